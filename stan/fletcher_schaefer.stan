@@ -1,0 +1,142 @@
+// The Fletcher-Schaefer state-space model with estimated F. See docs/fletcher-schaefer.md.
+//
+// The model block states the model on its natural scale. The transformed parameters are only a change
+// of variables that makes the posterior nearly round; their constants affect speed, not the answer.
+functions {
+  #include functions/priors.stan
+  #include functions/autoregression.stan
+}
+data {
+  int<lower=2> n_years;
+  int<lower=1> n_fished;  // years with a catch, the last year apart
+  array[n_fished] int<lower=1, upper=n_years - 1> fished_year;
+  vector[n_fished] log_catch;
+  vector<lower=0>[n_fished] catch_log_sd;
+
+  int<lower=1> n_indices;
+  int<lower=1> n_obs;  // grouped by index
+  array[n_indices] int<lower=0> obs_count;
+  array[n_obs] int<lower=1, upper=n_indices> obs_index;
+  array[n_obs] int<lower=1, upper=n_years> obs_year;
+  vector[n_obs] log_index;
+  vector<lower=0>[n_indices] mean_se;
+  vector<lower=0>[n_obs] relative_se;
+  real<lower=0> index_precision;  // roughly, of one year's observations together
+
+  int<lower=0> n_status;
+  array[n_status] int<lower=1, upper=3> status_kind;  // B/K, B/Bmsy, F/Fmsy
+  array[n_status] int<lower=1, upper=n_years> status_year;
+  vector[n_status] status_log_median;
+  vector<lower=0>[n_status] status_log_sd;
+
+  // K, r, shape, sigma_process, sigma_f, sigma_obs_add
+  array[6] int<lower=0, upper=5> prior_kind;
+  array[6] vector[4] prior;
+}
+transformed data {
+  int n_steps = n_years - 1;
+  real mean_catch = sum(exp(log_catch)) / n_steps;
+  int sigma_f_unbounded = prior_kind[5] == 1 || prior_kind[5] == 2 || prior_kind[5] == 5;
+  vector[n_obs] weight = inv_square(relative_se);
+  array[n_indices] int first_obs;
+  array[n_fished] int year_after;
+  for (i in 1:n_indices) {
+    first_obs[i] = i == 1 ? 1 : first_obs[i - 1] + obs_count[i - 1];
+  }
+  for (j in 1:n_fished) {
+    year_after[j] = fished_year[j] + 1;
+  }
+}
+parameters {
+  vector[4] raw;
+  real raw_sigma_f;
+  vector[n_indices] raw_sigma_obs;
+  vector[n_years] raw_state;
+  vector[n_fished] raw_f;
+}
+transformed parameters {
+  real K = from_raw(raw[1], prior_kind[1], prior[1]);
+  real r = from_raw(raw[2], prior_kind[2], prior[2]);
+  real shape = from_raw(raw[3], prior_kind[3], prior[3]);
+  real sigma_process = from_raw(raw[4], prior_kind[4], prior[4]);
+  vector[n_indices] sigma_obs_add;
+  for (i in 1:n_indices) {
+    sigma_obs_add[i] = from_raw(raw_sigma_obs[i], prior_kind[6], prior[6]);
+  }
+
+  // F is measured from the catch over a rough guess at the stock, so K can move without it.
+  vector[n_fished] log_f = log_catch + catch_log_sd .* raw_f + (log1p(2 * mean_catch / (r * K)) - log(K));
+  vector[n_steps] F = rep_vector(0, n_steps);
+  F[fished_year] = exp(log_f);
+
+  // The many values of F pin their scale closely, so it is measured from their root mean square.
+  real sigma_f;
+  if (sigma_f_unbounded) {
+    sigma_f = sqrt(dot_self(F) / n_fished) * exp(raw_sigma_f / sqrt(2.0 * n_fished));
+  } else {
+    sigma_f = from_raw(raw_sigma_f, prior_kind[5], prior[5]);
+  }
+
+  // Year to year the states scale with the process error. Over longer spans both density dependence
+  // and the index hold them, and the persistence falls accordingly.
+  vector[n_years] log_depletion = accumulate(
+    sigma_process * raw_state - append_row(0, F),
+    exp(-sqrt(square(sigma_process) * index_precision + square(0.65 * r))));
+
+  // Catchability is plugged in at its conditional maximum, as in the source paper.
+  vector[n_indices] log_q = rep_vector(0, n_indices);
+  {
+    vector[n_obs] log_ratio = log_index - log_depletion[obs_year];
+    for (i in 1:n_indices) {
+      if (obs_count[i] > 0) {
+        log_q[i] = (0.5 * obs_count[i] * square(mean_se[i] + sigma_obs_add[i])
+                    + dot_product(segment(weight, first_obs[i], obs_count[i]),
+                                  segment(log_ratio, first_obs[i], obs_count[i])))
+                   / sum(segment(weight, first_obs[i], obs_count[i]));
+      }
+    }
+  }
+}
+model {
+  real log_at_msy = -log(shape) / (shape - 1);
+  vector[n_steps] before = head(log_depletion, n_steps);
+  // Both branches of the curve give a growth of r/2 at MSY, so they add without a test on the state.
+  vector[n_steps] growth = r / 2 * (1 - exp(fmin(before - log_at_msy, 0))
+                                    - shape / (shape - 1) * expm1((shape - 1) * fmax(before, log_at_msy)));
+  vector[n_indices] sigma_obs = mean_se + sigma_obs_add;
+  vector[n_obs] obs_sd = relative_se .* sigma_obs[obs_index];
+
+  for (i in 1:4) {
+    target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
+  }
+  for (i in 1:n_indices) {
+    target += raw_log_prior(raw_sigma_obs[i], prior_kind[6], prior[6]);
+  }
+  if (sigma_f_unbounded) {
+    target += log_scale_log_prior(log(sigma_f), prior_kind[5], prior[5]);
+  } else {
+    target += raw_log_prior(raw_sigma_f, prior_kind[5], prior[5]);
+  }
+  // Jacobians of F and of the states
+  target += sum(log_f) + n_years * log(sigma_process);
+
+  target += -n_fished * log(sigma_f) - 0.5 * dot_self(F) / square(sigma_f);
+  target += normal_lupdf(log_depletion - append_row(0, before + log1p(growth) - F)
+                         | -0.5 * square(sigma_process), sigma_process);
+  target += normal_lupdf(log_catch + 0.5 * square(catch_log_sd)
+                         | log(K) + log_depletion[year_after] + log(expm1(F[fished_year])), catch_log_sd);
+  target += normal_lupdf(log_index | log_q[obs_index] + log_depletion[obs_year] - 0.5 * square(obs_sd), obs_sd);
+
+  for (i in 1:n_status) {
+    real log_status;
+    if (status_kind[i] == 1) {
+      log_status = log_depletion[status_year[i]];
+    } else if (status_kind[i] == 2) {
+      log_status = log_depletion[status_year[i]] - log_at_msy;
+    } else {
+      log_status = log(F[status_year[i]] / log1p(r / 2));
+    }
+    // The lognormal density of the status itself, as in the source paper
+    target += normal_lupdf(log_status | status_log_median[i], status_log_sd[i]) - log_status;
+  }
+}

@@ -1,0 +1,65 @@
+"""Reading and writing the tables that kobeflow produces."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from kobeflow.files import replacing
+
+# Read as text whatever they hold: a model may be called 0001 or NA.
+TEXT_COLUMNS = ("model", "index", "fleet", "scenario", "quantity", "statistic", "notice")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write `table`, with an apostrophe before any text that a spreadsheet would run as a formula."""
+    guarded = table.copy()
+    for column in _text_columns(table):
+        guarded[column] = table[column].map(
+            lambda cell: f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+        )
+    with replacing(path) as scratch:
+        guarded.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
+    for column in _text_columns(table):
+        table[column] = table[column].map(
+            lambda cell: cell[1:] if isinstance(cell, str) and cell[0] == "'" and _FORMULA.match(cell) else cell
+        )
+    return table
+
+
+def _text_columns(table: pd.DataFrame) -> list[str]:
+    return [column for column in table if not pd.api.types.is_numeric_dtype(table[column])]
+
+
+def write_tables(tables: dict[str, pd.DataFrame], folder: Path, **labels: str) -> None:
+    """Write each table as `<name>.csv`, with `labels` as its first columns."""
+    for name, table in tables.items():
+        write_table(table.assign(**labels)[[*labels, *table.columns]], folder / f"{name}.csv")
+
+
+class Tables:
+    """The tables of one results folder, by name. Only those listed exist, so a stale file is never read."""
+
+    def __init__(self, paths: list[Path]) -> None:
+        self._paths = {path.stem: path for path in paths}
+        self._read: dict[str, pd.DataFrame] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._paths
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._read:
+            self._read[name] = read_table(self._paths[name])
+        return self._read[name]
+
+    def rows(self, name: str, /, **equal: object) -> pd.DataFrame:
+        """The rows of a table whose columns hold the given values."""
+        table = self[name]
+        for column, value in equal.items():
+            table = table[table[column] == value]
+        return table

@@ -1,0 +1,192 @@
+"""A CSV, TSV or XLSX file as a header and rows of cells, however it was saved."""
+
+import codecs
+import csv
+import datetime
+import io
+import re
+import unicodedata
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from kobeflow.errors import InputError, suggest
+from kobeflow.study.data import Table
+
+Cell = str | float
+Row = tuple[int, list[Cell]]
+MAX_BYTES = 100_000_000
+YEAR_HEADINGS = {"year", "years", "yr", "yy", "ano", "anio", "annee", "anno", "jahr", "jaar"}
+_HEADER_WITHIN = 100
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+@dataclass
+class Cells:
+    path: Path
+    header: list[str]
+    rows: list[Row]
+    """Each row with its number in the file, padded to the header's width."""
+    delimiter: str
+    notices: list[str] = field(default_factory=list)
+
+
+def fold(heading: Cell) -> str:
+    """A heading without case, accents, spaces or punctuation, for matching."""
+    return "".join(c for c in unicodedata.normalize("NFKD", str(heading)).casefold() if c.isalnum())
+
+
+def read_cells(path: Path, table: Table) -> Cells:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path}: larger than 100 MB. Total it by year first.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Give the path of a table.") from None
+    notices: list[str] = []
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or protected Excel file. Save it as .xlsx or as CSV.")
+    if content.startswith(b"PK\x03\x04"):
+        rows, delimiter = _workbook_rows(path, content, table.sheet), ""
+    else:
+        rows, delimiter = _text_rows(path, _decode(path, content, table.encoding, notices))
+    return _under_header(path, rows, delimiter, notices)
+
+
+def _decode(path: Path, content: bytes, encoding: str | None, notices: list[str]) -> str:
+    stated = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
+    if not stated and b"\0" in content[:200]:
+        stated = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        return content.decode(stated or "utf-8")
+    except UnicodeDecodeError:
+        if stated:
+            raise InputError(f"{path}: not valid {stated} text. Save it again as CSV UTF-8.") from None
+    notices.append(
+        f"{path.name} is not Unicode, and was read as Windows-1252. If a name looks wrong, set 'encoding'."
+    )
+    return content.decode("cp1252", errors="replace")
+
+
+def _text_rows(path: Path, text: str) -> tuple[list[Row], str]:
+    text = text.rstrip("\x1a")
+    lines = io.StringIO(text, newline="").readlines()
+
+    def split(some_lines: list[str], delimiter: str) -> list[Row]:
+        if delimiter == " ":
+            some_lines = [line.strip() + "\n" for line in some_lines]
+        reader = csv.reader(some_lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+        try:
+            return [(reader.line_num, [_trim(cell) for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise InputError(
+                f"{path}, row {reader.line_num}: not a text table ({error}). Save it as CSV or XLSX."
+            ) from None
+
+    def header_width(delimiter: str) -> int:
+        rows = split(lines[:_HEADER_WITHIN], delimiter)
+        at = _header_position(rows)
+        return 0 if at is None else len(rows[at][1])
+
+    # Spaces come last: they also stand inside headings.
+    delimiter = max(",;\t|", key=header_width)
+    if not header_width(delimiter) and header_width(" "):
+        delimiter = " "
+    return split(lines, delimiter), delimiter
+
+
+def _trim(cell: str) -> str:
+    cell = re.sub("[\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", cell))
+    return " ".join(cell.split())
+
+
+def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
+    import openpyxl
+
+    def cell(value: object, formula: object) -> Cell:
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            return float(value)
+        if isinstance(value, datetime.date):
+            return f"{value:%Y-%m-%d}"
+        # A formula that was never calculated must not pass for a missing value.
+        uncalculated = isinstance(formula, str) and formula.startswith("=")
+        return _trim(str(value if value is not None else formula if uncalculated else ""))
+
+    try:
+        if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_BYTES:
+            raise InputError(f"{path}: larger than 100 MB once unpacked. Total it by year first.")
+        values, formulas = (openpyxl.load_workbook(io.BytesIO(content), data_only=v) for v in (True, False))
+    except (zipfile.BadZipFile, KeyError, OSError, ValueError):
+        raise InputError(f"{path}: not a readable Excel workbook. Save it again as .xlsx or CSV.") from None
+    sheets = {
+        page.title: [
+            (number, list(map(cell, row, raw)))
+            for number, (row, raw) in enumerate(zip(page.values, formulas[page.title].values, strict=True), 1)
+        ]
+        for page in values.worksheets
+    }
+    if sheet:
+        if sheet not in sheets:
+            raise InputError(f"{path}: there is no sheet '{sheet}'. {suggest(sheet, sheets)}")
+        return sheets[sheet]
+    tables = [name for name, rows in sheets.items() if _header_position(rows) is not None]
+    if len(tables) > 1:
+        raise InputError(
+            f"{path}: several sheets hold tables ({', '.join(tables)}). "
+            f"Name one, as in {{path: {path.name}, sheet: {tables[0]}}}."
+        )
+    return sheets[tables[0]] if tables else []
+
+
+def _header_position(rows: list[Row]) -> int | None:
+    """The last row that names a year column before the data begin; a title may say "Year" too."""
+    found = None
+    for position, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
+        if any(fold(cell) in YEAR_HEADINGS for cell in cells) and sum(cell != "" for cell in cells) > 1:
+            found = position
+        elif found is not None and any(cell != "" for cell in cells):
+            break
+    return found
+
+
+def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str]) -> Cells:
+    at = _header_position(rows)
+    if at is None:
+        raise InputError(
+            f"{path}: no row of headings with a year column was found. "
+            "Put 'year' above the years, and a name above each column of values."
+        )
+    header = [f"{cell:g}" if isinstance(cell, float) else cell for cell in rows[at][1]]
+    body = [
+        (number, cells)
+        for number, cells in rows[at + 1 :]
+        if any(cell != "" for cell in cells) and not re.match(r"#(?!N/A|[A-Z/0]+[!?])", str(cells[0]))
+    ]
+    if not body:
+        raise InputError(f"{path}: there are no rows under the headings. Add the data.")
+    width = max(len(header), *(len(cells) for _, cells in body))
+    header += [""] * (width - len(header))
+    body = [(number, cells + [""] * (width - len(cells))) for number, cells in body]
+    for column in (column for column in range(width) if not header[column]):
+        filled = [(number, cells[column]) for number, cells in body if cells[column] != ""]
+        if column == 0 and filled and all(re.fullmatch(r"\d+(\.0)?", str(cell)) for _, cell in filled):
+            notices.append(f"{path.name}: the first column has no heading, and was taken for row numbers.")
+        elif filled:
+            raise InputError(
+                f"{path}, row {filled[0][0]}: '{filled[0][1]}' is in column {column + 1}, which has no heading. "
+                "Name that column or clear it. A comma inside a number splits it, unless the number is in quotes."
+            )
+    named = [column for column in range(width) if header[column]]
+    seen: set[str] = set()
+    for column in named:
+        if header[column].casefold() in seen:
+            raise InputError(f"{path}, row {rows[at][0]}: two columns are called '{header[column]}'. Rename one.")
+        seen.add(header[column].casefold())
+    kept = [(number, [cells[column] for column in named]) for number, cells in body]
+    return Cells(path, [header[column] for column in named], kept, delimiter, notices)

@@ -1,0 +1,55 @@
+"""Fish weights by year, one by one or in bins."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.data.cells import fold
+from kobeflow.data.series import NumberTable
+from kobeflow.errors import InputError
+from kobeflow.study.data import Table
+
+
+@dataclass(frozen=True)
+class Weights:
+    year: Array
+    weight: Array
+    """Kilograms; the midpoint of a bin."""
+    count: Array
+    notices: tuple[str, ...] = ()
+
+
+def read_weights(spec: Table, prepared: Path) -> Weights:
+    table = NumberTable(spec.file(prepared), spec)
+    headings = {fold(name).removesuffix("kg"): name for name in table.columns}
+
+    def column(*aliases: str) -> Array | None:
+        name = next((headings[alias] for alias in aliases if alias in headings), None)
+        if name is None:
+            return None
+        values = np.array(table.numbers(name))
+        if np.isnan(values).any():
+            row = table.row_numbers[int(np.isnan(values).argmax())]
+            raise InputError(f"{table.path}, row {row}: '{name}' is missing. Fill it in, or delete the row.")
+        return values
+
+    weight, low, high = column("weight"), column("weightlow"), column("weighthigh")
+    if weight is None:
+        if low is None or high is None:
+            raise InputError(
+                f"{table.path}: no weights were found. Use the columns year and weight_kg, or year, "
+                "weight_low_kg, weight_high_kg and count."
+            )
+        if (high <= low).any():
+            row = table.row_numbers[int((high <= low).argmax())]
+            raise InputError(f"{table.path}, row {row}: the bin's upper edge is not above its lower. Swap them.")
+        weight = (low + high) / 2
+    count = column("count", "n", "number", "frequency")
+    if count is None:
+        if low is not None:
+            raise InputError(f"{table.path}: binned weights need the number of fish. Add a column 'count'.")
+        table.notices.append(f"{table.path.name} has no 'count' column, so each row is one fish.")
+        count = np.ones(len(weight))
+    return Weights(np.array(table.years), weight, count, tuple(table.notices))

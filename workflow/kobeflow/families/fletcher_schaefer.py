@@ -1,0 +1,248 @@
+"""The Fletcher-Schaefer state-space model with estimated F (Ducharme-Barth 2025)."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.data.indices import Indices
+from kobeflow.data.observations import StockData
+from kobeflow.errors import InputError
+from kobeflow.families.base import Assessment, Family, ParameterPrior, Problem, Year
+from kobeflow.families.options import STATUS_QUANTITIES, CatchError, Shape, ShapeOrName, StatusPrior
+from kobeflow.families.stan_priors import prior_data, starting_value, to_raw
+from kobeflow.production import bmsy_k, fletcher_schaefer
+from kobeflow.study.base import Block, NonNegative
+from kobeflow.study.priors import (
+    DerivablePrior,
+    Derived,
+    HalfNormal,
+    Lognormal,
+    NonNegativePrior,
+    PositivePrior,
+    Prior,
+)
+
+if TYPE_CHECKING:
+    from kobeflow.result import Result
+
+# In the order of the Stan program's `prior` array, each with a range to start from under a vague prior.
+_PARAMETERS = {
+    "K": (1.0, 1.0),
+    "r": (0.1, 0.5),
+    "shape": (1.5, 2.5),
+    "sigma_process": (0.03, 0.15),
+    "sigma_f": (0.02, 0.2),
+    "sigma_obs_add": (0.05, 0.2),
+}
+_MAX_LAST_HARVEST = 0.99
+
+
+class FletcherSchaeferPriors(Block):
+    """Priors of the Fletcher-Schaefer model."""
+
+    K: DerivablePrior
+    """Carrying capacity, in the unit of the catch."""
+    r: DerivablePrior
+    """Maximum rate of increase, per year."""
+    sigma_f: DerivablePrior
+    """Scale of the half-normal distribution of yearly F."""
+    sigma_process: PositivePrior = Prior(lognormal=Lognormal(median=0.0533, log_sd=0.27))
+    """SD of the log process error."""
+    sigma_obs_add: NonNegativePrior = Prior(half_normal=HalfNormal(scale=0.2))
+    """Observation error added to each index's mean standard error."""
+
+
+class FletcherSchaefer(Family):
+    """The Fletcher-Schaefer model: unfished at the start, with F estimated from an uncertain catch."""
+
+    family: Literal["fletcher_schaefer"]
+    """The family's name."""
+    priors: FletcherSchaeferPriors
+    """Its priors."""
+    shape: ShapeOrName = Shape(bmsy_k=0.5, log_sd=0.1)
+    """The production curve."""
+    catch_error: CatchError = CatchError(log_sd=0.2)
+    """Error in the reported catch."""
+    fixed_obs_sd: NonNegative | None = None
+    """Added in quadrature to each standard error. Default: 0, or 0.1 where the indices have none."""
+    status_priors: list[StatusPrior] = []
+    """Priors on the stock in given years."""
+
+    def derived_priors(self) -> list[str]:
+        named = [name for name, prior in self.priors if prior.derived]
+        return named + ["depletion" for status in self.status_priors if status.prior.derived]
+
+    def check(self, data: StockData) -> None:
+        years = data.catch.years
+        self.catch_error.by_year(years)
+        if not len(data.indices):
+            raise InputError("indices: this family needs an index. Add 'data.index'.")
+        if (self._input_sd(data.indices) == 0).any():
+            raise InputError("fixed_obs_sd: an observation has a standard error of 0. Set this above 0.")
+        for status in self.status_priors:
+            fished = years[:-1][data.catch.total[:-1] > 0]
+            if status.year not in (fished if status.quantity == "f_fmsy" else years):
+                raise InputError(
+                    f"status_priors: {status.quantity} is not estimated in {status.year}. Choose a year from "
+                    f"{years[0]} to {years[-1]}; for f_fmsy, one with a catch and before the last."
+                )
+
+    def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
+        priors = {
+            name: ParameterPrior(name, prior.resolve(name, derived), derived=bool(prior.derived))
+            for name, prior in self.priors
+        }
+        priors["shape"] = ParameterPrior("shape", self.shape.distribution())
+        return [priors[name] for name in _PARAMETERS] + [
+            ParameterPrior(s.quantity, s.prior.resolve("depletion", derived), s.year, derived=bool(s.prior.derived))
+            for s in self.status_priors
+        ]
+
+    def _input_sd(self, indices: Indices) -> Array:
+        default = 0.1 if np.isnan(indices.se).all() else 0.0
+        return np.hypot(np.nan_to_num(indices.se), default if self.fixed_obs_sd is None else self.fixed_obs_sd)
+
+    def _observation_error(self, indices: Indices) -> tuple[Array, Array]:
+        """Each index's mean standard error, and each observation's over it. Peels keep the full series' mean."""
+        sd = self._input_sd(indices)
+        mean = np.bincount(indices.number, sd) / np.bincount(indices.number)
+        return mean, sd / mean[indices.number]
+
+    def stan_data(self, problem: Problem) -> dict[str, Any]:
+        data, fitted = problem.data, problem.fitted
+        years, catch, indices = data.catch.years, data.catch.total[:-1], data.indices
+        priors = self.parameter_priors(data, problem.derived)
+        parameters, status = priors[: len(_PARAMETERS)], priors[len(_PARAMETERS) :]
+        mean_se, relative_se = self._observation_error(indices)
+        typical_sd = relative_se * (mean_se[indices.number] + 0.1)
+        return {
+            "n_years": len(years),
+            "n_fished": int((catch > 0).sum()),
+            "fished_year": np.flatnonzero(catch) + 1,
+            "log_catch": np.log(catch[catch > 0]),
+            "catch_log_sd": self.catch_error.by_year(years)[:-1][catch > 0],
+            "n_indices": len(indices.names),
+            "n_obs": int(fitted.sum()),
+            "obs_count": np.bincount(indices.number[fitted], minlength=len(indices.names)),
+            "obs_index": indices.number[fitted] + 1,
+            "obs_year": indices.year[fitted] - years[0] + 1,
+            "log_index": np.log(indices.value[fitted]),
+            "mean_se": mean_se,
+            "relative_se": relative_se[fitted],
+            "index_precision": float(np.sum(typical_sd[fitted] ** -2.0) / len(years)),
+            "n_status": len(status),
+            "status_kind": [STATUS_QUANTITIES.index(prior.quantity) + 1 for prior in status],
+            "status_year": [int((prior.year or 0) - years[0] + 1) for prior in status],
+            "status_log_median": [prior.distribution.parameters[0] for prior in status],
+            "status_log_sd": [prior.distribution.parameters[1] for prior in status],
+            **prior_data([prior.distribution for prior in parameters]),
+        }
+
+    def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
+        data = problem.data
+        priors = {p.quantity: p.distribution for p in self.parameter_priors(data, problem.derived)}
+        largest = data.catch.total.max()
+        plausible = _PARAMETERS | {"K": (8 * largest, 30 * largest)}
+
+        def raw(name: str) -> float:
+            return to_raw(priors[name], starting_value(priors[name], rng, plausible[name]))
+
+        return {
+            "raw": [raw(name) for name in ("K", "r", "shape", "sigma_process")],
+            "raw_sigma_f": rng.normal(0, 0.5),
+            "raw_sigma_obs": [raw("sigma_obs_add") for _ in data.indices.names],
+            "raw_state": rng.normal(0, 0.5, len(data.catch.years)),
+            "raw_f": rng.normal(0, 0.5, np.count_nonzero(data.catch.total[:-1])),
+        }
+
+    def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
+        data, indices = problem.data, problem.data.indices
+        scalars = {name: draws[name] for name in ("K", "r", "shape", "sigma_process", "sigma_f")}
+        stock = FletcherSchaeferStock(*(draws[name] for name in ("K", "r", "shape", "sigma_process")))
+        depletion = np.exp(draws["log_depletion"])
+        biomass = depletion * stock.K[:, None]
+
+        # The last catch is not fitted: invert its lognormal error, and hold the next process error at its mean.
+        log_sd = self.catch_error.by_year(data.catch.years)
+        noise = log_sd * rng.standard_normal(biomass.shape)
+        last_catch = data.catch.total[-1] * np.exp(noise[:, -1] + log_sd[-1] ** 2 / 2)
+        last = stock.step(depletion[:, -1], last_catch, np.zeros(len(depletion)), _MAX_LAST_HARVEST)
+        catch = np.column_stack([biomass[:, 1:] * np.expm1(draws["F"]), last.catch])
+        replicates = catch * np.exp(noise - log_sd**2 / 2)
+        replicates[:, -1] = np.nan
+        grown = stock.grown(depletion[:, :-1].T).T
+        deviation = np.log(np.column_stack([depletion[:, 0], depletion[:, 1:] * np.exp(draws["F"]) / grown]))
+
+        mean_se, relative_se = self._observation_error(indices)
+        sigma_obs = mean_se + draws["sigma_obs_add"]
+        sd = relative_se * sigma_obs[:, indices.number]
+        seen = np.bincount(indices.number[problem.fitted], minlength=len(indices.names)) > 0
+        q = np.where(seen, np.exp(draws["log_q"]), np.nan)
+        predicted = q[:, indices.number] * depletion[:, indices.year - data.catch.years[0]]
+        for number, name in enumerate(indices.names):
+            suffix = f"[{name}]" if len(indices.names) > 1 else ""
+            scalars[f"sigma_obs_add{suffix}"] = draws["sigma_obs_add"][:, number]
+            scalars[f"sigma_obs{suffix}"] = sigma_obs[:, number]
+            scalars[f"q{suffix}"] = q[:, number] / stock.K
+
+        priors = self.parameter_priors(data, problem.derived)
+        estimated = {p.quantity for p in priors if p.distribution.kind != "fixed"}
+        return Assessment(
+            scalars=scalars | {"initial_depletion": depletion[:, 0]} | stock.reference_points(),
+            series={
+                "biomass": biomass,
+                "depletion": depletion,
+                "catch": catch,
+                "harvest_rate": catch / biomass,
+                "fishing_mortality": np.column_stack([draws["F"], last.fishing_mortality]),
+                "process_deviation": deviation,
+            },
+            index_predicted=predicted,
+            index_median=predicted * np.exp(-(sd**2) / 2),
+            index_log_sd=sd,
+            catch_log_sd=log_sd,
+            catch_replicates=replicates,
+            leading=[name for name in scalars if name.split("[")[0] in estimated],
+            priors=priors,
+        )
+
+    def dynamics(self, result: "Result") -> "FletcherSchaeferStock":
+        parameters = map(result.draws, ("K", "r", "shape", "sigma_process"))
+        return FletcherSchaeferStock(*parameters, depletion=result.draws("depletion")[:, -1])
+
+
+@dataclass(frozen=True)
+class FletcherSchaeferStock:
+    """Growth and process error come first, and then F takes its share. The state is depletion."""
+
+    K: Array
+    r: Array
+    shape: Array
+    sigma_process: Array
+    depletion: Array | None = None
+
+    def reference_points(self) -> dict[str, Array]:
+        bmsy = self.K * bmsy_k(self.shape)
+        # F acts on the stock after growth, so the F that holds it at Bmsy undoes a growth of r/2.
+        return {"MSY": bmsy * self.r / 2, "Bmsy": bmsy, "Fmsy": np.log1p(self.r / 2), "Umsy": self.r / 2}
+
+    def grown(self, depletion: Array) -> Array:
+        production = fletcher_schaefer(depletion, self.r, self.shape, bmsy_k(self.shape))
+        # Far above K the curve can overshoot zero. A fit rejects such a step; a projection cannot.
+        return np.maximum(depletion + production, np.maximum(1e-6 * depletion, 1e-300))
+
+    def last_state(self) -> Array | None:
+        return self.depletion
+
+    def deviation(self, standard_normal: Array) -> Array:
+        return self.sigma_process * standard_normal - self.sigma_process**2 / 2
+
+    def catch_at(self, state: Array, fishing_mortality: Array, deviation: Array) -> Array:
+        return -self.K * self.grown(state) * np.exp(deviation) * np.expm1(-fishing_mortality)
+
+    def step(self, state: Array, catch: Array, deviation: Array, max_harvest: float) -> Year:
+        available = self.grown(state) * np.exp(deviation)
+        taken = np.minimum(catch / self.K, max_harvest * np.minimum(state, available))
+        return Year(self.K * state, self.K * taken, -np.log1p(-taken / available), available - taken)

@@ -1,0 +1,95 @@
+"""Options that the surplus-production families share."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from kobeflow.arrays import Array
+from kobeflow.distributions import Distribution, lognormal
+from kobeflow.errors import InputError
+from kobeflow.production import FOX_BMSY_K, shape_from_bmsy_k
+from kobeflow.study.base import Block, Positive, mistake
+from kobeflow.study.priors import DerivablePrior
+
+STATUS_QUANTITIES = ("depletion", "b_bmsy", "f_fmsy")
+
+
+class Shape(Block):
+    """The production curve. The words `schaefer` and `fox` are short for a `bmsy_k` of 0.5 and 1/e."""
+
+    bmsy_k: Annotated[float, Field(ge=0.05, le=0.95)]
+    """Bmsy as a fraction of K."""
+    log_sd: Positive | None = None
+    """Estimate the shape parameter, under a lognormal prior with this log SD. Default: fixed."""
+
+    def distribution(self) -> Distribution:
+        shape = float(shape_from_bmsy_k(self.bmsy_k))
+        return lognormal(shape, self.log_sd) if self.log_sd else Distribution("fixed", (shape,))
+
+
+def _named_shape(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if value.casefold() not in ("schaefer", "fox"):
+        raise mistake(f"'{value}' is not a shape. Write schaefer, fox, or a block such as {{bmsy_k: 0.4}}.")
+    return {"bmsy_k": 0.5 if value.casefold() == "schaefer" else FOX_BMSY_K}
+
+
+ShapeOrName = Annotated[
+    Shape, BeforeValidator(_named_shape, json_schema_input_type=Shape | Literal["schaefer", "fox"])
+]
+
+
+class Period(Block):
+    """A span of years with its own catch error."""
+
+    years: tuple[int, int]
+    """First and last year."""
+    log_sd: Positive
+    """Log SD of the catch in those years."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.years[0] > self.years[1]:
+            raise mistake("write the earlier year first.", "years")
+        return self
+
+
+class CatchError(Block):
+    """Lognormal error in the reported catch."""
+
+    log_sd: Positive
+    """Log SD, in every year outside `periods`."""
+    periods: list[Period] = []
+    """Years with another log SD."""
+
+    def by_year(self, years: Array) -> Array:
+        log_sd, taken = np.full(len(years), self.log_sd), np.zeros(len(years), bool)
+        for period in self.periods:
+            first, last = period.years
+            within = (years >= first) & (years <= last)
+            if not within.any() or (within & taken).any():
+                problem = "overlaps another period" if within.any() else "has no catches"
+                raise InputError(f"catch_error.periods: {first}–{last} {problem}. Correct its years.")
+            log_sd[within], taken = period.log_sd, taken | within
+        return log_sd
+
+
+class StatusPrior(Block):
+    """Outside knowledge of the stock in one year."""
+
+    quantity: Literal["depletion", "b_bmsy", "f_fmsy"]
+    """B/K, B/Bmsy or F/Fmsy."""
+    year: int
+    """The year."""
+    prior: DerivablePrior
+    """A lognormal, or `derived` for the depletion from the mean-weight model."""
+
+    @model_validator(mode="after")
+    def _lognormal(self) -> Self:
+        if self.prior.derived and self.quantity != "depletion":
+            raise mistake("only depletion can be derived. State a lognormal prior.", "prior")
+        if not (self.prior.derived or self.prior.lognormal):
+            raise mistake("a status prior must be lognormal, as in {lognormal: {range: [0.4, 0.9]}}.", "prior")
+        return self

@@ -1,0 +1,39 @@
+"""Priors as Stan data. The other half is stan/functions/priors.stan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from kobeflow.distributions import Distribution
+
+_CODES = {"fixed": 0, "lognormal": 1, "half_normal": 2, "uniform": 3, "beta": 4, "inverse_gamma": 5}
+
+
+def prior_data(priors: Sequence[Distribution]) -> dict[str, Any]:
+    return {
+        "prior_kind": [_CODES[prior.kind] for prior in priors],
+        "prior": np.array([[*prior.parameters, 0, 0, 0][:4] for prior in priors], float),
+    }
+
+
+def to_raw(prior: Distribution, value: float) -> float:
+    """The inverse of Stan's `from_raw`, kept inside the prior's support."""
+    from scipy.special import logit, ndtri
+
+    if prior.kind == "fixed":
+        return 0.0
+    if prior.kind == "inverse_gamma":
+        return float(np.log(value))
+    if prior.kind == "beta":
+        lower, upper = prior.parameters[2:]
+        return float(logit(np.clip((value - lower) / (upper - lower), 0.001, 0.999)))
+    return float(ndtri(np.clip(prior.cdf(value), 1e-6, 1 - 1e-6)))
+
+
+def starting_value(prior: Distribution, rng: np.random.Generator, plausible: tuple[float, float]) -> float:
+    """A draw from the middle of the prior, or from `plausible` where the prior is too vague to start from."""
+    lower, upper = prior.quantile([0.25, 0.75])
+    if upper > 100 * lower:
+        return float(np.exp(rng.uniform(*np.log(plausible))))
+    return float(prior.quantile(rng.uniform(0.25, 0.75)))

@@ -1,0 +1,1 @@
+"""Priors derived by simulating life histories."""

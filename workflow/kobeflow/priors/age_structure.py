@@ -1,0 +1,91 @@
+"""Per-recruit schedules and the Euler-Lotka rate of increase, for many life histories at once.
+
+Schedules are (draw, age) arrays for ages 1 to the plus group.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import expit
+
+from kobeflow.arrays import Array
+from kobeflow.priors.life_history import Draws, subset
+
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(32)
+# The outer nodes together weigh less than 1e-6.
+_NODES, _WEIGHTS = _NODES[_WEIGHTS > 1e-6], _WEIGHTS[_WEIGHTS > 1e-6] / _WEIGHTS[_WEIGHTS > 1e-6].sum()
+_BLOCK = 4000  # draws; keeps the working arrays in the processor's cache
+
+
+def by_max_age(draws: Draws) -> Iterator[tuple[Array, Draws]]:
+    """Blocks of draws that share a plus group, with their positions."""
+    for age in np.unique(draws["max_age"]):
+        positions = np.flatnonzero(draws["max_age"] == age)
+        for start in range(0, len(positions), _BLOCK):
+            block = positions[start : start + _BLOCK]
+            yield block, subset(draws, block)
+
+
+def asymptotic_length(draws: Draws, reference_ages: tuple[float, float]) -> Array:
+    span = reference_ages[1] - reference_ages[0]
+    return draws["L1"] + (draws["L2"] - draws["L1"]) / -np.expm1(-draws["k"] * span)
+
+
+def fecundity(block: Draws, reference_ages: tuple[float, float]) -> Array:
+    """Mature female weight per fish and year, with maturity averaged over the spread of length at age."""
+    p = {name: values[:, None] for name, values in block.items()}
+    ages = np.arange(1, int(block["max_age"][0]) + 1)
+    l_inf = asymptotic_length(p, reference_ages)
+    length = np.maximum(l_inf - (l_inf - p["L1"]) * np.exp(-p["k"] * (ages - reference_ages[0])), 0)
+    centre = p["maturity_intercept"] * (1 - length / p["L50"])
+    spread = -p["maturity_intercept"] * p["length_cv"] * length / p["L50"]
+    mature = sum(weight * expit(centre + spread * node) for node, weight in zip(_NODES, _WEIGHTS, strict=True))
+    return mature * p["weight_a"] * length ** p["weight_b"] * p["female_fraction"] / p["reproductive_cycle"]
+
+
+def survivorship(mortality: Array, max_age: int) -> Array:
+    """Numbers at age per recruit at age 1. The plus group holds every older fish."""
+    alive = np.exp(-mortality[:, None] * np.arange(max_age))
+    alive[:, -1] /= -np.expm1(-mortality)
+    return alive
+
+
+def euler_lotka(spawning: Array, steepness: Array) -> Array:
+    """The r that solves `alpha * sum(spawning * exp(-r * age)) = 1`, with Beverton-Holt's `alpha`."""
+    ages = np.arange(1, spawning.shape[1] + 1)
+    offspring = spawning / spawning.sum(axis=1, keepdims=True) * (4 * steepness / (1 - steepness))[:, None]
+    # The log of the left side is convex and falls with r, so Newton's method climbs to the root from 0.
+    r = np.zeros(len(steepness))
+    for _ in range(100):
+        discounted = offspring * np.exp(-r[:, None] * ages)
+        total = discounted.sum(axis=1)
+        step = np.log(total) * total / (discounted @ ages)
+        r += step
+        if not (np.abs(step) > 1e-10).any():
+            break
+    return r
+
+
+def productivity(draws: Draws, reference_ages: tuple[float, float]) -> Draws:
+    """`r` and `generation_time` of each life history; NaN for one that is impossible."""
+    r, generation_time = np.empty((2, len(draws["M"])))
+    with np.errstate(all="ignore"):
+        for positions, block in by_max_age(draws):
+            spawning = fecundity(block, reference_ages)
+            spawning *= survivorship(block["M"], spawning.shape[1])
+            r[positions] = euler_lotka(spawning, block["steepness"])
+            generation_time[positions] = spawning @ np.arange(1, spawning.shape[1] + 1) / spawning.sum(axis=1)
+    impossible = (draws["L2"] <= draws["L1"]) | (draws["M"] <= 0) | (draws["maturity_intercept"] >= 0)
+    return {"r": np.where(impossible, np.nan, r), "generation_time": generation_time}
+
+
+def spawning_ratio(draws: Draws, reference_ages: tuple[float, float], z_before: Array, z_after: Array) -> Array:
+    """Spawning output per recruit under `z_after`, over that under `z_before`."""
+    ratio = np.empty(len(z_before))
+    for positions, block in by_max_age(draws):
+        eggs = fecundity(block, reference_ages)
+        before, after = (
+            (eggs * survivorship(z[positions], eggs.shape[1])).sum(axis=1) for z in (z_before, z_after)
+        )
+        ratio[positions] = after / before
+    return ratio

@@ -1,0 +1,74 @@
+"""Correlated draws of life-history parameters."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from kobeflow.arrays import Array
+from kobeflow.errors import InputError
+from kobeflow.study.prior_simulation import LifeHistory
+
+Draws = dict[str, Array]
+_MIN_ACCEPTED = 0.01
+_MAX_AGE = 300
+
+
+def subset(draws: Draws, keep: Array | slice) -> Draws:
+    return {name: values[keep] for name, values in draws.items()}
+
+
+def draw_life_histories(spec: LifeHistory, n: int, rng: np.random.Generator) -> Draws:
+    """`n` draws that pass the weight check, with `L2` adjusted as the study asks."""
+    batches, accepted = [], 0
+    while accepted < n:
+        batch = _draw(spec, min(n, 200_000), rng)
+        if check := spec.weight_check:
+            weight = batch["weight_a"] * check.length ** batch["weight_b"]
+            plausible = (weight >= check.range[0]) & (weight <= check.range[1])
+            if plausible.mean() < _MIN_ACCEPTED:
+                raise InputError(
+                    f"prior_simulation.life_history.weight_check: under 1% of draws pass it; their median "
+                    f"weight is {np.median(weight):.3g}. Check the units of weight_a, or widen the range."
+                )
+            batch = subset(batch, plausible)
+        batches.append(batch)
+        accepted += len(batch["M"])
+    draws = {name: np.concatenate([batch[name] for batch in batches])[:n] for name in batches[0]}
+
+    draws["max_age"] = np.maximum(np.round(draws["max_age"]), 2)
+    draws["female_fraction"] = np.clip(draws["female_fraction"], 0.01, 0.99)
+    if spec.L2_above_L50 is not None:
+        draws["L2"] = np.where(draws["L2"] <= draws["L50"], draws["L50"] + spec.L2_above_L50, draws["L2"])
+    if spec.small_L2:
+        small = draws["L2"] <= spec.small_L2.at_most
+        draws["L2"][small] = spec.small_L2.redraw.distribution().draw(rng, int(small.sum()))
+    _check_ranges(draws)
+    return draws
+
+
+def _draw(spec: LifeHistory, n: int, rng: np.random.Generator) -> Draws:
+    correlated, matrix = spec.correlation_matrix()
+    normal = rng.standard_normal((n, len(correlated))) @ np.linalg.cholesky(matrix).T
+    return {
+        name: distribution.quantile(ndtr(normal[:, correlated.index(name)]))
+        if name in correlated
+        else distribution.draw(rng, n)
+        for name, distribution in spec.distributions().items()
+    }
+
+
+def _check_ranges(draws: Draws) -> None:
+    special = {
+        "steepness": (0.2, 1.0),
+        "max_age": (1, _MAX_AGE),
+        "length_cv": (-1e-12, 1.0),
+        "maturity_intercept": (-np.inf, 0.0),
+    }
+    for name, values in draws.items():
+        lower, upper = special.get(name, (0.0, np.inf))
+        outside = (values <= lower) | (values >= upper)
+        # A stray draw from the tail of a normal is dropped later, with the other impossible life histories.
+        if outside.mean() > 0.001:
+            raise InputError(
+                f"prior_simulation.life_history.{name}: {outside.mean():.1%} of draws are outside "
+                f"{lower:.3g} to {upper:g}. Use a distribution that stays within that range."
+            )

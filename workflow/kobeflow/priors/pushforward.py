@@ -1,0 +1,66 @@
+"""Prior pushforward: run each life history through the fishery, and keep the stocks that are plausible."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.data.catch import Catch
+from kobeflow.priors.life_history import Draws, subset
+from kobeflow.production import fletcher_schaefer, shape_from_bmsy_k
+from kobeflow.study.prior_simulation import Pushforward
+
+_BLOCK = 20_000
+
+
+@dataclass(frozen=True)
+class Paths:
+    depletion: Array
+    """(draw, year)"""
+    catch: Array
+    """(draw, year), for every year but the last."""
+
+
+def with_shape(draws: Draws) -> Draws:
+    """Add the production curve that Fowler (1988) relates to the rate of increase per generation."""
+    at_msy = np.clip(0.633 - 0.187 * np.log(draws["generation_time"] * draws["r"]), 0.05, 0.95)
+    return draws | {"bmsy_k": at_msy, "shape": shape_from_bmsy_k(at_msy)}
+
+
+def simulate(draws: Draws, catch: Array, rng: np.random.Generator) -> Paths:
+    """From unfished and without process error: under random F if `draws` has `sigma_f`, else under `catch`."""
+    depletion = np.ones((len(catch), len(draws["r"])))
+    removed = np.empty_like(depletion[1:])
+    for t, x in enumerate(depletion[:-1]):
+        grown = np.maximum(x + fletcher_schaefer(x, draws["r"], draws["shape"], draws["bmsy_k"]), 0)
+        if "sigma_f" in draws:
+            removed[t] = -grown * np.expm1(-draws["sigma_f"] * np.abs(rng.standard_normal(len(x))))
+        else:
+            removed[t] = np.minimum(catch[t] / draws["K"], grown)
+        depletion[t + 1] = grown - removed[t]
+    return Paths(depletion.T, (removed * draws["K"]).T)
+
+
+def filters(draws: Draws, paths: Paths, years: Array, spec: Pushforward) -> dict[str, Array]:
+    """Which draws are left after each of the study's filters in turn."""
+    last, survival = paths.depletion[:, -1], spec.survival
+    kept = (last > survival.min_depletion) & (last * draws["K"] > survival.min_abundance)
+    kept &= draws["r"] < (survival.max_r or np.inf)
+    stages = {"unfiltered": np.ones(len(last), bool), "survival": kept}
+    if spec.trend:
+        start, (lower, upper) = paths.depletion[:, spec.trend.from_year - years[0]], spec.trend.change
+        stages["trend"] = kept = kept & (last > start * (1 + lower)) & (last < start * (1 + upper))
+    if spec.max_catch and "sigma_f" in draws:
+        stages["catch"] = kept & (paths.catch.max(axis=1) < spec.max_catch)
+    return stages
+
+
+def push_forward(
+    draws: Draws, catch: Catch, spec: Pushforward, rng: np.random.Generator
+) -> Iterator[tuple[Paths, dict[str, Array]]]:
+    """Paths and filters, a block of draws at a time: all the paths together would not fit in memory."""
+    for start in range(0, len(draws["r"]), _BLOCK):
+        block = subset(draws, slice(start, start + _BLOCK))
+        paths = simulate(block, catch.total, rng)
+        yield paths, filters(block, paths, catch.years, spec)

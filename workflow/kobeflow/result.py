@@ -1,0 +1,162 @@
+"""The one result type. Every family produces it, and every later stage reads only it."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from kobeflow import __version__
+from kobeflow.arrays import Array
+from kobeflow.data.indices import Indices
+from kobeflow.data.observations import StockData
+from kobeflow.distributions import Distribution
+from kobeflow.errors import InputError
+from kobeflow.families.base import Assessment, ParameterPrior
+from kobeflow.files import replacing
+
+FORMAT_VERSION = 1
+_DRAWS = ("chain", "draw")
+# Status relative to a reference point: (series, reference point).
+RATIOS = {
+    "b_bmsy": ("biomass", "Bmsy"),
+    "f_fmsy": ("fishing_mortality", "Fmsy"),
+    "u_umsy": ("harvest_rate", "Umsy"),
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    """One fit, held as an ArviZ tree. docs/outputs.md lists its groups and variables."""
+
+    tree: xr.DataTree
+
+    @classmethod
+    def build(
+        cls,
+        assessment: Assessment,
+        data: StockData,
+        fitted: Array,
+        sample_stats: dict[str, Array],
+        record: dict[str, Any],
+        rng: np.random.Generator,
+    ) -> Self:
+        """`fitted` marks the index observations that the likelihood saw; `record` says how it was sampled."""
+        shape = next(iter(sample_stats.values())).shape
+
+        def by_chain(values: Array, *dims: str) -> tuple[tuple[str, ...], Array]:
+            # Series are most of the file, and single precision is far finer than Monte Carlo error.
+            values = np.asarray(values, np.float32 if dims else float)
+            return (*_DRAWS, *dims), values.reshape(*shape, *values.shape[1:])
+
+        indices, sd = data.indices, assessment.index_log_sd
+        log_median = np.log(assessment.index_median)
+        residual = (np.log(indices.value) - log_median) / sd
+        log_likelihood = -0.5 * residual**2 - np.log(sd * indices.value * np.sqrt(2 * np.pi))
+        posterior = {name: by_chain(values) for name, values in assessment.scalars.items()}
+        posterior |= {name: by_chain(values, "year") for name, values in assessment.series.items()}
+        for name in ("index_predicted", "index_median", "index_log_sd"):
+            posterior[name] = by_chain(getattr(assessment, name), "observation")
+        predictive = {"index": by_chain(np.exp(log_median + sd * rng.standard_normal(sd.shape)), "observation")}
+        if assessment.catch_replicates is not None:
+            predictive["catch"] = by_chain(assessment.catch_replicates, "year")
+
+        coords = {name: np.arange(size) for name, size in zip(_DRAWS, shape, strict=True)}
+        years, observations = {"year": data.catch.years}, {"observation": np.arange(len(indices))}
+        groups = {
+            "posterior": xr.Dataset(posterior, coords | years | observations),
+            "posterior_predictive": xr.Dataset(predictive, coords | years | observations),
+            "log_likelihood": xr.Dataset(
+                {"index": by_chain(log_likelihood[:, fitted], "observation")},
+                coords | {"observation": np.flatnonzero(fitted)},
+            ),
+            "sample_stats": xr.Dataset({name: (_DRAWS, values) for name, values in sample_stats.items()}, coords),
+            "observed_data": xr.Dataset(
+                {"index": ("observation", indices.value), "catch": ("year", data.catch.total)}, years | observations
+            ),
+            "constant_data": xr.Dataset(
+                {
+                    "index_name": ("observation", indices.name.astype(str)),
+                    "index_year": ("observation", indices.year),
+                    "index_se": ("observation", indices.se),
+                    "index_fitted": ("observation", fitted),
+                    "catch_log_sd": ("year", assessment.catch_log_sd),
+                },
+                years | observations,
+            ),
+        }
+        record = record | {"leading": assessment.leading, "priors": list(map(asdict, assessment.priors))}
+        attrs = {"format_version": FORMAT_VERSION, "kobeflow_version": __version__, "record": json.dumps(record)}
+        return cls(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups}))
+
+    def save(self, path: Path) -> None:
+        with replacing(path) as scratch:
+            self.tree.to_netcdf(scratch, engine="h5netcdf")
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        try:
+            with xr.open_datatree(path, engine="h5netcdf") as tree:
+                version = tree.attrs.get("format_version")
+                if version != FORMAT_VERSION:
+                    raise InputError(
+                        f"{path}: its format version is {version}, and this kobeflow reads {FORMAT_VERSION}. "
+                        "Upgrade kobeflow, or delete the file to fit again."
+                    )
+                return cls(tree.load())
+        except OSError:
+            raise InputError(f"{path}: not a readable fit. Delete it and run again.") from None
+
+    @staticmethod
+    def read_record(path: Path) -> dict[str, Any]:
+        """A stored fit's `record`, without loading its draws."""
+        with xr.open_dataset(path, engine="h5netcdf") as root:
+            return json.loads(root.attrs["record"])
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """The model, peel, options, engine, attempts and convergence of this fit."""
+        return json.loads(self.tree.attrs["record"])
+
+    @property
+    def priors(self) -> list[ParameterPrior]:
+        def restored(entry: dict[str, Any]) -> ParameterPrior:
+            stated = entry.pop("distribution")
+            return ParameterPrior(distribution=Distribution(stated["kind"], tuple(stated["parameters"])), **entry)
+
+        return list(map(restored, self.record["priors"]))
+
+    @property
+    def years(self) -> Array:
+        return self.values("observed_data", "year")
+
+    @property
+    def indices(self) -> Indices:
+        """Every observation, including those that a peel did not fit."""
+        name, year, se = (self.values("constant_data", f"index_{part}") for part in ("name", "year", "se"))
+        return Indices(name.astype(object), year, self.values("observed_data", "index"), se)
+
+    @property
+    def scalars(self) -> list[str]:
+        variables = self.tree["posterior"].data_vars
+        return [str(name) for name in variables if variables[name].dims == _DRAWS]
+
+    def values(self, group: str, name: str) -> Array:
+        return self.tree[group][name].to_numpy()
+
+    def chains(self, name: str, group: str = "posterior") -> Array:
+        """Draws as (chain, draw, ...), in the order they were sampled."""
+        if name in RATIOS:
+            series, reference = RATIOS[name]
+            return self.chains(series) / self.chains(reference)[..., None]
+        return self.values(group, name).astype(float)
+
+    def draws(self, name: str, group: str = "posterior") -> Array:
+        """Draws as (draw, ...), with the chains one after another."""
+        values = self.chains(name, group)
+        return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+    def in_year(self, name: str, year: int) -> Array:
+        return self.draws(name)[:, year - self.years[0]]

@@ -1,0 +1,1 @@
+"""Running Stan, and judging what it returns."""

@@ -1,0 +1,170 @@
+"""CmdStan and stanli behind one call. Both run the same programs with Stan's own sampler."""
+
+import hashlib
+import logging
+import os
+import platform
+import shutil
+import tempfile
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kobeflow import resources
+from kobeflow.arrays import Array
+from kobeflow.errors import InputError
+from kobeflow.files import replacing
+from kobeflow.study.settings import EngineName, Sampler
+
+log = logging.getLogger(__name__)
+
+# ArviZ's name for each of Stan's sampler columns
+_STATS = {
+    "lp": "lp__",
+    "acceptance_rate": "accept_stat__",
+    "step_size": "stepsize__",
+    "tree_depth": "treedepth__",
+    "n_steps": "n_leapfrog__",
+    "diverging": "divergent__",
+    "energy": "energy__",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    program: str
+    data: dict[str, Any]
+    initial_values: list[dict[str, Any]]
+    seed: int
+    sampler: Sampler
+
+
+@dataclass(frozen=True)
+class Sample:
+    draws: dict[str, Array]
+    """Each Stan variable as (draw, ...), with the chains one after another."""
+    stats: dict[str, Array]
+    """Each sampler statistic as (chain, draw), for every iteration after warm-up."""
+    engine: str
+    cpu_seconds: float
+
+
+class SamplerFailure(Exception):
+    """Stan gave up, usually for want of a starting point with a finite density."""
+
+
+def find_cmdstan() -> Path | None:
+    """CmdStan's folder, found as CmdStanPy finds it. Looking first spares every job that slow import."""
+    if not (os.environ.get("CMDSTAN") or (Path.home() / ".cmdstan").is_dir()):
+        return None
+    import cmdstanpy
+
+    try:
+        return Path(cmdstanpy.cmdstan_path())
+    except ValueError:
+        return None
+
+
+def choose_engine(name: EngineName) -> str:
+    if name != "stanli" and find_cmdstan():
+        return "cmdstan"
+    if name == "cmdstan":
+        raise InputError(
+            "sampler.engine is cmdstan, but CmdStan was not found. Set CMDSTAN to its folder, "
+            "use the conda environment in envs/, or write 'engine: stanli'."
+        )
+    return "stanli"
+
+
+def sample(request: Request) -> Sample:
+    """Run the chains one after another. Thinning comes afterwards, so that it hides no divergence."""
+    run = _cmdstan if choose_engine(request.sampler.engine) == "cmdstan" else _stanli
+    start = sum(os.times()[:4])
+    draws, columns, engine = run(request)
+    seconds = sum(os.times()[:4]) - start
+    chains, thin = request.sampler.chains, request.sampler.thin
+    stats = {name: np.reshape(columns[column], (chains, -1)) for name, column in _STATS.items()}
+    stats["diverging"] = stats["diverging"].astype(bool)
+    kept = np.tile(np.arange(request.sampler.samples) % thin == 0, chains)
+    return Sample({name: values[kept] for name, values in draws.items()}, stats, engine, seconds)
+
+
+def _stanli(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
+    import stanli
+
+    model = stanli.Model(stan_file=resources.stan_sources(request.program)[0], data=request.data)
+    settings = request.sampler
+    try:
+        fit = model.sample(
+            chains=settings.chains,
+            parallel_chains=1,
+            seed=request.seed,
+            warmup=settings.warmup,
+            samples=settings.samples,
+            delta=settings.target_acceptance,
+            max_depth=settings.max_tree_depth,
+            inits=np.array([model.unconstrain(values) for values in request.initial_values]),
+            refresh=0,
+        )
+    except RuntimeError as error:
+        raise SamplerFailure(str(error)) from None
+    draws = {name: fit[name] for name in fit.variables if not name.endswith("__")}
+    return draws, {column: fit[column] for column in _STATS.values()}, f"stanli {version('stanli')}"
+
+
+def _cmdstan(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
+    import cmdstanpy
+
+    model = cmdstanpy.CmdStanModel(exe_file=compiled(request.program))
+    settings = request.sampler
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            fit = model.sample(
+                data=request.data,
+                chains=settings.chains,
+                parallel_chains=1,
+                seed=request.seed,
+                iter_warmup=settings.warmup,
+                iter_sampling=settings.samples,
+                adapt_delta=settings.target_acceptance,
+                max_treedepth=settings.max_tree_depth,
+                inits=request.initial_values,
+                output_dir=folder,
+                sig_figs=12,
+                show_progress=False,
+            )
+        except RuntimeError as error:
+            raise SamplerFailure(str(error)) from None
+        draws, columns = fit.stan_variables(), fit.method_variables()
+    info = model.exe_info()
+    stan = ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch"))
+    return draws, {name: values.T for name, values in columns.items()}, f"CmdStan (Stan {stan})"
+
+
+def compiled(program: str) -> Path:
+    """CmdStan's executable for `program`, compiled once for each source text and installation."""
+    import cmdstanpy
+
+    cmdstanpy.disable_logging()
+    sources, installation = resources.stan_sources(program), Path(cmdstanpy.cmdstan_path())
+    digest = hashlib.sha256(f"{installation} {cmdstanpy.cmdstan_version()} {platform.machine()}".encode())
+    for source in sources:
+        digest.update(source.read_bytes())
+    executable = resources.cache("models") / f"{program}-{digest.hexdigest()[:16]}{'.exe' * (os.name == 'nt')}"
+    if not executable.exists():
+        log.info("Compiling %s with CmdStan. This happens once.", program)
+        # Build apart and then rename, so that jobs running side by side never see half an executable.
+        with tempfile.TemporaryDirectory() as build, replacing(executable) as scratch:
+            shutil.copytree(resources.STAN, build, dirs_exist_ok=True)
+            try:
+                built = cmdstanpy.compile_stan_file(Path(build) / sources[0].name)
+            except ValueError as error:
+                raise InputError(
+                    f"CmdStan at {installation} could not compile {sources[0].name}. Check its C++ toolchain, "
+                    f"or write 'engine: stanli'.\n{error}"
+                ) from None
+            shutil.copy(built, scratch)
+    return executable

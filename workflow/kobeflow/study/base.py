@@ -1,0 +1,63 @@
+"""What every block of the study file shares."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from kobeflow.errors import suggest
+from kobeflow.study.document import Scalar
+
+
+def mistake(message: str, *keys: str | int) -> PydanticCustomError:
+    """A validation error that points at `keys`, below the block that raises it."""
+    return PydanticCustomError("mistake", "{message}", {"message": message, "keys": keys})
+
+
+class Block(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, values: Any) -> Any:
+        if isinstance(values, dict):
+            for key in values:
+                if key not in cls.model_fields:
+                    raise mistake(f"unknown key '{key}'. {suggest(str(key), cls.model_fields)}", key)
+        return values
+
+    def given(self, *names: str) -> list[str]:
+        return [name for name in names if getattr(self, name) is not None]
+
+    def require_one(self, *names: str) -> None:
+        if len(self.given(*names)) != 1:
+            raise mistake(f"give exactly one of: {', '.join(names)}.")
+
+
+def _beside_study_file(value: Any) -> Any:
+    if isinstance(value, Scalar):
+        return (value.folder / Path(value).expanduser()).resolve()
+    return Path(value).resolve() if isinstance(value, str | Path) else value
+
+
+def _existing(path: Path) -> Path:
+    if not path.exists():
+        raise mistake(f"{path} does not exist. Paths are relative to the study file.")
+    return path
+
+
+def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] >= pair[1]:
+        raise mistake("write the smaller number first, as [lower, upper].")
+    return pair
+
+
+StudyPath = Annotated[Path, BeforeValidator(_beside_study_file), AfterValidator(_existing)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Fraction = Annotated[float, Field(gt=0, lt=1)]
+Range = Annotated[tuple[float, float], AfterValidator(_ascending)]
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]

@@ -1,0 +1,84 @@
+"""A YAML file as plain values that remember where they were written."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from kobeflow.errors import InputError
+
+Keys = tuple[str | int, ...]
+MAX_BYTES, MAX_DEPTH, MAX_VALUES = 1_000_000, 30, 100_000
+
+
+class Scalar(str):
+    """A value as it was typed. The schema gives it a type, so `0010` is not octal and `no` is not false."""
+
+    folder: Path
+
+
+@dataclass
+class Document:
+    values: dict[str, Any] = field(default_factory=dict)
+    places: dict[Keys, str] = field(default_factory=dict)
+
+    def place(self, keys: Keys) -> str:
+        """File and line of `keys`, or of the nearest block around them."""
+        while keys not in self.places:
+            keys = keys[:-1]
+        return self.places[keys]
+
+
+def read_document(path: Path) -> Document:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path}: a study file may hold 1 MB at most. Is this the right file?")
+        root = yaml.compose(path.read_bytes(), Loader=yaml.SafeLoader)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        line = f", line {mark.line + 1}" if mark else ""
+        raise InputError(
+            f"{path}{line}: not valid YAML ({error.problem}). Indent with spaces, close every bracket, "
+            "and put quotes around text that holds a colon or starts with a symbol."
+        ) from None
+    except yaml.YAMLError:
+        raise InputError(f"{path}: not readable as text. Save the study file as UTF-8.") from None
+    except RecursionError:
+        raise InputError(f"{path}: nested more than {MAX_DEPTH} deep. Flatten it.") from None
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError(f"{path}: a study file is a list of 'key: value' lines, starting with 'version: 1'.")
+    document = Document(places={(): str(path)})
+    document.values = _plain(root, (), path, document.places)
+    return document
+
+
+def _plain(node: yaml.Node, keys: Keys, path: Path, places: dict[Keys, str]) -> Any:
+    def at(where: yaml.Node) -> str:
+        return f"{path}, line {where.start_mark.line + 1}"
+
+    if len(keys) > MAX_DEPTH or len(places) > MAX_VALUES:
+        raise InputError(
+            f"{at(node)}: nested more than {MAX_DEPTH} deep, or over {MAX_VALUES:,} values. "
+            "Use fewer YAML aliases."
+        )
+    if isinstance(node, yaml.SequenceNode):
+        places.update({(*keys, i): at(item) for i, item in enumerate(node.value)})
+        return [_plain(item, (*keys, i), path, places) for i, item in enumerate(node.value)]
+    if isinstance(node, yaml.MappingNode):
+        mapping: dict[str, Any] = {}
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise InputError(f"{at(key)}: a key must be a plain word. Check the brackets.")
+            if key.value in mapping:
+                raise InputError(f"{at(key)}: '{key.value}' is given twice. Remove or rename one.")
+            places[(*keys, key.value)] = at(key)
+            mapping[key.value] = _plain(value, (*keys, key.value), path, places)
+        return mapping
+    if node.tag == "tag:yaml.org,2002:null":
+        return None
+    scalar = Scalar(node.value)
+    scalar.folder = path.absolute().parent
+    return scalar
