@@ -40,11 +40,13 @@ transformed data {
   vector[n_obs] weight = inv_square(relative_se);
   array[n_indices] int first_obs;
   array[n_fished] int year_after;
+  vector[n_years] catch_before = rep_vector(0, n_years);
   for (i in 1:n_indices) {
     first_obs[i] = i == 1 ? 1 : first_obs[i - 1] + obs_count[i - 1];
   }
   for (j in 1:n_fished) {
     year_after[j] = fished_year[j] + 1;
+    catch_before[year_after[j]] = exp(log_catch[j]);
   }
 }
 parameters {
@@ -64,10 +66,20 @@ transformed parameters {
     sigma_obs_add[i] = from_raw(raw_sigma_obs[i], prior_kind[6], prior[6]);
   }
 
-  // F is measured from the catch over a rough guess at the stock, so K can move without it.
-  vector[n_fished] log_f = log_catch + catch_log_sd .* raw_f + (log1p(2 * mean_catch / (r * K)) - log(K));
+  // Year to year the states scale with the process error. Over longer spans both density dependence
+  // and the index hold them, so the shocks decay at a rate that reflects both.
+  // F is measured from the catch over a first guess at the states, so K and the states can move without it.
+  vector[n_fished] log_f;
   vector[n_steps] F = rep_vector(0, n_steps);
-  F[fished_year] = exp(log_f);
+  vector[n_years] log_depletion;
+  {
+    real decay = log1p(sqrt(square(sigma_process) * index_precision + square(0.65 * r)));
+    vector[n_years] shock = sigma_process * raw_state;
+    vector[n_years] guess = accumulate(shock - catch_before * ((1 + 2 * mean_catch / (r * K)) / K), decay);
+    log_f = log_catch + catch_log_sd .* raw_f - log(K) - guess[year_after];
+    F[fished_year] = exp(log_f);
+    log_depletion = accumulate(shock - append_row(0, F), decay);
+  }
 
   // The many values of F pin their scale closely, so it is measured from their root mean square.
   real sigma_f;
@@ -76,12 +88,6 @@ transformed parameters {
   } else {
     sigma_f = from_raw(raw_sigma_f, prior_kind[5], prior[5]);
   }
-
-  // Year to year the states scale with the process error. Over longer spans both density dependence
-  // and the index hold them, and the persistence falls accordingly.
-  vector[n_years] log_depletion = accumulate(
-    sigma_process * raw_state - append_row(0, F),
-    exp(-sqrt(square(sigma_process) * index_precision + square(0.65 * r))));
 
   // Catchability is plugged in at its conditional maximum, as in the source paper.
   vector[n_indices] log_q = rep_vector(0, n_indices);

@@ -38,7 +38,9 @@ def check_study(study: Study, prepared: Path) -> CheckedStudy:
             raise study.error(f"models.{name}.{error}") from None
         _check_peels(study, name, by_model[name])
     _check_years(study, data, weights)
-    return CheckedStudy(data, by_model, weights, truth, [*data.notices, *(weights.notices if weights else ())])
+    return CheckedStudy(
+        data, by_model, weights, truth, [*data.notices, *(weights.notices if weights else ())]
+    )
 
 
 def _check_peels(study: Study, name: str, data: StockData) -> None:
@@ -61,10 +63,17 @@ def _check_years(study: Study, data: StockData, weights: Weights | None) -> None
         raise study.error(
             f"prior_simulation.pushforward.trend.from_year: choose a year from {years[0]} to {years[-2]}."
         )
-    if simulation and simulation.mean_weight and weights and simulation.mean_weight.change_year >= weights.year.max():
+    if (
+        simulation
+        and simulation.mean_weight
+        and weights
+        and simulation.mean_weight.change_year >= weights.year.max()
+    ):
         raise study.error(
             f"prior_simulation.mean_weight.change_year: choose a year before the last weights, {weights.year.max()}."
         )
     for i, row in enumerate(study.report.reproduces.values if study.report.reproduces else []):
         if row.year is not None and row.year not in years:
-            raise study.error(f"report.reproduces.values.{i}.year: choose a year from {years[0]} to {years[-1]}.")
+            raise study.error(
+                f"report.reproduces.values.{i}.year: choose a year from {years[0]} to {years[-1]}."
+            )

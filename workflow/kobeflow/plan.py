@@ -42,7 +42,7 @@ class Plan:
     def load(cls, config_files: Sequence[Path], overrides: Mapping[str, Any]) -> "Plan":
         """Load the study, or the demo if none is given. Bad input ends the run here, with its message."""
         overrides = dict(overrides)
-        results = overrides.pop("results", None)
+        results = overrides.pop("results", None) or os.environ.get("KOBEFLOW_RESULTS")
         first, *overlays = config_files or [resources.CONFIG / "demo" / "study.yaml"]
         try:
             study = load_study(first, overlays, overrides)
@@ -75,7 +75,11 @@ class Plan:
         return self.study.models[self.names[wildcards.model]]
 
     def fit_files(self, folder: str) -> list[str]:
-        peels = self.peels if self.study.data.index and self.study.models[self.names[folder]].indices != [] else [0]
+        peels = (
+            self.peels
+            if self.study.data.index and self.study.models[self.names[folder]].indices != []
+            else [0]
+        )
         return [self.path(f"fits/{folder}/peel{peel}.nc") for peel in peels]
 
     def derived_folders(self, model: Family) -> list[str]:

@@ -39,7 +39,9 @@ def future_deviations(fit: Result, dynamics: Dynamics, spec: Projections, rng: n
     shape = (spec.years + 1, len(past))
     if spec.process_error == "resampled":
         return past[np.arange(len(past)), rng.integers(past.shape[1], size=shape)]
-    return dynamics.deviation(rng.standard_normal(shape)) if spec.process_error == "fresh" else np.zeros(shape)
+    return (
+        dynamics.deviation(rng.standard_normal(shape)) if spec.process_error == "fresh" else np.zeros(shape)
+    )
 
 
 def project(
@@ -59,7 +61,8 @@ def project(
         intended.append(catch)
         state = years[-1].next_state
     biomass, catch, f = (
-        np.column_stack([getattr(year, name) for year in years]) for name in ("biomass", "catch", "fishing_mortality")
+        np.column_stack([getattr(year, name) for year in years])
+        for name in ("biomass", "catch", "fishing_mortality")
     )
     return {
         "biomass": biomass,
@@ -86,7 +89,12 @@ def projection_tables(
             pd.DataFrame({"scenario": scenario.name, "quantity": name, "year": years, **interval(values)})
             for name, values in series.items()
         ]
-        labels = {"scenario": scenario.name, "control": scenario.control, "value": scenario.value, "year": years}
+        labels = {
+            "scenario": scenario.name,
+            "control": scenario.control,
+            "value": scenario.value,
+            "year": years,
+        }
         probabilities = kobe_probabilities(series["b_bmsy"], series["f_fmsy"])
         status.append(pd.DataFrame({**labels, **probabilities, "shortfall": shortfall}))
     return {"projections": pd.concat(paths), "projection_status": pd.concat(status)}

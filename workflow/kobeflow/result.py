@@ -59,7 +59,9 @@ class Result:
         posterior |= {name: by_chain(values, "year") for name, values in assessment.series.items()}
         for name in ("index_predicted", "index_median", "index_log_sd"):
             posterior[name] = by_chain(getattr(assessment, name), "observation")
-        predictive = {"index": by_chain(np.exp(log_median + sd * rng.standard_normal(sd.shape)), "observation")}
+        predictive = {
+            "index": by_chain(np.exp(log_median + sd * rng.standard_normal(sd.shape)), "observation")
+        }
         if assessment.catch_replicates is not None:
             predictive["catch"] = by_chain(assessment.catch_replicates, "year")
 
@@ -72,9 +74,12 @@ class Result:
                 {"index": by_chain(log_likelihood[:, fitted], "observation")},
                 coords | {"observation": np.flatnonzero(fitted)},
             ),
-            "sample_stats": xr.Dataset({name: (_DRAWS, values) for name, values in sample_stats.items()}, coords),
+            "sample_stats": xr.Dataset(
+                {name: (_DRAWS, values) for name, values in sample_stats.items()}, coords
+            ),
             "observed_data": xr.Dataset(
-                {"index": ("observation", indices.value), "catch": ("year", data.catch.total)}, years | observations
+                {"index": ("observation", indices.value), "catch": ("year", data.catch.total)},
+                years | observations,
             ),
             "constant_data": xr.Dataset(
                 {
@@ -88,7 +93,11 @@ class Result:
             ),
         }
         record = record | {"leading": assessment.leading, "priors": list(map(asdict, assessment.priors))}
-        attrs = {"format_version": FORMAT_VERSION, "kobeflow_version": __version__, "record": json.dumps(record)}
+        attrs = {
+            "format_version": FORMAT_VERSION,
+            "kobeflow_version": __version__,
+            "record": json.dumps(record),
+        }
         return cls(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups}))
 
     def save(self, path: Path) -> None:
@@ -124,7 +133,9 @@ class Result:
     def priors(self) -> list[ParameterPrior]:
         def restored(entry: dict[str, Any]) -> ParameterPrior:
             stated = entry.pop("distribution")
-            return ParameterPrior(distribution=Distribution(stated["kind"], tuple(stated["parameters"])), **entry)
+            return ParameterPrior(
+                distribution=Distribution(stated["kind"], tuple(stated["parameters"])), **entry
+            )
 
         return list(map(restored, self.record["priors"]))
 

@@ -186,7 +186,9 @@ def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str
     seen: set[str] = set()
     for column in named:
         if header[column].casefold() in seen:
-            raise InputError(f"{path}, row {rows[at][0]}: two columns are called '{header[column]}'. Rename one.")
+            raise InputError(
+                f"{path}, row {rows[at][0]}: two columns are called '{header[column]}'. Rename one."
+            )
         seen.add(header[column].casefold())
     kept = [(number, [cells[column] for column in named]) for number, cells in body]
     return Cells(path, [header[column] for column in named], kept, delimiter, notices)

@@ -52,7 +52,9 @@ def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> I
         )
     late = indices.year > last
     if late.all():
-        raise InputError(f"{table.path}: every index value is later than the last catch, {last}. Check the years.")
+        raise InputError(
+            f"{table.path}: every index value is later than the last catch, {last}. Check the years."
+        )
     if late.any():
         table.notices.append(
             f"{table.path.name}: index values in {year_spans(indices.year[late])} are later than the last "

@@ -91,5 +91,7 @@ class StatusPrior(Block):
         if self.prior.derived and self.quantity != "depletion":
             raise mistake("only depletion can be derived. State a lognormal prior.", "prior")
         if not (self.prior.derived or self.prior.lognormal):
-            raise mistake("a status prior must be lognormal, as in {lognormal: {range: [0.4, 0.9]}}.", "prior")
+            raise mistake(
+                "a status prior must be lognormal, as in {lognormal: {range: [0.4, 0.9]}}.", "prior"
+            )
         return self

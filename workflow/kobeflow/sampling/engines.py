@@ -153,7 +153,9 @@ def compiled(program: str) -> Path:
     digest = hashlib.sha256(f"{installation} {cmdstanpy.cmdstan_version()} {platform.machine()}".encode())
     for source in sources:
         digest.update(source.read_bytes())
-    executable = resources.cache("models") / f"{program}-{digest.hexdigest()[:16]}{'.exe' * (os.name == 'nt')}"
+    executable = (
+        resources.cache("models") / f"{program}-{digest.hexdigest()[:16]}{'.exe' * (os.name == 'nt')}"
+    )
     if not executable.exists():
         log.info("Compiling %s with CmdStan. This happens once.", program)
         # Build apart and then rename, so that jobs running side by side never see half an executable.

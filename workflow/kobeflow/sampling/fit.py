@@ -54,14 +54,23 @@ def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
         cpu_seconds += drawn.cpu_seconds
         assessment = plan.model.assess(problem, drawn.draws, rng)
         # The last year's depletion is what advice rests on, so it is judged with the parameters.
-        judged = [*(assessment.scalars[name] for name in assessment.leading), assessment.series["depletion"][:, -1]]
+        judged = [
+            *(assessment.scalars[name] for name in assessment.leading),
+            assessment.series["depletion"][:, -1],
+        ]
         convergence = measure(
             np.reshape(judged, (len(judged), sampler.chains, -1)), drawn.stats, sampler.max_tree_depth
         )
         misses = convergence.misses(plan.gate)
         log.info(
             "%s: R-hat %.3f, ESS %.0f, %d divergences, %.1f s%s",
-            *(label, convergence.max_rhat, convergence.min_ess_bulk, convergence.divergences, drawn.cpu_seconds),
+            *(
+                label,
+                convergence.max_rhat,
+                convergence.min_ess_bulk,
+                convergence.divergences,
+                drawn.cpu_seconds,
+            ),
             f"; missed the gate on {', '.join(misses)}" if misses else "",
         )
         record = {"seed": seed, "engine": drawn.engine, "sampler": sampler.model_dump(), "misses": misses}

@@ -102,7 +102,10 @@ def _explain(detail: ErrorDetails, document: Document) -> tuple[Keys, str]:
         case "missing":
             return keys, "this list is too short. Add the missing value."
         case "model_type" | "dict_type" | "model_attributes_type":
-            return keys, "this must be a block of 'key: value' pairs. See docs/study-reference.md for its keys."
+            return (
+                keys,
+                "this must be a block of 'key: value' pairs. See docs/study-reference.md for its keys.",
+            )
         case "literal_error":
             choices = [word.strip("'") for word in context["expected"].replace(" or ", ", ").split(", ")]
             return keys, f"'{found}' is not allowed here. {suggest(str(found), choices)}"

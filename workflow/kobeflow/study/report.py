@@ -1,8 +1,23 @@
 """The blocks that describe the stock and the paper."""
 
-from typing import Literal
+from pathlib import Path
+from typing import Annotated, Literal
 
-from kobeflow.study.base import Block, Name, Range, StudyPath
+from pydantic import Field, field_validator
+
+from kobeflow.errors import suggest
+from kobeflow.study.base import Block, Name, Range, StudyPath, mistake
+
+PROSE_SECTIONS = (
+    "summary",
+    "introduction",
+    "data",
+    "methods",
+    "results",
+    "discussion",
+    "departures",
+    "acknowledgements",
+)
 
 
 class Stock(Block):
@@ -34,11 +49,13 @@ class PublishedValue(Block):
 class Reproduction(Block):
     """Marks the study as a reproduction, and sets its results beside the published ones."""
 
-    source: Name
+    source: Annotated[str, Field(pattern=r"^[\w:.-]+$")]
     """The bibliography key of the source paper."""
     values: list[PublishedValue] = []
     """Published results."""
-    priors: dict[Literal["r", "K", "sigma_f", "depletion"], dict[Literal["median", "log_sd", "scale"], float]] = {}
+    priors: dict[
+        Literal["r", "K", "sigma_f", "depletion"], dict[Literal["median", "log_sd", "scale"], float]
+    ] = {}
     """Published priors, to compare with the derived ones."""
 
 
@@ -63,3 +80,14 @@ class Report(Block):
     """A BibTeX file with the references that the prose cites."""
     reproduces: Reproduction | None = None
     """The published assessment that this study repeats."""
+
+    @field_validator("prose")
+    @classmethod
+    def _known_sections(cls, folder: Path | None) -> Path | None:
+        if folder and not folder.is_dir():
+            raise mistake("this must be a folder, holding files such as introduction.md.")
+        for file in folder.glob("*.md") if folder else []:
+            if file.stem not in (*PROSE_SECTIONS, "README"):
+                hint = suggest(file.name, [f"{section}.md" for section in PROSE_SECTIONS])
+                raise mistake(f"{file.name} is not a section of the paper, and would be left out. {hint}")
+        return folder

@@ -3,7 +3,6 @@
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
-
 from pydantic.json_schema import SkipJsonSchema
 
 from kobeflow.errors import InputError, suggest

@@ -1,0 +1,78 @@
+// A Pandoc template for the PDF. Quarto and plain Pandoc both use it.
+#let horizontalrule = line(length: 100%, stroke: 0.5pt)
+#let equation-numbering = "(1)"
+#let accent = rgb("#12406b")
+
+#set document(title: [$title$])
+#set page(paper: "a4", margin: (x: 2.25cm, y: 2.3cm), numbering: "1")
+#set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", region: "gb")
+#set par(justify: true, leading: 0.6em, spacing: 1em)
+#set heading(numbering: "1.1")
+#show heading: set text(fill: accent)
+#show heading: set block(above: 1.5em, below: 0.8em)
+#show link: set text(fill: accent)
+#show ref: set text(fill: accent)
+#show raw: set text(size: 0.95em)
+#set terms(hanging-indent: 1.5em)
+
+#set figure(gap: 0.7em)
+#show figure: set block(above: 1.3em, below: 1.5em)
+#show figure.caption: caption => block(width: 100%, sticky: caption.position == top, {
+  set text(size: 9.3pt)
+  set align(left)
+  strong[#caption.supplement #context caption.counter.display(caption.numbering).]
+  [ ]
+  caption.body
+})
+#show figure.where(kind: table): set figure.caption(position: top)
+// A short table stays on one page; a long one may run on.
+#let is-table(item) = item.kind in (table, "quarto-float-tbl")
+#show figure: item => if is-table(item) {
+  layout(page => {
+    set block(breakable: measure(item.body, width: page.width).height > 11cm)
+    item
+  })
+} else { item }
+
+#set table(
+  inset: (x: 4pt, y: 3.2pt),
+  stroke: (_, y) => if y == 0 { (top: 0.7pt) },
+  fill: (_, y) => if calc.even(y) and y > 0 { luma(245) },
+)
+#set table.hline(stroke: 0.4pt)
+#show table: set text(size: 8.6pt, hyphenate: false)
+#show table: set par(justify: false)
+#show table: body => block(stroke: (bottom: 0.7pt), body)
+#show table.cell.where(y: 0): strong
+#show <refs>: set par(hanging-indent: 1.5em, justify: false)
+#show <refs>: set text(size: 9.6pt)
+#show <refs>: set block(spacing: 0.8em)
+
+#align(center)[
+  #set par(justify: false)
+  #v(1.5cm)
+  #text(size: 20pt, weight: "bold", fill: accent)[$title$]
+$if(subtitle)$
+
+  #text(size: 13pt)[$subtitle$]
+$endif$
+$if(author)$
+
+  $for(author)$$author$$sep$, $endfor$
+$endif$
+$if(issued)$
+
+  $issued$
+$endif$
+]
+$if(abstract)$
+
+#block(stroke: 1pt + rgb("#b3261e"), fill: rgb("#fdf1f0"), inset: 10pt, width: 100%, above: 1.5em)[$abstract$]
+$endif$
+
+#v(1cm)
+#show outline.entry.where(level: 1): set block(above: 0.9em)
+#outline(title: "Contents", depth: 2, indent: 1.5em)
+#pagebreak()
+
+$body$

@@ -1,0 +1,121 @@
+"""How well a fit matches the indices and the catch, and how well it would predict them."""
+
+import numpy as np
+import pandas as pd
+from arviz_stats.base import array_stats
+from scipy.special import logsumexp, ndtri
+
+from kobeflow.arrays import Array, interval
+from kobeflow.diagnostics import statistics
+from kobeflow.diagnostics.findings import Findings
+from kobeflow.distributions import Z_95
+from kobeflow.result import Result
+
+PARETO_K_LIMIT = 0.7
+_SUMMARIES = {"mean": np.mean, "sd": np.std, "min": np.min, "max": np.max}
+
+
+def index_fit(fit: Result) -> Findings:
+    indices = fit.indices
+    if not len(indices):
+        return Findings()
+    predicted, median, log_sd = map(fit.draws, ("index_predicted", "index_median", "index_log_sd"))
+    pit = statistics.pit(indices.value, median, log_sd)
+    replicates = interval(fit.draws("index", "posterior_predictive"))
+    elpd, pareto_k = leave_one_out(fit.chains("index", "log_likelihood"))
+    table = pd.DataFrame(
+        {
+            "index": indices.name,
+            "year": indices.year,
+            "observed": indices.value,
+            "se": indices.se,
+            **interval(predicted),
+            "predictive_lower": replicates["lower"],
+            "predictive_upper": replicates["upper"],
+            "residual": np.log(indices.value / np.median(median, axis=0)),
+            "pit": pit,
+            "pit_residual": ndtri(np.clip(pit, 1e-12, 1 - 1e-12)),
+            "elpd_loo": elpd,
+            "pareto_k": pareto_k,
+        }
+    )
+    # Each index is scaled to a mean of 1, so that pooling them does not depend on their units.
+    scale = table.groupby("index")["observed"].transform("mean").to_numpy()
+    log_likelihood = fit.draws("index", "log_likelihood")
+    within_sample = logsumexp(log_likelihood, axis=0) - np.log(len(log_likelihood))
+    covered = (indices.value >= replicates["lower"]) & (indices.value <= replicates["upper"])
+    found = {
+        "nrmse": statistics.nrmse(indices.value / scale, predicted / scale),
+        "predictive_coverage": covered.mean(),
+        "elpd_loo": elpd.sum(),
+        "elpd_loo_se": np.sqrt(len(elpd) * elpd.var()),
+        "p_loo": (within_sample - elpd).sum(),
+        "max_pareto_k": pareto_k.max(),
+        "high_pareto_k": (pareto_k > PARETO_K_LIMIT).sum(),
+    }
+    return Findings(found, {"index_fit": table})
+
+
+def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
+    """PSIS-LOO log predictive density and Pareto k of each observation, from (chain, draw, observation)."""
+    by_observation = np.moveaxis(log_likelihood, -1, 0)
+    relative_ess = array_stats.ess(
+        np.exp(by_observation - by_observation.max()), method="mean", relative=True
+    )
+    r_eff = float(np.nanmean(relative_ess)) if np.isfinite(relative_ess).any() else 1.0
+    flat = by_observation.reshape(len(by_observation), -1)
+    elpd, pareto_k, _ = array_stats.loo(flat[:, None, :], r_eff=r_eff)
+    return elpd, pareto_k
+
+
+def catch_fit(fit: Result) -> Findings:
+    reported, log_sd = fit.values("observed_data", "catch"), fit.values("constant_data", "catch_log_sd")
+    if not log_sd.any():
+        return Findings()
+    table = pd.DataFrame(
+        {
+            "year": fit.years,
+            "observed": reported,
+            "observed_lower": reported * np.exp(-Z_95 * log_sd),
+            "observed_upper": reported * np.exp(Z_95 * log_sd),
+            **interval(fit.draws("catch")),
+        }
+    )
+    return Findings(tables={"catch_fit": table})
+
+
+def predictive_checks(fit: Result) -> Findings:
+    """Summaries and order statistics of the data, against those of replicates drawn from the fit."""
+    indices, compared = fit.indices, {}
+    if len(indices):
+        scale = (np.bincount(indices.number, indices.value) / np.bincount(indices.number))[indices.number]
+        compared["index"] = indices.value / scale, fit.draws("index", "posterior_predictive") / scale
+    if "catch" in fit.tree["posterior_predictive"]:
+        replicates = fit.draws("catch", "posterior_predictive")
+        modelled = np.isfinite(replicates[0])
+        compared["catch"] = fit.values("observed_data", "catch")[modelled], replicates[:, modelled]
+    if not compared:
+        return Findings()
+    checks = pd.DataFrame(
+        {
+            "data": name,
+            "statistic": label,
+            "observed": summary(observed),
+            **interval(summary(replicated, axis=1)),
+            "p_value": statistics.tail_probability(summary(replicated, axis=1), summary(observed)),
+        }
+        for name, (observed, replicated) in compared.items()
+        for label, summary in _SUMMARIES.items()
+    )
+    ordered = pd.concat(
+        pd.DataFrame(
+            {
+                "data": name,
+                "probability": (np.arange(len(observed)) + 0.5) / len(observed),
+                "observed": np.sort(observed),
+                **interval(np.sort(replicated, axis=1)),
+            }
+        )
+        for name, (observed, replicated) in compared.items()
+    )
+    return Findings(tables={"predictive_checks": checks, "predictive_quantiles": ordered})

@@ -1,0 +1,147 @@
+"""The look that every figure shares, and what a figure has to draw with."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from kobeflow.csv_tables import Tables
+from kobeflow.files import replacing
+from kobeflow.labels import label
+from kobeflow.study.report import Stock
+
+Drawn = Iterator[tuple[str, Figure]]
+WIDTH = 6.5  # inches: the text width of the paper, so that type keeps its size
+MAX_HEIGHT = 8.0
+# Okabe and Ito's palette. It marks models and nothing else.
+MODEL_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
+LINE_STYLES = ("-", "--", "-.", ":")
+MARKERS = "os^Dv<>PXph*"
+INK, GREY, PALE = "#222222", "#777777", "#cfcfcf"
+STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "lines.linewidth": 1.2,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "mathtext.default": "regular",
+    "savefig.dpi": 170,
+    "svg.hashsalt": "kobeflow",
+}
+
+
+def plain(text: object) -> str:
+    """Users' text, safe from Matplotlib's mathematics and from its rule that hides `_labels`."""
+    escaped = str(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+@dataclass(frozen=True)
+class Canvas:
+    tables: Tables
+    stock: Stock
+    models: list[str]
+    """The models that stand side by side."""
+    base_model: str
+
+    def label(self, quantity: str) -> str:
+        pieces = label(quantity, self.stock, unit=True)
+        return "".join(f"$_{{{text}}}$" if subscript else plain(text) for text, subscript in pieces)
+
+    def colour(self, model: str) -> str:
+        return MODEL_COLOURS[self.models.index(model) % len(MODEL_COLOURS)]
+
+    def line(self, model: str) -> dict[str, Any]:
+        round_ = self.models.index(model) // len(MODEL_COLOURS)
+        return {"color": self.colour(model), "linestyle": LINE_STYLES[round_ % len(LINE_STYLES)]}
+
+    def name(self, model: str) -> str:
+        """A model's name, with a warning if it missed the gate."""
+        converged = self.tables.rows("diagnostics", model=model, statistic="converged")["value"].item()
+        return plain(model) + ("" if converged else " (not converged)")
+
+    def by_model(self, table: str, **equal: object) -> list[tuple[str, pd.DataFrame]]:
+        """Each model's rows of a table, for the models that have any."""
+        if table not in self.tables:
+            return []
+        found = ((model, self.tables.rows(table, model=model, **equal)) for model in self.models)
+        return [(model, rows) for model, rows in found if len(rows)]
+
+
+def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels, each row `height` inches tall unless that would overflow a page."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(WIDTH, min(rows * height + 0.3, MAX_HEIGHT)), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for position in range(count, len(axes)):
+        axes[position].remove()
+        axes[position - columns].tick_params(labelbottom=True)
+    return figure, axes[:count]
+
+
+def ribbon(
+    axes: Axes,
+    rows: pd.DataFrame,
+    x: str = "year",
+    alpha: float = 0.18,
+    label: str | None = None,
+    **line: Any,
+) -> None:
+    """A median with its 95% interval."""
+    axes.fill_between(rows[x], rows["lower"], rows["upper"], color=line["color"], alpha=alpha, linewidth=0)
+    axes.plot(rows[x], rows["median"], label=label, **line)
+
+
+def legend(figure: Figure, axes: Iterable[Axes], title: str | None = None, columns: int = 6) -> None:
+    """One legend under the panels, with each label once."""
+    entries = {
+        text: handle for one in axes for handle, text in zip(*one.get_legend_handles_labels(), strict=True)
+    }
+    widest = max(map(len, entries), default=1)
+    fitting = max(1, min(columns, len(entries), 105 // (widest + 7)))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=fitting, title=title)
+
+
+def year_axis(axes: Axes, ticks: int = 5) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
+    axes.set_xlabel("Year")
+
+
+def readable(axis: Any) -> None:
+    """Ticks as 250k or 1.5M, in place of an exponent in the corner."""
+
+    def tick(value: float, _: int) -> str:
+        for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+            if abs(value) >= size:
+                return f"{value / size:g}{suffix}"
+        return f"{round(value, 12):g}".replace("-", "−")
+
+    axis.set_major_formatter(FuncFormatter(tick))
+
+
+def sequence_colours(count: int) -> list[Any]:
+    """Colours for an ordered set that is not the models, such as peels or catch levels."""
+    return [mpl.colormaps["plasma"](0.85 * i / max(count - 1, 1)) for i in range(count)]
+
+
+def save(figure: Figure, stem: Path) -> list[Path]:
+    files = [stem.with_name(f"{stem.name}.{suffix}") for suffix in ("png", "svg")]
+    with replacing(files[0]) as scratch:
+        figure.savefig(scratch, metadata={"Software": None})
+    figure.set_layout_engine("none")  # solving the layout is most of the cost, and it is done
+    with replacing(files[1]) as scratch:
+        figure.savefig(scratch, metadata={"Date": None, "Creator": None})
+    return files

@@ -1,0 +1,87 @@
+"""Trace, rank and pairs plots."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from kobeflow.figures.canvas import (
+    GREY,
+    INK,
+    WIDTH,
+    Canvas,
+    Drawn,
+    legend,
+    panels,
+    readable,
+    sequence_colours,
+)
+from kobeflow.files import file_name
+
+_MOST_PARAMETERS = 6
+_RANK_BINS = 20
+
+
+def _leading(canvas: Canvas, model: str, draws: pd.DataFrame) -> pd.DataFrame:
+    """The first leading parameters as columns, by chain and draw."""
+    names = canvas.tables.rows("parameter_convergence", model=model)["quantity"][:_MOST_PARAMETERS]
+    return draws.pivot(index=["chain", "draw", "diverging"], columns="quantity", values="value")[names]
+
+
+def traces(canvas: Canvas) -> Drawn:
+    for model, draws in canvas.by_model("draws"):
+        leading = _leading(canvas, model, draws)
+        figure, all_axes = panels(2 * leading.shape[1], 4, 1.1)
+        for trace, rank, name in zip(all_axes[::2], all_axes[1::2], leading, strict=True):
+            chains, ranks = leading[name].groupby("chain"), leading[name].rank(pct=True)
+            for (chain, values), colour in zip(chains, sequence_colours(len(chains)), strict=True):
+                trace.plot(values.to_numpy(), color=colour, lw=0.25, alpha=0.7, rasterized=True)
+                counts, edges = np.histogram(ranks.loc[chain], _RANK_BINS, (0, 1))
+                rank.stairs(
+                    counts / counts.mean(), edges, color=colour, baseline=None, label=f"Chain {chain + 1}"
+                )
+            rank.axhline(1, color=GREY, lw=0.6, ls=":")
+            trace.set_ylabel(canvas.label(name))
+            readable(trace.yaxis)
+            rank.set(ylim=(0, 2), ylabel="Frequency", yticks=[0, 1, 2], xticks=[0, 0.5, 1])
+        for position, axes in list(enumerate(all_axes))[-4:]:
+            axes.set_xlabel("Rank" if position % 2 else "Draw")
+        legend(figure, all_axes)
+        yield f"trace-{file_name(model)}", figure
+
+
+def pairs(canvas: Canvas) -> Drawn:
+    for model, draws in canvas.by_model("draws"):
+        leading = _leading(canvas, model, draws)
+        size = leading.shape[1] - 1
+        if size < 1:
+            continue
+        diverging = leading[leading.index.get_level_values("diverging") == 1]
+        # A fixed grid: solving the layout of this many panels would take longer than drawing them.
+        figure = Figure(figsize=(WIDTH, 3.9))
+        grid = figure.add_gridspec(
+            size, size, left=0.1, right=0.99, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08
+        )
+        for row, column in zip(*np.tril_indices(size), strict=True):
+            axes, x, y = (
+                figure.add_subplot(grid[row, column]),
+                leading.columns[column],
+                leading.columns[row + 1],
+            )
+            axes.plot(
+                leading[x],
+                leading[y],
+                ".",
+                ms=1.2,
+                mew=0,
+                alpha=0.4,
+                color=canvas.colour(model),
+                rasterized=True,
+            )
+            axes.plot(diverging[x], diverging[y], "x", ms=3, color=INK)
+            axes.set(xlabel=canvas.label(x), ylabel=canvas.label(y))
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_major_locator(MaxNLocator(3, prune="upper"))
+                readable(axis)
+            axes.label_outer()
+        yield f"pairs-{file_name(model)}", figure

@@ -1,0 +1,121 @@
+"""How the models fit the data."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from kobeflow.distributions import Z_95
+from kobeflow.figures.canvas import (
+    GREY,
+    INK,
+    MARKERS,
+    Canvas,
+    Drawn,
+    legend,
+    panels,
+    plain,
+    readable,
+    ribbon,
+    year_axis,
+)
+from kobeflow.files import file_name
+
+
+def by_index(canvas: Canvas, table: str) -> list[tuple[str, list[tuple[str, str, pd.DataFrame]]]]:
+    """Figures of (model, title, rows) panels: with one index a panel for each model, else a figure for each."""
+    models = canvas.by_model(table)
+    if models and canvas.tables[table]["index"].nunique() == 1:
+        return [("", [(model, canvas.name(model), rows) for model, rows in models])]
+    return [
+        (
+            f"-{file_name(model)}",
+            [(model, plain(name), part) for name, part in rows.groupby("index", sort=False)],
+        )
+        for model, rows in models
+    ]
+
+
+def _observations(axes: Axes, rows: pd.DataFrame, lower: pd.Series, upper: pd.Series) -> None:
+    axes.vlines(rows["year"], lower, upper, color=GREY, lw=0.5)
+    axes.plot(rows["year"], rows["observed"], "o", color=INK, ms=2)
+    axes.set_ylim(0, None)
+    readable(axes.yaxis)
+    year_axis(axes)
+
+
+def index_fit(canvas: Canvas) -> Drawn:
+    for suffix, parts in by_index(canvas, "index_fit"):
+        figure, all_axes = panels(len(parts), 2 if len(parts) < 7 else 3, 1.75)
+        for axes, (model, title, rows) in zip(all_axes, parts, strict=True):
+            colour, spread = canvas.colour(model), np.exp(Z_95 * rows["se"])
+            axes.fill_between(
+                rows["year"],
+                rows["predictive_lower"],
+                rows["predictive_upper"],
+                color=colour,
+                alpha=0.13,
+                lw=0,
+            )
+            ribbon(axes, rows, alpha=0.3, color=colour)
+            _observations(axes, rows, rows["observed"] / spread, rows["observed"] * spread)
+            axes.set(title=title, ylabel="Index (relative units)")
+        yield f"index-fit{suffix}", figure
+
+
+def catch_fit(canvas: Canvas) -> Drawn:
+    if models := canvas.by_model("catch_fit"):
+        figure, all_axes = panels(len(models), 2, 1.75)
+        for axes, (model, rows) in zip(all_axes, models, strict=True):
+            ribbon(axes, rows, alpha=0.3, color=canvas.colour(model))
+            _observations(axes, rows, rows["observed_lower"], rows["observed_upper"])
+            axes.set(title=canvas.name(model), ylabel=canvas.label("catch"))
+        yield "catch-fit", figure
+
+
+def _by_year(canvas: Canvas, column: str, name: str, axis_label: str, limits: tuple[float, ...]) -> Drawn:
+    if models := canvas.by_model("index_fit"):
+        figure, (axes,) = panels(1, 1, 2.1)
+        for i, (model, rows) in enumerate(models):
+            offset = 0.6 * ((i + 0.5) / len(models) - 0.5)
+            marker = MARKERS[i % len(MARKERS)]
+            axes.plot(
+                rows["year"] + offset,
+                rows[column],
+                marker,
+                ms=2.6,
+                color=canvas.colour(model),
+                label=canvas.name(model),
+            )
+        for limit in limits:
+            axes.axhline(limit, color=GREY, lw=0.6, ls=":")
+        axes.set_ylabel(axis_label)
+        year_axis(axes, 8)
+        legend(figure, [axes])
+        yield name, figure
+
+
+def pit_residuals(canvas: Canvas) -> Drawn:
+    return _by_year(canvas, "pit_residual", "pit-residuals", "PIT residual (normal scale)", (-Z_95, 0, Z_95))
+
+
+def pareto_k(canvas: Canvas) -> Drawn:
+    return _by_year(canvas, "pareto_k", "pareto-k", "Pareto k", (0.7,))
+
+
+def predictive_checks(canvas: Canvas) -> Drawn:
+    if not canvas.by_model("predictive_quantiles"):
+        return
+    kinds = canvas.tables["predictive_quantiles"]["data"].unique()
+    figure, all_axes = panels(len(kinds), 2, 2.2)
+    for axes, kind in zip(all_axes, kinds, strict=True):
+        for model, rows in canvas.by_model("predictive_quantiles", data=kind):
+            ribbon(axes, rows, "probability", alpha=0.12, label=canvas.name(model), **canvas.line(model))
+            axes.plot(
+                rows["probability"], rows["observed"], "o", color=INK, ms=1.8, zorder=3, label="Observed"
+            )
+        axes.set(
+            xlabel="Quantile", ylabel="Index over its mean" if kind == "index" else canvas.label("catch")
+        )
+        readable(axes.yaxis)
+    legend(figure, all_axes)
+    yield "predictive-checks", figure

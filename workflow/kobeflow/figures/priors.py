@@ -1,0 +1,99 @@
+"""The prior simulation."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+
+from kobeflow.distributions import Z_95
+from kobeflow.figures.canvas import (
+    GREY,
+    INK,
+    PALE,
+    Canvas,
+    Drawn,
+    legend,
+    panels,
+    readable,
+    ribbon,
+    year_axis,
+)
+from kobeflow.labels import STAGES
+
+
+def _paths(axes: Axes, rows: pd.DataFrame, value: str, colour_by: str, scale: Normalize) -> LineCollection:
+    draws = [path for _, path in rows.groupby("draw")]
+    lines = LineCollection([path[["year", value]].to_numpy() for path in draws], linewidths=0.5, alpha=0.7)
+    lines.set(array=np.array([path[colour_by].iloc[0] for path in draws]), cmap="viridis", norm=scale)
+    axes.add_collection(lines)
+    axes.autoscale_view()
+    return lines
+
+
+def pushforward_paths(canvas: Canvas) -> Drawn:
+    if "pushforward_paths" not in canvas.tables:
+        return
+    for analysis, table in canvas.tables["pushforward_paths"].groupby("analysis", sort=False):
+        stages = table.groupby("stage", sort=False)
+        figure, all_axes = panels(len(stages), 4, 1.9, sharey=True)
+        scale = Normalize(0, table["parameter"].max())
+        for axes, (stage, rows) in zip(all_axes, stages, strict=True):
+            lines = _paths(axes, rows, "depletion", "parameter", scale)
+            axes.set(title=STAGES[stage], ylim=(0, 1.05))
+            year_axis(axes, 3)
+        all_axes[0].set_ylabel(canvas.label("depletion"))
+        figure.colorbar(
+            lines, ax=all_axes, label=canvas.label("sigma_f" if analysis == "random_f" else "r"), pad=0.02
+        )
+        yield f"pushforward-{analysis.replace('_', '-')}", figure
+
+
+def pushforward_catch(canvas: Canvas) -> Drawn:
+    if "pushforward_catch" not in canvas.tables:
+        return
+    stages = canvas.tables["pushforward_catch"].groupby("stage", sort=False)
+    observed = canvas.tables["catch"].groupby("year")["catch"].sum()
+    figure, all_axes = panels(len(stages), 4, 2.0, sharey=True)
+    for axes, (stage, rows) in zip(all_axes, stages, strict=True):
+        ribbon(axes, rows, color=GREY, linestyle="--", alpha=0.25, label="Simulated: median and 95% interval")
+        axes.plot(observed, color=INK, lw=0.9, label="Reported")
+        axes.set_title(STAGES[stage])
+        year_axis(axes, 3)
+    all_axes[0].set(ylabel=canvas.label("catch"), ylim=(0, None))
+    readable(all_axes[0].yaxis)
+    legend(figure, all_axes)
+    yield "pushforward-catch", figure
+
+
+def fitted_priors(canvas: Canvas) -> Drawn:
+    if "prior_histograms" not in canvas.tables:
+        return
+    for prior, table in canvas.tables["prior_histograms"].groupby("prior", sort=False):
+        stages = table.groupby("stage", sort=False)
+        figure, all_axes = panels(len(stages), 4, 1.8, sharey=True)
+        for axes, (stage, rows) in zip(all_axes, stages, strict=True):
+            width = rows["value"].diff().iloc[-1]
+            edges = [*(rows["value"] - width / 2), rows["value"].iloc[-1] + width / 2]
+            axes.stairs(rows["density"], edges, fill=True, color=PALE, label="Simulated")
+            axes.plot(rows["value"], rows["fitted_density"], color=INK, label="Fitted distribution")
+            axes.set(xlabel=canvas.label(prior), title=STAGES[stage] if len(stages) > 1 else "", yticks=[])
+            readable(axes.xaxis)
+        all_axes[0].set_ylabel("Density")
+        legend(figure, all_axes)
+        yield f"prior-{prior.lower().replace('_', '-')}", figure
+
+
+def mean_weight(canvas: Canvas) -> Drawn:
+    if "mean_weight" not in canvas.tables:
+        return
+    observed, fits = canvas.tables["mean_weight"], canvas.tables["mean_weight_fits"]
+    figure, (axes,) = panels(1, 1, 2.4)
+    lines = _paths(axes, fits, "weight", "depletion", Normalize(fits["depletion"].min(), 1))
+    axes.errorbar(
+        observed["year"], observed["mean"], Z_95 * observed["se"], fmt="o", color=INK, ms=3, lw=0.7, zorder=3
+    )
+    axes.set_ylabel("Mean weight (kg)")
+    year_axis(axes, 8)
+    figure.colorbar(lines, ax=axes, label="Implied depletion", pad=0.02)
+    yield "mean-weight", figure

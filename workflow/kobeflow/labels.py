@@ -1,0 +1,83 @@
+"""The field's words for each quantity, as figures and the report print them."""
+
+import re
+
+from kobeflow.study.report import Stock
+
+# `{B}` is the stock's symbol. `_{...}` is a subscript; each writer turns it into its own markup.
+_QUANTITIES = {
+    "K": ("K", "{unit}"),
+    "log_K": ("log K", ""),
+    "r": ("r", "per year"),
+    "shape": ("Shape", ""),
+    "initial_depletion": ("Initial depletion", ""),
+    "sigma_process": ("σ_{P}", ""),
+    "sigma_f": ("σ_{F}", ""),
+    "sigma_obs_add": ("σ_{add}", ""),
+    "sigma_obs": ("σ_{O}", ""),
+    "q": ("q", ""),
+    "MSY": ("MSY", "{unit}"),
+    "Bmsy": ("{B}_{MSY}", "{unit}"),
+    "Fmsy": ("F_{MSY}", "per year"),
+    "Umsy": ("U_{MSY}", "per year"),
+    "biomass": ("{Measure}", "{unit}"),
+    "depletion": ("{B}/K", ""),
+    "b_bmsy": ("{B}/{B}_{MSY}", ""),
+    "f_fmsy": ("F/F_{MSY}", ""),
+    "u_umsy": ("U/U_{MSY}", ""),
+    "fishing_mortality": ("F", "per year"),
+    "harvest_rate": ("U", "per year"),
+    "catch": ("Catch", "{unit}"),
+    "process_deviation": ("Process error", "log scale"),
+    "nrmse": ("NRMSE", ""),
+    "mase": ("MASE", ""),
+}
+_STATISTICS_OF = {"mohn_rho_": "Mohn's ρ", "forecast_rho_": "Forecast ρ", "coverage_": "Coverage"}
+LIFE_HISTORY = {
+    "L1": "Length at the first age (cm)",
+    "L2": "Length at the second age (cm)",
+    "k": "Growth k (per year)",
+    "length_cv": "CV of length at age",
+    "max_age": "Maximum age (years)",
+    "M": "Natural mortality (per year)",
+    "maturity_intercept": "Maturity intercept",
+    "L50": "Length at 50% maturity (cm)",
+    "weight_a": "Weight coefficient",
+    "weight_b": "Weight exponent",
+    "steepness": "Steepness",
+    "female_fraction": "Proportion female",
+    "reproductive_cycle": "Reproductive cycle (years)",
+    "Lc": "Length at first capture (cm)",
+    "r": "r (per year)",
+}
+STAGES = {
+    "drawn": "Drawn",
+    "viable": "With r in range",
+    "unfiltered": "Before filters",
+    "survival": "Survival filter",
+    "trend": "Trend filter",
+    "catch": "Catch filter",
+    "fitted": "Fitted",
+    "declined": "Mortality rose",
+}
+Piece = tuple[str, bool]
+
+
+def label(quantity: str, stock: Stock, unit: bool = False) -> list[Piece]:
+    """Pieces of text, each marked if it is a subscript. `sigma_obs[JPN]` keeps what is in its brackets."""
+    name, _, which = quantity.removesuffix("]").partition("[")
+    for prefix, statistic in _STATISTICS_OF.items():
+        if name.startswith(prefix):
+            return [(f"{statistic}, ", False), *label(name.removeprefix(prefix), stock)]
+    text, unit_text = _QUANTITIES.get(name, (name, ""))
+    text = text.replace("{B}", symbol(stock)).replace("{Measure}", stock.measure.capitalize())
+    pieces = [(piece, bool(i % 2)) for i, piece in enumerate(re.split(r"_\{(.*?)\}", text))]
+    if which:
+        pieces.append((f", {which}", False))
+    if unit and unit_text:
+        pieces.append((f" ({unit_text.format(unit=stock.unit)})", False))
+    return pieces
+
+
+def symbol(stock: Stock) -> str:
+    return "B" if stock.measure == "biomass" else "N"

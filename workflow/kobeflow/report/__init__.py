@@ -1,0 +1,1 @@
+"""Writing the paper from the tables, and rendering it."""

@@ -1,0 +1,104 @@
+"""Fill the templates, and the stock's own prose, to give a Quarto document with no code in it."""
+
+import traceback
+from pathlib import Path
+from typing import Any
+
+from jinja2 import FileSystemLoader, PrefixLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.sandbox import SandboxedEnvironment
+
+from kobeflow import __version__, labels, resources
+from kobeflow.csv_tables import Tables
+from kobeflow.errors import InputError
+from kobeflow.files import file_name
+from kobeflow.report import markdown
+from kobeflow.report.comparison import published_rows
+from kobeflow.report.facts import Facts
+from kobeflow.report.formats import FILTERS, Estimate, grouped
+from kobeflow.report.markdown import Markup
+from kobeflow.study.schema import Study
+
+
+class _Environment(SandboxedEnvironment):
+    def call(self, context: Any, function: Any, /, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+        # What a macro or a call block returns is Markdown already, with its values escaped.
+        result = super().call(context, function, *args, **kwargs)
+        return Markup(result) if type(function).__name__ == "Macro" else result
+
+
+def write_document(study: Study, tables: Tables, figures: set[str]) -> str:
+    facts, prose_folder = Facts(study, tables), study.report.prose
+    loaders = {"paper": FileSystemLoader(resources.REPORT / "templates")}
+    if prose_folder:
+        loaders["prose"] = FileSystemLoader(prose_folder, encoding="utf-8-sig")
+    environment = _Environment(
+        loader=PrefixLoader(loaders),
+        extensions=["jinja2.ext.do"],
+        undefined=StrictUndefined,
+        finalize=markdown.text,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        # Quarto's labels open with {#, which is Jinja's usual comment.
+        comment_start_string="<#",
+        comment_end_string="#>",
+    )
+
+    def prose(section: str) -> Markup:
+        if not prose_folder or not (prose_folder / f"{section}.md").is_file():
+            return Markup("")
+        return Markup(_render_prose(environment, prose_folder / f"{section}.md"))
+
+    def figure(name: str, alt: Any, caller: Any) -> Markup:
+        return markdown.figure(name, caller(), markdown.text(alt)) if name in figures else Markup("")
+
+    def table(
+        label: str, header: Any, rows: Any, caller: Any, align: str = "lr", most_columns: int = 12
+    ) -> Markup:
+        return markdown.table(label, caller(), [header, *rows], align, most_columns)
+
+    def figures_of(stem: str) -> list[dict[str, Any]]:
+        """A figure that is drawn once for all the models, or else once for each."""
+        candidates = {stem: None} | {f"{stem}-{file_name(model.name)}": model for model in facts.models}
+        return [
+            {"name": name, "model": model, "reference": markdown.reference(name)}
+            for name, model in candidates.items()
+            if name in figures
+        ]
+
+    environment.filters |= FILTERS
+    environment.globals |= facts.names() | {
+        "study": study,
+        "stock": study.stock,
+        "version": __version__,
+        "labels": labels,
+        "published": published_rows(study, facts),
+        "figures": figures,
+        "figure": figure,
+        "table": table,
+        "prose": prose,
+        "join": markdown.join,
+        "file_name": file_name,
+        "figures_of": figures_of,
+        "grouped": grouped,
+        "cite": lambda key: Markup(f"{{{key}}}"),
+        "raw": Markup,
+        "interval": lambda row, decimals=None: Estimate(row["median"], row["lower"], row["upper"], decimals),
+    }
+    return environment.get_template("paper/report.qmd.j2").render()
+
+
+def _render_prose(environment: SandboxedEnvironment, path: Path) -> str:
+    try:
+        return environment.get_template(f"prose/{path.name}").render()
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: not UTF-8 text. Save it as UTF-8.") from None
+    except (TemplateError, LookupError, TypeError, ValueError, ArithmeticError) as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        line = error.lineno if isinstance(error, TemplateSyntaxError) else (lines or ["?"])[-1]
+        raise InputError(
+            f"{path}, line {line}: {str(error).rstrip('.')}. Correct what is between the braces; "
+            "docs/writing-the-paper.md lists what prose can use."
+        ) from None

@@ -1,0 +1,115 @@
+"""Render the document with Quarto, or with Quarto's own engines, Pandoc and Typst."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from kobeflow.errors import InputError
+from kobeflow.files import replacing
+
+ASSETS = "report-assets"
+# Both routes only warn about these, and would leave "?@fig-x" or "(key?)" in the paper.
+_UNRESOLVED = re.compile(r"(?:Unable to resolve crossref|[Cc]itation) (@?[^\s,]+)(?: not found)?")
+_MISSING_FILE = re.compile(r"Could not fetch resource (\S+)")
+
+
+def choose_renderer(name: str) -> str:
+    if name != "pandoc" and shutil.which("quarto"):
+        return "quarto"
+    if name == "quarto":
+        raise InputError(
+            "report.renderer is quarto, but no 'quarto' is on the PATH. Install it, "
+            "use the conda environment in envs/, or write 'renderer: pandoc'."
+        )
+    return "pandoc"
+
+
+def describe_renderer(name: str) -> str:
+    if choose_renderer(name) == "quarto":
+        return f"Quarto {_run(['quarto', '--version'], Path()).strip()}"
+    import pypandoc
+
+    return f"Pandoc {pypandoc.get_pandoc_version()}, Typst {version('typst')}"
+
+
+def render(document: Path, target: Path, renderer: str) -> None:
+    """Write `target`, whose suffix is .pdf, .html or .docx."""
+    kind = target.suffix[1:]
+    # Each format gets its own copy: Quarto's scratch files would collide, and a failure leaves nothing behind.
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        shutil.copy(document, folder / "report.qmd")
+        for part in ("figures", ASSETS):
+            shutil.copytree(document.parent / part, folder / part)
+        if choose_renderer(renderer) == "quarto":
+            messages = _run(
+                ["quarto", "render", "report.qmd", "--to", {"pdf": "typst"}.get(kind, kind)], folder
+            )
+        else:
+            messages = _pandoc(kind, folder)
+        if broken := dict.fromkeys(_UNRESOLVED.findall(messages) + _MISSING_FILE.findall(messages)):
+            raise InputError(
+                f"{document}: nothing is found for {', '.join(broken)}. Correct that in the prose, "
+                "add the reference to the bibliography, or write \\@ for a plain @."
+            )
+        if not (folder / f"report.{kind}").exists():
+            _compile_typst(folder)
+        with replacing(target) as scratch:
+            shutil.copy(folder / f"report.{kind}", scratch)
+
+
+def _pandoc(kind: str, folder: Path) -> str:
+    import pypandoc
+
+    options = {
+        "pdf": [
+            "--output=report.typ",
+            f"--template={ASSETS}/paper.typ",
+            "--default-image-extension=svg",
+            "--to=typst-citations",
+        ],
+        "html": [
+            "--output=report.html",
+            "--embed-resources",
+            "--mathml",
+            "--toc",
+            "--toc-depth=2",
+            f"--css={ASSETS}/paper.css",
+        ],
+        "docx": ["--output=report.docx", f"--reference-doc={ASSETS}/reference.docx"],
+    }[kind]
+    common = ["--from=markdown", "--standalone", "--default-image-extension=png", "--columns=30"]
+    filters = [f"--lua-filter={ASSETS}/crossref.lua", "--citeproc"]
+    return _run([pypandoc.get_pandoc_path(), "report.qmd", *common, *filters, *options], folder)
+
+
+def _compile_typst(folder: Path) -> None:
+    import typst
+
+    try:
+        typst.compile(str(folder / "report.typ"), output=str(folder / "report.pdf"), root=str(folder))
+    except typst.TypstError as error:
+        raise InputError(
+            f"Typst could not set the paper: {error}. Check any raw Typst in the prose."
+        ) from None
+
+
+def _run(command: list[str], folder: Path) -> str:
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=os.environ | {"NO_COLOR": "1"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if done.returncode:
+        raise InputError(
+            f"{Path(command[0]).name} could not render the paper. Check the prose and the bibliography:\n{done.stdout}"
+        )
+    return done.stdout

@@ -1,0 +1,60 @@
+"""Steps that gather what the other steps wrote."""
+
+import json
+import logging
+import platform
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+import pandas as pd
+
+from kobeflow import __version__
+from kobeflow.csv_tables import read_table, write_tables
+from kobeflow.files import sha256, write_text
+from kobeflow.manifest import write_manifest
+from kobeflow.report.render import describe_renderer
+from kobeflow.result import Result
+from kobeflow.study.schema import Study
+
+log = logging.getLogger(__name__)
+_PACKAGES = (
+    *("arviz-stats", "cmdstanpy", "jinja2", "matplotlib", "numpy", "pandas", "pydantic"),
+    *("pypandoc-binary", "scipy", "snakemake", "stanli", "typst", "xarray"),
+)
+
+
+def tables(parts: list[Path], destination: Path, manifest: Path) -> None:
+    """Stack the tables of the same name from each part."""
+    pieces: dict[str, list[pd.DataFrame]] = {}
+    for path in (path for part in parts for path in sorted(part.glob("*.csv"))):
+        pieces.setdefault(path.stem, []).append(read_table(path))
+    stacked = {name: pd.concat(frames) for name, frames in pieces.items()}
+    write_tables(stacked, destination)
+    write_manifest(manifest, [destination / f"{name}.csv" for name in stacked])
+    for fit in stacked["convergence"].query("converged == 0").itertuples():
+        log.warning("Warning: model %s, peel %d, did not converge (%s).", fit.model, fit.peel, fit.misses)
+
+
+def provenance(study: Study, inputs: list[Path], fit_files: list[Path], record_file: Path) -> None:
+    files = [file for path in inputs for file in (sorted(path.glob("*.*")) if path.is_dir() else [path])]
+    fits = [Result.read_record(path) for path in fit_files]
+    record = {
+        "kobeflow": __version__,
+        "study": study.model_dump(mode="json", exclude={"places"}),
+        "inputs": {str(file): sha256(file) for file in files if not file.name.startswith(".")},
+        "seed": study.seed,
+        "engine": ", ".join(sorted({fit["engine"] for fit in fits})),
+        "renderer": describe_renderer(study.report.renderer),
+        "fits": [{key: fit[key] for key in ("model", "peel", "seed", "attempts", "sampler")} for fit in fits],
+        "python": platform.python_version(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "packages": {name: _version(name) for name in _PACKAGES},
+    }
+    write_text(record_file, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
+
+
+def _version(package: str) -> str | None:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return None

@@ -1,0 +1,56 @@
+"""The step that draws one group of figures."""
+
+import logging
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib as mpl
+
+from kobeflow.csv_tables import Tables
+from kobeflow.figures import convergence, data, fit, priors, status, validation
+from kobeflow.figures.canvas import STYLE, Canvas, Drawn, save
+from kobeflow.manifest import listed, write_manifest
+from kobeflow.study.report import Stock
+
+log = logging.getLogger(__name__)
+
+# Groups run side by side. A figure whose table is absent draws nothing.
+GROUPS: dict[str, list[Callable[[Canvas], Drawn]]] = {
+    "inputs": [
+        data.catch,
+        data.indices,
+        priors.pushforward_paths,
+        priors.pushforward_catch,
+        priors.fitted_priors,
+        priors.mean_weight,
+    ],
+    "convergence": [convergence.traces, convergence.pairs],
+    "fit": [fit.index_fit, fit.catch_fit, fit.pit_residuals, fit.pareto_k, fit.predictive_checks],
+    "validation": [
+        validation.retrospective,
+        validation.hindcast,
+        validation.prior_posterior,
+        validation.life_histories,
+    ],
+    "status": [status.trajectories, status.projections, status.kobe],
+}
+
+
+def draw(
+    group: str,
+    tables: Path,
+    stock: Stock,
+    models: list[str],
+    base_model: str,
+    destination: Path,
+    manifest: Path,
+) -> None:
+    canvas, files = Canvas(Tables(listed(tables)), stock, models, base_model), []
+    with mpl.rc_context(STYLE), warnings.catch_warnings():
+        warnings.simplefilter("once")
+        for figures in GROUPS[group]:
+            for name, figure in figures(canvas):
+                files += save(figure, destination / name)
+    log.info("Drew %d figures (%s)", len(files) // 2, group)
+    write_manifest(manifest, files)

@@ -1,0 +1,33 @@
+"""Call a step with a rule's inputs, outputs and params, logging to the rule's log and the terminal."""
+
+import inspect
+import logging
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from pydantic import validate_call
+
+from kobeflow.errors import InputError
+
+
+def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
+    """Call `module.function` of this package with those of `offered` that it names. Returns an exit status."""
+    log = logging.getLogger("kobeflow")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
+    log.addHandler(logging.FileHandler(log_file, "w", encoding="utf-8"))
+    module, name = step.split(".")
+    function = getattr(import_module(f"kobeflow.steps.{module}"), name)
+    wanted = inspect.signature(function).parameters
+    try:
+        # The annotations turn plain params back into paths and study blocks.
+        validate_call(function)(**{key: value for key, value in offered.items() if key in wanted})
+    except InputError as error:
+        log.error("\nError: %s\n", error)
+        return 1
+    except Exception:
+        log.exception("The step %s failed.", step)
+        return 1
+    return 0

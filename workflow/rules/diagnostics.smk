@@ -1,0 +1,16 @@
+rule summarise:
+    """Estimates, status and diagnostics of one model."""
+    input:
+        fit_files=lambda wildcards: plan.fit_files(wildcards.model),
+        simulation=[rules.life_histories.output.draws_file, rules.pushforward.output.folder] if simulation else [],
+    output:
+        folder=directory(out("work/summaries/{model}")),
+    log:
+        out("logs/summarise/{model}.log"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("summaries.summarise"),
+        settings=lambda wildcards: {"name": plan.names[wildcards.model], "mase_scale": study.retrospective.mase_scale},
+    script:
+        SCRIPT

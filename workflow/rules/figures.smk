@@ -1,0 +1,15 @@
+rule figures:
+    """Draw one group of figures from the tables."""
+    input:
+        tables=rules.collect_tables.output.manifest,
+    output:
+        manifest=out("work/figures-{group}.manifest"),
+    log:
+        out("logs/figures/{group}.log"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("figures.draw"),
+        settings=lambda wildcards: settings(group=wildcards.group, stock=study.stock, models=list(study.models), base_model=study.base_model, destination=out("figures"))(wildcards),
+    script:
+        SCRIPT

@@ -1,0 +1,61 @@
+simulation = study.prior_simulation
+
+
+if simulation:
+
+    rule life_histories:
+        """Draw life histories and solve each for r."""
+        input:
+            CHECKED,
+        output:
+            draws_file=out("work/life_histories.npz"),
+            folder=directory(out("work/life_histories")),
+        log:
+            out("logs/life_histories.log"),
+        priority: 10
+        conda:
+            ENVIRONMENT
+        params:
+            step=step("priors.life_histories"),
+            settings=settings(spec=simulation.life_histories(), seed=study.seed),
+        script:
+            SCRIPT
+
+    rule pushforward:
+        """Derive the priors for r, K and sigma_f."""
+        input:
+            plan.table_files(*OBSERVED),
+            draws_file=rules.life_histories.output.draws_file,
+        output:
+            folder=directory(out("work/pushforward")),
+        log:
+            out("logs/pushforward.log"),
+        priority: 10
+        conda:
+            ENVIRONMENT
+        params:
+            step=step("priors.pushforward"),
+            settings=settings(spec=simulation.pushforward, data=study.data.observations(), prepared=PREPARED, seed=study.seed, checksums=plan.checksums(*OBSERVED)),
+        script:
+            SCRIPT
+
+
+if simulation and simulation.mean_weight:
+
+    rule mean_weight:
+        """Derive the prior for depletion."""
+        input:
+            plan.table_files(study.data.weights),
+            draws_file=rules.life_histories.output.draws_file,
+        output:
+            folder=directory(out("work/mean_weight")),
+        log:
+            out("logs/mean_weight.log"),
+        priority: 10
+        conda:
+            ENVIRONMENT
+        params:
+            step=step("priors.mean_weight"),
+            settings=settings(spec=simulation.mean_weight, reference_ages=simulation.life_history.reference_ages, weights=study.data.weights, prepared=PREPARED, checksums=plan.checksums(study.data.weights)),
+        script:
+            SCRIPT

@@ -1,0 +1,39 @@
+REPORT_CHECKSUMS = [(file.name, sha256(file)) for file in plan.report_sources()]
+
+
+rule write_report:
+    """Write the Quarto document from the tables."""
+    input:
+        tables=rules.collect_tables.output.manifest,
+        figures=expand(rules.figures.output.manifest, group=FIGURE_GROUPS),
+    output:
+        document=out("report.qmd"),
+        assets=directory(out("report-assets")),
+    log:
+        out("logs/write_report.log"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("report.write"),
+        settings=settings(study=study, checksums=REPORT_CHECKSUMS),
+    script:
+        SCRIPT
+
+
+rule render:
+    """Render it with Quarto, or with Pandoc and Typst."""
+    input:
+        rules.write_report.input.figures,
+        rules.write_report.output.assets,
+        document=rules.write_report.output.document,
+    output:
+        rendered=out("report.{format}"),
+    log:
+        out("logs/render/{format}.log"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("report.render_document"),
+        settings=settings(renderer=study.report.renderer, checksums=REPORT_CHECKSUMS),
+    script:
+        SCRIPT
