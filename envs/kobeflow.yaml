@@ -11,6 +11,7 @@ dependencies:
   - pip:
       - arviz-stats==1.3.3
       - cmdstanpy==2.0.0
+      - filelock==4.6.2
       - h5netcdf==1.9.0
       - h5py==3.16.0
       - jinja2==3.1.6

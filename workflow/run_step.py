@@ -7,4 +7,5 @@ from kobeflow.steps.runner import run
 
 job: Any = globals()["snakemake"]
 offered = {**dict(job.input.items()), **dict(job.output.items()), **job.params.settings}
+offered |= job.params.get("untracked", {})
 raise SystemExit(run(job.params.step["name"], offered, Path(job.log[0])))

@@ -43,6 +43,8 @@
 #show table: set text(size: 8.6pt, hyphenate: false)
 #show table: set par(justify: false)
 #show table: body => block(stroke: (bottom: 0.7pt), body)
+// An interval moves to the next line whole.
+#show table: body => { show regex("\\([\\d.,−]+–[\\d.,]+\\)"): box; body }
 #show table.cell.where(y: 0): strong
 #show <refs>: set par(hanging-indent: 1.5em, justify: false)
 #show <refs>: set text(size: 9.6pt)

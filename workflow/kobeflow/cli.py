@@ -12,17 +12,13 @@ from kobeflow.errors import InputError
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="kobeflow", description="From catch and index data to an assessment paper."
-    )
+    parser = argparse.ArgumentParser(prog="kobeflow", description="From catch and index data to an assessment paper.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
 
     run = commands.add_parser("run", help="run a study", epilog="Anything after -- goes to Snakemake.")
     run.add_argument("study", type=Path, help="the study file")
-    run.add_argument(
-        "target", nargs="?", choices=["tables", "report"], default="report", help="default: report"
-    )
+    run.add_argument("target", nargs="?", choices=["tables", "report"], default="report", help="default: report")
     run.add_argument("--results", type=Path, metavar="DIR", help="default: results/<name>")
     run.add_argument("--cores", default="all", metavar="N", help="default: all")
     return parser

@@ -27,9 +27,7 @@ def read_table(path: Path) -> pd.DataFrame:
     table = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
     for column in _text_columns(table):
         table[column] = table[column].map(
-            lambda cell: (
-                cell[1:] if isinstance(cell, str) and cell[0] == "'" and _FORMULA.match(cell) else cell
-            )
+            lambda cell: cell[1:] if isinstance(cell, str) and cell[0] == "'" and _FORMULA.match(cell) else cell
         )
     return table
 

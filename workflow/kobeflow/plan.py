@@ -1,5 +1,6 @@
 """What the rules need to know about a study: its files, and the settings that each step uses."""
 
+import json
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -46,17 +47,29 @@ class Plan:
         first, *overlays = config_files or [resources.CONFIG / "demo" / "study.yaml"]
         try:
             study = load_study(first, overlays, overrides)
-            if not study.data.prepare:
-                check_study(study, Path())
+            plan = cls(study, Path(str(results)) if results else Path("results", file_name(study.name)))
+            # Otherwise the job that prepares the tables checks them, and every fit waits for that job.
+            if plan.has_tables():
+                check_study(study, plan.results / "work/prepared")
         except InputError as error:
             sys.exit(f"Error: {error}")
         # Jobs run in the results folder, and the mirror is named from where the user stands.
         for variable in ("KOBEFLOW_DATA_MIRROR", "KOBEFLOW_CACHE", "CMDSTAN"):
             if os.environ.get(variable):
                 os.environ[variable] = str(Path(os.environ[variable]).absolute())
-        plan = cls(study, Path(str(results)) if results else Path("results", file_name(study.name)))
         drop_broken(plan.results / "work")
         return plan
+
+    def preparation(self) -> dict[str, Any]:
+        """The settings of the step that prepares the tables, with a stamp that identifies them."""
+        data = self.study.data
+        expected = sorted({table.prepared for table in data.tables().values() if table.prepared})
+        stamp = json.dumps([sha256(Path(str(data.prepare))), expected, to_jsonable_python(data.sources)])
+        return {"sources": data.sources, "expected": expected, "stamp": stamp}
+
+    def has_tables(self) -> bool:
+        stamp = self.results / "work/prepared/.stamp"
+        return not self.study.data.prepare or (stamp.exists() and stamp.read_text() == self.preparation()["stamp"])
 
     def path(self, relative: str) -> str:
         """A file of the results, from the working directory."""
@@ -75,11 +88,7 @@ class Plan:
         return self.study.models[self.names[wildcards.model]]
 
     def fit_files(self, folder: str) -> list[str]:
-        peels = (
-            self.peels
-            if self.study.data.index and self.study.models[self.names[folder]].indices != []
-            else [0]
-        )
+        peels = self.peels if self.study.data.index and self.study.models[self.names[folder]].indices != [] else [0]
         return [self.path(f"fits/{folder}/peel{peel}.nc") for peel in peels]
 
     def derived_folders(self, model: Family) -> list[str]:

@@ -39,9 +39,7 @@ def future_deviations(fit: Result, dynamics: Dynamics, spec: Projections, rng: n
     shape = (spec.years + 1, len(past))
     if spec.process_error == "resampled":
         return past[np.arange(len(past)), rng.integers(past.shape[1], size=shape)]
-    return (
-        dynamics.deviation(rng.standard_normal(shape)) if spec.process_error == "fresh" else np.zeros(shape)
-    )
+    return dynamics.deviation(rng.standard_normal(shape)) if spec.process_error == "fresh" else np.zeros(shape)
 
 
 def project(
@@ -61,8 +59,7 @@ def project(
         intended.append(catch)
         state = years[-1].next_state
     biomass, catch, f = (
-        np.column_stack([getattr(year, name) for year in years])
-        for name in ("biomass", "catch", "fishing_mortality")
+        np.column_stack([getattr(year, name) for year in years]) for name in ("biomass", "catch", "fishing_mortality")
     )
     return {
         "biomass": biomass,

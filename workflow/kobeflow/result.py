@@ -59,9 +59,7 @@ class Result:
         posterior |= {name: by_chain(values, "year") for name, values in assessment.series.items()}
         for name in ("index_predicted", "index_median", "index_log_sd"):
             posterior[name] = by_chain(getattr(assessment, name), "observation")
-        predictive = {
-            "index": by_chain(np.exp(log_median + sd * rng.standard_normal(sd.shape)), "observation")
-        }
+        predictive = {"index": by_chain(np.exp(log_median + sd * rng.standard_normal(sd.shape)), "observation")}
         if assessment.catch_replicates is not None:
             predictive["catch"] = by_chain(assessment.catch_replicates, "year")
 
@@ -74,9 +72,7 @@ class Result:
                 {"index": by_chain(log_likelihood[:, fitted], "observation")},
                 coords | {"observation": np.flatnonzero(fitted)},
             ),
-            "sample_stats": xr.Dataset(
-                {name: (_DRAWS, values) for name, values in sample_stats.items()}, coords
-            ),
+            "sample_stats": xr.Dataset({name: (_DRAWS, values) for name, values in sample_stats.items()}, coords),
             "observed_data": xr.Dataset(
                 {"index": ("observation", indices.value), "catch": ("year", data.catch.total)},
                 years | observations,
@@ -133,9 +129,7 @@ class Result:
     def priors(self) -> list[ParameterPrior]:
         def restored(entry: dict[str, Any]) -> ParameterPrior:
             stated = entry.pop("distribution")
-            return ParameterPrior(
-                distribution=Distribution(stated["kind"], tuple(stated["parameters"])), **entry
-            )
+            return ParameterPrior(distribution=Distribution(stated["kind"], tuple(stated["parameters"])), **entry)
 
         return list(map(restored, self.record["priors"]))
 

@@ -83,12 +83,10 @@ def _log_errors(log_sd: float, n: int, rng: np.random.Generator) -> Array:
     return rng.normal(-(log_sd**2) / 2, log_sd, n)
 
 
-def weight_samples(
-    first_year: int, rng: np.random.Generator, z: tuple[float, float] = (0.35, 0.5)
-) -> pd.DataFrame:
+def weight_samples(first_year: int, rng: np.random.Generator, z: tuple[float, float] = (0.35, 0.5)) -> pd.DataFrame:
     """Twenty years of fish above 20 kg whose mean follows the mean-weight model, in 2 kg bins."""
     w_c, elapsed = 20.0, np.arange(20)
-    means = expected_weight(*map(np.array, (80.0, w_c, 0.3, *z)), elapsed)
+    means = expected_weight(np.array(80.0), np.array(w_c), np.array(0.3), np.array(z[0]), np.array(z[1]), elapsed)
     fish = pd.DataFrame({"year": np.repeat(first_year + elapsed, 300)})
     fish["weight_low_kg"] = (w_c + rng.gamma(6, np.repeat(means - w_c, 300) / 6)) // 2 * 2
     fish["weight_high_kg"] = fish["weight_low_kg"] + 2

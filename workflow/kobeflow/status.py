@@ -35,7 +35,5 @@ def status_tables(fit: Result) -> dict[str, pd.DataFrame]:
     return {
         "estimates": pd.concat([parameters, last_year.drop(columns="year")]),
         "trajectories": trajectories,
-        "status": pd.DataFrame(
-            {"year": fit.years, **kobe_probabilities(fit.draws("b_bmsy"), fit.draws("f_fmsy"))}
-        ),
+        "status": pd.DataFrame({"year": fit.years, **kobe_probabilities(fit.draws("b_bmsy"), fit.draws("f_fmsy"))}),
     }

@@ -1,5 +1,6 @@
 """Small pieces of English shared by messages and the report."""
 
+import math
 from collections.abc import Iterable
 
 
@@ -27,3 +28,10 @@ def significant(value: float, digits: int = 3) -> str:
     scientific = f"{value:.{digits - 1}e}"
     decimals = max(digits - 1 - int(scientific.split("e")[1]), 0)
     return f"{float(scientific):,.{decimals}f}"
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100% unless it is exactly that."""
+    if math.isnan(share):
+        return "–"
+    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"

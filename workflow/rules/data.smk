@@ -5,7 +5,7 @@ OBSERVED = study.data.observations().tables().values()
 if study.data.prepare:
 
     rule prepare_data:
-        """Pinned sources become tidy tables."""
+        """Pinned sources become tables, which are checked against every model before any fit."""
         input:
             script=study.data.prepare,
         output:
@@ -16,27 +16,25 @@ if study.data.prepare:
             ENVIRONMENT
         params:
             step=step("data.prepare"),
-            settings=settings(sources=study.data.sources, expected=[table.prepared for table in TABLES if table.prepared], checksum=sha256(study.data.prepare)),
+            settings=settings(**plan.preparation()),
+            # Snakemake tracks no param that takes `input`, so editing a model does not prepare the data again.
+            untracked=lambda wildcards, input: settings(study=study)(wildcards),
         script:
             SCRIPT
 
 
-rule check_data:
-    """Every table is read and checked against every model, before any fit."""
+rule tidy_data:
+    """Write the tables as they were understood."""
     input:
         plan.table_files(*TABLES),
     output:
         folder=directory(out("work/data")),
     log:
-        out("logs/check_data.log"),
+        out("logs/tidy_data.log"),
     conda:
         ENVIRONMENT
     params:
         step=step("data.tidy"),
-        settings=settings(study=study, prepared=PREPARED, checksums=plan.checksums(*TABLES)),
+        settings=settings(data=study.data, prepared=PREPARED, checksums=plan.checksums(*TABLES)),
     script:
         SCRIPT
-
-
-# Later rules wait for the check, but do not run again just because it did.
-CHECKED = ancient(rules.check_data.output.folder)

@@ -2,7 +2,7 @@ rule summarise:
     """Estimates, status and diagnostics of one model."""
     input:
         fit_files=lambda wildcards: plan.fit_files(wildcards.model),
-        simulation=[rules.life_histories.output.draws_file, rules.pushforward.output.folder] if simulation else [],
+        simulation=([rules.life_histories.output.draws_file, rules.pushforward.output.folder] if simulation else []),
     output:
         folder=directory(out("work/summaries/{model}")),
     log:
@@ -11,6 +11,9 @@ rule summarise:
         ENVIRONMENT
     params:
         step=step("summaries.summarise"),
-        settings=lambda wildcards: {"name": plan.names[wildcards.model], "mase_scale": study.retrospective.mase_scale},
+        settings=lambda wildcards: {
+            "name": plan.names[wildcards.model],
+            "mase_scale": study.retrospective.mase_scale,
+        },
     script:
         SCRIPT

@@ -10,6 +10,12 @@ rule figures:
         ENVIRONMENT
     params:
         step=step("figures.draw"),
-        settings=lambda wildcards: settings(group=wildcards.group, stock=study.stock, models=list(study.models), base_model=study.base_model, destination=out("figures"))(wildcards),
+        settings=lambda wildcards: settings(
+            group=wildcards.group,
+            stock=study.stock,
+            models=list(study.models),
+            base_model=study.base_model,
+            destination=out("figures"),
+        )(wildcards),
     script:
         SCRIPT

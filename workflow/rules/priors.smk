@@ -5,8 +5,6 @@ if simulation:
 
     rule life_histories:
         """Draw life histories and solve each for r."""
-        input:
-            CHECKED,
         output:
             draws_file=out("work/life_histories.npz"),
             folder=directory(out("work/life_histories")),
@@ -35,7 +33,13 @@ if simulation:
             ENVIRONMENT
         params:
             step=step("priors.pushforward"),
-            settings=settings(spec=simulation.pushforward, data=study.data.observations(), prepared=PREPARED, seed=study.seed, checksums=plan.checksums(*OBSERVED)),
+            settings=settings(
+                spec=simulation.pushforward,
+                data=study.data.observations(),
+                prepared=PREPARED,
+                seed=study.seed,
+                checksums=plan.checksums(*OBSERVED),
+            ),
         script:
             SCRIPT
 
@@ -56,6 +60,12 @@ if simulation and simulation.mean_weight:
             ENVIRONMENT
         params:
             step=step("priors.mean_weight"),
-            settings=settings(spec=simulation.mean_weight, reference_ages=simulation.life_history.reference_ages, weights=study.data.weights, prepared=PREPARED, checksums=plan.checksums(study.data.weights)),
+            settings=settings(
+                spec=simulation.mean_weight,
+                reference_ages=simulation.life_history.reference_ages,
+                weights=study.data.weights,
+                prepared=PREPARED,
+                checksums=plan.checksums(study.data.weights),
+            ),
         script:
             SCRIPT

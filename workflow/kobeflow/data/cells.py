@@ -68,9 +68,7 @@ def _decode(path: Path, content: bytes, encoding: str | None, notices: list[str]
     except UnicodeDecodeError:
         if stated:
             raise InputError(f"{path}: not valid {stated} text. Save it again as CSV UTF-8.") from None
-    notices.append(
-        f"{path.name} is not Unicode, and was read as Windows-1252. If a name looks wrong, set 'encoding'."
-    )
+    notices.append(f"{path.name} is not Unicode, and was read as Windows-1252. If a name looks wrong, set 'encoding'.")
     return content.decode("cp1252", errors="replace")
 
 
@@ -186,9 +184,7 @@ def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str
     seen: set[str] = set()
     for column in named:
         if header[column].casefold() in seen:
-            raise InputError(
-                f"{path}, row {rows[at][0]}: two columns are called '{header[column]}'. Rename one."
-            )
+            raise InputError(f"{path}, row {rows[at][0]}: two columns are called '{header[column]}'. Rename one.")
         seen.add(header[column].casefold())
     kept = [(number, [cells[column] for column in named]) for number, cells in body]
     return Cells(path, [header[column] for column in named], kept, delimiter, notices)

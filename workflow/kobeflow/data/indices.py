@@ -27,9 +27,7 @@ class Indices:
 
     @classmethod
     def from_rows(cls, rows: list[tuple[str, int, float, float]]) -> Self:
-        return cls(
-            *(np.array([row[i] for row in rows], kind) for i, kind in enumerate((object, int, float, float)))
-        )
+        return cls(*(np.array([row[i] for row in rows], kind) for i, kind in enumerate((object, int, float, float))))
 
     def __len__(self) -> int:
         return len(self.year)
@@ -48,9 +46,7 @@ class Indices:
         return replace(self, **{column.name: getattr(self, column.name)[keep] for column in fields(self)})
 
 
-def read_indices(
-    table: SeriesTable, names: list[str], se_table: SeriesTable | None, se_names: list[str]
-) -> Indices:
+def read_indices(table: SeriesTable, names: list[str], se_table: SeriesTable | None, se_names: list[str]) -> Indices:
     """The series `names` of `table`, with standard errors from `se_table` or from columns beside them."""
     if not 0 < len(names) <= MAX_SERIES:
         raise InputError(f"{table.path}: holds {len(names)} index series. Give from 1 to {MAX_SERIES}.")
@@ -59,9 +55,7 @@ def read_indices(
     for name in names:
         series = table.read(name)
         if zeros := [year for year, value in series.values.items() if value == 0]:
-            table.notices.append(
-                f"{table.path.name}: '{name}' is 0 in {year_spans(zeros)}, treated as missing."
-            )
+            table.notices.append(f"{table.path.name}: '{name}' is 0 in {year_spans(zeros)}, treated as missing.")
         values = {year: value for year, value in series.values.items() if value > 0}
         if not values:
             table.notices.append(f"{table.path.name}: '{name}' has no values, and is left out.")
@@ -145,8 +139,6 @@ def _errors(table: SeriesTable, column: str | None, index: Series, years: list[i
                 "Divide a standard error by its index value, or a percentage by 100."
             )
     if (spread_kind(column) or ("se",))[0] == "cv":
-        table.notices.append(
-            f"{table.path.name}: the CVs in '{column}' were converted to log standard errors."
-        )
+        table.notices.append(f"{table.path.name}: the CVs in '{column}' were converted to log standard errors.")
         return {year: math.sqrt(math.log1p(spread.values[year] ** 2)) for year in years}
     return spread.values

@@ -25,9 +25,7 @@ def read_observations(spec: Observations, prepared: Path) -> StockData:
         for name, table in spec.tables().items()
         if name in Observations.model_fields
     }
-    shared = bool(
-        spec.index and tables["index"].path == tables["catch"].path and spec.index.sheet == spec.catch.sheet
-    )
+    shared = bool(spec.index and tables["index"].path == tables["catch"].path and spec.index.sheet == spec.catch.sheet)
     fleets = catch_columns(tables["catch"], spec.catch.columns, shared)
     catch = read_catch(tables["catch"], fleets, chosen=bool(spec.catch.columns))
     indices = Indices.from_rows([])
@@ -52,9 +50,7 @@ def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> I
         )
     late = indices.year > last
     if late.all():
-        raise InputError(
-            f"{table.path}: every index value is later than the last catch, {last}. Check the years."
-        )
+        raise InputError(f"{table.path}: every index value is later than the last catch, {last}. Check the years.")
     if late.any():
         table.notices.append(
             f"{table.path.name}: index values in {year_spans(indices.year[late])} are later than the last "

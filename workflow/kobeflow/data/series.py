@@ -98,9 +98,7 @@ class SeriesTable:
         if all(re.fullmatch(r"(19|20)\d\d", name) for name in self.names) and len(self.names) > 2:
             raise InputError(f"{path}: the years seem to run across the columns. Put them down the rows.")
         if len(self.names) > 2 * MAX_SERIES:
-            raise InputError(
-                f"{path}: {len(self.names)} series, over the limit of {MAX_SERIES}. Combine some."
-            )
+            raise InputError(f"{path}: {len(self.names)} series, over the limit of {MAX_SERIES}. Combine some.")
 
     def _long(self) -> dict[str, _Column]:
         table = self._table

@@ -44,9 +44,7 @@ def read_weights(spec: Table, prepared: Path) -> Weights:
             )
         if (high <= low).any():
             row = table.row_numbers[int((high <= low).argmax())]
-            raise InputError(
-                f"{table.path}, row {row}: the bin's upper edge is not above its lower. Swap them."
-            )
+            raise InputError(f"{table.path}, row {row}: the bin's upper edge is not above its lower. Swap them.")
         weight = (low + high) / 2
     count = column("count", "n", "number", "frequency")
     if count is None:

@@ -47,6 +47,5 @@ def _draws(fit: Result) -> pd.DataFrame:
     chain, draw = np.indices(diverging.shape)
     position = {"chain": chain.ravel(), "draw": draw.ravel(), "diverging": diverging.ravel().astype(int)}
     return pd.concat(
-        pd.DataFrame({"quantity": name, **position, "value": values.ravel()})
-        for name, values in columns.items()
+        pd.DataFrame({"quantity": name, **position, "value": values.ravel()}) for name, values in columns.items()
     )

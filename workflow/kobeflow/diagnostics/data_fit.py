@@ -1,5 +1,8 @@
 """How well a fit matches the indices and the catch, and how well it would predict them."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
@@ -12,7 +15,7 @@ from kobeflow.distributions import Z_95
 from kobeflow.result import Result
 
 PARETO_K_LIMIT = 0.7
-_SUMMARIES = {"mean": np.mean, "sd": np.std, "min": np.min, "max": np.max}
+_SUMMARIES: dict[str, Callable[..., Any]] = {"mean": np.mean, "sd": np.std, "min": np.min, "max": np.max}
 
 
 def index_fit(fit: Result) -> Findings:
@@ -59,9 +62,7 @@ def index_fit(fit: Result) -> Findings:
 def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
     """PSIS-LOO log predictive density and Pareto k of each observation, from (chain, draw, observation)."""
     by_observation = np.moveaxis(log_likelihood, -1, 0)
-    relative_ess = array_stats.ess(
-        np.exp(by_observation - by_observation.max()), method="mean", relative=True
-    )
+    relative_ess = array_stats.ess(np.exp(by_observation - by_observation.max()), method="mean", relative=True)
     r_eff = float(np.nanmean(relative_ess)) if np.isfinite(relative_ess).any() else 1.0
     flat = by_observation.reshape(len(by_observation), -1)
     elpd, pareto_k, _ = array_stats.loo(flat[:, None, :], r_eff=r_eff)

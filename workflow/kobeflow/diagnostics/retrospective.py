@@ -24,14 +24,10 @@ def retrospective(fits: list[Result]) -> Findings:
         medians = np.array([np.median(fit.draws(quantity), axis=0) for fit in fits])
         ends = medians[peels, at]
         found[f"mohn_rho_{quantity}"] = statistics.mohn_rho(ends, full["median"][at])
-        found[f"forecast_rho_{quantity}"] = statistics.mohn_rho(
-            medians[peels, at + 1], full["median"][at + 1]
-        )
+        found[f"forecast_rho_{quantity}"] = statistics.mohn_rho(medians[peels, at + 1], full["median"][at + 1])
         found[f"coverage_{quantity}"] = np.mean((ends >= full["lower"][at]) & (ends <= full["upper"][at]))
         paths += [
-            pd.DataFrame(
-                {"quantity": quantity, "peel": peel, "last_year": last, "year": years, "median": median}
-            )
+            pd.DataFrame({"quantity": quantity, "peel": peel, "last_year": last, "year": years, "median": median})
             for peel, (last, median) in enumerate(zip(last_years, medians, strict=True))
         ]
     msy = np.array([np.median(fit.draws("MSY")) for fit in fits])

@@ -96,17 +96,13 @@ class FletcherSchaefer(Family):
         }
         priors["shape"] = ParameterPrior("shape", self.shape.distribution())
         return [priors[name] for name in _PARAMETERS] + [
-            ParameterPrior(
-                s.quantity, s.prior.resolve("depletion", derived), s.year, derived=bool(s.prior.derived)
-            )
+            ParameterPrior(s.quantity, s.prior.resolve("depletion", derived), s.year, derived=bool(s.prior.derived))
             for s in self.status_priors
         ]
 
     def _input_sd(self, indices: Indices) -> Array:
         default = 0.1 if np.isnan(indices.se).all() else 0.0
-        return np.hypot(
-            np.nan_to_num(indices.se), default if self.fixed_obs_sd is None else self.fixed_obs_sd
-        )
+        return np.hypot(np.nan_to_num(indices.se), default if self.fixed_obs_sd is None else self.fixed_obs_sd)
 
     def _observation_error(self, indices: Indices) -> tuple[Array, Array]:
         """Each index's mean standard error, and each observation's over it. Peels keep the full series' mean."""
@@ -213,8 +209,8 @@ class FletcherSchaefer(Family):
         )
 
     def dynamics(self, result: "Result") -> "FletcherSchaeferStock":
-        parameters = map(result.draws, ("K", "r", "shape", "sigma_process"))
-        return FletcherSchaeferStock(*parameters, depletion=result.draws("depletion")[:, -1])
+        K, r, shape, sigma_process = map(result.draws, ("K", "r", "shape", "sigma_process"))
+        return FletcherSchaeferStock(K, r, shape, sigma_process, result.draws("depletion")[:, -1])
 
 
 @dataclass(frozen=True)

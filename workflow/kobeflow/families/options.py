@@ -36,9 +36,7 @@ def _named_shape(value: Any) -> Any:
     return {"bmsy_k": 0.5 if value.casefold() == "schaefer" else FOX_BMSY_K}
 
 
-ShapeOrName = Annotated[
-    Shape, BeforeValidator(_named_shape, json_schema_input_type=Shape | Literal["schaefer", "fox"])
-]
+ShapeOrName = Annotated[Shape, BeforeValidator(_named_shape, json_schema_input_type=Shape | Literal["schaefer", "fox"])]
 
 
 class Period(Block):
@@ -91,7 +89,5 @@ class StatusPrior(Block):
         if self.prior.derived and self.quantity != "depletion":
             raise mistake("only depletion can be derived. State a lognormal prior.", "prior")
         if not (self.prior.derived or self.prior.lognormal):
-            raise mistake(
-                "a status prior must be lognormal, as in {lognormal: {range: [0.4, 0.9]}}.", "prior"
-            )
+            raise mistake("a status prior must be lognormal, as in {lognormal: {range: [0.4, 0.9]}}.", "prior")
         return self

@@ -72,6 +72,9 @@ class Canvas:
         converged = self.tables.rows("diagnostics", model=model, statistic="converged")["value"].item()
         return plain(model) + ("" if converged else " (not converged)")
 
+    def title(self, model: str) -> str:
+        return f"Model {self.name(model)}" if len(self.models) > 1 or self.name(model) != plain(model) else ""
+
     def by_model(self, table: str, **equal: object) -> list[tuple[str, pd.DataFrame]]:
         """Each model's rows of a table, for the models that have any."""
         if table not in self.tables:
@@ -107,9 +110,7 @@ def ribbon(
 
 def legend(figure: Figure, axes: Iterable[Axes], title: str | None = None, columns: int = 6) -> None:
     """One legend under the panels, with each label once."""
-    entries = {
-        text: handle for one in axes for handle, text in zip(*one.get_legend_handles_labels(), strict=True)
-    }
+    entries = {text: handle for one in axes for handle, text in zip(*one.get_legend_handles_labels(), strict=True)}
     widest = max(map(len, entries), default=1)
     fitting = max(1, min(columns, len(entries), 105 // (widest + 7)))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=fitting, title=title)

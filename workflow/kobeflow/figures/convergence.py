@@ -37,9 +37,7 @@ def traces(canvas: Canvas) -> Drawn:
             for (chain, values), colour in zip(chains, sequence_colours(len(chains)), strict=True):
                 trace.plot(values.to_numpy(), color=colour, lw=0.25, alpha=0.7, rasterized=True)
                 counts, edges = np.histogram(ranks.loc[chain], _RANK_BINS, (0, 1))
-                rank.stairs(
-                    counts / counts.mean(), edges, color=colour, baseline=None, label=f"Chain {chain + 1}"
-                )
+                rank.stairs(counts / counts.mean(), edges, color=colour, baseline=None, label=f"Chain {chain + 1}")
             rank.axhline(1, color=GREY, lw=0.6, ls=":")
             trace.set_ylabel(canvas.label(name))
             readable(trace.yaxis)
@@ -59,10 +57,8 @@ def pairs(canvas: Canvas) -> Drawn:
         diverging = leading[leading.index.get_level_values("diverging") == 1]
         # A fixed grid: solving the layout of this many panels would take longer than drawing them.
         figure = Figure(figsize=(WIDTH, 3.9))
-        grid = figure.add_gridspec(
-            size, size, left=0.1, right=0.99, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08
-        )
-        for row, column in zip(*np.tril_indices(size), strict=True):
+        grid = figure.add_gridspec(size, size, left=0.1, right=0.99, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08)
+        for row, column in np.transpose(np.tril_indices(size)).tolist():
             axes, x, y = (
                 figure.add_subplot(grid[row, column]),
                 leading.columns[column],

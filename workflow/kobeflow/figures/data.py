@@ -16,9 +16,7 @@ def catch(canvas: Canvas) -> Drawn:
         fleets = fleets[largest].assign(**{"All other fleets": fleets.drop(columns=largest).sum(axis=1)})
     figure, (axes,) = panels(1, 1, 2.2)
     several, below = fleets.shape[1] > 1, np.zeros(len(fleets))
-    for (fleet, values), colour in zip(
-        fleets.items(), colours(fleets.shape[1]) if several else [GREY], strict=True
-    ):
+    for (fleet, values), colour in zip(fleets.items(), colours(fleets.shape[1]) if several else [GREY], strict=True):
         axes.bar(fleets.index, values, bottom=below, color=colour, label=plain(fleet))
         below = below + values
     axes.set_ylabel(canvas.label("catch"))

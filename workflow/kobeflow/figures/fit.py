@@ -25,7 +25,7 @@ def by_index(canvas: Canvas, table: str) -> list[tuple[str, list[tuple[str, str,
     """Figures of (model, title, rows) panels: with one index a panel for each model, else a figure for each."""
     models = canvas.by_model(table)
     if models and canvas.tables[table]["index"].nunique() == 1:
-        return [("", [(model, canvas.name(model), rows) for model, rows in models])]
+        return [("", [(model, canvas.title(model), rows) for model, rows in models])]
     return [
         (
             f"-{file_name(model)}",
@@ -68,7 +68,7 @@ def catch_fit(canvas: Canvas) -> Drawn:
         for axes, (model, rows) in zip(all_axes, models, strict=True):
             ribbon(axes, rows, alpha=0.3, color=canvas.colour(model))
             _observations(axes, rows, rows["observed_lower"], rows["observed_upper"])
-            axes.set(title=canvas.name(model), ylabel=canvas.label("catch"))
+            axes.set(title=canvas.title(model), ylabel=canvas.label("catch"))
         yield "catch-fit", figure
 
 
@@ -110,12 +110,8 @@ def predictive_checks(canvas: Canvas) -> Drawn:
     for axes, kind in zip(all_axes, kinds, strict=True):
         for model, rows in canvas.by_model("predictive_quantiles", data=kind):
             ribbon(axes, rows, "probability", alpha=0.12, label=canvas.name(model), **canvas.line(model))
-            axes.plot(
-                rows["probability"], rows["observed"], "o", color=INK, ms=1.8, zorder=3, label="Observed"
-            )
-        axes.set(
-            xlabel="Quantile", ylabel="Index over its mean" if kind == "index" else canvas.label("catch")
-        )
+            axes.plot(rows["probability"], rows["observed"], "o", color=INK, ms=1.8, zorder=3, label="Observed")
+        axes.set(xlabel="Quantile", ylabel="Index over its mean" if kind == "index" else canvas.label("catch"))
         readable(axes.yaxis)
     legend(figure, all_axes)
     yield "predictive-checks", figure

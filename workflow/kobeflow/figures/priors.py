@@ -43,9 +43,7 @@ def pushforward_paths(canvas: Canvas) -> Drawn:
             axes.set(title=STAGES[stage], ylim=(0, 1.05))
             year_axis(axes, 3)
         all_axes[0].set_ylabel(canvas.label("depletion"))
-        figure.colorbar(
-            lines, ax=all_axes, label=canvas.label("sigma_f" if analysis == "random_f" else "r"), pad=0.02
-        )
+        figure.colorbar(lines, ax=all_axes, label=canvas.label("sigma_f" if analysis == "random_f" else "r"), pad=0.02)
         yield f"pushforward-{analysis.replace('_', '-')}", figure
 
 
@@ -90,9 +88,7 @@ def mean_weight(canvas: Canvas) -> Drawn:
     observed, fits = canvas.tables["mean_weight"], canvas.tables["mean_weight_fits"]
     figure, (axes,) = panels(1, 1, 2.4)
     lines = _paths(axes, fits, "weight", "depletion", Normalize(fits["depletion"].min(), 1))
-    axes.errorbar(
-        observed["year"], observed["mean"], Z_95 * observed["se"], fmt="o", color=INK, ms=3, lw=0.7, zorder=3
-    )
+    axes.errorbar(observed["year"], observed["mean"], Z_95 * observed["se"], fmt="o", color=INK, ms=3, lw=0.7, zorder=3)
     axes.set_ylabel("Mean weight (kg)")
     year_axis(axes, 8)
     figure.colorbar(lines, ax=axes, label="Implied depletion", pad=0.02)

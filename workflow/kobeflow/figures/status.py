@@ -8,6 +8,7 @@ from matplotlib.patches import Rectangle
 from scipy.ndimage import gaussian_filter
 
 from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, legend, panels, readable, ribbon, year_axis
+from kobeflow.wording import percent
 
 SERIES = ("depletion", "biomass", "b_bmsy", "f_fmsy", "catch", "process_deviation")
 _REFERENCE_LINES = {"b_bmsy": 1, "f_fmsy": 1, "process_deviation": 0}
@@ -66,21 +67,14 @@ def projections(canvas: Canvas) -> Drawn:
 def phase_path(canvas: Canvas, axes: Axes, model: str, x: str) -> tuple[float, float]:
     """The median path of `x` and F/Fmsy, with contours of the last year. Returns the limits that hold them."""
     path = [
-        canvas.tables.rows("trajectories", model=model, quantity=name)["median"].to_numpy()
-        for name in (x, "f_fmsy")
+        canvas.tables.rows("trajectories", model=model, quantity=name)["median"].to_numpy() for name in (x, "f_fmsy")
     ]
-    draws = [
-        canvas.tables.rows("draws", model=model, quantity=name)["value"].to_numpy() for name in (x, "f_fmsy")
-    ]
-    limits = [
-        1.08 * max(median.max(), np.quantile(last, 0.98)) for median, last in zip(path, draws, strict=True)
-    ]
+    draws = [canvas.tables.rows("draws", model=model, quantity=name)["value"].to_numpy() for name in (x, "f_fmsy")]
+    limits = [1.08 * max(median.max(), np.quantile(last, 0.98)) for median, last in zip(path, draws, strict=True)]
     if all(last.std() > 0 for last in draws):
         extent = [(0, 1.3 * np.quantile(last, 0.995)) for last in draws]
-        counts, *edges = np.histogram2d(*draws, bins=100, range=extent)
-        spread = [
-            np.subtract(*np.quantile(last, [0.75, 0.25])) / e[1] for last, e in zip(draws, edges, strict=True)
-        ]
+        counts, *edges = np.histogram2d(draws[0], draws[1], bins=100, range=extent)
+        spread = [np.subtract(*np.quantile(last, [0.75, 0.25])) / e[1] for last, e in zip(draws, edges, strict=True)]
         density = gaussian_filter(counts, [max(0.22 * s, 0.7) for s in spread])
         # Each level is the density that the stated share of the draws themselves exceeds.
         cells = [np.clip(np.searchsorted(e, last) - 1, 0, 99) for last, e in zip(draws, edges, strict=True)]
@@ -97,25 +91,21 @@ def phase_path(canvas: Canvas, axes: Axes, model: str, x: str) -> tuple[float, f
     axes.plot(*path, ".-", color=INK, lw=0.5, ms=2)
     axes.plot(path[0][0], path[1][0], "s", color=INK, mfc="white", ms=4.5, clip_on=False)
     axes.plot(path[0][-1], path[1][-1], "o", color=canvas.colour(model), mec="white", ms=7)
-    axes.set(xlabel=canvas.label(x), ylabel=canvas.label("f_fmsy"), title=canvas.name(model))
+    axes.set(xlabel=canvas.label(x), ylabel=canvas.label("f_fmsy"), title=canvas.title(model))
     return limits[0], limits[1]
 
 
 def kobe(canvas: Canvas) -> Drawn:
-    figure, all_axes = panels(
-        len(canvas.models), 2 if len(canvas.models) < 5 else 3, 2.4 + (len(canvas.models) == 1)
-    )
-    limits = [
-        phase_path(canvas, axes, model, "b_bmsy") for axes, model in zip(all_axes, canvas.models, strict=True)
-    ]
-    right, top = np.maximum(np.max(limits, axis=0), 2)
+    figure, all_axes = panels(len(canvas.models), 2 if len(canvas.models) < 5 else 3, 2.4 + (len(canvas.models) == 1))
+    limits = [phase_path(canvas, axes, model, "b_bmsy") for axes, model in zip(all_axes, canvas.models, strict=True)]
+    right, top = np.maximum(np.max(limits, axis=0) * [1.15, 1], 2)
     for axes, model in zip(all_axes, canvas.models, strict=True):
         status = canvas.tables.rows("status", model=model).iloc[-1]
         for name, (is_right, is_top) in zip(QUADRANTS, ((1, 0), (1, 1), (0, 0), (0, 1)), strict=True):
             corner, size = (is_right, is_top), (right if is_right else 1, top if is_top else 1)
             axes.add_patch(Rectangle(corner, *size, color=QUADRANTS[name], lw=0, zorder=0))
             axes.annotate(
-                f"{name.capitalize()} {status[name]:.0%}",
+                f"{name.capitalize()} {percent(status[name])}",
                 (0.98 if is_right else 0.02, 0.98 if is_top else 0.02),
                 xycoords="axes fraction",
                 ha="right" if is_right else "left",

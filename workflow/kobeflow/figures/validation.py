@@ -45,7 +45,7 @@ def retrospective(canvas: Canvas) -> Drawn:
                     markevery=[-1],
                     label=str(last),
                 )
-            axes.set(ylabel=canvas.label(quantity), ylim=(0, None), title=canvas.name(model))
+            axes.set(ylabel=canvas.label(quantity), ylim=(0, None), title=canvas.title(model))
             year_axis(axes, 3)
     legend(figure, all_axes, "Last year of index data")
     yield "retrospective", figure
@@ -104,9 +104,7 @@ def life_histories(canvas: Canvas) -> Drawn:
     parameters = table.groupby("parameter", sort=False)
     figure, all_axes = panels(len(parameters), 4, 1.2)
     for axes, (name, rows) in zip(all_axes, parameters, strict=True):
-        viable, filtered, matched = (
-            rows[rows["group"] == group] for group in ("viable", "filtered", "matched")
-        )
+        viable, filtered, matched = (rows[rows["group"] == group] for group in ("viable", "filtered", "matched"))
         axes.fill_between(viable["value"], viable["density"], color=PALE, lw=0, label="Before filters")
         axes.plot(filtered["value"], filtered["density"], color=INK, ls="--", lw=0.9, label="After filters")
         colour = canvas.colour(canvas.base_model)

@@ -39,9 +39,7 @@ def fecundity(block: Draws, reference_ages: tuple[float, float]) -> Array:
     length = np.maximum(l_inf - (l_inf - p["L1"]) * np.exp(-p["k"] * (ages - reference_ages[0])), 0)
     centre = p["maturity_intercept"] * (1 - length / p["L50"])
     spread = -p["maturity_intercept"] * p["length_cv"] * length / p["L50"]
-    mature = sum(
-        weight * expit(centre + spread * node) for node, weight in zip(_NODES, _WEIGHTS, strict=True)
-    )
+    mature = sum(weight * expit(centre + spread * node) for node, weight in zip(_NODES, _WEIGHTS, strict=True))
     return mature * p["weight_a"] * length ** p["weight_b"] * p["female_fraction"] / p["reproductive_cycle"]
 
 
@@ -81,15 +79,11 @@ def productivity(draws: Draws, reference_ages: tuple[float, float]) -> Draws:
     return {"r": np.where(impossible, np.nan, r), "generation_time": generation_time}
 
 
-def spawning_ratio(
-    draws: Draws, reference_ages: tuple[float, float], z_before: Array, z_after: Array
-) -> Array:
+def spawning_ratio(draws: Draws, reference_ages: tuple[float, float], z_before: Array, z_after: Array) -> Array:
     """Spawning output per recruit under `z_after`, over that under `z_before`."""
     ratio = np.empty(len(z_before))
     for positions, block in by_max_age(draws):
         eggs = fecundity(block, reference_ages)
-        before, after = (
-            (eggs * survivorship(z[positions], eggs.shape[1])).sum(axis=1) for z in (z_before, z_after)
-        )
+        before, after = ((eggs * survivorship(z[positions], eggs.shape[1])).sum(axis=1) for z in (z_before, z_after))
         ratio[positions] = after / before
     return ratio

@@ -64,13 +64,11 @@ def fit_mortality(
     observed, se = means.above(w_c)
     elapsed = np.maximum(means.years - change_year, 0)
     lower, upper = np.log(bounds[0])[:, None], np.log(bounds[1])
-    active = np.flatnonzero(
-        (w_inf > w_c) & (lower[:, 0] < upper) & (np.isfinite(se).sum(axis=1) >= _MIN_YEARS)
-    )
+    active = np.flatnonzero((w_inf > w_c) & (lower[:, 0] < upper) & (np.isfinite(se).sum(axis=1) >= _MIN_YEARS))
 
     def residuals(log_z: Array, rows: Array) -> Array:
         z = np.exp(log_z)
-        growth = (values[rows, None] for values in (w_inf, w_c, k))
+        growth = w_inf[rows, None], w_c[rows, None], k[rows, None]
         return (expected_weight(*growth, z[:, :1], z[:, 1:], elapsed) - observed[rows]) / se[rows]
 
     log_z, cost = np.full((len(w_c), 2), np.nan), np.full(len(w_c), np.inf)
@@ -91,9 +89,7 @@ def fit_mortality(
             break
         at = log_z[active]
         residual = residuals(at, active)
-        jacobian = (
-            np.stack([residuals(at + _STEP * axis, active) - residual for axis in np.eye(2)], 1) / _STEP
-        )
+        jacobian = np.stack([residuals(at + _STEP * axis, active) - residual for axis in np.eye(2)], 1) / _STEP
         gradient = np.einsum("nij,nj->ni", jacobian, residual)
         free = ~(((at <= lower[active]) & (gradient > 0)) | ((at >= upper) & (gradient < 0)))
         curvature = jacobian @ jacobian.transpose(0, 2, 1) * (free[:, :, None] & free[:, None, :])

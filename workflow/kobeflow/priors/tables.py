@@ -61,7 +61,5 @@ def read_derived(folders: Iterable[Path]) -> dict[str, Distribution]:
     for folder in folders:
         for name, rows in read_table(folder / "derived_priors.csv").groupby("prior"):
             given = dict(zip(rows["parameter"], map(float, rows["value"]), strict=True))
-            priors[name] = (
-                Distribution("half_normal", (given["scale"],)) if "scale" in given else lognormal(**given)
-            )
+            priors[name] = Distribution("half_normal", (given["scale"],)) if "scale" in given else lognormal(**given)
     return priors

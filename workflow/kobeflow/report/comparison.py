@@ -6,6 +6,7 @@ from kobeflow.errors import suggest
 from kobeflow.report.facts import Facts
 from kobeflow.report.formats import Estimate, number
 from kobeflow.study.schema import Study
+from kobeflow.wording import percent
 
 
 def published_rows(study: Study, facts: Facts) -> list[dict[str, Any]]:
@@ -31,12 +32,15 @@ def published_rows(study: Study, facts: Facts) -> list[dict[str, Any]]:
             # As many decimals as the source printed, which its longest figure shows.
             figures = [*entry.values.values(), *(end for ends in entry.intervals.values() for end in ends)]
             decimals = max(len(f"{figure:.10g}".partition(".")[2]) for figure in figures)
+            published: object = Estimate(value, *(interval or (value, value)), decimals)
+            if entry.quantity.startswith("coverage"):
+                ours, published = percent(median), percent(value)
             rows.append(
                 {
                     "quantity": entry.quantity + (f"[{entry.year}]" if entry.year else ""),
                     "model": model,
                     "ours": ours,
-                    "published": Estimate(value, *(interval or (value, value)), decimals),
+                    "published": published,
                     "inside": interval and interval[0] <= median <= interval[1],
                     "has_interval": interval is not None,
                 }

@@ -20,7 +20,7 @@ from kobeflow.study.schema import Study
 
 
 class _Environment(SandboxedEnvironment):
-    def call(self, context: Any, function: Any, /, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+    def call(self, context: Any, function: Any, /, *args: Any, **kwargs: Any) -> Any:
         # What a macro or a call block returns is Markdown already, with its values escaped.
         result = super().call(context, function, *args, **kwargs)
         return Markup(result) if type(function).__name__ == "Macro" else result
@@ -52,9 +52,7 @@ def write_document(study: Study, tables: Tables, figures: set[str]) -> str:
     def figure(name: str, alt: Any, caller: Any) -> Markup:
         return markdown.figure(name, caller(), markdown.text(alt)) if name in figures else Markup("")
 
-    def table(
-        label: str, header: Any, rows: Any, caller: Any, align: str = "lr", most_columns: int = 12
-    ) -> Markup:
+    def table(label: str, header: Any, rows: Any, caller: Any, align: str = "lr", most_columns: int = 12) -> Markup:
         return markdown.table(label, caller(), [header, *rows], align, most_columns)
 
     def figures_of(stem: str) -> list[dict[str, Any]]:
@@ -94,10 +92,8 @@ def _render_prose(environment: SandboxedEnvironment, path: Path) -> str:
     except UnicodeDecodeError:
         raise InputError(f"{path}: not UTF-8 text. Save it as UTF-8.") from None
     except (TemplateError, LookupError, TypeError, ValueError, ArithmeticError) as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
-        line = error.lineno if isinstance(error, TemplateSyntaxError) else (lines or ["?"])[-1]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        line = error.lineno if isinstance(error, TemplateSyntaxError) else (lines or [1])[-1]
         raise InputError(
             f"{path}, line {line}: {str(error).rstrip('.')}. Correct what is between the braces; "
             "docs/writing-the-paper.md lists what prose can use."

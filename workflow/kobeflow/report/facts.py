@@ -10,10 +10,10 @@ import pandas as pd
 from kobeflow.csv_tables import Tables
 from kobeflow.errors import suggest
 from kobeflow.labels import label
-from kobeflow.report.formats import Estimate, number, percent
+from kobeflow.report.formats import Estimate, number
 from kobeflow.report.markdown import Markup, text
 from kobeflow.study.schema import Study
-from kobeflow.wording import listing
+from kobeflow.wording import listing, percent
 
 # Quantities that are compared with 1, or with a threshold, read better at fixed decimals.
 _DECIMALS = {
@@ -102,9 +102,7 @@ class ModelFacts:
         )
         moves = pd.DataFrame({"before": before["median"], "after": after["median"]}).drop("r")
         moves["size"] = (moves["after"] - moves["before"]).abs() / before["sd"]
-        return (
-            moves.query("size >= 0.25").sort_values("size", ascending=False).reset_index().to_dict("records")
-        )
+        return moves.query("size >= 0.25").sort_values("size", ascending=False).reset_index().to_dict("records")
 
 
 class Facts:
@@ -136,9 +134,8 @@ class Facts:
     def scenario_words(self, row: dict[str, Any]) -> Markup:
         """A row of the projections' status table, as it reads after "at"."""
         if row["control"] == "catch":
-            return text(
-                f"a constant catch of {number(row['value'], 0 if row['value'] >= 100 else None)} {self._study.stock.unit}"
-            )
+            decimals = 0 if row["value"] >= 100 else None
+            return text(f"a constant catch of {number(row['value'], decimals)} {self._study.stock.unit}")
         if row["control"] == "f":
             return text(f"a constant F of {row['value']:g}")
         return Markup(f"{row['value']:g} times {self.label('Fmsy')}")
@@ -201,6 +198,4 @@ class Facts:
 
     def names(self) -> dict[str, Any]:
         """The public attributes, as the templates' variables."""
-        return {
-            name: getattr(self, name) for name in dir(self) if not name.startswith("_") and name != "names"
-        }
+        return {name: getattr(self, name) for name in dir(self) if not name.startswith("_") and name != "names"}

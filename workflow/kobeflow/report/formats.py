@@ -9,7 +9,7 @@ from typing import Any
 
 from kobeflow.labels import LIFE_HISTORY
 from kobeflow.report.markdown import Markup, text
-from kobeflow.wording import listing, significant, year_spans
+from kobeflow.wording import listing, percent, significant, year_spans
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
@@ -20,13 +20,6 @@ def number(value: float, decimals: int | None = None) -> str:
     if math.isinf(value):
         return "∞"
     return significant(value) if decimals is None else f"{round(value, decimals) + 0.0:,.{decimals}f}"
-
-
-def percent(share: float) -> str:
-    """Never 0% or 100% unless it is exactly that."""
-    if math.isnan(share):
-        return "–"
-    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
 class Estimate:

@@ -31,9 +31,7 @@ def join(parts: Iterable[object], separator: str = "") -> Markup:
     return Markup(separator.join(map(text, parts)))
 
 
-def table(
-    label: str, caption: object, rows: Sequence[Sequence[object]], align: str, most_columns: int
-) -> Markup:
+def table(label: str, caption: object, rows: Sequence[Sequence[object]], align: str, most_columns: int) -> Markup:
     """A captioned table whose first row is its header. One too wide for the page continues in further tables."""
     parts = []
     for start in range(1, max(len(rows[0]), 2), most_columns - 1):
@@ -73,9 +71,7 @@ def figure(name: str, caption: object, alt: object) -> Markup:
     """The file has no extension: each format adds its own."""
     plain_alt = re.sub(r"\\(.)|[~*]", lambda found: found[1] or "", _one_line(alt))
     quoted = plain_alt.replace("\\", "\\\\").replace('"', '\\"')
-    return Markup(
-        f'\n![{_one_line(caption)}](figures/{name}){{#fig-{_label(name)} fig-alt="{quoted}" width=100%}}\n'
-    )
+    return Markup(f'\n![{_one_line(caption)}](figures/{name}){{#fig-{_label(name)} fig-alt="{quoted}" width=100%}}\n')
 
 
 def _one_line(markdown: object) -> str:

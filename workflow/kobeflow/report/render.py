@@ -46,9 +46,7 @@ def render(document: Path, target: Path, renderer: str) -> None:
         for part in ("figures", ASSETS):
             shutil.copytree(document.parent / part, folder / part)
         if choose_renderer(renderer) == "quarto":
-            messages = _run(
-                ["quarto", "render", "report.qmd", "--to", {"pdf": "typst"}.get(kind, kind)], folder
-            )
+            messages = _run(["quarto", "render", "report.qmd", "--to", {"pdf": "typst"}.get(kind, kind)], folder)
         else:
             messages = _pandoc(kind, folder)
         if broken := dict.fromkeys(_UNRESOLVED.findall(messages) + _MISSING_FILE.findall(messages)):
@@ -93,9 +91,7 @@ def _compile_typst(folder: Path) -> None:
     try:
         typst.compile(str(folder / "report.typ"), output=str(folder / "report.pdf"), root=str(folder))
     except typst.TypstError as error:
-        raise InputError(
-            f"Typst could not set the paper: {error}. Check any raw Typst in the prose."
-        ) from None
+        raise InputError(f"Typst could not set the paper: {error}. Check any raw Typst in the prose.") from None
 
 
 def _run(command: list[str], folder: Path) -> str:

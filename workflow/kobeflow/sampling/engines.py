@@ -81,7 +81,10 @@ def choose_engine(name: EngineName) -> str:
 
 def sample(request: Request) -> Sample:
     """Run the chains one after another. Thinning comes afterwards, so that it hides no divergence."""
-    run = _cmdstan if choose_engine(request.sampler.engine) == "cmdstan" else _stanli
+    run = _stanli
+    if choose_engine(request.sampler.engine) == "cmdstan":
+        run = _cmdstan
+        compiled(request.program)  # before the clock starts
     start = sum(os.times()[:4])
     draws, columns, engine = run(request)
     seconds = sum(os.times()[:4]) - start
@@ -147,26 +150,31 @@ def _cmdstan(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]
 def compiled(program: str) -> Path:
     """CmdStan's executable for `program`, compiled once for each source text and installation."""
     import cmdstanpy
+    from filelock import FileLock
 
     cmdstanpy.disable_logging()
     sources, installation = resources.stan_sources(program), Path(cmdstanpy.cmdstan_path())
     digest = hashlib.sha256(f"{installation} {cmdstanpy.cmdstan_version()} {platform.machine()}".encode())
     for source in sources:
         digest.update(source.read_bytes())
-    executable = (
-        resources.cache("models") / f"{program}-{digest.hexdigest()[:16]}{'.exe' * (os.name == 'nt')}"
-    )
-    if not executable.exists():
-        log.info("Compiling %s with CmdStan. This happens once.", program)
-        # Build apart and then rename, so that jobs running side by side never see half an executable.
-        with tempfile.TemporaryDirectory() as build, replacing(executable) as scratch:
-            shutil.copytree(resources.STAN, build, dirs_exist_ok=True)
-            try:
-                built = cmdstanpy.compile_stan_file(Path(build) / sources[0].name)
-            except ValueError as error:
-                raise InputError(
-                    f"CmdStan at {installation} could not compile {sources[0].name}. Check its C++ toolchain, "
-                    f"or write 'engine: stanli'.\n{error}"
-                ) from None
-            shutil.copy(built, scratch)
+    executable = resources.cache("models") / f"{program}-{digest.hexdigest()[:16]}{'.exe' * (os.name == 'nt')}"
+    # Fits start side by side: one compiles, and the others wait for it.
+    with FileLock(f"{executable}.lock"):
+        if not executable.exists():
+            _compile(sources[0].name, executable)
     return executable
+
+
+def _compile(program_file: str, executable: Path) -> None:
+    import cmdstanpy
+
+    log.info("Compiling %s with CmdStan. This happens once.", program_file)
+    with tempfile.TemporaryDirectory() as build, replacing(executable) as scratch:
+        shutil.copytree(resources.STAN, build, dirs_exist_ok=True)
+        try:
+            shutil.copy(cmdstanpy.compile_stan_file(Path(build) / program_file), scratch)
+        except ValueError as error:
+            raise InputError(
+                f"CmdStan at {cmdstanpy.cmdstan_path()} could not compile {program_file}. "
+                f"Check its C++ toolchain, or write 'engine: stanli'.\n{error}"
+            ) from None

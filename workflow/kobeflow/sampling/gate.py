@@ -47,7 +47,7 @@ def more_effort(sampler: Sampler, misses: list[str]) -> Sampler:
     """Settings aimed at what went wrong. Longer chains are thinned, so that the stored fit stays small."""
     changes: dict[str, float] = {"warmup": sampler.warmup * 3 // 2}
     if "divergences" in misses:
-        changes["target_acceptance"] = round(1 - (1 - sampler.target_acceptance) / 3, 6)
+        changes["target_acceptance"] = round(1 - (1 - sampler.target_acceptance) / 3.3, 6)
     if "divergences" in misses or "tree depth" in misses:
         changes["max_tree_depth"] = sampler.max_tree_depth + 1
     if {"R-hat", "ESS", "E-BFMI"} & set(misses):

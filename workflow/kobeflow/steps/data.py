@@ -8,17 +8,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from kobeflow.checks import CheckedStudy, check_study
+from kobeflow.checks import check_study
 from kobeflow.csv_tables import write_tables
+from kobeflow.data.inputs import Inputs, read_inputs
 from kobeflow.data.sources import fetch
 from kobeflow.errors import InputError
-from kobeflow.study.data import Source
+from kobeflow.study.data import Data, Source
 from kobeflow.study.schema import Study
 
 log = logging.getLogger(__name__)
 
 
-def prepare(script: Path, sources: dict[str, Source], expected: list[str], folder: Path) -> None:
+def prepare(
+    script: Path, sources: dict[str, Source], expected: list[str], stamp: str, study: Study, folder: Path
+) -> None:
     """Fetch the pinned sources, and run the study's script on them."""
     files = {name: fetch(name, source) for name, source in sources.items()}
     folder.mkdir(parents=True, exist_ok=True)
@@ -30,46 +33,42 @@ def prepare(script: Path, sources: dict[str, Source], expected: list[str], folde
     except InputError:
         raise
     except Exception as error:
-        frames = [
-            frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(script)
-        ]
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(script)]
         line = f", line {frames[-1].lineno}" if frames else ""
         raise InputError(f"{script}{line}: {type(error).__name__}: {error}. Correct the script.") from None
     for name in expected:
         if not (folder / name).is_file():
             raise InputError(f"{script}: it did not write {name}. Correct the script, or that table's name.")
+    check_study(study, folder)
+    (folder / ".stamp").write_text(stamp)
 
 
-def tidy(study: Study, prepared: Path, folder: Path) -> None:
-    """Check every table and model, and write the data as they were understood."""
-    checked = check_study(study, prepared)
-    for notice in checked.notices:
+def tidy(data: Data, prepared: Path, folder: Path) -> None:
+    """Write the data as they were understood."""
+    inputs = read_inputs(data, prepared)
+    for notice in inputs.notices:
         log.info("Notice: %s", notice)
-    write_tables(_tables(checked), folder)
+    write_tables(_tables(inputs), folder)
 
 
-def _tables(checked: CheckedStudy) -> dict[str, pd.DataFrame]:
-    catch, indices = checked.data.catch, checked.data.indices
+def _tables(inputs: Inputs) -> dict[str, pd.DataFrame]:
+    catch, indices = inputs.data.catch, inputs.data.indices
     tables = {
         "catch": pd.concat(
             pd.DataFrame({"fleet": fleet, "year": catch.years, "catch": values})
             for fleet, values in catch.fleets.items()
         ),
-        "notices": pd.DataFrame({"notice": checked.notices}),
+        "notices": pd.DataFrame({"notice": inputs.notices}),
     }
     if len(indices):
         tables["index"] = pd.DataFrame(
             {"index": indices.name, "year": indices.year, "value": indices.value, "se": indices.se}
         )
-    if weights := checked.weights:
-        tables["weights"] = pd.DataFrame(
-            {"year": weights.year, "weight": weights.weight, "count": weights.count}
-        )
-    if checked.truth:
+    if weights := inputs.weights:
+        tables["weights"] = pd.DataFrame({"year": weights.year, "weight": weights.weight, "count": weights.count})
+    if inputs.truth:
         tables["truth"] = pd.concat(
-            pd.DataFrame(
-                {"quantity": s.name, "year": list(s.values), "value": np.array(list(s.values.values()))}
-            )
-            for s in checked.truth
+            pd.DataFrame({"quantity": s.name, "year": list(s.values), "value": np.array(list(s.values.values()))})
+            for s in inputs.truth
         )
     return tables

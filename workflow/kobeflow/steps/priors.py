@@ -41,9 +41,7 @@ def life_histories(spec: LifeHistories, seed: int, draws_file: Path, folder: Pat
         for name, distribution in spec.life_history.distributions().items()
     ]
     stages = {"drawn": np.ones(spec.draws, bool), "viable": viable}
-    write_tables(
-        {"life_history": pd.DataFrame(inputs), "prior_filters": tables.counts("life_history", stages)}, folder
-    )
+    write_tables({"life_history": pd.DataFrame(inputs), "prior_filters": tables.counts("life_history", stages)}, folder)
 
 
 def pushforward(
@@ -137,16 +135,12 @@ def mean_weight(
         z[rows] = fit_mortality(means, spec.change_year, w_inf[rows], w_c[rows], draws["k"][rows], bounds)
     # The ratio is below 1 exactly when mortality rose. With both rates on one bound, it is 1.
     fitted, kept = np.isfinite(z[:, 0]), z[:, 1] > z[:, 0]
-    tables.require_enough(
-        kept.sum(), n, "mean_weight", "Check that the weights are in kg, and that they fell."
-    )
+    tables.require_enough(kept.sum(), n, "mean_weight", "Check that the weights are in kg, and that they fell.")
     depletion = spawning_ratio(subset(draws, kept), reference_ages, *z[kept].T)
 
     shown = np.flatnonzero(kept)[:_SHOWN]
-    growth = (values[shown, None] for values in (w_inf, w_c, draws["k"]))
-    predicted = expected_weight(
-        *growth, z[shown, :1], z[shown, 1:], np.maximum(means.years - spec.change_year, 0)
-    )
+    growth = w_inf[shown, None], w_c[shown, None], draws["k"][shown, None]
+    predicted = expected_weight(*growth, z[shown, :1], z[shown, 1:], np.maximum(means.years - spec.change_year, 0))
     se = np.where(np.isfinite(means.se[0]), means.se[0], np.nan)
     write_tables(
         {

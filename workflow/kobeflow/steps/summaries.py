@@ -15,9 +15,7 @@ from kobeflow.status import status_tables
 from kobeflow.study.prior_simulation import LifeHistory
 
 
-def summarise(
-    name: str, fit_files: list[Path], mase_scale: str, simulation: list[Path], folder: Path
-) -> None:
+def summarise(name: str, fit_files: list[Path], mase_scale: str, simulation: list[Path], folder: Path) -> None:
     """`simulation` is empty, or the life histories and the pushforward's folder."""
     fits = [Result.open(path) for path in fit_files]
     full = fits[0]

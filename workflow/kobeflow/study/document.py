@@ -61,8 +61,7 @@ def _plain(node: yaml.Node, keys: Keys, path: Path, places: dict[Keys, str]) -> 
 
     if len(keys) > MAX_DEPTH or len(places) > MAX_VALUES:
         raise InputError(
-            f"{at(node)}: nested more than {MAX_DEPTH} deep, or over {MAX_VALUES:,} values. "
-            "Use fewer YAML aliases."
+            f"{at(node)}: nested more than {MAX_DEPTH} deep, or over {MAX_VALUES:,} values. Use fewer YAML aliases."
         )
     if isinstance(node, yaml.SequenceNode):
         places.update({(*keys, i): at(item) for i, item in enumerate(node.value)})

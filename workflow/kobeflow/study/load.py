@@ -15,9 +15,7 @@ from kobeflow.study.schema import Study
 _WHOLE_VALUES = ("priors", "data", "life_history")
 
 
-def load_study(
-    path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None
-) -> Study:
+def load_study(path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Study:
     """Read a study file. `overlays` are further files laid over it, and `overrides` come last."""
     document = read_document(path)
     for overlay in map(read_document, overlays):
@@ -89,9 +87,7 @@ def _explain(detail: ErrorDetails, document: Document) -> tuple[Keys, str]:
     # Pydantic's location also holds the tags of unions, which are not keys of the file.
     keys: Keys = ()
     for key in (*detail["loc"], *context.get("keys", ())):
-        if (*keys, key) in document.places or any(
-            place[: len(keys) + 1] == (*keys, key) for place in document.places
-        ):
+        if (*keys, key) in document.places or any(place[: len(keys) + 1] == (*keys, key) for place in document.places):
             keys = (*keys, key)
     found = detail["input"]
     match detail["type"]:

@@ -172,9 +172,7 @@ class PriorSimulation(LifeHistories):
     @model_validator(mode="after")
     def _capture_length(self) -> Self:
         if self.mean_weight and self.life_history.Lc is None:
-            raise mistake(
-                "the mean-weight model needs the length at first capture. Add 'Lc'.", "life_history"
-            )
+            raise mistake("the mean-weight model needs the length at first capture. Add 'Lc'.", "life_history")
         return self
 
     def life_histories(self) -> LifeHistories:

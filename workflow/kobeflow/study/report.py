@@ -53,9 +53,7 @@ class Reproduction(Block):
     """The bibliography key of the source paper."""
     values: list[PublishedValue] = []
     """Published results."""
-    priors: dict[
-        Literal["r", "K", "sigma_f", "depletion"], dict[Literal["median", "log_sd", "scale"], float]
-    ] = {}
+    priors: dict[Literal["r", "K", "sigma_f", "depletion"], dict[Literal["median", "log_sd", "scale"], float]] = {}
     """Published priors, to compare with the derived ones."""
 
 

@@ -1,0 +1,36 @@
+name: Striped marlin paper
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  paper:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    defaults:
+      run:
+        shell: bash -el {0}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          environment-file: envs/kobeflow.yaml
+          environment-name: kobeflow
+          cache-environment: true
+      - name: Build with CmdStan and Quarto
+        run: >
+          snakemake --cores all --configfile config/swpo-striped-marlin/study.yaml
+          --config 'sampler={engine: cmdstan}' 'report={renderer: quarto}'
+      - uses: actions/upload-artifact@v4
+        with:
+          name: swpo-striped-marlin
+          if-no-files-found: error
+          path: |
+            results/swpo-striped-marlin/report.pdf
+            results/swpo-striped-marlin/provenance.json

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from support import FLETCHER_SCHAEFER, simulated_stock
+
+from kobeflow.families.fletcher_schaefer import FletcherSchaefer
+from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.study.settings import Sampler
+
+# Tests start commands in other folders.
+for variable in ("KOBEFLOW_DATA_MIRROR", "KOBEFLOW_REFERENCE_DIR"):
+    if os.environ.get(variable):
+        os.environ[variable] = str(Path(os.environ[variable]).resolve())
+
+
+@pytest.fixture(scope="session")
+def model():
+    return FletcherSchaefer.model_validate(FLETCHER_SCHAEFER)
+
+
+@pytest.fixture(scope="session")
+def fitted(model):
+    """One fit to the simulated stock, shared by every test that only reads it."""
+    return fit(FitPlan("base", model, sampler=Sampler(engine="stanli")), simulated_stock()[0], {})

@@ -1,0 +1,107 @@
+"""Paths, small stocks and commands that several test files use."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from kobeflow.csv_tables import read_table, write_tables
+from kobeflow.data.catch import Catch
+from kobeflow.data.indices import Indices
+from kobeflow.data.observations import StockData
+from kobeflow.simulate import Simulation
+
+ROOT = Path(__file__).resolve().parents[1]
+FLETCHER_SCHAEFER = {
+    "family": "fletcher_schaefer",
+    "catch_error": {"log_sd": 0.1},
+    "priors": {
+        "K": {"lognormal": {"median": 120_000, "log_sd": 0.5}},
+        "r": {"lognormal": {"median": 0.35, "log_sd": 0.4}},
+        "sigma_f": {"half_normal": {"scale": 0.2}},
+    },
+}
+
+
+def outside_folder(variable):
+    if not os.environ.get(variable):
+        pytest.skip(f"needs real data: set {variable}")
+    return Path(os.environ[variable]).resolve()
+
+
+def stock(catch, observations=(), first_year=2000):
+    """`observations` are (index, year, value, se)."""
+    years = first_year + np.arange(len(catch))
+    return StockData(Catch(years, {"catch": np.array(catch, float)}), Indices.from_rows(list(observations)))
+
+
+def simulated_stock(seed=3, **settings):
+    """A simulated stock's data, and its truth by year."""
+    tables = Simulation(**settings).tables(np.random.default_rng(seed))
+    rows = tables["index"][["series", "year", "value", "se"]].itertuples(index=False)
+    return stock(tables["catch"]["catch"], rows, tables["catch"]["year"][0]), tables["truth"]
+
+
+def write_study(folder, **blocks):
+    """A small study on simulated tables, with short chains and a gate to match."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / "catch.csv").exists():
+        write_tables(Simulation(years=25).tables(np.random.default_rng(3)), folder)
+    study = {
+        "version": 1,
+        "name": "small",
+        "data": {"catch": "catch.csv", "index": "index.csv"},
+        "models": {"base": FLETCHER_SCHAEFER},
+        "sampler": {"engine": "stanli", "warmup": 200, "samples": 250},
+        "convergence": {"min_ess": 50, "max_rhat": 1.1},
+        "retrospective": {"peels": 0},
+        "report": {"renderer": "pandoc"},
+    }
+    path = folder / "study.yaml"
+    path.write_text(yaml.safe_dump(study | blocks, sort_keys=False, allow_unicode=True), encoding="utf-8")
+    return path
+
+
+def command(program, *arguments, cwd=None, succeed=True):
+    """Run an installed command, and return all that it printed."""
+    done = subprocess.run(
+        [Path(sys.executable).with_name(program), *map(str, arguments)],
+        cwd=cwd,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+    )
+    assert (done.returncode == 0) == succeed, done.stdout[-6000:]
+    return done.stdout
+
+
+def table(results, name, *index) -> pd.DataFrame:
+    rows = read_table(results / "tables" / f"{name}.csv")
+    return rows.set_index(list(index)).sort_index() if index else rows
+
+
+def pdf_text(path):
+    from pypdf import PdfReader
+
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+
+
+def at_points(model, points):
+    """A stanli model's variables at unconstrained points: one draw each, with a step too small to move."""
+    return model.sample(
+        chains=len(points), warmup=0, samples=1, inits=np.array(points), step_size=1e-15, max_depth=1,
+        adapt_engaged=False, refresh=0,
+    )  # fmt: skip
+
+
+def natural_log_density(model, point, natural):
+    """Stan's log density at `point`, moved to the coordinates `natural(draws)` by a numerical Jacobian."""
+    step, size = 1e-5, len(point)
+    values = natural(at_points(model, [point, *(point + step * np.eye(size)), *(point - step * np.eye(size))]))
+    jacobian = (values[1 : size + 1] - values[size + 1 :]) / (2 * step)
+    return values[0], model.log_prob_grad(point)[0] - np.linalg.slogdet(jacobian)[1]

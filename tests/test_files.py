@@ -1,0 +1,40 @@
+import re
+import tomllib
+
+import pandas as pd
+import pytest
+import yaml
+from support import ROOT
+
+from kobeflow.csv_tables import read_table, write_table
+from kobeflow.files import file_name, replacing
+
+
+def test_text_survives_a_table_and_never_becomes_a_formula(tmp_path):
+    names = ["0001", "NA", "=1+1", "-2", "@x", "'=quoted", "'plain", "a,b", "資源"]
+    write_table(pd.DataFrame({"model": names, "value": -1.5}), tmp_path / "t.csv")
+    assert read_table(tmp_path / "t.csv").to_dict("list") == {"model": names, "value": [-1.5] * len(names)}
+    assert not re.search(r'^"?[=+\-@]', (tmp_path / "t.csv").read_text(), re.MULTILINE)
+
+
+def test_file_names_are_safe_and_distinct():
+    names = ["../up", "a/b", "a b", "a-b", "..", "資源", "$(x)", "{w}"]
+    assert len({file_name(name) for name in names}) == len(names)
+    assert all(re.fullmatch(r"[A-Za-z0-9][\w.-]*", file_name(name), re.ASCII) for name in names)
+    assert file_name("low_r") == "low_r"
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path):
+    (tmp_path / "a").write_text("old")
+    with pytest.raises(OSError, match="full"), replacing(tmp_path / "a") as scratch:
+        scratch.write_text("half")
+        raise OSError("full")
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("a", "old")]
+
+
+def test_the_conda_environment_pins_every_dependency_as_pip_does():
+    conda = yaml.safe_load((ROOT / "envs/kobeflow.yaml").read_text())["dependencies"][-1]["pip"]
+    lines = (ROOT / "envs/requirements.txt").read_text().splitlines()
+    assert set(conda) <= {line.split(" ;")[0] for line in lines if "< '3.12'" not in line}
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert {pin.split("==")[0] for pin in conda} == {re.split("[<>=]", name)[0] for name in wanted}

@@ -1,0 +1,28 @@
+"""Every table that a study names."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from kobeflow.data.observations import StockData, read_observations
+from kobeflow.data.series import Series, SeriesTable
+from kobeflow.data.weights import Weights, read_weights
+from kobeflow.study.data import Data
+
+
+@dataclass(frozen=True)
+class Inputs:
+    data: StockData
+    weights: Weights | None
+    truth: list[Series]
+    notices: list[str]
+
+
+def read_inputs(spec: Data, prepared: Path) -> Inputs:
+    """`prepared` is the folder of the tables that the study's script wrote."""
+    data = read_observations(spec.observations(), prepared)
+    weights = read_weights(spec.weights, prepared) if spec.weights else None
+    truth = []
+    if spec.truth:
+        table = SeriesTable(spec.truth.file(prepared), spec.truth)
+        truth = [table.read(name) for name in table.match(spec.truth.columns or table.names)]
+    return Inputs(data, weights, truth, [*data.notices, *(weights.notices if weights else ())])
