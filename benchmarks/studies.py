@@ -17,7 +17,7 @@ from kobeflow import resources
 
 def timed(study: Path, cores: int) -> tuple[float, float]:
     """Seconds for one run, and the peak memory in MB of its largest process."""
-    command = [Path(sys.executable).with_name("kobeflow"), "run", study, "--cores", str(cores)]
+    command = [str(Path(sys.executable).with_name("kobeflow")), "run", str(study), "--cores", str(cores)]
     log = study.with_name("run.log")
     start = time.perf_counter()
     with log.open("w") as output:

@@ -40,16 +40,6 @@ local function number_header(header)
 end
 
 local function number_figure(figure)
-  figure = figure:walk({
-    Image = function(image)
-      local alt = image.attributes["fig-alt"] or figure.attributes["fig-alt"]
-      if alt then
-        image.attributes["fig-alt"] = nil
-        image.caption = { pandoc.Str(alt) }
-      end
-      return image
-    end,
-  })
   return number_caption(figure, "fig")
 end
 

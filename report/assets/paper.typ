@@ -1,6 +1,9 @@
 // A Pandoc template for the PDF. Quarto and plain Pandoc both use it.
 #let horizontalrule = line(length: 100%, stroke: 0.5pt)
 #let equation-numbering = "(1)"
+$if(highlighting-definitions)$
+$highlighting-definitions$
+$endif$
 #let accent = rgb("#12406b")
 
 #set document(title: [$title$])
@@ -50,6 +53,10 @@
 #show <refs>: set text(size: 9.6pt)
 #show <refs>: set block(spacing: 0.8em)
 
+$if(brief)$
+#set page(numbering: none, margin: (y: 1.8cm))
+#text(size: 17pt, weight: "bold", fill: accent)[$title$]
+$else$
 #align(center)[
   #set par(justify: false)
   #v(1.5cm)
@@ -76,5 +83,6 @@ $endif$
 #show outline.entry.where(level: 1): set block(above: 0.9em)
 #outline(title: "Contents", depth: 2, indent: 1.5em)
 #pagebreak()
+$endif$
 
 $body$

@@ -1,9 +1,10 @@
-"""The `kobeflow` command."""
+"""The `kobeflow` command. Each subcommand imports what it needs, so that the quick ones stay quick."""
 
 import argparse
 import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,29 +19,84 @@ def _parser() -> argparse.ArgumentParser:
 
     run = commands.add_parser("run", help="run a study", epilog="Anything after -- goes to Snakemake.")
     run.add_argument("study", type=Path, help="the study file")
-    run.add_argument("target", nargs="?", choices=["tables", "report"], default="report", help="default: report")
+    run.add_argument("target", nargs="?", metavar="tables|report", help="default: report")
     run.add_argument("--results", type=Path, metavar="DIR", help="default: results/<name>")
     run.add_argument("--cores", default="all", metavar="N", help="default: all")
+    run.set_defaults(action=_run)
+
+    check = commands.add_parser("check", help="read a study and its tables, and say what was understood")
+    check.add_argument("study", type=Path, help="the study file")
+    check.set_defaults(action=_check)
+
+    init = commands.add_parser("init", help="start a study", epilog="With no option, the tables are simulated.")
+    init.add_argument("folder", type=Path, metavar="DIR", help="where to write it")
+    init.add_argument("--catch", type=Path, metavar="FILE", help="your catch table")
+    init.add_argument("--index", type=Path, metavar="FILE", help="your indices; it may be the same file")
+    init.add_argument("--se", type=Path, metavar="FILE", help="their standard errors")
+    init.add_argument("--from", dest="shipped", metavar="STUDY", help="copy a shipped study, such as demo")
+    init.set_defaults(action=_init)
     return parser
 
 
-def _run(arguments: argparse.Namespace, extra: list[str]) -> int:
+def _run(arguments: argparse.Namespace) -> int:
     from kobeflow.study.load import load_study
 
-    load_study(arguments.study)
-    command = [sys.executable, "-m", "snakemake", arguments.target]
+    load_study(arguments.study)  # Snakemake would meet bad YAML first, and say less about it
+    command = [sys.executable, "-m", "snakemake", arguments.target or "report"]
     command += ["--snakefile", str(resources.ROOT / "workflow" / "Snakefile"), "--cores", arguments.cores]
-    command += ["--configfile", str(arguments.study), "--rerun-incomplete", *extra]
+    command += ["--configfile", str(arguments.study), "--rerun-incomplete", *arguments.snakemake]
     environment = os.environ | ({"KOBEFLOW_RESULTS": str(arguments.results)} if arguments.results else {})
     return subprocess.run(command, env=environment).returncode
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    from kobeflow.data.sources import prepare_tables
+    from kobeflow.describe import describe
+    from kobeflow.study.load import load_study
+
+    study = load_study(arguments.study)
+    with tempfile.TemporaryDirectory() as prepared:
+        if study.data.prepare:
+            prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), Path(prepared))
+        print("\n".join(describe(study, Path(prepared))))
+    return 0
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from kobeflow import starter
+
+    given = {"catch": arguments.catch, "index": arguments.index, "index_se": arguments.se}
+    files = {key: path for key, path in given.items() if path}
+    if files and arguments.shipped:
+        raise InputError("--from copies a whole study. Leave it out to use your own files.")
+    if files and (not arguments.catch or (arguments.se and not arguments.index)):
+        raise InputError("--index needs --catch, and --se needs both. Add the missing file.")
+    if arguments.shipped:
+        starter.copy_shipped(arguments.shipped, arguments.folder)
+    elif files:
+        starter.start(arguments.folder, files)
+    else:
+        starter.start_with_examples(arguments.folder)
+    study = arguments.folder / "study.yaml"
+    print(f"Wrote {study}. Review its priors, and then:\n  kobeflow check {study}\n  kobeflow run {study}")
+    return 0
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if "--" in words else len(words)
-    arguments = _parser().parse_args(words[:split])
+    parser = _parser()
+    arguments, stray = parser.parse_known_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
+    if arguments.command == "run":
+        # Before Python 3.13, argparse cannot find an optional positional that comes after an option.
+        if stray and not arguments.target and not stray[0].startswith("-"):
+            arguments.target = stray.pop(0)
+        if arguments.target not in (None, "tables", "report"):
+            parser.error(f"the target is tables or report, not '{arguments.target}'")
+    if stray:
+        parser.error(f"unrecognized arguments: {' '.join(stray)}")
     try:
-        return _run(arguments, words[split + 1 :])
+        return arguments.action(arguments)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

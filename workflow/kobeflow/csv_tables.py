@@ -8,7 +8,19 @@ import pandas as pd
 from kobeflow.files import replacing
 
 # Read as text whatever they hold: a model may be called 0001 or NA.
-TEXT_COLUMNS = ("model", "index", "fleet", "scenario", "quantity", "statistic", "notice")
+TEXT_COLUMNS = (
+    "model",
+    "index",
+    "fleet",
+    "scenario",
+    "quantity",
+    "statistic",
+    "notice",
+    "sensitivity",
+    "of",
+    "variant",
+    "threshold",
+)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 

@@ -67,6 +67,24 @@ class Distribution:
                 with np.errstate(over="ignore"):
                     return special.gammaincc(p[0], p[1] / positive)
 
+    def log_kernel(self, value: Array) -> Array:
+        """The log density within the support, up to a constant."""
+        p = self.parameters
+        match self.kind:
+            case "fixed" | "uniform":
+                return np.zeros(value.shape)
+            case "lognormal":
+                return -0.5 * ((np.log(value) - p[0]) / p[1]) ** 2 - np.log(value)
+            case "normal":
+                return -0.5 * ((value - p[0]) / p[1]) ** 2
+            case "half_normal":
+                return -0.5 * (value / p[0]) ** 2
+            case "beta":
+                share = np.clip((value - p[2]) / (p[3] - p[2]), 1e-15, 1 - 1e-15)
+                return (p[0] - 1) * np.log(share) + (p[1] - 1) * np.log1p(-share)
+            case "inverse_gamma":
+                return -(p[0] + 1) * np.log(value) - p[1] / value
+
     def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         if self.kind == "beta":  # far faster than inverting the distribution function
             a, b, lower, upper = self.parameters

@@ -20,7 +20,7 @@ from kobeflow.study.data import Table
 from kobeflow.study.load import load_study
 from kobeflow.study.schema import Study
 
-FIGURE_GROUPS = ("inputs", "convergence", "fit", "validation", "status")
+FIGURE_GROUPS = ("inputs", "convergence", "fit", "validation", "status", "advice")
 
 
 def step(name: str) -> dict[str, str]:
@@ -33,10 +33,16 @@ def settings(**values: Any) -> Callable[[Any], dict[str, Any]]:
     return lambda wildcards: to_jsonable_python(values)
 
 
+def _without_prose(model: Family) -> Family:
+    """Rewording a model's description refits nothing."""
+    return model.model_copy(update={"description": "", "extends": None})
+
+
 class Plan:
     def __init__(self, study: Study, results: Path) -> None:
         self.study, self.results = study, results.absolute()
         self.names = {file_name(name): name for name in study.models}
+        self.sensitivities = {file_name(name): name for name in study.sensitivities}
         self.peels = range(study.retrospective.peels + 1)
 
     @classmethod
@@ -62,8 +68,7 @@ class Plan:
 
     def preparation(self) -> dict[str, Any]:
         """The settings of the step that prepares the tables, with a stamp that identifies them."""
-        data = self.study.data
-        expected = sorted({table.prepared for table in data.tables().values() if table.prepared})
+        data, expected = self.study.data, self.study.prepared_names()
         stamp = json.dumps([sha256(Path(str(data.prepare))), expected, to_jsonable_python(data.sources)])
         return {"sources": data.sources, "expected": expected, "stamp": stamp}
 
@@ -88,30 +93,50 @@ class Plan:
         return self.study.models[self.names[wildcards.model]]
 
     def fit_files(self, folder: str) -> list[str]:
-        peels = self.peels if self.study.data.index and self.study.models[self.names[folder]].indices != [] else [0]
+        model = self.study.models[self.names[folder]]
+        peels = self.peels if model.fits_series(self.study.data.observations(model.data)) else [0]
         return [self.path(f"fits/{folder}/peel{peel}.nc") for peel in peels]
 
-    def derived_folders(self, model: Family) -> list[str]:
-        stages = {"mean_weight" if name == "depletion" else "pushforward" for name in model.derived_priors()}
+    def variants(self, wildcards: Any) -> list[Family]:
+        """A sensitivity's model, and those of its variants that are known before the data are read."""
+        name = self.sensitivities[wildcards.sensitivity]
+        return [self.study.models[self.study.varied_model(name)], *self.study.stated_variants(name).values()]
+
+    def observed(self, *models: Family) -> list[Table]:
+        return [table for model in models for table in self.study.data.observations(model.data).tables().values()]
+
+    def derived_folders(self, *models: Family) -> list[str]:
+        priors = {name for model in models for name in model.derived_priors()}
+        stages = {"mean_weight" if name == "depletion" else "pushforward" for name in priors}
         return [self.path(f"work/{stage}") for stage in sorted(stages)]
 
+    def _sampling(self, name: str, model: Family, *variants: Family) -> dict[str, Any]:
+        study = self.study
+        return {
+            "name": name,
+            "model": _without_prose(model),
+            "seed": study.seed,
+            "sampler": study.sampler,
+            "gate": study.convergence,
+            "prepared": self.path("work/prepared"),
+            "checksums": self.checksums(*self.observed(model, *variants)),
+            "program": [sha256(file) for file in resources.stan_sources(model.family)],
+        }
+
     def fit_settings(self, wildcards: Any) -> dict[str, Any]:
-        study, model = self.study, self.model(wildcards)
-        observations = study.data.observations()
-        return to_jsonable_python(
-            {
-                "name": self.names[wildcards.model],
-                "model": model.model_copy(update={"description": "", "extends": None}),
-                "peel": int(wildcards.peel),
-                "seed": study.seed,
-                "sampler": study.sampler,
-                "gate": study.convergence,
-                "data": observations,
-                "prepared": self.path("work/prepared"),
-                "checksums": self.checksums(*observations.tables().values()),
-                "program": [sha256(file) for file in resources.stan_sources(model.family)],
-            }
-        )
+        model = self.model(wildcards)
+        own = {"peel": int(wildcards.peel), "data": self.study.data.observations(model.data)}
+        return to_jsonable_python(self._sampling(self.names[wildcards.model], model) | own)
+
+    def sensitivity_settings(self, wildcards: Any) -> dict[str, Any]:
+        study, name = self.study, self.sensitivities[wildcards.sensitivity]
+        own = {
+            "of": study.varied_model(name),
+            "index_mode": study.sensitivities[name].indices,
+            "stated": {label: _without_prose(variant) for label, variant in study.stated_variants(name).items()},
+            "data": study.data.observations(),
+        }
+        return to_jsonable_python(self._sampling(name, *self.variants(wildcards)) | own)
 
     def table_parts(self) -> list[str]:
         """The folders whose tables are gathered into tables/."""
@@ -122,6 +147,7 @@ class Plan:
         parts += [f"summaries/{folder}" for folder in self.names]
         if self.study.projections:
             parts += [f"projections/{folder}" for folder in self.names]
+        parts += [f"sensitivities/{folder}" for folder in self.sensitivities]
         return [self.path(f"work/{part}") for part in parts]
 
     def report_sources(self) -> list[Path]:

@@ -35,3 +35,9 @@ def fletcher_schaefer(depletion: Array, r: Array, shape: Array, at_msy: Array) -
     fletcher = -r / 2 * shape * np.expm1((shape - 1) * np.log(above)) / (shape - 1)
     logistic = r * (1 - np.minimum(depletion, at_msy) / (2 * at_msy))
     return depletion * (logistic + fletcher - r / 2)
+
+
+def pella_tomlinson(depletion: Array, r: Array, shape: Array, limit: float | None = None) -> Array:
+    """Production over K. Below `limit` it is reduced in proportion to the stock."""
+    production = -r * depletion * np.expm1((shape - 1) * np.log(depletion)) / (shape - 1)
+    return production * np.minimum(depletion / limit, 1) if limit else production

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 import xarray as xr
+from pydantic import TypeAdapter
 
 from kobeflow import __version__
 from kobeflow.arrays import Array
@@ -14,7 +15,8 @@ from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution
 from kobeflow.errors import InputError
-from kobeflow.families.base import Assessment, ParameterPrior
+from kobeflow.families import Family, Model
+from kobeflow.families.base import Assessment, Dynamics, ParameterPrior
 from kobeflow.files import replacing
 
 FORMAT_VERSION = 1
@@ -141,7 +143,18 @@ class Result:
     def indices(self) -> Indices:
         """Every observation, including those that a peel did not fit."""
         name, year, se = (self.values("constant_data", f"index_{part}") for part in ("name", "year", "se"))
-        return Indices(name.astype(object), year, self.values("observed_data", "index"), se)
+        return Indices(name.astype(object), year, self.values("observed_data", "index"), se, name.astype(object))
+
+    @property
+    def index_residuals(self) -> Array:
+        """Log observed over the posterior median of the likelihood's median."""
+        return np.log(self.indices.value / np.median(self.draws("index_median"), axis=0))
+
+    @property
+    def dynamics(self) -> Dynamics:
+        """The fitted stock's one-year step, from the options stored with it."""
+        model: Family = TypeAdapter(Model).validate_python(self.record["options"] | {"data": None})
+        return model.dynamics(self)
 
     @property
     def scalars(self) -> list[str]:

@@ -37,3 +37,10 @@ def status_tables(fit: Result) -> dict[str, pd.DataFrame]:
         "trajectories": trajectories,
         "status": pd.DataFrame({"year": fit.years, **kobe_probabilities(fit.draws("b_bmsy"), fit.draws("f_fmsy"))}),
     }
+
+
+def majuro_table(fit: Result, limit: float) -> pd.DataFrame:
+    """The last year's probability of each zone: below the limit, above it with overfishing, and neither."""
+    zones = kobe_probabilities(fit.draws("depletion")[:, -1] / limit, fit.draws("f_fmsy")[:, -1])
+    row = {"red": zones["red"] + zones["yellow"], "orange": zones["orange"], "neither": zones["green"]}
+    return pd.DataFrame([{"limit": limit, **row}])

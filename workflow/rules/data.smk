@@ -1,6 +1,9 @@
 TABLES = study.data.tables().values()
 OBSERVED = study.data.observations().tables().values()
 
+# Preparing includes checking, so every fit waits for it.
+PREPARATION = [PREPARED] if study.data.prepare else []
+
 
 if study.data.prepare:
 

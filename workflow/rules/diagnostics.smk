@@ -1,3 +1,13 @@
+def summary_settings(wildcards):
+    return settings(
+        name=plan.names[wildcards.model],
+        mase_scale=study.retrospective.mase_scale,
+        checks=study.diagnostics,
+        gate=study.convergence,
+        reference_points=study.reference_points,
+    )(wildcards)
+
+
 rule summarise:
     """Estimates, status and diagnostics of one model."""
     input:
@@ -11,9 +21,6 @@ rule summarise:
         ENVIRONMENT
     params:
         step=step("summaries.summarise"),
-        settings=lambda wildcards: {
-            "name": plan.names[wildcards.model],
-            "mase_scale": study.retrospective.mase_scale,
-        },
+        settings=summary_settings,
     script:
         SCRIPT

@@ -1,7 +1,8 @@
 rule fit:
     """Fit one model to one peel, through the convergence gate."""
     input:
-        plan.table_files(*OBSERVED),
+        lambda wildcards: plan.table_files(*plan.observed(plan.model(wildcards))),
+        PREPARATION,
         derived=lambda wildcards: plan.derived_folders(plan.model(wildcards)),
     output:
         fit_file=out("fits/{model}/peel{peel}.nc"),

@@ -8,6 +8,7 @@ rule write_report:
         figures=expand(rules.figures.output.manifest, group=FIGURE_GROUPS),
     output:
         document=out("report.qmd"),
+        summary=out("summary.qmd"),
         assets=directory(out("report-assets")),
     log:
         out("logs/write_report.log"),
@@ -25,11 +26,11 @@ rule render:
     input:
         rules.write_report.input.figures,
         rules.write_report.output.assets,
-        document=rules.write_report.output.document,
+        document=out("{paper}.qmd"),
     output:
-        rendered=out("report.{format}"),
+        rendered=out("{paper}.{format}"),
     log:
-        out("logs/render/{format}.log"),
+        out("logs/render/{paper}-{format}.log"),
     conda:
         ENVIRONMENT
     params:

@@ -1,6 +1,7 @@
 """Indices of abundance, and their standard errors."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
@@ -24,10 +25,15 @@ class Indices:
     value: Array
     se: Array
     """Standard error of the logarithm; NaN throughout an index that has none."""
+    origin: Array
+    """The series in the user's table. It differs from `name` once an index is split into blocks."""
 
     @classmethod
     def from_rows(cls, rows: list[tuple[str, int, float, float]]) -> Self:
-        return cls(*(np.array([row[i] for row in rows], kind) for i, kind in enumerate((object, int, float, float))))
+        name, year, value, se = (
+            np.array([row[i] for row in rows], k) for i, k in enumerate((object, int, float, float))
+        )
+        return cls(name, year, value, se, origin=name)
 
     def __len__(self) -> int:
         return len(self.year)
@@ -41,6 +47,16 @@ class Indices:
         """Each observation's position in `names`."""
         positions = {name: position for position, name in enumerate(self.names)}
         return np.array([positions[name] for name in self.name], int)
+
+    def named(self, names: Iterable[str]) -> Array:
+        """Which observations belong to any of these indices or blocks."""
+        wanted = set(names)
+        return np.array(
+            [bool({name, origin} & wanted) for name, origin in zip(self.name, self.origin, strict=True)], bool
+        )
+
+    def joined(self, other: Self) -> Self:
+        return type(self)(*(np.concatenate([getattr(part, c.name) for part in (self, other)]) for c in fields(self)))
 
     def where(self, keep: Array) -> Self:
         return replace(self, **{column.name: getattr(self, column.name)[keep] for column in fields(self)})

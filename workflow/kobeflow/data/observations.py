@@ -1,11 +1,11 @@
 """Catch and indices, joined on year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from kobeflow.data.catch import Catch, catch_columns, read_catch
 from kobeflow.data.indices import Indices, index_columns, read_indices
-from kobeflow.data.series import SeriesTable
+from kobeflow.data.series import SeriesTable, spread_kind
 from kobeflow.errors import InputError
 from kobeflow.study.data import Observations
 from kobeflow.wording import year_spans
@@ -15,6 +15,7 @@ from kobeflow.wording import year_spans
 class StockData:
     catch: Catch
     indices: Indices
+    auxiliary: Indices = field(default_factory=lambda: Indices.from_rows([]))
     notices: tuple[str, ...] = ()
     """Everything that was assumed, converted or left out while reading."""
 
@@ -36,8 +37,13 @@ def read_observations(spec: Observations, prepared: Path) -> StockData:
             se_names = se_table.match(spec.index_se.columns or se_table.names)
         names = index_columns(table, spec.index.columns, fleets if shared else [])
         indices = _within_catch_years(read_indices(table, names, se_table, se_names), catch, table)
+    auxiliary = Indices.from_rows([])
+    if spec.auxiliary:
+        table = tables["auxiliary"]
+        names = [name for name in table.match(spec.auxiliary.columns or table.names) if not spread_kind(name)]
+        auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table)
     notices = [notice for table in tables.values() for notice in table.notices]
-    return StockData(catch, indices, tuple(dict.fromkeys(notices)))
+    return StockData(catch, indices, auxiliary, tuple(dict.fromkeys(notices)))
 
 
 def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> Indices:

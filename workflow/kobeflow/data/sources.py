@@ -1,6 +1,8 @@
 """Pinned public files: found in a mirror or the cache by checksum, or downloaded and verified."""
 
 import os
+import runpy
+import traceback
 from pathlib import Path
 from urllib.parse import urlparse
 
@@ -49,3 +51,23 @@ def fetch(name: str, source: Source) -> Path:
         f"Source '{name}' could not be downloaded from {source.url} ({problem}).{searched} "
         f"Put a copy with SHA-256 {checksum} in a folder, and set {MIRROR} to that folder."
     )
+
+
+def prepare_tables(script: Path, sources: dict[str, Source], expected: list[str], folder: Path) -> None:
+    """Fetch the sources, and run the study's script on them."""
+    files = {name: fetch(name, source) for name, source in sources.items()}
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        function = runpy.run_path(str(script)).get("prepare")
+        if function is None:
+            raise InputError(f"{script}: there is no function prepare(sources, folder). Add it.")
+        function(files, folder)
+    except InputError:
+        raise
+    except Exception as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(script)]
+        line = f", line {frames[-1].lineno}" if frames else ""
+        raise InputError(f"{script}{line}: {type(error).__name__}: {error}. Correct the script.") from None
+    for name in expected:
+        if not (folder / name).is_file():
+            raise InputError(f"{script}: it did not write {name}. Correct the script, or that table's name.")

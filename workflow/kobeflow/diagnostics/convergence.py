@@ -1,41 +1,56 @@
 """How well each fit of a model was sampled."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 
 from kobeflow.diagnostics.findings import Findings
+from kobeflow.diagnostics.stationarity import geweke, heidelberger_welch
 from kobeflow.result import Result
+
+
+def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
+    """One fit's row of the convergence table."""
+    verdict = {"converged": int(not record["misses"]), "misses": ", ".join(record["misses"])}
+    effort = {"attempts": record["attempts"], **record["sampler"], "engine": record["engine"]}
+    return {"peel": record["peel"], **verdict, **record["convergence"], **effort}
+
+
+def _adjusted(p_values: list[float]) -> float:
+    """The smallest of several p-values, with Bonferroni's correction."""
+    return float(np.minimum(1, np.min(p_values) * len(p_values)))
 
 
 def convergence(fits: list[Result]) -> Findings:
     """`fits` is the full fit, then its peels."""
     records = [fit.record for fit in fits]
-    by_fit = pd.DataFrame(
-        {
-            "peel": record["peel"],
-            "converged": int(not record["misses"]),
-            "misses": ", ".join(record["misses"]),
-            "attempts": record["attempts"],
-            **record["convergence"],
-            **record["sampler"],
-            "engine": record["engine"],
-        }
-        for record in records
-    )
     full, record = fits[0], records[0]
     statistics = record["convergence"] | {
         "converged": int(not record["misses"]),
-        "unconverged_peels": sum(bool(peel["misses"]) for peel in records[1:]),
         "sampling_cpu_seconds": record["cpu_seconds"],
     }
     leading = {name: full.chains(name) for name in record["leading"]}
     with np.errstate(divide="ignore", invalid="ignore"):
         by_parameter = pd.DataFrame(
-            {"quantity": name, "rhat": float(array_stats.rhat(x)), "ess_bulk": float(array_stats.ess(x))}
+            {
+                "quantity": name,
+                "rhat": float(array_stats.rhat(x)),
+                "ess_bulk": float(array_stats.ess(x)),
+                "geweke_p": _adjusted([geweke(chain) for chain in x]),
+                "heidelberger_welch_p": _adjusted([heidelberger_welch(chain) for chain in x]),
+            }
             for name, x in leading.items()
         )
-    tables = {"convergence": by_fit, "parameter_convergence": by_parameter, "draws": _draws(full)}
+    statistics |= {test: _adjusted(by_parameter[test].tolist()) for test in ("geweke_p", "heidelberger_welch_p")}
+    if len(fits) > 1:
+        statistics["unconverged_peels"] = sum(bool(peel["misses"]) for peel in records[1:])
+    tables = {
+        "convergence": pd.DataFrame(map(fit_summary, records)),
+        "parameter_convergence": by_parameter,
+        "draws": _draws(full),
+    }
     return Findings(statistics, tables)
 
 

@@ -35,7 +35,7 @@ def index_fit(fit: Result) -> Findings:
             **interval(predicted),
             "predictive_lower": replicates["lower"],
             "predictive_upper": replicates["upper"],
-            "residual": np.log(indices.value / np.median(median, axis=0)),
+            "residual": fit.index_residuals,
             "pit": pit,
             "pit_residual": ndtri(np.clip(pit, 1e-12, 1 - 1e-12)),
             "elpd_loo": elpd,
@@ -50,6 +50,7 @@ def index_fit(fit: Result) -> Findings:
     found = {
         "nrmse": statistics.nrmse(indices.value / scale, predicted / scale),
         "predictive_coverage": covered.mean(),
+        **dict(zip(("dic", "p_dic"), statistics.dic(log_likelihood), strict=True)),
         "elpd_loo": elpd.sum(),
         "elpd_loo_se": np.sqrt(len(elpd) * elpd.var()),
         "p_loo": (within_sample - elpd).sum(),

@@ -40,7 +40,7 @@ def prior_posterior(fit: Result) -> Findings:
         lower, upper = np.quantile(draws, [0.0005, 0.998])
         prior_lower, prior_upper = prior.quantile([0.005, 0.975])
         # Show the prior's bulk too, unless it is so vague that the posterior would vanish beside it.
-        edges = np.linspace(min(lower, prior_lower), np.clip(prior_upper, upper, 2.5 * upper), _BINS + 1)
+        edges = np.linspace(min(lower, prior_lower), np.clip(prior_upper, upper, 2 * upper), _BINS + 1)
         width = edges[1] - edges[0]
         curves.append(
             pd.DataFrame(

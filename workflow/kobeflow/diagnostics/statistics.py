@@ -32,3 +32,45 @@ def mase(model_error: Array, naive_error: Array, floor: float = 0.0) -> float:
 def tail_probability(replicated: Array, observed: Array | float) -> float:
     """The share of replicates at or above the observed value."""
     return float(np.mean(replicated >= observed))
+
+
+def rmse(residuals: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(residuals))))
+
+
+def runs_test(residuals: Array, two_sided: bool) -> float:
+    """The Wald-Wolfowitz p-value for the signs. One-sided, it asks only whether there are too few runs."""
+    positive = residuals[residuals != 0] > 0
+    n, pairs = len(positive), 2.0 * positive.sum() * (~positive).sum()
+    if n < 4:
+        return np.nan
+    if pairs == 0:  # one run, where the normal approximation fails: the chance of that under fair signs
+        return 0.5 ** (n - 1)
+    runs = 1 + np.sum(positive[1:] != positive[:-1])
+    z = (runs - 1 - pairs / n) / np.sqrt(pairs * (pairs - n) / (n**2 * (n - 1)))
+    return float(2 * ndtr(-abs(z)) if two_sided else ndtr(z))
+
+
+def three_sigma(residuals: Array) -> float:
+    """Three SDs, estimated from the moving ranges once the outlying ones are dropped."""
+    ranges = np.abs(np.diff(residuals))
+    return float(3 * ranges[ranges <= 3.267 * ranges.mean()].mean() / 1.128) if len(ranges) else np.nan
+
+
+def dic(log_likelihood: Array) -> tuple[float, float]:
+    """DIC and its effective number of parameters, half the variance of the deviance, from (draw, observation)."""
+    deviance = -2 * log_likelihood.sum(axis=1)
+    parameters = deviance.var(ddof=1) / 2
+    return float(deviance.mean() + parameters), float(parameters)
+
+
+def smooth(x: Array, y: Array, at: Array, span: float = 0.75) -> Array:
+    """Local linear regression with tricube weights on the nearest `span` of the points."""
+    offset = x - at[:, None]
+    reach = np.maximum(np.quantile(np.abs(offset), span, axis=1, keepdims=True), 1) * (1 + 1e-6)
+    weight = np.clip(1 - np.abs(offset / reach) ** 3, 0, None) ** 3
+    weight /= weight.sum(axis=1, keepdims=True)
+    centre = (weight * offset).sum(axis=1, keepdims=True)
+    spread = (weight * (offset - centre) ** 2).sum(axis=1)
+    slope = (weight * (offset - centre)) @ y / np.maximum(spread, 1e-9)
+    return weight @ y - slope * centre[:, 0]

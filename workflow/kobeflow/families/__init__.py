@@ -1,8 +1,13 @@
-"""The model families. Each is one module here and one program in stan/."""
+"""The model families. Each is one module or package here, and one program in stan/."""
+
+from typing import Annotated
+
+from pydantic import Field
 
 from kobeflow.families.base import Family
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
+from kobeflow.families.pella_tomlinson.family import PellaTomlinson
 
-Model = FletcherSchaefer
+Model = Annotated[FletcherSchaefer | PellaTomlinson, Field(discriminator="family")]
 
 __all__ = ["Family", "Model"]

@@ -1,16 +1,19 @@
 """What a model family supplies, and what it hands back."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kobeflow.arrays import Array
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution
-from kobeflow.errors import InputError, suggest
+from kobeflow.families.index_options import SeFloor, choose_indices
 from kobeflow.study.base import Block, Name
+from kobeflow.study.data import Observations, OwnTables
 from kobeflow.study.priors import Derived
 
 if TYPE_CHECKING:
@@ -29,11 +32,15 @@ class ParameterPrior:
     """The distribution is that of the quantity's square."""
     derived: bool = False
 
-    def quantile(self, probability: list[float]) -> Array:
+    def quantile(self, probability: ArrayLike) -> Array:
         return self.distribution.quantile(probability) ** (0.5 if self.squared else 1)
 
     def cdf(self, value: Array) -> Array:
         return self.distribution.cdf(value ** (2 if self.squared else 1))
+
+    def log_kernel(self, value: Array) -> Array:
+        """On the scale on which the prior was stated."""
+        return self.distribution.log_kernel(value ** (2 if self.squared else 1))
 
     def describe(self) -> str:
         return self.distribution.describe() + (" (on its square)" if self.squared else "")
@@ -47,6 +54,8 @@ class Problem:
     fitted: Array
     """Which index observations enter the likelihood. A peel leaves out the last ones."""
     derived: Derived = field(default_factory=dict)
+    guide: Mapping[str, Any] = field(default_factory=dict)
+    """What a pilot run found out about the posterior's shape. It affects speed only."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +98,11 @@ class Dynamics(Protocol):
     def deviation(self, standard_normal: Array) -> Array:
         """New process deviations, with whatever mean correction the family uses."""
 
+    def biomass(self, state: Any) -> Array: ...
+
+    def grown(self, depletion: Array) -> Array:
+        """Depletion after a year without fishing or process error: the production curve."""
+
     def catch_at(self, state: Any, fishing_mortality: Array, deviation: Array) -> Array: ...
 
     def step(self, state: Any, catch: Array, deviation: Array, max_harvest: float) -> Year:
@@ -104,16 +118,23 @@ class Family(Block):
     description: str = ""
     """A phrase for the report. It is not inherited."""
     indices: list[Name] | None = None
-    """The indices to fit. Default: all of them."""
+    """The indices to fit. Default: all of them. `[]` makes a catch-only model."""
+    split_indices: dict[Name, list[int]] = {}
+    """For each index named, the years in which a new time block begins. Each block is an index of its own."""
+    se_floors: list[SeFloor] = []
+    """Lower limits on the standard errors."""
+    data: OwnTables | None = None
+    """Tables in place of the study's."""
+
+    needs_pilot: ClassVar[bool] = False
 
     def select(self, data: StockData) -> StockData:
         """The part of the study's data that this model sees."""
-        if self.indices is None:
-            return data
-        for name in self.indices:
-            if name not in data.indices.names:
-                raise InputError(f"indices: there is no index '{name}'. {suggest(name, data.indices.names)}")
-        return replace(data, indices=data.indices.where(np.isin(data.indices.name, self.indices)))
+        return replace(data, indices=choose_indices(data.indices, self.indices, self.split_indices, self.se_floors))
+
+    def fits_series(self, tables: Observations) -> bool:
+        """Whether there is anything for a peel to drop."""
+        return bool(tables.index) and self.indices != []
 
     @abstractmethod
     def derived_priors(self) -> list[str]:
@@ -132,6 +153,10 @@ class Family(Block):
     @abstractmethod
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         """One chain's starting point."""
+
+    def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
+        """For a family that `needs_pilot`: Stan data that reshape the sampler's coordinates to these draws."""
+        return {}
 
     @abstractmethod
     def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment: ...

@@ -10,7 +10,8 @@ from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, Family, ParameterPrior, Problem, Year
-from kobeflow.families.options import STATUS_QUANTITIES, CatchError, Shape, ShapeOrName, StatusPrior
+from kobeflow.families.index_options import known_sd
+from kobeflow.families.options import CatchError, Shape, ShapeOrName, StatusPrior, check_status_years, status_data
 from kobeflow.families.stan_priors import prior_data, starting_value, to_raw
 from kobeflow.production import bmsy_k, fletcher_schaefer
 from kobeflow.study.base import Block, NonNegative
@@ -22,6 +23,7 @@ from kobeflow.study.priors import (
     NonNegativePrior,
     PositivePrior,
     Prior,
+    RatePrior,
 )
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ class FletcherSchaeferPriors(Block):
 
     K: DerivablePrior
     """Carrying capacity, in the unit of the catch."""
-    r: DerivablePrior
+    r: RatePrior
     """Maximum rate of increase, per year."""
     sigma_f: DerivablePrior
     """Scale of the half-normal distribution of yearly F."""
@@ -79,15 +81,9 @@ class FletcherSchaefer(Family):
         self.catch_error.by_year(years)
         if not len(data.indices):
             raise InputError("indices: this family needs an index. Add 'data.index'.")
-        if (self._input_sd(data.indices) == 0).any():
+        if (known_sd(data.indices, self.fixed_obs_sd) == 0).any():
             raise InputError("fixed_obs_sd: an observation has a standard error of 0. Set this above 0.")
-        for status in self.status_priors:
-            fished = years[:-1][data.catch.total[:-1] > 0]
-            if status.year not in (fished if status.quantity == "f_fmsy" else years):
-                raise InputError(
-                    f"status_priors: {status.quantity} is not estimated in {status.year}. Choose a year from "
-                    f"{years[0]} to {years[-1]}; for f_fmsy, one with a catch and before the last."
-                )
+        check_status_years(self.status_priors, years, years[:-1][data.catch.total[:-1] > 0])
 
     def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
         priors = {
@@ -95,18 +91,11 @@ class FletcherSchaefer(Family):
             for name, prior in self.priors
         }
         priors["shape"] = ParameterPrior("shape", self.shape.distribution())
-        return [priors[name] for name in _PARAMETERS] + [
-            ParameterPrior(s.quantity, s.prior.resolve("depletion", derived), s.year, derived=bool(s.prior.derived))
-            for s in self.status_priors
-        ]
-
-    def _input_sd(self, indices: Indices) -> Array:
-        default = 0.1 if np.isnan(indices.se).all() else 0.0
-        return np.hypot(np.nan_to_num(indices.se), default if self.fixed_obs_sd is None else self.fixed_obs_sd)
+        return [priors[name] for name in _PARAMETERS] + [status.resolve(derived) for status in self.status_priors]
 
     def _observation_error(self, indices: Indices) -> tuple[Array, Array]:
         """Each index's mean standard error, and each observation's over it. Peels keep the full series' mean."""
-        sd = self._input_sd(indices)
+        sd = known_sd(indices, self.fixed_obs_sd)
         mean = np.bincount(indices.number, sd) / np.bincount(indices.number)
         return mean, sd / mean[indices.number]
 
@@ -114,7 +103,6 @@ class FletcherSchaefer(Family):
         data, fitted = problem.data, problem.fitted
         years, catch, indices = data.catch.years, data.catch.total[:-1], data.indices
         priors = self.parameter_priors(data, problem.derived)
-        parameters, status = priors[: len(_PARAMETERS)], priors[len(_PARAMETERS) :]
         mean_se, relative_se = self._observation_error(indices)
         typical_sd = relative_se * (mean_se[indices.number] + 0.1)
         return {
@@ -132,12 +120,8 @@ class FletcherSchaefer(Family):
             "mean_se": mean_se,
             "relative_se": relative_se[fitted],
             "index_precision": float(np.sum(typical_sd[fitted] ** -2.0) / len(years)),
-            "n_status": len(status),
-            "status_kind": [STATUS_QUANTITIES.index(prior.quantity) + 1 for prior in status],
-            "status_year": [int((prior.year or 0) - years[0] + 1) for prior in status],
-            "status_log_median": [prior.distribution.parameters[0] for prior in status],
-            "status_log_sd": [prior.distribution.parameters[1] for prior in status],
-            **prior_data([prior.distribution for prior in parameters]),
+            **status_data(priors, years[0], first_code=1),
+            **prior_data([prior.distribution for prior in priors[: len(_PARAMETERS)]]),
         }
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
@@ -238,6 +222,9 @@ class FletcherSchaeferStock:
 
     def deviation(self, standard_normal: Array) -> Array:
         return self.sigma_process * standard_normal - self.sigma_process**2 / 2
+
+    def biomass(self, state: Array) -> Array:
+        return self.K * state
 
     def catch_at(self, state: Array, fishing_mortality: Array, deviation: Array) -> Array:
         return -self.K * self.grown(state) * np.exp(deviation) * np.expm1(-fishing_mortality)

@@ -8,9 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from kobeflow.arrays import Array
 from kobeflow.distributions import Distribution, lognormal
 from kobeflow.errors import InputError
+from kobeflow.families.base import ParameterPrior
 from kobeflow.production import FOX_BMSY_K, shape_from_bmsy_k
-from kobeflow.study.base import Block, Positive, mistake
-from kobeflow.study.priors import DerivablePrior
+from kobeflow.study.base import Block, Positive, YearSpan, mistake
+from kobeflow.study.priors import DerivablePrior, Derived
 
 STATUS_QUANTITIES = ("depletion", "b_bmsy", "f_fmsy")
 
@@ -42,16 +43,10 @@ ShapeOrName = Annotated[Shape, BeforeValidator(_named_shape, json_schema_input_t
 class Period(Block):
     """A span of years with its own catch error."""
 
-    years: tuple[int, int]
+    years: YearSpan
     """First and last year."""
     log_sd: Positive
     """Log SD of the catch in those years."""
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.years[0] > self.years[1]:
-            raise mistake("write the earlier year first.", "years")
-        return self
 
 
 class CatchError(Block):
@@ -91,3 +86,27 @@ class StatusPrior(Block):
         if not (self.prior.derived or self.prior.lognormal):
             raise mistake("a status prior must be lognormal, as in {lognormal: {range: [0.4, 0.9]}}.", "prior")
         return self
+
+    def resolve(self, derived: Derived) -> ParameterPrior:
+        distribution = self.prior.resolve("depletion", derived)
+        return ParameterPrior(self.quantity, distribution, self.year, derived=bool(self.prior.derived))
+
+
+def check_status_years(priors: list[StatusPrior], years: Array, years_with_f: Array) -> None:
+    for i, status in enumerate(priors):
+        if status.year not in years:
+            raise InputError(f"status_priors.{i}.year: choose a year from {years[0]} to {years[-1]}.")
+        if status.quantity == "f_fmsy" and status.year not in years_with_f:
+            raise InputError(f"status_priors.{i}.year: F is not estimated in {status.year}. Choose another year.")
+
+
+def status_data(priors: list[ParameterPrior], first_year: int, first_code: int) -> dict[str, Any]:
+    """Stan data for the status priors among `priors`. The kinds are numbered from `first_code`."""
+    status = [prior for prior in priors if prior.year is not None]
+    return {
+        "n_status": len(status),
+        "status_kind": [STATUS_QUANTITIES.index(prior.quantity) + first_code for prior in status],
+        "status_year": [int((prior.year or 0) - first_year + 1) for prior in status],
+        "status_log_median": [prior.distribution.parameters[0] for prior in status],
+        "status_log_sd": [prior.distribution.parameters[1] for prior in status],
+    }

@@ -26,7 +26,7 @@ _HINDCAST_YEARS = 15
 def retrospective(canvas: Canvas) -> Drawn:
     if not (models := canvas.by_model("retrospective")):
         return
-    figure, all_axes = panels(len(models) * len(_RETROSPECTIVE), len(_RETROSPECTIVE), 1.4)
+    figure, all_axes = panels(len(models) * len(_RETROSPECTIVE), 4 if len(models) > 1 else 2, 1.4)
     panel = iter(all_axes)
     for model, table in models:
         for quantity in _RETROSPECTIVE:
@@ -46,7 +46,7 @@ def retrospective(canvas: Canvas) -> Drawn:
                     label=str(last),
                 )
             axes.set(ylabel=canvas.label(quantity), ylim=(0, None), title=canvas.title(model))
-            year_axis(axes, 3)
+            year_axis(axes, 3 if len(models) > 1 else 5)
     legend(figure, all_axes, "Last year of index data")
     yield "retrospective", figure
 

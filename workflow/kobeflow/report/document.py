@@ -26,7 +26,8 @@ class _Environment(SandboxedEnvironment):
         return Markup(result) if type(function).__name__ == "Macro" else result
 
 
-def write_document(study: Study, tables: Tables, figures: set[str]) -> str:
+def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[str, str]:
+    """The paper, and the one-page summary for managers."""
     facts, prose_folder = Facts(study, tables), study.report.prose
     loaders = {"paper": FileSystemLoader(resources.REPORT / "templates")}
     if prose_folder:
@@ -64,7 +65,7 @@ def write_document(study: Study, tables: Tables, figures: set[str]) -> str:
             if name in figures
         ]
 
-    environment.filters |= FILTERS
+    environment.filters |= FILTERS | {"label": facts.label, "variants_of": facts.variants_of}
     environment.globals |= facts.names() | {
         "study": study,
         "stock": study.stock,
@@ -81,9 +82,11 @@ def write_document(study: Study, tables: Tables, figures: set[str]) -> str:
         "grouped": grouped,
         "cite": lambda key: Markup(f"{{{key}}}"),
         "raw": Markup,
+        "reference": markdown.reference,
         "interval": lambda row, decimals=None: Estimate(row["median"], row["lower"], row["upper"], decimals),
     }
-    return environment.get_template("paper/report.qmd.j2").render()
+    paper, summary = (environment.get_template(f"paper/{name}.qmd.j2").render() for name in ("report", "managers"))
+    return paper, summary
 
 
 def _render_prose(environment: SandboxedEnvironment, path: Path) -> str:

@@ -41,6 +41,14 @@ class Estimate:
         return self.value if self.lower == self.upper else f"{self.value.replace('-', '−')} ({self.interval})"
 
 
+def rounded_down(value: float) -> str:
+    """To three figures, downward, so that a catch limit still meets its goal as printed."""
+    if not 0 < value < math.inf:
+        return number(value)
+    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return significant(math.floor(value / unit) * unit)
+
+
 def lower_first(words: str) -> str:
     return words[:1].lower() + words[1:] if words[1:2].islower() else words
 
@@ -64,6 +72,9 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "years": year_spans,
     "listing": lambda items: Markup(listing(map(text, items))),
     "yes_no": lambda value: "Yes" if value else "No",
+    "upper_first": lambda words: words[:1].upper() + words[1:],
+    "in_quotes": lambda words: f"“{words}”",
+    "rounded_down": rounded_down,
     "lower_first": lower_first,
     "life_history_words": lambda name: lower_first(re.sub(r" \(.*", "", LIFE_HISTORY[name])),
     "quoted": lambda value: Markup(json.dumps(text(value), ensure_ascii=False)),

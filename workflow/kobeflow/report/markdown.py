@@ -37,8 +37,8 @@ def table(label: str, caption: object, rows: Sequence[Sequence[object]], align: 
     for start in range(1, max(len(rows[0]), 2), most_columns - 1):
         part = [[row[0], *row[start : start + most_columns - 1]] for row in rows]
         more = start > 1
-        words = f"@tbl-{label}, continued." if more else _one_line(caption)
-        parts.append(f"\n{_pipe_table(part, align)}\n\n: {words} {{#tbl-{label}{f'-{start}' * more}}}\n")
+        words = f"{reference(label, 'tbl')}, continued." if more else _one_line(caption)
+        parts.append(f"\n{_pipe_table(part, align)}\n\n: {words} {{#tbl-{_label(label)}{f'-{start}' * more}}}\n")
     return Markup("".join(parts))
 
 

@@ -1,7 +1,7 @@
 """Fit one model to one peel, trying harder until it passes the gate or the retries run out."""
 
 import logging
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.base import Family, Problem
 from kobeflow.result import Result
-from kobeflow.sampling.engines import Request, SamplerFailure, sample
+from kobeflow.sampling.engines import Request, Sample, SamplerFailure, sample
 from kobeflow.sampling.gate import measure, more_effort
 from kobeflow.seeds import generator, seed_for
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
 
 log = logging.getLogger(__name__)
+_PILOT = {"chains": 2, "warmup": 150, "samples": 150, "thin": 1, "target_acceptance": 0.8, "max_tree_depth": 8}
 
 
 @dataclass(frozen=True)
@@ -34,19 +35,26 @@ def peeled(data: StockData, peel: int) -> Array:
     return data.indices.year <= data.indices.year.max(initial=0) - peel
 
 
+def _sample(model: Family, problem: Problem, sampler: Sampler, seed: int, rng: np.random.Generator) -> Sample:
+    starts = [model.initial_values(problem, rng) for _ in range(sampler.chains)]
+    return sample(Request(model.family, model.stan_data(problem), starts, seed, sampler))
+
+
 def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
     data = plan.model.select(data)
     problem = Problem(data, peeled(data, plan.peel), derived)
-    stan_data = plan.model.stan_data(problem)
     label, sampler = f"Model {plan.name}, peel {plan.peel}", plan.sampler
     latest, failure, cpu_seconds, attempts = None, "", 0.0, 0
     while attempts <= plan.gate.retries:
         attempts += 1
         labels = ("fit", plan.name, plan.peel, attempts)
         rng, seed = generator(plan.seed, *labels), seed_for(plan.seed, *labels)
-        starts = [plan.model.initial_values(problem, rng) for _ in range(sampler.chains)]
         try:
-            drawn = sample(Request(plan.model.family, stan_data, starts, seed, sampler))
+            if plan.model.needs_pilot and not problem.guide:
+                pilot = _sample(plan.model, problem, sampler.model_copy(update=_PILOT), seed_for(seed, "pilot"), rng)
+                problem = replace(problem, guide=plan.model.guide(problem, pilot.draws))
+                cpu_seconds += pilot.cpu_seconds
+            drawn = _sample(plan.model, problem, sampler, seed, rng)
         except SamplerFailure as error:
             failure = str(error)
             log.warning("%s: the sampler stopped on attempt %d.", label, attempts)
@@ -78,6 +86,7 @@ def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
         if not misses:
             break
         sampler = more_effort(sampler, misses)
+        problem = replace(problem, guide=plan.model.guide(problem, drawn.draws))
     if latest is None:
         raise InputError(
             f"{label}: the sampler could not start. The priors probably leave no stock that could have "
@@ -89,7 +98,7 @@ def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
     record |= {
         "model": plan.name,
         "peel": plan.peel,
-        "options": plan.model.model_dump(mode="json", exclude_none=True),
+        "options": plan.model.model_dump(mode="json"),
         "attempts": attempts,
         "cpu_seconds": cpu_seconds,
     }

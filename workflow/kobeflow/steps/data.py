@@ -1,8 +1,6 @@
 """Steps that prepare the data and check them against the study."""
 
 import logging
-import runpy
-import traceback
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +9,7 @@ import pandas as pd
 from kobeflow.checks import check_study
 from kobeflow.csv_tables import write_tables
 from kobeflow.data.inputs import Inputs, read_inputs
-from kobeflow.data.sources import fetch
-from kobeflow.errors import InputError
+from kobeflow.data.sources import prepare_tables
 from kobeflow.study.data import Data, Source
 from kobeflow.study.schema import Study
 
@@ -22,23 +19,8 @@ log = logging.getLogger(__name__)
 def prepare(
     script: Path, sources: dict[str, Source], expected: list[str], stamp: str, study: Study, folder: Path
 ) -> None:
-    """Fetch the pinned sources, and run the study's script on them."""
-    files = {name: fetch(name, source) for name, source in sources.items()}
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        function = runpy.run_path(str(script)).get("prepare")
-        if function is None:
-            raise InputError(f"{script}: there is no function prepare(sources, folder). Add it.")
-        function(files, folder)
-    except InputError:
-        raise
-    except Exception as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(script)]
-        line = f", line {frames[-1].lineno}" if frames else ""
-        raise InputError(f"{script}{line}: {type(error).__name__}: {error}. Correct the script.") from None
-    for name in expected:
-        if not (folder / name).is_file():
-            raise InputError(f"{script}: it did not write {name}. Correct the script, or that table's name.")
+    """The stamp tells later runs that these tables are current."""
+    prepare_tables(script, sources, expected, folder)
     check_study(study, folder)
     (folder / ".stamp").write_text(stamp)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import matplotlib as mpl
 
 from kobeflow.csv_tables import Tables
-from kobeflow.figures import convergence, data, fit, priors, status, validation
+from kobeflow.figures import advice, convergence, data, fit, phase, priors, residuals, sensitivities, status, validation
 from kobeflow.figures.canvas import STYLE, Canvas, Drawn, save
 from kobeflow.manifest import listed, write_manifest
 from kobeflow.study.report import Stock
@@ -26,14 +26,24 @@ GROUPS: dict[str, list[Callable[[Canvas], Drawn]]] = {
         priors.mean_weight,
     ],
     "convergence": [convergence.traces, convergence.pairs],
-    "fit": [fit.index_fit, fit.catch_fit, fit.pit_residuals, fit.pareto_k, fit.predictive_checks],
+    "fit": [
+        fit.index_fit,
+        fit.catch_fit,
+        fit.pit_residuals,
+        fit.pareto_k,
+        fit.predictive_checks,
+        residuals.joint_residuals,
+        residuals.runs_tests,
+        residuals.process_deviations,
+    ],
     "validation": [
         validation.retrospective,
         validation.hindcast,
         validation.prior_posterior,
         validation.life_histories,
     ],
-    "status": [status.trajectories, status.projections, status.kobe],
+    "status": [status.trajectories, status.production, phase.kobe, phase.majuro],
+    "advice": [advice.leading_scenario, advice.all_scenarios, advice.for_managers, sensitivities.overlays],
 }
 
 

@@ -2,18 +2,14 @@
 
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
+from kobeflow.advice import projection_tables
 from kobeflow.csv_tables import write_tables
-from kobeflow.families import Family, Model
-from kobeflow.projections import projection_tables
+from kobeflow.projections import Projector
 from kobeflow.result import Result
 from kobeflow.seeds import generator
-from kobeflow.study.settings import Projections
+from kobeflow.study.projections import Projections
 
 
 def project(name: str, spec: Projections, seed: int, fit_file: Path, folder: Path) -> None:
-    fit = Result.open(fit_file)
-    model: Family = TypeAdapter(Model).validate_python(fit.record["options"])
-    tables = projection_tables(fit, model.dynamics(fit), spec, generator(seed, "projection", name))
-    write_tables(tables, folder, model=name)
+    projector = Projector(Result.open(fit_file), spec, generator(seed, "projection", name))
+    write_tables(projection_tables(projector), folder, model=name)

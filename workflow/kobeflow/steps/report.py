@@ -7,21 +7,22 @@ from kobeflow import resources
 from kobeflow.csv_tables import Tables
 from kobeflow.files import write_text
 from kobeflow.manifest import listed
-from kobeflow.report.document import write_document
+from kobeflow.report.document import write_documents
 from kobeflow.report.render import render
 from kobeflow.report.word_styles import write_reference_document
 from kobeflow.study.schema import Study
 
 
-def write(study: Study, tables: Path, figures: list[Path], document: Path, assets: Path) -> None:
+def write(study: Study, tables: Path, figures: list[Path], document: Path, summary: Path, assets: Path) -> None:
     """Write the document with all that it needs beside it, so that `quarto render` works on it as it stands."""
     drawn = {file.stem for manifest in figures for file in listed(manifest)}
-    text = write_document(study, Tables(listed(tables)), drawn)
+    paper, brief = write_documents(study, Tables(listed(tables)), drawn)
     shutil.copytree(resources.REPORT / "assets", assets, dirs_exist_ok=True, copy_function=shutil.copyfile)
     write_reference_document(assets / "reference.docx")
     if study.report.bibliography:
         shutil.copyfile(study.report.bibliography, assets / "study.bib")
-    write_text(document, text)
+    write_text(document, paper)
+    write_text(summary, brief)
 
 
 def render_document(document: Path, renderer: str, rendered: Path) -> None:

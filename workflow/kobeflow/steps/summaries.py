@@ -6,25 +6,43 @@ import numpy as np
 import pandas as pd
 
 from kobeflow.csv_tables import write_tables
+from kobeflow.diagnostics.acceptance import acceptance_table
 from kobeflow.diagnostics.convergence import convergence
 from kobeflow.diagnostics.data_fit import catch_fit, index_fit, predictive_checks
+from kobeflow.diagnostics.prior_influence import prior_influence
 from kobeflow.diagnostics.prior_posterior import matched_life_histories, prior_posterior
+from kobeflow.diagnostics.production_curve import production_curve
+from kobeflow.diagnostics.residuals import residual_checks
 from kobeflow.diagnostics.retrospective import hindcast, retrospective
 from kobeflow.result import Result
-from kobeflow.status import status_tables
+from kobeflow.status import majuro_table, status_tables
 from kobeflow.study.prior_simulation import LifeHistory
+from kobeflow.study.settings import Diagnostics, Gate, ReferencePoints
 
 
-def summarise(name: str, fit_files: list[Path], mase_scale: str, simulation: list[Path], folder: Path) -> None:
+def summarise(
+    *,
+    name: str,
+    fit_files: list[Path],
+    mase_scale: str,
+    checks: Diagnostics,
+    gate: Gate,
+    reference_points: ReferencePoints,
+    simulation: list[Path],
+    folder: Path,
+) -> None:
     """`simulation` is empty, or the life histories and the pushforward's folder."""
     fits = [Result.open(path) for path in fit_files]
     full = fits[0]
     findings = [
         convergence(fits),
         index_fit(full),
+        residual_checks(full, two_sided=checks.runs_test == "two_sided"),
         catch_fit(full),
         predictive_checks(full),
         prior_posterior(full),
+        prior_influence(full),
+        production_curve(full),
         retrospective(fits),
         hindcast(fits, mase_scale),
     ]
@@ -34,6 +52,8 @@ def summarise(name: str, fit_files: list[Path], mase_scale: str, simulation: lis
         findings.append(matched_life_histories(full, draws, kept, names))
     statistics = [row for found in findings for row in found.statistics.items()]
     tables = status_tables(full) | {"diagnostics": pd.DataFrame(statistics, columns=["statistic", "value"])}
+    tables["acceptance"] = acceptance_table(dict(statistics), gate)
+    tables["majuro"] = majuro_table(full, reference_points.limit_depletion)
     for found in findings:
         tables |= found.tables
     write_tables(tables, folder, model=name)

@@ -55,6 +55,13 @@ def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _in_order(years: tuple[int, int]) -> tuple[int, int]:
+    if years[0] > years[1]:
+        raise mistake("write the earlier year first.")
+    return years
+
+
+YearSpan = Annotated[tuple[int, int], AfterValidator(_in_order)]
 StudyPath = Annotated[Path, BeforeValidator(_beside_study_file), AfterValidator(_existing)]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]

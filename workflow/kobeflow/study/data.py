@@ -61,7 +61,25 @@ class Source(Block):
     """Who made it and under what licence. Printed in the report."""
 
 
-class Observations(Block):
+class _Tables(Block):
+    def tables(self) -> dict[str, Table]:
+        return {name: value for name, value in self if isinstance(value, Table)}
+
+
+class OwnTables(_Tables):
+    """Tables that one model uses in place of the study's."""
+
+    catch: TableOrPath | None = None
+    """Another catch series."""
+    index: TableOrPath | None = None
+    """Other indices. The study's `index_se` then no longer applies."""
+    index_se: TableOrPath | None = None
+    """Other standard errors."""
+    auxiliary: TableOrPath | None = None
+    """Other auxiliary series."""
+
+
+class Observations(_Tables):
     """The tables that a model is fitted to."""
 
     catch: TableOrPath
@@ -71,14 +89,21 @@ class Observations(Block):
     index_se: TableOrPath | None = None
     """Standard errors of the log indices, where they are in a file of their own."""
 
+    auxiliary: TableOrPath | None = None
+    """Series of effort or of stock status, laid out like `index`. A model says what each one measures."""
+
     @model_validator(mode="after")
     def _se_needs_index(self) -> Self:
         if self.index_se and not self.index:
             raise mistake("standard errors need an index. Add 'index', or remove this.", "index_se")
         return self
 
-    def tables(self) -> dict[str, Table]:
-        return {name: value for name, value in self if isinstance(value, Table)}
+    def observations(self, own: OwnTables | None = None) -> "Observations":
+        """The study's tables, with a model's `own` in their place."""
+        tables = {name: getattr(self, name) for name in Observations.model_fields}
+        if own and own.index:
+            tables["index_se"] = None  # the study's standard errors belong to the study's indices
+        return Observations.model_construct(**tables | (own.tables() if own else {}))
 
 
 class Data(Observations):
@@ -92,15 +117,3 @@ class Data(Observations):
     """Files to download, by name."""
     prepare: StudyPath | None = None
     """A Python script with `prepare(sources, folder)`, which writes the `prepared` tables."""
-
-    @model_validator(mode="after")
-    def _script_matches_tables(self) -> Self:
-        prepared = [name for name, table in self.tables().items() if table.prepared]
-        if prepared and not self.prepare:
-            raise mistake("a prepared table needs a script. Add 'prepare: prepare.py'.", prepared[0])
-        if (self.prepare or self.sources) and not prepared:
-            raise mistake("no table uses the prepared files. Write one as {prepared: catch.csv}.", "prepare")
-        return self
-
-    def observations(self) -> Observations:
-        return Observations(catch=self.catch, index=self.index, index_se=self.index_se)

@@ -9,21 +9,17 @@ from pydantic_core import ErrorDetails
 
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.document import Document, Keys, read_document
+from kobeflow.study.merging import WHOLE_VALUES, overlay
 from kobeflow.study.schema import Study
-
-# Each of these is one choice, so a later one replaces an earlier one instead of mixing with it.
-_WHOLE_VALUES = ("priors", "data", "life_history")
 
 
 def load_study(path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Study:
     """Read a study file. `overlays` are further files laid over it, and `overrides` come last."""
     document = read_document(path)
-    for overlay in map(read_document, overlays):
-        document = Document(
-            _overlay(document.values, overlay.values), {**document.places, **overlay.places, (): str(path)}
-        )
+    for layer in map(read_document, overlays):
+        document = Document(overlay(document.values, layer.values), {**document.places, **layer.places, (): str(path)})
     for key, value in (overrides or {}).items():
-        document.values = _overlay(document.values, {key: value})
+        document.values = overlay(document.values, {key: value})
         document.places.update(dict.fromkeys(_leaves(value, (key,)), "--config"))
     _resolve_extends(document)
     try:
@@ -44,14 +40,6 @@ def _leaves(value: Any, keys: Keys) -> list[Keys]:
     if isinstance(value, dict):
         return [leaf for key, inner in value.items() for leaf in _leaves(inner, (*keys, key))]
     return [keys]
-
-
-def _overlay(below: Any, above: Any, parent: str = "") -> Any:
-    if not (isinstance(below, dict) and isinstance(above, dict)):
-        return above
-    if parent in _WHOLE_VALUES:
-        return {**below, **above}
-    return {**below, **{key: _overlay(below.get(key), value, key) for key, value in above.items()}}
 
 
 def _resolve_extends(document: Document) -> None:
@@ -76,7 +64,7 @@ def _resolve_extends(document: Document) -> None:
             if keys[:2] == ("models", parent_name):
                 document.places.setdefault(("models", name, *keys[2:]), place)
         inherited = {key: value for key, value in parent.items() if key != "description"}
-        by_entry = {key: _overlay(parent.get(key), model[key], key) for key in _WHOLE_VALUES if key in model}
+        by_entry = {key: overlay(parent.get(key), model[key], key) for key in WHOLE_VALUES if key in model}
         return {**inherited, **model, **by_entry}
 
     document.values["models"] = {name: resolved(name, ()) for name in models}
@@ -102,6 +90,11 @@ def _explain(detail: ErrorDetails, document: Document) -> tuple[Keys, str]:
                 keys,
                 "this must be a block of 'key: value' pairs. See docs/study-reference.md for its keys.",
             )
+        case "union_tag_not_found":
+            return keys, "the key 'family' is missing. Add 'family: pella_tomlinson', or extend another model."
+        case "union_tag_invalid":
+            families = context["expected_tags"].replace("'", "").split(", ")
+            return (*keys, "family"), f"there is no family '{context['tag']}'. {suggest(context['tag'], families)}"
         case "literal_error":
             choices = [word.strip("'") for word in context["expected"].replace(" or ", ", ").split(", ")]
             return keys, f"'{found}' is not allowed here. {suggest(str(found), choices)}"

@@ -10,6 +10,8 @@ from kobeflow.distributions import Z_95, Distribution, lognormal
 from kobeflow.study.base import Block, Positive, Range, mistake
 
 Derived = Mapping[str, Distribution]
+# Froese et al. (2017), as JABBA uses them
+_RESILIENCE = {"high": (0.6, 1.5), "medium": (0.2, 0.8), "low": (0.05, 0.5), "very_low": (0.015, 0.1)}
 
 
 class Lognormal(Block):
@@ -176,6 +178,9 @@ class Prior(Stated):
     derived: Literal[True] | None = None
     """Set by writing `derived` in place of the whole block."""
 
+    resilience: Literal["high", "medium", "low", "very_low"] | None = None
+    """For `r` only: a lognormal whose central 95% is 0.6–1.5, 0.2–0.8, 0.05–0.5 or 0.015–0.1."""
+
     @model_validator(mode="after")
     def _not_negative(self) -> Self:
         if self.normal:
@@ -184,6 +189,11 @@ class Prior(Stated):
         if (bounded and bounded.range[0] < 0) or (self.fixed is not None and self.fixed < 0):
             raise mistake("this quantity cannot be negative. Raise the value to 0 or more.")
         return self
+
+    def distribution(self) -> Distribution:
+        if self.resilience:
+            return Lognormal(range=_RESILIENCE[self.resilience]).distribution()
+        return super().distribution()
 
     def resolve(self, name: str, derived: Derived) -> Distribution:
         return derived[name] if self.derived else self.distribution()
@@ -206,6 +216,12 @@ def _not_derived(prior: Prior) -> Prior:
     return prior
 
 
+def _not_resilience(prior: Prior) -> Prior:
+    if prior.resilience:
+        raise mistake("resilience is a prior for r only. State a distribution.", "resilience")
+    return prior
+
+
 def _not_zero(prior: Prior) -> Prior:
     if prior.fixed == 0:
         raise mistake("this quantity cannot be fixed at 0. Use a value above 0.", "fixed")
@@ -213,6 +229,7 @@ def _not_zero(prior: Prior) -> Prior:
 
 
 _AnyPrior = Annotated[Prior, BeforeValidator(_from_word, json_schema_input_type=Prior | Literal["derived"])]
-DerivablePrior = Annotated[_AnyPrior, AfterValidator(_not_zero)]
+RatePrior = Annotated[_AnyPrior, AfterValidator(_not_zero)]
+DerivablePrior = Annotated[RatePrior, AfterValidator(_not_resilience)]
 PositivePrior = Annotated[DerivablePrior, AfterValidator(_not_derived)]
-NonNegativePrior = Annotated[_AnyPrior, AfterValidator(_not_derived)]
+NonNegativePrior = Annotated[_AnyPrior, AfterValidator(_not_derived), AfterValidator(_not_resilience)]

@@ -1,4 +1,4 @@
-"""The blocks that steer sampling, peels and projections."""
+"""The blocks that steer sampling and the checks."""
 
 from typing import Annotated, Literal, Self
 
@@ -56,20 +56,15 @@ class Retrospective(Block):
     """The scale on which hindcast errors are measured."""
 
 
-class Projections(Block):
-    """Projections from the year after the last catch. With no scenario listed, catch stays at its recent mean."""
+class Diagnostics(Block):
+    """Choices in the checks of each fit."""
 
-    years: Annotated[int, Field(ge=1, le=200)] = 10
-    """Number of years."""
-    recent_years: Annotated[int, Field(ge=1)] = 5
-    """Recent catch is the mean reported catch of this many last years."""
-    recent_catch_multiples: list[NonNegative] = []
-    """Scenarios at constant multiples of recent catch."""
-    catches: list[NonNegative] = []
-    """Scenarios at constant catch."""
-    fmsy_multiples: list[NonNegative] = []
-    """Scenarios at constant multiples of each draw's Fmsy."""
-    process_error: Literal["resampled", "fresh", "none"] = "resampled"
-    """`resampled` reuses each draw's own past deviations; `fresh` draws new ones."""
-    max_harvest: Fraction = 0.95
-    """No year's catch takes more than this share of the stock."""
+    runs_test: Literal["one_sided", "two_sided"] = "one_sided"
+    """`one_sided`, as in JABBA, fails only for too few runs."""
+
+
+class ReferencePoints(Block):
+    """Reference points beyond those based on MSY."""
+
+    limit_depletion: Fraction = 0.2
+    """The limit B/K of the Majuro plot."""

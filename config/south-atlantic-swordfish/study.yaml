@@ -1,0 +1,52 @@
+# South Atlantic swordfish, on the data and priors of JABBA's worked example.
+version: 1
+name: south-atlantic-swordfish
+seed: 1
+
+stock: {name: South Atlantic swordfish, scientific_name: Xiphias gladius, unit: t}
+
+data:
+  sources:
+    iccat.rdata:
+      url: https://raw.githubusercontent.com/jabbamodel/JABBA/838eb5cf5a991e05fc045e81e2a46016587abda0/data/iccat.rdata
+      sha256: df71ff846b046d6a1d1ceb838050ba0c92dc912819faa4bcd43fc3cf8825bc7d
+      credit: Catch and indices from ICCAT, compiled by JABBA's authors; EUPL
+  prepare: prepare.py
+  catch: {prepared: catch.csv}
+  index: {prepared: cpue.csv}
+  index_se: {prepared: se.csv}
+
+models:
+  base:
+    family: pella_tomlinson
+    shape: {bmsy_k: 0.4}
+    catchability: uniform            # as in JABBA
+    catch_error: none
+    fixed_obs_sd: 0.2
+    priors:
+      r: {lognormal: {median: 0.42, log_sd: 0.37}}
+      K: {lognormal: {median: 250000, cv: 1}}
+      initial_depletion: {lognormal: {median: 1, cv: 0.25}}
+      process_variance: {inverse_gamma: {shape: 4, scale: 0.01}}
+
+retrospective: {peels: 5}
+
+sensitivities:
+  each index left out: {indices: leave_one_out}
+  production curve: {vary: shape, values: [schaefer, fox]}
+  prior on catchability: {vary: catchability, values: [log_uniform]}
+
+projections:
+  years: 13
+  recent_years: 3
+  start_year: 2018
+  catches: [10000, 11000, 12000, 13000, 14000, 15000, 16000]
+  ices_rule: true
+  process_error: fresh
+  advice:
+    - {probability: 0.6, year: 2028}
+
+report:
+  title: A surplus production assessment of South Atlantic swordfish
+  subtitle: On the data of JABBA's worked example
+  prose: prose

@@ -1,0 +1,181 @@
+// JABBA's state-space Pella-Tomlinson model (Winker, Carvalho and Kapur 2018). See docs/pella-tomlinson.md.
+//
+// The model block states the model. The transformed parameters are a change of variables, tuned by a
+// short pilot run through the `guide_` data; those affect speed, not the answer.
+functions {
+  #include functions/priors.stan
+  #include functions/soft_bounds.stan
+  #include functions/autoregression.stan
+  #include functions/pella_tomlinson.stan
+}
+data {
+  int<lower=0> n_years;  // 0 samples the priors alone
+  int<lower=0, upper=n_years> n_exact;  // first years, which have no process error
+  vector<lower=0>[n_years] reported_catch;
+  real<lower=0> mean_catch;
+  int<lower=0, upper=2> catch_error;  // none, lognormal, under-reported
+  vector<lower=0>[n_years] catch_log_sd;
+  real<lower=0> limit;
+
+  // Observations are of biomass (an index), of depletion, B/Bmsy or F/Fmsy, or of F (effort).
+  int<lower=0> n_obs;  // grouped by catchability
+  vector[n_obs] log_observed;
+  vector<lower=0>[n_obs] known_variance;
+  array[n_obs] int<lower=1, upper=5> obs_kind;
+  array[n_obs] int<lower=1, upper=n_years> obs_year;
+  int<lower=0> n_variances;
+  array[n_obs] int<lower=0, upper=n_variances> obs_variance;  // 0 for no extra variance
+  int<lower=0> n_q;
+  array[n_q] int<lower=1> q_count;
+  vector<lower=0>[n_q] q_precision;  // of a prior on log q centred on 0; 0 for none
+  vector<lower=0, upper=1>[n_q] q_uniform;
+
+  int<lower=0> n_status;
+  array[n_status] int<lower=2, upper=4> status_kind;
+  array[n_status] int<lower=1, upper=n_years> status_year;
+  vector[n_status] status_log_median;
+  vector<lower=0>[n_status] status_log_sd;
+
+  // K, r, shape, initial depletion, process error, extra observation error
+  array[6] int<lower=0, upper=5> prior_kind;
+  array[6] vector[4] prior;
+  array[2] int<lower=1, upper=2> sd_power;
+  vector<lower=0>[2] sd_bound;
+  vector<lower=0>[2] depletion_bounds;
+
+  vector[4] guide_centre;
+  matrix[4, 4] guide_spread;
+  matrix[n_years - n_exact, 7] guide_states;
+  matrix[n_years - n_exact, 3] guide_directions;  // orthonormal
+  vector<lower=0>[3] guide_stretch;
+  real<lower=0> guide_precision;
+  real<lower=0> guide_decay;
+}
+transformed data {
+  int n_states = n_years - n_exact;
+  int uses_f = 0;
+  array[n_q] int first_obs;
+  array[n_obs] int obs_position;
+  array[n_obs] int obs_slot;
+  for (i in 1:n_q) {
+    first_obs[i] = i == 1 ? 1 : first_obs[i - 1] + q_count[i - 1];
+  }
+  for (j in 1:n_obs) {
+    uses_f = uses_f || obs_kind[j] >= 4;
+    obs_position[j] = obs_year[j] + (obs_kind[j] >= 4) * n_years;
+    obs_slot[j] = obs_variance[j] + 1;
+  }
+}
+parameters {
+  vector[4] whitened;
+  real raw_process;
+  vector[n_variances] raw_obs;
+  vector[n_states] raw_state;
+  vector[catch_error ? n_years : 0] raw_catch;
+}
+transformed parameters {
+  vector[4] raw = guide_centre + guide_spread * whitened;
+  real K = from_raw(raw[1], prior_kind[1], prior[1]);
+  real r = from_raw(raw[2], prior_kind[2], prior[2]);
+  real shape = from_raw(raw[3], prior_kind[3], prior[3]);
+  real initial_depletion = from_raw(raw[4], prior_kind[4], prior[4]);
+  real sigma_process = bounded_sd(raw_process, prior_kind[5], prior[5], sd_power[1], sd_bound[1]);
+  vector[n_variances] sigma_obs_add;
+  for (i in 1:n_variances) {
+    sigma_obs_add[i] = bounded_sd(raw_obs[i], prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
+  }
+
+  vector[n_years] removed = reported_catch / K;
+  if (catch_error == 1) {
+    removed = removed .* exp(catch_log_sd .* raw_catch);
+  } else if (catch_error == 2) {
+    removed = removed .* exp(-catch_log_sd .* inv_Phi(0.5 * Phi(-raw_catch)));
+  }
+
+  // Each state is measured from the least that could yield its catch, so the sampler never meets that
+  // wall. Its margin is the pilot's prediction from the parameters, plus shocks that scale with the
+  // process error from year to year and decay as fast as density dependence and the indices make them.
+  vector[7] features = [1, log(K / mean_catch), log(r), log(shape), log(initial_depletion),
+                        mean_catch / K, mean_catch / (r * K)]';
+  real shock_sd = sigma_process * inv_sqrt(1 + square(sigma_process) * guide_precision);
+  vector[2] margin_bound = log(depletion_bounds[1]) - [log1p(2 * r), 0]';
+  vector[n_states] log_margin;
+  vector[n_states] bent_margin;
+  vector[n_years] log_depletion;
+  if (n_years > 0) {
+    log_margin = guide_states * features
+                 + accumulate(shock_sd * (raw_state + guide_directions * (guide_stretch .* (guide_directions' * raw_state))),
+                              log1p(sqrt(square(sigma_process) * guide_precision + square(guide_decay))));
+    bent_margin = log_margin;
+    // No later catch holds up the last two margins, so they are the ones that meet the lower soft bound.
+    for (i in 1:2) {
+      bent_margin[n_states - 2 + i] = -stretched(-log_margin[n_states - 2 + i], -margin_bound[i]);
+    }
+    log_depletion[(n_exact + 1):n_years] = log(
+      exp(bent_margin) + append_row(least_depletion(removed[(n_exact + 1):(n_years - 1)], r, shape), 0));
+    for (t in 1:n_exact) {
+      if (t == 1) {
+        log_depletion[t] = log(initial_depletion);
+      } else {
+        log_depletion[t] = log(exp(log_depletion[t - 1])
+                               * (1 + per_capita([log_depletion[t - 1]]', r, shape, limit)[1]) - removed[t - 1]);
+      }
+    }
+  }
+}
+model {
+  for (i in 1:4) {
+    target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
+  }
+  target += bounded_sd_log_prior(raw_process, sigma_process, prior_kind[5], prior[5], sd_power[1], sd_bound[1]);
+  for (i in 1:n_variances) {
+    target += bounded_sd_log_prior(raw_obs[i], sigma_obs_add[i], prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
+  }
+
+  if (n_years > 0) {
+    vector[n_years - 1] before = head(log_depletion, n_years - 1);
+    vector[n_years] expected = log(append_row(
+      initial_depletion, exp(before) .* (1 + per_capita(before, r, shape, limit)) - head(removed, n_years - 1)));
+    // What turns log depletion, or log F, into each kind of observation
+    vector[5] shift = [log(K), 0, log(shape) / (shape - 1), log(shape / r), 0]';
+
+    // Jacobian of the states
+    target += n_states * log(shock_sd) + sum(bent_margin) - sum(tail(log_depletion, n_states));
+    for (i in 1:2) {
+      target += stretched_log_slope(-log_margin[n_states - 2 + i], -margin_bound[i]);
+    }
+    target += normal_lupdf(tail(log_depletion, n_states) | tail(expected, n_states), sigma_process);
+    target += -500 * dot_self(log_depletion - fmin(fmax(log_depletion, log(depletion_bounds[1])),
+                                                   log(depletion_bounds[2])));
+    if (catch_error) {
+      raw_catch ~ std_normal();
+    }
+
+    if (n_obs > 0) {
+      vector[n_obs] weight = inv(known_variance + append_row(0, square(sigma_obs_add))[obs_slot]);
+      vector[n_obs] log_ratio = log_observed - shift[obs_kind];
+      if (uses_f) {
+        log_ratio -= append_row(log_depletion, log(removed + 1e-300) - log_depletion)[obs_position];
+      } else {
+        log_ratio -= log_depletion[obs_year];
+      }
+      vector[n_obs] weighted = weight .* log_ratio;
+      vector[n_q] precision;
+      vector[n_q] total;
+      for (i in 1:n_q) {
+        precision[i] = sum(segment(weight, first_obs[i], q_count[i]));
+        total[i] = sum(segment(weighted, first_obs[i], q_count[i]));
+      }
+      // Each log q is Gaussian given the rest, and is integrated out.
+      precision += q_precision;
+      target += 0.5 * (sum(log(weight)) - dot_product(weighted, log_ratio)
+                       + sum(square(total + q_uniform) ./ precision - log(precision)));
+    }
+
+    for (i in 1:n_status) {
+      int t = status_year[i];
+      real log_status = status_kind[i] == 4 ? log(removed[t]) - log_depletion[t] : log_depletion[t];
+      target += normal_lupdf(log_status + shift[status_kind[i]] | status_log_median[i], status_log_sd[i]);
+    }
+  }
+}

@@ -1,0 +1,90 @@
+"""The acceptance table: each check with its threshold, its value, its verdict and what to try."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from kobeflow.diagnostics.data_fit import PARETO_K_LIMIT
+from kobeflow.diagnostics.prior_influence import SENSITIVE
+from kobeflow.study.settings import Gate
+
+_LONGER = "Raise sampler.samples, and look at the trace plots."
+_RHO = "Find the index whose last years pull the fit, by leaving each out."
+
+
+@dataclass(frozen=True)
+class Check:
+    statistic: str
+    name: str
+    advice: str
+    lower: float = -math.inf
+    upper: float = math.inf
+    strict: bool = False
+    """The limits themselves fail."""
+
+    def passes(self, value: float) -> bool:
+        return self.lower < value < self.upper if self.strict else self.lower <= value <= self.upper
+
+    def threshold(self) -> str:
+        if self.upper == 0:
+            return "none"
+        if math.isinf(self.lower):
+            return f"{'<' if self.strict else '≤'} {self.upper:g}"
+        if math.isinf(self.upper):
+            return f"{'>' if self.strict else '≥'} {self.lower:g}"
+        return f"{self.lower:g} to {self.upper:g}".replace("-", "−")
+
+
+def checks(gate: Gate) -> list[Check]:
+    rhos = {"biomass": "stock size", "fishing_mortality": "F", "b_bmsy": "relative stock size", "f_fmsy": "relative F"}
+    return [
+        Check("max_rhat", "Largest R-hat", _LONGER, upper=gate.max_rhat, strict=True),
+        Check("min_ess_bulk", "Smallest bulk ESS", "Raise sampler.samples.", lower=gate.min_ess, strict=True),
+        Check(
+            "divergences", "Divergent transitions", "Raise sampler.target_acceptance, or narrow a vague prior.", upper=0
+        ),
+        Check("saturated", "Saturated tree depth", "Raise sampler.max_tree_depth.", upper=0),
+        Check("min_ebfmi", "Smallest E-BFMI", "Narrow the prior on process error.", lower=gate.min_ebfmi, strict=True),
+        Check("unconverged_peels", "Peels not converged", "Raise convergence.retries.", upper=0),
+        Check("geweke_p", "Geweke p", "Raise sampler.warmup.", lower=0.05),
+        Check("heidelberger_welch_p", "Heidelberger-Welch p", "Raise sampler.warmup.", lower=0.05),
+        Check("rmse", "Index RMSE (log)", "Look for indices that conflict, and fit them in groups.", upper=0.3),
+        Check("min_runs_p", "Smallest runs-test p", "Split that index into time blocks, or leave it out.", lower=0.05),
+        Check(
+            "outlier_share", "Share beyond three sigma", "Check those values, or set a floor on their SEs.", upper=0.05
+        ),
+        Check("predictive_p", "Predictive p", "Near 0, allow more observation error; near 1, less.", 0.025, 0.975),
+        Check(
+            "max_pareto_k",
+            "Largest Pareto k",
+            "Refit without that observation; do not rank models by LOO.",
+            upper=PARETO_K_LIMIT,
+        ),
+        Check(
+            "status_prior_sensitivity",
+            "Prior sensitivity of status",
+            "Justify the priors, and vary them as a sensitivity.",
+            upper=SENSITIVE,
+        ),
+        *(Check(f"mohn_rho_{name}", f"Mohn's ρ, {words}", _RHO, -0.15, 0.2) for name, words in rhos.items()),
+        Check("forecast_rho_biomass", "Forecast ρ, stock size", _RHO, -0.15, 0.2),
+        Check("mase", "Hindcast MASE", "Try fewer indices, or another process error.", upper=1, strict=True),
+    ]
+
+
+def acceptance_table(statistics: Mapping[str, float], gate: Gate) -> pd.DataFrame:
+    """A check that does not apply to the model has no row. One whose value could not be found fails."""
+    return pd.DataFrame(
+        {
+            "statistic": check.statistic,
+            "check": check.name,
+            "threshold": check.threshold(),
+            "value": statistics[check.statistic],
+            "passed": int(check.passes(statistics[check.statistic])),
+            "advice": check.advice,
+        }
+        for check in checks(gate)
+        if check.statistic in statistics
+    )

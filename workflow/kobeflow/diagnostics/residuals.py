@@ -1,0 +1,49 @@
+"""Patterns in the log residuals of the indices."""
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.diagnostics import statistics
+from kobeflow.diagnostics.findings import Findings
+from kobeflow.result import Result
+
+
+def residual_checks(fit: Result, two_sided: bool) -> Findings:
+    indices = fit.indices
+    if not len(indices):
+        return Findings()
+    median, log_sd = fit.draws("index_median"), fit.draws("index_log_sd")
+    residual = fit.index_residuals
+    # The chi-square discrepancy of the data, and of each draw's replicate
+    observed, replicated = (
+        np.square(np.log(values / median) / log_sd)
+        for values in (indices.value, fit.draws("index", "posterior_predictive"))
+    )
+    rows = []
+    for name in indices.names:
+        own = indices.name == name
+        limit = statistics.three_sigma(residual[own])
+        rows.append(
+            {
+                "index": name,
+                "observations": own.sum(),
+                "rmse": statistics.rmse(residual[own]),
+                "runs_p": statistics.runs_test(residual[own], two_sided),
+                "three_sigma": limit,
+                "outliers": np.sum(np.abs(residual[own]) > limit),
+                "predictive_p": statistics.tail_probability(
+                    replicated[:, own].sum(axis=1), observed[:, own].sum(axis=1)
+                ),
+            }
+        )
+    by_index = pd.DataFrame(rows)
+    years = np.arange(indices.year.min(), indices.year.max() + 1)
+    found = {
+        "rmse": statistics.rmse(residual),
+        "outlier_share": by_index["outliers"].sum() / len(indices),
+        "predictive_p": statistics.tail_probability(replicated.sum(axis=1), observed.sum(axis=1)),
+    }
+    if by_index["runs_p"].notna().any():
+        found["min_runs_p"] = by_index["runs_p"].min()
+    smoothed = pd.DataFrame({"year": years, "residual": statistics.smooth(indices.year, residual, years)})
+    return Findings(found, {"residual_checks": by_index, "residual_smooth": smoothed})

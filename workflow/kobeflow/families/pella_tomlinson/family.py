@@ -1,0 +1,217 @@
+"""From the options to Stan, and from Stan's draws to the common result."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.data.observations import StockData
+from kobeflow.distributions import Distribution, lognormal
+from kobeflow.errors import InputError
+from kobeflow.families.base import Assessment, ParameterPrior, Problem
+from kobeflow.families.options import check_status_years, status_data
+from kobeflow.families.pella_tomlinson.guide import first_guide, fitted_guide
+from kobeflow.families.pella_tomlinson.observations import Layout, with_auxiliary
+from kobeflow.families.pella_tomlinson.options import PellaTomlinsonOptions
+from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
+from kobeflow.families.stan_priors import prior_data
+from kobeflow.study.data import Observations
+from kobeflow.study.priors import Derived, Prior
+
+if TYPE_CHECKING:
+    from kobeflow.result import Result
+
+_SCALARS = ("K", "r", "shape", "initial_depletion", "sigma_process")
+
+
+def _sd_prior(quantity: str, sd: Prior | None, variance: Prior | None, default: tuple[float, float]) -> ParameterPrior:
+    if sd:
+        return ParameterPrior(quantity, sd.distribution())
+    return ParameterPrior(
+        quantity, variance.distribution() if variance else Distribution("inverse_gamma", default), squared=True
+    )
+
+
+class PellaTomlinson(PellaTomlinsonOptions):
+    """JABBA's model: Schaefer, Fox or Pella-Tomlinson production, with the catch subtracted."""
+
+    needs_pilot: ClassVar[bool] = True
+
+    def select(self, data: StockData) -> StockData:
+        indices = with_auxiliary(self, data, super().select(data).indices)
+        return replace(data, indices=indices.where(np.full(len(indices), not self.prior_only)))
+
+    def fits_series(self, tables: Observations) -> bool:
+        return not self.prior_only and (bool(self.auxiliary) or super().fits_series(tables))
+
+    def derived_priors(self) -> list[str]:
+        named = [name for name, prior in self.priors if prior and prior.derived]
+        return named + ["depletion" for status in self.status_priors if status.prior.derived]
+
+    def check(self, data: StockData) -> None:
+        years = data.catch.years
+        self._catch_log_sd(years)
+        check_status_years(self.status_priors, years, years[data.catch.total > 0])
+        if self.process_error_from is not None and self.process_error_from not in years[:-2]:
+            raise InputError(f"process_error_from: choose a year from {years[0]} to {years[-3]}.")
+        if not self.extra_variance and (Layout.of(self, data).known_variance == 0).any():
+            raise InputError("extra_variance: an observation would have no error at all. Set fixed_obs_sd above 0.")
+        if self.production_limit and self.production_limit >= self.shape.bmsy_k:
+            raise InputError(f"production_limit: it must be below Bmsy/K, {self.shape.bmsy_k:.3g}. Lower it.")
+        if self.priors.K and not self.priors.K.derived:
+            largest, most = data.catch.total.max(), float(self.priors.K.distribution().quantile(0.999))
+            if most < largest:
+                raise InputError(
+                    f"priors.K: it allows no stock above {most:,.4g}, but the largest catch is {largest:,.6g}. "
+                    "Give K in the unit of the catch."
+                )
+
+    def _catch_log_sd(self, years: Array) -> Array:
+        return self.catch_error.by_year(years) if self.catch_error else np.zeros(len(years))
+
+    def _n_exact(self, data: StockData) -> int:
+        return int(self.process_error_from - data.catch.years[0]) if self.process_error_from else 0
+
+    def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
+        priors = self.priors
+        default_k = lognormal(8 * data.catch.total.max(), math.sqrt(math.log(2)))
+        K = priors.K.resolve("K", derived) if priors.K else default_k
+        return [
+            ParameterPrior("K", K, derived="K" in self.derived_priors()),
+            ParameterPrior("r", priors.r.resolve("r", derived), derived="r" in self.derived_priors()),
+            ParameterPrior("shape", self.shape.distribution()),
+            ParameterPrior("initial_depletion", priors.initial_depletion.distribution()),
+            _sd_prior("sigma_process", priors.sigma_process, priors.process_variance, (4, 0.01)),
+            _sd_prior("sigma_obs_add", priors.sigma_obs_add, priors.obs_variance, (0.001, 0.001)),
+            *(status.resolve(derived) for status in self.status_priors if not self.prior_only),
+        ]
+
+    def _precision(self, problem: Problem) -> float:
+        """Roughly, of one year's observations together."""
+        variance = Layout.of(self, problem.data).known_variance[problem.fitted] + 0.15**2 * self.extra_variance
+        return float(np.sum(1 / variance) / len(problem.data.catch.years))
+
+    def stan_data(self, problem: Problem) -> dict[str, Any]:
+        data, bounds, error = problem.data, self.soft_bounds, self.catch_error
+        priors = self.parameter_priors(data, problem.derived)
+        distributions = [prior.distribution for prior in priors[:6]]
+        n_years, n_exact = (0, 0) if self.prior_only else (len(data.catch.years), self._n_exact(data))
+        guide = dict(problem.guide or first_guide(distributions[:4], data.catch.total, n_exact))
+        if self.prior_only:
+            guide |= {name: guide[name][:0] for name in ("guide_states", "guide_directions")}
+            guide |= {"guide_centre": np.zeros(4), "guide_spread": np.eye(4)}
+        return {
+            "n_years": n_years,
+            "n_exact": n_exact,
+            "reported_catch": data.catch.total[:n_years],
+            "mean_catch": data.catch.total.mean(),
+            "catch_error": 1 + error.under_reported if error else 0,
+            "catch_log_sd": self._catch_log_sd(data.catch.years)[:n_years],
+            "limit": self.production_limit or 0.0,
+            **Layout.of(self, data).stan_data(problem.fitted),
+            **status_data(priors, data.catch.years[0], first_code=2),
+            **prior_data(distributions),
+            "sd_power": [1 + prior.squared for prior in priors[4:6]],
+            "sd_bound": [bounds.sigma_process, bounds.sigma_obs_add],
+            "depletion_bounds": bounds.depletion,
+            "guide_precision": self._precision(problem),
+            **guide,
+        }
+
+    def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
+        return {} if self.prior_only else fitted_guide(draws, self._precision(problem))
+
+    def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
+        process, observation = self.parameter_priors(problem.data, problem.derived)[4:6]
+        n_years = 0 if self.prior_only else len(problem.data.catch.years)
+        n_variances = len(Layout.of(self, problem.data).variances_in_use(problem.fitted))
+
+        def raw_sd(prior: ParameterPrior, typical: float, size: int) -> Array:
+            return rng.normal(np.log(typical) if prior.distribution.kind == "inverse_gamma" else 0, 0.4, size)
+
+        return {
+            # Wider than the pilot's posterior, so that R-hat has something to find.
+            "whitened": rng.uniform(-2, 2, 4) * (0.2 if self._n_exact(problem.data) else 1),
+            "raw_process": raw_sd(process, 0.07, 1)[0],
+            "raw_obs": raw_sd(observation, 0.15, n_variances),
+            "raw_state": rng.normal(0, 0.5, max(n_years - self._n_exact(problem.data), 0)),
+            "raw_catch": rng.normal(0, 0.5, n_years if self.catch_error else 0),
+        }
+
+    def _history(
+        self, data: StockData, stock: PellaTomlinsonStock, draws: dict[str, Array], rng: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """Depletion and catch as (draw, year)."""
+        if not self.prior_only:
+            return np.exp(draws["log_depletion"]), draws["removed"] * stock.K[:, None]
+        catch_noise, process_noise = rng.standard_normal((2, len(stock.K), len(data.catch.years)))
+        if self.catch_error and self.catch_error.under_reported:
+            catch_noise = np.abs(catch_noise)
+        process_noise[:, : self._n_exact(data)] = 0
+        catch = data.catch.total * np.exp(self._catch_log_sd(data.catch.years) * catch_noise)
+        return stock.run(draws["initial_depletion"], catch, stock.deviation(process_noise.T).T)
+
+    def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
+        data, fitted, layout = problem.data, problem.fitted, Layout.of(self, problem.data)
+        scalars = {name: draws[name] for name in _SCALARS}
+        stock = PellaTomlinsonStock(
+            draws["K"], draws["r"], draws["shape"], draws["sigma_process"], self.production_limit
+        )
+        reference = stock.reference_points()
+        depletion, catch = self._history(data, stock, draws, rng)
+        biomass = depletion * stock.K[:, None]
+        harvest = catch / biomass
+        left = stock.grown(depletion[:, :-1].T).T - catch[:, :-1] / stock.K[:, None]
+        deviation = np.log(depletion / np.column_stack([draws["initial_depletion"], left]))
+        deviation[:, : self._n_exact(data)] = 0
+
+        extra = np.zeros((len(biomass), len(layout.indices)))
+        for column, group in enumerate(layout.variances_in_use(fitted)):
+            name = layout.variance_names[group]
+            tau = draws["sigma_obs_add"][:, column]
+            scalars[f"sigma_obs_add[{name}]" if len(layout.variance_names) > 1 else "sigma_obs_add"] = tau
+            extra[:, layout.variance == group] = tau[:, None]
+        sd = np.sqrt(layout.known_variance + extra**2)
+        measured = (
+            biomass,
+            depletion,
+            biomass / reference["Bmsy"][:, None],
+            harvest / reference["Fmsy"][:, None],
+            harvest,
+        )
+        signal = np.stack(measured, axis=1)[:, layout.kind, layout.position]
+        q = np.exp(layout.draw_log_q(np.log(layout.indices.value / signal), sd, fitted, rng))
+        predicted = q[:, layout.q] * signal
+
+        priors = self.parameter_priors(data, problem.derived)
+        estimated = {prior.quantity for prior in priors if prior.distribution.kind != "fixed"}
+        leading = [name for name in scalars if name.split("[")[0] in estimated]
+        if not any(name.startswith("sigma_obs_add") for name in scalars):
+            del priors[5]
+        for group in np.unique(layout.q[fitted]):
+            scalars[f"q[{layout.q_names[group]}]" if len(layout.q_names) > 1 else "q"] = q[:, group]
+        return Assessment(
+            scalars=scalars | reference,
+            series={
+                "biomass": biomass,
+                "depletion": depletion,
+                "catch": catch,
+                "harvest_rate": harvest,
+                "fishing_mortality": harvest,
+                "process_deviation": deviation,
+            },
+            index_predicted=predicted,
+            index_median=predicted,
+            index_log_sd=sd,
+            catch_log_sd=self._catch_log_sd(data.catch.years),
+            catch_replicates=None,
+            leading=leading,
+            priors=priors,
+        )
+
+    def dynamics(self, result: "Result") -> PellaTomlinsonStock:
+        K, r, shape, sigma_process = map(result.draws, ("K", "r", "shape", "sigma_process"))
+        return PellaTomlinsonStock(K, r, shape, sigma_process, self.production_limit, result.draws("depletion")[:, -1])

@@ -1,0 +1,129 @@
+"""The observations of one fit, arranged by the catchability and the extra variance that they share."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.data.indices import Indices
+from kobeflow.data.observations import StockData
+from kobeflow.errors import InputError, suggest
+from kobeflow.families.index_options import known_sd, require_known, split
+from kobeflow.families.pella_tomlinson.options import PellaTomlinsonOptions
+
+# As numbered in the Stan program, from 1
+KINDS = ("biomass", "depletion", "b_bmsy", "f_fmsy", "effort")
+
+
+def with_auxiliary(options: PellaTomlinsonOptions, whole: StockData, chosen: Indices) -> Indices:
+    """`chosen`, followed by the model's auxiliary series, each dated to the year that it describes."""
+    everything = split(whole.indices, options.split_indices).joined(whole.auxiliary)
+    for key in ("catchability_groups", "variance_groups"):
+        groups = getattr(options, key)
+        require_known(key, [name for group in groups for name in group], everything)
+        if (sum(everything.named(group).astype(int) for group in groups) + np.zeros(1) > 1).any():
+            raise InputError(f"{key}: an index is in two groups. Leave it in one.")
+    for i, entry in enumerate(options.auxiliary):
+        where, names = f"auxiliary.{i}", whole.auxiliary.names
+        if entry.series not in names:
+            raise InputError(
+                f"{where}.series: 'data.auxiliary' has no '{entry.series}'. {suggest(entry.series, names)}"
+            )
+        if entry.series in chosen.names:
+            raise InputError(f"{where}.series: '{entry.series}' is already fitted. Rename it, or list it once.")
+        if any(entry.series in group for group in options.catchability_groups):
+            raise InputError(f"catchability_groups: '{entry.series}' is not an index of biomass. Take it out.")
+        series = whole.auxiliary.where(whole.auxiliary.name == entry.series)
+        series = replace(series, year=series.year - entry.lag)
+        usable = whole.catch.years[whole.catch.total > 0] if entry.quantity in KINDS[3:] else whole.catch.years
+        if not (known := np.isin(series.year, usable)).all():
+            raise InputError(
+                f"{where}: '{entry.series}' describes {series.year[~known][0]}, a year with no catch. "
+                "Remove that value, or change the lag."
+            )
+        chosen = chosen.joined(series)
+    return chosen
+
+
+def _grouped(indices: Indices, groups: list[list[str]]) -> tuple[Array, list[str]]:
+    """Each observation's group number, and each group's name."""
+    labels = indices.name.copy()
+    for group in groups:
+        members = indices.named(group)
+        labels[members] = " + ".join(dict.fromkeys(indices.name[members]))
+    grouped = replace(indices, name=labels)
+    return grouped.number, grouped.names
+
+
+@dataclass(frozen=True)
+class Layout:
+    """By observation, fitted or not, apart from the `_names` and the `q_` arrays, which are by group."""
+
+    indices: Indices
+    position: Array
+    """In the years of catch."""
+    kind: Array
+    known_variance: Array
+    q: Array
+    q_names: list[str]
+    q_precision: Array
+    q_uniform: Array
+    variance: Array
+    variance_names: list[str]
+
+    @classmethod
+    def of(cls, options: PellaTomlinsonOptions, data: StockData) -> Self:
+        indices = data.indices
+        q, q_names = _grouped(indices, options.catchability_groups)
+        kind, precision = np.zeros(len(indices), int), np.zeros(len(q_names))
+        for entry in options.auxiliary:
+            kind[indices.name == entry.series] = KINDS.index(entry.quantity)
+            if entry.quantity != "effort" and entry.series in q_names:
+                precision[q_names.index(entry.series)] = entry.bias_log_sd**-2
+        variance, variance_names = _grouped(indices, options.variance_groups)
+        return cls(
+            indices=indices,
+            position=indices.year - data.catch.years[0],
+            kind=kind,
+            known_variance=known_sd(indices, options.fixed_obs_sd) ** 2,
+            q=q,
+            q_names=q_names,
+            q_precision=precision,
+            q_uniform=((precision == 0) & (options.catchability == "uniform")).astype(float),
+            variance=variance,
+            variance_names=variance_names if options.extra_variance else [],
+        )
+
+    def variances_in_use(self, fitted: Array) -> Array:
+        """A peel can take every observation of a group, and then there is nothing to estimate for it."""
+        return np.unique(self.variance[fitted]) if self.variance_names else np.zeros(0, int)
+
+    def stan_data(self, fitted: Array) -> dict[str, Any]:
+        rows = np.flatnonzero(fitted)[np.argsort(self.q[fitted], kind="stable")]
+        groups, counts = np.unique(self.q[rows], return_counts=True)
+        variances = self.variances_in_use(fitted)
+        return {
+            "n_obs": len(rows),
+            "log_observed": np.log(self.indices.value[rows]),
+            "known_variance": self.known_variance[rows],
+            "obs_kind": self.kind[rows] + 1,
+            "obs_year": self.position[rows] + 1,
+            "n_variances": len(variances),
+            "obs_variance": np.searchsorted(variances, self.variance[rows], side="right"),
+            "n_q": len(groups),
+            "q_count": counts,
+            "q_precision": self.q_precision[groups],
+            "q_uniform": self.q_uniform[groups],
+        }
+
+    def draw_log_q(self, log_ratio: Array, sd: Array, fitted: Array, rng: np.random.Generator) -> Array:
+        """Each log q from its Gaussian conditional, as (draw, group); NaN for a group with nothing fitted."""
+        log_q = np.full((len(log_ratio), len(self.q_names)), np.nan)
+        for group in np.unique(self.q[fitted]):
+            rows = fitted & (self.q == group)
+            weight = sd[:, rows] ** -2.0
+            precision = weight.sum(axis=1) + self.q_precision[group]
+            mean = ((weight * log_ratio[:, rows]).sum(axis=1) + self.q_uniform[group]) / precision
+            log_q[:, group] = rng.normal(mean, precision**-0.5)
+        return log_q

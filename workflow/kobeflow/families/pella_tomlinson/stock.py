@@ -1,0 +1,61 @@
+"""The family's dynamics and reference points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.families.base import Year
+from kobeflow.production import bmsy_k, pella_tomlinson
+
+_SMALLEST = 1e-200  # keeps the logarithm of a collapsed stock finite
+
+
+@dataclass(frozen=True)
+class PellaTomlinsonStock:
+    """The catch comes out of the stock and its production, and process error acts on what is left.
+
+    The state is depletion. F is the harvest rate: catch over the biomass at the start of the year.
+    """
+
+    K: Array
+    r: Array
+    shape: Array
+    sigma_process: Array
+    limit: float | None = None
+    depletion: Array | None = None
+
+    def reference_points(self) -> dict[str, Array]:
+        bmsy, fmsy = self.K * bmsy_k(self.shape), self.r / self.shape
+        return {"MSY": bmsy * fmsy, "Bmsy": bmsy, "Fmsy": fmsy, "Umsy": fmsy}
+
+    def grown(self, depletion: Array) -> Array:
+        # Far above K the curve can overshoot zero. A fit rejects such a step; a projection cannot.
+        return np.maximum(depletion + pella_tomlinson(depletion, self.r, self.shape, self.limit), 1e-6 * depletion)
+
+    def last_state(self) -> Array | None:
+        return self.depletion
+
+    def deviation(self, standard_normal: Array) -> Array:
+        return self.sigma_process * standard_normal
+
+    def biomass(self, state: Array) -> Array:
+        return self.K * state
+
+    def catch_at(self, state: Array, fishing_mortality: Array, deviation: Array) -> Array:
+        return fishing_mortality * self.K * state
+
+    def step(self, state: Array, catch: Array, deviation: Array, max_harvest: float) -> Year:
+        grown = self.grown(state)
+        taken = np.minimum(catch / self.K, max_harvest * np.minimum(state, grown))
+        following = np.maximum((grown - taken) * np.exp(deviation), _SMALLEST)
+        return Year(self.K * state, self.K * taken, taken / state, following)
+
+    def run(self, initial_depletion: Array, catch: Array, deviations: Array) -> tuple[Array, Array]:
+        """Depletion, and the catch that could be taken, as (draw, year) like `catch` and `deviations`."""
+        state, years = initial_depletion * np.exp(deviations[:, 0]), []
+        for wanted, deviation in zip(catch.T, np.roll(deviations, -1, axis=1).T, strict=True):
+            years.append(self.step(state, wanted, deviation, max_harvest=0.95))
+            state = years[-1].next_state
+        biomass, taken = (np.column_stack([getattr(year, name) for year in years]) for name in ("biomass", "catch"))
+        return biomass / self.K[:, None], taken

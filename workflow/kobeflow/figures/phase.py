@@ -1,0 +1,113 @@
+"""The Kobe and Majuro plots."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from scipy.ndimage import gaussian_filter
+
+from kobeflow.arrays import Array
+from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, panels
+from kobeflow.wording import percent
+
+# The conventional colours, paled and spread in lightness. Each zone is also named on the plot.
+ZONES = {"green": "#bfe3c8", "orange": "#fbc98e", "yellow": "#fdf6bd", "red": "#ec9b9b", "neither": "#f4f4f4"}
+CONTOURS = (0.95, 0.8, 0.5)
+_CELLS = 100
+
+
+def contours(x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
+    """Grid lines, a smoothed density on them, and the levels that enclose each share of the draws."""
+    # On logs, because both ratios are positive and skewed
+    logs = np.log([x, y])
+    spread = np.subtract(*np.quantile(logs, [0.75, 0.25], axis=1))
+    ends = np.quantile(logs, [0.002, 0.998], axis=1) + [-spread, spread]
+    counts, edges = np.histogramdd(logs.T, _CELLS, ends.T.tolist())
+    density = gaussian_filter(counts, np.maximum(0.2 * spread / (ends[1] - ends[0]) * _CELLS, 0.7))
+    cells = [
+        np.clip(np.searchsorted(edge, values) - 1, 0, _CELLS - 1) for values, edge in zip(logs, edges, strict=True)
+    ]
+    levels = np.unique(np.quantile(density[cells[0], cells[1]], 1 - np.array(CONTOURS)))
+    grid_x, grid_y = (np.exp((edge[1:] + edge[:-1]) / 2) for edge in edges)
+    return grid_x, grid_y, density.T, levels
+
+
+def draw_path(axes: Axes, x: Array, y: Array, colour: str) -> None:
+    axes.plot(x, y, ".-", color=INK, lw=0.5, ms=2)
+    axes.plot(x[0], y[0], "s", color=INK, mfc="white", ms=4.5, clip_on=False)
+    axes.plot(x[-1], y[-1], "o", color=colour, mec="white", ms=7)
+
+
+def _status(canvas: Canvas, axes: Axes, model: str, x: str) -> list[float]:
+    """The median path of `x` and F/Fmsy, with contours of the last year. Returns the limits that hold them."""
+    path, draws = (
+        [canvas.tables.rows(table, model=model, quantity=name)[column].to_numpy() for name in (x, "f_fmsy")]
+        for table, column in (("trajectories", "median"), ("draws", "value"))
+    )
+    if all(last.min() > 0 and np.ptp(np.quantile(last, [0.25, 0.75])) > 0 for last in draws):
+        grid_x, grid_y, density, levels = contours(*draws)
+        shades = ["#ffffff", "#d4d4d4", "#a0a0a0"]
+        axes.contourf(grid_x, grid_y, density, [*levels, density.max() + 1], colors=shades, alpha=0.8)
+        axes.contour(grid_x, grid_y, density, levels, colors=GREY, linewidths=0.4)
+    draw_path(axes, path[0], path[1], canvas.colour(model))
+    axes.set(xlabel=canvas.label(x), ylabel=canvas.label("f_fmsy"), title=canvas.title(model))
+    return [1.08 * max(median.max(), np.quantile(last, 0.98)) for median, last in zip(path, draws, strict=True)]
+
+
+def _zone(axes: Axes, name: str, share: float, box: tuple[float, float, float, float]) -> None:
+    """`box` is left, right, bottom, top. The label goes in the corner that the zone shares with the axes."""
+    left, right, bottom, top = box
+    axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color=ZONES[name], lw=0, zorder=0))
+    is_right, is_top = left > 0, top > 1
+    axes.annotate(
+        f"{name.capitalize()} {percent(share)}",
+        (0.98 if is_right else 0.02, 0.98 if is_top else 0.02),
+        xycoords="axes fraction",
+        ha="right" if is_right else "left",
+        va="top" if is_top else "bottom",
+        bbox={"facecolor": ZONES[name], "edgecolor": "none", "pad": 1, "alpha": 0.8},
+    )
+
+
+def _frame(canvas: Canvas, by_model: dict[str, Axes], x: str, least_right: float) -> tuple[float, float]:
+    limits = np.max([_status(canvas, axes, model, x) for model, axes in by_model.items()], axis=0)
+    right, top = max(1.25 * limits[0], least_right), max(limits[1], 2)
+    for axes in by_model.values():
+        axes.set(xlim=(0, right), ylim=(0, top))
+    return right, top
+
+
+def _panels(canvas: Canvas) -> tuple[Figure, dict[str, Axes]]:
+    count = len(canvas.models)
+    figure, all_axes = panels(count, 2 if count < 5 else 3, 2.9 if count == 1 else 2.2)
+    return figure, dict(zip(canvas.models, all_axes, strict=True))
+
+
+def kobe_panels(canvas: Canvas, by_model: dict[str, Axes]) -> None:
+    right, top = _frame(canvas, by_model, "b_bmsy", 2)
+    boxes = {"green": (1, right, 0, 1), "orange": (1, right, 1, top), "yellow": (0, 1, 0, 1), "red": (0, 1, 1, top)}
+    for model, axes in by_model.items():
+        status = canvas.tables.rows("status", model=model).iloc[-1]
+        for name, box in boxes.items():
+            _zone(axes, name, status[name], box)
+        axes.axhline(1, color=INK, lw=0.5)
+        axes.axvline(1, color=INK, lw=0.5)
+
+
+def kobe(canvas: Canvas) -> Drawn:
+    figure, by_model = _panels(canvas)
+    kobe_panels(canvas, by_model)
+    yield "kobe", figure
+
+
+def majuro(canvas: Canvas) -> Drawn:
+    figure, by_model = _panels(canvas)
+    right, top = _frame(canvas, by_model, "depletion", 1)
+    for model, axes in by_model.items():
+        zones = canvas.tables.rows("majuro", model=model).iloc[0]
+        limit = zones["limit"]
+        boxes = {"red": (0, limit, 0, top), "orange": (limit, right, 1, top), "neither": (limit, right, 0, 1)}
+        for name, box in boxes.items():
+            _zone(axes, name, zones[name], box)
+        axes.plot([limit, limit, np.nan, limit, right], [0, top, np.nan, 1, 1], color=INK, lw=0.5)
+    yield "majuro", figure

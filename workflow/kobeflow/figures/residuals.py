@@ -1,0 +1,70 @@
+"""Residuals of the indices, and the process deviations."""
+
+import numpy as np
+
+from kobeflow.figures.canvas import (
+    GREY,
+    INK,
+    MARKERS,
+    PALE,
+    Canvas,
+    Drawn,
+    legend,
+    panels,
+    plain,
+    ribbon,
+    sequence_colours,
+    year_axis,
+)
+from kobeflow.figures.fit import by_index
+
+
+def joint_residuals(canvas: Canvas) -> Drawn:
+    if not (models := canvas.by_model("index_fit")):
+        return
+    names = list(canvas.tables["index_fit"]["index"].unique())
+    figure, all_axes = panels(len(models), 2, 2.4 if len(models) == 1 else 1.7, sharey=True)
+    for axes, (model, table) in zip(all_axes, models, strict=True):
+        spread = table.groupby("year")["residual"].agg(["min", "max"])
+        axes.vlines(spread.index, spread["min"], spread["max"], color=PALE, lw=2)
+        for name, rows in table.groupby("index", sort=False):
+            i = names.index(name)
+            colour, marker = sequence_colours(len(names))[i], MARKERS[i % len(MARKERS)]
+            axes.plot(rows["year"], rows["residual"], marker, ms=2.6, color=colour, label=plain(name))
+        smoothed = canvas.tables.rows("residual_smooth", model=model)
+        axes.plot(smoothed["year"], smoothed["residual"], color=INK, label="Smoother")
+        axes.axhline(0, color=GREY, lw=0.6, ls=":")
+        axes.set(title=canvas.title(model), ylabel="Log residual")
+        year_axis(axes)
+    legend(figure, all_axes)
+    yield "residuals", figure
+
+
+def runs_tests(canvas: Canvas) -> Drawn:
+    for suffix, parts in by_index(canvas, "index_fit"):
+        figure, all_axes = panels(len(parts), 2 if len(parts) < 5 else 3, 1.4)
+        for axes, (model, title, rows) in zip(all_axes, parts, strict=True):
+            test = canvas.tables.rows("residual_checks", model=model, index=rows["index"].iloc[0]).iloc[0]
+            limit, p = test["three_sigma"], test["runs_p"]
+            verdict = "too short to test" if np.isnan(p) else "passes" if p >= 0.05 else "fails"
+            if np.isfinite(limit):
+                axes.axhspan(-limit, limit, color="#fbdcc4" if verdict == "fails" else "#e4e4e4", lw=0)
+            outside = rows[rows["residual"].abs() > limit]
+            axes.vlines(rows["year"], 0, rows["residual"], color=GREY, lw=0.5)
+            axes.plot(rows["year"], rows["residual"], "o", ms=2.6, color=INK, mfc="white", mew=0.6)
+            axes.plot(outside["year"], outside["residual"], "D", ms=3, color=INK)
+            axes.axhline(0, color=GREY, lw=0.6)
+            axes.set(title=f"{title}: {verdict}" if title else verdict.capitalize(), ylabel="Log residual")
+            year_axis(axes, 4)
+        yield f"runs-test{suffix}", figure
+
+
+def process_deviations(canvas: Canvas) -> Drawn:
+    models = canvas.by_model("trajectories", quantity="process_deviation")
+    figure, all_axes = panels(len(models), 2, 1.9 if len(models) == 1 else 1.4, sharey=True)
+    for axes, (model, rows) in zip(all_axes, models, strict=True):
+        ribbon(axes, rows, color=canvas.colour(model))
+        axes.axhline(0, color=INK, lw=0.6, ls="--")
+        axes.set(title=canvas.title(model), ylabel="Log deviation")
+        year_axis(axes)
+    yield "process-deviations", figure

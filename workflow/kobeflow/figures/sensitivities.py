@@ -1,0 +1,26 @@
+"""Each sensitivity's variants over the model that they vary."""
+
+from kobeflow.figures.canvas import LINE_STYLES, Canvas, Drawn, legend, panels, plain, ribbon, sequence_colours
+from kobeflow.figures.status import finish_series
+from kobeflow.files import file_name
+
+_SERIES = ("biomass", "depletion", "b_bmsy", "f_fmsy")
+
+
+def overlays(canvas: Canvas) -> Drawn:
+    if "sensitivity_trajectories" not in canvas.tables:
+        return
+    for name, table in canvas.tables["sensitivity_trajectories"].groupby("sensitivity", sort=False):
+        model = table["of"].iloc[0]
+        figure, all_axes = panels(len(_SERIES), 2, 1.5)
+        for axes, quantity in zip(all_axes, _SERIES, strict=True):
+            own = canvas.tables.rows("trajectories", model=model, quantity=quantity)
+            ribbon(axes, own, label=f"Model {canvas.name(model)}", lw=2, **canvas.line(model))
+            variants = table[table["quantity"] == quantity].groupby("variant", sort=False)
+            for i, ((variant, rows), colour) in enumerate(zip(variants, sequence_colours(len(variants)), strict=True)):
+                label = plain(variant) + ("" if rows["converged"].all() else " (not converged)")
+                style = LINE_STYLES[(i + 1) % len(LINE_STYLES)]
+                axes.plot(rows["year"], rows["median"], color=colour, ls=style, lw=1, label=label)
+            finish_series(canvas, axes, quantity)
+        legend(figure, all_axes)
+        yield f"sensitivity-{file_name(name)}", figure

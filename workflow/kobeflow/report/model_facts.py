@@ -1,0 +1,123 @@
+"""What the paper may say about one model, or one variant of a sensitivity."""
+
+import math
+import re
+from typing import Any
+
+import pandas as pd
+
+from kobeflow.csv_tables import Tables
+from kobeflow.errors import suggest
+from kobeflow.report.formats import Estimate
+from kobeflow.study.schema import Study
+
+# Quantities that are compared with 1, or with a threshold, read better at fixed decimals.
+DECIMALS = {
+    "depletion": 2,
+    "initial_depletion": 2,
+    "b_bmsy": 2,
+    "f_fmsy": 2,
+    "u_umsy": 2,
+    "log_K": 2,
+    "shape": 2,
+}
+IN_YEAR = re.compile(r"(depletion|b_bmsy|f_fmsy)\[(\d+)\]")
+
+
+class FitFacts:
+    """The estimates of one fit: the rows that match `keys`, in the tables whose names start with `prefix`."""
+
+    def __init__(self, name: str, tables: Tables, keys: dict[str, str], converged: bool, prefix: str = "") -> None:
+        self.name, self.converged = name, converged
+        self._tables, self._keys, self._prefix = tables, keys, prefix
+        self.status = self.rows("status")[-1]
+
+    def __str__(self) -> str:
+        """The name, with a dagger wherever it appears if the fit missed the gate."""
+        return self.name + ("" if self.converged else "†")
+
+    def table(self, name: str, /, **equal: object) -> pd.DataFrame:
+        name = self._prefix + name
+        return self._tables.rows(name, **self._keys, **equal) if name in self._tables else pd.DataFrame()
+
+    def rows(self, name: str, /, **equal: object) -> list[dict[str, Any]]:
+        return self.table(name, **equal).to_dict("records")
+
+    def has(self, quantity: str) -> bool:
+        if found := IN_YEAR.fullmatch(quantity):
+            return bool(self.rows("trajectories", quantity=found[1], year=int(found[2])))
+        return bool(self.rows("estimates", quantity="K" if quantity == "log_K" else quantity))
+
+    @property
+    def outlook(self) -> dict[str, Any] | None:
+        """The last projected year of the leading scenario."""
+        return next(reversed(self.rows("strategy_matrix", leading=1)), None)
+
+    @property
+    def quadrant(self) -> str:
+        """Of the Kobe plot, for the last year's medians."""
+        healthy, sustainable = self.estimate("b_bmsy").median >= 1, self.estimate("f_fmsy").median <= 1
+        return (("red", "yellow"), ("orange", "green"))[healthy][sustainable]
+
+    def estimate(self, quantity: str, year: int | None = None) -> Estimate:
+        """From the estimates, or with a year from the trajectories or the leading scenario's projections."""
+        if found := IN_YEAR.fullmatch(quantity):
+            quantity, year = found[1], int(found[2])
+        if quantity == "log_K":
+            k = self.estimate("K")
+            return Estimate(math.log(k.median), math.log(k.lower), math.log(k.upper), DECIMALS[quantity])
+        if year is None:
+            rows = self.rows("estimates", quantity=quantity)
+        else:
+            at = {"quantity": quantity, "year": year}
+            rows = self.rows("trajectories", **at)
+            if not rows and self.outlook:
+                rows = self.rows("projections", scenario=self.outlook["scenario"], **at)
+        if not rows:
+            known = self.table("estimates")["quantity"]
+            when = f" in {year}" if year else ""
+            raise LookupError(f"model '{self.name}' has no '{quantity}'{when}. {suggest(quantity, known)}")
+        return Estimate(rows[0]["median"], rows[0]["lower"], rows[0]["upper"], DECIMALS.get(quantity))
+
+
+class ModelFacts(FitFacts):
+    def __init__(self, name: str, study: Study, tables: Tables) -> None:
+        self.statistics = dict(tables.rows("diagnostics", model=name)[["statistic", "value"]].to_numpy())
+        super().__init__(name, tables, {"model": name}, bool(self.statistics["converged"]))
+        self.options, self.fits_series = study.models[name], "rmse" in self.statistics
+
+    def statistic(self, name: str) -> float:
+        return self.statistics.get(name, math.nan)
+
+    def years_where(self, quantity: str, side: str) -> list[int]:
+        """The years in which the median of a ratio is "below" or "above" 1."""
+        rows = self.table("trajectories", quantity=quantity)
+        return rows["year"][rows["median"] < 1 if side == "below" else rows["median"] > 1].tolist()
+
+    def extreme(self, quantity: str, which: str) -> int:
+        """The year of the "lowest" or "highest" median."""
+        medians = self.table("trajectories", quantity=quantity).set_index("year")["median"]
+        return int(medians.idxmin() if which == "lowest" else medians.idxmax())
+
+    def prior(self, quantity: str) -> Estimate | None:
+        rows = self.rows("priors", quantity=quantity)
+        return Estimate(rows[0]["median"], rows[0]["lower"], rows[0]["upper"]) if rows else None
+
+    @property
+    def largest_catch_miss(self) -> dict[str, Any] | None:
+        """The year in which estimated catch is furthest from the report, and by what share of it."""
+        rows = [row for row in self.rows("catch_fit") if row["observed"] > 0]
+        misses = [{"year": row["year"], "share": row["median"] / row["observed"] - 1} for row in rows]
+        return max(misses, key=lambda miss: abs(miss["share"]), default=None)
+
+    @property
+    def shifted_life_history(self) -> list[dict[str, Any]]:
+        """Parameters whose median moves by a quarter of an SD or more to match r, the largest move first."""
+        if self.table("life_history_shift").empty:
+            return []
+        before, after = (
+            self.table("life_history_shift", group=g).set_index("parameter") for g in ("filtered", "matched")
+        )
+        moves = pd.DataFrame({"before": before["median"], "after": after["median"]}).drop("r")
+        moves["size"] = (moves["after"] - moves["before"]).abs() / before["sd"]
+        return moves.query("size >= 0.25").sort_values("size", ascending=False).reset_index().to_dict("records")

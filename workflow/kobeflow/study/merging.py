@@ -1,0 +1,16 @@
+"""Laying one set of study keys over another."""
+
+from typing import Any
+
+# Each of these is one choice, so a later one replaces an earlier one instead of mixing with it.
+WHOLE_VALUES = ("priors", "data", "life_history")
+_ALTERNATIVES = ({"sigma_process", "process_variance"}, {"sigma_obs_add", "obs_variance"})
+
+
+def overlay(below: Any, above: Any, parent: str = "") -> Any:
+    if not (isinstance(below, dict) and isinstance(above, dict)):
+        return above
+    if parent in WHOLE_VALUES:
+        replaced = {other for pair in _ALTERNATIVES if above.keys() & pair for other in pair}
+        return {key: value for key, value in below.items() if key not in replaced} | above
+    return {**below, **{key: overlay(below.get(key), value, key) for key, value in above.items()}}

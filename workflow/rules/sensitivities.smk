@@ -1,0 +1,19 @@
+rule sensitivity:
+    """Fit the variants of one sensitivity."""
+    input:
+        lambda wildcards: plan.table_files(*plan.observed(*plan.variants(wildcards))),
+        PREPARATION,
+        derived=lambda wildcards: plan.derived_folders(*plan.variants(wildcards)),
+    output:
+        fits_folder=directory(out("sensitivities/{sensitivity}")),
+        folder=directory(out("work/sensitivities/{sensitivity}")),
+    log:
+        out("logs/sensitivity/{sensitivity}.log"),
+    priority: 5
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("sensitivities.fit_variants"),
+        settings=lambda wildcards: plan.sensitivity_settings(wildcards),
+    script:
+        SCRIPT
