@@ -2,9 +2,10 @@ import os
 from pathlib import Path
 
 import pytest
-from support import FLETCHER_SCHAEFER, simulated_stock
+from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, simulated_stock
 
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
+from kobeflow.families.pella_tomlinson.family import PellaTomlinson
 from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.study.settings import Sampler
 
@@ -22,4 +23,10 @@ def model():
 @pytest.fixture(scope="session")
 def fitted(model):
     """One fit to the simulated stock, shared by every test that only reads it."""
+    return fit(FitPlan("base", model, sampler=Sampler(engine="stanli")), simulated_stock()[0], {})
+
+
+@pytest.fixture(scope="session")
+def fitted_jabba():
+    model = PellaTomlinson.model_validate(PELLA_TOMLINSON)
     return fit(FitPlan("base", model, sampler=Sampler(engine="stanli")), simulated_stock()[0], {})

@@ -26,6 +26,7 @@ FLETCHER_SCHAEFER = {
         "sigma_f": {"half_normal": {"scale": 0.2}},
     },
 }
+PELLA_TOMLINSON = {"family": "pella_tomlinson", "priors": {"r": {"resilience": "medium"}}}
 
 
 def outside_folder(variable):

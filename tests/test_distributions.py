@@ -22,6 +22,8 @@ def test_agrees_with_scipy(ours, reference):
     levels = np.array([0.01, 0.3, 0.5, 0.975])
     assert ours.quantile(levels) == pytest.approx(reference.ppf(levels))
     assert ours.cdf(reference.ppf(levels)) == pytest.approx(levels)
+    values = reference.ppf(levels)
+    assert np.ptp(ours.log_kernel(values) - reference.logpdf(values)) < 1e-9
     assert stats.kstest(ours.draw(np.random.default_rng(1), 20_000), reference.cdf).statistic < 0.015
 
 

@@ -2,12 +2,19 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
+from scipy.interpolate import RegularGridInterpolator
 
-from kobeflow.diagnostics import statistics
+from kobeflow.diagnostics import stationarity, statistics
+from kobeflow.diagnostics.acceptance import acceptance_table
 from kobeflow.diagnostics.data_fit import leave_one_out
+from kobeflow.diagnostics.prior_influence import ratios, sensitivity
 from kobeflow.diagnostics.prior_posterior import nearest
+from kobeflow.distributions import Distribution
+from kobeflow.families.base import ParameterPrior
+from kobeflow.figures.phase import contours
 from kobeflow.status import kobe_probabilities
+from kobeflow.study.settings import Gate
 
 
 def test_nrmse_averages_over_draws():
@@ -60,3 +67,102 @@ def test_nearest():
         0,
         0,
     ]
+
+
+def test_rmse_divides_by_n():
+    assert statistics.rmse(np.array([0.3, -0.4])) == pytest.approx(np.sqrt(0.125))
+
+
+def test_runs_test():
+    # Five of each sign in three runs: 6 runs are expected, with variance 50 * 40 / (100 * 9), so z = -2.0125.
+    residuals = np.array([1, 1, 1, -1, -1, -1, -1, -1, 1, 1.0])
+    assert statistics.runs_test(residuals, two_sided=False) == pytest.approx(0.02209, abs=1e-5)
+    assert statistics.runs_test(residuals, two_sided=True) == pytest.approx(0.04417, abs=1e-5)
+    alternating = np.array([1.0, -1] * 5)
+    assert statistics.runs_test(alternating, two_sided=True) < 0.05 < statistics.runs_test(alternating, False)
+    assert statistics.runs_test(np.ones(6), two_sided=False) == 1 / 32
+    assert np.isnan(statistics.runs_test(np.array([1.0, -1]), two_sided=False))
+
+
+def test_three_sigma_drops_an_outlying_range():
+    # The ranges are 0.1 five times and 2; their mean is 0.4167, and 2 exceeds 3.267 times that.
+    assert statistics.three_sigma(np.array([0, 0.1, 0, 0.1, 0, 0.1, 2.1])) == pytest.approx(0.3 / 1.128)
+
+
+def test_dic():
+    # Deviances 4, 6 and 8 have a mean of 6 and a variance of 4.
+    assert statistics.dic(np.array([[-1.0, -1], [-1, -2], [-3, -1]])) == (8, 2)
+
+
+def test_tail_probability():
+    assert statistics.tail_probability(np.array([1, 5, 3, 9]), np.array([2, 2, 4, 1])) == 0.5
+
+
+def test_the_smoother_is_weighted_least_squares():
+    x, y = np.arange(11.0), np.random.default_rng(1).normal(size=11)
+    weights = np.clip(1 - (np.abs(x - 2) / np.quantile(np.abs(x - 2), 0.75)) ** 3, 0, None) ** 3
+    expected = np.polyval(np.polyfit(x, y, 1, w=np.sqrt(weights)), 2)
+    assert statistics.smooth(x, y, np.array([2.0])) == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_spectrum_of_an_autoregression():
+    series = signal.lfilter([1], [1, -0.5], np.random.default_rng(1).normal(size=100_000))
+    assert stationarity.spectrum_at_zero(series) == pytest.approx(1 / (1 - 0.5) ** 2, rel=0.05)
+
+
+def test_cramer_von_mises_matches_the_published_critical_values():
+    """Anderson and Darling (1952), Table 1."""
+    tails = [stationarity.cramer_von_mises_tail(value) for value in (0.34730, 0.46136, 0.74346, 1.16786)]
+    assert tails == pytest.approx([0.1, 0.05, 0.01, 0.001], rel=1e-3)
+
+
+@pytest.mark.parametrize("test", [stationarity.geweke, stationarity.heidelberger_welch])
+def test_stationarity_tests_hold_their_level_and_see_a_drift_only_in_order(test):
+    rng = np.random.default_rng(1)
+    chains = signal.lfilter([1], [1, -0.4], rng.normal(size=(400, 1000)))
+    assert 0.02 < np.mean([test(chain) < 0.05 for chain in chains]) < 0.1
+    drifting = chains[:20] + 2 * np.exp(-np.arange(1000) / 150)
+    assert max(map(test, drifting)) < 0.01
+    assert np.median([test(rng.permutation(chain)) for chain in drifting]) > 0.2
+
+
+def test_posterior_to_prior_ratios():
+    # A uniform on 0-2 has mean 1 and squared CV 1/3; the draws have mean 2 and squared CV 1/4.
+    found = ratios(ParameterPrior("r", Distribution("uniform", (0, 2))), np.array([1.0, 3.0]))
+    assert found == pytest.approx({"mean_ratio": 2, "variance_ratio": 0.75})
+    vague = ParameterPrior("sigma", Distribution("inverse_gamma", (0.001, 0.001)), squared=True)
+    assert np.isnan(ratios(vague, np.array([1.0, 3.0]))["mean_ratio"])
+
+
+def test_power_scaling_matches_the_exact_posteriors_of_a_normal_mean():
+    """With prior N(0, 1) and a likelihood N(3, 1), the prior to the power a gives N(3/(1+a), 1/(1+a))."""
+    grid, base = np.linspace(-1, 4, 20_001), stats.norm(1.5, np.sqrt(0.5))
+    draws = base.ppf((np.arange(2500) + 0.5) / 2500)
+
+    def distance(a):  # the cumulative Jensen-Shannon distance, from whichever end gives more
+        scaled = stats.norm(3 / (1 + a), (1 + a) ** -0.5)
+        pairs = ((base.cdf(grid), scaled.cdf(grid)), (base.sf(grid), scaled.sf(grid)))
+        return max(
+            np.sqrt(np.sum(p * np.log2(2 * p / (p + q)) + q * np.log2(2 * q / (p + q))) / np.sum(p + q))
+            for p, q in pairs
+        )
+
+    expected = (distance(1.01) + distance(1 / 1.01)) / (2 * np.log2(1.01))
+    assert sensitivity(draws, -(draws**2) / 2) == pytest.approx(expected, rel=0.03)
+    assert sensitivity(draws, -((draws / 30) ** 2) / 2) < 0.001
+
+
+def test_the_acceptance_table_fails_what_it_should():
+    found = {"max_rhat": 1.01, "divergences": 0, "mohn_rho_b_bmsy": -0.16, "mohn_rho_f_fmsy": 0.2, "mase": np.nan}
+    table = acceptance_table(found, Gate())
+    assert dict(zip(table["statistic"], table["passed"], strict=True)) == dict(zip(found, [0, 1, 0, 1, 0], strict=True))
+    assert table["threshold"].tolist() == ["< 1.01", "none", "−0.15 to 0.2", "−0.15 to 0.2", "< 1"]
+
+
+def test_contours_enclose_their_share_of_new_draws():
+    x, y, new_x, new_y = np.exp(np.random.default_rng(1).normal(0, [[0.3], [0.1], [0.3], [0.1]], (4, 8000)))
+    grid_x, grid_y, density, levels = contours(x, y / x)
+    height = RegularGridInterpolator((grid_y, grid_x), density, bounds_error=False, fill_value=0)(
+        (new_y / new_x, new_x)
+    )
+    assert [np.mean(height >= level) for level in levels] == pytest.approx([0.95, 0.8, 0.5], abs=0.025)

@@ -73,7 +73,8 @@ def document(tmp_path):
 @pytest.mark.parametrize("kind", ["pdf", "html", "docx"])
 def test_references_are_numbered_and_figures_have_alt_text(document, tmp_path, renderer, kind):
     body = (
-        "# One\n\n## Two {#sec-two}\n\nSee @sec-two, @fig-blank, @tbl-t and @eq-e, or others [@mohn1999].\n\n$$a = b$$ {#eq-e}\n"
+        "# One\n\n## Two {#sec-two}\n\nSee @sec-two, @fig-blank, @tbl-t and @eq-e, or others [@mohn1999].\n"
+        + "\n$$a = b$$ {#eq-e}\n"
         + markdown.figure("blank", "The caption.", "An empty frame.")
         + markdown.table("t", "The table.", [["a", "b"], [1, 2]], "lr", 9)
     )

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import xarray as xr
 from arviz_base import convert_to_datatree
+from pydantic import TypeAdapter
 from support import simulated_stock, stock
 
 from kobeflow.errors import InputError
+from kobeflow.families import Model
 from kobeflow.result import Result
 from kobeflow.sampling import engines
 from kobeflow.sampling.fit import FitPlan, fit, peeled
@@ -109,7 +111,10 @@ def test_asking_for_an_absent_cmdstan_is_an_error(monkeypatch):
 
 
 @pytest.mark.skipif(not engines.find_cmdstan(), reason="CmdStan is not installed")
-def test_cmdstan_agrees_with_stanli_and_compiles_once(model, fitted):
+@pytest.mark.parametrize("stanli_fit", ["fitted", "fitted_jabba"])
+def test_cmdstan_agrees_with_stanli_and_compiles_once(request, stanli_fit):
+    fitted = request.getfixturevalue(stanli_fit)
+    model = TypeAdapter(Model).validate_python(fitted.record["options"])
     ours = fit(FitPlan("base", model, sampler=Sampler(engine="cmdstan")), simulated_stock()[0], {})
     assert ours.record["engine"].startswith("CmdStan")
     assert ours.record["misses"] == []

@@ -69,6 +69,12 @@ def test_names_stay_as_typed_and_a_child_replaces_whole_priors(load):
         ("    priors:", "    extends: 0010\n    priors:", ["line 7", "circle"]),
         ("    priors:", "    extends: 0011\n    priors:", ["line 7", "Did you mean '0010'"]),
         ("    priors:", "    indices: [Longlin]\n    priors:", ["line 7", "Did you mean 'Longline'"]),
+        ("    family: fletcher_schaefer\n", "", ["line 5", "'family' is missing"]),
+        ("{lognormal: {median: 1e5, cv: 1}}", "{resilience: low}", ["line 8", "for r only"]),
+        ("name: test", "name: test\nprojections: {start_year: 2004}", ["line 3", "from 2005 to 2014"]),
+        ("name: test", "name: test\nprojections: {start_year: 2007, interim_catch: [1]}", ["line 3", "2 interim"]),
+        ("name: test", "name: test\nsensitivities: {a: {vary: shap, values: [fox]}}", ["line 3", "mean 'shape'"]),
+        ("name: test", "name: test\nsensitivities: {a: {catch_only: true}}", ["line 3", "needs an index"]),
         ("name: test", "name: test\nretrospective: {peels: 25}", ["line 3", "or fewer"]),
         (
             "    priors:",

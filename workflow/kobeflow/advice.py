@@ -49,7 +49,7 @@ def projection_tables(projector: Projector) -> dict[str, pd.DataFrame]:
         leading = int(scenario.name == leading_scenario(spec, projector.recent_catch).name)
         probabilities = kobe_probabilities(series["b_bmsy"], series["f_fmsy"])
         status.append(pd.DataFrame({**labels, **probabilities, "shortfall": shortfall, "leading": leading}))
-    rows = [
+    rows: list[tuple[object, ...]] = [
         (goal.goal, goal.year or years[-1], goal.probability, *largest_catch(projector, goal)) for goal in spec.advice
     ]
     if spec.ices_rule:

@@ -60,7 +60,8 @@ def _series(title: str, indices: Indices) -> Iterator[str]:
     for name in indices.names:
         one = indices.where(indices.name == name)
         errors = "no SEs" if np.isnan(one.se).all() else f"SE {one.se.min():.3g} to {one.se.max():.3g}"
-        yield f"  {name}: {len(one)} values, {year_spans(one.year)}; {one.value.min():.4g} to {one.value.max():.4g}; {errors}"
+        values = f"{one.value.min():.4g} to {one.value.max():.4g}"
+        yield f"  {name}: {len(one)} values, {year_spans(one.year)}; {values}; {errors}"
 
 
 def _priors(model: Family, data: StockData) -> Iterator[str]:

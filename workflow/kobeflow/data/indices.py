@@ -30,9 +30,10 @@ class Indices:
 
     @classmethod
     def from_rows(cls, rows: list[tuple[str, int, float, float]]) -> Self:
-        name, year, value, se = (
+        columns: list[Array] = [
             np.array([row[i] for row in rows], k) for i, k in enumerate((object, int, float, float))
-        )
+        ]
+        name, year, value, se = columns
         return cls(name, year, value, se, origin=name)
 
     def __len__(self) -> int:

@@ -60,6 +60,10 @@ class Canvas:
         pieces = label(quantity, self.stock, unit=True)
         return "".join(f"$_{{{text}}}$" if subscript else plain(text) for text, subscript in pieces)
 
+    def narrow_label(self, quantity: str) -> str:
+        """On two lines, for the side of a small panel."""
+        return self.label(quantity).replace(", ", " ").replace(" ", "\n", 1)
+
     def colour(self, model: str) -> str:
         return MODEL_COLOURS[self.models.index(model) % len(MODEL_COLOURS)]
 
@@ -111,6 +115,8 @@ def ribbon(
 def legend(figure: Figure, axes: Iterable[Axes], title: str | None = None, columns: int = 6) -> None:
     """One legend under the panels, with each label once."""
     entries = {text: handle for one in axes for handle, text in zip(*one.get_legend_handles_labels(), strict=True)}
+    if len(entries) < 2:
+        return
     widest = max(map(len, entries), default=1)
     fitting = max(1, min(columns, len(entries), 105 // (widest + 7)))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=fitting, title=title)

@@ -39,7 +39,7 @@ def traces(canvas: Canvas) -> Drawn:
                 counts, edges = np.histogram(ranks.loc[chain], _RANK_BINS, (0, 1))
                 rank.stairs(counts / counts.mean(), edges, color=colour, baseline=None, label=f"Chain {chain + 1}")
             rank.axhline(1, color=GREY, lw=0.6, ls=":")
-            trace.set_ylabel(canvas.label(name))
+            trace.set_ylabel(canvas.narrow_label(name))
             readable(trace.yaxis)
             rank.set(ylim=(0, 2), ylabel="Frequency", yticks=[0, 1, 2], xticks=[0, 0.5, 1])
         for position, axes in list(enumerate(all_axes))[-4:]:
@@ -57,7 +57,7 @@ def pairs(canvas: Canvas) -> Drawn:
         diverging = leading[leading.index.get_level_values("diverging") == 1]
         # A fixed grid: solving the layout of this many panels would take longer than drawing them.
         figure = Figure(figsize=(WIDTH, 3.9))
-        grid = figure.add_gridspec(size, size, left=0.1, right=0.99, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08)
+        grid = figure.add_gridspec(size, size, left=0.12, right=0.99, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08)
         for row, column in np.transpose(np.tril_indices(size)).tolist():
             axes, x, y = (
                 figure.add_subplot(grid[row, column]),
@@ -75,7 +75,7 @@ def pairs(canvas: Canvas) -> Drawn:
                 rasterized=True,
             )
             axes.plot(diverging[x], diverging[y], "x", ms=3, color=INK)
-            axes.set(xlabel=canvas.label(x), ylabel=canvas.label(y))
+            axes.set(xlabel=canvas.label(x), ylabel=canvas.narrow_label(y))
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_locator(MaxNLocator(3, prune="upper"))
                 readable(axis)

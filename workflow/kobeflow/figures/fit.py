@@ -59,6 +59,7 @@ def index_fit(canvas: Canvas) -> Drawn:
             ribbon(axes, rows, alpha=0.3, color=colour)
             _observations(axes, rows, rows["observed"] / spread, rows["observed"] * spread)
             axes.set(title=title, ylabel="Index (relative units)")
+            year_axis(axes, 5 if len(parts) < 7 else 3)
         yield f"index-fit{suffix}", figure
 
 

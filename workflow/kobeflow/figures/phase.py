@@ -21,7 +21,7 @@ def contours(x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
     # On logs, because both ratios are positive and skewed
     logs = np.log([x, y])
     spread = np.subtract(*np.quantile(logs, [0.75, 0.25], axis=1))
-    ends = np.quantile(logs, [0.002, 0.998], axis=1) + [-spread, spread]
+    ends = np.quantile(logs, [0.002, 0.998], axis=1) + np.outer([-1, 1], spread)
     counts, edges = np.histogramdd(logs.T, _CELLS, ends.T.tolist())
     density = gaussian_filter(counts, np.maximum(0.2 * spread / (ends[1] - ends[0]) * _CELLS, 0.7))
     cells = [

@@ -15,7 +15,7 @@ def overlays(canvas: Canvas) -> Drawn:
         figure, all_axes = panels(len(_SERIES), 2, 1.5)
         for axes, quantity in zip(all_axes, _SERIES, strict=True):
             own = canvas.tables.rows("trajectories", model=model, quantity=quantity)
-            ribbon(axes, own, label=f"Model {canvas.name(model)}", lw=2, **canvas.line(model))
+            ribbon(axes, own, label=canvas.title(model) or "As assessed", lw=2, **canvas.line(model))
             variants = table[table["quantity"] == quantity].groupby("variant", sort=False)
             for i, ((variant, rows), colour) in enumerate(zip(variants, sequence_colours(len(variants)), strict=True)):
                 label = plain(variant) + ("" if rows["converged"].all() else " (not converged)")

@@ -29,7 +29,7 @@ def series_figure(canvas: Canvas, table: pd.DataFrame, show_truth: bool) -> tupl
             ribbon(
                 axes,
                 rows,
-                alpha=0.3 / len(canvas.models) + 0.04,
+                alpha=0.16 / len(canvas.models) + 0.07,
                 label=canvas.name(model),
                 **canvas.line(model),
             )

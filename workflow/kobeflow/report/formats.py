@@ -50,7 +50,8 @@ def rounded_down(value: float) -> str:
 
 
 def lower_first(words: str) -> str:
-    return words[:1].lower() + words[1:] if words[1:2].islower() else words
+    """For the middle of a sentence. A symbol or an abbreviation keeps its capital."""
+    return type(words)(words[0].lower() + words[1:]) if words[1:2].islower() else words
 
 
 def grouped(items: Iterable[Any], attribute: str) -> list[tuple[Any, list[Any]]]:
@@ -67,6 +68,7 @@ def grouped(items: Iterable[Any], attribute: str) -> list[tuple[Any, list[Any]]]
 FILTERS: dict[str, Callable[..., Any]] = {
     "number": number,
     "percent": percent,
+    "p_value": lambda p: "<0.001" if p < 0.001 else number(p, 3),
     "plain": lambda value: f"{value:,.10g}",
     "words": lambda count: _WORDS[count] if count < len(_WORDS) else f"{count:,}",
     "years": year_spans,

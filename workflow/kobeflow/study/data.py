@@ -103,7 +103,7 @@ class Observations(_Tables):
         tables = {name: getattr(self, name) for name in Observations.model_fields}
         if own and own.index:
             tables["index_se"] = None  # the study's standard errors belong to the study's indices
-        return Observations.model_construct(**tables | (own.tables() if own else {}))
+        return Observations.model_construct(None, **tables | (own.tables() if own else {}))
 
 
 class Data(Observations):

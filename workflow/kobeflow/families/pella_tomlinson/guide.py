@@ -26,7 +26,7 @@ def first_guide(priors: list[Distribution], catch: Array, n_exact: int) -> dict[
     sizes = np.minimum(K * 1.2 ** np.arange(40), max(float(priors[0].quantile(0.9999)), K))
     stock = PellaTomlinsonStock(sizes, np.array(r), np.array(shape), np.array(0))
     paths, _ = stock.run(np.full(len(sizes), initial), np.tile(catch, (len(sizes), 1)), np.zeros((1, len(catch))))
-    chosen = min(np.searchsorted(paths.min(axis=1), 0.3 * min(initial, 1)), len(sizes) - 1)
+    chosen = min(int(np.searchsorted(paths.min(axis=1), 0.3 * min(initial, 1))), len(sizes) - 1)
     states = np.zeros((len(catch), _FEATURES))
     states[:, 0] = np.log(np.maximum(paths[chosen] - catch / sizes[chosen], 0.05))
     return {

@@ -22,7 +22,7 @@ def with_auxiliary(options: PellaTomlinsonOptions, whole: StockData, chosen: Ind
     for key in ("catchability_groups", "variance_groups"):
         groups = getattr(options, key)
         require_known(key, [name for group in groups for name in group], everything)
-        if (sum(everything.named(group).astype(int) for group in groups) + np.zeros(1) > 1).any():
+        if np.any(np.sum([everything.named(group) for group in groups], axis=0) > 1):
             raise InputError(f"{key}: an index is in two groups. Leave it in one.")
     for i, entry in enumerate(options.auxiliary):
         where, names = f"auxiliary.{i}", whole.auxiliary.names

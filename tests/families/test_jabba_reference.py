@@ -1,0 +1,41 @@
+"""The reference studies against JABBA 2.3.5's own posteriors."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import command, outside_folder, pdf_text, table
+
+from kobeflow.checks import check_study
+from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.status import status_tables
+from kobeflow.study.load import load_study
+
+
+def assert_agrees(name, estimates):
+    reference = pd.read_csv(outside_folder("KOBEFLOW_REFERENCE_DIR") / "reference/jabba_posteriors.csv")
+    jabba = reference.set_index(["study", "quantity"]).loc[name]
+    ours, sd = estimates.set_index("quantity").loc[jabba.index], np.log(jabba["upper"] / jabba["lower"]) / 3.92
+    for column, allowed in (("median", 0.25), ("lower", 0.6), ("upper", 0.6)):
+        distance = np.abs(np.log(ours[column] / jabba[column])) / sd
+        assert (distance <= allowed).all(), f"{column}:\n{distance}"
+
+
+@pytest.mark.parametrize("name", ["swordfish", "bigeye", "white-marlin", "mako"])
+def test_posteriors_agree(name):
+    study = load_study(outside_folder("KOBEFLOW_REFERENCE_DIR") / f"reference/{name}.yaml")
+    plan = FitPlan("base", study.models["base"], 0, study.seed, study.sampler, study.convergence)
+    result = fit(plan, check_study(study, Path())["base"], {})
+    assert result.record["misses"] == []
+    assert_agrees(name, status_tables(result)["estimates"])
+
+
+def test_the_catch_only_study_agrees_and_its_paper_has_only_what_applies(tmp_path):
+    study = outside_folder("KOBEFLOW_REFERENCE_DIR") / "reference/bigeye-catch-only.yaml"
+    command("kobeflow", "run", study, "--results", tmp_path)
+    assert table(tmp_path, "convergence")["converged"].all()
+    assert_agrees("bigeye-catch-only", table(tmp_path, "estimates"))
+    text = pdf_text(tmp_path / "report.pdf")
+    assert "fitted to the catch alone" in text
+    assert not any(words in text for words in ("Projections", "Retrospective", "Sensitivity analyses", "NRMSE"))
