@@ -12,6 +12,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import yaml
+
 from kobeflow import resources
 
 
@@ -32,6 +34,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", help="folders of config/")
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--without", metavar="KEY", help="a block to leave out of each study")
     arguments = parser.parse_args()
     if mirror := os.environ.get("KOBEFLOW_DATA_MIRROR"):
         os.environ["KOBEFLOW_DATA_MIRROR"] = str(Path(mirror).resolve())
@@ -39,6 +42,10 @@ def main() -> None:
     for name in arguments.studies:
         with tempfile.TemporaryDirectory() as folder:
             study = shutil.copytree(resources.CONFIG / name, Path(folder, name)) / "study.yaml"
+            if arguments.without:
+                blocks = yaml.safe_load(study.read_text(encoding="utf-8"))
+                del blocks[arguments.without]
+                study.write_text(yaml.safe_dump(blocks, sort_keys=False), encoding="utf-8")
             first, memory = timed(study, arguments.cores)
             second, _ = timed(study, arguments.cores)
             (study.parent / "prose" / "acknowledgements.md").write_text("One more sentence.\n")

@@ -103,9 +103,15 @@ transformed parameters {
   vector[n_states] bent_margin;
   vector[n_years] log_depletion;
   if (n_years > 0) {
-    log_margin = guide_states * features
-                 + accumulate(shock_sd * (raw_state + guide_directions * (guide_stretch .* (guide_directions' * raw_state))),
-                              log1p(sqrt(square(sigma_process) * guide_precision + square(guide_decay))));
+    vector[n_states] predicted = guide_states * features;
+    vector[n_states] shock = shock_sd * (raw_state + guide_directions * (guide_stretch .* (guide_directions' * raw_state)));
+    if (catch_error) {
+      // A catch above the report comes out of that year's margin.
+      shock -= append_row((removed - reported_catch / K)[(n_exact + 1):(n_years - 1)] / (1 + r), 0)
+               ./ (exp(predicted) + 0.02);
+    }
+    log_margin = predicted
+                 + accumulate(shock, log1p(sqrt(square(sigma_process) * guide_precision + square(guide_decay))));
     bent_margin = log_margin;
     // No later catch holds up the last two margins, so they are the ones that meet the lower soft bound.
     for (i in 1:2) {

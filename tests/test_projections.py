@@ -89,7 +89,7 @@ def test_the_ices_rule():
 
 
 def test_ices_advice_is_the_35th_percentile_of_the_catch_at_the_rules_f(fitted_jabba):
-    ahead = projector(fitted_jabba, start_year=2027, interim_catch=16_000)
+    ahead = projector(fitted_jabba, start_year=2027, interim_catch=26_000)
     biomass = ahead.run(Scenario("test", "catch", 0))["biomass"][:, 2]
     ratio = biomass / fitted_jabba.draws("Bmsy")
     assert (ratio < 0.5).any()

@@ -46,6 +46,7 @@ SAVED_AS = {
     "separator line": "sep=;\n" + EUROPEAN,
     "case and spaces": CATCH.replace("year,catch", " YR , Catch ").replace(",", " , "),
     "titles and blanks": "Catch by year,,\n\n" + CATCH.replace("\n", ",,\r\n,,,\r\n"),
+    "remarks": CATCH.replace("catch", "catch,Remarks").replace("2001,0", "2001,0,closed"),
     "old mac": CATCH.replace("\n", "\r"),
     "unsorted": "\n".join([CATCH.split()[0], *reversed(CATCH.split()[1:])]),
     "R row names": '"",' + "\n".join(f'"{i}",{line}' if i else line for i, line in enumerate(CATCH.split())),
@@ -94,6 +95,7 @@ def test_workbooks(read, tmp_path):
         (CATCH + "Total,14209\n", "row 7: 'Total' is not a year"),
         (CATCH.replace("2001", "2001.5"), "row 3: '2001.5' is not a year"),
         (CATCH.replace("year", "when"), "no row of headings with a year column"),
+        (CATCH.replace("year", "Año").encode().replace(b"13000", b"13000\xa0"), "row 4: a character is not UTF-8"),
         ("year,catch\n", "no rows under the headings"),
         (EUROPEAN.replace("4,25", "4.25"), "decimal comma"),
         ("year;catch\n" + "".join(f"{y};1,234\n" for y in range(2000, 2005)), "decimal: comma"),
@@ -127,6 +129,7 @@ def test_fleets_are_summed_and_blanks_are_announced(read):
     [
         INDEX,
         INDEX.replace(",\n", ",-999\n").replace(",,", ",NA,"),
+        "year,fleet,value,checked\n2000,A,1.5,yes\n2003,B,0.4,\n2001,A,2,\n2001,B,0.3,yes\n",
         "year,index,value\n2000,A,1.5\n2003,B,0.4\n2001,A,2\n2001,B,0.3\n",
     ],
 )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from arviz_base import convert_to_datatree
+from arviz_stats.base import array_stats
 from pydantic import TypeAdapter
 from support import simulated_stock, stock
 
@@ -46,6 +47,15 @@ def test_the_gate_catches_each_fault(fault):
             draws[0] = 1.0
     misses = measure(draws, stats, max_tree_depth=10).misses(Gate())
     assert {"stuck": "R-hat"}.get(fault, fault) in misses if fault else not misses
+
+
+def test_the_gates_statistics_agree_with_arviz(fitted):
+    chains = np.array([fitted.chains(name) for name in fitted.record["leading"]])
+    stats = {name: fitted.values("sample_stats", name) for name in ("energy", "diverging", "tree_depth")}
+    ours = measure(chains, stats, max_tree_depth=10)
+    assert ours.max_rhat == pytest.approx(array_stats.rhat(chains).max(), abs=1e-4)
+    assert ours.min_ess_bulk == pytest.approx(array_stats.ess(chains).min(), rel=0.02)
+    assert ours.min_ebfmi == pytest.approx(array_stats.bfmi(stats["energy"]).min())
 
 
 def test_a_fit_that_misses_gets_more_effort_a_bounded_number_of_times(model):

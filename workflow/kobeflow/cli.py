@@ -1,6 +1,7 @@
 """The `kobeflow` command. Each subcommand imports what it needs, so that the quick ones stay quick."""
 
 import argparse
+import io
 import os
 import subprocess
 import sys
@@ -83,6 +84,8 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if "--" in words else len(words)
     parser = _parser()

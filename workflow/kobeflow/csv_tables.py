@@ -1,6 +1,7 @@
 """Reading and writing the tables that kobeflow produces."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -26,26 +27,23 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     """Write `table`, with an apostrophe before any text that a spreadsheet would run as a formula."""
-    guarded = table.copy()
-    for column in _text_columns(table):
-        guarded[column] = table[column].map(
-            lambda cell: f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
-        )
+    guarded = _with_text(table, lambda cell: f"'{cell}" if _FORMULA.match(cell) else cell)
     with replacing(path) as scratch:
         guarded.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
 
 
 def read_table(path: Path) -> pd.DataFrame:
     table = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
-    for column in _text_columns(table):
-        table[column] = table[column].map(
-            lambda cell: cell[1:] if isinstance(cell, str) and cell[0] == "'" and _FORMULA.match(cell) else cell
-        )
+    return _with_text(table, lambda cell: cell.removeprefix("'") if _FORMULA.match(cell) else cell)
+
+
+def _with_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    """`table` with `change` applied to its text. Few values are distinct, and fewer change."""
+    for column in table.select_dtypes(exclude="number"):
+        changes = {cell: change(cell) for cell in table[column].unique() if isinstance(cell, str)}
+        if changes := {old: new for old, new in changes.items() if old != new}:
+            table = table.assign(**{column: table[column].replace(changes)})
     return table
-
-
-def _text_columns(table: pd.DataFrame) -> list[str]:
-    return [column for column in table if not pd.api.types.is_numeric_dtype(table[column])]
 
 
 def write_tables(tables: dict[str, pd.DataFrame], folder: Path, **labels: str) -> None:

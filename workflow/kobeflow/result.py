@@ -1,6 +1,7 @@
 """The one result type. Every family produces it, and every later stage reads only it."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -20,6 +21,7 @@ from kobeflow.families.base import Assessment, Dynamics, ParameterPrior
 from kobeflow.files import replacing
 
 FORMAT_VERSION = 1
+_GROUPS = ("posterior", "posterior_predictive", "log_likelihood", "sample_stats", "observed_data", "constant_data")
 _DRAWS = ("chain", "draw")
 # Status relative to a reference point: (series, reference point).
 RATIOS = {
@@ -103,24 +105,20 @@ class Result:
             self.tree.to_netcdf(scratch, engine="h5netcdf")
 
     @classmethod
-    def open(cls, path: Path) -> Self:
+    def open(cls, path: Path, groups: Sequence[str] = _GROUPS) -> Self:
+        """Read the whole fit, or to save time only some of its groups."""
         try:
-            with xr.open_datatree(path, engine="h5netcdf") as tree:
-                version = tree.attrs.get("format_version")
-                if version != FORMAT_VERSION:
-                    raise InputError(
-                        f"{path}: its format version is {version}, and this kobeflow reads {FORMAT_VERSION}. "
-                        "Upgrade kobeflow, or delete the file to fit again."
-                    )
-                return cls(tree.load())
+            root = xr.load_dataset(path, engine="h5netcdf")
+            version = root.attrs.get("format_version")
+            if version != FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: its format version is {version}, and this kobeflow reads {FORMAT_VERSION}. "
+                    "Upgrade kobeflow, or delete the file to fit again."
+                )
+            parts = {group: xr.load_dataset(path, engine="h5netcdf", group=group) for group in groups}
+            return cls(xr.DataTree.from_dict({"/": root, **parts}))
         except OSError:
             raise InputError(f"{path}: not a readable fit. Delete it and run again.") from None
-
-    @staticmethod
-    def read_record(path: Path) -> dict[str, Any]:
-        """A stored fit's `record`, without loading its draws."""
-        with xr.open_dataset(path, engine="h5netcdf") as root:
-            return json.loads(root.attrs["record"])
 
     @property
     def record(self) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from kobeflow.study.data import Table
 
 MAX_YEARS, MAX_SERIES = 1000, 200
 _LABEL_HEADINGS = {"fleet", "series", "survey", "name", "indexname", "fleetname", "gear", "flag", "fishery"}
+_NOTE_HEADINGS = {"note", "remark", "comment", "source", "unit", "reference"}
 
 
 class NumberTable:
@@ -25,6 +26,8 @@ class NumberTable:
         if len(year_columns) > 1:
             raise InputError(f"{path}: both {' and '.join(year_columns)} look like the year. Remove one.")
         self.columns = [name for name in self.cells.header if name != year_columns[0]]
+        if notes := [name for name in self.columns if fold(name).rstrip("s") in _NOTE_HEADINGS]:
+            self.ignore(notes)
         self.row_numbers = [number for number, _ in self.cells.rows]
         self.years = list(map(self._year, self.row_numbers, self.text(year_columns[0])))
         if max(self.years) - min(self.years) >= MAX_YEARS:
@@ -32,6 +35,10 @@ class NumberTable:
                 f"{path}: the years run from {min(self.years)} to {max(self.years)}, over the limit of "
                 f"{MAX_YEARS:,} years. Look for a mistyped year."
             )
+
+    def ignore(self, columns: list[str]) -> None:
+        self.notices.append(f"{self.path.name}: passed over as text: {', '.join(columns)}.")
+        self.columns = [name for name in self.columns if name not in columns]
 
     def _year(self, row: int, cell: Cell) -> int:
         value = parse(cell, self._decimal)
@@ -109,6 +116,12 @@ class SeriesTable:
             if (table.is_text(name) and (repeats or fold(name) in (*_LABEL_HEADINGS, "index")))
             or (repeats and fold(name) in _LABEL_HEADINGS)
         ]
+        # Text that is not needed to tell the rows apart must not split a series.
+        named = [name for name in labels if fold(name) in (*_LABEL_HEADINGS, "index")]
+        distinct = len(set(zip(table.years, *map(table.text, named), strict=True))) == len(table.years)
+        if named and named != labels and distinct:
+            table.ignore([name for name in labels if name not in named])
+            labels = named
         values = [name for name in table.columns if name not in labels]
         if not labels or not values:
             return {}

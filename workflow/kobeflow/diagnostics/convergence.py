@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from arviz_stats.base import array_stats
 
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.stationarity import geweke, heidelberger_welch
 from kobeflow.result import Result
+from kobeflow.sampling.gate import mixing
 
 
 def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
@@ -36,8 +36,7 @@ def convergence(fits: list[Result]) -> Findings:
         by_parameter = pd.DataFrame(
             {
                 "quantity": name,
-                "rhat": float(array_stats.rhat(x)),
-                "ess_bulk": float(array_stats.ess(x)),
+                **{statistic: values[0] for statistic, values in mixing(x[None]).items()},
                 "geweke_p": _adjusted([geweke(chain) for chain in x]),
                 "heidelberger_welch_p": _adjusted([heidelberger_welch(chain) for chain in x]),
             }

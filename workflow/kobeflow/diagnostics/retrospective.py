@@ -8,6 +8,7 @@ from kobeflow.diagnostics import statistics
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.result import Result
 
+PEEL_GROUPS = ("posterior",)  # all that is read from a peel
 QUANTITIES = ("biomass", "depletion", "b_bmsy", "fishing_mortality", "f_fmsy", "harvest_rate", "u_umsy")
 
 

@@ -7,6 +7,7 @@ import platform
 import shutil
 import tempfile
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -95,10 +96,19 @@ def sample(request: Request) -> Sample:
     return Sample({name: values[kept] for name, values in draws.items()}, stats, engine, seconds)
 
 
+@cache
+def _translated(program: str) -> str:
+    """Translating takes as long as a pilot run, and one job samples the same program several times."""
+    import stanli
+
+    source = resources.stan_sources(program)[0].read_text(encoding="utf-8")
+    return stanli.stan_to_mir(source, include_paths=[resources.STAN])
+
+
 def _stanli(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
     import stanli
 
-    model = stanli.Model(stan_file=resources.stan_sources(request.program)[0], data=request.data)
+    model = stanli.Model(mir=_translated(request.program), data=request.data)
     settings = request.sampler
     try:
         fit = model.sample(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from arviz_stats.base import array_stats
+import stanli
 
 from kobeflow.arrays import Array
 from kobeflow.study.settings import Gate, Sampler
@@ -30,17 +30,30 @@ class Convergence:
         return [name for name, passed in met.items() if not passed]
 
 
+def mixing(chains: Array) -> dict[str, Array]:
+    """Rank-normalised R-hat and ESS of each parameter, from (parameter, chain, draw) in the order sampled.
+
+    These are Stan's own estimators. ArviZ's agree, but importing them would add a third to a short fit.
+    """
+    names = [f"p{i}" for i in range(len(chains))]
+    summary = stanli.Fit(names, np.moveaxis(chains, 0, -1), None, max_depth=0, seed=0).summary()
+    columns = {"rhat": "r_hat", "ess_bulk": "ess_bulk", "ess_tail": "ess_tail"}
+    return {ours: np.array([summary[name][theirs] for name in names]) for ours, theirs in columns.items()}
+
+
 def measure(leading: Array, stats: dict[str, Array], max_tree_depth: int) -> Convergence:
-    """`leading` is (parameter, chain, draw), in the order sampled."""
+    """`leading` is (parameter, chain, draw)."""
+    found, energy = mixing(leading), stats["energy"]
     with np.errstate(divide="ignore", invalid="ignore"):
-        return Convergence(
-            max_rhat=float(np.max(array_stats.rhat(leading))),
-            min_ess_bulk=float(np.min(array_stats.ess(leading, method="bulk"))),
-            min_ess_tail=float(np.min(array_stats.ess(leading, method="tail", prob=(0.05, 0.95)))),
-            divergences=int(stats["diverging"].sum()),
-            saturated=int((stats["tree_depth"] >= max_tree_depth).sum()),
-            min_ebfmi=float(np.min(array_stats.bfmi(stats["energy"]))),
-        )
+        ebfmi = np.mean(np.diff(energy) ** 2, axis=1) / np.var(energy, axis=1, ddof=1)
+    return Convergence(
+        max_rhat=float(found["rhat"].max()),
+        min_ess_bulk=float(found["ess_bulk"].min()),
+        min_ess_tail=float(found["ess_tail"].min()),
+        divergences=int(stats["diverging"].sum()),
+        saturated=int((stats["tree_depth"] >= max_tree_depth).sum()),
+        min_ebfmi=float(ebfmi.min()),
+    )
 
 
 def more_effort(sampler: Sampler, misses: list[str]) -> Sampler:

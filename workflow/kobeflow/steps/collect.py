@@ -37,7 +37,7 @@ def tables(parts: list[Path], destination: Path, manifest: Path) -> None:
 
 def provenance(study: Study, inputs: list[Path], fit_files: list[Path], record_file: Path) -> None:
     files = [file for path in inputs for file in (sorted(path.glob("*.*")) if path.is_dir() else [path])]
-    fits = [Result.read_record(path) for path in fit_files]
+    fits = [Result.open(path, groups=()).record for path in fit_files]
     record = {
         "kobeflow": __version__,
         "study": study.model_dump(mode="json", exclude={"places"}),

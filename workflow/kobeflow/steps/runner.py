@@ -1,5 +1,6 @@
 """Call a step with a rule's inputs, outputs and params, logging to the rule's log and the terminal."""
 
+import gc
 import inspect
 import logging
 from collections.abc import Mapping
@@ -19,7 +20,11 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     log.addHandler(logging.StreamHandler())
     log.addHandler(logging.FileHandler(log_file, "w", encoding="utf-8"))
     module, name = step.split(".")
+    # Most of a short job is imports, whose objects all live to the end: spare the collector from scanning them.
+    gc.disable()
     function = getattr(import_module(f"kobeflow.steps.{module}"), name)
+    gc.freeze()
+    gc.enable()
     wanted = inspect.signature(function).parameters
     try:
         # The annotations turn plain params back into paths and study blocks.

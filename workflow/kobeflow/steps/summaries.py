@@ -13,7 +13,7 @@ from kobeflow.diagnostics.prior_influence import prior_influence
 from kobeflow.diagnostics.prior_posterior import matched_life_histories, prior_posterior
 from kobeflow.diagnostics.production_curve import production_curve
 from kobeflow.diagnostics.residuals import residual_checks
-from kobeflow.diagnostics.retrospective import hindcast, retrospective
+from kobeflow.diagnostics.retrospective import PEEL_GROUPS, hindcast, retrospective
 from kobeflow.result import Result
 from kobeflow.status import majuro_table, status_tables
 from kobeflow.study.prior_simulation import LifeHistory
@@ -32,7 +32,7 @@ def summarise(
     folder: Path,
 ) -> None:
     """`simulation` is empty, or the life histories and the pushforward's folder."""
-    fits = [Result.open(path) for path in fit_files]
+    fits = [Result.open(fit_files[0]), *(Result.open(path, PEEL_GROUPS) for path in fit_files[1:])]
     full = fits[0]
     findings = [
         convergence(fits),

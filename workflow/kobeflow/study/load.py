@@ -78,6 +78,8 @@ def _explain(detail: ErrorDetails, document: Document) -> tuple[Keys, str]:
         if (*keys, key) in document.places or any(place[: len(keys) + 1] == (*keys, key) for place in document.places):
             keys = (*keys, key)
     found = detail["input"]
+    if found is None:
+        return keys, "this key has no value. Give it one, or remove it."
     match detail["type"]:
         case "mistake":
             return keys, detail["msg"]
