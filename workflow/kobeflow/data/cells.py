@@ -65,7 +65,7 @@ def _decode(path: Path, content: bytes, encoding: str | None, notices: list[str]
         stated = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
         return content.decode(stated or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if stated:
             raise InputError(f"{path}: not valid {stated} text. Save it again as CSV UTF-8.") from None
     if re.search("[\xc0-\u024f]", content.decode("utf-8", "ignore")):  # accents that are valid UTF-8

@@ -146,9 +146,12 @@ def sequence_colours(count: int) -> list[Any]:
 
 def save(figure: Figure, stem: Path) -> list[Path]:
     files = [stem.with_name(f"{stem.name}.{suffix}") for suffix in ("png", "svg")]
+    # Solve the layout once. Left to savefig, each format would solve it and draw twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     with replacing(files[0]) as scratch:
         figure.savefig(scratch, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
-    figure.set_layout_engine("none")  # solving the layout is most of the cost, and it is done
     with replacing(files[1]) as scratch:
         figure.savefig(scratch, metadata={"Date": None, "Creator": None})
     return files
