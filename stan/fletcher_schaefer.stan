@@ -1,10 +1,12 @@
 // The Fletcher-Schaefer state-space model with estimated F. See docs/fletcher-schaefer.md.
 //
 // The model block states the model on its natural scale. The transformed parameters are only a change
-// of variables that makes the posterior nearly round; their constants affect speed, not the answer.
+// of variables that makes the posterior nearly round; its constants and the `guide_` data affect
+// speed, not the answer.
 functions {
   #include functions/priors.stan
   #include functions/autoregression.stan
+  #include functions/guide.stan
 }
 data {
   int<lower=2> n_years;
@@ -21,7 +23,6 @@ data {
   vector[n_obs] log_index;
   vector<lower=0>[n_indices] mean_se;
   vector<lower=0>[n_obs] relative_se;
-  real<lower=0> index_precision;  // roughly, of one year's observations together
 
   int<lower=0> n_status;
   array[n_status] int<lower=1, upper=3> status_kind;  // B/K, B/Bmsy, F/Fmsy
@@ -32,6 +33,14 @@ data {
   // K, r, shape, sigma_process, sigma_f, sigma_obs_add
   array[6] int<lower=0, upper=5> prior_kind;
   array[6] vector[4] prior;
+
+  vector[4] guide_centre;
+  matrix[4, 4] guide_spread;
+  matrix[n_years, 7] guide_states;
+  matrix[n_years, 3] guide_directions;
+  vector<lower=0>[3] guide_stretch;
+  real<lower=0> guide_precision;
+  real<lower=0> guide_decay;
 }
 transformed data {
   int n_steps = n_years - 1;
@@ -50,13 +59,14 @@ transformed data {
   }
 }
 parameters {
-  vector[4] raw;
+  vector[4] whitened;
   real raw_sigma_f;
   vector[n_indices] raw_sigma_obs;
   vector[n_years] raw_state;
   vector[n_fished] raw_f;
 }
 transformed parameters {
+  vector[4] raw = guide_centre + guide_spread * whitened;
   real K = from_raw(raw[1], prior_kind[1], prior[1]);
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
@@ -66,19 +76,20 @@ transformed parameters {
     sigma_obs_add[i] = from_raw(raw_sigma_obs[i], prior_kind[6], prior[6]);
   }
 
-  // Year to year the states scale with the process error. Over longer spans both density dependence
-  // and the index hold them, so the shocks decay at a rate that reflects both.
-  // F is measured from the catch over a first guess at the states, so K and the states can move without it.
+  // Each state is the guided part, less the lingering effect of past F. F is measured from the catch over a
+  // first guess at the states, so K and the states can move without it.
+  vector[7] features = guide_features(K, r, shape, 0, mean_catch);
+  real decay = shock_decay(sigma_process, guide_precision, guide_decay * r);
+  vector[n_years] guided = guide_states * features
+    + accumulate(shock_sd(sigma_process, guide_precision) * widened(raw_state, guide_directions, guide_stretch), decay);
   vector[n_fished] log_f;
   vector[n_steps] F = rep_vector(0, n_steps);
   vector[n_years] log_depletion;
   {
-    real decay = log1p(sqrt(square(sigma_process) * index_precision + square(0.65 * r)));
-    vector[n_years] shock = sigma_process * raw_state;
-    vector[n_years] guess = accumulate(shock - catch_before * ((1 + 2 * mean_catch / (r * K)) / K), decay);
+    vector[n_years] guess = guided - accumulate(catch_before * ((1 + 2 * mean_catch / (r * K)) / K), decay);
     log_f = log_catch + catch_log_sd .* raw_f - log(K) - guess[year_after];
     F[fished_year] = exp(log_f);
-    log_depletion = accumulate(shock - append_row(0, F), decay);
+    log_depletion = guided - accumulate(append_row(0, F), decay);
   }
 
   // The many values of F pin their scale closely, so it is measured from their root mean square.
@@ -124,7 +135,7 @@ model {
     target += raw_log_prior(raw_sigma_f, prior_kind[5], prior[5]);
   }
   // Jacobians of F and of the states
-  target += sum(log_f) + n_years * log(sigma_process);
+  target += sum(log_f) + n_years * log(shock_sd(sigma_process, guide_precision));
 
   target += -n_fished * log(sigma_f) - 0.5 * dot_self(F) / square(sigma_f);
   target += normal_lupdf(log_depletion - append_row(0, before + log1p(growth) - F)

@@ -6,6 +6,7 @@ functions {
   #include functions/priors.stan
   #include functions/soft_bounds.stan
   #include functions/autoregression.stan
+  #include functions/guide.stan
   #include functions/pella_tomlinson.stan
 }
 data {
@@ -93,32 +94,29 @@ transformed parameters {
   }
 
   // Each state is measured from the least that could yield its catch, so the sampler never meets that
-  // wall. Its margin is the pilot's prediction from the parameters, plus shocks that scale with the
-  // process error from year to year and decay as fast as density dependence and the indices make them.
-  vector[7] features = [1, log(K / mean_catch), log(r), log(shape), log(initial_depletion),
-                        mean_catch / K, mean_catch / (r * K)]';
-  real shock_sd = sigma_process * inv_sqrt(1 + square(sigma_process) * guide_precision);
+  // wall. Its margin is the pilot's prediction from the parameters, plus decaying shocks.
+  vector[7] features = guide_features(K, r, shape, log(initial_depletion), mean_catch);
   vector[2] margin_bound = log(depletion_bounds[1]) - [log1p(2 * r), 0]';
+  vector[n_states] guided;  // the log margins, before the last two are bent
   vector[n_states] log_margin;
-  vector[n_states] bent_margin;
   vector[n_years] log_depletion;
   if (n_years > 0) {
     vector[n_states] predicted = guide_states * features;
-    vector[n_states] shock = shock_sd * (raw_state + guide_directions * (guide_stretch .* (guide_directions' * raw_state)));
+    vector[n_states] shock = shock_sd(sigma_process, guide_precision)
+                             * widened(raw_state, guide_directions, guide_stretch);
     if (catch_error) {
       // A catch above the report comes out of that year's margin.
       shock -= append_row((removed - reported_catch / K)[(n_exact + 1):(n_years - 1)] / (1 + r), 0)
                ./ (exp(predicted) + 0.02);
     }
-    log_margin = predicted
-                 + accumulate(shock, log1p(sqrt(square(sigma_process) * guide_precision + square(guide_decay))));
-    bent_margin = log_margin;
+    guided = predicted + accumulate(shock, shock_decay(sigma_process, guide_precision, guide_decay));
+    log_margin = guided;
     // No later catch holds up the last two margins, so they are the ones that meet the lower soft bound.
     for (i in 1:2) {
-      bent_margin[n_states - 2 + i] = -stretched(-log_margin[n_states - 2 + i], -margin_bound[i]);
+      log_margin[n_states - 2 + i] = -stretched(-guided[n_states - 2 + i], -margin_bound[i]);
     }
     log_depletion[(n_exact + 1):n_years] = log(
-      exp(bent_margin) + append_row(least_depletion(removed[(n_exact + 1):(n_years - 1)], r, shape), 0));
+      exp(log_margin) + append_row(least_depletion(removed[(n_exact + 1):(n_years - 1)], r, shape), 0));
     for (t in 1:n_exact) {
       if (t == 1) {
         log_depletion[t] = log(initial_depletion);
@@ -146,9 +144,10 @@ model {
     vector[5] shift = [log(K), 0, log(shape) / (shape - 1), log(shape / r), 0]';
 
     // Jacobian of the states
-    target += n_states * log(shock_sd) + sum(bent_margin) - sum(tail(log_depletion, n_states));
+    target += n_states * log(shock_sd(sigma_process, guide_precision))
+              + sum(log_margin) - sum(tail(log_depletion, n_states));
     for (i in 1:2) {
-      target += stretched_log_slope(-log_margin[n_states - 2 + i], -margin_bound[i]);
+      target += stretched_log_slope(-guided[n_states - 2 + i], -margin_bound[i]);
     }
     target += normal_lupdf(tail(log_depletion, n_states) | tail(expected, n_states), sigma_process);
     target += -500 * dot_self(log_depletion - fmin(fmax(log_depletion, log(depletion_bounds[1])),

@@ -68,11 +68,11 @@ def _decode(path: Path, content: bytes, encoding: str | None, notices: list[str]
     except UnicodeDecodeError as error:
         if stated:
             raise InputError(f"{path}: not valid {stated} text. Save it again as CSV UTF-8.") from None
-    if re.search("[\xc0-\u024f]", content.decode("utf-8", "ignore")):  # accents that are valid UTF-8
-        row = content[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"{path}, row {row}: a character is not UTF-8, as the rest seems to be. Retype it, or set 'encoding'."
-        ) from None
+        if re.search("[\xc0-\u024f]", content.decode("utf-8", "ignore")):  # accents that are valid UTF-8
+            row = content[: error.start].count(b"\n") + 1
+            raise InputError(
+                f"{path}, row {row}: a character is not UTF-8, as the rest seems to be. Retype it, or set 'encoding'."
+            ) from None
     notices.append(f"{path.name} is not Unicode, and was read as Windows-1252. If a name looks wrong, set 'encoding'.")
     return content.decode("cp1252", errors="replace")
 

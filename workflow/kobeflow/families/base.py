@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -126,8 +126,6 @@ class Family(Block):
     data: OwnTables | None = None
     """Tables in place of the study's."""
 
-    needs_pilot: ClassVar[bool] = False
-
     def select(self, data: StockData) -> StockData:
         """The part of the study's data that this model sees."""
         return replace(data, indices=choose_indices(data.indices, self.indices, self.split_indices, self.se_floors))
@@ -154,9 +152,9 @@ class Family(Block):
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         """One chain's starting point."""
 
+    @abstractmethod
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
-        """For a family that `needs_pilot`: Stan data that reshape the sampler's coordinates to these draws."""
-        return {}
+        """Stan data that fit the sampler's coordinates to a pilot's draws; empty if there is nothing to fit."""
 
     @abstractmethod
     def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment: ...

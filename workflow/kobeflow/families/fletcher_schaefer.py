@@ -1,5 +1,6 @@
 """The Fletcher-Schaefer state-space model with estimated F (Ducharme-Barth 2025)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,9 +11,10 @@ from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, Family, ParameterPrior, Problem, Year
+from kobeflow.families.guide import fitted_guide, plain_guide, yearly_precision
 from kobeflow.families.index_options import known_sd
 from kobeflow.families.options import CatchError, Shape, ShapeOrName, StatusPrior, check_status_years, status_data
-from kobeflow.families.stan_priors import prior_data, starting_value, to_raw
+from kobeflow.families.stan_priors import prior_data, to_raw, typical_value
 from kobeflow.production import bmsy_k, fletcher_schaefer
 from kobeflow.study.base import Block, NonNegative
 from kobeflow.study.priors import (
@@ -29,15 +31,9 @@ from kobeflow.study.priors import (
 if TYPE_CHECKING:
     from kobeflow.result import Result
 
-# In the order of the Stan program's `prior` array, each with a range to start from under a vague prior.
-_PARAMETERS = {
-    "K": (1.0, 1.0),
-    "r": (0.1, 0.5),
-    "shape": (1.5, 2.5),
-    "sigma_process": (0.03, 0.15),
-    "sigma_f": (0.02, 0.2),
-    "sigma_obs_add": (0.05, 0.2),
-}
+# In the order of the Stan program's `prior` array, each with a value to start from under a vague prior
+_PARAMETERS = {"K": 1.0, "r": 0.3, "shape": 2.0, "sigma_process": 0.07, "sigma_f": 0.1, "sigma_obs_add": 0.1}
+_DECAY = 0.65  # of a shock to the states, over r: about the curve's slope between Bmsy and K
 _MAX_LAST_HARVEST = 0.99
 
 
@@ -99,12 +95,24 @@ class FletcherSchaefer(Family):
         mean = np.bincount(indices.number, sd) / np.bincount(indices.number)
         return mean, sd / mean[indices.number]
 
+    def _precision(self, problem: Problem) -> float:
+        return yearly_precision(known_sd(problem.data.indices, self.fixed_obs_sd)[problem.fitted] + 0.1, problem.data)
+
+    def _first_guide(self, problem: Problem) -> dict[str, Any]:
+        data = problem.data
+        typical = _PARAMETERS | {"K": 15 * data.catch.total.max()}
+        priors = self.parameter_priors(data, problem.derived)[:4]
+        centre = [to_raw(p.distribution, typical_value(p.distribution, typical[p.quantity])) for p in priors]
+        return plain_guide(centre, np.zeros(len(data.catch.years))) | {"guide_decay": _DECAY}
+
+    def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
+        return fitted_guide(draws, self._precision(problem), _DECAY * draws["r"][:, None]) | {"guide_decay": _DECAY}
+
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         data, fitted = problem.data, problem.fitted
         years, catch, indices = data.catch.years, data.catch.total[:-1], data.indices
         priors = self.parameter_priors(data, problem.derived)
         mean_se, relative_se = self._observation_error(indices)
-        typical_sd = relative_se * (mean_se[indices.number] + 0.1)
         return {
             "n_years": len(years),
             "n_fished": int((catch > 0).sum()),
@@ -119,24 +127,19 @@ class FletcherSchaefer(Family):
             "log_index": np.log(indices.value[fitted]),
             "mean_se": mean_se,
             "relative_se": relative_se[fitted],
-            "index_precision": float(np.sum(typical_sd[fitted] ** -2.0) / len(years)),
+            "guide_precision": self._precision(problem),
+            **(problem.guide or self._first_guide(problem)),
             **status_data(priors, years[0], first_code=1),
             **prior_data([prior.distribution for prior in priors[: len(_PARAMETERS)]]),
         }
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         data = problem.data
-        priors = {p.quantity: p.distribution for p in self.parameter_priors(data, problem.derived)}
-        largest = data.catch.total.max()
-        plausible = _PARAMETERS | {"K": (8 * largest, 30 * largest)}
-
-        def raw(name: str) -> float:
-            return to_raw(priors[name], starting_value(priors[name], rng, plausible[name]))
-
+        added = self.priors.sigma_obs_add.distribution()
         return {
-            "raw": [raw(name) for name in ("K", "r", "shape", "sigma_process")],
+            "whitened": rng.uniform(-2, 2, 4),
             "raw_sigma_f": rng.normal(0, 0.5),
-            "raw_sigma_obs": [raw("sigma_obs_add") for _ in data.indices.names],
+            "raw_sigma_obs": to_raw(added, typical_value(added, 0.1)) + rng.normal(0, 0.4, len(data.indices.names)),
             "raw_state": rng.normal(0, 0.5, len(data.catch.years)),
             "raw_f": rng.normal(0, 0.5, np.count_nonzero(data.catch.total[:-1])),
         }

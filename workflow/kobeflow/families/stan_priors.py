@@ -31,9 +31,7 @@ def to_raw(prior: Distribution, value: float) -> float:
     return float(ndtri(np.clip(prior.cdf(value), 1e-6, 1 - 1e-6)))
 
 
-def starting_value(prior: Distribution, rng: np.random.Generator, plausible: tuple[float, float]) -> float:
-    """A draw from the middle of the prior, or from `plausible` where the prior is too vague to start from."""
+def typical_value(prior: Distribution, plausible: float) -> float:
+    """The prior's median, or `plausible` where the prior is too vague to start from."""
     lower, upper = prior.quantile([0.25, 0.75])
-    if upper > 100 * lower:
-        return float(np.exp(rng.uniform(*np.log(plausible))))
-    return float(prior.quantile(rng.uniform(0.25, 0.75)))
+    return plausible if upper > 100 * lower else prior.median

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution, lognormal
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, ParameterPrior, Problem
+from kobeflow.families.guide import fitted_guide, plain_guide, yearly_precision
 from kobeflow.families.options import check_status_years, status_data
-from kobeflow.families.pella_tomlinson.guide import first_guide, fitted_guide
+from kobeflow.families.pella_tomlinson.guide import first_guide
 from kobeflow.families.pella_tomlinson.observations import Layout, with_auxiliary
 from kobeflow.families.pella_tomlinson.options import PellaTomlinsonOptions
 from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
@@ -37,8 +38,6 @@ def _sd_prior(quantity: str, sd: Prior | None, variance: Prior | None, default: 
 
 class PellaTomlinson(PellaTomlinsonOptions):
     """JABBA's model: Schaefer, Fox or Pella-Tomlinson production, with the catch subtracted."""
-
-    needs_pilot: ClassVar[bool] = True
 
     def select(self, data: StockData) -> StockData:
         indices = with_auxiliary(self, data, super().select(data).indices)
@@ -90,9 +89,8 @@ class PellaTomlinson(PellaTomlinsonOptions):
         ]
 
     def _precision(self, problem: Problem) -> float:
-        """Roughly, of one year's observations together."""
         variance = Layout.of(self, problem.data).known_variance[problem.fitted] + 0.15**2 * self.extra_variance
-        return float(np.sum(1 / variance) / len(problem.data.catch.years))
+        return yearly_precision(np.sqrt(variance), problem.data)
 
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         data, bounds, error = problem.data, self.soft_bounds, self.catch_error
@@ -101,8 +99,7 @@ class PellaTomlinson(PellaTomlinsonOptions):
         n_years, n_exact = (0, 0) if self.prior_only else (len(data.catch.years), self._n_exact(data))
         guide = dict(problem.guide or first_guide(distributions[:4], data.catch.total, n_exact))
         if self.prior_only:
-            guide |= {name: guide[name][:0] for name in ("guide_states", "guide_directions")}
-            guide |= {"guide_centre": np.zeros(4), "guide_spread": np.eye(4)}
+            guide = plain_guide(np.zeros(4), np.zeros(0)) | {"guide_spread": np.eye(4)}
         return {
             "n_years": n_years,
             "n_exact": n_exact,
