@@ -97,6 +97,9 @@ sampler: {engine: auto}
 
 retrospective: {peels: 5, mase_scale: natural}
 
+sensitivities:
+  the corrected scale of F alone: {of: "0003", vary: priors.sigma_f, values: [derived]}
+
 projections: {years: 10, recent_years: 5, process_error: resampled}
 
 report:

@@ -120,10 +120,10 @@ def test_cramer_von_mises_matches_the_published_critical_values():
 def test_stationarity_tests_hold_their_level_and_see_a_drift_only_in_order(test):
     rng = np.random.default_rng(1)
     chains = signal.lfilter([1], [1, -0.4], rng.normal(size=(400, 1000)))
-    assert 0.02 < np.mean([test(chain) < 0.05 for chain in chains]) < 0.1
+    assert 0.02 < np.mean(test(np.exp(chains)) < 0.05) < 0.1
     drifting = chains[:20] + 2 * np.exp(-np.arange(1000) / 150)
-    assert max(map(test, drifting)) < 0.01
-    assert np.median([test(rng.permutation(chain)) for chain in drifting]) > 0.2
+    assert test(drifting).max() < 0.01
+    assert np.median(test(rng.permuted(drifting, axis=1))) > 0.2
 
 
 def test_posterior_to_prior_ratios():

@@ -61,7 +61,7 @@ def test_the_derived_model_uses_the_derived_priors(results):
 
 def test_every_fit_passes_the_gate(results):
     fits = table(results, "convergence")
-    assert len(fits) == 24
+    assert len(fits) == 4 * 6 + 1  # and one sensitivity
     assert fits.eval("max_rhat < 1.01 and min_ess_bulk > 500 and divergences == 0 and saturated == 0").all()
 
 
@@ -78,7 +78,7 @@ def test_the_paper_quotes_the_tables(results):
     assert f"stock was at {median:.2f} ({lower:.2f}–{upper:.2f})" in text
     for words in (
         "Executive summary",
-        "All 24 fits converged",
+        "All 25 fits converged",
         "reproduction of",
         "Departures",
         "Technical annex",

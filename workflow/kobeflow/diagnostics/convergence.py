@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kobeflow.arrays import Array
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.stationarity import geweke, heidelberger_welch
 from kobeflow.result import Result
@@ -18,7 +19,7 @@ def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
     return {"peel": record["peel"], **verdict, **record["convergence"], **effort}
 
 
-def _adjusted(p_values: list[float]) -> float:
+def _adjusted(p_values: Array) -> float:
     """The smallest of several p-values, with Bonferroni's correction."""
     return float(np.minimum(1, np.min(p_values) * len(p_values)))
 
@@ -37,12 +38,12 @@ def convergence(fits: list[Result]) -> Findings:
             {
                 "quantity": name,
                 **{statistic: values[0] for statistic, values in mixing(x[None]).items()},
-                "geweke_p": _adjusted([geweke(chain) for chain in x]),
-                "heidelberger_welch_p": _adjusted([heidelberger_welch(chain) for chain in x]),
+                "geweke_p": _adjusted(geweke(x)),
+                "heidelberger_welch_p": _adjusted(heidelberger_welch(x)),
             }
             for name, x in leading.items()
         )
-    statistics |= {test: _adjusted(by_parameter[test].tolist()) for test in ("geweke_p", "heidelberger_welch_p")}
+    statistics |= {test: _adjusted(by_parameter[test].to_numpy()) for test in ("geweke_p", "heidelberger_welch_p")}
     if len(fits) > 1:
         statistics["unconverged_peels"] = sum(bool(peel["misses"]) for peel in records[1:])
     tables = {

@@ -1,7 +1,7 @@
-"""The Geweke and Heidelberger-Welch tests, for one chain in the order that it was sampled."""
+"""The Geweke and Heidelberger-Welch tests, for (chain, draw) arrays in the order sampled."""
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from kobeflow.arrays import Array
 
@@ -23,17 +23,30 @@ def spectrum_at_zero(x: Array) -> float:
     return float(best[1])
 
 
-def geweke(x: Array) -> float:
-    """The p-value for equal means in the first tenth and the last half."""
-    first, last = x[: max(len(x) // 10, 3)], x[len(x) // 2 :]
-    z = (first.mean() - last.mean()) / np.sqrt(sum(spectrum_at_zero(part) / len(part) for part in (first, last)))
-    return float(2 * special.ndtr(-abs(z)))
+def _scores_and_spectrum(chains: Array) -> tuple[Array, float]:
+    """Normal scores of the draws, and their spectrum at zero over the chains' last halves.
+
+    On skewed draws, or with a spectrum from a tenth of one short chain, both tests reject sound chains far too often.
+    """
+    scores = special.ndtri((stats.rankdata(chains).reshape(chains.shape) - 0.5) / chains.size)
+    return scores, float(np.mean([spectrum_at_zero(chain[len(chain) // 2 :]) for chain in scores]))
 
 
-def heidelberger_welch(x: Array) -> float:
-    """The p-value for stationarity of the whole chain. Nothing is discarded, because every draw is used."""
-    bridge = np.cumsum(x - x.mean())
-    return cramer_von_mises_tail(float(np.mean(bridge**2) / (len(x) * spectrum_at_zero(x[len(x) // 2 :]))))
+def geweke(chains: Array) -> Array:
+    """Each chain's p-value for equal means in its first tenth and its last half."""
+    scores, spectrum = _scores_and_spectrum(chains)
+    first, last = scores[:, : chains.shape[1] // 10], scores[:, chains.shape[1] // 2 :]
+    z = (first.mean(axis=1) - last.mean(axis=1)) / np.sqrt(spectrum * (1 / first.shape[1] + 1 / last.shape[1]))
+    return 2 * special.ndtr(-np.abs(z))
+
+
+def heidelberger_welch(chains: Array) -> Array:
+    """Each chain's p-value for stationarity. Nothing is discarded, because every draw is used."""
+    scores, spectrum = _scores_and_spectrum(chains)
+    bridges = np.cumsum(scores - scores.mean(axis=1, keepdims=True), axis=1)
+    return np.array(
+        [cramer_von_mises_tail(value) for value in np.mean(bridges**2, axis=1) / (chains.shape[1] * spectrum)]
+    )
 
 
 def cramer_von_mises_tail(statistic: float) -> float:

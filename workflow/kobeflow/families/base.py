@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -125,6 +125,9 @@ class Family(Block):
     """Lower limits on the standard errors."""
     data: OwnTables | None = None
     """Tables in place of the study's."""
+
+    needs_pilot: ClassVar[bool] = False
+    """Without a pilot, a family is guided only after an attempt has mixed badly."""
 
     def select(self, data: StockData) -> StockData:
         """The part of the study's data that this model sees."""

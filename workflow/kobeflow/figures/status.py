@@ -22,7 +22,7 @@ def finish_series(canvas: Canvas, axes: Axes, quantity: str) -> None:
 
 
 def series_figure(canvas: Canvas, table: pd.DataFrame, show_truth: bool) -> tuple[Figure, list[Axes]]:
-    figure, all_axes = panels(len(SERIES), 2, 1.75)
+    figure, all_axes = panels(len(SERIES), 2, 1.55)
     for axes, quantity in zip(all_axes, SERIES, strict=True):
         for model in canvas.models:
             rows = table[(table["model"] == model) & (table["quantity"] == quantity)]

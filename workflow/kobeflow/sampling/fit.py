@@ -11,7 +11,7 @@ from kobeflow.errors import InputError
 from kobeflow.families.base import Family, Problem
 from kobeflow.result import Result
 from kobeflow.sampling.engines import Request, Sample, SamplerFailure, sample
-from kobeflow.sampling.gate import measure, more_effort
+from kobeflow.sampling.gate import POOR_MIXING, measure, more_effort
 from kobeflow.seeds import generator, seed_for
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
@@ -50,7 +50,7 @@ def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
         labels = ("fit", plan.name, plan.peel, attempts)
         rng, seed = generator(plan.seed, *labels), seed_for(plan.seed, *labels)
         try:
-            if not problem.guide:
+            if plan.model.needs_pilot and not problem.guide:
                 pilot = _sample(plan.model, problem, sampler.model_copy(update=_PILOT), seed_for(seed, "pilot"), rng)
                 problem = replace(problem, guide=plan.model.guide(problem, pilot.draws))
                 cpu_seconds += pilot.cpu_seconds
@@ -86,7 +86,8 @@ def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
         if not misses:
             break
         sampler = more_effort(sampler, misses)
-        problem = replace(problem, guide=plan.model.guide(problem, drawn.draws))
+        if problem.guide or POOR_MIXING & set(misses):
+            problem = replace(problem, guide=plan.model.guide(problem, drawn.draws))
     if latest is None:
         raise InputError(
             f"{label}: the sampler could not start. The priors probably leave no stock that could have "

@@ -8,6 +8,8 @@ import stanli
 from kobeflow.arrays import Array
 from kobeflow.study.settings import Gate, Sampler
 
+POOR_MIXING = {"R-hat", "ESS", "E-BFMI"}
+
 
 @dataclass(frozen=True)
 class Convergence:
@@ -63,7 +65,7 @@ def more_effort(sampler: Sampler, misses: list[str]) -> Sampler:
         changes["target_acceptance"] = round(1 - (1 - sampler.target_acceptance) / 3.3, 6)
     if "divergences" in misses or "tree depth" in misses:
         changes["max_tree_depth"] = sampler.max_tree_depth + 1
-    if {"R-hat", "ESS", "E-BFMI"} & set(misses):
+    if POOR_MIXING & set(misses):
         changes["samples"] = sampler.samples * 2
         if sampler.samples // sampler.thin >= 1000:
             changes["thin"] = sampler.thin * 2
