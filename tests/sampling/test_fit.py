@@ -6,7 +6,7 @@ import xarray as xr
 from arviz_base import convert_to_datatree
 from arviz_stats.base import array_stats
 from pydantic import TypeAdapter
-from support import simulated_stock, stock
+from support import PELLA_TOMLINSON, simulated_stock, stock
 
 from kobeflow.errors import InputError
 from kobeflow.families import Model
@@ -133,3 +133,13 @@ def test_cmdstan_agrees_with_stanli_and_compiles_once(request, stanli_fit):
         assert (np.abs(np.median(a, axis=0) - np.median(b, axis=0)) < 0.25 * b.std(axis=0)).all()
     built = engines.compiled(model.family).stat().st_mtime_ns
     assert engines.compiled(model.family).stat().st_mtime_ns == built
+
+
+@pytest.mark.skipif(not engines.find_cmdstan(), reason="CmdStan is not installed")
+@pytest.mark.parametrize(
+    "options", [{"prior_only": True}, {"indices": [], "catch_error": "none", "process_error_from": 1985}]
+)
+def test_cmdstan_takes_empty_data_and_parameters(options):
+    model = TypeAdapter(Model).validate_python(PELLA_TOMLINSON | options)
+    plan = FitPlan("m", model, sampler=SHORT.model_copy(update={"engine": "cmdstan"}), gate=Gate(retries=0))
+    assert (fit(plan, simulated_stock(years=20)[0], {}).draws("depletion") > 0).all()

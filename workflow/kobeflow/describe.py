@@ -33,7 +33,7 @@ def describe(study: Study, prepared: Path) -> Iterator[str]:
         yield f"\nModel {name} ({model.family}), fitted to {', '.join(fitted) or 'no index'}"
         if model.data and model.data.catch:
             yield from _catch(data, unit, "  ")
-        yield from _priors(model, data)
+        yield from _priors(model, model.select(data))
     yield ""
     for name, variants in all_variants(study, prepared).items():
         yield f"Sensitivity {name}: {'; '.join(variants)}"

@@ -10,6 +10,7 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from kobeflow.csv_tables import Tables
@@ -25,7 +26,17 @@ MODEL_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9
 LINE_STYLES = ("-", "--", "-.", ":")
 MARKERS = "os^Dv<>PXph*"
 INK, GREY, PALE = "#222222", "#777777", "#cfcfcf"
+# For names in scripts that Matplotlib's own font lacks, where the machine has one of these
+_OTHER_SCRIPTS = {
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "WenQuanYi Zen Hei",
+    "IPAGothic",
+    "Arial Unicode MS",
+    "Unifont",
+}
 STYLE: dict[Any, Any] = {
+    "font.family": ["DejaVu Sans", *sorted(_OTHER_SCRIPTS & set(fontManager.get_font_names()))],
     "font.size": 8,
     "axes.titlesize": 8.5,
     "axes.spines.top": False,

@@ -1,7 +1,6 @@
 """The step that draws one group of figures."""
 
 import logging
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -57,8 +56,7 @@ def draw(
     manifest: Path,
 ) -> None:
     canvas, files = Canvas(Tables(listed(tables)), stock, models, base_model), []
-    with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.simplefilter("once")
+    with mpl.rc_context(STYLE):
         for figures in GROUPS[group]:
             for name, figure in figures(canvas):
                 files += save(figure, destination / name)

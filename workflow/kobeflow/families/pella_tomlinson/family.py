@@ -77,6 +77,11 @@ class PellaTomlinson(PellaTomlinsonOptions):
         return int(self.process_error_from - data.catch.years[0]) if self.process_error_from else 0
 
     def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
+        estimates_extra = self.extra_variance and len(data.indices) > 0
+        return [p for p in self._stan_priors(data, derived) if estimates_extra or p.quantity != "sigma_obs_add"]
+
+    def _stan_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
+        """The six of the program's `prior` array, in order, and then the status priors."""
         priors = self.priors
         default_k = lognormal(8 * data.catch.total.max(), math.sqrt(math.log(2)))
         K = priors.K.resolve("K", derived) if priors.K else default_k
@@ -96,7 +101,7 @@ class PellaTomlinson(PellaTomlinsonOptions):
 
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         data, bounds, error = problem.data, self.soft_bounds, self.catch_error
-        priors = self.parameter_priors(data, problem.derived)
+        priors = self._stan_priors(data, problem.derived)
         distributions = [prior.distribution for prior in priors[:6]]
         n_years, n_exact = (0, 0) if self.prior_only else (len(data.catch.years), self._n_exact(data))
         guide = dict(problem.guide or first_guide(distributions[:4], data.catch.total, n_exact))
@@ -115,7 +120,7 @@ class PellaTomlinson(PellaTomlinsonOptions):
             **prior_data(distributions),
             "sd_power": [1 + prior.squared for prior in priors[4:6]],
             "sd_bound": [bounds.sigma_process, bounds.sigma_obs_add],
-            "depletion_bounds": bounds.depletion,
+            "depletion_bounds": list(bounds.depletion),
             "guide_precision": self._precision(problem),
             **guide,
         }
@@ -124,7 +129,7 @@ class PellaTomlinson(PellaTomlinsonOptions):
         return {} if self.prior_only else fitted_guide(draws, self._precision(problem))
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
-        process, observation = self.parameter_priors(problem.data, problem.derived)[4:6]
+        process, observation = self._stan_priors(problem.data, problem.derived)[4:6]
         n_years = 0 if self.prior_only else len(problem.data.catch.years)
         n_variances = len(Layout.of(self, problem.data).variances_in_use(problem.fitted))
 
@@ -188,8 +193,6 @@ class PellaTomlinson(PellaTomlinsonOptions):
         priors = self.parameter_priors(data, problem.derived)
         estimated = {prior.quantity for prior in priors if prior.distribution.kind != "fixed"}
         leading = [name for name in scalars if name.split("[")[0] in estimated]
-        if not any(name.startswith("sigma_obs_add") for name in scalars):
-            del priors[5]
         for group in np.unique(layout.q[fitted]):
             scalars[f"q[{layout.q_names[group]}]" if len(layout.q_names) > 1 else "q"] = q[:, group]
         return Assessment(
