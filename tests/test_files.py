@@ -7,7 +7,7 @@ import yaml
 from support import ROOT
 
 from kobeflow.csv_tables import read_table, write_table
-from kobeflow.files import file_name, replacing
+from kobeflow.files import figure_name, file_name, replacing
 
 
 def test_text_survives_a_table_and_never_becomes_a_formula(tmp_path):
@@ -21,7 +21,8 @@ def test_file_names_are_safe_and_distinct():
     names = ["../up", "a/b", "a b", "a-b", "..", "資源", "$(x)", "{w}"]
     assert len({file_name(name) for name in names}) == len(names)
     assert all(re.fullmatch(r"[A-Za-z0-9][\w.-]*", file_name(name), re.ASCII) for name in names)
-    assert file_name("low_r") == "low_r"
+    assert (file_name("low_r.1"), figure_name("low_r")) == ("low_r.1", "low_r")
+    assert "." not in figure_name("low_r.1")
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):

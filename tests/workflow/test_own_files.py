@@ -36,7 +36,7 @@ def test_init_writes_a_study_that_runs_to_advice(files, tmp_path):
     blocks = yaml.safe_load(study.read_text())
     blocks["projections"] |= {"start_year": 2007, "advice": [{"probability": 0.5}], "ices_rule": True}
     blocks["retrospective"]["peels"] = 1
-    blocks["sensitivities"] = {"alone": {"indices": "one_at_a_time"}}
+    blocks["sensitivities"] = {"alone v1.0": {"indices": "one_at_a_time"}}
     study.write_text(yaml.safe_dump(blocks))
     command("kobeflow", "run", study, "--cores", "2", "report", cwd=tmp_path)
 

@@ -17,6 +17,15 @@ def file_name(name: str) -> str:
     """`name` itself where that is safe in a path; otherwise its safe part and a hash of the whole."""
     if re.fullmatch(r"[A-Za-z0-9](?:[A-Za-z0-9_.-]{0,78}[A-Za-z0-9])?", name):
         return name
+    return _hashed(name)
+
+
+def figure_name(name: str) -> str:
+    """As `file_name`, but with no full stop, which Pandoc would take for the start of an extension."""
+    return _hashed(name) if "." in name else file_name(name)
+
+
+def _hashed(name: str) -> str:
     safe = re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40] or "x"
     return f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 

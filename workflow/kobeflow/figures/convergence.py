@@ -16,7 +16,7 @@ from kobeflow.figures.canvas import (
     readable,
     sequence_colours,
 )
-from kobeflow.files import file_name
+from kobeflow.files import figure_name
 
 _MOST_PARAMETERS = 6
 _RANK_BINS = 20
@@ -45,7 +45,7 @@ def traces(canvas: Canvas) -> Drawn:
         for position, axes in list(enumerate(all_axes))[-4:]:
             axes.set_xlabel("Rank" if position % 2 else "Draw")
         legend(figure, all_axes)
-        yield f"trace-{file_name(model)}", figure
+        yield f"trace-{figure_name(model)}", figure
 
 
 def pairs(canvas: Canvas) -> Drawn:
@@ -80,4 +80,4 @@ def pairs(canvas: Canvas) -> Drawn:
                 axis.set_major_locator(MaxNLocator(3, prune="upper"))
                 readable(axis)
             axes.label_outer()
-        yield f"pairs-{file_name(model)}", figure
+        yield f"pairs-{figure_name(model)}", figure

@@ -18,7 +18,7 @@ from kobeflow.figures.canvas import (
     ribbon,
     year_axis,
 )
-from kobeflow.files import file_name
+from kobeflow.files import figure_name
 
 
 def by_index(canvas: Canvas, table: str) -> list[tuple[str, list[tuple[str, str, pd.DataFrame]]]]:
@@ -28,7 +28,7 @@ def by_index(canvas: Canvas, table: str) -> list[tuple[str, list[tuple[str, str,
         return [("", [(model, canvas.title(model), rows) for model, rows in models])]
     return [
         (
-            f"-{file_name(model)}",
+            f"-{figure_name(model)}",
             [(model, plain(name), part) for name, part in rows.groupby("index", sort=False)],
         )
         for model, rows in models

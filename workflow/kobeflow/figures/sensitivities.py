@@ -2,7 +2,7 @@
 
 from kobeflow.figures.canvas import LINE_STYLES, Canvas, Drawn, legend, panels, plain, ribbon, sequence_colours
 from kobeflow.figures.status import finish_series
-from kobeflow.files import file_name
+from kobeflow.files import figure_name
 
 _SERIES = ("biomass", "depletion", "b_bmsy", "f_fmsy")
 
@@ -23,4 +23,4 @@ def overlays(canvas: Canvas) -> Drawn:
                 axes.plot(rows["year"], rows["median"], color=colour, ls=style, lw=1, label=label)
             finish_series(canvas, axes, quantity)
         legend(figure, all_axes)
-        yield f"sensitivity-{file_name(name)}", figure
+        yield f"sensitivity-{figure_name(name)}", figure

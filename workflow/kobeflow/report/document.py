@@ -10,7 +10,7 @@ from jinja2.sandbox import SandboxedEnvironment
 from kobeflow import __version__, labels, resources
 from kobeflow.csv_tables import Tables
 from kobeflow.errors import InputError
-from kobeflow.files import file_name
+from kobeflow.files import figure_name
 from kobeflow.report import markdown
 from kobeflow.report.comparison import published_rows
 from kobeflow.report.facts import Facts
@@ -58,7 +58,7 @@ def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[st
 
     def figures_of(stem: str) -> list[dict[str, Any]]:
         """A figure that is drawn once for all the models, or else once for each."""
-        candidates = {stem: None} | {f"{stem}-{file_name(model.name)}": model for model in facts.models}
+        candidates = {stem: None} | {f"{stem}-{figure_name(model.name)}": model for model in facts.models}
         return [
             {"name": name, "model": model, "reference": markdown.reference(name)}
             for name, model in candidates.items()
@@ -77,7 +77,7 @@ def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[st
         "table": table,
         "prose": prose,
         "join": markdown.join,
-        "file_name": file_name,
+        "figure_name": figure_name,
         "figures_of": figures_of,
         "grouped": grouped,
         "cite": lambda key: Markup(f"{{{key}}}"),

@@ -73,12 +73,11 @@ class Facts:
             return "every model" if models else "no model"
         return f"model{'s' * (len(models) > 1)} {listing(models)}"
 
-    def holds(self, yes: str, no: str, models: list[ModelFacts], rest: str) -> Markup:
-        """A claim that is true of `models` only: "within the limits for models a and b", "outside the limits"."""
-        if not models:
-            return join([no, rest, *(["for every model"] * (len(self.models) > 1))], " ")
-        scope = [f"for {self.which(models)}"] if len(self.models) > 1 else []
-        return join([yes, rest, *scope, *(["only"] * (len(models) < len(self.models)))], " ")
+    def holds(self, yes: str, no: str, rest: str, models: list[ModelFacts], among: list[ModelFacts]) -> Markup:
+        """A claim true of `models`, out of those it can be judged for: "within the limits for model a only"."""
+        everywhere = len(models) in (0, len(among))
+        scope = [f"for {self.which(among if everywhere else models)}"] if len(self.models) > 1 else []
+        return join([yes if models else no, rest, *scope, *([] if everywhere else ["only"])], " ")
 
     def variants_of(self, sensitivity: str) -> list[FitFacts]:
         rows = self._tables.rows("sensitivity_status", sensitivity=sensitivity).drop_duplicates("variant")

@@ -71,6 +71,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "p_value": lambda p: "<0.001" if p < 0.001 else number(p, 3),
     "plain": lambda value: f"{value:,.10g}",
     "words": lambda count: _WORDS[count] if count < len(_WORDS) else f"{count:,}",
+    "times": lambda count: {1: "once", 2: "twice"}.get(count) or f"{FILTERS['words'](count)} times",
     "years": year_spans,
     "listing": lambda items: Markup(listing(map(text, items))),
     "yes_no": lambda value: "Yes" if value else "No",

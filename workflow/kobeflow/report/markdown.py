@@ -38,7 +38,7 @@ def table(label: str, caption: object, rows: Sequence[Sequence[object]], align: 
         part = [[row[0], *row[start : start + most_columns - 1]] for row in rows]
         more = start > 1
         words = f"{reference(label, 'tbl')}, continued." if more else _one_line(caption)
-        parts.append(f"\n{_pipe_table(part, align)}\n\n: {words} {{#tbl-{_label(label)}{f'-{start}' * more}}}\n")
+        parts.append(f"\n{_pipe_table(part, align)}\n\n: {words} {{#tbl-{label}{f'-{start}' * more}}}\n")
     return Markup("".join(parts))
 
 
@@ -59,19 +59,14 @@ def _pipe_table(rows: Sequence[Sequence[object]], align: str) -> str:
 
 
 def reference(name: str, kind: str = "fig") -> Markup:
-    return Markup(f"@{kind}-{_label(name)}")
-
-
-def _label(name: str) -> str:
-    """A full stop would end a label early."""
-    return name.replace(".", "-dot-")
+    return Markup(f"@{kind}-{name}")
 
 
 def figure(name: str, caption: object, alt: object) -> Markup:
     """The file has no extension: each format adds its own."""
     plain_alt = re.sub(r"\\(.)|[~*]", lambda found: found[1] or "", _one_line(alt))
     quoted = plain_alt.replace("\\", "\\\\").replace('"', '\\"')
-    return Markup(f'\n![{_one_line(caption)}](figures/{name}){{#fig-{_label(name)} fig-alt="{quoted}" width=100%}}\n')
+    return Markup(f'\n![{_one_line(caption)}](figures/{name}){{#fig-{name} fig-alt="{quoted}" width=100%}}\n')
 
 
 def _one_line(markdown: object) -> str:
