@@ -34,6 +34,7 @@ _OTHER_SCRIPTS = {
     "IPAGothic",
     "Arial Unicode MS",
     "Unifont",
+    "Droid Sans Fallback",
 }
 STYLE: dict[Any, Any] = {
     "font.family": ["DejaVu Sans", *sorted(_OTHER_SCRIPTS & set(fontManager.get_font_names()))],
@@ -59,6 +60,11 @@ def plain(text: object) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
+def _cut(text: str) -> str:
+    """A group of indices can have a name longer than its panel."""
+    return text if len(text) <= 26 else f"{text[:25]}…"
+
+
 @dataclass(frozen=True)
 class Canvas:
     tables: Tables
@@ -69,7 +75,7 @@ class Canvas:
 
     def label(self, quantity: str) -> str:
         pieces = label(quantity, self.stock, unit=True)
-        return "".join(f"$_{{{text}}}$" if subscript else plain(text) for text, subscript in pieces)
+        return "".join(f"$_{{{text}}}$" if subscript else plain(_cut(text)) for text, subscript in pieces)
 
     def narrow_label(self, quantity: str) -> str:
         """On two lines, for the side of a small panel."""

@@ -51,7 +51,7 @@ def _status(canvas: Canvas, axes: Axes, model: str, x: str) -> list[float]:
         axes.contour(grid_x, grid_y, density, levels, colors=GREY, linewidths=0.4)
     draw_path(axes, path[0], path[1], canvas.colour(model))
     axes.set(xlabel=canvas.label(x), ylabel=canvas.label("f_fmsy"), title=canvas.title(model))
-    return [1.08 * max(median.max(), np.quantile(last, 0.98)) for median, last in zip(path, draws, strict=True)]
+    return [1.08 * max(median.max(), min(np.quantile(last, 0.98), 4)) for median, last in zip(path, draws, strict=True)]
 
 
 def _zone(axes: Axes, name: str, share: float, box: tuple[float, float, float, float]) -> None:
