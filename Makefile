@@ -21,6 +21,7 @@ $(READY): envs/requirements.txt pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/python -m pip install --quiet --requirement envs/requirements.txt
 	$(VENV)/bin/python -m pip install --quiet --no-deps --editable .
+	$(VENV)/bin/python -m compileall -q workflow/kobeflow
 	touch $@
 
 # Needs uv.

@@ -55,11 +55,11 @@ data {
 transformed data {
   int n_states = n_years - n_exact;
   int uses_f = 0;
-  array[n_q] int first_obs;
+  array[n_q] int last_obs;
   array[n_obs] int obs_position;
   array[n_obs] int obs_slot;
   for (i in 1:n_q) {
-    first_obs[i] = i == 1 ? 1 : first_obs[i - 1] + q_count[i - 1];
+    last_obs[i] = sum(q_count[1:i]);
   }
   for (j in 1:n_obs) {
     uses_f = uses_f || obs_kind[j] >= 4;
@@ -80,11 +80,13 @@ transformed parameters {
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
   real initial_depletion = from_raw(raw[4], prior_kind[4], prior[4]);
-  real sigma_process = bounded_sd(raw_process, prior_kind[5], prior[5], sd_power[1], sd_bound[1]);
-  vector[n_variances] sigma_obs_add;
-  for (i in 1:n_variances) {
-    sigma_obs_add[i] = bounded_sd(raw_obs[i], prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
+  vector[1] log_sigma_process = bounded_log_sd([raw_process]', prior_kind[5], prior[5], sd_power[1], sd_bound[1]);
+  real sigma_process = exp(log_sigma_process[1]);
+  vector[n_variances] log_sigma_obs;
+  if (n_variances > 0) {
+    log_sigma_obs = bounded_log_sd(raw_obs, prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
   }
+  vector[n_variances] sigma_obs_add = exp(log_sigma_obs);
 
   vector[n_years] removed = reported_catch / K;
   if (catch_error == 1) {
@@ -112,9 +114,7 @@ transformed parameters {
     guided = predicted + accumulate(shock, shock_decay(sigma_process, guide_precision, guide_decay));
     log_margin = guided;
     // No later catch holds up the last two margins, so they are the ones that meet the lower soft bound.
-    for (i in 1:2) {
-      log_margin[n_states - 2 + i] = -stretched(-guided[n_states - 2 + i], -margin_bound[i]);
-    }
+    log_margin[(n_states - 1):n_states] = margin_bound - stretched(margin_bound - tail(guided, 2), 0);
     log_depletion[(n_exact + 1):n_years] = log(
       exp(log_margin) + append_row(least_depletion(removed[(n_exact + 1):(n_years - 1)], r, shape), 0));
     for (t in 1:n_exact) {
@@ -131,9 +131,9 @@ model {
   for (i in 1:4) {
     target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
   }
-  target += bounded_sd_log_prior(raw_process, sigma_process, prior_kind[5], prior[5], sd_power[1], sd_bound[1]);
-  for (i in 1:n_variances) {
-    target += bounded_sd_log_prior(raw_obs[i], sigma_obs_add[i], prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
+  target += bounded_sd_log_prior([raw_process]', log_sigma_process, prior_kind[5], prior[5], sd_power[1], sd_bound[1]);
+  if (n_variances > 0) {
+    target += bounded_sd_log_prior(raw_obs, log_sigma_obs, prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
   }
 
   if (n_years > 0) {
@@ -146,9 +146,7 @@ model {
     // Jacobian of the states
     target += n_states * log(shock_sd(sigma_process, guide_precision))
               + sum(log_margin) - sum(tail(log_depletion, n_states));
-    for (i in 1:2) {
-      target += stretched_log_slope(-guided[n_states - 2 + i], -margin_bound[i]);
-    }
+    target += stretched_log_slope(margin_bound - tail(guided, 2), 0);
     target += normal_lupdf(tail(log_depletion, n_states) | tail(expected, n_states), sigma_process);
     target += -500 * dot_self(log_depletion - fmin(fmax(log_depletion, log(depletion_bounds[1])),
                                                    log(depletion_bounds[2])));
@@ -165,14 +163,9 @@ model {
         log_ratio -= log_depletion[obs_year];
       }
       vector[n_obs] weighted = weight .* log_ratio;
-      vector[n_q] precision;
-      vector[n_q] total;
-      for (i in 1:n_q) {
-        precision[i] = sum(segment(weight, first_obs[i], q_count[i]));
-        total[i] = sum(segment(weighted, first_obs[i], q_count[i]));
-      }
       // Each log q is Gaussian given the rest, and is integrated out.
-      precision += q_precision;
+      vector[n_q] precision = group_sums(weight, last_obs) + q_precision;
+      vector[n_q] total = group_sums(weighted, last_obs);
       target += 0.5 * (sum(log(weight)) - dot_product(weighted, log_ratio)
                        + sum(square(total + q_uniform) ./ precision - log(precision)));
     }

@@ -1,5 +1,7 @@
 """The script behind every rule. It sits beside the package so that a conda job can import that too."""
 
+import os
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -8,4 +10,7 @@ from kobeflow.steps.runner import run
 job: Any = globals()["snakemake"]
 offered = {**dict(job.input.items()), **dict(job.output.items()), **job.params.settings}
 offered |= job.params.get("untracked", {})
-raise SystemExit(run(job.params.step["name"], offered, Path(job.log[0])))
+status = run(job.params.step["name"], offered, Path(job.log[0]))
+# Every file is closed by now. Tearing down the scientific libraries would add a tenth to a short job.
+sys.stdout.flush()
+os._exit(status)

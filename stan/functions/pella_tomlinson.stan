@@ -15,3 +15,9 @@ vector least_depletion(vector removed, real r, real shape) {
   vector[n] growth = per_capita(log(guess), r, shape, 0);
   return guess - (guess .* (1 + growth) - removed) ./ (1 + shape * growth - r);
 }
+
+// The sums of consecutive groups of `x`, which end at the positions `last`
+vector group_sums(vector x, array[] int last) {
+  vector[size(last) + 1] running = append_row(0, cumulative_sum(x)[last]);
+  return tail(running, size(last)) - head(running, size(last));
+}

@@ -229,7 +229,7 @@ def test_fixed_errors_late_process_error_zero_catch_and_a_peel_that_takes_a_whol
         priors={"sigma_process": {"fixed": 0.07}, "initial_depletion": {"fixed": 1}, "r": {"resilience": "medium"}},
     )
     assert result.record["leading"] == ["K", "r"]
-    assert (result.draws("sigma_process") == 0.07).all()
+    assert result.draws("sigma_process") == pytest.approx(0.07, rel=1e-12)
     assert result.draws("depletion")[:, :3] == pytest.approx(1)
     assert result.draws("process_deviation")[:, 5].std() == pytest.approx(0.07, rel=0.2)
     assert result.draws("Bmsy") / result.draws("K") == pytest.approx(np.exp(-1), rel=1e-6)

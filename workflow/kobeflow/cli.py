@@ -45,7 +45,14 @@ def _run(arguments: argparse.Namespace) -> int:
     load_study(arguments.study)  # Snakemake would meet bad YAML first, and say less about it
     command = [sys.executable, "-m", "snakemake", arguments.target or "report"]
     command += ["--snakefile", str(resources.ROOT / "workflow" / "Snakefile"), "--cores", arguments.cores]
-    command += ["--configfile", str(arguments.study), "--rerun-incomplete", *arguments.snakemake]
+    command += [
+        "--configfile",
+        str(arguments.study),
+        "--rerun-incomplete",
+        "--scheduler",
+        "greedy",
+        *arguments.snakemake,
+    ]
     environment = os.environ | ({"KOBEFLOW_RESULTS": str(arguments.results)} if arguments.results else {})
     return subprocess.run(command, env=environment).returncode
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -58,6 +59,7 @@ class Tables:
     def __init__(self, paths: list[Path]) -> None:
         self._paths = {path.stem: path for path in paths}
         self._read: dict[str, pd.DataFrame] = {}
+        self._records: dict[str, list[dict[str, Any]]] = {}
 
     def __contains__(self, name: str) -> bool:
         return name in self._paths
@@ -73,3 +75,9 @@ class Tables:
         for column, value in equal.items():
             table = table[table[column] == value]
         return table
+
+    def records(self, name: str, /, **equal: object) -> list[dict[str, Any]]:
+        """As `rows`, but as plain dictionaries, which are far quicker to look up one at a time."""
+        if name not in self._records:
+            self._records[name] = self[name].to_dict("records") if name in self else []
+        return [row for row in self._records[name] if equal.items() <= row.items()]

@@ -20,7 +20,7 @@ from kobeflow.study.data import Table
 from kobeflow.study.load import load_study
 from kobeflow.study.schema import Study
 
-FIGURE_GROUPS = ("inputs", "convergence", "fit", "validation", "status", "advice")
+FIGURE_GROUPS = ("checks", "results")
 
 
 def step(name: str) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -126,9 +126,6 @@ class Family(Block):
     data: OwnTables | None = None
     """Tables in place of the study's."""
 
-    needs_pilot: ClassVar[bool] = False
-    """Without a pilot, a family is guided only after an attempt has mixed badly."""
-
     def select(self, data: StockData) -> StockData:
         """The part of the study's data that this model sees."""
         return replace(data, indices=choose_indices(data.indices, self.indices, self.split_indices, self.se_floors))
@@ -154,6 +151,10 @@ class Family(Block):
     @abstractmethod
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         """One chain's starting point."""
+
+    def needs_pilot(self, problem: Problem) -> bool:
+        """Without a pilot, a fit is guided only after an attempt has mixed badly."""
+        return True
 
     @abstractmethod
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:

@@ -105,6 +105,11 @@ class FletcherSchaefer(Family):
         centre = [to_raw(p.distribution, typical_value(p.distribution, typical[p.quantity])) for p in priors]
         return plain_guide(centre, np.zeros(len(data.catch.years))) | {"guide_decay": _DECAY}
 
+    def needs_pilot(self, problem: Problem) -> bool:
+        """The program's own coordinates suit a lightly fished stock better than a pilot's do."""
+        K, r = (prior.distribution.median for prior in self.parameter_priors(problem.data, problem.derived)[:2])
+        return problem.data.catch.total.mean() > 0.1 * r * K
+
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
         return fitted_guide(draws, self._precision(problem), _DECAY * draws["r"][:, None]) | {"guide_decay": _DECAY}
 

@@ -59,7 +59,7 @@ class Facts:
         return self.by_name[name]
 
     def rows(self, name: str, /, **equal: object) -> list[dict[str, Any]]:
-        return self._tables.rows(name, **equal).to_dict("records") if name in self._tables else []
+        return self._tables.records(name, **equal)
 
     def label(self, quantity: str, unit: bool = False) -> Markup:
         pieces = label(quantity, self._study.stock, unit)

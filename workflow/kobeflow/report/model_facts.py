@@ -41,7 +41,7 @@ class FitFacts:
         return self._tables.rows(name, **self._keys, **equal) if name in self._tables else pd.DataFrame()
 
     def rows(self, name: str, /, **equal: object) -> list[dict[str, Any]]:
-        return self.table(name, **equal).to_dict("records")
+        return self._tables.records(self._prefix + name, **self._keys, **equal)
 
     def has(self, quantity: str) -> bool:
         if found := IN_YEAR.fullmatch(quantity):

@@ -50,7 +50,7 @@ def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
         labels = ("fit", plan.name, plan.peel, attempts)
         rng, seed = generator(plan.seed, *labels), seed_for(plan.seed, *labels)
         try:
-            if plan.model.needs_pilot and not problem.guide:
+            if plan.model.needs_pilot(problem) and not problem.guide:
                 pilot = _sample(plan.model, problem, sampler.model_copy(update=_PILOT), seed_for(seed, "pilot"), rng)
                 problem = replace(problem, guide=plan.model.guide(problem, pilot.draws))
                 cpu_seconds += pilot.cpu_seconds

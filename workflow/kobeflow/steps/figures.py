@@ -14,18 +14,11 @@ from kobeflow.study.report import Stock
 
 log = logging.getLogger(__name__)
 
-# Groups run side by side. A figure whose table is absent draws nothing.
+# The groups run side by side, and take about as long as each other. A figure with no table draws nothing.
 GROUPS: dict[str, list[Callable[[Canvas], Drawn]]] = {
-    "inputs": [
-        data.catch,
-        data.indices,
-        priors.pushforward_paths,
-        priors.pushforward_catch,
-        priors.fitted_priors,
-        priors.mean_weight,
-    ],
-    "convergence": [convergence.traces, convergence.pairs],
-    "fit": [
+    "checks": [
+        convergence.traces,
+        convergence.pairs,
         fit.index_fit,
         fit.catch_fit,
         fit.pit_residuals,
@@ -34,15 +27,27 @@ GROUPS: dict[str, list[Callable[[Canvas], Drawn]]] = {
         residuals.joint_residuals,
         residuals.runs_tests,
         residuals.process_deviations,
-    ],
-    "validation": [
-        validation.retrospective,
         validation.hindcast,
+    ],
+    "results": [
+        data.catch,
+        data.indices,
+        priors.pushforward_paths,
+        priors.pushforward_catch,
+        priors.fitted_priors,
+        priors.mean_weight,
+        validation.retrospective,
         validation.prior_posterior,
         validation.life_histories,
+        status.trajectories,
+        status.production,
+        phase.kobe,
+        phase.majuro,
+        advice.leading_scenario,
+        advice.all_scenarios,
+        advice.for_managers,
+        sensitivities.overlays,
     ],
-    "status": [status.trajectories, status.production, phase.kobe, phase.majuro],
-    "advice": [advice.leading_scenario, advice.all_scenarios, advice.for_managers, sensitivities.overlays],
 }
 
 
@@ -60,5 +65,5 @@ def draw(
         for figures in GROUPS[group]:
             for name, figure in figures(canvas):
                 files += save(figure, destination / name)
-    log.info("Drew %d figures (%s)", len(files) // 2, group)
+                log.info("Drew %s", name)
     write_manifest(manifest, files)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -38,8 +38,6 @@ def _sd_prior(quantity: str, sd: Prior | None, variance: Prior | None, default: 
 
 class PellaTomlinson(PellaTomlinsonOptions):
     """JABBA's model: Schaefer, Fox or Pella-Tomlinson production, with the catch subtracted."""
-
-    needs_pilot: ClassVar[bool] = True
 
     def select(self, data: StockData) -> StockData:
         indices = with_auxiliary(self, data, super().select(data).indices)
