@@ -14,6 +14,7 @@ lint: $(READY)
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+	for script in config/*/prepare.py; do $(VENV)/bin/mypy $$script || exit 1; done
 	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" snakefmt --check Snakefile workflow
 
 $(READY): envs/requirements.txt pyproject.toml

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -100,6 +101,14 @@ def test_a_stored_fit_reopens_whole_and_suits_arviz(fitted, tmp_path):
     tree = convert_to_datatree(str(tmp_path / "fit.nc"))
     assert tree.attrs["format_version"] == 1
     assert tree["posterior"]["biomass"].dims == ("chain", "draw", "year")
+
+
+def test_a_fit_of_format_version_1_still_opens_and_projects():
+    """The file is a short fit to the simulated stock. Never regenerate it: users hold files like it."""
+    stored = Result.open(Path(__file__).with_name("format-1.nc"))
+    assert stored.draws("biomass") == pytest.approx(stored.draws("depletion") * stored.draws("K")[:, None], rel=1e-6)
+    assert (stored.indices.names, stored.priors[1].quantity) == (["Longline", "Survey"], "r")
+    assert stored.dynamics.biomass(stored.dynamics.last_state()) == pytest.approx(stored.in_year("biomass", 1994))
 
 
 def test_a_damaged_or_newer_fit_is_refused(fitted, tmp_path):

@@ -5,6 +5,7 @@ from support import write_study
 
 from kobeflow.checks import all_variants, check_study
 from kobeflow.study.load import load_study
+from kobeflow.study.schema import Study
 
 BASE = {
     "family": "pella_tomlinson",
@@ -60,3 +61,10 @@ def test_a_prior_on_the_sd_replaces_one_on_the_variance(variants):
 def test_another_catch_series_is_found_beside_the_study(variants, tmp_path):
     found, _ = variants({"catch": {"true": {"path": "truth.csv", "columns": ["catch"]}}})
     assert found["true"].data.catch.path == tmp_path / "truth.csv"
+
+
+def test_a_varied_table_keeps_its_place_when_the_study_is_handed_to_a_job(tmp_path):
+    sensitivities = {"test": {"vary": "data.index", "values": [{"path": "index.csv", "columns": ["Survey"]}]}}
+    study = load_study(write_study(tmp_path, sensitivities=sensitivities))
+    ((name, variant),) = Study.model_validate(study.model_dump(mode="json")).stated_variants("test").items()
+    assert (name, variant.data.index.path) == ("path index.csv, columns [Survey]", tmp_path / "index.csv")

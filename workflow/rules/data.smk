@@ -1,4 +1,4 @@
-TABLES = study.data.tables().values()
+TABLES = study.all_tables()
 OBSERVED = study.data.observations().tables().values()
 
 # Preparing includes checking, so every fit waits for it.
@@ -38,6 +38,8 @@ rule tidy_data:
         ENVIRONMENT
     params:
         step=step("data.tidy"),
-        settings=settings(data=study.data, prepared=PREPARED, checksums=plan.checksums(*TABLES)),
+        settings=settings(
+            data=study.data, own=study.own_observations(), prepared=PREPARED, checksums=plan.checksums(*TABLES)
+        ),
     script:
         SCRIPT

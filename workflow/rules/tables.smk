@@ -18,7 +18,7 @@ rule collect_tables:
 rule provenance:
     """Record what went into the results."""
     input:
-        inputs=plan.table_files(*study.all_tables()),
+        inputs=plan.table_files(*TABLES),
         fit_files=[file for folder in plan.names for file in plan.fit_files(folder)],
     output:
         record_file=out("provenance.json"),

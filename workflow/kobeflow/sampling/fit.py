@@ -70,17 +70,8 @@ def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
             np.reshape(judged, (len(judged), sampler.chains, -1)), drawn.stats, sampler.max_tree_depth
         )
         misses = convergence.misses(plan.gate)
-        log.info(
-            "%s: R-hat %.3f, ESS %.0f, %d divergences, %.1f s%s",
-            *(
-                label,
-                convergence.max_rhat,
-                convergence.min_ess_bulk,
-                convergence.divergences,
-                drawn.cpu_seconds,
-            ),
-            f"; missed the gate on {', '.join(misses)}" if misses else "",
-        )
+        verdict = f"; missed the gate on {', '.join(misses)}" if misses else ""
+        log.info("%s: %s, %.1f s%s", label, convergence, drawn.cpu_seconds, verdict)
         record = {"seed": seed, "engine": drawn.engine, "sampler": sampler.model_dump(), "misses": misses}
         latest = assessment, drawn.stats, record | {"convergence": asdict(convergence)}, sampler.thin, rng
         if not misses:

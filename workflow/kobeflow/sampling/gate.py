@@ -20,6 +20,9 @@ class Convergence:
     saturated: int
     min_ebfmi: float
 
+    def __str__(self) -> str:
+        return f"R-hat {self.max_rhat:.3f}, ESS {self.min_ess_bulk:.0f}, {self.divergences} divergences"
+
     def misses(self, gate: Gate) -> list[str]:
         """The criteria that are not met. A NaN, as from a chain that never moved, meets none."""
         met = {

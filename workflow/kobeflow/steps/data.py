@@ -1,6 +1,7 @@
 """Steps that prepare the data and check them against the study."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,9 @@ import pandas as pd
 from kobeflow.checks import check_study
 from kobeflow.csv_tables import write_tables
 from kobeflow.data.inputs import Inputs, read_inputs
+from kobeflow.data.observations import read_observations
 from kobeflow.data.sources import prepare_tables
-from kobeflow.study.data import Data, Source
+from kobeflow.study.data import Data, Observations, Source
 from kobeflow.study.schema import Study
 
 log = logging.getLogger(__name__)
@@ -25,9 +27,11 @@ def prepare(
     (folder / ".stamp").write_text(stamp)
 
 
-def tidy(data: Data, prepared: Path, folder: Path) -> None:
-    """Write the data as they were understood."""
+def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path) -> None:
+    """Write the data as they were understood. `own` are the tables of models that replace some."""
     inputs = read_inputs(data, prepared)
+    notices = [*inputs.notices, *(notice for tables in own for notice in read_observations(tables, prepared).notices)]
+    inputs = replace(inputs, notices=list(dict.fromkeys(notices)))
     for notice in inputs.notices:
         log.info("Notice: %s", notice)
     write_tables(_tables(inputs), folder)

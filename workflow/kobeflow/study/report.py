@@ -1,9 +1,9 @@
 """The blocks that describe the stock and the paper."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from kobeflow.errors import suggest
 from kobeflow.study.base import Block, Name, Range, StudyPath, mistake
@@ -89,3 +89,9 @@ class Report(Block):
                 hint = suggest(file.name, [f"{section}.md" for section in PROSE_SECTIONS])
                 raise mistake(f"{file.name} is not a section of the paper, and would be left out. {hint}")
         return folder
+
+    @model_validator(mode="after")
+    def _departures_have_a_source(self) -> Self:
+        if self.prose and (self.prose / "departures.md").exists() and not self.reproduces:
+            raise mistake("departures.md would be left out. Add 'reproduces', or remove that file.", "prose")
+        return self

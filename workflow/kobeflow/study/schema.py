@@ -9,7 +9,7 @@ from kobeflow.errors import InputError, suggest
 from kobeflow.families import Family, Model
 from kobeflow.files import file_name
 from kobeflow.study.base import Block, Name, mistake
-from kobeflow.study.data import Data, Table
+from kobeflow.study.data import Data, Observations, Table
 from kobeflow.study.prior_simulation import PriorSimulation
 from kobeflow.study.projections import Projections
 from kobeflow.study.report import Report, Stock
@@ -138,9 +138,12 @@ class Study(Block):
             (("sensitivities", n), v) for n in self.sensitivities for v in self.stated_variants(n).values()
         ]
 
+    def own_observations(self) -> list[Observations]:
+        """The tables of each model or variant that replaces some of the study's."""
+        return [self.data.observations(model.data) for _, model in self._stated_models() if model.data]
+
     def all_tables(self) -> list[Table]:
-        blocks = [self.data, *(model.data for _, model in self._stated_models() if model.data)]
-        return [table for block in blocks for table in block.tables().values()]
+        return [table for block in (self.data, *self.own_observations()) for table in block.tables().values()]
 
     def prepared_names(self) -> list[str]:
         return sorted({table.prepared for table in self.all_tables() if table.prepared})

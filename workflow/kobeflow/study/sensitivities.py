@@ -1,8 +1,10 @@
 """The `sensitivities` block: sets of variants of one model, each set compared in a figure and a table."""
 
+import re
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, ValidationInfo, field_validator, model_validator
 
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
@@ -41,11 +43,21 @@ class Sensitivity(Block):
         switches = ("catch_only", "prior_only")
         return values | {key: True for key in switches if str(values.get(key)).casefold() in ("true", "yes")}
 
+    @field_validator("values")
+    @classmethod
+    def _tables_by_full_path(cls, values: list[Any] | None, info: ValidationInfo) -> list[Any] | None:
+        """Jobs run in another folder, where a relative path would mean something else."""
+        if not values or not re.fullmatch(r"data\.\w+", info.data.get("vary") or ""):
+            return values
+        return [TypeAdapter(TableOrPath).validate_python(value).model_dump(exclude_none=True) for value in values]
+
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         self.require_one("indices", "index_groups", "catch_only", "prior_only", "catch", "vary")
         if (self.vary is None) != (self.values is None):
             raise mistake("'vary' and 'values' go together. Give both.")
+        if self.vary and self.vary.split(".")[0] == "data" and self.vary.count(".") != 1:
+            raise mistake("vary one whole table, such as data.index.", "vary")
         return self
 
     def _changes(self, model: Family) -> dict[str, dict[str, Any]]:
@@ -58,7 +70,10 @@ class Sensitivity(Block):
         if self.catch_only:
             change: dict[str, Any] = {key: [] for key in ("indices", "auxiliary") if key in type(model).model_fields}
             return {"catch only": change | ({} if self.catch_only is True else {"status_priors": self.catch_only})}
-        return {_in_words(value): _set(model, str(self.vary).split("."), value) for value in self.values or []}
+        changes = {_in_words(value): _set(model, str(self.vary).split("."), value) for value in self.values or []}
+        if len(changes) < len(self.values or []):
+            raise InputError("two of its values read the same. Remove one, or rename its file.")
+        return changes
 
     def stated_variants(self, model: Family) -> dict[str, Family]:
         """The variants that are known without reading the data."""
@@ -96,6 +111,8 @@ def _set(model: Family, keys: list[str], value: Any) -> dict[str, Any]:
 
 
 def _in_words(value: Any) -> str:
+    if isinstance(value, Path):
+        return value.name
     if isinstance(value, dict):
         return ", ".join(f"{key} {_in_words(inner)}" for key, inner in value.items())
     return f"[{', '.join(map(_in_words, value))}]" if isinstance(value, list) else str(value)
