@@ -48,13 +48,15 @@ def test_a_nested_value_changes_and_its_neighbours_stay(variants):
     found, _ = variants({"vary": "priors.r.lognormal.median", "values": [0.1, 0.5]})
     priors = {name: variant.priors.r.lognormal for name, variant in found.items()}
     assert {name: (prior.median, prior.log_sd) for name, prior in priors.items()} == {
-        "0.1": (0.1, 0.25),
-        "0.5": (0.5, 0.25),
+        "median 0.1": (0.1, 0.25),
+        "median 0.5": (0.5, 0.25),
     }
 
 
 def test_a_prior_on_the_sd_replaces_one_on_the_variance(variants):
-    priors = variants({"vary": "priors.sigma_process", "values": [{"fixed": 0.05}]})[0]["fixed 0.05"].priors
+    priors = variants({"vary": "priors.sigma_process", "values": [{"fixed": 0.05}]})[0][
+        "sigma_process fixed 0.05"
+    ].priors
     assert (priors.sigma_process.fixed, priors.process_variance, priors.r.lognormal.median) == (0.05, None, 0.3)
 
 
@@ -67,4 +69,4 @@ def test_a_varied_table_keeps_its_place_when_the_study_is_handed_to_a_job(tmp_pa
     sensitivities = {"test": {"vary": "data.index", "values": [{"path": "index.csv", "columns": ["Survey"]}]}}
     study = load_study(write_study(tmp_path, sensitivities=sensitivities))
     ((name, variant),) = Study.model_validate(study.model_dump(mode="json")).stated_variants("test").items()
-    assert (name, variant.data.index.path) == ("path index.csv, columns [Survey]", tmp_path / "index.csv")
+    assert (name, variant.data.index.path) == ("index path index.csv, columns [Survey]", tmp_path / "index.csv")

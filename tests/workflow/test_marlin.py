@@ -90,6 +90,8 @@ def test_the_paper_quotes_the_tables(results):
 def test_every_figure_is_in_the_paper_and_the_html_stands_alone(results):
     html = (results / "report.html").read_text()
     images = re.findall(r"<img [^>]*>", html)
-    assert len(images) == len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.svg"))) >= 17
+    png, svg = ({file.stem for file in results.glob(f"figures/*.{kind}")} for kind in ("png", "svg"))
+    assert png == svg
+    assert len(images) == len(png - {"managers"}) >= 17  # that one is on the managers' page
     assert all(re.search(r'alt="[^"]{20}', image) and 'src="data:' in image for image in images)
     assert not re.search(r'<(script|link)[^>]*(src|href)="(?!data:)', html)

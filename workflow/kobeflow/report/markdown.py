@@ -51,7 +51,7 @@ def _pipe_table(rows: Sequence[Sequence[object]], align: str) -> str:
         shown = [re.sub(r"[\\~*]", "", cell) for cell in column]
         longest_word = max((len(word) for cell in shown for word in cell.split()), default=1)
         # Pandoc shares the page among the columns in proportion to their dashes.
-        width = max(longest_word + 3, min(max(map(len, shown[1:]), default=0) + 2, 42))
+        width = max(longest_word + 5, min(max(map(len, shown[1:]), default=0) + 3, 36))
         rules.append({"l": ":{}-", "c": ":{}:", "r": "-{}:"}[side].format("-" * (width - 1)))
     lines = [f"| {' | '.join(row)} |" for row in cells]
     lines.insert(1, f"|{'|'.join(rules)}|")

@@ -21,9 +21,14 @@ def write_reference_document(path: Path) -> None:
     default = zipfile.ZipFile(io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout))
     edits = {
         "word/styles.xml": [
-            (r'(w:styleId="Compact">.*?)(</w:style>)', r'\1<w:rPr><w:sz w:val="17"/></w:rPr>\2'),
+            (r'(w:styleId="Table">.*?)(<w:tblPr>)', r'\1<w:rPr><w:sz w:val="17"/></w:rPr>\2'),
+            (r'(w:styleId="Caption">.*?)<w:i */>', r'\1<w:sz w:val="19"/>'),
+            (
+                r"(<w:rPrDefault>.*?)<w:rFonts [^>]*>",
+                r'\1<w:rFonts w:ascii="Times New Roman" w:hAnsi="Times New Roman"/>',
+            ),
             (r'(w:styleId="Table">.*?)(<w:tblCellMar>)', rf"\1{_RULES}\2"),
-            (r'(<w:rPrDefault>.*?<w:sz w:val=")\d+', r"\g<1>21"),
+            (r'(<w:rPrDefault>.*?<w:sz w:val=")\d+', r"\g<1>22"),
         ],
         "word/document.xml": [(r"(</w:sectPr>)", rf"{_A4}\1")],
     }

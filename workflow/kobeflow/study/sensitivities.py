@@ -70,7 +70,8 @@ class Sensitivity(Block):
         if self.catch_only:
             change: dict[str, Any] = {key: [] for key in ("indices", "auxiliary") if key in type(model).model_fields}
             return {"catch only": change | ({} if self.catch_only is True else {"status_priors": self.catch_only})}
-        changes = {_in_words(value): _set(model, str(self.vary).split("."), value) for value in self.values or []}
+        keys = str(self.vary).split(".")
+        changes = {_in_words({keys[-1]: value}): _set(model, keys, value) for value in self.values or []}
         if len(changes) < len(self.values or []):
             raise InputError("two of its values read the same. Remove one, or rename its file.")
         return changes
