@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from kobeflow.arrays import interval
-from kobeflow.projections import Projector, Scenario, leading_scenario, scenarios
+from kobeflow.projections import Projecting, Scenario, leading_scenario, scenarios
 from kobeflow.status import kobe_probabilities
 from kobeflow.study.projections import CatchAdvice
 
 _ICES_PERCENTILE = 0.35
 
 
-def largest_catch(projector: Projector, goal: CatchAdvice) -> tuple[float, float]:
+def largest_catch(projector: Projecting, goal: CatchAdvice) -> tuple[float, float]:
     """The largest constant catch that meets the goal, and its probability. The catch is NaN if none does."""
     year = (goal.year or projector.years[-1]) - projector.years[0]
 
@@ -24,19 +24,20 @@ def largest_catch(projector: Projector, goal: CatchAdvice) -> tuple[float, float
     lower, upper = 0.0, float(projector.run(Scenario("none", "catch", 0))["biomass"].max())
     if probability(upper) >= goal.probability:
         return np.inf, probability(upper)
-    for _ in range(40):
+    tolerance = 1e-7 * upper
+    while upper - lower > tolerance:
         middle = (lower + upper) / 2
         lower, upper = (middle, upper) if probability(middle) >= goal.probability else (lower, middle)
     return lower, probability(lower)
 
 
-def ices_advice(projector: Projector) -> float:
+def ices_advice(projector: Projecting) -> float:
     """The 35th percentile of the catch that the rule allows in the first year of the measure."""
     catch = projector.run(Scenario("ICES rule", "ices"))["catch"][:, projector.n_interim]
     return float(np.quantile(catch, _ICES_PERCENTILE))
 
 
-def projection_tables(projector: Projector) -> dict[str, pd.DataFrame]:
+def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
     spec, years, paths, status = projector.spec, projector.years, [], []
     for scenario in scenarios(spec, projector.recent_catch):
         series = projector.run(scenario)

@@ -12,6 +12,8 @@ from pathlib import Path
 from kobeflow import __version__, resources
 from kobeflow.errors import InputError
 
+TARGETS = ("grids", "tables", "report")
+
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="kobeflow", description="From catch and index data to an assessment paper.")
@@ -20,9 +22,10 @@ def _parser() -> argparse.ArgumentParser:
 
     run = commands.add_parser("run", help="run a study", epilog="Anything after -- goes to Snakemake.")
     run.add_argument("study", type=Path, help="the study file")
-    run.add_argument("target", nargs="?", metavar="tables|report", help="default: report")
+    run.add_argument("target", nargs="?", metavar="|".join(TARGETS), help="default: report")
     run.add_argument("--results", type=Path, metavar="DIR", help="default: results/<name>")
-    run.add_argument("--cores", default="all", metavar="N", help="default: all")
+    run.add_argument("--cores", metavar="N", help="default: all")
+    run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
     run.set_defaults(action=_run)
 
     check = commands.add_parser("check", help="read a study and its tables, and say what was understood")
@@ -44,16 +47,23 @@ def _run(arguments: argparse.Namespace) -> int:
 
     load_study(arguments.study)  # Snakemake would meet bad YAML first, and say less about it
     command = [sys.executable, "-m", "snakemake", arguments.target or "report"]
-    command += ["--snakefile", str(resources.ROOT / "workflow" / "Snakefile"), "--cores", arguments.cores]
+    command += ["--snakefile", str(resources.ROOT / "workflow" / "Snakefile")]
+    if arguments.slurm:
+        command += ["--profile", str(resources.ROOT / "profiles" / "slurm")]
+    if arguments.cores or not arguments.slurm:
+        command += ["--cores", arguments.cores or "all"]
     command += [
         "--configfile",
-        str(arguments.study),
+        str(arguments.study.absolute()),
         "--rerun-incomplete",
         "--scheduler",
         "greedy",
         *arguments.snakemake,
     ]
     environment = os.environ | ({"KOBEFLOW_RESULTS": str(arguments.results)} if arguments.results else {})
+    if os.name == "posix":
+        # Become Snakemake, so that a signal meant for this command reaches the process that holds the results.
+        os.execve(sys.executable, command, environment)
     return subprocess.run(command, env=environment).returncode
 
 
@@ -101,8 +111,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Before Python 3.13, argparse cannot find an optional positional that comes after an option.
         if stray and not arguments.target and not stray[0].startswith("-"):
             arguments.target = stray.pop(0)
-        if arguments.target not in (None, "tables", "report"):
-            parser.error(f"the target is tables or report, not '{arguments.target}'")
+        if arguments.target not in (None, *TARGETS):
+            parser.error(f"the target is {', '.join(TARGETS[:-1])} or {TARGETS[-1]}, not '{arguments.target}'")
     if stray:
         parser.error(f"unrecognized arguments: {' '.join(stray)}")
     try:

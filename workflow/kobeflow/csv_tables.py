@@ -1,7 +1,7 @@
 """Reading and writing the tables that kobeflow produces."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,15 @@ TEXT_COLUMNS = (
     "of",
     "variant",
     "threshold",
+    "grid",
+    "member",
+    "setting",
+    "level",
+    "file",
+    "misses",
+    "period",
+    "at_bound",
+    "candidate",
 )
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -47,10 +56,23 @@ def _with_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFram
     return table
 
 
+def labelled(tables: dict[str, pd.DataFrame], **labels: object) -> dict[str, pd.DataFrame]:
+    """Each table with `labels` as its first columns."""
+    return {name: table.assign(**labels)[[*labels, *table.columns]] for name, table in tables.items()}
+
+
+def stacked(parts: Iterable[dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """The tables of the same name, one under another."""
+    pieces: dict[str, list[pd.DataFrame]] = {}
+    for name, table in (entry for part in parts for entry in part.items()):
+        pieces.setdefault(name, []).append(table)
+    return {name: pd.concat(frames) for name, frames in pieces.items()}
+
+
 def write_tables(tables: dict[str, pd.DataFrame], folder: Path, **labels: str) -> None:
     """Write each table as `<name>.csv`, with `labels` as its first columns."""
-    for name, table in tables.items():
-        write_table(table.assign(**labels)[[*labels, *table.columns]], folder / f"{name}.csv")
+    for name, table in labelled(tables, **labels).items():
+        write_table(table, folder / f"{name}.csv")
 
 
 class Tables:

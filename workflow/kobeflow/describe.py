@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from kobeflow.checks import all_variants, check_study
+from kobeflow.checks import Checked
 from kobeflow.data.indices import Indices
-from kobeflow.data.inputs import read_inputs
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import lognormal
 from kobeflow.families import Family
@@ -17,31 +16,67 @@ from kobeflow.wording import significant, year_spans
 
 
 def describe(study: Study, prepared: Path) -> Iterator[str]:
-    by_model, inputs, unit = check_study(study, prepared), read_inputs(study.data, prepared), study.stock.unit
+    checked = Checked(study, prepared)
     yield f"Study {study.name}\n"
-    yield from _catch(inputs.data, unit, "")
-    yield from _series("Indices", inputs.data.indices)
-    yield from _series("Auxiliary series", inputs.data.auxiliary)
-    if weights := inputs.weights:
-        yield f"Weights: {weights.count.sum():,.0f} fish, {year_spans(weights.year)}"
-    notices = [*inputs.notices, *(notice for data in by_model.values() for notice in data.notices)]
-    for notice in dict.fromkeys(notices):
-        yield f"Notice: {notice}"
+    if inputs := checked.inputs:
+        yield from _catch(inputs.data, study.stock.unit, "")
+        indices = inputs.data.indices
+        yield from _series("Indices", indices.where(~indices.named([study.trend.name] if study.trend else [])))
+        yield from _series("Auxiliary series", inputs.data.auxiliary)
+        if weights := inputs.weights:
+            yield f"Weights: {weights.count.sum():,.0f} fish, {year_spans(weights.year)}"
+    yield from _lengths(checked)
+    yield from _recruitment(checked)
+    yield from (f"Notice: {notice}" for notice in checked.notices)
+    if study.models:
+        yield from _models(checked)
+    yield "No mistakes were found. Nothing was fitted."
+
+
+def _models(checked: Checked) -> Iterator[str]:
+    study = checked.study
     for name, model in study.models.items():
-        data = by_model[name]
-        fitted = model.select(data).indices.names
-        yield f"\nModel {name} ({model.family}), fitted to {', '.join(fitted) or 'no index'}"
+        data = model.select(checked.by_model[name])
+        yield f"\nModel {name} ({model.family}), fitted to {', '.join(data.indices.names) or 'no index'}"
         if model.data and model.data.catch:
-            yield from _catch(data, unit, "  ")
-        yield from _priors(model, model.select(data))
+            yield from _catch(data, study.stock.unit, "  ")
+        yield from _priors(model, data)
     yield ""
-    for name, variants in all_variants(study, prepared).items():
+    for name, variants in checked.variants.items():
         yield f"Sensitivity {name}: {'; '.join(variants)}"
+    for name, grid in study.grids.items():
+        parts = [f"{factor} ({', '.join(levels)})" for factor, levels in grid.levels().items()]
+        parts += [f"{grid.draws:,} draws of {', '.join(grid.random)}"] if grid.draws else []
+        yield f"Grid {name}: {grid.size:,} members, from {' by '.join(parts)}; weights: {', '.join(grid.weights)}"
     yield f"Peels: {study.retrospective.peels}"
     if study.projections:
-        last = inputs.data.catch.years[-1]
+        last = checked.by_model[study.base_model].catch.years[-1]
         yield f"Projections: {last + 1}–{last + study.projections.years}"
-    yield "No mistakes were found. Nothing was fitted."
+
+
+def _lengths(checked: Checked) -> Iterator[str]:
+    if data := checked.lengths:
+        yield f"Lengths, in bins of {data.edges[1]:g}:"
+        for fleet in dict.fromkeys(sample.fleet for sample in data.samples):
+            own = [sample for sample in data.samples if sample.fleet == fleet]
+            yield f"  {fleet}: {sum(one.counts.sum() for one in own):,.0f} fish, {year_spans(one.year for one in own)}"
+        for fleet, reason in dict.fromkeys((row[0], row[2]) for row in data.dropped):
+            rows = [row for row in data.dropped if (row[0], row[2]) == (fleet, reason)]
+            years = year_spans(row[1] for row in rows)
+            yield f"  Dropped from {fleet}, {reason}: {sum(row[3] for row in rows):,.0f} fish, {years}"
+    if (series := checked.trend_series) is not None and (trend := checked.study.trend):
+        yield f"Trend '{trend.name}' through {', '.join(series.names)}: {year_spans(series.year)}"
+
+
+def _recruitment(checked: Checked) -> Iterator[str]:
+    for name, data in checked.recruitment.items():
+        (spawning, recruits), years = data.pairs, year_spans(data.years[data.fitted])
+        spans = [f"{values.min():,.6g} to {values.max():,.6g}" for values in (spawning, recruits)]
+        yield f"Scenario {name}: {len(spawning)} pairs, {years}; spawning biomass {spans[0]}; recruits {spans[1]}"
+        if ages := data.at_age:
+            periods = ", ".join(period.name for period in ages.periods)
+            unfished = f"unfished spawning biomass per recruit {ages.unfished_per_recruit:.4g}"
+            yield f"  Ages {ages.ages[0]} to {ages.ages[-1]}+; {unfished}; selectivity: {periods}"
 
 
 def _catch(data: StockData, unit: str, indent: str) -> Iterator[str]:

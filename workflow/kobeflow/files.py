@@ -34,7 +34,7 @@ def _hashed(name: str) -> str:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` only if the block finishes."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{os.getpid()}-{path.name}")
+    scratch = path.with_name(f".kobeflow-{os.getpid()}-{path.name}")
     try:
         yield scratch
         scratch.replace(path)

@@ -29,6 +29,8 @@ _QUANTITIES = {
     "harvest_rate": ("U", "per year"),
     "catch": ("Catch", "{unit}"),
     "process_deviation": ("Process error", "log scale"),
+    "bmsy_k": ("{B}_{MSY}/K", ""),
+    "first_depletion": ("First-year {B}/K", ""),
     "nrmse": ("NRMSE", ""),
     "mase": ("MASE", ""),
 }
@@ -49,6 +51,13 @@ LIFE_HISTORY = {
     "reproductive_cycle": "Reproductive cycle (years)",
     "Lc": "Length at first capture (cm)",
     "r": "r (per year)",
+}
+WEIGHTINGS = {
+    "equal": "equal weights",
+    "stated": "stated weights",
+    "dic": "DIC weights",
+    "stacking": "stacking weights",
+    "hindcast": "hindcast weights",
 }
 STAGES = {
     "drawn": "Drawn",

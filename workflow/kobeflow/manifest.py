@@ -11,6 +11,10 @@ def listed(manifest: Path) -> list[Path]:
     return [Path(os.path.normpath(manifest.parent / line)) for line in lines]
 
 
+def write_list(manifest: Path, files: list[Path]) -> None:
+    write_text(manifest, "".join(f"{os.path.relpath(file, manifest.parent)}\n" for file in files))
+
+
 def write_manifest(manifest: Path, files: list[Path]) -> None:
     """List `files`, and delete those that the step wrote last time and no longer does."""
     # Snakemake removes a rule's output before it runs, so the last list is kept under another name.
@@ -18,13 +22,12 @@ def write_manifest(manifest: Path, files: list[Path]) -> None:
     if previous.exists():
         for stale in set(listed(previous)) - {Path(os.path.normpath(file)) for file in files}:
             stale.unlink(missing_ok=True)
-    text = "".join(f"{os.path.relpath(file, manifest.parent)}\n" for file in files)
-    write_text(previous, text)
-    write_text(manifest, text)
+    write_list(previous, files)
+    write_list(manifest, files)
 
 
 def drop_broken(folder: Path) -> None:
     """Remove each manifest that lists a missing file, so that its step runs again."""
-    for manifest in folder.glob("*.manifest"):
+    for manifest in folder.rglob("*.manifest"):
         if not all(file.exists() for file in listed(manifest)):
-            manifest.unlink()
+            manifest.unlink(missing_ok=True)

@@ -3,7 +3,8 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,13 @@ from kobeflow.errors import InputError
 from kobeflow.families import Family
 from kobeflow.files import file_name, sha256
 from kobeflow.fingerprint import fingerprint
+from kobeflow.locks import claim
 from kobeflow.manifest import drop_broken
 from kobeflow.study.data import Table
 from kobeflow.study.load import load_study
 from kobeflow.study.schema import Study
 
-FIGURE_GROUPS = ("checks", "results")
+_checksum = cache(sha256)  # many jobs name the same file
 
 
 def step(name: str) -> dict[str, str]:
@@ -33,7 +35,7 @@ def settings(**values: Any) -> Callable[[Any], dict[str, Any]]:
     return lambda wildcards: to_jsonable_python(values)
 
 
-def _without_prose(model: Family) -> Family:
+def without_prose(model: Family) -> Family:
     """Rewording a model's description refits nothing."""
     return model.model_copy(update={"description": "", "extends": None})
 
@@ -43,13 +45,20 @@ class Plan:
         self.study, self.results = study, results.absolute()
         self.names = {file_name(name): name for name in study.models}
         self.sensitivities = {file_name(name): name for name in study.sensitivities}
+        self.grids = {file_name(name): name for name in study.grids}
+        self.scenarios = {file_name(name): name for name in study.scenarios}
         self.peels = range(study.retrospective.peels + 1)
 
     @classmethod
-    def load(cls, config_files: Sequence[Path], overrides: Mapping[str, Any]) -> "Plan":
-        """Load the study, or the demo if none is given. Bad input ends the run here, with its message."""
+    def load(cls, config_files: Sequence[Path], overrides: Mapping[str, Any], claims: bool = False) -> "Plan":
+        """Load the study, or the demo if none is given. Bad input ends the run here, with its message.
+
+        `claims` is for the process that will start jobs: it takes the results folder for itself.
+        """
         overrides = dict(overrides)
         results = overrides.pop("results", None) or os.environ.get("KOBEFLOW_RESULTS")
+        if named := overrides.pop("study", None):
+            config_files = [Path(str(named))]
         first, *overlays = config_files or [resources.CONFIG / "demo" / "study.yaml"]
         try:
             study = load_study(first, overlays, overrides)
@@ -57,10 +66,12 @@ class Plan:
             # Otherwise the job that prepares the tables checks them, and every fit waits for that job.
             if plan.has_tables():
                 check_study(study, plan.results / "work/prepared")
+            if claims:
+                claim(plan.results)
         except InputError as error:
             sys.exit(f"Error: {error}")
-        # Jobs run in the results folder, and the mirror is named from where the user stands.
-        for variable in ("KOBEFLOW_DATA_MIRROR", "KOBEFLOW_CACHE", "CMDSTAN"):
+        # Jobs run in the results folder, and these are named from where the user stands.
+        for variable in ("KOBEFLOW_RESULTS", "KOBEFLOW_DATA_MIRROR", "KOBEFLOW_CACHE", "CMDSTAN"):
             if os.environ.get(variable):
                 os.environ[variable] = str(Path(os.environ[variable]).absolute())
         drop_broken(plan.results / "work")
@@ -87,7 +98,7 @@ class Plan:
 
     def checksums(self, *tables: Table | None) -> list[str]:
         """Of the user's own files. Dates alone would miss a table replaced by an older one."""
-        return [sha256(table.path) for table in tables if table and table.path]
+        return [_checksum(table.path) for table in tables if table and table.path]
 
     def model(self, wildcards: Any) -> Family:
         return self.study.models[self.names[wildcards.model]]
@@ -110,18 +121,33 @@ class Plan:
         stages = {"mean_weight" if name == "depletion" else "pushforward" for name in priors}
         return [self.path(f"work/{stage}") for stage in sorted(stages)]
 
-    def _sampling(self, name: str, model: Family, *variants: Family) -> dict[str, Any]:
-        study = self.study
+    def data_files(self, *models: Family) -> list[str]:
+        """The tables that these models are fitted to, with the trend if one of them fits it."""
+        fits_trend = any(self.study.data.observations(model.data).trend_index for model in models)
+        return self.table_files(*self.observed(*models)) + [self.path("work/trend")] * fits_trend
+
+    def fixed_sources(self, tables: Sequence[Table], programs: Iterable[str]) -> dict[str, Any]:
+        """Where a job's data are, with the checksums of those and of its Stan programs."""
         return {
-            "name": name,
-            "model": _without_prose(model),
-            "seed": study.seed,
-            "sampler": study.sampler,
-            "gate": study.convergence,
             "prepared": self.path("work/prepared"),
-            "checksums": self.checksums(*self.observed(model, *variants)),
-            "program": [sha256(file) for file in resources.stan_sources(model.family)],
+            "checksums": list(dict.fromkeys(self.checksums(*tables))),
+            "program": [_checksum(file) for name in sorted(set(programs)) for file in resources.stan_sources(name)],
         }
+
+    def sources(self, *models: Family) -> dict[str, Any]:
+        return self.fixed_sources(self.observed(*models), (model.family for model in models))
+
+    def sampling(self) -> dict[str, Any]:
+        return {"seed": self.study.seed, "sampler": self.study.sampler, "gate": self.study.convergence}
+
+    def _sampling(self, name: str, model: Family, *variants: Family) -> dict[str, Any]:
+        return {"name": name, "model": without_prose(model), **self.sampling(), **self.sources(model, *variants)}
+
+    def trend_settings(self) -> dict[str, Any]:
+        trend = self.study.trend
+        assert trend
+        own = {"spec": trend, "peels": self.study.trend_peels}
+        return to_jsonable_python(own | self.sampling() | self.fixed_sources(trend.tables(), ["trend"]))
 
     def fit_settings(self, wildcards: Any) -> dict[str, Any]:
         model = self.model(wildcards)
@@ -133,22 +159,41 @@ class Plan:
         own = {
             "of": study.varied_model(name),
             "index_mode": study.sensitivities[name].indices,
-            "stated": {label: _without_prose(variant) for label, variant in study.stated_variants(name).items()},
+            "stated": {label: without_prose(variant) for label, variant in study.stated_variants(name).items()},
             "data": study.data.observations(),
         }
         return to_jsonable_python(self._sampling(name, *self.variants(wildcards)) | own)
 
     def table_parts(self) -> list[str]:
         """The folders whose tables are gathered into tables/."""
-        simulation = self.study.prior_simulation
-        parts = ["data"]
+        study, simulation = self.study, self.study.prior_simulation
+        blocks = {
+            "data": self.names,
+            "lengths": study.lengths,
+            "trend": study.trend,
+            "stock_recruit": study.stock_recruit,
+        }
+        parts = [part for part, present in blocks.items() if present]
         if simulation:
             parts += ["life_histories", "pushforward", *(["mean_weight"] if simulation.mean_weight else [])]
         parts += [f"summaries/{folder}" for folder in self.names]
         if self.study.projections:
             parts += [f"projections/{folder}" for folder in self.names]
         parts += [f"sensitivities/{folder}" for folder in self.sensitivities]
+        for folder, name in self.grids.items():
+            parts += [f"grids/{folder}", *(f"ensembles/{folder}/{one}" for one in study.grids[name].weights)]
         return [self.path(f"work/{part}") for part in parts]
+
+    def figure_groups(self) -> list[str]:
+        study = self.study
+        groups = {
+            "checks": study.models,
+            "results": study.models,
+            "grids": study.grids,
+            "lengths": study.lengths or study.trend,
+            "stock_recruit": study.stock_recruit,
+        }
+        return [group for group, present in groups.items() if present]
 
     def report_sources(self) -> list[Path]:
         """The templates, and the stock's own prose and references."""

@@ -1,7 +1,7 @@
 """Projections of any family, through its one-year step."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def future_deviations(fit: Result, dynamics: Dynamics, spec: Projections, rng: n
     past = fit.draws("process_deviation")[:, 1:]
     past = past[:, past.any(axis=0)]  # without the years before process error began
     shape = (spec.years + 1, len(past))
-    if spec.process_error == "deterministic":
+    if spec.process_error == "deterministic" or not past.size:
         return np.zeros(shape)
     if spec.process_error == "resampled":
         return past[np.arange(len(past)), rng.integers(past.shape[1], size=shape)]
@@ -64,6 +64,17 @@ def future_deviations(fit: Result, dynamics: Dynamics, spec: Projections, rng: n
     return dynamics.deviation(normal)
 
 
+class Projecting(Protocol):
+    """What advice needs of a fit's projections, or of an ensemble's."""
+
+    spec: Projections
+    years: Array
+    recent_catch: float
+    n_interim: int
+
+    def run(self, scenario: Scenario) -> dict[str, Array]: ...
+
+
 class Projector:
     """Every scenario meets the same process error, so that they differ only by the fishing."""
 
@@ -73,6 +84,7 @@ class Projector:
         self.recent_catch, self.n_interim = recent_catch(fit, spec), spec.interim_years(fit.years[-1])
         self._dynamics, self._deviations = dynamics, future_deviations(fit, dynamics, spec, rng)
         self._K, self._bmsy, self._fmsy = map(fit.draws, ("K", "Bmsy", "Fmsy"))
+        self.n_draws = len(self._K)
         self._start = self._step(dynamics.last_state(), fit.draws("catch")[:, -1], self._deviations[0]).next_state
         interim = self.recent_catch if spec.interim_catch is None else spec.interim_catch
         self._interim = [Scenario("interim", "catch", catch) for catch in np.broadcast_to(interim, self.n_interim)]

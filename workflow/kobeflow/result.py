@@ -1,7 +1,7 @@
 """The one result type. Every family produces it, and every later stage reads only it."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -93,11 +93,20 @@ class Result:
             ),
         }
         record = record | {"leading": assessment.leading, "priors": list(map(asdict, assessment.priors))}
-        attrs = {
-            "format_version": FORMAT_VERSION,
-            "kobeflow_version": __version__,
-            "record": json.dumps(record),
-        }
+        return cls._of_groups(groups, record)
+
+    @classmethod
+    def of_draws(
+        cls, variables: Mapping[str, tuple[Sequence[str], Array]], years: Array, catch: Array, record: dict[str, Any]
+    ) -> Self:
+        """Posterior draws alone, as one chain. Each variable comes with its dimensions after the draws."""
+        posterior = {name: ((*_DRAWS, *dims), values[None]) for name, (dims, values) in variables.items()}
+        observed = xr.Dataset({"catch": ("year", catch)}, {"year": years})
+        return cls._of_groups({"posterior": xr.Dataset(posterior, {"year": years}), "observed_data": observed}, record)
+
+    @classmethod
+    def _of_groups(cls, groups: dict[str, xr.Dataset], record: dict[str, Any]) -> Self:
+        attrs = {"format_version": FORMAT_VERSION, "kobeflow_version": __version__, "record": json.dumps(record)}
         return cls(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups}))
 
     def save(self, path: Path) -> None:
@@ -105,7 +114,7 @@ class Result:
             self.tree.to_netcdf(scratch, engine="h5netcdf")
 
     @classmethod
-    def open(cls, path: Path, groups: Sequence[str] = _GROUPS) -> Self:
+    def open(cls, path: Path, groups: Sequence[str] | None = None) -> Self:
         """Read the whole fit, or to save time only some of its groups."""
         try:
             root = xr.load_dataset(path, engine="h5netcdf")
@@ -115,6 +124,8 @@ class Result:
                     f"{path}: its format version is {version}, and this kobeflow reads {FORMAT_VERSION}. "
                     "Upgrade kobeflow, or delete the file to fit again."
                 )
+            if groups is None:
+                groups = ("posterior", "observed_data") if "members" in json.loads(root.attrs["record"]) else _GROUPS
             parts = {group: xr.load_dataset(path, engine="h5netcdf", group=group) for group in groups}
             return cls(xr.DataTree.from_dict({"/": root, **parts}))
         except OSError:
@@ -156,11 +167,10 @@ class Result:
 
     @property
     def scalars(self) -> list[str]:
-        variables = self.tree["posterior"].data_vars
-        return [str(name) for name in variables if variables[name].dims == _DRAWS]
+        return [str(name) for name, variable in self.tree["posterior"].variables.items() if variable.dims == _DRAWS]
 
     def values(self, group: str, name: str) -> Array:
-        return self.tree[group][name].to_numpy()
+        return self.tree[group].variables[name].values
 
     def chains(self, name: str, group: str = "posterior") -> Array:
         """Draws as (chain, draw, ...), in the order they were sampled."""

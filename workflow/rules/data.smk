@@ -17,6 +17,10 @@ if study.data.prepare:
             out("logs/prepare_data.log"),
         conda:
             ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=4000,
+            runtime=30,
         params:
             step=step("data.prepare"),
             settings=settings(**plan.preparation()),
@@ -29,17 +33,25 @@ if study.data.prepare:
 rule tidy_data:
     """Write the tables as they were understood."""
     input:
-        plan.table_files(*TABLES),
+        plan.table_files(*study.stock_tables()),
+        [out("work/trend")] if study.fits_trend else [],
     output:
         folder=directory(out("work/data")),
     log:
         out("logs/tidy_data.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
     params:
         step=step("data.tidy"),
         settings=settings(
-            data=study.data, own=study.own_observations(), prepared=PREPARED, checksums=plan.checksums(*TABLES)
+            data=study.data,
+            own=study.own_observations(),
+            prepared=PREPARED,
+            checksums=plan.checksums(*study.stock_tables()),
         ),
     script:
         SCRIPT

@@ -19,6 +19,10 @@ rule summarise:
         out("logs/summarise/{model}.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
     params:
         step=step("summaries.summarise"),
         settings=summary_settings,

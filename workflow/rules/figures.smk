@@ -8,6 +8,10 @@ rule figures:
         out("logs/figures/{group}.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
     params:
         step=step("figures.draw"),
         settings=lambda wildcards: settings(

@@ -1,7 +1,7 @@
 rule fit:
     """Fit one model to one peel, through the convergence gate."""
     input:
-        lambda wildcards: plan.table_files(*plan.observed(plan.model(wildcards))),
+        lambda wildcards: plan.data_files(plan.model(wildcards)),
         PREPARATION,
         derived=lambda wildcards: plan.derived_folders(plan.model(wildcards)),
     output:
@@ -10,6 +10,10 @@ rule fit:
         out("logs/fit/{model}/peel{peel}.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=120,
     params:
         step=step("fit.fit_peel"),
         settings=lambda wildcards: plan.fit_settings(wildcards),

@@ -13,6 +13,10 @@ if simulation:
         priority: 10
         conda:
             ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=2000,
+            runtime=30,
         params:
             step=step("priors.life_histories"),
             settings=settings(spec=simulation.life_histories(), seed=study.seed),
@@ -31,11 +35,15 @@ if simulation:
         priority: 10
         conda:
             ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=2000,
+            runtime=30,
         params:
             step=step("priors.pushforward"),
             settings=settings(
                 spec=simulation.pushforward,
-                data=study.data.observations(),
+                data=study.data.observations(OwnTables(trend_index=False)),
                 prepared=PREPARED,
                 seed=study.seed,
                 checksums=plan.checksums(*OBSERVED),
@@ -58,6 +66,10 @@ if simulation and simulation.mean_weight:
         priority: 10
         conda:
             ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=2000,
+            runtime=60,
         params:
             step=step("priors.mean_weight"),
             settings=settings(

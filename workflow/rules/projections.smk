@@ -12,6 +12,10 @@ rule project:
         out("logs/project/{model}.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
     params:
         step=step("projections.project"),
         settings=projection_settings,

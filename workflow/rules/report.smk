@@ -14,6 +14,10 @@ rule write_report:
         out("logs/write_report.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
     params:
         step=step("report.write"),
         settings=settings(study=study, checksums=REPORT_CHECKSUMS),
@@ -33,6 +37,10 @@ rule render:
         out("logs/render/{paper}-{format}.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=20,
     params:
         step=step("report.render_document"),
         settings=settings(renderer=study.report.renderer, checksums=REPORT_CHECKSUMS),

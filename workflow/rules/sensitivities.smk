@@ -1,7 +1,7 @@
 rule sensitivity:
     """Fit the variants of one sensitivity."""
     input:
-        lambda wildcards: plan.table_files(*plan.observed(*plan.variants(wildcards))),
+        lambda wildcards: plan.data_files(*plan.variants(wildcards)),
         PREPARATION,
         derived=lambda wildcards: plan.derived_folders(*plan.variants(wildcards)),
     output:
@@ -12,6 +12,10 @@ rule sensitivity:
     priority: 5
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=480,
     params:
         step=step("sensitivities.fit_variants"),
         settings=lambda wildcards: plan.sensitivity_settings(wildcards),

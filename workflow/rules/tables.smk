@@ -8,6 +8,10 @@ rule collect_tables:
         out("logs/collect_tables.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=20,
     params:
         step=step("collect.tables"),
         settings=settings(destination=out("tables")),
@@ -18,6 +22,7 @@ rule collect_tables:
 rule provenance:
     """Record what went into the results."""
     input:
+        tables=rules.collect_tables.output.manifest,
         inputs=plan.table_files(*TABLES),
         fit_files=[file for folder in plan.names for file in plan.fit_files(folder)],
     output:
@@ -26,6 +31,10 @@ rule provenance:
         out("logs/provenance.log"),
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
     params:
         step=step("collect.provenance"),
         settings=settings(study=study),

@@ -27,6 +27,20 @@ _MARKS = [
 ]
 
 
+@dataclass(frozen=True)
+class Key:
+    """The column that a table's rows are told apart by, and that marks its row of headings."""
+
+    word: str
+    headings: frozenset[str]
+    example: int
+
+
+YEAR = Key("year", frozenset(YEAR_HEADINGS), 1995)
+SAMPLE_YEAR = Key("year", YEAR.headings | {"yearindex"}, 1995)
+AGE = Key("age", frozenset({"age", "ages", "edad", "idade"}), 3)
+
+
 @dataclass
 class Cells:
     path: Path
@@ -42,7 +56,7 @@ def fold(heading: Cell) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", str(heading)).casefold() if c.isalnum())
 
 
-def read_cells(path: Path, table: Table) -> Cells:
+def read_cells(path: Path, table: Table, key: Key = YEAR) -> Cells:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path}: larger than 100 MB. Total it by year first.")
@@ -53,10 +67,10 @@ def read_cells(path: Path, table: Table) -> Cells:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or protected Excel file. Save it as .xlsx or as CSV.")
     if content.startswith(b"PK\x03\x04"):
-        rows, delimiter = _workbook_rows(path, content, table.sheet), ""
+        rows, delimiter = _workbook_rows(path, content, table.sheet, key), ""
     else:
-        rows, delimiter = _text_rows(path, _decode(path, content, table.encoding, notices))
-    return _under_header(path, rows, delimiter, notices)
+        rows, delimiter = _text_rows(path, _decode(path, content, table.encoding, notices), key)
+    return _under_header(path, rows, delimiter, notices, key)
 
 
 def _decode(path: Path, content: bytes, encoding: str | None, notices: list[str]) -> str:
@@ -77,7 +91,7 @@ def _decode(path: Path, content: bytes, encoding: str | None, notices: list[str]
     return content.decode("cp1252", errors="replace")
 
 
-def _text_rows(path: Path, text: str) -> tuple[list[Row], str]:
+def _text_rows(path: Path, text: str, key: Key) -> tuple[list[Row], str]:
     text = text.rstrip("\x1a")
     lines = io.StringIO(text, newline="").readlines()
 
@@ -94,7 +108,7 @@ def _text_rows(path: Path, text: str) -> tuple[list[Row], str]:
 
     def header_width(delimiter: str) -> int:
         rows = split(lines[:_HEADER_WITHIN], delimiter)
-        at = _header_position(rows)
+        at = _header_position(rows, key)
         return 0 if at is None else len(rows[at][1])
 
     # Spaces come last: they also stand inside headings.
@@ -109,7 +123,7 @@ def _trim(cell: str) -> str:
     return " ".join(cell.split())
 
 
-def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
+def _workbook_rows(path: Path, content: bytes, sheet: str | None, key: Key) -> list[Row]:
     import openpyxl
 
     def cell(value: object, formula: object) -> Cell:
@@ -138,7 +152,7 @@ def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
         if sheet not in sheets:
             raise InputError(f"{path}: there is no sheet '{sheet}'. {suggest(sheet, sheets)}")
         return sheets[sheet]
-    tables = [name for name, rows in sheets.items() if _header_position(rows) is not None]
+    tables = [name for name, rows in sheets.items() if _header_position(rows, key) is not None]
     if len(tables) > 1:
         raise InputError(
             f"{path}: several sheets hold tables ({', '.join(tables)}). "
@@ -147,23 +161,23 @@ def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
     return sheets[tables[0]] if tables else []
 
 
-def _header_position(rows: list[Row]) -> int | None:
+def _header_position(rows: list[Row], key: Key) -> int | None:
     """The last row that names a year column before the data begin; a title may say "Year" too."""
     found = None
     for position, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
-        if any(fold(cell) in YEAR_HEADINGS for cell in cells) and sum(cell != "" for cell in cells) > 1:
+        if any(fold(cell) in key.headings for cell in cells) and sum(cell != "" for cell in cells) > 1:
             found = position
         elif found is not None and any(cell != "" for cell in cells):
             break
     return found
 
 
-def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str]) -> Cells:
-    at = _header_position(rows)
+def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str], key: Key) -> Cells:
+    at = _header_position(rows, key)
     if at is None:
         raise InputError(
-            f"{path}: no row of headings with a year column was found. "
-            "Put 'year' above the years, and a name above each column of values."
+            f"{path}: no row of headings with {'an' if key is AGE else 'a'} {key.word} column was found. "
+            f"Put '{key.word}' above the {key.word}s, and a name above each column of values."
         )
     header = [f"{cell:g}" if isinstance(cell, float) else cell for cell in rows[at][1]]
     body = [

@@ -1,5 +1,6 @@
 """Indices of abundance, and their standard errors."""
 
+import hashlib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
@@ -55,6 +56,15 @@ class Indices:
         return np.array(
             [bool({name, origin} & wanted) for name, origin in zip(self.name, self.origin, strict=True)], bool
         )
+
+    def canonical_order(self) -> Array:
+        """An order of the observations that does not depend on how they are named or split."""
+        return np.lexsort((self.value, self.year))
+
+    def signature(self) -> str:
+        """The same for any two models that are fitted to the same observations."""
+        order = self.canonical_order()
+        return hashlib.sha256(np.array([self.year[order], self.value[order]], float).tobytes()).hexdigest()
 
     def joined(self, other: Self) -> Self:
         return type(self)(*(np.concatenate([getattr(part, c.name) for part in (self, other)]) for c in fields(self)))

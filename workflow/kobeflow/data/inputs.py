@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData, read_observations
 from kobeflow.data.series import Series, SeriesTable
 from kobeflow.data.weights import Weights, read_weights
@@ -17,9 +18,9 @@ class Inputs:
     notices: list[str]
 
 
-def read_inputs(spec: Data, prepared: Path) -> Inputs:
+def read_inputs(spec: Data, prepared: Path, trend: Indices | None = None) -> Inputs:
     """`prepared` is the folder of the tables that the study's script wrote."""
-    data = read_observations(spec.observations(), prepared)
+    data = read_observations(spec.observations(), prepared, trend)
     weights = read_weights(spec.weights, prepared) if spec.weights else None
     truth = []
     if spec.truth:

@@ -1,13 +1,17 @@
 """Catch and indices, joined on year."""
 
-from dataclasses import dataclass, field
+import hashlib
+import json
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
+
+import numpy as np
 
 from kobeflow.data.catch import Catch, catch_columns, read_catch
 from kobeflow.data.indices import Indices, index_columns, read_indices
 from kobeflow.data.series import SeriesTable, spread_kind
 from kobeflow.errors import InputError
-from kobeflow.study.data import Observations
+from kobeflow.study.data import Observations, Table
 from kobeflow.wording import year_spans
 
 
@@ -18,9 +22,82 @@ class StockData:
     auxiliary: Indices = field(default_factory=lambda: Indices.from_rows([]))
     notices: tuple[str, ...] = ()
     """Everything that was assumed, converted or left out while reading."""
+    rebuilt: dict[int, Indices] = field(default_factory=dict)
+    """A derived index as it is when built from the data up to each of several earlier years."""
+
+    def as_of(self, last_year: int) -> "StockData":
+        """With a derived index rebuilt from the data up to `last_year`. Its later values stay, as hindcast targets."""
+        if not (versions := [year for year in self.rebuilt if year <= last_year]):
+            return self
+        own = self.indices.name == self.rebuilt[max(versions)].name[0]
+        if last_year >= self.indices.year[own].max():
+            return self
+        earlier = self.rebuilt[max(versions)]
+        seen = own & (self.indices.year <= last_year)
+        value, se = self.indices.value.copy(), self.indices.se.copy()
+        # A family may scale errors by their mean over the whole series, which must not know the later ones.
+        se[own] = earlier.se.mean()
+        value[seen], se[seen] = earlier.value[: seen.sum()], earlier.se[: seen.sum()]
+        return replace(self, indices=replace(self.indices, value=value, se=se))
+
+    def checksum(self) -> str:
+        """Of the values, whatever files they came from."""
+        series = [self.indices, self.auxiliary, *self.rebuilt.values()]
+        values = [self.catch.years, self.catch.fleets, [[getattr(s, c.name) for c in fields(s)] for s in series]]
+        return hashlib.sha256(json.dumps(values, default=np.ndarray.tolist).encode()).hexdigest()
 
 
-def read_observations(spec: Observations, prepared: Path) -> StockData:
+def read_index_tables(index: Table, index_se: Table | None, prepared: Path, notices: list[str]) -> Indices:
+    """Indices with no catch beside them."""
+    tables = [SeriesTable(table.file(prepared), table) if table else None for table in (index, index_se)]
+    assert tables[0]
+    indices = _indices(tables[0], tables[1], index, index_se, [])
+    notices += [notice for table in tables if table for notice in table.notices]
+    return indices
+
+
+def _indices(
+    table: SeriesTable, se_table: SeriesTable | None, index: Table, se: Table | None, catches: list[str]
+) -> Indices:
+    se_names = se_table.match(se.columns or se_table.names) if se_table and se else []
+    return read_indices(table, index_columns(table, index.columns, catches), se_table, se_names)
+
+
+def _trend_versions(prepared: Path) -> dict[int, Indices]:
+    """The trend's index as built from the data up to each year. Its step writes beside the prepared tables."""
+    from kobeflow.csv_tables import read_table
+
+    path = prepared.parent / "trend" / "trend_index.csv"
+    if not path.exists():
+        raise InputError(f"{path}: the trend has not been fitted. Run the study first.")
+    return {
+        int(year): Indices.from_rows(list(rows[["index", "year", "value", "se"]].itertuples(index=False)))
+        for year, rows in read_table(path).groupby("data_through")
+    }
+
+
+def _with_trend(data: StockData, versions: dict[int, Indices]) -> StockData:
+    (first, last), whole = data.catch.years[[0, -1]], versions[max(versions)]
+    name, notices = whole.name[0], list(data.notices)
+    if name in data.indices.names:
+        raise InputError(f"trend.name: '{name}' is also the name of an index. Rename one.")
+    if not first <= whole.year.max() <= last:
+        raise InputError(
+            f"trend: its data end in {whole.year.max()}, outside the catch of {first}–{last}. "
+            "Add the missing catches, or remove the later data."
+        )
+    if whole.year.min() < first:
+        notices.append(
+            f"'{name}' is not fitted in {year_spans(whole.year[whole.year < first])}, before the catch begins."
+        )
+    rebuilt = {year: index.where(index.year >= first) for year, index in versions.items()}
+    return replace(
+        data, indices=data.indices.joined(rebuilt.pop(max(versions))), rebuilt=rebuilt, notices=tuple(notices)
+    )
+
+
+def read_observations(spec: Observations, prepared: Path, trend: Indices | None = None) -> StockData:
+    """`trend` stands in for the fitted trend's index."""
     tables = {
         name: SeriesTable(table.file(prepared), table)
         for name, table in spec.tables().items()
@@ -31,19 +108,18 @@ def read_observations(spec: Observations, prepared: Path) -> StockData:
     catch = read_catch(tables["catch"], fleets, chosen=bool(spec.catch.columns))
     indices = Indices.from_rows([])
     if spec.index:
-        table, se_table = tables["index"], tables.get("index_se")
-        se_names = []
-        if se_table and spec.index_se:
-            se_names = se_table.match(spec.index_se.columns or se_table.names)
-        names = index_columns(table, spec.index.columns, fleets if shared else [])
-        indices = _within_catch_years(read_indices(table, names, se_table, se_names), catch, table)
+        indices = _indices(tables["index"], tables.get("index_se"), spec.index, spec.index_se, fleets if shared else [])
+        indices = _within_catch_years(indices, catch, tables["index"])
     auxiliary = Indices.from_rows([])
     if spec.auxiliary:
         table = tables["auxiliary"]
         names = [name for name in table.match(spec.auxiliary.columns or table.names) if not spread_kind(name)]
         auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table)
     notices = [notice for table in tables.values() for notice in table.notices]
-    return StockData(catch, indices, auxiliary, tuple(dict.fromkeys(notices)))
+    data = StockData(catch, indices, auxiliary, tuple(dict.fromkeys(notices)))
+    if not spec.trend_index:
+        return data
+    return _with_trend(data, _trend_versions(prepared) if trend is None else {0: trend})
 
 
 def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> Indices:

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from kobeflow.data.cells import YEAR_HEADINGS, Cell, Cells, fold, read_cells
+from kobeflow.data.cells import YEAR, Cell, Cells, Key, fold, read_cells
 from kobeflow.data.numbers import decimal_mark, is_missing, parse
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.data import Table
@@ -16,15 +16,16 @@ _NOTE_HEADINGS = {"note", "remark", "comment", "source", "unit", "reference"}
 
 
 class NumberTable:
-    """A table with a year column, whose cells are parsed as they are asked for."""
+    """A table with a column of years, or of another `key`, whose cells are parsed as they are asked for."""
 
-    def __init__(self, path: Path, table: Table) -> None:
-        self.cells: Cells = read_cells(path, table)
+    def __init__(self, path: Path, table: Table, key: Key = YEAR) -> None:
+        self.cells: Cells = read_cells(path, table, key)
+        self._key = key
         self.path, self.notices = path, self.cells.notices
         self._decimal = decimal_mark(self.cells, table.decimal)
-        year_columns = [name for name in self.cells.header if fold(name) in YEAR_HEADINGS]
+        year_columns = [name for name in self.cells.header if fold(name) in key.headings]
         if len(year_columns) > 1:
-            raise InputError(f"{path}: both {' and '.join(year_columns)} look like the year. Remove one.")
+            raise InputError(f"{path}: both {' and '.join(year_columns)} look like the {key.word}. Remove one.")
         self.columns = [name for name in self.cells.header if name != year_columns[0]]
         if notes := [name for name in self.columns if fold(name).rstrip("s") in _NOTE_HEADINGS]:
             self.ignore(notes)
@@ -43,9 +44,12 @@ class NumberTable:
     def _year(self, row: int, cell: Cell) -> int:
         value = parse(cell, self._decimal)
         if value is None or not value.is_integer() or not 0 <= value <= 9999:
-            found = "the year is blank" if cell == "" else f"'{cell}' is not a year"
+            word = self._key.word
+            found = (
+                f"the {word} is blank" if cell == "" else f"'{cell}' is not {'a year' if word == 'year' else 'an age'}"
+            )
             raise InputError(
-                f"{self.path}, row {row}: {found}. Write a whole year such as 1995. "
+                f"{self.path}, row {row}: {found}. Write a whole {word} such as {self._key.example}. "
                 "Delete totals and notes, or start their rows with #."
             )
         return int(value)

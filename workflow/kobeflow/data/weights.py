@@ -7,6 +7,7 @@ import numpy as np
 
 from kobeflow.arrays import Array
 from kobeflow.data.cells import fold
+from kobeflow.data.columns import complete, refuse
 from kobeflow.data.series import NumberTable
 from kobeflow.errors import InputError
 from kobeflow.study.data import Table
@@ -27,13 +28,7 @@ def read_weights(spec: Table, prepared: Path) -> Weights:
 
     def column(*aliases: str) -> Array | None:
         name = next((headings[alias] for alias in aliases if alias in headings), None)
-        if name is None:
-            return None
-        values = np.array(table.numbers(name))
-        if np.isnan(values).any():
-            row = table.row_numbers[int(np.isnan(values).argmax())]
-            raise InputError(f"{table.path}, row {row}: '{name}' is missing. Fill it in, or delete the row.")
-        return values
+        return None if name is None else complete(table, name)
 
     weight, low, high = column("weight"), column("weightlow"), column("weighthigh")
     if weight is None:
@@ -42,9 +37,7 @@ def read_weights(spec: Table, prepared: Path) -> Weights:
                 f"{table.path}: no weights were found. Use the columns year and weight_kg, or year, "
                 "weight_low_kg, weight_high_kg and count."
             )
-        if (high <= low).any():
-            row = table.row_numbers[int((high <= low).argmax())]
-            raise InputError(f"{table.path}, row {row}: the bin's upper edge is not above its lower. Swap them.")
+        refuse(table, high <= low, "the bin's upper edge is not above its lower. Swap them.")
         weight = (low + high) / 2
     count = column("count", "n", "number", "frequency")
     if count is None:

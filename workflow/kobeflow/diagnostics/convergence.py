@@ -1,7 +1,5 @@
 """How well each fit of a model was sampled."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,14 +7,7 @@ from kobeflow.arrays import Array
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.stationarity import geweke, heidelberger_welch
 from kobeflow.result import Result
-from kobeflow.sampling.gate import mixing
-
-
-def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
-    """One fit's row of the convergence table."""
-    verdict = {"converged": int(not record["misses"]), "misses": ", ".join(record["misses"])}
-    effort = {"attempts": record["attempts"], **record["sampler"], "engine": record["engine"]}
-    return {"peel": record["peel"], **verdict, **record["convergence"], **effort}
+from kobeflow.sampling.gate import fit_summary, mixing
 
 
 def _adjusted(p_values: Array) -> float:

@@ -1,14 +1,17 @@
 """What the peels show: retrospective bias, and skill at predicting the index a year ahead."""
 
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import interval
+from kobeflow.arrays import Array, interval
 from kobeflow.diagnostics import statistics
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.result import Result
 
-PEEL_GROUPS = ("posterior",)  # all that is read from a peel
+PEEL_GROUPS = ("posterior", "observed_data", "constant_data")  # all that is read from a peel
 QUANTITIES = ("biomass", "depletion", "b_bmsy", "fishing_mortality", "f_fmsy", "harvest_rate", "u_umsy")
 
 
@@ -36,21 +39,46 @@ def retrospective(fits: list[Result]) -> Findings:
     return Findings(found, {"retrospective": pd.concat(paths)})
 
 
+@dataclass(frozen=True)
+class Forecast:
+    """One fit's index observations, as it knew them, and its prediction of each."""
+
+    index: Array
+    year: Array
+    observed: Array
+    predicted: Array
+
+    @classmethod
+    def of(cls, fit: Result) -> Self:
+        indices = fit.indices
+        return cls(indices.name, indices.year, indices.value, np.median(fit.draws("index_predicted"), axis=0))
+
+    def as_lists(self) -> dict[str, list[Any]]:
+        return {name: values.tolist() for name, values in asdict(self).items()}
+
+    @classmethod
+    def from_lists(cls, lists: dict[str, list[Any]]) -> Self:
+        return cls(**{name: np.array(values) for name, values in lists.items()})
+
+
 def hindcast(fits: list[Result], scale: str) -> Findings:
+    return hindcast_skill(list(map(Forecast.of, fits)), scale) if len(fits) > 1 else Findings()
+
+
+def hindcast_skill(forecasts: list[Forecast], scale: str) -> Findings:
     """Each of the last observations is predicted by the peel that ends the year before it."""
-    if len(fits) == 1:
-        return Findings()
-    indices = fits[0].indices
-    observed = pd.DataFrame({"index": indices.name, "year": indices.year, "observed": indices.value})
-    observed["naive"] = observed.groupby("index")["observed"].shift()
+    full = forecasts[0]
+    observed = pd.DataFrame({"index": full.index, "year": full.year, "observed": full.observed})
     observed["mean"] = observed.groupby("index")["observed"].transform("mean")
     paths = pd.concat(
         observed.assign(
+            # The peel's own previous value: that of a derived index differs once later data are known.
+            naive=pd.Series(forecast.observed).groupby(observed["index"]).shift(),
             peel=peel,
-            last_year=indices.year.max() - peel,
-            predicted=np.median(fit.draws("index_predicted"), axis=0),
+            last_year=full.year.max() - peel,
+            predicted=forecast.predicted,
         )
-        for peel, fit in enumerate(fits[1:], 1)
+        for peel, forecast in enumerate(forecasts[1:], 1)
     ).query("year <= last_year + 1")
     ahead = paths.query("year == last_year + 1").dropna()
     tables = {"hindcast": paths.drop(columns="mean")}

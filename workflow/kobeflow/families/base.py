@@ -132,7 +132,11 @@ class Family(Block):
 
     def fits_series(self, tables: Observations) -> bool:
         """Whether there is anything for a peel to drop."""
-        return bool(tables.index) and self.indices != []
+        return bool(tables.index or tables.trend_index) and self.indices != []
+
+    def catch_in_numbers(self) -> list[str]:
+        """The catch columns that count fish, in a stock that is measured in weight."""
+        return []
 
     @abstractmethod
     def derived_priors(self) -> list[str]:
@@ -155,6 +159,10 @@ class Family(Block):
     def needs_pilot(self, problem: Problem) -> bool:
         """Without a pilot, a fit is guided only after an attempt has mixed badly."""
         return True
+
+    def guide_without_draws(self, problem: Problem, rng: np.random.Generator) -> Mapping[str, Any]:
+        """A first guide, for a family that can find one without a pilot."""
+        return {}
 
     @abstractmethod
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import expit
 
+from kobeflow import per_recruit
 from kobeflow.arrays import Array
 from kobeflow.priors.life_history import Draws, subset
 
@@ -44,10 +45,8 @@ def fecundity(block: Draws, reference_ages: tuple[float, float]) -> Array:
 
 
 def survivorship(mortality: Array, max_age: int) -> Array:
-    """Numbers at age per recruit at age 1. The plus group holds every older fish."""
-    alive = np.exp(-mortality[:, None] * np.arange(max_age))
-    alive[:, -1] /= -np.expm1(-mortality)
-    return alive
+    """Numbers at age per recruit at age 1, under one mortality for every age."""
+    return per_recruit.survivorship(np.broadcast_to(mortality[:, None], (len(mortality), max_age)))
 
 
 def euler_lotka(spawning: Array, steepness: Array) -> Array:

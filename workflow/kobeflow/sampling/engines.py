@@ -80,15 +80,24 @@ def choose_engine(name: EngineName) -> str:
     return "stanli"
 
 
+def cpu_clock() -> float:
+    """CPU seconds used so far by this process and those that it has waited for."""
+    return sum(os.times()[:4])
+
+
+def prepare_engine(program: str, engine: EngineName) -> None:
+    """Compile for CmdStan before any clock starts: it happens once, and is no part of a fit."""
+    if choose_engine(engine) == "cmdstan":
+        compiled(program)
+
+
 def sample(request: Request) -> Sample:
     """Run the chains one after another. Thinning comes afterwards, so that it hides no divergence."""
-    run = _stanli
-    if choose_engine(request.sampler.engine) == "cmdstan":
-        run = _cmdstan
-        compiled(request.program)  # before the clock starts
-    start = sum(os.times()[:4])
+    run = _cmdstan if choose_engine(request.sampler.engine) == "cmdstan" else _stanli
+    prepare_engine(request.program, request.sampler.engine)
+    start = cpu_clock()
     draws, columns, engine = run(request)
-    seconds = sum(os.times()[:4]) - start
+    seconds = cpu_clock() - start
     chains, thin = request.sampler.chains, request.sampler.thin
     stats = {name: np.reshape(columns[column], (chains, -1)) for name, column in _STATS.items()}
     stats["diverging"] = stats["diverging"].astype(bool)
@@ -105,10 +114,15 @@ def _translated(program: str) -> str:
     return stanli.stan_to_mir(source, include_paths=[resources.STAN])
 
 
-def _stanli(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
+def loaded(program: str, data: dict[str, Any]) -> Any:
+    """The program in stanli, which also gives its density and gradient to Python."""
     import stanli
 
-    model = stanli.Model(mir=_translated(request.program), data=request.data)
+    return stanli.Model(mir=_translated(program), data=data)
+
+
+def _stanli(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
+    model = loaded(request.program, request.data)
     settings = request.sampler
     try:
         fit = model.sample(

@@ -1,6 +1,7 @@
 """The convergence gate, and the extra effort that a fit gets when it misses."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import stanli
@@ -73,3 +74,10 @@ def more_effort(sampler: Sampler, misses: list[str]) -> Sampler:
         if sampler.samples // sampler.thin >= 1000:
             changes["thin"] = sampler.thin * 2
     return sampler.model_copy(update=changes)
+
+
+def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
+    """One fit's row of the convergence table."""
+    verdict = {"converged": int(not record["misses"]), "misses": ", ".join(record["misses"])}
+    effort = {"attempts": record["attempts"], **record["sampler"], "engine": record["engine"]}
+    return {"peel": record["peel"], **verdict, **record["convergence"], **effort}

@@ -6,12 +6,10 @@ import platform
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-import pandas as pd
-
 from kobeflow import __version__
-from kobeflow.csv_tables import read_table, write_tables
+from kobeflow.csv_tables import Tables, read_table, stacked, write_tables
 from kobeflow.files import sha256, write_text
-from kobeflow.manifest import write_manifest
+from kobeflow.manifest import listed, write_manifest
 from kobeflow.report.render import describe_renderer
 from kobeflow.result import Result
 from kobeflow.study.schema import Study
@@ -25,17 +23,15 @@ _PACKAGES = (
 
 def tables(parts: list[Path], destination: Path, manifest: Path) -> None:
     """Stack the tables of the same name from each part."""
-    pieces: dict[str, list[pd.DataFrame]] = {}
-    for path in (path for part in parts for path in sorted(part.glob("*.csv"))):
-        pieces.setdefault(path.stem, []).append(read_table(path))
-    stacked = {name: pd.concat(frames) for name, frames in pieces.items()}
-    write_tables(stacked, destination)
-    write_manifest(manifest, [destination / f"{name}.csv" for name in stacked])
-    for fit in stacked["convergence"].query("converged == 0").itertuples():
+    found = stacked({path.stem: read_table(path)} for part in parts for path in sorted(part.glob("*.csv")))
+    found["notices"] = found["notices"].drop_duplicates()
+    write_tables(found, destination)
+    write_manifest(manifest, [destination / f"{name}.csv" for name in found])
+    for fit in found["convergence"].query("converged == 0").itertuples() if "convergence" in found else []:
         log.warning("Warning: model %s, peel %d, did not converge (%s).", fit.model, fit.peel, fit.misses)
 
 
-def provenance(study: Study, inputs: list[Path], fit_files: list[Path], record_file: Path) -> None:
+def provenance(study: Study, inputs: list[Path], fit_files: list[Path], tables: Path, record_file: Path) -> None:
     files = [file for path in inputs for file in (sorted(path.glob("*.*")) if path.is_dir() else [path])]
     fits = [Result.open(path, groups=()).record for path in fit_files]
     record = {
@@ -43,7 +39,7 @@ def provenance(study: Study, inputs: list[Path], fit_files: list[Path], record_f
         "study": study.model_dump(mode="json", exclude={"places"}),
         "inputs": {str(file): sha256(file) for file in files if not file.name.startswith(".")},
         "seed": study.seed,
-        "engine": ", ".join(sorted({fit["engine"] for fit in fits})),
+        "engine": ", ".join(sorted({row["engine"] for row in Tables(listed(tables)).records("convergence")})),
         "renderer": describe_renderer(study.report.renderer),
         "fits": [{key: fit[key] for key in ("model", "peel", "seed", "attempts", "sampler")} for fit in fits],
         "python": platform.python_version(),

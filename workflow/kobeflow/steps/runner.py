@@ -1,5 +1,6 @@
 """Call a step with a rule's inputs, outputs and params, logging to the rule's log and the terminal."""
 
+import errno
 import gc
 import inspect
 import logging
@@ -11,6 +12,7 @@ from typing import Any
 from pydantic import validate_call
 
 from kobeflow.errors import InputError
+from kobeflow.locks import announce_job
 
 
 def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
@@ -19,6 +21,7 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     log.setLevel(logging.INFO)
     log.addHandler(logging.StreamHandler())
     log.addHandler(logging.FileHandler(log_file, "w", encoding="utf-8"))
+    announce_job(log_file)
     module, name = step.split(".")
     # Most of a short job is imports, whose objects all live to the end: spare the collector from scanning them.
     gc.disable()
@@ -31,6 +34,12 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
         validate_call(function)(**{key: value for key, value in offered.items() if key in wanted})
     except InputError as error:
         log.error("\nError: %s\n", error)
+        return 1
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            log.error("\nError: the disk is full. Free some space and run again; finished work is kept.\n")
+        else:
+            log.exception("The step %s failed.", step)
         return 1
     except Exception:
         log.exception("The step %s failed.", step)

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from kobeflow.csv_tables import write_tables
+from kobeflow.csv_tables import labelled, stacked, write_tables
 from kobeflow.data.observations import read_observations
-from kobeflow.diagnostics.convergence import fit_summary
 from kobeflow.families import Family, Model
 from kobeflow.files import file_name
 from kobeflow.priors.tables import read_derived
 from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.sampling.gate import fit_summary
 from kobeflow.status import status_tables
 from kobeflow.study.data import Observations
 from kobeflow.study.sensitivities import index_variants
@@ -36,14 +36,15 @@ def fit_variants(
     variants: dict[str, Family] = dict(stated)
     if index_mode:
         variants = index_variants(index_mode, model, read_observations(data.observations(model.data), prepared))
-    parts: dict[str, list[pd.DataFrame]] = {}
+    parts = []
     for label, variant in variants.items():
         plan = FitPlan(f"{name}: {label}", variant, 0, seed, sampler, gate)
         result = fit(plan, read_observations(data.observations(variant.data), prepared), read_derived(derived))
         result.save(fits_folder / f"{file_name(label)}.nc")
         summary = fit_summary(result.record)
-        parts.setdefault("convergence", []).append(pd.DataFrame([{"model": plan.name, **summary}]))
+        parts.append({"convergence": pd.DataFrame([{"model": plan.name, **summary}])})
         labels = {"sensitivity": name, "of": of, "variant": label, "converged": summary["converged"]}
-        for kind, table in status_tables(result).items():
-            parts.setdefault(f"sensitivity_{kind}", []).append(table.assign(**labels)[[*labels, *table.columns]])
-    write_tables({kind: pd.concat(frames) for kind, frames in parts.items()}, folder)
+        parts.append(
+            labelled({f"sensitivity_{kind}": table for kind, table in status_tables(result).items()}, **labels)
+        )
+    write_tables(stacked(parts), folder)

@@ -2,7 +2,7 @@
 
 import codecs
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -77,6 +77,12 @@ class OwnTables(_Tables):
     """Other standard errors."""
     auxiliary: TableOrPath | None = None
     """Other auxiliary series."""
+    trend_index: bool | None = None
+    """Whether to fit the study's `trend`. Default: as in the study's `data`, or not where `index` is given here."""
+
+    @classmethod
+    def table_keys(cls) -> list[str]:
+        return [name for name in cls.model_fields if name != "trend_index"]
 
 
 class Observations(_Tables):
@@ -91,6 +97,8 @@ class Observations(_Tables):
 
     auxiliary: TableOrPath | None = None
     """Series of effort or of stock status, laid out like `index`. A model says what each one measures."""
+    trend_index: bool = False
+    """Fit the study's `trend` as an index, beside any in `index`."""
 
     @model_validator(mode="after")
     def _se_needs_index(self) -> Self:
@@ -100,15 +108,20 @@ class Observations(_Tables):
 
     def observations(self, own: OwnTables | None = None) -> "Observations":
         """The study's tables, with a model's `own` in their place."""
-        tables = {name: getattr(self, name) for name in Observations.model_fields}
+        tables: dict[str, Any] = {name: getattr(self, name) for name in Observations.model_fields}
         if own and own.index:
-            tables["index_se"] = None  # the study's standard errors belong to the study's indices
-        return Observations.model_construct(None, **tables | (own.tables() if own else {}))
+            tables |= {"index_se": None, "trend_index": False}  # both belong to the study's indices
+        if own and own.trend_index is not None:
+            tables["trend_index"] = own.trend_index
+        tables.update(own.tables() if own else {})
+        return Observations.model_construct(None, **tables)
 
 
 class Data(Observations):
     """The study's tables, and how to make them from public sources."""
 
+    catch: TableOrPath | None = None  # type: ignore[assignment]
+    """Catch by year, in one column or one for each fleet. A study with models needs it."""
     weights: TableOrPath | None = None
     """Fish weights by year, for the mean-weight depletion prior."""
     truth: TableOrPath | None = None

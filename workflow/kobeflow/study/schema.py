@@ -1,22 +1,27 @@
 """The whole study file, and the checks that span its blocks."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from kobeflow.ensembles.design import Design
 from kobeflow.errors import InputError, suggest
 from kobeflow.families import Family, Model
 from kobeflow.files import file_name
 from kobeflow.study.base import Block, Name, mistake
 from kobeflow.study.data import Data, Observations, Table
+from kobeflow.study.grids import Grid
+from kobeflow.study.lengths import Lengths, Trend
 from kobeflow.study.prior_simulation import PriorSimulation
 from kobeflow.study.projections import Projections
 from kobeflow.study.report import Report, Stock
 from kobeflow.study.sensitivities import Sensitivity
 from kobeflow.study.settings import Diagnostics, Gate, ReferencePoints, Retrospective, Sampler
+from kobeflow.study.stock_recruit import AssessmentScenario, StockRecruit
 
 VERSION = 1
+_NEED_MODELS = ("prior_simulation", "sensitivities", "grids", "projections")
 _DERIVED_BY = {
     "r": "prior_simulation",
     "K": "prior_simulation.pushforward",
@@ -36,12 +41,16 @@ class Study(Block):
     """Every random stream comes from this and the name of the work."""
     stock: Stock = Stock()
     """Names and units."""
-    data: Data
+    data: Data = Data()
     """The tables."""
     prior_simulation: PriorSimulation | None = None
     """Priors from life history."""
-    models: Annotated[dict[Name, Model], Field(min_length=1)]
-    """The models, by name."""
+    lengths: Lengths | None = None
+    """Spawning potential from length frequencies."""
+    trend: Trend | None = None
+    """One trend from several series. `{}` takes the defaults."""
+    models: dict[Name, Model] = {}
+    """The models, by name. A study with `stock_recruit`, `lengths` or `trend` can do without."""
     sampler: Sampler = Sampler()
     """How they are sampled."""
     convergence: Gate = Gate()
@@ -52,6 +61,10 @@ class Study(Block):
     """Other checks."""
     sensitivities: dict[Name, Sensitivity] = {}
     """Sets of variants, by name."""
+    grids: dict[Name, Grid] = {}
+    """Ensembles of many variants, by name."""
+    stock_recruit: StockRecruit | None = None
+    """Stock-recruit model averaging."""
     reference_points: ReferencePoints = ReferencePoints()
     """The limit reference point."""
     projections: Projections | None = None
@@ -69,14 +82,28 @@ class Study(Block):
         return version
 
     @model_validator(mode="after")
+    def _has_work(self) -> Self:
+        if self.models and not self.data.catch:
+            raise mistake("the key 'catch' is missing. Add it.", "data")
+        if not self.models:
+            needing = [key for key in _NEED_MODELS if getattr(self, key)] + ["data.catch"] * bool(self.data.tables())
+            if needing or not (self.stock_recruit or self.lengths or self.trend):
+                reason = f", which '{needing[0]}' needs" if needing else ""
+                raise mistake(f"the key 'models' is missing{reason}. Add it, with one model or more.")
+        if self.trend and not (self.trend.index or self.lengths):
+            raise mistake("there is nothing to combine. Give 'index' here, or add 'lengths'.", "trend")
+        return self
+
+    @model_validator(mode="after")
     def _model_names_are_sound(self) -> Self:
         folders: dict[tuple[str, str], str] = {}
-        for block in ("models", "sensitivities"):
-            for name in getattr(self, block):
+        blocks: dict[str, Any] = {block: getattr(self, block) for block in ("models", "sensitivities", "grids")}
+        for block, names in (blocks | {"stock_recruit": self.scenarios}).items():
+            for name in names:
                 other = folders.setdefault((block, file_name(name).casefold()), name)
                 if other != name:
                     raise mistake(f"differs from '{other}' only in letter case. Rename one.", block, name)
-        named: list[tuple[str, tuple[str | int, ...]]] = [(self.base_model, ("base_model",))]
+        named: list[tuple[str, tuple[str | int, ...]]] = [(self.base_model, ("base_model",))] if self.base_model else []
         for i, row in enumerate(self.report.reproduces.values if self.report.reproduces else []):
             named += [(name, ("reproduces", "values", i)) for name in (*row.values, *row.intervals)]
         for name, keys in named:
@@ -94,6 +121,25 @@ class Study(Block):
                 self.stated_variants(name)
             except InputError as error:
                 raise mistake(str(error), "sensitivities", name) from None
+        return self
+
+    @model_validator(mode="after")
+    def _members_are_models(self) -> Self:
+        for name, grid in self.grids.items():
+            for model in (model for model in grid.of if model not in self.models):
+                raise mistake(f"there is no model '{model}'. {suggest(model, self.models)}", "grids", name, "of")
+            if "hindcast" in grid.weights and not self.retrospective.peels:
+                raise mistake("hindcast weights need peels. Raise retrospective.peels.", "grids", name, "weights")
+            try:
+                self.grid_samples(name)
+            except InputError as error:
+                raise mistake(str(error), "grids", name) from None
+        return self
+
+    @model_validator(mode="after")
+    def _trend_exists(self) -> Self:
+        if self.fits_trend and not self.trend:
+            raise mistake("there is no trend to fit. Add 'trend: {}', or remove 'trend_index'.", "data", "trend_index")
         return self
 
     @model_validator(mode="after")
@@ -119,11 +165,37 @@ class Study(Block):
 
     @property
     def base_model(self) -> str:
-        return self.report.base_model or next(iter(self.models))
+        return self.report.base_model or next(iter(self.models), "")
 
     @property
     def stock_name(self) -> str:
         return self.stock.name or self.name
+
+    @property
+    def scenarios(self) -> dict[str, AssessmentScenario]:
+        return self.stock_recruit.scenarios if self.stock_recruit else {}
+
+    @property
+    def fits_trend(self) -> bool:
+        return any(tables.trend_index for tables in (self.data, *self.own_observations()))
+
+    @property
+    def trend_peels(self) -> int:
+        return self.retrospective.peels if self.fits_trend else 0
+
+    def design(self, grid: str) -> Design:
+        models = {name: self.models[name] for name in self.grids[grid].of or [self.base_model]}
+        return Design.of(grid, self.seed, self.grids[grid], models)
+
+    def grid_samples(self, grid: str) -> dict[str, Family]:
+        """A few of a grid's members, which between them have every level of every factor."""
+        design, samples = self.design(grid), {}
+        for member in design.samples():
+            try:
+                samples[member.name] = design.model(member)
+            except InputError as error:
+                raise InputError(f"the member '{member.name}' is {error}") from None
+        return samples
 
     def varied_model(self, sensitivity: str) -> str:
         return self.sensitivities[sensitivity].of or self.base_model
@@ -134,16 +206,21 @@ class Study(Block):
     def _stated_models(self) -> list[tuple[tuple[str, str], Family]]:
         """Every model and variant, with the keys that declare it."""
         models: list[tuple[tuple[str, str], Family]] = [(("models", n), model) for n, model in self.models.items()]
-        return models + [
-            (("sensitivities", n), v) for n in self.sensitivities for v in self.stated_variants(n).values()
-        ]
+        models += [(("sensitivities", n), v) for n in self.sensitivities for v in self.stated_variants(n).values()]
+        return models + [(("grids", n), model) for n in self.grids for model in self.grid_samples(n).values()]
 
     def own_observations(self) -> list[Observations]:
         """The tables of each model or variant that replaces some of the study's."""
-        return [self.data.observations(model.data) for _, model in self._stated_models() if model.data]
+        own = (self.data.observations(model.data) for _, model in self._stated_models() if model.data)
+        return list({tables.model_dump_json(): tables for tables in own}.values())
+
+    def stock_tables(self) -> list[Table]:
+        """Those that models are fitted to, and the rest of `data`."""
+        return [table for block in (self.data, *self.own_observations()) for table in block.tables().values()]
 
     def all_tables(self) -> list[Table]:
-        return [table for block in (self.data, *self.own_observations()) for table in block.tables().values()]
+        tables = self.stock_tables() + [table for scenario in self.scenarios.values() for table in scenario.tables()]
+        return tables + ([self.lengths.table] if self.lengths else []) + (self.trend.tables() if self.trend else [])
 
     def prepared_names(self) -> list[str]:
         return sorted({table.prepared for table in self.all_tables() if table.prepared})

@@ -1,10 +1,8 @@
 """The `sensitivities` block: sets of variants of one model, each set compared in a figure and a table."""
 
-import re
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, TypeAdapter, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
@@ -12,7 +10,7 @@ from kobeflow.families import Family
 from kobeflow.families.options import StatusPrior
 from kobeflow.study.base import Block, Name, mistake
 from kobeflow.study.data import TableOrPath
-from kobeflow.study.merging import overlay
+from kobeflow.study.variants import change_of, changed, in_words, located
 
 
 class Sensitivity(Block):
@@ -46,18 +44,13 @@ class Sensitivity(Block):
     @field_validator("values")
     @classmethod
     def _tables_by_full_path(cls, values: list[Any] | None, info: ValidationInfo) -> list[Any] | None:
-        """Jobs run in another folder, where a relative path would mean something else."""
-        if not values or not re.fullmatch(r"data\.\w+", info.data.get("vary") or ""):
-            return values
-        return [TypeAdapter(TableOrPath).validate_python(value).model_dump(exclude_none=True) for value in values]
+        return values and [located(info.data.get("vary") or "", value) for value in values]
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         self.require_one("indices", "index_groups", "catch_only", "prior_only", "catch", "vary")
         if (self.vary is None) != (self.values is None):
             raise mistake("'vary' and 'values' go together. Give both.")
-        if self.vary and self.vary.split(".")[0] == "data" and self.vary.count(".") != 1:
-            raise mistake("vary one whole table, such as data.index.", "vary")
         return self
 
     def _changes(self, model: Family) -> dict[str, dict[str, Any]]:
@@ -70,8 +63,8 @@ class Sensitivity(Block):
         if self.catch_only:
             change: dict[str, Any] = {key: [] for key in ("indices", "auxiliary") if key in type(model).model_fields}
             return {"catch only": change | ({} if self.catch_only is True else {"status_priors": self.catch_only})}
-        keys = str(self.vary).split(".")
-        changes = {_in_words({keys[-1]: value}): _set(model, keys, value) for value in self.values or []}
+        setting = str(self.vary)
+        changes = {in_words({setting.split(".")[-1]: v}): change_of(model, setting, v) for v in self.values or []}
         if len(changes) < len(self.values or []):
             raise InputError("two of its values read the same. Remove one, or rename its file.")
         return changes
@@ -82,41 +75,9 @@ class Sensitivity(Block):
         for name, change in self._changes(model).items():
             try:
                 variants[name] = changed(model, change)
-            except ValidationError as error:
-                detail = error.errors()[0]
-                where = ".".join(map(str, detail["loc"]))
-                raise InputError(f"the variant '{name}' is not a valid model: {where}: {detail['msg']}") from None
+            except InputError as error:
+                raise InputError(f"the variant '{name}' is {error}") from None
         return variants
-
-
-def changed(model: Family, change: dict[str, Any]) -> Family:
-    """A copy of `model` with `change` laid over it, as `extends` would."""
-    options = model.model_dump()
-    by_entry = {key: overlay(options.get(key), change[key], key) for key in ("priors", "data") if key in change}
-    return type(model).model_validate(options | change | by_entry)
-
-
-def _set(model: Family, keys: list[str], value: Any) -> dict[str, Any]:
-    """The change that sets one nested key, and keeps its neighbours."""
-
-    def within(current: Any, keys: list[str]) -> Any:
-        if not keys:
-            return value
-        if isinstance(current, list) and keys[0].isdigit() and int(keys[0]) < len(current):
-            return [within(item, keys[1:]) if i == int(keys[0]) else item for i, item in enumerate(current)]
-        block = current if isinstance(current, dict) else {}
-        return block | {keys[0]: within(block.get(keys[0]), keys[1:])}
-
-    whole = within(model.model_dump(), keys)[keys[0]]
-    return {keys[0]: {keys[1]: whole[keys[1]]} if keys[0] in ("priors", "data") and len(keys) > 1 else whole}
-
-
-def _in_words(value: Any) -> str:
-    if isinstance(value, Path):
-        return value.name
-    if isinstance(value, dict):
-        return ", ".join(f"{key} {_in_words(inner)}" for key, inner in value.items())
-    return f"[{', '.join(map(_in_words, value))}]" if isinstance(value, list) else str(value)
 
 
 def index_variants(mode: str, model: Family, data: StockData) -> dict[str, Family]:

@@ -1,0 +1,201 @@
+"""An assessment scenario's series of spawning biomass, recruits and F, and its vectors by age."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.data import columns
+from kobeflow.data.cells import AGE, fold
+from kobeflow.data.series import NumberTable, spread_kind
+from kobeflow.errors import InputError, suggest
+from kobeflow.per_recruit import Schedule
+from kobeflow.study.stock_recruit import AtAge, RecruitSeries, StockRecruit
+from kobeflow.wording import year_spans
+
+MIN_PAIRS = 8
+_PATTERNS = {
+    "ssb": ("spawning biomass", r"ssb|spawn|sb$|s$"),
+    "recruits": ("recruits", r"recruits|rec|r$"),
+    "f": ("F", r"f($|age|bar|\d|ishingmort)"),
+    "catch": ("catch", r"catch|landings|yield"),
+}
+
+
+@dataclass(frozen=True)
+class SelectivityPeriod:
+    name: str
+    first_year: int
+    schedule: Schedule
+
+
+@dataclass(frozen=True)
+class AgeVectors:
+    ages: Array
+    maturity: Array
+    weight: Array
+    periods: list[SelectivityPeriod]
+
+    @property
+    def unfished_per_recruit(self) -> float:
+        return float(self.periods[0].schedule.per_recruit(np.zeros(1))[0][0])
+
+    def period_of(self, years: Array) -> Array:
+        """The first period also covers any earlier years."""
+        return np.maximum(np.searchsorted([period.first_year for period in self.periods], years, side="right") - 1, 0)
+
+
+@dataclass(frozen=True)
+class Recruitment:
+    years: Array
+    values: dict[str, Array]
+    """`ssb`, `recruits`, `f`, `catch`, `ssb_se` and `f_se`, with NaN for missing. Recruits are by year of spawning."""
+    fitted: Array
+    at_age: AgeVectors | None
+    notices: list[str]
+
+    @property
+    def pairs(self) -> tuple[Array, Array]:
+        return self.values["ssb"][self.fitted], self.values["recruits"][self.fitted]
+
+
+def _own_rows(table: NumberTable, scenario: str) -> Array:
+    rows = np.arange(len(table.years))
+    if heading := columns.find(table, "scenario", "scenario$"):
+        names = columns.labels(table, heading)
+        rows = rows[[name.casefold() == scenario.casefold() for name in names]]
+        if not len(rows):
+            raise InputError(f"{table.path}: no row is of the scenario '{scenario}'. {suggest(scenario, names)}")
+    seen: dict[int, int] = {}
+    for row in rows.tolist():
+        if seen.setdefault(table.years[row], row) != row:
+            raise InputError(
+                f"{table.path}, row {table.row_numbers[row]}: {table.years[row]} is also in row "
+                f"{table.row_numbers[seen[table.years[row]]]}. Keep one, or tell them apart in a column 'scenario'."
+            )
+    return rows
+
+
+def _errors(table: NumberTable, heading: str | None, pattern: str, values: Array) -> Array:
+    """Standard errors from a column such as `ssb_se` or `f_cv`."""
+    for name in table.columns if heading else []:
+        kind, owner = spread_kind(name) or ("", "")
+        if owner and (fold(owner) == fold(str(heading)) or re.fullmatch(pattern, fold(owner))):
+            return np.array(table.numbers(name)) * (values if kind == "cv" else 1)
+    return np.full(len(values), np.nan)
+
+
+def read_recruitment(scenario: str, spec: RecruitSeries, prepared: Path) -> Recruitment:
+    table = NumberTable(spec.table.file(prepared), spec.table)
+    rows, stated = _own_rows(table, scenario), dict[str, str](spec.headings.items())
+    own = np.isin(np.arange(len(table.years)), rows)
+    found = {}
+    for key, (what, pattern) in _PATTERNS.items():
+        needed = key in ("ssb", "recruits") or (key == "f" and spec.at_age)
+        heading = (columns.require if needed else columns.find)(table, what, pattern, stated=stated.get(key))
+        found[key] = np.array(table.numbers(heading)) if heading else np.full(len(own), np.nan)
+        if key in ("ssb", "f"):
+            found[f"{key}_se"] = _errors(table, heading, pattern, found[key])
+        if key in ("ssb", "recruits"):
+            columns.refuse(table, own & (found[key] == 0), f"'{heading}' is 0, which has no logarithm. Write NA.")
+
+    listed = np.array(table.years)[rows]
+    years = np.arange(listed.min(), listed.max() + 1)
+    values = {key: np.full(len(years) + spec.recruit_age, np.nan) for key in found}
+    for key, series in values.items():
+        series[listed - years[0]] = found[key][rows]
+        values[key] = series[spec.recruit_age :] if key == "recruits" else series[: len(years)]
+    first, last = spec.years or years[[0, -1]]
+    fitted = (years >= first) & (years <= last) & np.isfinite(values["ssb"] * values["recruits"])
+    if fitted.sum() < MIN_PAIRS:
+        raise InputError(
+            f"{table.path}: scenario '{scenario}' has {fitted.sum()} pairs of spawning biomass and recruits in "
+            f"{first}–{last}. Give {MIN_PAIRS} or more."
+        )
+    at_age = read_age_vectors(spec.at_age, spec.recruit_age, prepared, table.notices) if spec.at_age else None
+    recruitment = Recruitment(years, values, fitted, at_age, table.notices)
+    if at_age:
+        spawning, recruits = recruitment.pairs
+        lifetime = float(np.median(recruits / spawning) * at_age.unfished_per_recruit)
+        if not 0.5 < lifetime < 300:
+            raise InputError(
+                f"{table.path}: without fishing, each spawner would typically leave {lifetime:.3g} spawners. The units "
+                "of the recruits, the weights and the spawning biomass seem to differ. Set at_age.weight_scale."
+            )
+    return recruitment
+
+
+def read_age_vectors(spec: AtAge, recruit_age: int, prepared: Path, notices: list[str]) -> AgeVectors:
+    table = NumberTable(spec.table.file(prepared), spec.table, AGE)
+    notices += table.notices
+    order = np.argsort(table.years, kind="stable")
+    ages, stated = np.array(table.years)[order], dict[str, str](spec.headings.items())
+    if len(ages) < 2 or (np.diff(ages) != 1).any():
+        raise InputError(f"{table.path}: the ages are {', '.join(map(str, ages))}. Give each age once, with no gap.")
+    if ages[0] < recruit_age or (ages[0] > recruit_age and spec.recruit_survival is None):
+        raise InputError(
+            f"{table.path}: it begins at age {ages[0]}, but recruits are counted at age {recruit_age}. Begin it at "
+            "that age, correct recruit_age, or for a later first age give at_age.recruit_survival."
+        )
+
+    def column(key: str, what: str, *patterns: str) -> Array:
+        return columns.complete(table, columns.require(table, what, *patterns, stated=stated.get(key)))
+
+    mortality, maturity = (
+        column("m", "natural mortality", "m$|naturalmort"),
+        column("maturity", "maturity", "maturity|mat"),
+    )
+    weight = column("spawning_weight", "weight", "spawn.*weight", "stockweight", "weight")
+    catch_weight = column("catch_weight", "weight", "catchweight", "stockweight", "spawn.*weight", "weight")
+    columns.refuse(table, mortality == 0, "natural mortality is 0. Give a rate above 0.")
+    columns.refuse(table, maturity > 1, "maturity is above 1. Give it as a proportion.")
+    if not (maturity * weight).any():
+        raise InputError(f"{table.path}: no age has both maturity and weight above 0. Check the columns.")
+
+    scale, periods = spec.weight_scale * (spec.recruit_survival or 1), []
+    starts = spec.selectivity_periods or {columns.require(table, "selectivity", "selectivity|sel"): 0}
+    for heading, first_year in sorted(starts.items(), key=lambda entry: entry[1]):
+        selectivity = columns.complete(table, columns.require(table, "selectivity", stated=heading))[order]
+        youngest, oldest = spec.f_ages or ages[[0, -1]]
+        if not ages[0] <= youngest <= oldest <= ages[-1]:
+            raise InputError(f"{table.path}: it has ages {ages[0]} to {ages[-1]}. Choose f_ages within them, in order.")
+        unit = selectivity[(ages >= youngest) & (ages <= oldest)].mean() if spec.f_ages else selectivity.max()
+        if not unit:
+            raise InputError(f"{table.path}: '{heading}' is 0 at the ages that F refers to. Check the column.")
+        fecundity = scale * (maturity * weight)[order]
+        schedule = Schedule(
+            mortality[order], fecundity, scale * catch_weight[order], selectivity / unit, spec.spawning_time
+        )
+        periods.append(
+            SelectivityPeriod(f"from {first_year}" if len(starts) > 1 else "all years", first_year, schedule)
+        )
+    return AgeVectors(ages, maturity[order], weight[order], periods)
+
+
+def shared_years(data: dict[str, Recruitment], series: str) -> Array:
+    known = [set(one.years[np.isfinite(one.values[series])]) for one in data.values()]
+    return np.array(sorted(set.intersection(*known)), int)
+
+
+def recent_years(spec: StockRecruit, data: dict[str, Recruitment]) -> Array:
+    known = np.intersect1d(shared_years(data, "ssb"), shared_years(data, "f"))
+    recent = np.arange(spec.recent_years[0], spec.recent_years[1] + 1) if spec.recent_years else known[-3:]
+    if not len(recent) or not np.isin(recent, known).all():
+        raise InputError(
+            f"stock_recruit.recent_years: every scenario has both spawning biomass and F in "
+            f"{year_spans(known) or 'no year'}. Choose from those, or complete the tables."
+        )
+    return recent
+
+
+def standard_errors(spec: StockRecruit, name: str, data: Recruitment, series: str) -> Array:
+    cv, values = getattr(spec.scenarios[name], f"{series}_cv"), data.values[series]
+    errors = data.values[f"{series}_se"]
+    if (missing := np.isnan(errors) & np.isfinite(values)).any() and cv is None:
+        raise InputError(
+            f"stock_recruit.scenarios.{name}: {series} has no standard error in {year_spans(data.years[missing])}. "
+            f"Add a column '{series}_se', or give '{series}_cv'; 0 takes the series as exact."
+        )
+    return np.where(missing, (cv or 0) * values, errors)

@@ -1,0 +1,1 @@
+"""Grids of models: their members, their weights, and their pooled draws."""

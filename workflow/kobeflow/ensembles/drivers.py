@@ -1,0 +1,59 @@
+"""Which settings move a grid's answer, and whether the excluded members differ from the rest."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from kobeflow.arrays import Array
+
+STATUS = ("b_bmsy", "f_fmsy")
+
+
+def _by_setting(members: pd.DataFrame, settings: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
+    """Each setting's levels or drawn values, in the order of `members`."""
+    for setting, rows in settings.groupby("setting", sort=False):
+        column = "value" if rows["level"].isna().all() else "level"
+        yield str(setting), rows.set_index("member")[column].loc[members["member"]]
+
+
+def explained(setting: pd.Series, outcome: Array) -> float:
+    """The share of the outcome's variance that a factor's levels explain, or a quadratic in a drawn value."""
+    if setting.dtype.kind == "f":
+        scaled = (setting.to_numpy() - setting.mean()) / (setting.std() or 1)
+        terms = np.vander(np.nan_to_num(scaled), 3)
+    else:
+        terms = pd.get_dummies(setting).to_numpy(float)
+    fitted = terms @ np.linalg.lstsq(terms, outcome)[0]
+    return float(fitted.var() / outcome.var()) if outcome.var() else math.nan
+
+
+def drivers(members: pd.DataFrame, settings: pd.DataFrame) -> pd.DataFrame:
+    """`share` is of the variance between the members' medians; `of_total` also counts that within members."""
+    kept, rows = members[members["converged"] == 1], []
+    for quantity in STATUS:
+        medians = kept[quantity].to_numpy()
+        total = medians.var() + kept[f"{quantity}_variance"].mean()
+        for setting, values in _by_setting(kept, settings):
+            share = explained(values, medians)
+            rows.append((setting, quantity, share, share * medians.var() / total if total else math.nan))
+    return pd.DataFrame(rows, columns=["setting", "quantity", "share", "of_total"])
+
+
+def exclusions(members: pd.DataFrame, settings: pd.DataFrame) -> pd.DataFrame:
+    """Kept against excluded members: the mean of each number, and the share at each level of a factor."""
+    kept = members["converged"].to_numpy() == 1
+    rows: list[tuple[object, ...]] = []
+    for setting, values in [*_by_setting(members, settings), *((name, members[name]) for name in STATUS)]:
+        if values.dtype.kind == "f":
+            groups = [values[side].dropna() for side in (kept, ~kept)]
+            p = stats.mannwhitneyu(*groups).pvalue if len(groups[1]) else math.nan
+            rows.append((setting, None, groups[0].mean(), groups[1].mean(), p))
+            continue
+        for level in values.unique():
+            counts = [[(values[side] == level).sum(), (values[side] != level).sum()] for side in (kept, ~kept)]
+            rows.append((setting, level, *(yes / (yes + no) for yes, no in counts), stats.fisher_exact(counts).pvalue))
+    table = pd.DataFrame(rows, columns=["setting", "level", "kept", "excluded", "p_value"])
+    return table.assign(adjusted_p=np.minimum(1, table["p_value"] * table["p_value"].count()))

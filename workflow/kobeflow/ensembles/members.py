@@ -1,0 +1,106 @@
+"""Fit one member of a grid, unless the fit on disk is already the one that is asked for."""
+
+import hashlib
+import json
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kobeflow.data.observations import StockData, read_observations
+from kobeflow.diagnostics import statistics
+from kobeflow.diagnostics.data_fit import leave_one_out
+from kobeflow.diagnostics.retrospective import Forecast
+from kobeflow.ensembles import stored
+from kobeflow.ensembles.design import Design, Member
+from kobeflow.errors import InputError
+from kobeflow.families import Family
+from kobeflow.result import Result
+from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.study.data import Observations
+from kobeflow.study.priors import Derived
+from kobeflow.study.settings import Gate, Sampler
+
+log = logging.getLogger(__name__)
+TRAJECTORIES = ("biomass", "depletion", "b_bmsy", "f_fmsy")
+_DIC_PARTS = 8
+
+
+@dataclass
+class MemberFitter:
+    design: Design
+    tables: Observations
+    prepared: Path
+    derived: Derived
+    sampler: Sampler
+    gate: Gate
+    kept_draws: int
+    code: list[str]
+    """Hashes of the code and the Stan programs, and the engine's name."""
+    folder: Path
+
+    def __post_init__(self) -> None:
+        self._read: dict[str, StockData] = {}
+
+    def _data(self, model: Family) -> StockData:
+        spec = self.tables.observations(model.data)
+        if (key := spec.model_dump_json()) not in self._read:
+            self._read[key] = read_observations(spec, self.prepared)
+        return self._read[key]
+
+    def _key(self, member: Member, model: Family, data: StockData, peel: int) -> str:
+        """Everything that decides the draws. The data count by their values, wherever they are kept."""
+        parts = [
+            [self.design.name, member.name, peel, self.design.seed, self.kept_draws, self.code],
+            [model.model_dump(mode="json", exclude={"data"}), self.sampler.model_dump(), self.gate.model_dump()],
+            [repr(self.derived.get(name)) for name in model.derived_priors()],
+            data.checksum(),
+        ]
+        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+    def run(self, member: Member, peel: int) -> Path:
+        path, key = stored.member_file(self.folder, member.name, peel), ""
+        name = f"{self.design.name}: {member.name}"
+        try:
+            model = self.design.model(member)
+            data = self._data(model)
+            key = self._key(member, model, data, peel)
+            if stored.is_current(path, key):
+                return path
+            model.check(model.select(data))
+            result = fit(FitPlan(name, model, peel, self.design.seed, self.sampler, self.gate), data, self.derived)
+            record = result.record | {"key": key, "forecast": Forecast.of(result).as_lists()}
+            record |= {} if peel else _findings(result)
+        except (OSError, MemoryError):
+            raise  # the machine's fault, and no reason to exclude a member
+        except Exception as error:
+            reason = str(error).splitlines()[0] if isinstance(error, InputError) else repr(error)
+            log.warning("Member %s could not be fitted: %s", name, reason)
+            stored.save(path, {"key": "", "misses": [reason], "attempts": 0})
+        else:
+            stored.save(path, record, None if peel else result, self.kept_draws)
+        return path
+
+
+def _findings(result: Result) -> dict[str, Any]:
+    """What weighting and the members' figures need, from all the draws and before most are dropped."""
+    found: dict[str, Any] = {
+        "years": result.years.tolist(),
+        "medians": {name: np.median(result.draws(name), axis=0).tolist() for name in (*TRAJECTORIES, "K", "MSY")},
+        "variances": {name: result.draws(name)[:, -1].var() for name in ("b_bmsy", "f_fmsy")},
+    }
+    indices = result.indices
+    if len(indices):
+        log_likelihood = result.draws("index", "log_likelihood")
+        parts = [statistics.dic(part)[0] for part in np.array_split(log_likelihood, _DIC_PARTS)]
+        elpd, pareto_k = leave_one_out(result.chains("index", "log_likelihood"))
+        found |= {
+            "observations": indices.signature(),
+            "dic": statistics.dic(log_likelihood)[0],
+            "dic_mcse": np.std(parts, ddof=1) / np.sqrt(_DIC_PARTS),
+            "elpd": elpd[indices.canonical_order()].tolist(),
+            "max_pareto_k": float(pareto_k.max()),
+        }
+    return found

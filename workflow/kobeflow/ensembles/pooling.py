@@ -1,0 +1,76 @@
+"""An ensemble is a mixture: each member supplies draws in proportion to its weight."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.arrays import Array, interval
+from kobeflow.ensembles import stored
+from kobeflow.ensembles.weights import allocate
+from kobeflow.projections import Projector, Scenario
+from kobeflow.result import RATIOS, Result
+from kobeflow.seeds import generator
+from kobeflow.status import SERIES, status_tables
+
+_SHOWN = 5000  # draws behind the contours of the Kobe plot
+
+
+def drawn_members(files: Sequence[Path], weights: Array, total: int, seed: int) -> list[Result]:
+    """The members that have a share of `total` draws, each holding just that share."""
+    return [
+        stored.open_member(file, count, generator(seed, "pool", file.name))
+        for file, count in zip(files, allocate(weights, total), strict=True)
+        if count
+    ]
+
+
+def pool(members: Sequence[Result]) -> Result:
+    """The quantities and the years that all the members have. `member` gives each draw's place in the record."""
+    first = max(member.years[0] for member in members)
+    shared = set.intersection(*(set(member.scalars) for member in members))
+    variables: dict[str, tuple[Sequence[str], Array]] = {
+        name: ((), np.concatenate([member.draws(name) for member in members]))
+        for name in members[0].scalars
+        if name in shared
+    }
+    for name in (name for name in SERIES if name not in RATIOS):
+        pooled = np.concatenate([member.draws(name)[:, member.years >= first] for member in members])
+        variables[name] = (("year",), pooled.astype(np.float32))
+    counts = [len(member.draws("K")) for member in members]
+    variables["member"] = ((), np.repeat(np.arange(len(members)), counts))
+    catches = [member.values("observed_data", "catch")[member.years >= first] for member in members]
+    record = {"members": [member.record["model"] for member in members]}
+    years = members[0].years[members[0].years >= first]
+    return Result.of_draws(variables, years, np.average(catches, axis=0, weights=counts), record)
+
+
+def ensemble_tables(pooled: Result) -> dict[str, pd.DataFrame]:
+    draws = {name: pooled.draws(name) for name in pooled.scalars if name != "member"}
+    draws["bmsy_k"] = draws["Bmsy"] / draws["K"]
+    draws["first_depletion"] = pooled.draws("depletion")[:, 0]
+    draws |= {name: pooled.draws(name)[:, -1] for name in SERIES if name != "process_deviation"}
+    estimates = pd.DataFrame(
+        {"quantity": name, **interval(values), "mean": values.mean(), "sd": values.std()}
+        for name, values in draws.items()
+    )
+    every = -(-len(draws["K"]) // _SHOWN)
+    shown = pd.concat(pd.DataFrame({"quantity": name, "value": draws[name][::every]}) for name in ("b_bmsy", "f_fmsy"))
+    return status_tables(pooled) | {"estimates": estimates, "draws": shown}
+
+
+class PooledProjector:
+    """Each draw goes forward under its own member's dynamics, so families can mix."""
+
+    def __init__(self, projectors: Iterable[Projector]) -> None:
+        self._projectors = list(projectors)
+        first = self._projectors[0]
+        self.spec, self.years, self.n_interim = first.spec, first.years, first.n_interim
+        # A scenario is one catch limit for all, even where members disagree about the recent catch.
+        recent, counts = zip(*((one.recent_catch, one.n_draws) for one in self._projectors), strict=True)
+        self.recent_catch = float(np.average(recent, weights=counts))
+
+    def run(self, scenario: Scenario) -> dict[str, Array]:
+        parts = [projector.run(scenario) for projector in self._projectors]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -1,0 +1,76 @@
+"""A member's fit on disk: its record, and only the draws that pooling and projecting need.
+
+The files are NumPy archives, because opening hundreds of NetCDF files would take longer than pooling them.
+"""
+
+import json
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.errors import InputError
+from kobeflow.files import file_name, replacing
+from kobeflow.result import Result
+
+FORMAT_VERSION = 1
+_DERIVED = ("depletion", "harvest_rate")
+
+
+def member_file(folder: Path, name: str, peel: int = 0) -> Path:
+    return folder / f"{file_name(name)}{f'.peel{peel}' if peel else ''}.npz"
+
+
+def save(path: Path, record: dict[str, Any], fit: Result | None = None, kept_draws: int = 0) -> None:
+    """A member that could not be fitted, and a peel, have a record alone."""
+    arrays: dict[str, Any] = {}
+    dims = {}
+    if fit:
+        posterior = fit.tree["posterior"]
+        total = len(fit.draws("K"))
+        kept = np.unique(np.linspace(0, total - 1, min(kept_draws, total)).round().astype(int))
+        for name, variable in posterior.data_vars.items():
+            if "observation" not in variable.dims and name not in _DERIVED:
+                dims[name] = variable.dims[2:]
+                arrays[f"v{len(arrays)}"] = fit.draws(str(name))[kept].astype(variable.dtype)
+        arrays |= {"year": fit.years, "reported_catch": fit.values("observed_data", "catch")}
+    text = json.dumps(record | {"format_version": FORMAT_VERSION, "variables": dims})
+    with replacing(path) as scratch:
+        np.savez(scratch, record=np.frombuffer(text.encode(), np.uint8), **arrays)
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as stream, np.load(stream) as archive:
+            record = json.loads(archive["record"].tobytes())
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        raise InputError(f"{path}: not a readable member of a grid. Delete it and run again.") from None
+    if record["format_version"] != FORMAT_VERSION:
+        raise InputError(f"{path}: written by a later kobeflow. Upgrade kobeflow, or delete it to fit again.")
+    return record
+
+
+def is_current(path: Path, key: str) -> bool:
+    try:
+        return read_record(path)["key"] == key
+    except InputError:
+        return False
+
+
+def open_member(path: Path, count: int | None = None, rng: np.random.Generator | None = None) -> Result:
+    """The stored draws, or `count` of them at random. None is repeated until all have been used."""
+    record = read_record(path)
+    if not record["variables"]:
+        raise InputError(f"{path}: this member has no draws ({', '.join(record['misses'])}).")
+    with np.load(path) as archive:
+        draws: dict[str, Array] = {name: archive[f"v{i}"] for i, name in enumerate(record["variables"])}
+        years, catch = archive["year"], archive["reported_catch"]
+    if count is not None:
+        chosen = np.resize(np.random.default_rng(rng).permutation(len(draws["K"])), count)
+        draws = {name: values[chosen] for name, values in draws.items()}
+    draws["depletion"] = draws["biomass"] / draws["K"][:, None]
+    draws["harvest_rate"] = draws["catch"] / draws["biomass"]
+    dims = record["variables"] | dict.fromkeys(_DERIVED, ("year",))
+    return Result.of_draws({name: (dims[name], values) for name, values in draws.items()}, years, catch, record)

@@ -1,0 +1,1 @@
+"""An index of abundance from length frequencies: LBSPR for each year, and a trend through the years."""

@@ -1,0 +1,155 @@
+"""JARA's trend through several series, and the index that it gives."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.arrays import Array, interval
+from kobeflow.data.indices import Indices
+from kobeflow.data.trend_series import ordered
+from kobeflow.diagnostics.statistics import runs_test
+from kobeflow.distributions import Distribution
+from kobeflow.families.index_options import known_sd
+from kobeflow.families.stan_priors import prior_data, to_raw
+from kobeflow.sampling.attempts import Program
+from kobeflow.seeds import generator
+from kobeflow.study.lengths import Trend
+from kobeflow.study.settings import Gate, Sampler
+
+_VAGUE = Distribution("inverse_gamma", (0.001, 0.001))
+
+
+@dataclass(frozen=True)
+class TrendModel:
+    series: Indices
+    """The reference series comes first."""
+    last_year: int
+    fixed_obs_sd: float | None = None
+    variance_priors: tuple[Distribution, Distribution] = (_VAGUE, _VAGUE)
+    rate_sd: float = 1000**0.5
+    level_sd: float = 10.0
+    centres: Array = field(default_factory=lambda: np.zeros(0))
+    """Of the priors on each series' log level. Default: its mean, so that units do not matter."""
+
+    @property
+    def years(self) -> Array:
+        return np.arange(self.series.year.min(), self.last_year + 1)
+
+    @property
+    def _centres(self) -> Array:
+        number = self.series.number
+        return (
+            self.centres if len(self.centres) else np.bincount(number, np.log(self.series.value)) / np.bincount(number)
+        )
+
+    def program(self) -> Program:
+        series, extra = self.series, len(self.series.names) - 1
+        data = {
+            "n_years": len(self.years),
+            "n_series": extra + 1,
+            "n_obs": len(series),
+            "log_value": np.log(series.value) - self._centres[series.number],
+            "known_variance": known_sd(series, self.fixed_obs_sd) ** 2,
+            "obs_series": series.number + 1,
+            "obs_year": series.year - self.years[0] + 1,
+            "rate_sd": self.rate_sd,
+            "level_sd": self.level_sd,
+            **prior_data(self.variance_priors),
+        }
+
+        def start(rng: np.random.Generator) -> dict[str, Any]:
+            raw = [to_raw(prior, 0.02) for prior in self.variance_priors] + rng.uniform(-1, 1, 2)
+            return {"raw_variance": raw, "raw_rate": rng.uniform(-2, 2), "log_q": rng.uniform(-0.5, 0.5, extra)}
+
+        return Program("trend", data, start, ["process_variance", "obs_variance", "rate", *["log_q"] * bool(extra)])
+
+    def with_states(self, draws: dict[str, Array], rng: np.random.Generator) -> dict[str, Array]:
+        """Adds `log_level` by year, by filtering forward and sampling backward. Both come in the data's units."""
+        data, process, drift = self.program().data, draws["process_variance"], draws["drift"]
+        n, centres = len(drift), self._centres
+        log_q = np.column_stack([np.zeros(n), np.reshape(draws.get("log_q", np.zeros(0)), (n, len(centres) - 1))])
+        weight = 1 / (data["known_variance"] + draws["obs_variance"][:, None])
+        by_year = self.series.year[:, None] == self.years
+        precision, total = weight @ by_year, (weight * (data["log_value"] - log_q[:, self.series.number])) @ by_year
+        mean, variance = np.empty((2, *total.shape))
+        before, spread = np.zeros(n), np.full(n, self.level_sd**2)
+        for t in range(len(self.years)):
+            variance[:, t] = 1 / (1 / spread + precision[:, t])
+            mean[:, t] = variance[:, t] * (before / spread + total[:, t])
+            before, spread = mean[:, t] + drift, variance[:, t] + process
+        level = rng.standard_normal(total.shape)
+        level[:, -1] = mean[:, -1] + np.sqrt(variance[:, -1]) * level[:, -1]
+        for t in reversed(range(len(self.years) - 1)):
+            gain = variance[:, t] / (variance[:, t] + process)
+            level[:, t] = (
+                mean[:, t] + gain * (level[:, t + 1] - drift - mean[:, t]) + np.sqrt(gain * process) * level[:, t]
+            )
+        return draws | {"log_level": level + centres[0], "log_q": log_q + centres - centres[0]}
+
+
+@dataclass(frozen=True)
+class TrendFit:
+    spec: Trend
+    model: TrendModel
+    draws: dict[str, Array]
+    record: dict[str, Any]
+
+    @classmethod
+    def of(cls, series: Indices, spec: Trend, peel: int, seed: int, sampler: Sampler, gate: Gate) -> "TrendFit":
+        """A peel removes the last years' values, and knows nothing of them."""
+        series, last_year = ordered(series, spec), int(series.year.max()) - peel
+        model = TrendModel(series.where(series.year <= last_year), last_year, spec.fixed_obs_sd)
+        outcome = model.program().fit(f"{spec.name} to {last_year}", seed, sampler, gate)
+        draws = model.with_states(outcome.value, generator(seed, "trend", last_year))
+        return cls(spec, model, draws, outcome.record | {"model": spec.name, "peel": peel})
+
+    def index(self, years: Array) -> pd.DataFrame:
+        years = years[years <= self.model.last_year]
+        levels = self.draws["log_level"][:, years - self.model.years[0]]
+        se = levels.std(axis=0) if self.spec.index_errors == "posterior" else np.nan
+        labels = {"index": self.spec.name, "data_through": self.model.last_year, "year": years}
+        return pd.DataFrame({**labels, "value": np.exp(np.median(levels, axis=0)), "se": se})
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        draws, series, years = self.draws, self.model.series, self.model.years
+        level, span = np.exp(draws["log_level"]), self.spec.change_years
+        change = 100 * (level[:, -span:].mean(axis=1) / level[:, :span].mean(axis=1) - 1)
+        predicted = draws["log_level"][:, series.year - years[0]] + draws["log_q"][:, series.number]
+        residual = np.log(series.value) - np.median(predicted, axis=0)
+        estimates = {
+            "change": change,
+            "rate": draws["rate"],
+            "sigma_process": np.sqrt(draws["process_variance"]),
+            "sigma_obs_add": np.sqrt(draws["obs_variance"]),
+            **{f"q[{name}]": np.exp(draws["log_q"][:, i]) for i, name in enumerate(series.names) if i},
+        }
+        density, edges = np.histogram(change, 50, tuple(np.quantile(change, [0.0005, 0.995])))
+        return {
+            "trend": pd.DataFrame(
+                {"year": years, **interval(level), "has_data": np.isin(years, series.year).astype(int)}
+            ),
+            "trend_estimates": pd.DataFrame(
+                {"quantity": name, **interval(values), "below_zero": np.mean(values < 0)}
+                for name, values in estimates.items()
+            ),
+            "trend_change": pd.DataFrame(
+                {"change": (edges[1:] + edges[:-1]) / 2, "density": density / (len(change) * np.diff(edges))}
+            ),
+            "trend_fit": pd.DataFrame(
+                {
+                    "index": series.name,
+                    "year": series.year,
+                    "observed": series.value,
+                    "se": series.se,
+                    "q": np.exp(np.median(draws["log_q"], axis=0))[series.number],
+                    **interval(np.exp(predicted)),
+                    "residual": residual,
+                }
+            ),
+            "trend_runs_tests": pd.DataFrame(
+                {"index": name, "runs_p": runs_test(residual[series.name == name], two_sided=False)}
+                for name in series.names
+            ),
+        }

@@ -1,0 +1,61 @@
+"""One run at a time in a results folder, by locks that the system frees when their holder dies.
+
+Snakemake's own lock is a file that outlives a killed run, and then cannot be told from that of a live one.
+"""
+
+import errno
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from kobeflow.errors import InputError
+
+
+def _lock(path: Path, shared: bool = False, wait: bool = False) -> int | None:
+    """The descriptor that holds the lock; None where the system has no locks. Raises BlockingIOError if it is held."""
+    if sys.platform == "win32":
+        return None
+    import fcntl
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    try:
+        fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
+    except OSError as error:
+        os.close(descriptor)
+        if error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+            return None
+        raise
+    return descriptor
+
+
+def claim(results: Path) -> None:
+    """Hold `results` until this process ends, and clear what a killed run left there."""
+    try:
+        if _lock(results / "work/.run.lock") is None:
+            return
+    except BlockingIOError:
+        raise InputError(
+            f"{results} is in use by another run. Wait for it to end, or choose another folder with --results."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{results} cannot be written ({error.strerror}). Choose another with --results.") from None
+    jobs = results / "work/.jobs.lock"
+    try:
+        descriptor = _lock(jobs)
+    except BlockingIOError:
+        print("Waiting for the jobs of an interrupted run to end.", file=sys.stderr, flush=True)
+        descriptor = _lock(jobs, wait=True)
+    if descriptor is not None:
+        os.close(descriptor)
+    shutil.rmtree(results / ".snakemake/locks", ignore_errors=True)
+    for scratch in results.rglob(".kobeflow-*"):
+        scratch.unlink(missing_ok=True)
+
+
+def announce_job(log_file: Path) -> None:
+    """Make a later run wait for this job, should it outlive the run that began it."""
+    logs = next((folder for folder in log_file.absolute().parents if (folder.parent / "work/.run.lock").exists()), None)
+    if logs:
+        _lock(logs.parent / "work/.jobs.lock", shared=True, wait=True)

@@ -1,0 +1,97 @@
+"""Sample again with more effort until the draws pass the gate or the retries run out."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.errors import InputError
+from kobeflow.sampling.engines import Request, Sample, SamplerFailure, sample
+from kobeflow.sampling.gate import measure, more_effort
+from kobeflow.seeds import seed_for
+from kobeflow.study.settings import Gate, Sampler
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Attempt(Generic[T]):
+    value: T
+    """Whatever the caller made of the draws."""
+    sample: Sample
+    judged: list[Array]
+    """The draws of each quantity that the gate judges."""
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[T]):
+    value: T
+    stats: dict[str, Array]
+    """The sampler's statistics, thinned like the draws."""
+    record: dict[str, Any]
+
+
+def until_converged(
+    label: str,
+    attempt: Callable[[Sampler, int, list[str]], Attempt[T]],
+    seeds: Callable[[int], int],
+    sampler: Sampler,
+    gate: Gate,
+    mend: str,
+) -> Outcome[T]:
+    """`attempt` takes the settings, a seed and what the last attempt missed. `mend` is advice if none can start."""
+    latest: Outcome[T] | None = None
+    misses: list[str] = []
+    failure, cpu_seconds = "", 0.0
+    for number in range(1, gate.retries + 2):
+        try:
+            tried = attempt(sampler, seeds(number), misses)
+        except SamplerFailure as error:
+            failure = str(error)
+            log.warning("%s: the sampler stopped on attempt %d.", label, number)
+            continue
+        drawn = tried.sample
+        cpu_seconds += drawn.cpu_seconds
+        judged = np.reshape(tried.judged, (len(tried.judged), sampler.chains, -1))
+        convergence = measure(judged, drawn.stats, sampler.max_tree_depth)
+        misses = convergence.misses(gate)
+        verdict = f"; missed the gate on {', '.join(misses)}" if misses else ""
+        log.info("%s: %s, %.1f s%s", label, convergence, drawn.cpu_seconds, verdict)
+        record = {"seed": seeds(number), "engine": drawn.engine, "sampler": sampler.model_dump(), "misses": misses}
+        stats = {name: values[:, :: sampler.thin] for name, values in drawn.stats.items()}
+        latest = Outcome(tried.value, stats, record | {"convergence": asdict(convergence)})
+        if not misses:
+            break
+        sampler = more_effort(sampler, misses)
+    if latest is None:
+        raise InputError(f"{label}: the sampler could not start. {mend}\n{failure}")
+    if misses:
+        log.warning("%s DID NOT CONVERGE. It is marked in the tables and the report.", label)
+    latest.record.update(attempts=number, cpu_seconds=cpu_seconds)
+    return latest
+
+
+@dataclass(frozen=True)
+class Program:
+    """A Stan program that is not a model family, with its data."""
+
+    name: str
+    data: dict[str, Any]
+    start: Callable[[np.random.Generator], dict[str, Any]]
+    judged: list[str]
+
+    def fit(self, label: str, seed: int, sampler: Sampler, gate: Gate) -> Outcome[dict[str, Array]]:
+        def attempt(settings: Sampler, own_seed: int, _: list[str]) -> Attempt[dict[str, Array]]:
+            rng = np.random.default_rng(own_seed)
+            starts = [self.start(rng) for _ in range(settings.chains)]
+            drawn = sample(Request(self.name, self.data, starts, own_seed, settings))
+            columns = [column for name in self.judged for column in np.atleast_2d(drawn.draws[name].T)]
+            return Attempt(drawn.draws, drawn, columns)
+
+        outcome = until_converged(label, attempt, lambda n: seed_for(seed, label, n), sampler, gate, "Check its data.")
+        outcome.record.update(model=label, peel=0)
+        return outcome

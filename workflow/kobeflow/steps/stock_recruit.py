@@ -1,0 +1,48 @@
+"""Steps of stock-recruit model averaging."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from kobeflow.csv_tables import labelled, stacked, write_tables
+from kobeflow.data.recruits import read_recruitment
+from kobeflow.sampling.gate import fit_summary
+from kobeflow.seeds import generator
+from kobeflow.stock_recruit.averaging import Scenario
+from kobeflow.stock_recruit.candidates import fit_candidate, open_fits, save_fits
+from kobeflow.stock_recruit.probable_status import status_tables
+from kobeflow.study.settings import Gate, Sampler
+from kobeflow.study.stock_recruit import RecruitSeries, StockRecruit
+
+
+def fit_scenario(
+    *,
+    name: str,
+    series: RecruitSeries,
+    candidates: list[str],
+    max_unfished: float,
+    seed: int,
+    sampler: Sampler,
+    gate: Gate,
+    prepared: Path,
+    fit_file: Path,
+) -> None:
+    data = read_recruitment(name, series, prepared)
+    save_fits([fit_candidate(name, one, data, max_unfished, seed, sampler, gate) for one in candidates], fit_file)
+
+
+def average(spec: StockRecruit, seed: int, prepared: Path, fit_files: list[Path], folder: Path) -> None:
+    scenarios = {
+        name: Scenario(
+            read_recruitment(name, one, prepared), open_fits(file), spec.max_f, generator(seed, "pool", name)
+        )
+        for (name, one), file in zip(spec.scenarios.items(), fit_files, strict=True)
+    }
+    tables = stacked(labelled(scenario.tables(), scenario=name) for name, scenario in scenarios.items())
+    records = [fit.record for scenario in scenarios.values() for fit in scenario.fits]
+    tables["convergence"] = pd.DataFrame({"model": record["model"], **fit_summary(record)} for record in records)
+    notices = dict.fromkeys(notice for scenario in scenarios.values() for notice in scenario.data.notices)
+    tables["notices"] = pd.DataFrame({"notice": list(notices)})
+    if spec.has_status:
+        tables |= status_tables(spec, scenarios, generator(seed, "probable status"))
+    write_tables(tables, folder)

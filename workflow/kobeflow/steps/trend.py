@@ -1,0 +1,45 @@
+"""The step that fits the trend, to all the data and again for each peel."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.csv_tables import read_table, write_tables
+from kobeflow.data.indices import Indices
+from kobeflow.data.observations import read_index_tables
+from kobeflow.data.trend_series import MIN_TREND_YEARS, index_years
+from kobeflow.errors import InputError
+from kobeflow.lengths.trend import TrendFit
+from kobeflow.sampling.gate import fit_summary
+from kobeflow.study.lengths import Trend
+from kobeflow.study.settings import Gate, Sampler
+
+
+def spr_series(estimates: pd.DataFrame, spec: Trend) -> Indices:
+    """Each year is fitted on its own, so leaving out a year's SPR is leaving out its lengths."""
+    if spec.at_bound == "drop":
+        estimates = estimates[estimates["at_bound"].isna()]
+    log_se = np.sqrt(np.log1p((estimates["SPR_se"] / estimates["SPR"]) ** 2))
+    return Indices.from_rows(list(zip(estimates["fleet"], estimates["year"], estimates["SPR"], log_se, strict=True)))
+
+
+def fit_trend(
+    *, spec: Trend, peels: int, seed: int, sampler: Sampler, gate: Gate, prepared: Path, spr: list[Path], folder: Path
+) -> None:
+    notices: list[str] = []
+    if spec.index:
+        series = read_index_tables(spec.index, spec.index_se, prepared, notices)
+    else:
+        series = spr_series(read_table(spr[0] / "lbspr.csv"), spec)
+    if peels and len(set(series.year[series.year <= series.year.max(initial=0) - peels])) < MIN_TREND_YEARS:
+        raise InputError(
+            f"retrospective.peels: {peels} peels leave the trend fewer than {MIN_TREND_YEARS} years. Use fewer."
+        )
+    fits = [TrendFit.of(series, spec, peel, seed, sampler, gate) for peel in range(peels + 1)]
+    tables = {
+        "trend_index": pd.concat(fit.index(index_years(series, spec)) for fit in fits),
+        "convergence": pd.DataFrame({"model": spec.name, **fit_summary(fit.record)} for fit in fits),
+        "notices": pd.DataFrame({"notice": notices}),
+    }
+    write_tables(fits[0].tables() | tables, folder)

@@ -1,0 +1,111 @@
+"""Fit one candidate stock-recruit model, and keep the draws of a scenario's candidates."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from kobeflow.arrays import Array
+from kobeflow.data.recruits import Recruitment
+from kobeflow.errors import InputError
+from kobeflow.files import replacing
+from kobeflow.per_recruit import Curve
+from kobeflow.sampling.attempts import Program
+from kobeflow.study.settings import Gate, Sampler
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class CandidateFit:
+    name: str
+    draws: dict[str, Array]
+    """`slope`, `dependence`, `sigma`, `log_likelihood`, `bic`, and for correlated errors `phi`."""
+    record: dict[str, Any]
+
+    @property
+    def curve(self) -> Curve:
+        name = self.name.startswith("RK")
+        return Curve("ricker" if name else "beverton_holt", self.draws["slope"], self.draws["dependence"])
+
+
+def program(candidate: str, years: Array, pairs: tuple[Array, Array], per_recruit: float, most: float) -> Program:
+    """`per_recruit` is unfished spawning biomass per recruit, and `most` bounds the unfished stock."""
+    spawning, recruits = pairs
+    unit, recruit_unit = (np.exp(np.log(values).mean()) for values in pairs)
+    correlated = candidate.endswith("C")
+    data = {
+        "n": len(years),
+        "spawning": spawning / unit,
+        "log_recruits": np.log(recruits / recruit_unit),
+        "gap": np.diff(years).astype(float),
+        "ricker": int(candidate.startswith("RK")),
+        "correlated": int(correlated),
+        "unfished_per_recruit": per_recruit * recruit_unit / unit,
+        "most_spawning": most / unit,
+    }
+    # A level that would put the unfished stock past its bound is no place to start.
+    highest = np.log(data["most_spawning"] / data["unfished_per_recruit"]) - 0.5
+
+    def start(rng: np.random.Generator) -> dict[str, Any]:
+        return {
+            "raw_shape": rng.uniform(0.2, 0.8),
+            "raw_level": min(0, highest) + rng.uniform(-0.4, 0.4),
+            "sigma": rng.uniform(0.2, 1),
+            "phi": rng.uniform(-0.5, 0.5, int(correlated)),
+        }
+
+    return Program("stock_recruit", data, start, ["log_slope", "dependence", "sigma", *["phi"] * correlated])
+
+
+def in_units(draws: dict[str, Array], pairs: tuple[Array, Array]) -> dict[str, Array]:
+    """The program's draws in the units of the data, with each one's BIC (equation 6)."""
+    unit, recruit_unit = (np.exp(np.log(values).mean()) for values in pairs)
+    found = {
+        "slope": np.exp(draws["log_slope"]) * recruit_unit / unit,
+        "dependence": draws["dependence"] / unit,
+        "sigma": draws["sigma"],
+    }
+    if "phi" in draws and draws["phi"].size:
+        found["phi"] = draws["phi"].ravel()
+    bic = -2 * draws["log_likelihood"] + len(found) * np.log(len(pairs[0]))
+    return found | {"log_likelihood": draws["log_likelihood"], "bic": bic}
+
+
+def fit_candidate(
+    scenario: str, name: str, data: Recruitment, max_unfished: float, seed: int, sampler: Sampler, gate: Gate
+) -> CandidateFit:
+    spawning, recruits = data.pairs
+    # Steepness needs a replacement line. With no ages, take the one that the poorest year class just meets.
+    per_recruit = data.at_age.unfished_per_recruit if data.at_age else float(np.max(spawning / recruits))
+    most = max_unfished * max(spawning.max(), 0 if data.at_age else per_recruit * np.median(recruits))
+    stan = program(name, data.years[data.fitted], data.pairs, per_recruit, most)
+    outcome = stan.fit(f"{name}, scenario {scenario}", seed, sampler, gate)
+    return CandidateFit(name, in_units(outcome.value, data.pairs), outcome.record)
+
+
+def save_fits(fits: list[CandidateFit], path: Path) -> None:
+    groups = {"/": xr.Dataset(attrs={"format_version": FORMAT_VERSION, "candidates": ",".join(f.name for f in fits)})}
+    for fit in fits:
+        chains = fit.record["sampler"]["chains"]
+        variables = {name: (("chain", "draw"), values.reshape(chains, -1)) for name, values in fit.draws.items()}
+        groups[fit.name] = xr.Dataset(variables, attrs={"record": json.dumps(fit.record)})
+    with replacing(path) as scratch:
+        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+
+
+def open_fits(path: Path) -> list[CandidateFit]:
+    with xr.open_datatree(path, engine="h5netcdf") as tree:
+        if tree.attrs.get("format_version") != FORMAT_VERSION:
+            raise InputError(f"{path}: written by a later kobeflow. Upgrade kobeflow, or delete it to fit again.")
+        return [
+            CandidateFit(
+                name,
+                {str(key): values.to_numpy().ravel() for key, values in tree[name].data_vars.items()},
+                json.loads(tree[name].attrs["record"]),
+            )
+            for name in tree.attrs["candidates"].split(",")
+        ]

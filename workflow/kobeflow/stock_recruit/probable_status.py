@@ -1,0 +1,102 @@
+"""Relative status in each scenario, and its average over the scenarios: equations 11 to 13."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from kobeflow.arrays import Array
+from kobeflow.data.recruits import recent_years, shared_years, standard_errors
+from kobeflow.ensembles.weights import allocate
+from kobeflow.stock_recruit.averaging import POOLED, Scenario
+from kobeflow.study.stock_recruit import StockRecruit
+
+# Each ratio's series and reference point
+RATIOS = {"s_smsy": ("ssb", "Smsy"), "f_fmsy": ("f", "Fmsy")}
+
+
+@dataclass(frozen=True)
+class Relative:
+    """One scenario's ratio in each year, and then in the recent years together."""
+
+    mean: Array
+    variance: Array
+    draws: Array
+
+
+def relative_status(
+    scenario: Scenario, quantity: str, errors: Array, years: Array, recent: Array, rng: np.random.Generator
+) -> Relative:
+    (series, point), data = RATIOS[quantity], scenario.data
+    assert data.at_age
+    value, se = data.values[series][years - data.years[0]], errors[years - data.years[0]]
+    references = [scenario.reference[period][point] for period in data.at_age.period_of(years)]
+    mean, variance = np.transpose([(one.mean, one.variance) for one in references])
+    # An assessment's errors in neighbouring years move together, so a mean of years is no more precise than one.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        log_sd = np.nan_to_num(np.sqrt(np.log1p((se / value) ** 2)))
+    drawn = value * np.exp(log_sd * rng.standard_normal((POOLED, 1)) - log_sd**2 / 2)
+    pooled = np.column_stack([one.pooled for one in references])
+    # A draw whose stock cannot replace itself has no MSY level: it counts as overfished and as overfishing.
+    draws = np.divide(drawn, pooled, out=np.full(drawn.shape, 0 if series == "ssb" else np.inf), where=pooled > 0)
+
+    def with_recent(values: Array) -> Array:
+        return np.concatenate([values, values[..., np.isin(years, recent)].mean(axis=-1, keepdims=True)], axis=-1)
+
+    own_sd, reference_sd = with_recent(se / mean), with_recent(value * np.sqrt(variance) / mean**2)
+    return Relative(with_recent(value / mean), own_sd**2 + reference_sd**2, with_recent(draws))
+
+
+def _sensitivity(weights: dict[str, float], means: Array, when: pd.DataFrame) -> pd.DataFrame:
+    """Each scenario's weight runs from 0 to 1, while the others keep their proportions."""
+    stated, parts = np.array(list(weights.values())), []
+    for i, name in enumerate(list(weights)[: 1 if len(weights) == 2 else None]):
+        others = np.delete(stated, i) if np.delete(stated, i).any() else None
+        rest = np.average(np.delete(means, i, axis=0), axis=0, weights=others)
+        parts += [
+            when.assign(scenario=name, weight=weight, value=weight * means[i] + (1 - weight) * rest)
+            for weight in np.linspace(0, 1, 101)
+        ]
+    return pd.concat(parts)
+
+
+def status_tables(
+    spec: StockRecruit, scenarios: dict[str, Scenario], rng: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    data = {name: scenario.data for name, scenario in scenarios.items()}
+    recent, weights = recent_years(spec, data), np.array(list(spec.weights().values()))
+    parts: dict[str, list[pd.DataFrame]] = {"sr_status": [], "probable_status": [], "probable_thresholds": []}
+    for quantity, (series, _) in RATIOS.items():
+        years = shared_years(data, series)
+        when = pd.DataFrame(
+            {
+                "quantity": quantity,
+                "year": [*years, recent[-1]],
+                "first_year": [*years, recent[0]],
+                "recent": [0] * len(years) + [1],
+            }
+        )
+        found = [
+            relative_status(one, quantity, standard_errors(spec, name, one.data, series), years, recent, rng)
+            for name, one in scenarios.items()
+        ]
+        parts["sr_status"] += [
+            when.assign(scenario=name, mean=one.mean, sd=np.sqrt(one.variance))
+            for name, one in zip(scenarios, found, strict=True)
+        ]
+        means = np.array([one.mean for one in found])
+        mean, sd = weights @ means, np.sqrt(weights**2 @ np.array([one.variance for one in found]))
+        pooled = np.concatenate([one.draws[:n] for one, n in zip(found, allocate(weights, POOLED), strict=True)])
+        median, lower, upper = np.quantile(pooled, [0.5, 0.025, 0.975], axis=0, method="nearest")
+        parts["probable_status"].append(when.assign(mean=mean, sd=sd, median=median, lower=lower, upper=upper))
+        sign = 1 if series == "ssb" else -1
+        for limit in spec.biomass_thresholds if series == "ssb" else spec.f_thresholds:
+            with np.errstate(divide="ignore"):
+                delta = ndtr(sign * (limit - mean) / sd)
+            parts["probable_thresholds"].append(
+                when.assign(limit=limit, delta=delta, pooled=np.mean(sign * (limit - pooled) > 0, axis=0))
+            )
+        if len(scenarios) > 1:
+            parts.setdefault("probable_sensitivity", []).append(_sensitivity(spec.weights(), means, when))
+    return {name: pd.concat(frames) for name, frames in parts.items() if frames}
