@@ -14,6 +14,7 @@ from kobeflow.csv_tables import read_table, write_tables
 from kobeflow.data.catch import Catch
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
+from kobeflow.sampling.engines import variables_at as at_points
 from kobeflow.simulate import Simulation
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -90,14 +91,6 @@ def pdf_text(path):
     from pypdf import PdfReader
 
     return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
-
-
-def at_points(model, points):
-    """A stanli model's variables at unconstrained points: one draw each, with a step too small to move."""
-    return model.sample(
-        chains=len(points), warmup=0, samples=1, inits=np.array(points), step_size=1e-15, max_depth=1,
-        adapt_engaged=False, refresh=0,
-    )  # fmt: skip
 
 
 def natural_log_density(model, point, natural):

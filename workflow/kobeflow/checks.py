@@ -39,7 +39,7 @@ class Checked:
         self.variants = {name: self._variants(name) for name in study.sensitivities}
         if self.inputs:
             for name, model in study.models.items():
-                self._check_years_of(f"models.{name}.", model, study.retrospective.peels)
+                self._check_years_of(f"models.{name}.", model, study.peels_of(name))
             for name in study.grids:
                 self._check_grid(name)
             _check_units(study)

@@ -12,7 +12,7 @@ from pathlib import Path
 from kobeflow import __version__, resources
 from kobeflow.errors import InputError
 
-TARGETS = ("grids", "tables", "report")
+TARGETS = ("tables", "report", "grids", "calibration")
 
 
 def _parser() -> argparse.ArgumentParser:

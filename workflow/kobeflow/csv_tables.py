@@ -83,8 +83,14 @@ class Tables:
         self._read: dict[str, pd.DataFrame] = {}
         self._records: dict[str, list[dict[str, Any]]] = {}
 
+    @classmethod
+    def of(cls, frames: dict[str, pd.DataFrame]) -> "Tables":
+        tables = cls([])
+        tables._read = dict(frames)
+        return tables
+
     def __contains__(self, name: str) -> bool:
-        return name in self._paths
+        return name in self._paths or name in self._read
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._read:

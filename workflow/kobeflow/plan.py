@@ -47,7 +47,6 @@ class Plan:
         self.sensitivities = {file_name(name): name for name in study.sensitivities}
         self.grids = {file_name(name): name for name in study.grids}
         self.scenarios = {file_name(name): name for name in study.scenarios}
-        self.peels = range(study.retrospective.peels + 1)
 
     @classmethod
     def load(cls, config_files: Sequence[Path], overrides: Mapping[str, Any], claims: bool = False) -> "Plan":
@@ -104,9 +103,9 @@ class Plan:
         return self.study.models[self.names[wildcards.model]]
 
     def fit_files(self, folder: str) -> list[str]:
-        model = self.study.models[self.names[folder]]
-        peels = self.peels if model.fits_series(self.study.data.observations(model.data)) else [0]
-        return [self.path(f"fits/{folder}/peel{peel}.nc") for peel in peels]
+        return [
+            self.path(f"fits/{folder}/peel{peel}.nc") for peel in range(self.study.peels_of(self.names[folder]) + 1)
+        ]
 
     def variants(self, wildcards: Any) -> list[Family]:
         """A sensitivity's model, and those of its variants that are known before the data are read."""
@@ -149,10 +148,14 @@ class Plan:
         own = {"spec": trend, "peels": self.study.trend_peels}
         return to_jsonable_python(own | self.sampling() | self.fixed_sources(trend.tables(), ["trend"]))
 
-    def fit_settings(self, wildcards: Any) -> dict[str, Any]:
+    def fit_settings(self, wildcards: Any, peel: int | None = None) -> dict[str, Any]:
         model = self.model(wildcards)
-        own = {"peel": int(wildcards.peel), "data": self.study.data.observations(model.data)}
+        own = {"peel": int(wildcards.peel) if peel is None else peel, "data": self.study.data.observations(model.data)}
         return to_jsonable_python(self._sampling(self.names[wildcards.model], model) | own)
+
+    def self_test_settings(self, wildcards: Any) -> dict[str, Any]:
+        assert self.study.self_test
+        return self.fit_settings(wildcards, peel=0) | {"replicates": self.study.self_test.replicates}
 
     def sensitivity_settings(self, wildcards: Any) -> dict[str, Any]:
         study, name = self.study, self.sensitivities[wildcards.sensitivity]
@@ -179,6 +182,7 @@ class Plan:
         parts += [f"summaries/{folder}" for folder in self.names]
         if self.study.projections:
             parts += [f"projections/{folder}" for folder in self.names]
+        parts += [f"self_test/{file_name(name)}" for name in study.self_tested]
         parts += [f"sensitivities/{folder}" for folder in self.sensitivities]
         for folder, name in self.grids.items():
             parts += [f"grids/{folder}", *(f"ensembles/{folder}/{one}" for one in study.grids[name].weights)]

@@ -22,6 +22,7 @@ from kobeflow.files import replacing
 
 FORMAT_VERSION = 1
 _GROUPS = ("posterior", "posterior_predictive", "log_likelihood", "sample_stats", "observed_data", "constant_data")
+_SLASH = "\N{DIVISION SLASH}"  # in the name of an index or a fleet: NetCDF keeps the real one for groups
 _DRAWS = ("chain", "draw")
 # Status relative to a reference point: (series, reference point).
 RATIOS = {
@@ -29,6 +30,10 @@ RATIOS = {
     "f_fmsy": ("fishing_mortality", "Fmsy"),
     "u_umsy": ("harvest_rate", "Umsy"),
 }
+
+
+def _stored(variables: Mapping[str, Any]) -> dict[str, Any]:
+    return {name.replace("/", _SLASH): variable for name, variable in variables.items()}
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,10 @@ class Result:
         log_likelihood = -0.5 * residual**2 - np.log(sd * indices.value * np.sqrt(2 * np.pi))
         posterior = {name: by_chain(values) for name, values in assessment.scalars.items()}
         posterior |= {name: by_chain(values, "year") for name, values in assessment.series.items()}
+        posterior |= {name: by_chain(values, "age") for name, values in assessment.by_age.items()}
+        observed = {
+            name: ("year", values) for name, values in ({"catch": data.catch.total} | assessment.observed).items()
+        }
         for name in ("index_predicted", "index_median", "index_log_sd"):
             posterior[name] = by_chain(getattr(assessment, name), "observation")
         predictive = {"index": by_chain(np.exp(log_median + sd * rng.standard_normal(sd.shape)), "observation")}
@@ -70,7 +79,7 @@ class Result:
         coords = {name: np.arange(size) for name, size in zip(_DRAWS, shape, strict=True)}
         years, observations = {"year": data.catch.years}, {"observation": np.arange(len(indices))}
         groups = {
-            "posterior": xr.Dataset(posterior, coords | years | observations),
+            "posterior": xr.Dataset(_stored(posterior), coords | years | observations),
             "posterior_predictive": xr.Dataset(predictive, coords | years | observations),
             "log_likelihood": xr.Dataset(
                 {"index": by_chain(log_likelihood[:, fitted], "observation")},
@@ -78,7 +87,7 @@ class Result:
             ),
             "sample_stats": xr.Dataset({name: (_DRAWS, values) for name, values in sample_stats.items()}, coords),
             "observed_data": xr.Dataset(
-                {"index": ("observation", indices.value), "catch": ("year", data.catch.total)},
+                {"index": ("observation", indices.value), **_stored(observed)},
                 years | observations,
             ),
             "constant_data": xr.Dataset(
@@ -93,7 +102,7 @@ class Result:
             ),
         }
         record = record | {"leading": assessment.leading, "priors": list(map(asdict, assessment.priors))}
-        return cls._of_groups(groups, record)
+        return cls._of_groups(groups, record | ({"modes": assessment.modes} if assessment.modes else {}))
 
     @classmethod
     def of_draws(
@@ -102,7 +111,9 @@ class Result:
         """Posterior draws alone, as one chain. Each variable comes with its dimensions after the draws."""
         posterior = {name: ((*_DRAWS, *dims), values[None]) for name, (dims, values) in variables.items()}
         observed = xr.Dataset({"catch": ("year", catch)}, {"year": years})
-        return cls._of_groups({"posterior": xr.Dataset(posterior, {"year": years}), "observed_data": observed}, record)
+        return cls._of_groups(
+            {"posterior": xr.Dataset(_stored(posterior), {"year": years}), "observed_data": observed}, record
+        )
 
     @classmethod
     def _of_groups(cls, groups: dict[str, xr.Dataset], record: dict[str, Any]) -> Self:
@@ -167,10 +178,20 @@ class Result:
 
     @property
     def scalars(self) -> list[str]:
-        return [str(name) for name, variable in self.tree["posterior"].variables.items() if variable.dims == _DRAWS]
+        return self.along()
+
+    def along(self, *dims: str) -> list[str]:
+        """The posterior's variables that have these dimensions after the draws."""
+        variables = self.tree["posterior"].variables
+        return [
+            str(name).replace(_SLASH, "/") for name, variable in variables.items() if variable.dims == (*_DRAWS, *dims)
+        ]
+
+    def has(self, group: str, name: str) -> bool:
+        return name.replace("/", _SLASH) in self.tree[group].variables
 
     def values(self, group: str, name: str) -> Array:
-        return self.tree[group].variables[name].values
+        return self.tree[group].variables[name.replace("/", _SLASH)].values
 
     def chains(self, name: str, group: str = "posterior") -> Array:
         """Draws as (chain, draw, ...), in the order they were sampled."""

@@ -50,6 +50,7 @@ rule tidy_data:
         settings=settings(
             data=study.data,
             own=study.own_observations(),
+            in_numbers=study.catch_in_numbers(),
             prepared=PREPARED,
             checksums=plan.checksums(*study.stock_tables()),
         ),

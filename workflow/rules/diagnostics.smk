@@ -28,3 +28,26 @@ rule summarise:
         settings=summary_settings,
     script:
         SCRIPT
+
+
+rule self_test:
+    """Refit one model to indices simulated from its own posterior."""
+    input:
+        fit_file=out("fits/{model}/peel0.nc"),
+        derived=lambda wildcards: plan.derived_folders(plan.model(wildcards)),
+    output:
+        folder=directory(out("work/self_test/{model}")),
+    log:
+        out("logs/self_test/{model}.log"),
+    priority: 5
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=720,
+    params:
+        step=step("self_test.refit"),
+        settings=lambda wildcards: plan.self_test_settings(wildcards),
+    script:
+        SCRIPT

@@ -43,6 +43,8 @@ if simulation:
             step=step("priors.pushforward"),
             settings=settings(
                 spec=simulation.pushforward,
+                biology=study.derived_biology(),
+                reference_ages=simulation.life_history.reference_ages,
                 data=study.data.observations(OwnTables(trend_index=False)),
                 prepared=PREPARED,
                 seed=study.seed,

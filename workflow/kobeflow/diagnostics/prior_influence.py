@@ -40,7 +40,7 @@ def prior_influence(fit: Result) -> Findings:
     table = pd.DataFrame({"quantity": name, **ratios(prior, draws)} for name, prior, draws in estimated)
     log_prior = np.sum([prior.log_kernel(draws) for _, prior, draws in estimated], axis=0)
     log_likelihood = fit.draws("index", "log_likelihood").sum(axis=1)
-    targets = {name: fit.draws(name) for name in fit.record["leading"] if "[" not in name}
+    targets = {name: fit.draws(name) for name in fit.record["leading"] if not name.startswith("sigma_obs_add[")}
     targets |= {"MSY": fit.draws("MSY")} | {name: fit.draws(name)[:, -1] for name in _STATUS}
     scaling = pd.DataFrame(
         {"quantity": name, "prior": sensitivity(draws, log_prior), "likelihood": sensitivity(draws, log_likelihood)}

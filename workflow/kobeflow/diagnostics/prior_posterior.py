@@ -16,12 +16,13 @@ _BINS = 60
 
 def with_draws(fit: Result) -> Iterator[tuple[str, ParameterPrior, Array]]:
     """Each estimated quantity that has a prior: its name, that prior, and its posterior draws."""
+    own = {prior.quantity for prior in fit.priors}
     for prior in fit.priors:
         if prior.year is not None:
             yield f"{prior.quantity}[{prior.year}]", prior, fit.in_year(prior.quantity, prior.year)
         elif prior.distribution.kind != "fixed":
             for name in fit.scalars:
-                if name.split("[")[0] == prior.quantity:
+                if name == prior.quantity or (name.split("[")[0] == prior.quantity and name not in own):
                     yield name, prior, fit.draws(name)
 
 

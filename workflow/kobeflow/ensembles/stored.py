@@ -26,15 +26,14 @@ def member_file(folder: Path, name: str, peel: int = 0) -> Path:
 def save(path: Path, record: dict[str, Any], fit: Result | None = None, kept_draws: int = 0) -> None:
     """A member that could not be fitted, and a peel, have a record alone."""
     arrays: dict[str, Any] = {}
-    dims = {}
+    dims: dict[str, tuple[str, ...]] = {}
     if fit:
-        posterior = fit.tree["posterior"]
         total = len(fit.draws("K"))
         kept = np.unique(np.linspace(0, total - 1, min(kept_draws, total)).round().astype(int))
-        for name, variable in posterior.data_vars.items():
-            if "observation" not in variable.dims and name not in _DERIVED:
-                dims[name] = variable.dims[2:]
-                arrays[f"v{len(arrays)}"] = fit.draws(str(name))[kept].astype(variable.dtype)
+        dims = {
+            name: along for along in ((), ("year",), ("age",)) for name in fit.along(*along) if name not in _DERIVED
+        }
+        arrays = {f"v{i}": fit.draws(name)[kept].astype("f4" if dims[name] else "f8") for i, name in enumerate(dims)}
         arrays |= {"year": fit.years, "reported_catch": fit.values("observed_data", "catch")}
     text = json.dumps(record | {"format_version": FORMAT_VERSION, "variables": dims})
     with replacing(path) as scratch:

@@ -4,10 +4,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from kobeflow.families.age_structured.family import AgeStructured
 from kobeflow.families.base import Family
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
 
-Model = Annotated[FletcherSchaefer | PellaTomlinson, Field(discriminator="family")]
+Model = Annotated[FletcherSchaefer | PellaTomlinson | AgeStructured, Field(discriminator="family")]
 
 __all__ = ["Family", "Model"]

@@ -65,7 +65,7 @@ class Assessment:
     scalars: dict[str, Array]
     """Parameters and reference points; at least K, MSY, Bmsy, Fmsy, Umsy and sigma_process."""
     series: dict[str, Array]
-    """By year: biomass, depletion, catch, harvest_rate, fishing_mortality and process_deviation."""
+    """By year: biomass, depletion, catch, harvest_rate, fishing_mortality and process_deviation; and any others."""
     index_predicted: Array
     """For every observation, fitted or not: the index without observation error."""
     index_median: Array
@@ -77,6 +77,10 @@ class Assessment:
     leading: list[str]
     """The scalars that the convergence gate judges."""
     priors: list[ParameterPrior]
+    by_age: dict[str, Array] = field(default_factory=dict)
+    observed: dict[str, Array] = field(default_factory=dict)
+    """By year only: the data that a series was fitted to, where those are not simply the total catch."""
+    modes: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from kobeflow.arrays import Array
 from kobeflow.distributions import Distribution
 
 _CODES = {"fixed": 0, "lognormal": 1, "half_normal": 2, "uniform": 3, "beta": 4, "inverse_gamma": 5}
@@ -15,6 +17,18 @@ def prior_data(priors: Sequence[Distribution]) -> dict[str, Any]:
         "prior_kind": [_CODES[prior.kind] for prior in priors],
         "prior": np.array([[*prior.parameters, 0, 0, 0][:4] for prior in priors], float),
     }
+
+
+def from_raw(prior: Distribution, raw: ArrayLike) -> Array:
+    """As the Stan function of this name."""
+    from scipy.special import expit, ndtr
+
+    p = prior.parameters
+    if prior.kind == "lognormal":
+        return np.exp(p[0] + p[1] * np.asarray(raw))
+    if prior.kind == "beta":
+        return p[2] + (p[3] - p[2]) * expit(raw)
+    return np.exp(raw) if prior.kind == "inverse_gamma" else prior.quantile(ndtr(raw))
 
 
 def to_raw(prior: Distribution, value: float) -> float:

@@ -1,6 +1,7 @@
 """The look that every figure shares, and what a figure has to draw with."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -58,6 +59,10 @@ def plain(text: object) -> str:
     """Users' text, safe from Matplotlib's mathematics and from its rule that hides `_labels`."""
     escaped = str(text).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def wrapped(text: str, width: int) -> str:
+    return plain(textwrap.fill(text, width, max_lines=4, placeholder="…"))
 
 
 def _cut(text: str) -> str:

@@ -1,6 +1,8 @@
 """The catch and the indices as they were read."""
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 
 from kobeflow.figures.canvas import GREY, MARKERS, Canvas, Drawn, legend, panels, plain, readable, year_axis
 from kobeflow.figures.canvas import sequence_colours as colours
@@ -10,21 +12,29 @@ _MOST_FLEETS = 8
 
 def catch(canvas: Canvas) -> Drawn:
     table = canvas.tables["catch"]
+    parts = list(table.groupby("in_numbers")) if "in_numbers" in table else [(0, table)]
+    figure, all_axes = panels(len(parts), 2, 2.2)
+    for axes, (in_numbers, rows) in zip(all_axes, parts, strict=True):
+        _bars(axes, rows)
+        axes.set_ylabel("Catch (fish)" if in_numbers else canvas.label("catch"))
+        if len(parts) > 1:
+            axes.legend()
+    if len(parts) == 1:
+        legend(figure, all_axes)
+    yield "catch", figure
+
+
+def _bars(axes: Axes, table: pd.DataFrame) -> None:
     fleets = table.pivot(index="year", columns="fleet", values="catch")[table["fleet"].unique()]
     if fleets.shape[1] > _MOST_FLEETS:
         largest = fleets.sum().nlargest(_MOST_FLEETS - 1).index
         fleets = fleets[largest].assign(**{"All other fleets": fleets.drop(columns=largest).sum(axis=1)})
-    figure, (axes,) = panels(1, 1, 2.2)
     several, below = fleets.shape[1] > 1, np.zeros(len(fleets))
     for (fleet, values), colour in zip(fleets.items(), colours(fleets.shape[1]) if several else [GREY], strict=True):
         axes.bar(fleets.index, values, bottom=below, color=colour, label=plain(fleet))
         below = below + values
-    axes.set_ylabel(canvas.label("catch"))
     readable(axes.yaxis)
     year_axis(axes, 8)
-    if several:
-        legend(figure, [axes])
-    yield "catch", figure
 
 
 def indices(canvas: Canvas) -> Drawn:

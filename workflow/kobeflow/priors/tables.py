@@ -8,10 +8,16 @@ import pandas as pd
 
 from kobeflow.arrays import Array
 from kobeflow.csv_tables import read_table
-from kobeflow.distributions import Distribution, lognormal
+from kobeflow.distributions import Distribution, Kind, fit_lognormal, lognormal
 from kobeflow.errors import InputError
 
 MIN_KEPT = 100
+_STEEPNESS = (0.2, 1.0)
+_PARAMETERS: dict[Kind, tuple[str, ...]] = {
+    "half_normal": ("scale",),
+    "fixed": ("value",),
+    "beta": ("a", "b", "lower", "upper"),
+}
 
 
 def require_enough(kept: int, total: int, key: str, mend: str) -> None:
@@ -46,11 +52,22 @@ def counts(analysis: str, stages: dict[str, Array]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["analysis", "stage", "draws"])
 
 
+def biology_prior(name: str, values: Array) -> Distribution:
+    """A beta with the same mean and variance for steepness, and a lognormal for the others."""
+    if np.ptp(values) < 1e-9 * values[0]:
+        return Distribution("fixed", (float(values[0]),))
+    if name != "steepness":
+        return fit_lognormal(values)
+    share = (values - _STEEPNESS[0]) / np.ptp(_STEEPNESS)
+    total = share.mean() * (1 - share.mean()) / share.var() - 1
+    return Distribution("beta", (float(share.mean() * total), float((1 - share.mean()) * total), *_STEEPNESS))
+
+
 def derived_table(priors: dict[str, Distribution]) -> pd.DataFrame:
     rows = []
     for name, prior in priors.items():
-        if prior.kind == "half_normal":
-            rows.append((name, "scale", prior.parameters[0]))
+        if prior.kind in _PARAMETERS:
+            rows += [(name, *pair) for pair in zip(_PARAMETERS[prior.kind], prior.parameters, strict=True)]
         else:
             rows += [(name, "median", prior.median), (name, "log_sd", prior.parameters[1])]
     return pd.DataFrame(rows, columns=["prior", "parameter", "value"])
@@ -61,5 +78,6 @@ def read_derived(folders: Iterable[Path]) -> dict[str, Distribution]:
     for folder in folders:
         for name, rows in read_table(folder / "derived_priors.csv").groupby("prior"):
             given = dict(zip(rows["parameter"], map(float, rows["value"]), strict=True))
-            priors[name] = Distribution("half_normal", (given["scale"],)) if "scale" in given else lognormal(**given)
+            kind = next((kind for kind, names in _PARAMETERS.items() if names == tuple(given)), None)
+            priors[name] = Distribution(kind, tuple(given.values())) if kind else lognormal(**given)
     return priors

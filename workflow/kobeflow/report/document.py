@@ -65,7 +65,14 @@ def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[st
             if name in figures
         ]
 
-    environment.filters |= FILTERS | {"label": facts.label, "variants_of": facts.variants_of}
+    environment.filters |= FILTERS | {
+        "label": facts.label,
+        "variants_of": facts.variants_of,
+        "model": facts.model,
+        "reference": markdown.reference,
+        "has": lambda fit, quantity: fit.has(quantity),
+    }
+    environment.tests["starts_with"] = str.startswith
     environment.globals |= facts.names() | {
         "study": study,
         "stock": study.stock,

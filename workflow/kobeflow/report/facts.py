@@ -9,7 +9,7 @@ from kobeflow.errors import suggest
 from kobeflow.labels import label
 from kobeflow.report.formats import number
 from kobeflow.report.markdown import Markup, join, text
-from kobeflow.report.model_facts import DECIMALS, IN_YEAR, FitFacts, ModelFacts
+from kobeflow.report.model_facts import DECIMALS, IN_YEAR, EnsembleFacts, FitFacts, ModelFacts
 from kobeflow.study.schema import Study
 from kobeflow.wording import listing, percent
 
@@ -19,19 +19,33 @@ class Facts:
         self._study, self._tables = study, tables
         self.by_name = {name: ModelFacts(name, study, tables) for name in study.models}
         self.models = list(self.by_name.values())
-        self.base = self.by_name[study.base_model]
-        self.catch = tables["catch"].groupby("year")["catch"].sum()
-        self.first_year, self.last_year = int(self.catch.index[0]), int(self.catch.index[-1])
+        if self.models:
+            self.base = self.by_name[study.base_model]
+            self.catch = tables["catch"].groupby("year")["catch"].sum()
+            if counting := [model for model in self.models if model.options.catch_in_numbers()]:
+                self.catch = counting[0].table("catch_fit").set_index("year")["observed"]  # all as weight
+            self.first_year, self.last_year = int(self.catch.index[0]), int(self.catch.index[-1])
         self.index_names = list(dict.fromkeys(row["index"] for row in self.rows("index")))
 
     @property
     def estimated_quantities(self) -> list[str]:
         """The rows of the table of estimates: parameters, each status that has a prior, and reference points."""
+        if not self.models:
+            return []
         series = set(self._tables["trajectories"]["quantity"])
         names = [row["quantity"] for model in self.models for row in model.rows("estimates")]
         scalars = [name for name in dict.fromkeys(names) if name not in series and name.split("[")[0] != "q"]
         if all(model.estimate("Umsy").median == model.estimate("Fmsy").median for model in self.models):
             scalars.remove("Umsy")
+        # A fixed value is in the table of priors, and a process error of zero is none.
+        given = ("M", "Linf", "growth_k", "sigma_process")
+        for name in (name for name in given if name in scalars):
+            if all(
+                m.options.family == "age_structured" and m.estimate(name).lower == m.estimate(name).upper
+                for m in self.models
+                if m.has(name)
+            ):
+                scalars.remove(name)
         references = [name for name in scalars if name.casefold().endswith("msy")]
         status = [name for name in self._tables["priors"]["quantity"].unique() if IN_YEAR.fullmatch(name)]
         return [
@@ -85,6 +99,11 @@ class Facts:
             FitFacts(name, self._tables, {"sensitivity": sensitivity, "variant": name}, bool(converged), "sensitivity_")
             for name, converged in zip(rows["variant"], rows["converged"], strict=True)
         ]
+
+    def ensembles_of(self, grid: str) -> list[EnsembleFacts]:
+        if grid not in self._study.grids:
+            raise LookupError(f"there is no grid '{grid}'. {suggest(str(grid), self._study.grids)}")
+        return [EnsembleFacts(grid, weighting, self._tables) for weighting in self._study.grids[grid].weights]
 
     def span_over(self, fits: list[FitFacts], quantity: str) -> str:
         estimates = sorted((fit.estimate(quantity) for fit in fits), key=lambda estimate: estimate.median)

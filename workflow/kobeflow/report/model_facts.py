@@ -1,4 +1,4 @@
-"""What the paper may say about one model, or one variant of a sensitivity."""
+"""What the paper may say about one model, one variant of a sensitivity, or one ensemble."""
 
 import math
 import re
@@ -8,7 +8,8 @@ import pandas as pd
 
 from kobeflow.csv_tables import Tables
 from kobeflow.errors import suggest
-from kobeflow.report.formats import Estimate
+from kobeflow.labels import WEIGHTINGS
+from kobeflow.report.formats import Estimate, number
 from kobeflow.study.schema import Study
 
 # Quantities that are compared with 1, or with a threshold, read better at fixed decimals.
@@ -20,6 +21,8 @@ DECIMALS = {
     "u_umsy": 2,
     "log_K": 2,
     "shape": 2,
+    "bmsy_k": 2,
+    "first_depletion": 2,
 }
 IN_YEAR = re.compile(r"(depletion|b_bmsy|f_fmsy)\[(\d+)\]")
 
@@ -78,6 +81,15 @@ class FitFacts:
             when = f" in {year}" if year else ""
             raise LookupError(f"model '{self.name}' has no '{quantity}'{when}. {suggest(quantity, known)}")
         return Estimate(rows[0]["median"], rows[0]["lower"], rows[0]["upper"], DECIMALS.get(quantity))
+
+
+class EnsembleFacts(FitFacts):
+    def __init__(self, grid: str, weighting: str, tables: Tables) -> None:
+        super().__init__(WEIGHTINGS[weighting], tables, {"grid": grid, "weighting": weighting}, True, "ensemble_")
+        self.weighting = weighting
+
+    def mean(self, quantity: str) -> str:
+        return number(self.rows("estimates", quantity=quantity)[0]["mean"], DECIMALS.get(quantity))
 
 
 class ModelFacts(FitFacts):

@@ -121,6 +121,13 @@ def loaded(program: str, data: dict[str, Any]) -> Any:
     return stanli.Model(mir=_translated(program), data=data)
 
 
+def variables_at(model: Any, points: Array) -> dict[str, Array]:
+    """A stanli model's variables at unconstrained points: one draw each, with a step too small to move."""
+    still = {"warmup": 0, "samples": 1, "step_size": 1e-15, "max_depth": 1, "adapt_engaged": False, "refresh": 0}
+    fit = model.sample(chains=len(points), inits=np.asarray(points), **still)
+    return {name: fit[name] for name in fit.variables}
+
+
 def _stanli(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
     model = loaded(request.program, request.data)
     settings = request.sampler

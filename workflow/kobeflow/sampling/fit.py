@@ -81,7 +81,10 @@ class _Attempts:
 
 
 def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
-    problem = problem_of(plan.model, data, derived, plan.peel)
+    return fit_problem(plan, problem_of(plan.model, data, derived, plan.peel))
+
+
+def fit_problem(plan: FitPlan, problem: Problem) -> Result:
     attempts = _Attempts(plan.model, problem)
     prepare_engine(plan.model.family, plan.sampler.engine)
     outcome = until_converged(

@@ -1,6 +1,7 @@
 """Steps that prepare the data and check them against the study."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,14 +28,17 @@ def prepare(
     (folder / ".stamp").write_text(stamp)
 
 
-def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path) -> None:
+def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_numbers: Sequence[str] = ()) -> None:
     """Write the data as they were understood. `own` are the tables of models that replace some."""
     inputs = read_inputs(data, prepared)
     notices = [*inputs.notices, *(notice for tables in own for notice in read_observations(tables, prepared).notices)]
     inputs = replace(inputs, notices=list(dict.fromkeys(notices)))
     for notice in inputs.notices:
         log.info("Notice: %s", notice)
-    write_tables(_tables(inputs), folder)
+    tables = _tables(inputs)
+    if in_numbers:
+        tables["catch"]["in_numbers"] = tables["catch"]["fleet"].isin(in_numbers).astype(int)
+    write_tables(tables, folder)
 
 
 def _tables(inputs: Inputs) -> dict[str, pd.DataFrame]:

@@ -7,14 +7,29 @@ from pathlib import Path
 import matplotlib as mpl
 
 from kobeflow.csv_tables import Tables
-from kobeflow.figures import advice, convergence, data, fit, phase, priors, residuals, sensitivities, status, validation
+from kobeflow.figures import (
+    advice,
+    convergence,
+    data,
+    details,
+    fit,
+    grids,
+    lengths,
+    phase,
+    priors,
+    residuals,
+    sensitivities,
+    status,
+    stock_recruit,
+    validation,
+)
 from kobeflow.figures.canvas import STYLE, Canvas, Drawn, save
 from kobeflow.manifest import listed, write_manifest
 from kobeflow.study.report import Stock
 
 log = logging.getLogger(__name__)
 
-# The groups run side by side, and take about as long as each other. A figure with no table draws nothing.
+# The groups run side by side. A figure with no table draws nothing.
 GROUPS: dict[str, list[Callable[[Canvas], Drawn]]] = {
     "checks": [
         convergence.traces,
@@ -28,6 +43,8 @@ GROUPS: dict[str, list[Callable[[Canvas], Drawn]]] = {
         residuals.runs_tests,
         residuals.process_deviations,
         validation.hindcast,
+        details.details,
+        details.self_test,
     ],
     "results": [
         data.catch,
@@ -47,6 +64,17 @@ GROUPS: dict[str, list[Callable[[Canvas], Drawn]]] = {
         advice.all_scenarios,
         advice.for_managers,
         sensitivities.overlays,
+    ],
+    "grids": [grids.inputs, grids.members, grids.drivers, grids.ensembles],
+    "lengths": [lengths.length_fits, lengths.estimates, lengths.trend_fit, lengths.trend],
+    "stock_recruit": [
+        stock_recruit.history,
+        stock_recruit.curves,
+        stock_recruit.at_age,
+        stock_recruit.recruits,
+        stock_recruit.kobe,
+        stock_recruit.probable_status,
+        stock_recruit.weight_sensitivity,
     ],
 }
 

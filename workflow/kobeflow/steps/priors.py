@@ -1,6 +1,7 @@
 """Steps of the prior simulation."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -45,9 +46,16 @@ def life_histories(spec: LifeHistories, seed: int, draws_file: Path, folder: Pat
 
 
 def pushforward(
-    draws_file: Path, spec: Pushforward | None, data: Observations, prepared: Path, seed: int, folder: Path
+    draws_file: Path,
+    spec: Pushforward | None,
+    data: Observations,
+    prepared: Path,
+    seed: int,
+    folder: Path,
+    biology: Sequence[str] = (),
+    reference_ages: tuple[float, float] = (0, 1),
 ) -> None:
-    """Derive the priors for r, K and sigma_f, and mark the life histories behind the prior for r."""
+    """Derive the priors for r, K, sigma_f and the named `biology`, and mark the life histories behind them."""
     draws = dict(np.load(draws_file))
     n, rng = len(draws["r"]), generator(seed, "pushforward")
     stages = {"unfiltered": np.ones(n, bool)}
@@ -61,6 +69,8 @@ def pushforward(
     for name in ("r", "K") if spec else ("r",):
         derived[name] = fit_lognormal(draws[name][kept])
         parts["prior_histograms"].append(tables.histograms(name, draws[name], stages, fit_lognormal))
+    own = draws | {"growth_k": draws["k"], "Linf": asymptotic_length(draws, reference_ages)}
+    derived |= {name: tables.biology_prior(name, own[name][kept]) for name in biology}
     if spec and spec.sigma_f:
         sigma_f = spec.sigma_f.distribution().draw(rng, n)
         f_stages = _run("random_f", draws | {"sigma_f": sigma_f}, catch, spec, rng, parts)

@@ -9,6 +9,7 @@ from kobeflow.csv_tables import write_tables
 from kobeflow.diagnostics.acceptance import acceptance_table
 from kobeflow.diagnostics.convergence import convergence
 from kobeflow.diagnostics.data_fit import catch_fit, index_fit, predictive_checks
+from kobeflow.diagnostics.details import details
 from kobeflow.diagnostics.prior_influence import prior_influence
 from kobeflow.diagnostics.prior_posterior import matched_life_histories, prior_posterior
 from kobeflow.diagnostics.production_curve import production_curve
@@ -43,6 +44,7 @@ def summarise(
         prior_posterior(full),
         prior_influence(full),
         production_curve(full),
+        details(full),
         retrospective(fits),
         hindcast(fits, mase_scale),
     ]

@@ -39,7 +39,7 @@ def relative_status(
     drawn = value * np.exp(log_sd * rng.standard_normal((POOLED, 1)) - log_sd**2 / 2)
     pooled = np.column_stack([one.pooled for one in references])
     # A draw whose stock cannot replace itself has no MSY level: it counts as overfished and as overfishing.
-    draws = np.divide(drawn, pooled, out=np.full(drawn.shape, 0 if series == "ssb" else np.inf), where=pooled > 0)
+    draws = np.divide(drawn, pooled, out=np.full(drawn.shape, 0.0 if series == "ssb" else np.inf), where=pooled > 0)
 
     def with_recent(values: Array) -> Array:
         return np.concatenate([values, values[..., np.isin(years, recent)].mean(axis=-1, keepdims=True)], axis=-1)

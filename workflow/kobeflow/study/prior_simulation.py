@@ -11,6 +11,8 @@ from kobeflow.errors import suggest
 from kobeflow.study.base import Block, NonNegative, Positive, Range, mistake
 from kobeflow.study.priors import PositivePrior, Stated
 
+BIOLOGY = ("steepness", "M", "Linf", "growth_k")  # priors that the life histories give directly
+
 
 class Correlation(Block):
     """A correlation between two life-history parameters, on the normal scale (a Gaussian copula)."""
@@ -186,4 +188,4 @@ class PriorSimulation(LifeHistories):
             "sigma_f": self.pushforward and self.pushforward.sigma_f,
             "depletion": self.mean_weight,
         }
-        return [name for name, present in given.items() if present]
+        return [name for name, present in given.items() if present] + list(BIOLOGY)

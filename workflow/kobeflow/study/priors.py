@@ -212,7 +212,7 @@ def _from_word(value: Any) -> Any:
 
 def _not_derived(prior: Prior) -> Prior:
     if prior.derived:
-        raise mistake("the prior simulation gives only r, K, sigma_f and depletion. State this prior.")
+        raise mistake("the prior simulation does not give this quantity. State this prior.")
     return prior
 
 

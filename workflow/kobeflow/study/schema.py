@@ -13,17 +13,17 @@ from kobeflow.study.base import Block, Name, mistake
 from kobeflow.study.data import Data, Observations, Table
 from kobeflow.study.grids import Grid
 from kobeflow.study.lengths import Lengths, Trend
-from kobeflow.study.prior_simulation import PriorSimulation
+from kobeflow.study.prior_simulation import BIOLOGY, PriorSimulation
 from kobeflow.study.projections import Projections
 from kobeflow.study.report import Report, Stock
 from kobeflow.study.sensitivities import Sensitivity
-from kobeflow.study.settings import Diagnostics, Gate, ReferencePoints, Retrospective, Sampler
+from kobeflow.study.settings import Calibration, Diagnostics, Gate, ReferencePoints, Retrospective, Sampler, SelfTest
 from kobeflow.study.stock_recruit import AssessmentScenario, StockRecruit
 
 VERSION = 1
-_NEED_MODELS = ("prior_simulation", "sensitivities", "grids", "projections")
+_NEED_MODELS = ("prior_simulation", "sensitivities", "grids", "projections", "self_test")
 _DERIVED_BY = {
-    "r": "prior_simulation",
+    **dict.fromkeys(("r", *BIOLOGY), "prior_simulation"),
     "K": "prior_simulation.pushforward",
     "sigma_f": "prior_simulation.pushforward.sigma_f",
     "depletion": "prior_simulation.mean_weight",
@@ -59,6 +59,8 @@ class Study(Block):
     """Peels and hindcasts."""
     diagnostics: Diagnostics = Diagnostics()
     """Other checks."""
+    self_test: SelfTest | None = None
+    """Leave out for none; `{}` takes the defaults."""
     sensitivities: dict[Name, Sensitivity] = {}
     """Sets of variants, by name."""
     grids: dict[Name, Grid] = {}
@@ -71,6 +73,8 @@ class Study(Block):
     """Leave out for none; `{}` takes the defaults."""
     report: Report = Report()
     """The paper."""
+    calibration: Calibration = Calibration()
+    """Simulation-based calibration of kobeflow itself."""
     places: SkipJsonSchema[dict[str, str]] = {}
     """File and line of each dotted key. The loader fills this in."""
 
@@ -109,6 +113,8 @@ class Study(Block):
         for name, keys in named:
             if name not in self.models:
                 raise mistake(f"there is no model '{name}'. {suggest(name, self.models)}", "report", *keys)
+        for name in (name for name in self.retrospective.models or [] if name not in self.models):
+            raise mistake(f"there is no model '{name}'. {suggest(name, self.models)}", "retrospective", "models")
         return self
 
     @model_validator(mode="after")
@@ -134,6 +140,15 @@ class Study(Block):
                 self.grid_samples(name)
             except InputError as error:
                 raise mistake(str(error), "grids", name) from None
+        return self
+
+    @model_validator(mode="after")
+    def _self_tests_have_an_index(self) -> Self:
+        for name in self.self_tested:
+            if not (model := self.models.get(name)):
+                raise mistake(f"there is no model '{name}'. {suggest(name, self.models)}", "self_test", "models")
+            if not model.fits_series(self.data.observations(model.data)):
+                raise mistake(f"model '{name}' has no index to simulate. Name another under 'models'.", "self_test")
         return self
 
     @model_validator(mode="after")
@@ -172,6 +187,10 @@ class Study(Block):
         return self.stock.name or self.name
 
     @property
+    def self_tested(self) -> list[str]:
+        return list(dict.fromkeys(self.self_test.models or [self.base_model])) if self.self_test else []
+
+    @property
     def scenarios(self) -> dict[str, AssessmentScenario]:
         return self.stock_recruit.scenarios if self.stock_recruit else {}
 
@@ -182,6 +201,11 @@ class Study(Block):
     @property
     def trend_peels(self) -> int:
         return self.retrospective.peels if self.fits_trend else 0
+
+    def peels_of(self, name: str) -> int:
+        model, chosen = self.models[name], self.retrospective.models
+        peeled = model.fits_series(self.data.observations(model.data)) and (chosen is None or name in chosen)
+        return self.retrospective.peels if peeled else 0
 
     def design(self, grid: str) -> Design:
         models = {name: self.models[name] for name in self.grids[grid].of or [self.base_model]}
@@ -208,6 +232,14 @@ class Study(Block):
         models: list[tuple[tuple[str, str], Family]] = [(("models", n), model) for n, model in self.models.items()]
         models += [(("sensitivities", n), v) for n in self.sensitivities for v in self.stated_variants(n).values()]
         return models + [(("grids", n), model) for n in self.grids for model in self.grid_samples(n).values()]
+
+    def catch_in_numbers(self) -> list[str]:
+        """The columns of the study's catch table that count fish, where the stock is in weight."""
+        own = (model for model in self.models.values() if not (model.data and model.data.catch))
+        return sorted({column for model in own for column in model.catch_in_numbers()})
+
+    def derived_biology(self) -> list[str]:
+        return [name for name in BIOLOGY if any(name in model.derived_priors() for _, model in self._stated_models())]
 
     def own_observations(self) -> list[Observations]:
         """The tables of each model or variant that replaces some of the study's."""

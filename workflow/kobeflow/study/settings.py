@@ -1,10 +1,10 @@
 """The blocks that steer sampling and the checks."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from kobeflow.study.base import Block, Fraction, NonNegative, mistake
+from kobeflow.study.base import Block, Fraction, Name, NonNegative, mistake
 
 EngineName = Literal["auto", "cmdstan", "stanli"]
 
@@ -52,6 +52,8 @@ class Retrospective(Block):
 
     peels: Annotated[int, Field(ge=0, le=30)] = 5
     """Peel k drops the index in the last k calendar years, and keeps every catch."""
+    models: list[Name] | None = None
+    """The models to peel. Default: all that have an index."""
     mase_scale: Literal["log", "natural"] = "log"
     """The scale on which hindcast errors are measured."""
 
@@ -61,6 +63,36 @@ class Diagnostics(Block):
 
     runs_test: Literal["one_sided", "two_sided"] = "one_sided"
     """`one_sided`, as in JABBA, fails only for too few runs."""
+
+
+class SelfTest(Block):
+    """Refits to indices that are simulated from a model's own posterior."""
+
+    replicates: Annotated[int, Field(ge=2, le=1000)] = 20
+    """The number of refits of each model."""
+    models: list[Name] = []
+    """The models to test. Default: the report's base model."""
+
+
+Case = Literal[
+    "fletcher_schaefer", "pella_tomlinson", "age_structured", "beverton_holt", "ricker", "trend", "wrong_model"
+]
+
+
+class Calibration(Block):
+    """What the `calibration` target runs. No other target reads this."""
+
+    cases: Annotated[list[Case], Field(min_length=1)] = list(get_args(Case))
+    """The models to test. `wrong_model` is meant to fail."""
+    replicates: Annotated[int, Field(ge=10, le=10_000)] = 200
+    """Simulated stocks for each case. `age_structured` and `wrong_model` get half as many."""
+
+    def batches(self) -> dict[str, tuple[int, int]]:
+        """The first replicate of each job and the one after its last, by the job's name."""
+        totals = {
+            case: self.replicates // (2 if case in ("age_structured", "wrong_model") else 1) for case in self.cases
+        }
+        return {f"{case}-{n}": (n, min(n + 25, total)) for case, total in totals.items() for n in range(0, total, 25)}
 
 
 class ReferencePoints(Block):

@@ -1,0 +1,32 @@
+# Stock-recruit model averaging over two assessments of a simulated stock. It needs no network.
+version: 1
+name: demo-averaging
+
+stock: {name: a simulated stock, unit: t}
+
+data: {prepare: prepare.py}
+
+stock_recruit:
+  scenarios:
+    accurate:
+      description: the true history, with a little noise
+      table: &series {prepared: stock_recruit.csv}
+      recruit_age: 1
+      weight: 2
+      ssb_cv: 0.15
+      f_cv: 0.1
+      at_age: &ages
+        table: {prepared: at_age.csv}
+        selectivity_periods: {selectivity_early: 1980, selectivity_late: 2002}
+    optimistic:
+      description: a larger stock and a lower F, more so in later years
+      table: *series
+      recruit_age: 1
+      ssb_cv: 0.25
+      f_cv: 0.15
+      at_age: *ages
+
+report:
+  title: Probable status of a simulated stock
+  subtitle: A demonstration of kobeflow's model averaging
+  prose: prose

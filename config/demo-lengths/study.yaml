@@ -1,0 +1,42 @@
+# An index from length frequencies, on a simulated stock. It needs no network.
+version: 1
+name: demo-lengths
+
+stock: {name: a simulated stock, unit: t}
+
+data:
+  prepare: prepare.py
+  catch: {prepared: catch.csv}
+  trend_index: true
+  truth: {prepared: truth.csv, columns: [depletion, b_bmsy, f_fmsy, MSY]}
+
+lengths:
+  table: {prepared: lengths.csv}
+  Linf: 172
+  L50: 107
+  L95: 128
+  M_K: 1
+  bin_width: 4
+
+trend: {name: SPR index}
+
+models:
+  base:
+    family: pella_tomlinson
+    shape: fox
+    fixed_obs_sd: 0.2
+    priors:
+      r: {lognormal: {range: [0.15, 0.6]}}
+      K: {lognormal: {median: 150000, log_sd: 0.7}}
+      initial_depletion: {beta: {mean: 0.95, cv: 0.04}}
+
+retrospective: {peels: 3}
+
+self_test: {replicates: 8}
+
+projections: {years: 10}
+
+report:
+  title: Assessment of a simulated stock from its lengths
+  subtitle: A demonstration of kobeflow
+  prose: prose

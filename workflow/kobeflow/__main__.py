@@ -1,0 +1,5 @@
+import sys
+
+from kobeflow.cli import main
+
+sys.exit(main())

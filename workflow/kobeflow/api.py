@@ -1,0 +1,117 @@
+"""kobeflow from a notebook: load a study, fit a model, run the workflow and open its results."""
+
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from kobeflow.checks import check_study
+from kobeflow.csv_tables import read_table
+from kobeflow.data.observations import read_observations
+from kobeflow.data.sources import prepare_tables
+from kobeflow.errors import InputError, suggest
+from kobeflow.files import file_name
+from kobeflow.manifest import listed
+from kobeflow.plan import Plan
+from kobeflow.priors.tables import read_derived
+from kobeflow.result import Result
+from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.status import status_tables
+from kobeflow.study import load
+from kobeflow.study.schema import Study
+
+__all__ = ["InputError", "Result", "Results", "Study", "estimates", "fit_model", "load_study", "open_results", "run"]
+
+
+@dataclass(frozen=True)
+class Results:
+    """A results folder, as its last run left it."""
+
+    folder: Path
+
+    def _files(self) -> dict[str, Path]:
+        manifest = self.folder / "work/tables.manifest"
+        if not manifest.exists():
+            raise InputError(f"{self.folder}: there are no finished tables. Run the study first.")
+        return {file.stem: file for file in listed(manifest)}
+
+    @property
+    def tables(self) -> list[str]:
+        return sorted(self._files())
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise InputError(f"{self.folder}: there is no table '{name}'. {suggest(name, self.tables)}")
+        return read_table(self._files()[name])
+
+    def fit(self, model: str, peel: int = 0) -> Result:
+        # The tables say which fits are current: those of a removed model or peel stay on disk.
+        fits = self.table("convergence")
+        if not ((fits["model"] == model) & (fits["peel"] == peel)).any():
+            raise InputError(
+                f"{self.folder}: there is no peel {peel} of a model '{model}'. {suggest(model, fits['model'])}"
+            )
+        return Result.open(self.folder / f"fits/{file_name(model)}/peel{peel}.nc")
+
+    def ensemble(self, grid: str, weighting: str = "equal") -> Result:
+        known = [f"{row.grid}, {row.weighting}" for row in self.table("grid_summary").itertuples()]
+        if (wanted := f"{grid}, {weighting}") not in known:
+            raise InputError(f"{self.folder}: there is no ensemble '{wanted}'. {suggest(wanted, known)}")
+        return Result.open(self.folder / f"grids/{file_name(grid)}/{weighting}.nc")
+
+
+def load_study(path: str | Path) -> Study:
+    """Read and validate a study file."""
+    return load.load_study(Path(path))
+
+
+def open_results(folder: str | Path) -> Results:
+    results = Results(Path(folder).absolute())
+    results._files()
+    return results
+
+
+def run(
+    path: str | Path, target: str = "report", results: str | Path | None = None, cores: int | None = None
+) -> Results:
+    """As `kobeflow run`. `target` is "tables" or "report"."""
+    folder = Path(results or Path("results", file_name(load_study(path).name))).absolute()
+    command = [sys.executable, "-m", "kobeflow", "run", str(path), target, "--results", str(folder)]
+    done = subprocess.run(
+        [*command, "--cores", str(cores or "all")], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
+    if done.returncode:
+        raise InputError(f"{path}: the run failed.\n{done.stdout[-4000:]}")
+    return open_results(folder)
+
+
+def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Results | None = None) -> Result:
+    """Fit one model in this process, with the draws that the workflow would give. Nothing is saved.
+
+    A model that fits the trend, or has derived priors, takes them from the `results` of a run.
+    """
+    name = name or study.base_model
+    if name not in study.models:
+        raise InputError(f"There is no model '{name}'. {suggest(name, study.models)}")
+    if not 0 <= peel <= study.retrospective.peels:
+        raise InputError(f"The study has peels 0 to {study.retrospective.peels}. Raise retrospective.peels.")
+    model = study.models[name]
+    tables = study.data.observations(model.data)
+    if (model.derived_priors() or tables.trend_index) and not results:
+        raise InputError(f"Model '{name}' has derived priors or fits the trend. Pass results=run(path, 'tables').")
+    with tempfile.TemporaryDirectory() as scratch:
+        plan = Plan(study, results.folder if results else Path(scratch))
+        prepared = plan.results / "work/prepared"
+        if study.data.prepare and not results:
+            prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), prepared)
+        check_study(study, prepared)
+        data, derived = read_observations(tables, prepared), read_derived(map(Path, plan.derived_folders(model)))
+    return fit(FitPlan(name, model, peel, study.seed, study.sampler, study.convergence), data, derived)
+
+
+def estimates(result: Result) -> pd.DataFrame:
+    """The median and 95% interval of each parameter and of the last year's status."""
+    return status_tables(result)["estimates"].set_index("quantity").astype(float)

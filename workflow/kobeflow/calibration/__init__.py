@@ -1,0 +1,1 @@
+"""Simulation-based calibration of each Stan program (Talts et al. 2018)."""

@@ -1,0 +1,30 @@
+"""What a family estimates beyond the common series, by year or by age, and its posterior mode."""
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.arrays import interval
+from kobeflow.diagnostics.findings import Findings
+from kobeflow.result import Result
+from kobeflow.status import SERIES
+
+_AT_BOUND = 0.005  # of the prior's range
+
+
+def details(fit: Result) -> Findings:
+    curves = []
+    for along, name in [(dim, name) for dim in ("year", "age") for name in fit.along(dim) if name not in SERIES]:
+        draws = fit.draws(name)
+        at = fit.years if along == "year" else np.arange(1, draws.shape[1] + 1)
+        observed = fit.values("observed_data", name) if fit.has("observed_data", name) else np.nan
+        curves.append(
+            pd.DataFrame({"quantity": name, "along": along, "at": at, **interval(draws), "observed": observed})
+        )
+    tables = {"details": pd.concat(curves)} if curves else {}
+    if modes := fit.record.get("modes"):
+        ends = {p.quantity: p.quantile([0, 1]) for p in fit.priors if p.distribution.kind in ("uniform", "beta")}
+        at_bound = [name for name, pair in ends.items() if np.abs(pair - modes[name]).min() < _AT_BOUND * np.ptp(pair)]
+        tables["modes"] = pd.DataFrame(
+            {"quantity": name, "mode": value, "at_bound": "yes" * (name in at_bound)} for name, value in modes.items()
+        )
+    return Findings(tables=tables)

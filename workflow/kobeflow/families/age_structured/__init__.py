@@ -1,0 +1,1 @@
+"""A state-space age-structured production model (Porch 2003)."""

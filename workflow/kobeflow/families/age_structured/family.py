@@ -1,0 +1,229 @@
+"""From the options to Stan, and from Stan's draws to the common result."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.data.observations import StockData
+from kobeflow.errors import InputError
+from kobeflow.families.age_structured.layout import Layout, check_fleets
+from kobeflow.families.age_structured.options import AgeStructuredOptions
+from kobeflow.families.base import Assessment, ParameterPrior, Problem
+from kobeflow.families.index_options import require_known, split
+from kobeflow.families.stan_priors import prior_data, to_raw, typical_value
+from kobeflow.study.priors import Derived
+
+if TYPE_CHECKING:
+    from kobeflow.families.age_structured.stock import AgeStructuredStock
+    from kobeflow.result import Result
+
+_MAIN = ("steepness", "cv", "M", "Linf", "growth_k")  # in the order of the Stan program's `prior` array
+
+
+# SciPy is slow to import, so the modules that need it wait until a model of this family is fitted.
+class AgeStructured(AgeStructuredOptions):
+    """An age-structured production model: unfished at the start, with fleets, seasons and latent effort."""
+
+    def select(self, data: StockData) -> StockData:
+        for name, fleet in self.fleets.items():
+            require_known(f"fleets.{name}.indices", fleet.indices, split(data.indices, self.split_indices))
+        return super().select(data)
+
+    def catch_in_numbers(self) -> list[str]:
+        return [column for fleet in self.fleets.values() if fleet.catch_unit == "numbers" for column in fleet.catch]
+
+    def derived_priors(self) -> list[str]:
+        return [name for name in _MAIN if getattr(self.priors, name).derived]
+
+    def check(self, data: StockData) -> None:
+        check_fleets(self, data)
+        if self.index_weights == "relative_se" and not (data.indices.se > 0).all():
+            raise InputError(
+                "index_weights: an index value has no standard error above 0. Write 'equal', or add se_floors."
+            )
+        layout = Layout(self, data, np.ones(len(data.indices), bool))
+        if not self.priors.Linf.derived:
+            heaviest = self.weight_a * self.priors.Linf.distribution().median ** self.weight_b
+            in_fish = (layout.catch / np.where(layout.catch_counted, 1, heaviest)[:, None]).sum(axis=0).mean()
+            if (most := float(self.priors.R0.distribution().quantile(0.999))) < in_fish / 3:
+                raise InputError(
+                    f"priors.R0: it allows no more than {most:,.4g} recruits, but the mean catch is over "
+                    f"{in_fish:,.4g} fish. Check that weight_a is in the unit of the catch."
+                )
+
+    def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
+        stated = {name: getattr(self.priors, name) for name in _MAIN} | self.a50_priors() | {"R0": self.priors.R0}
+        return [ParameterPrior(name, p.resolve(name, derived), derived=bool(p.derived)) for name, p in stated.items()]
+
+    def stan_data(self, problem: Problem) -> dict[str, Any]:
+        priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
+        own = Layout(self, problem.data, problem.fitted).stan_data()
+        return {**own, **prior_data(priors), "at_mode": 0, **problem.guide}
+
+    def needs_pilot(self, problem: Problem) -> bool:
+        return False
+
+    def _start(self, problem: Problem) -> Array:
+        """A large stock that the catch barely touches, with every error at zero."""
+        layout, priors = (
+            Layout(self, problem.data, problem.fitted),
+            self.parameter_priors(problem.data, problem.derived),
+        )
+        values = {prior.quantity: typical_value(prior.distribution, 0.3) for prior in priors}
+        values["cv"] = float(np.clip(0.2, *priors[1].distribution.quantile([0.01, 0.99])))
+        ages = np.arange(1, 200)
+        numbers = np.exp(-values["M"] * (ages - 1)) * (
+            ages >= np.mean([values[name] for name in self.a50_priors()]) - 1
+        )
+        lengths = -values["Linf"] * np.expm1(-values["growth_k"] * (ages - self.t0))
+        per_recruit = np.array([numbers @ (self.weight_a * lengths**self.weight_b), numbers.sum()])
+        pressure = layout.catch / per_recruit[1 * layout.catch_counted, None]
+        wanted = pressure.sum(axis=0).mean() / (0.4 * values["M"])
+        values["R0"] = float(np.clip(wanted, *priors[-1].distribution.quantile([0.005, 0.995])))
+        f = np.minimum(pressure.ravel()[layout.fished_cell] / values["R0"], 0.5)
+
+        states = np.zeros(layout.n_states)
+        states[: len(layout.fishing)] = [np.log(f[layout.fished_fleet == fleet]).mean() for fleet in layout.fishing]
+        seen = values["R0"] * (layout.months * per_recruit[1 * layout.index_counted])[layout.obs_fleet]
+        for level in range(len(layout.fishing), layout.n_levels):
+            rows = problem.fitted & (layout.obs_level == level)
+            states[level] = (np.log(layout.indices.value / seen) - layout.obs_offset)[rows].mean()
+        if self.errors.effort:
+            states[layout.states["effort"]] = np.log(f / layout.months[layout.fished_fleet])
+        return np.append([to_raw(prior.distribution, values[prior.quantity]) for prior in priors], states)
+
+    def _guide(self, problem: Problem, rng: np.random.Generator, raw: Array | None) -> Mapping[str, Any]:
+        from kobeflow.families.age_structured.guide import fitted_guide, loss_of
+
+        priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
+        return fitted_guide(loss_of(self.stan_data(problem)), self._start(problem), priors, rng, raw)
+
+    def guide_without_draws(self, problem: Problem, rng: np.random.Generator) -> Mapping[str, Any]:
+        return self._guide(problem, rng, None)
+
+    def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
+        return self._guide(problem, np.random.default_rng(0), np.column_stack([draws["raw"], draws["raw_recruits"]]))
+
+    def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
+        return {
+            "whitened": rng.uniform(-1.5, 1.5, len(problem.guide["guide_centre"])),
+            "whitened_recruits": rng.uniform(-1.5, 1.5),
+            "raw_state": rng.normal(0, 0.7, len(problem.guide["guide_states"])),
+        }
+
+    def mode(self, problem: Problem) -> Assessment:
+        """The joint posterior mode, as an assessment with one draw. Nothing is sampled."""
+        from kobeflow.families.age_structured.guide import UNGUIDED, posterior_mode
+        from kobeflow.sampling.engines import loaded, variables_at
+
+        priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
+        data = self.stan_data(problem) | UNGUIDED
+        point = posterior_mode(data, self._start(problem), priors)
+        return self._assess(problem, variables_at(loaded(self.family, data), point[None]))
+
+    def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
+        assessment = self._assess(problem, draws)
+        if not (self.posterior_mode and problem.fitted.all()):
+            return assessment
+        mode = self.mode(problem)
+        last = {name: series[:, -1] for name, series in mode.series.items() if name in ("biomass", "fishing_mortality")}
+        last |= {
+            "b_bmsy": last["biomass"] / mode.scalars["Bmsy"],
+            "f_fmsy": last["fishing_mortality"] / mode.scalars["Fmsy"],
+        }
+        return replace(assessment, modes={name: values.item() for name, values in (mode.scalars | last).items()})
+
+    def _stock(
+        self, parameters: dict[str, Array], fleet_f: Array, last: tuple[Array, Array, Array]
+    ) -> "AgeStructuredStock":
+        """`fleet_f` is (draw, fleet, year). The fleets keep their shares of the last year with a catch."""
+        from kobeflow.families.age_structured.stock import AgeStructuredStock, State
+
+        latest = fleet_f[..., np.flatnonzero(fleet_f[0].any(axis=0))[-1]]
+        return AgeStructuredStock(self, parameters, latest / latest.sum(axis=1, keepdims=True), State(*last))
+
+    def _assess(self, problem: Problem, draws: dict[str, Array]) -> Assessment:
+        layout, priors = (
+            Layout(self, problem.data, problem.fitted),
+            self.parameter_priors(problem.data, problem.derived),
+        )
+        R0, state, n = draws["R0"][:, None], draws["state"], len(draws["R0"])
+        scalars = {"R0": draws["R0"]} | {p.quantity: x for p, x in zip(priors, draws["main"].T, strict=False)}
+        errors = self.errors
+        scalars["sigma_process"] = np.zeros(n)
+        if spec := errors.recruitment:
+            persistence = 1 if spec.rho == 1 else 1 - spec.rho**2
+            scalars["sigma_process"] = np.sqrt(np.log1p((spec.scale * scalars["cv"]) ** 2) / persistence)
+
+        shape, share = (n, len(layout.fleets), layout.n_years), np.zeros((n, layout.n_cells))
+        share[:, layout.fished_cell] = np.exp(draws["log_share"])
+        available = R0 * draws["available"]
+        fleet_f = share.reshape(shape) * layout.months[:, None]
+        in_weight = (share * available[:, : layout.n_cells]).reshape(shape)
+        as_reported = np.where(
+            layout.catch_counted[:, None], (share * available[:, -layout.n_cells :]).reshape(shape), in_weight
+        )
+        mortality = scalars["M"][:, None] * np.exp(
+            state[:, layout.states["mortality"]] if errors.M else np.zeros(shape[2])
+        )
+        deviation = np.zeros((n, layout.n_years))
+        deviation[:, 1:] = state[:, layout.states["recruitment"]] if errors.recruitment else 0
+        last = (R0 * draws["last_numbers"], draws["plus_age"][:, -1], mortality[:, -1])
+        stock, biomass = self._stock(dict(scalars), fleet_f, last), R0 * draws["spawning"]
+
+        log_q = np.where(layout.obs_level >= 0, state[:, layout.obs_level] + layout.obs_offset, np.nan)
+        predicted = np.exp(log_q + draws["log_drift"][:, layout.obs_cell]) * available[:, layout.obs_slot]
+        chain = layout.index_chain(np.ones(len(layout.indices), bool))
+        carried = chain.carry * np.nan_to_num(np.log(layout.indices.value / predicted))[:, chain.previous]
+        leading = [prior.quantity for prior in priors if prior.distribution.kind != "fixed"]
+        for name in layout.indices.where(problem.fitted).names:
+            first = layout.indices.name.tolist().index(name)
+            scalars[f"q[{name}]"] = np.exp(log_q[:, first]) * layout.months[layout.obs_fleet[first]]
+
+        names, drift = list(layout.fleets), draws["log_drift"].reshape(shape)
+        series = {
+            "biomass": biomass,
+            "depletion": biomass / stock.K[:, None],
+            "catch": in_weight.sum(axis=1),
+            "harvest_rate": in_weight.sum(axis=1) / biomass,
+            "fishing_mortality": fleet_f.sum(axis=1),
+            "process_deviation": deviation,
+            "recruits": R0 * draws["recruits"],
+            "plus_age": draws["plus_age"],
+            **({"natural_mortality": mortality} if errors.M else {}),
+            **{f"fleet_catch[{names[i]}]": as_reported[:, i] for i in layout.fishing},
+            **{f"fleet_f[{names[i]}]": fleet_f[:, i] for i in layout.fishing},
+            **{f"relative_q[{names[i]}]": np.exp(drift[:, i]) for i in layout.drifting},
+        }
+        # A catch in numbers is reported in weight at the fish's estimated mean weight.
+        mean_weight = np.median(np.divide(in_weight, as_reported, out=0 * in_weight, where=as_reported > 0), axis=0)
+        return Assessment(
+            scalars=scalars | stock.reference_points(),
+            series=series,
+            index_predicted=predicted,
+            index_median=predicted * np.exp(carried),
+            index_log_sd=chain.sd(scalars["cv"]),
+            catch_log_sd=np.full(
+                layout.n_years, np.sqrt(np.log1p((errors.catch.scale * np.median(scalars["cv"])) ** 2))
+            ),
+            catch_replicates=None,
+            leading=leading,
+            priors=priors,
+            by_age={"last_numbers": last[0]}
+            | {f"selectivity[{name}]": stock.selectivity[i] for i, name in enumerate(names)},
+            observed={"catch": (layout.catch * mean_weight).sum(axis=0)}
+            | {f"fleet_catch[{names[i]}]": layout.catch[i] for i in layout.fishing},
+        )
+
+    def dynamics(self, result: "Result") -> "AgeStructuredStock":
+        parameters = {name: result.draws(name) for name in ("R0", "sigma_process", *_MAIN, *self.a50_priors())}
+        none = 0 * result.draws("biomass")
+        names = [f"fleet_f[{name}]" for name in self.named_fleets()]
+        fleet_f = np.stack([result.draws(name) if name in result.along("year") else none for name in names], axis=1)
+        mortality = result.draws("natural_mortality")[:, -1] if self.errors.M else parameters["M"]
+        return self._stock(
+            parameters, fleet_f, (result.draws("last_numbers"), result.draws("plus_age")[:, -1], mortality)
+        )

@@ -1,0 +1,200 @@
+"""The posterior's peak, and the sampler's coordinates from the shape of the density about it.
+
+Given the main parameters, the states are nearly Gaussian. The guide holds their conditional peak, as a polynomial
+in those parameters, and their covariance. Any guide gives the same posterior.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import lsq_linear, minimize
+from scipy.special import expit, ndtr
+
+from kobeflow.arrays import Array
+from kobeflow.distributions import Distribution
+from kobeflow.families.stan_priors import from_raw
+from kobeflow.sampling.engines import SamplerFailure, loaded
+
+Loss = Callable[[Array], tuple[float, Array]]
+UNGUIDED: dict[str, Any] = {
+    **dict.fromkeys(("guide_centre", "guide_log_centre", "guide_log_spread", "guide_recruits", "guide_tail"), np.zeros(0)),
+    **dict.fromkeys(("guide_spread", "guide_states", "guide_shocks"), np.zeros((0, 0))),
+    "guided": 0,
+}
+_IMPOSSIBLE = 1e12
+_KNOTS, _NORMAL = np.linspace(-2.4, 2.4, 7), np.linspace(-2.8, 2.8, 29)
+
+
+def loss_of(data: dict[str, Any]) -> Loss:
+    """The negative log density in the model's own coordinates: the main parameters, R0, and the states."""
+    model = loaded("age_structured", data | UNGUIDED)
+
+    def loss(point: Array) -> tuple[float, Array]:
+        try:
+            density, gradient = model.log_prob_grad(point)
+        except RuntimeError:
+            return _IMPOSSIBLE, 0 * point
+        return (-density, -gradient) if np.isfinite(density + gradient.sum()) else (_IMPOSSIBLE, 0 * point)
+
+    return loss
+
+
+def _curvature(loss: Loss, point: Array) -> Array:
+    centre = loss(point)[1]
+    hessian = np.array([loss(point + step)[1] - centre for step in 1e-6 * np.eye(len(point))]) / 1e-6
+    return (hessian + hessian.T) / 2
+
+
+def _root(hessian: Array, least: float = 0.1) -> Array:
+    """The symmetric square root of the covariance. Away from a peak some curvatures are negative."""
+    values, vectors = np.linalg.eigh(hessian)
+    return vectors / np.sqrt(np.maximum(np.abs(values), least)) @ vectors.T
+
+
+def _descend(loss: Loss, point: Array, root: Array, iterations: int, tolerance: float = 0.02) -> Array:
+    """Move the last `len(root)` coordinates, in units of `root`, and hold the others."""
+    held = len(point) - len(root)
+
+    def placed(z: Array) -> Array:
+        return np.concatenate([point[:held], point[held:] + root @ z])
+
+    def scaled(z: Array) -> tuple[float, Array]:
+        value, gradient = loss(placed(z))
+        return value, root.T @ gradient[held:]
+
+    options = {"maxiter": iterations, "gtol": tolerance, "ftol": 0, "maxls": 40}
+    return placed(minimize(scaled, np.zeros(len(root)), jac=True, method="L-BFGS-B", options=options).x)
+
+
+def peak(loss: Loss, start: Array, n_main: int, tolerance: float = 0.02, least: float = 0.1) -> Array:
+    """The states settle first: from a poor start the main parameters would run to their bounds."""
+    point = _descend(loss, start, 0.1 * np.eye(len(start) - n_main), 100)
+    for _ in range(12):
+        before = loss(point)[0]
+        point = _descend(loss, point, _root(_curvature(loss, point), least), 150, tolerance)
+        if before - loss(point)[0] < tolerance:
+            break
+    if loss(point)[0] >= _IMPOSSIBLE:
+        raise SamplerFailure("No starting point has a finite density.")
+    return point
+
+
+def _features(x: Array) -> Array:
+    """As `cubic_features` in the Stan program, for (point, parameter)."""
+    return np.column_stack([np.ones(len(x)), x, x**2, x**3, x[:, :1] * x[:, 1:]])
+
+
+def _size_features(excess: Array, x: Array) -> Array:
+    """As the Stan function."""
+    z = np.expm1(-excess)
+    return np.column_stack([excess, z, z**2, z**3, z**2 * x[:, 0], z * x[:, 0] ** 2, z[:, None] * x])
+
+
+def _regress(features: Array, values: Array) -> Array:
+    size = np.maximum(np.sqrt(np.mean(features**2, axis=0)), 1e-6)
+    scaled, penalty = features / size, 1e-3 * np.diag(np.arange(features.shape[1]) > 0)
+    return (np.linalg.solve(scaled.T @ scaled + penalty, scaled.T @ values).T / size).T
+
+
+def _tail_terms(w: Array) -> Array:
+    return np.column_stack([np.ones(len(w)), w, expit(2 * (w[:, None] - _KNOTS))])
+
+
+def _tail(quantiles: Array) -> Array:
+    """The rising curve that takes standard normal quantiles nearest to these, in units of their local spacing."""
+    spacing = np.maximum(np.gradient(quantiles, _NORMAL), 1e-6)
+    least = [-np.inf, 0.8 * spacing.min(), *[0] * len(_KNOTS)]
+    return lsq_linear(_tail_terms(_NORMAL) / spacing[:, None], quantiles / spacing, (least, np.inf)).x
+
+
+def _profile(loss: Loss, point: Array, root: Array, step: Array) -> tuple[Array, Array]:
+    """The states' peak at a range of R0, walking out both ways until the density is negligible, and that density."""
+    n = len(point) - len(root) - 1
+    found = [(point, loss(point)[0])]
+    for direction in (-1, 1):
+        latest, move = point, 0.7 * direction * step
+        for _ in range(40):
+            following = _descend(loss, latest + move, root, 60, 0.05)
+            rise = loss(following)[0] - loss(latest)[0]
+            latest, move = following, (following - latest) * (1.4 if abs(rise) < 0.7 else 1)
+            found.append((latest, loss(latest)[0]))
+            if found[-1][1] > min(value for _, value in found) + 9:
+                break
+    found.sort(key=lambda entry: entry[0][n])
+    points, values = (np.array(column) for column in zip(*found, strict=True))
+    return points, values.min() - values
+
+
+def _quantiles(at: Array, log_density: Array) -> Array:
+    fine = np.linspace(at[0], at[-1], 4000)
+    mass = np.cumsum(np.exp(np.interp(fine, at, log_density)))
+    return np.interp(ndtr(_NORMAL), mass / mass[-1], fine)
+
+
+def fitted_guide(
+    loss: Loss, start: Array, priors: list[Distribution], rng: np.random.Generator, draws: Array | None = None
+) -> dict[str, Any]:
+    """`priors` are of the main parameters and R0. `draws` are of their raw values, if an attempt has been made."""
+    n = len(priors) - 1
+    point = peak(loss, start, n)
+    hessian = _curvature(loss, point)
+    given_main, given_size = _root(hessian[n:, n:]), _root(hessian[n + 1 :, n + 1 :])
+    slopes = -given_main @ given_main @ hessian[n:, :n]
+    count = 16 * sum(prior.kind != "fixed" for prior in priors) + 10
+    centre, spread = point[:n], _root(hessian[:n, :n] + hessian[:n, n:] @ slopes, least=0.5)
+    if draws is not None:
+        centre, spread = draws[:, :n].mean(axis=0), _root(np.linalg.inv(np.cov(draws[:, :n].T) + 1e-6 * np.eye(n)))
+    design = centre + np.clip(1.2 * rng.standard_normal((count, n)), -2.8, 2.8) @ spread
+
+    def logs(raw: Array) -> Array:
+        return np.log(np.column_stack([from_raw(prior, column) for prior, column in zip(priors, raw.T, strict=False)]))
+
+    log_centre, log_spread = logs(design).mean(axis=0), logs(design).std(axis=0)
+    log_spread[log_spread < 1e-9] = 1
+    x = (logs(design) - log_centre) / log_spread
+    starts = np.column_stack([design, point[n:] + (design - point[:n]) @ slopes.T])
+    peaks = np.array([_descend(loss, one, given_main, 60, 0.05) for one in starts])
+    recruits = _regress(_features(x), peaks[:, n])
+
+    along = given_main @ given_main[0] / np.linalg.norm(given_main[0])
+    path, log_density = _profile(loss, point, given_size, np.append(np.zeros(n), along))
+    offsets = path[:, n] - point[n]
+    quantiles = _quantiles(offsets, log_density)
+    if draws is not None:
+        residual = draws[:, n] - _features((logs(draws[:, :n]) - log_centre) / log_spread) @ recruits
+        quantiles = (quantiles + 3 * np.quantile(residual, ndtr(_NORMAL))) / 4
+    tail, likeliest = _tail(quantiles), _features(x) @ recruits
+    sizes = likeliest + _tail_terms(rng.permutation(np.linspace(-2.8, 2.8, count))) @ tail
+    shifts = np.column_stack([np.interp(sizes - peaks[:, n], offsets, column) for column in (path - point).T[n + 1 :]])
+    starts = np.column_stack([design, sizes, peaks[:, n + 1 :] + shifts])
+    states = np.array([_descend(loss, one, given_size, 60, 0.05)[n + 1 :] for one in starts])
+    excess = np.log(from_raw(priors[n], sizes) / from_raw(priors[n], likeliest))
+    return {
+        "guided": 1,
+        "guide_centre": centre,
+        "guide_spread": spread,
+        "guide_log_centre": log_centre,
+        "guide_log_spread": log_spread,
+        "guide_recruits": recruits,
+        "guide_tail": tail,
+        "guide_states": _regress(np.column_stack([_features(x), _size_features(excess, x)]), states).T,
+        "guide_shocks": given_size / np.sqrt(np.log1p(from_raw(priors[1], point[1]) ** 2)),
+    }
+
+
+def posterior_mode(data: dict[str, Any], start: Array, priors: list[Distribution]) -> Array:
+    """The joint peak on the parameters' own scales. `priors` are of the main parameters and R0."""
+    n, likelihood = len(priors), loss_of(data | {"at_mode": 1})
+
+    def log_prior(raw: Array) -> Array:
+        own = [prior.log_kernel(from_raw(prior, value)) for prior, value in zip(priors, raw, strict=True)]
+        # A mode on a bound is at an infinite raw value: stop a little short of it.
+        return np.array(own) - np.maximum(np.abs(raw) - 6, 0) ** 2
+
+    def loss(point: Array) -> tuple[float, Array]:
+        value, gradient = likelihood(point)
+        gradient[:n] -= (log_prior(point[:n] + 1e-5) - log_prior(point[:n] - 1e-5)) / 2e-5
+        return value - log_prior(point[:n]).sum(), gradient
+
+    return peak(loss, peak(loss_of(data | {"at_mode": 0}), start, n - 1), n - 1, tolerance=1e-4, least=0.01)

@@ -1,0 +1,178 @@
+"""One fit's catches, indices and errors, in the positions that the Stan program knows them by."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.data.observations import StockData
+from kobeflow.errors import InputError, suggest
+from kobeflow.families.age_structured.options import AgeStructuredOptions, Deviations
+
+
+def check_fleets(options: AgeStructuredOptions, data: StockData) -> None:
+    """Every catch column and every fitted index must belong to exactly one fleet."""
+    if not options.fleets:
+        return
+    for name, fleet in options.fleets.items():
+        for column in (column for column in fleet.catch if column not in data.catch.fleets):
+            raise InputError(
+                f"fleets.{name}.catch: there is no column '{column}'. {suggest(column, data.catch.fleets)}"
+            )
+    fleets = options.fleets.values()
+    owners = {f"catch '{name}'": sum(fleet.catch.count(name) for fleet in fleets) for name in data.catch.fleets}
+    counts = np.sum([data.indices.named(fleet.indices) for fleet in fleets], axis=0)
+    owners |= {f"index '{name}'": count for name, count in zip(data.indices.name, counts, strict=True)}
+    for what, count in owners.items():
+        if count != 1:
+            raise InputError(f"fleets: the {what} belongs to {count} fleets. List it under exactly one.")
+
+
+@dataclass(frozen=True)
+class Chain:
+    """AR(1) errors at given years, in one or more series that each start from zero."""
+
+    previous: Array
+    """Each error's predecessor; -1 for none."""
+    carry: Array
+    scale: Array
+    gap: Array
+
+    @classmethod
+    def of(cls, spec: Deviations | None, series: Array, year: Array, weight: Array | float = 1.0) -> "Chain":
+        """Entries are grouped by series, and ascend in year. The years between them are integrated out."""
+        if spec is None or not len(year):
+            return cls(np.zeros(0, int), *np.zeros((3, 0)))
+        follows = np.append(False, series[1:] == series[:-1])
+        years = np.where(follows, np.diff(year, prepend=0), 1)
+        variance = years if spec.rho == 1 else (1 - spec.rho ** (2.0 * years)) / (1 - spec.rho**2)
+        previous = np.where(follows, np.arange(len(year)) - 1, -1)
+        return cls(
+            previous, follows * spec.rho ** (1.0 * years), np.full(len(year), spec.scale) * weight, np.sqrt(variance)
+        )
+
+    def sd(self, cv: Array) -> Array:
+        """As (draw, error), given the one before."""
+        return self.gap * np.sqrt(np.log1p((cv[:, None] * self.scale) ** 2))
+
+
+class Layout:
+    """Positions count from 0. A cell is one fleet's year, fleet by fleet."""
+
+    def __init__(self, options: AgeStructuredOptions, data: StockData, fitted: Array) -> None:
+        self.options, self.indices, self.fitted = options, data.indices, fitted
+        self.fleets, indices = options.named_fleets(), data.indices
+        fleets, self.n_years = list(self.fleets.values()), len(data.catch.years)
+        self.n_cells = len(fleets) * self.n_years
+        self.months = np.array([sum(fleet.season) for fleet in fleets])
+        self.catch = np.array([data.catch.total])
+        self.obs_fleet = np.zeros(len(indices), int)
+        if options.fleets:
+            self.catch = np.array([sum((data.catch.fleets[c] for c in f.catch), 0 * data.catch.total) for f in fleets])
+            self.obs_fleet = np.argmax([indices.named(fleet.indices) for fleet in fleets], axis=0)
+        self.fished_cell = np.flatnonzero(self.catch)
+        self.fished_fleet = self.fished_cell // self.n_years
+        self.obs_year = indices.year - data.catch.years[0]
+        self.obs_cell = self.obs_fleet * self.n_years + self.obs_year
+        self.catch_counted = np.array([fleet.catch_unit == "numbers" for fleet in fleets])
+        self.index_counted = np.array([(fleet.index_unit or fleet.catch_unit) == "numbers" for fleet in fleets])
+        self.fished_slot = self.fished_cell + self.n_cells * self.catch_counted[self.fished_fleet]
+        self.obs_slot = self.obs_cell + self.n_cells * self.index_counted[self.obs_fleet]
+        self.fishing = np.unique(self.fished_fleet)
+        self._place_levels()
+
+        errors = options.errors
+        self.drifting = np.unique(self.obs_fleet[fitted]) if errors.catchability else np.zeros(0, int)
+        sizes = {
+            "levels": self.n_levels,
+            "effort": len(self.fished_cell) * bool(errors.effort),
+            "mortality": self.n_years * bool(errors.M),
+            "recruitment": (self.n_years - 1) * bool(errors.recruitment),
+            "drift": self.n_years * len(self.drifting),
+        }
+        ends = np.cumsum(list(sizes.values()))
+        self.sizes, self.n_states = sizes, int(ends[-1])
+        self.states = {name: slice(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
+
+    def _place_levels(self) -> None:
+        """A fleet's first index shares its catchability with the fleet's F. Each other index has its own."""
+        indices, fleets = self.indices, list(self.fleets.values())
+        self.obs_level, self.obs_offset = np.full(len(indices), -1), -np.log(self.months[self.obs_fleet])
+        self.n_levels, linked = len(self.fishing), set()
+        for name in indices.where(self.fitted).names:
+            rows = indices.name == name
+            fleet, seen = self.obs_fleet[rows][0], rows & self.fitted
+            efforts = self.catch[fleet, self.obs_year[seen]] / indices.value[seen]
+            comparable = efforts.any() and self.catch_counted[fleet] == self.index_counted[fleet]
+            if fleet in self.fishing and fleet not in linked and (fleets[fleet].effort or comparable):
+                linked.add(fleet)
+                self.obs_level[rows] = np.searchsorted(self.fishing, fleet)
+                self.obs_offset[rows] -= np.log(fleets[fleet].effort or efforts[efforts > 0].mean())
+            else:
+                self.obs_level[rows] = self.n_levels
+                self.n_levels += 1
+
+    def index_chain(self, rows: Array) -> Chain:
+        indices, weight = self.indices, np.ones(len(self.indices))
+        for name in indices.names if self.options.index_weights == "relative_se" else []:
+            own = indices.name == name
+            weight[own] = indices.se[own] / indices.se[own & self.fitted if (own & self.fitted).any() else own].min()
+        return Chain.of(self.options.errors.index, indices.number[rows], indices.year[rows], weight[rows])
+
+    def _chains(self) -> list[Chain]:
+        errors, years = self.options.errors, np.arange(self.n_years)
+        return [
+            Chain.of(errors.catch, self.fished_fleet, self.fished_cell),
+            self.index_chain(self.fitted),
+            Chain.of(errors.effort, self.fished_fleet, self.fished_cell),
+            Chain.of(errors.M, 0 * years, years),
+            Chain.of(errors.recruitment, 0 * years[1:], years[1:]),
+            Chain.of(errors.catchability, np.repeat(self.drifting, self.n_years), np.tile(years, len(self.drifting))),
+        ]
+
+    def stan_data(self) -> dict[str, Any]:
+        options, fitted, chains = self.options, self.fitted, self._chains()
+        months, fishes, spawns = zip(*options.spans(), strict=True)
+        starts = np.cumsum([0, *(len(chain.previous) for chain in chains)])
+        drift = np.ones((len(self.fleets), self.n_years), int)
+        drift[self.drifting] = 2 + np.arange(self.sizes["drift"]).reshape(-1, self.n_years)
+        a50 = list(options.a50_priors())
+        return {
+            "n_years": self.n_years,
+            "n_ages": options.plus_age,
+            "maturity": options.maturity_by_age(),
+            "growth": [options.t0, options.weight_a, options.weight_b],
+            "ricker": int(options.recruitment == "ricker"),
+            "n_fleets": len(self.fleets),
+            "n_spans": len(months),
+            "span_months": list(months),
+            "fishes": np.array(fishes, int),
+            "spawning_span": spawns.index(True) + 1,
+            "n_a50": len(a50),
+            "fleet_a50": [a50.index(options.a50_of(name)) + 1 for name in self.fleets],
+            "dispersion": [fleet.dispersion or options.dispersion for fleet in self.fleets.values()],
+            "counts_fish": int((self.catch_counted | self.index_counted).any()),
+            "n_fished": len(self.fished_cell),
+            "fished_cell": self.fished_cell + 1,
+            "fished_slot": self.fished_slot + 1,
+            "fished_level": np.searchsorted(self.fishing, self.fished_fleet) + 1,
+            "fished_log_months": np.log(self.months[self.fished_fleet]),
+            "log_catch": np.log(self.catch.ravel()[self.fished_cell]),
+            "n_obs": int(fitted.sum()),
+            **{name: getattr(self, name)[fitted] + 1 for name in ("obs_cell", "obs_slot", "obs_level")},
+            "obs_offset": self.obs_offset[fitted],
+            "log_index": np.log(self.indices.value[fitted]),
+            "n_mean_f": len(self.fishing),
+            "mean_f_prior": list(options.priors.mean_f.distribution().parameters),
+            **{f"n_{name}": size for name, size in self.sizes.items()},
+            "cell_drift": drift.ravel(),
+            "n_errors": int(starts[-1]),
+            "error_previous": np.concatenate(
+                [np.where(c.previous < 0, 1, c.previous + start + 2) for c, start in zip(chains, starts, strict=False)]
+            ),
+            **{
+                f"error_{part}": np.concatenate([getattr(c, part) for c in chains])
+                for part in ("carry", "scale", "gap")
+            },
+        }

@@ -1,0 +1,173 @@
+"""The family's keys in the study file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from kobeflow.families.base import Family
+from kobeflow.study.base import Block, Name, Positive, mistake
+from kobeflow.study.priors import DerivablePrior, Lognormal, PositivePrior, Prior, Uniform
+
+Month = Annotated[int, Field(ge=1, le=12)]
+Unit = Literal["weight", "numbers"]
+
+
+class AgeStructuredPriors(Block):
+    """Priors of the age-structured model. The defaults for steepness, `a50` and `cv` are those of Porch (2003)."""
+
+    R0: PositivePrior
+    """Unfished recruitment at age 1, in the unit of any catch in numbers."""
+    M: DerivablePrior
+    """Natural mortality, per year."""
+    Linf: DerivablePrior
+    """Von Bertalanffy asymptotic length."""
+    growth_k: DerivablePrior
+    """Von Bertalanffy growth coefficient, per year."""
+    steepness: DerivablePrior = Prior(uniform=Uniform(range=(0.3, 0.95)))
+    """Uniform, beta or fixed: above 0.2, and for Beverton-Holt below 1."""
+    a50: PositivePrior = Prior(uniform=Uniform(range=(1, 3)))
+    """Age at 50% selection, shared by the fleets that have none of their own."""
+    cv: PositivePrior = Prior(uniform=Uniform(range=(0.01, 2)))
+    """The CV that every error is a multiple of."""
+    mean_f: Lognormal = Lognormal(median=0.05, log_sd=2)
+    """The lognormal prior of each fleet's F at its mean effort."""
+
+
+class Deviations(Block):
+    """Lognormal AR(1) deviations that start from zero."""
+
+    scale: Positive
+    """The CV of each year's shock, as a multiple of `cv`."""
+    rho: Annotated[float, Field(gt=-1, le=1)] = 0
+    """The autocorrelation. 1 is a random walk."""
+
+
+def _none(value: Any) -> Any:
+    if isinstance(value, str) and value != "none":
+        raise mistake(f"'{value}' is not allowed here. Write none, or a block such as {{scale: 2, rho: 1}}.")
+    return None if value == "none" else value
+
+
+MaybeDeviations = Annotated[
+    Deviations | None, BeforeValidator(_none, json_schema_input_type=Deviations | Literal["none"])
+]
+
+
+class Errors(Block):
+    """The observation and process errors of the age-structured model."""
+
+    catch: Deviations = Deviations(scale=1)
+    """Of each fleet's reported catch."""
+    index: Deviations = Deviations(scale=2)
+    """Of each index."""
+    effort: MaybeDeviations = Deviations(scale=10, rho=0.5)
+    """Of each fleet's effort about its mean. With `none`, effort is the same in every year with a catch."""
+    M: MaybeDeviations = None
+    """Of natural mortality."""
+    recruitment: MaybeDeviations = None
+    """Of recruitment about the curve."""
+    catchability: MaybeDeviations = None
+    """Of the catchability of each fleet that has an index."""
+
+
+class Fleet(Block):
+    """A fleet, or with no catch a survey. Within a month, fleets fish in the order listed."""
+
+    catch: list[Name] = []
+    """The columns of the catch table that it takes."""
+    indices: list[Name] = []
+    """The indices that have its selectivity and season."""
+    months: tuple[Month, Month] = (1, 12)
+    """The first and last month of its season. `[11, 2]` is January, February, November and December of each year."""
+    catch_unit: Unit = "weight"
+    """What its catch is in."""
+    index_unit: Unit | None = None
+    """What its indices are in. Default: as its catch."""
+    a50: PositivePrior | None = None
+    """A prior for an age at 50% selection of its own."""
+    dispersion: Positive | None = None
+    """Its own, in place of the model's."""
+    effort: Positive | None = None
+    """Its mean effort. Default: the mean of its catch over its first index."""
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not (self.catch or self.indices):
+            raise mistake("a fleet needs 'catch', 'indices' or both. Add one.")
+        return self
+
+    @property
+    def season(self) -> list[bool]:
+        first, last = self.months
+        return [(month - first) % 12 <= (last - first) % 12 for month in range(1, 13)]
+
+
+class AgeStructuredOptions(Family):
+    family: Literal["age_structured"]
+    """The family's name."""
+    priors: AgeStructuredPriors
+    """Its priors."""
+    maturity: Annotated[list[Annotated[float, Field(ge=0, le=1)]], Field(min_length=1)]
+    """The proportion mature at ages 1, 2 and so on. The last value holds for older ages."""
+    weight_a: Positive
+    """Weight is this times length to the power `weight_b`, in the unit of the catch."""
+    weight_b: Positive
+    """The exponent of weight at length."""
+    t0: Annotated[float, Field(lt=1)] = 0
+    """Von Bertalanffy age at length 0."""
+    plus_age: Annotated[int, Field(ge=3, le=100)] = 10
+    """The age of the plus group."""
+    recruitment: Literal["beverton_holt", "ricker"] = "beverton_holt"
+    """The stock-recruit curve. Each year's spawning gives the next year's fish of age 1."""
+    spawning_month: Month = 1
+    """Spawning is at the start of this month."""
+    dispersion: Positive = 0.2
+    """The spread in years of the logistic selectivity. At 0.2 it is nearly a knife edge."""
+    fleets: dict[Name, Fleet] = {}
+    """Default: one fleet with all the catch and every index, in weight, all year."""
+    errors: Errors = Errors()
+    """The size and autocorrelation of each error."""
+    index_weights: Literal["equal", "relative_se"] = "equal"
+    """`relative_se` multiplies each value's CV by its standard error over the smallest of its index."""
+    posterior_mode: bool = False
+    """Also find the joint posterior mode, and report it beside the medians."""
+
+    @model_validator(mode="after")
+    def _biology_is_possible(self) -> Self:
+        if len(self.maturity) > self.plus_age or not any(self.maturity):
+            raise mistake(
+                f"give up to {self.plus_age} values, one for each age, with at least one above 0.", "maturity"
+            )
+        prior, most = self.priors.steepness, 1 if self.recruitment == "beverton_holt" else 20
+        bounded = prior.uniform or prior.beta
+        within = bounded.range[0] >= 0.2 and bounded.range[1] <= most if bounded else 0.2 < (prior.fixed or 0) < most
+        if not (prior.derived or within):
+            raise mistake(f"use a uniform, beta or fixed prior between 0.2 and {most}.", "priors", "steepness")
+        if self.fleets and not any(fleet.catch for fleet in self.fleets.values()):
+            raise mistake("no fleet has a catch. Give each column of the catch table to one.", "fleets")
+        return self
+
+    def named_fleets(self) -> dict[str, Fleet]:
+        """The default fleet lists nothing, and takes everything."""
+        return self.fleets or {"all": Fleet.model_construct()}
+
+    def a50_priors(self) -> dict[str, Prior]:
+        """By the name of the quantity."""
+        return {self.a50_of(name): fleet.a50 or self.priors.a50 for name, fleet in self.named_fleets().items()}
+
+    def a50_of(self, fleet: str) -> str:
+        return f"a50[{fleet}]" if self.named_fleets()[fleet].a50 else "a50"
+
+    def spans(self) -> list[tuple[int, list[bool], bool]]:
+        """Runs of months with the same fleets: their number, who fishes, and whether spawning opens the run."""
+        runs: list[tuple[int, list[bool], bool]] = []
+        for month in range(1, 13):
+            fishing = [fleet.season[month - 1] for fleet in self.named_fleets().values()]
+            if runs and runs[-1][1] == fishing and month != self.spawning_month:
+                runs[-1] = (runs[-1][0] + 1, *runs[-1][1:])
+            else:
+                runs.append((1, fishing, month == self.spawning_month))
+        return runs
+
+    def maturity_by_age(self) -> list[float]:
+        return self.maturity + self.maturity[-1:] * (self.plus_age - len(self.maturity))

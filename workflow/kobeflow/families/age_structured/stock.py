@@ -1,0 +1,177 @@
+"""The family's equilibria and its one-year step, for every draw. Stock size is spawning biomass."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+
+from kobeflow.arrays import Array
+from kobeflow.families.age_structured.options import AgeStructuredOptions
+from kobeflow.families.base import Year
+from kobeflow.per_recruit import Curve, maximum_yield, survivorship
+
+_MOST_SHARE = 0.95  # of the selected fish, taken by one fleet in one month
+
+
+@dataclass(frozen=True)
+class State:
+    numbers: Array
+    plus_age: Array
+    mortality: Array
+
+
+@dataclass(frozen=True)
+class Season:
+    """What a year does to a fish alive at its start, as (draw, age)."""
+
+    survival: Array
+    to_spawning: Array
+    caught: Array
+
+
+@dataclass(frozen=True)
+class AgeStructuredStock:
+    options: AgeStructuredOptions
+    parameters: dict[str, Array]
+    """R0, steepness, M, Linf, growth_k, sigma_process and each a50."""
+    fleet_shares: Array
+    """Of total F, as (draw, fleet). They stay fixed in benchmarks and projections."""
+    last: State | None = None
+
+    @cached_property
+    def selectivity(self) -> Array:
+        """As (fleet, draw, age)."""
+        options, ages = self.options, np.arange(1, self.options.plus_age + 1)
+        return np.array(
+            [
+                expit(
+                    (ages - self.parameters[options.a50_of(name)][:, None]) / (fleet.dispersion or options.dispersion)
+                )
+                for name, fleet in options.named_fleets().items()
+            ]
+        )
+
+    @cached_property
+    def _monthly(self) -> Array:
+        """Each fleet's monthly share of the selected fish for a total F of 1, as (fleet, draw)."""
+        return (self.fleet_shares / [sum(fleet.season) for fleet in self.options.named_fleets().values()]).T
+
+    @cached_property
+    def _max_f(self) -> Array:
+        return _MOST_SHARE / self._monthly.max(axis=0)
+
+    def _weight_at(self, age: Array) -> Array:
+        growth = -np.expm1(-self.parameters["growth_k"][:, None] * (age - self.options.t0))
+        return self.options.weight_a * (self.parameters["Linf"][:, None] * growth) ** self.options.weight_b
+
+    @cached_property
+    def _young_weights(self) -> Array:
+        return self._weight_at(np.arange(1, self.options.plus_age))
+
+    def _weights(self, plus_age: Array) -> Array:
+        return np.column_stack([self._young_weights, self._weight_at(plus_age[:, None])])
+
+    def _season(self, f: Array, mortality: Array) -> Season:
+        taken = self.selectivity * (self._monthly * f)[..., None]
+        natural = np.exp(-mortality / 12)[:, None]
+        survival = to_spawning = np.ones(taken.shape[1:])
+        caught = np.zeros(survival.shape)
+        for months, fishing, spawns in self.options.spans():
+            to_spawning = survival if spawns else to_spawning
+            monthly = natural * np.prod(1 - taken[fishing], axis=0)
+            through = monthly**months
+            caught += survival * (natural - monthly) * (1 - through) / (1 - monthly)
+            survival = survival * through
+        return Season(survival, to_spawning, caught)
+
+    def per_recruit(self, f: Array) -> tuple[Array, Array]:
+        season = self._season(f, self.parameters["M"])
+        oldest = season.survival[:, -1]
+        weights = self._weights(self.options.plus_age + oldest / (1 - oldest))
+        biomass = survivorship(-np.log(season.survival)) * weights
+        return (biomass * season.to_spawning) @ self.options.maturity_by_age(), (biomass * season.caught).sum(axis=1)
+
+    @cached_property
+    def K(self) -> Array:
+        return self.parameters["R0"] * self.per_recruit(0 * self.parameters["M"])[0]
+
+    @cached_property
+    def curve(self) -> Curve:
+        return Curve.from_steepness(
+            self.options.recruitment, self.parameters["steepness"], self.parameters["R0"], self.K
+        )
+
+    def reference_points(self) -> dict[str, Array]:
+        found = maximum_yield(self.curve, self.per_recruit, self._max_f)
+        named = {"K": self.K, "MSY": found["MSY"], "Bmsy": found["Smsy"], "Fmsy": found["Fmsy"]}
+        return named | {"Umsy": found["MSY"] / found["Smsy"], "SPRmsy": found["SPRmsy"]}
+
+    @cached_property
+    def _equilibria(self) -> tuple[Array, Array]:
+        """Depletion and yield over K, as (F, draw). Depletion falls along the first axis."""
+        points = [self.per_recruit(share * self._max_f) for share in np.append(0, np.geomspace(1e-4, 1, 120))]
+        spawning, catch = np.transpose(points, (1, 0, 2))
+        depletion = self.curve.equilibrium(spawning) / self.K
+        return depletion, depletion * catch / np.maximum(spawning, 1e-300)
+
+    def grown(self, depletion: Array) -> Array:
+        """An age-structured stock has no one production curve, so this is by its equilibrium yield."""
+        levels, yields = self._equilibria
+        upper, each = np.clip((levels >= depletion).sum(axis=0), 1, len(levels) - 1), np.arange(len(depletion))
+        span = np.maximum(levels[upper - 1, each] - levels[upper, each], 1e-300)
+        along = np.clip((levels[upper - 1, each] - depletion) / span, 0, 1)
+        return depletion + np.maximum((1 - along) * yields[upper - 1, each] + along * yields[upper, each], 0)
+
+    def last_state(self) -> State | None:
+        return self.last
+
+    def deviation(self, standard_normal: Array) -> Array:
+        return self.parameters["sigma_process"] * standard_normal
+
+    def _spawning(self, state: State, season: Season) -> Array:
+        return (state.numbers * self._weights(state.plus_age) * season.to_spawning) @ self.options.maturity_by_age()
+
+    def biomass(self, state: State) -> Array:
+        """Before any of this year's fishing."""
+        return self._spawning(state, self._season(0 * state.mortality, state.mortality))
+
+    def catch_at(self, state: State, fishing_mortality: Array, deviation: Array) -> Array:
+        caught = self._season(np.minimum(fishing_mortality, self._max_f), state.mortality).caught
+        return (state.numbers * self._weights(state.plus_age) * caught).sum(axis=1)
+
+    def _f_for(self, state: State, catch: Array, max_harvest: float) -> Array:
+        """By the secant method. The catch is concave in F, so from below it never overshoots."""
+        biomass = state.numbers * self._weights(state.plus_age)
+        most = np.minimum(self._max_f, -np.log1p(-max_harvest))
+
+        def caught(f: Array) -> Array:
+            return (biomass * self._season(f, state.mortality).caught).sum(axis=1)
+
+        before, at_before = 0 * catch, 0 * catch
+        f = np.minimum(catch / np.maximum(biomass.sum(axis=1), 1e-300), most)
+        for _ in range(60):
+            at_f = caught(f)
+            moving = (np.abs(catch - at_f) > 1e-12 * catch) & (f < most) & (at_f != at_before)
+            if not moving.any():
+                break
+            step = np.divide((catch - at_f) * (f - before), at_f - at_before, out=0 * f, where=moving)
+            before, at_before, f = f, at_f, np.minimum(f + step, most)
+        return f
+
+    def step_at(self, state: State, f: Array, deviation: Array) -> Year:
+        season, plus = self._season(f, state.mortality), self.options.plus_age
+        spawning, left = self._spawning(state, season), state.numbers * season.survival
+        oldest = np.maximum(left[:, -2] + left[:, -1], 1e-300)
+        numbers = np.column_stack([self.curve.recruits(spawning) * np.exp(deviation), left[:, :-2], oldest])
+        following = replace(
+            state,
+            numbers=numbers,
+            plus_age=plus + (state.plus_age + 1 - plus) * left[:, -1] / oldest,
+            mortality=self.parameters["M"],
+        )
+        return Year(spawning, (state.numbers * self._weights(state.plus_age) * season.caught).sum(axis=1), f, following)
+
+    def step(self, state: State, catch: Array, deviation: Array, max_harvest: float) -> Year:
+        """`max_harvest` limits F to the rate that would take that share of a fully selected age."""
+        return self.step_at(state, self._f_for(state, catch, max_harvest), deviation)

@@ -1,0 +1,175 @@
+"""The figures of stock-recruit model averaging, after Figures 1 to 6 of Brodziak and Piner (2010)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import TwoSlopeNorm
+
+from kobeflow.figures.canvas import (
+    GREY,
+    INK,
+    LINE_STYLES,
+    MARKERS,
+    PALE,
+    Canvas,
+    Drawn,
+    legend,
+    panels,
+    plain,
+    readable,
+    sequence_colours,
+    year_axis,
+)
+from kobeflow.figures.phase import ZONES
+
+_RATIOS = ("s_smsy", "f_fmsy")
+
+
+def _scenarios(canvas: Canvas, table: str) -> list[tuple[str, pd.DataFrame, dict[str, Any]]]:
+    """Each scenario's name, its rows, and the style that marks it."""
+    groups = canvas.tables[table].groupby("scenario", sort=False)
+    return [
+        (name, rows, {"color": colour, "marker": MARKERS[i % len(MARKERS)], "ms": 2.5, "label": _title(name)})
+        for i, ((name, rows), colour) in enumerate(zip(groups, sequence_colours(len(groups)), strict=True))
+    ]
+
+
+def _title(scenario: str) -> str:
+    return f"Scenario {plain(scenario)}"
+
+
+def _spawning(canvas: Canvas) -> str:
+    return f"Spawning biomass ({plain(canvas.stock.unit)})"
+
+
+def history(canvas: Canvas) -> Drawn:
+    figure, (axes,) = panels(1, 1, 2.4)
+    scenarios = _scenarios(canvas, "sr_data")
+    first = scenarios[0][1]
+    if has_catch := first["catch"].notna().any():
+        axes.bar(first["year"], first["catch"], color=PALE, label="Catch")
+    for _, rows, style in scenarios:
+        axes.plot(rows["year"], rows["ssb"], lw=0.8, **style)
+    axes.set(ylabel=_spawning(canvas).replace(" (", ", catch (" if has_catch else " (", 1), ylim=(0, None))
+    readable(axes.yaxis)
+    year_axis(axes, 8)
+    legend(figure, [axes])
+    yield "sr-history", figure
+
+
+def curves(canvas: Canvas) -> Drawn:
+    scenarios = _scenarios(canvas, "sr_data")
+    figure, all_axes = panels(len(scenarios), 2, 2.2)
+    for axes, (name, rows, _) in zip(all_axes, scenarios, strict=True):
+        fitted = rows[rows["predicted_recruits"].notna()]
+        axes.plot(fitted["ssb"], fitted["recruits"], "o", color=GREY, mfc="white", ms=3)
+        by_candidate = canvas.tables.rows("sr_curves", scenario=name).groupby("candidate", sort=False)
+        for i, ((candidate, curve), colour) in enumerate(
+            zip(by_candidate, sequence_colours(len(by_candidate)), strict=True)
+        ):
+            style: dict[str, Any] = {"color": colour, "lw": 0.9, "ls": LINE_STYLES[i % 4], "label": candidate}
+            style = {"color": INK, "lw": 1.8, "label": "Averaged"} if candidate == "averaged" else style
+            axes.plot(curve["ssb"], curve["recruits"], **style)
+        axes.set(title=_title(name), xlabel=_spawning(canvas), ylabel="Recruits", xlim=(0, None), ylim=(0, None))
+        readable(axes.xaxis)
+        readable(axes.yaxis)
+    legend(figure, all_axes)
+    yield "sr-curves", figure
+
+
+def at_age(canvas: Canvas) -> Drawn:
+    if "sr_at_age" not in canvas.tables:
+        return
+    figure, all_axes = panels(3, 3, 1.8)
+    for _, table, style in _scenarios(canvas, "sr_at_age"):
+        for i, (period, rows) in enumerate(table.groupby("period", sort=False)):
+            own: dict[str, Any] = style | {"ls": LINE_STYLES[i % 4], "lw": 0.9, "label": f"{style['label']}, {period}"}
+            for axes, column in zip(all_axes, ("weight", "maturity", "selectivity"), strict=True):
+                axes.plot(rows["age"], rows[column], **own)
+    for axes, name in zip(all_axes, ("Weight", "Proportion mature", "Selectivity"), strict=True):
+        axes.set(xlabel="Age", ylabel=name, ylim=(0, None))
+        axes.locator_params(axis="x", integer=True)
+    legend(figure, all_axes)
+    yield "sr-at-age", figure
+
+
+def recruits(canvas: Canvas) -> Drawn:
+    scenarios = _scenarios(canvas, "sr_data")
+    figure, all_axes = panels(len(scenarios), 2, 1.9)
+    for axes, (name, rows, _) in zip(all_axes, scenarios, strict=True):
+        rows = rows[rows["predicted_recruits"].notna()]
+        axes.plot(rows["year"], rows["recruits"], "o", color=GREY, mfc="white", ms=3, label="From the assessment")
+        axes.plot(rows["year"], rows["predicted_recruits"], color=INK, label="Model-averaged prediction")
+        axes.set(title=_title(name), ylabel="Recruits", ylim=(0, None))
+        readable(axes.yaxis)
+        year_axis(axes)
+    legend(figure, all_axes)
+    yield "sr-recruits", figure
+
+
+def kobe(canvas: Canvas) -> Drawn:
+    if "sr_status" not in canvas.tables:
+        return
+    scenarios = _scenarios(canvas, "sr_status")
+    largest = canvas.tables["sr_status"].groupby("quantity")["mean"].max()
+    right, top = (max(2, 1.06 * largest[name]) for name in _RATIOS)
+    figure, all_axes = panels(len(scenarios), 2, 2.6)
+    for axes, (name, rows, _) in zip(all_axes, scenarios, strict=True):
+        for zone, x, y in (("red", 0, 1), ("yellow", 0, 0), ("orange", 1, 1), ("green", 1, 0)):
+            axes.fill_between((1, right) if x else (0, 1), y, top if y else 1, color=ZONES[zone], lw=0)
+        both = rows.pivot(index=["recent", "year"], columns="quantity", values="mean").dropna()
+        path, recent = both.loc[0], both.loc[1]
+        axes.plot(path["s_smsy"], path["f_fmsy"], ".-", color=INK, lw=0.5, ms=2.5)
+        first: dict[str, Any] = {"color": INK, "mfc": "white", "ms": 5, "label": str(path.index[0])}
+        axes.plot(path["s_smsy"].iloc[0], path["f_fmsy"].iloc[0], "s", **first)
+        axes.plot(recent["s_smsy"], recent["f_fmsy"], "o", color="#0072B2", mec="white", ms=8, label="Recent mean")
+        axes.set(xlim=(0, right), ylim=(0, top), title=_title(name))
+        axes.set(xlabel=canvas.label("s_smsy"), ylabel=canvas.label("f_fmsy"))
+    legend(figure, all_axes)
+    yield "sr-kobe", figure
+
+
+def probable_status(canvas: Canvas) -> Drawn:
+    if "probable_status" not in canvas.tables:
+        return
+    figure, all_axes = panels(4, 2, 1.9)
+    for level, chance, quantity, sign in zip(all_axes[::2], all_axes[1::2], _RATIOS, "<>", strict=True):
+        rows = canvas.tables.rows("probable_status", quantity=quantity, recent=0)
+        years, mean, sd = rows["year"], rows["mean"], rows["sd"]
+        level.fill_between(years, mean - sd, mean + sd, color=PALE, lw=0, label="± 1 SE")
+        level.plot(years, mean, color=INK, label="Delta method")
+        level.plot(years, rows["median"].replace(np.inf, np.nan), color=INK, ls=":", label="Pooled draws")
+        level.axhline(1, color=GREY, lw=0.6, ls="--")
+        level.set(ylabel=canvas.label(quantity), ylim=(0, None))
+        limits = canvas.tables.rows("probable_thresholds", quantity=quantity, recent=0).groupby("limit", sort=False)
+        for (limit, part), colour in zip(limits, sequence_colours(len(limits)), strict=True):
+            chance.plot(part["year"], part["delta"], color=colour, label=f"{sign} {limit:g}")
+            chance.plot(part["year"], part["pooled"], color=colour, ls=":")
+        chance.set(ylabel=f"Probability for {canvas.label(quantity)}", ylim=(-0.02, 1.02))
+        if len(limits):
+            chance.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=4)
+        year_axis(level)
+        year_axis(chance)
+    legend(figure, all_axes[:1])
+    yield "sr-probable-status", figure
+
+
+def weight_sensitivity(canvas: Canvas) -> Drawn:
+    if "probable_sensitivity" not in canvas.tables:
+        return
+    scenarios = _scenarios(canvas, "probable_sensitivity")[:4]
+    figure, all_axes = panels(2 * len(scenarios), 2, 2.3)
+    cells = [(name, table, quantity) for name, table, _ in scenarios for quantity in _RATIOS]
+    for axes, (name, table, quantity) in zip(all_axes, cells, strict=True):
+        rows = table[(table["quantity"] == quantity) & (table["recent"] == 0)]
+        surface = rows.pivot(index="weight", columns="year", values="value")
+        norm = TwoSlopeNorm(1, 0, max(surface.max().max(), 1.5))
+        colours = "RdBu" if quantity == "s_smsy" else "RdBu_r"
+        mesh = axes.pcolormesh(surface.columns, surface.index, surface, cmap=colours, norm=norm, rasterized=True)
+        if surface.shape[1] > 1 and surface.min().min() < 1 < surface.max().max():
+            axes.contour(surface.columns, surface.index, surface, [1], colors=INK, linewidths=0.6)
+        figure.colorbar(mesh, ax=axes, label=canvas.label(quantity))
+        axes.set(ylabel=f"Weight of scenario {plain(name)}", ylim=(0, 1))
+        year_axis(axes, 4)
+    yield "sr-weights", figure

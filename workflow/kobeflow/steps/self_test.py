@@ -1,0 +1,32 @@
+"""The step that self-tests one model."""
+
+from pathlib import Path
+
+from kobeflow.csv_tables import write_tables
+from kobeflow.data.observations import read_observations
+from kobeflow.diagnostics.self_test import self_test
+from kobeflow.families import Model
+from kobeflow.priors.tables import read_derived
+from kobeflow.result import Result
+from kobeflow.sampling.fit import FitPlan, problem_of
+from kobeflow.study.data import Observations
+from kobeflow.study.settings import Gate, Sampler
+
+
+def refit(
+    *,
+    name: str,
+    model: Model,
+    replicates: int,
+    seed: int,
+    sampler: Sampler,
+    gate: Gate,
+    data: Observations,
+    prepared: Path,
+    derived: list[Path],
+    fit_file: Path,
+    folder: Path,
+) -> None:
+    problem = problem_of(model, read_observations(data, prepared), read_derived(derived))
+    tables = self_test(FitPlan(name, model, 0, seed, sampler, gate), problem, Result.open(fit_file), replicates)
+    write_tables(tables, folder, model=name)
