@@ -2,13 +2,23 @@ PYTHON ?= python3
 VENV := .venv
 READY := $(VENV)/.installed
 
-.PHONY: demo test lint pins
+.PHONY: demo test test-slurm test-install lint pins
 
 demo: $(READY)
 	$(VENV)/bin/snakemake --cores all
 
 test: $(READY)
 	$(VENV)/bin/pytest -n 2 --dist loadgroup $(TESTS)
+
+# Needs root, and Debian's slurm-wlm and munge.
+test-slurm: $(READY)
+	$(VENV)/bin/python -m pip install --quiet snakemake-executor-plugin-slurm
+	KOBEFLOW_TEST_SLURM=1 tests/cluster/with-slurm $(VENV)/bin/pytest tests/cluster
+
+# Installs into clean environments, for each of PYTHONS.
+PYTHONS ?= python3.11 python3.13
+test-install: $(READY)
+	KOBEFLOW_TEST_PYTHONS="$(PYTHONS)" $(VENV)/bin/pytest -n 2 tests/workflow/test_install.py
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

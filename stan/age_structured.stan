@@ -66,10 +66,13 @@ data {
   matrix[guided * (5 + n_a50), guided * (5 + n_a50)] guide_spread;
   vector[guided * (5 + n_a50)] guide_log_centre;
   vector[guided * (5 + n_a50)] guide_log_spread;
-  vector[guided * 4 * (5 + n_a50)] guide_recruits;
+  vector[guided * 4 * (5 + n_a50)] guide_size;
   vector[guided * 9] guide_tail;
-  matrix[guided * (n_levels + n_effort + n_mortality + n_recruitment + n_drift), 
-         guided * (5 * (5 + n_a50) + 6)] guide_states;
+  matrix[guided * 7, 2] guide_bends;
+  vector[n_levels + n_effort + n_mortality + n_recruitment + n_drift] guide_depletion;
+  vector[rows(guide_depletion)] guide_scaled;
+  real guide_log_recruits;
+  matrix[guided * rows(guide_depletion), guided * (6 * (5 + n_a50) + 12)] guide_states;
   matrix[rows(guide_states), rows(guide_states)] guide_shocks;
 }
 transformed data {
@@ -84,13 +87,13 @@ transformed data {
 }
 parameters {
   vector[n_main] whitened;
-  real whitened_recruits;
+  real whitened_size;
   vector[n_states] raw_state;
 }
 transformed parameters {
   vector[n_main] raw = whitened;
-  real raw_recruits = whitened_recruits;
-  vector[n_states] state = raw_state;
+  real stock_size = whitened_size;
+  vector[n_states] scaled_state = raw_state;
   vector[n_main] main;
   real log_tail_slope = 0;
   if (guided) {
@@ -103,17 +106,19 @@ transformed parameters {
   if (guided) {
     vector[n_main] x = (log(main) - guide_log_centre) ./ guide_log_spread;
     vector[4 * n_main] features = cubic_features(x);
-    // R0 is measured from its peak given the others, on a scale that takes in any long tail.
-    real likeliest = dot_product(guide_recruits, features);
-    vector[7] steps = inv_logit(2 * (whitened_recruits - knots));
-    raw_recruits = likeliest + dot_product(guide_tail, append_row([1, whitened_recruits]', steps));
+    // The size is measured from its peak given the others, on a scale that takes in any long tail.
+    vector[7] steps = inv_logit(2 * (whitened_size - knots));
+    real excess = dot_product(guide_tail, append_row([1, whitened_size]', steps));
+    stock_size = dot_product(guide_size, features) + excess;
     log_tail_slope = log(guide_tail[2] + 2 * dot_product(guide_tail[3:9], steps .* (1 - steps)));
-    real excess = log(from_raw(raw_recruits, prior_kind[n_main + 1], prior[n_main + 1])
-                      / from_raw(likeliest, prior_kind[n_main + 1], prior[n_main + 1]));
-    state = guide_states * append_row(features, size_features(excess, x))
-            + exp(log_shock_sd) * (guide_shocks * raw_state);
+    scaled_state = guide_states * append_row(features, size_features(excess, guide_bends, x))
+                   + exp(log_shock_sd) * (guide_shocks * raw_state);
   }
+  // A small stock's posterior runs along its depletion at an almost fixed R0, and a large one's along R0. The
+  // size is a sum of the two, and F and q are scaled by R0. Both changes have a Jacobian of 1.
+  real raw_recruits = stock_size + dot_product(guide_depletion, scaled_state);
   real R0 = from_raw(raw_recruits, prior_kind[n_main + 1], prior[n_main + 1]);
+  vector[n_states] state = scaled_state - guide_scaled * (log(R0) - guide_log_recruits);
 
   vector[n_cells] log_drift = append_row(0, tail(state, n_drift))[cell_drift];
   vector[n_fished] log_expected_share = state[fished_level] + log_drift[fished_cell] - fished_log_months;

@@ -1,6 +1,7 @@
 """Paths, small stocks and commands that several test files use."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -28,6 +29,13 @@ FLETCHER_SCHAEFER = {
     },
 }
 PELLA_TOMLINSON = {"family": "pella_tomlinson", "priors": {"r": {"resilience": "medium"}}}
+SMALL_GRID = {
+    "factors": {"shape": ["schaefer", "fox"]},
+    "random": {"priors.r.lognormal.median": {"uniform": [0.25, 0.5]}},
+    "draws": 3,
+    "weights": ["equal", "dic"],
+    "batch": 3,
+}
 
 
 def outside_folder(variable):
@@ -99,3 +107,15 @@ def natural_log_density(model, point, natural):
     values = natural(at_points(model, [point, *(point + step * np.eye(size)), *(point - step * np.eye(size))]))
     jacobian = (values[1 : size + 1] - values[size + 1 :]) / (2 * step)
     return values[0], model.log_prob_grad(point)[0] - np.linalg.slogdet(jacobian)[1]
+
+
+def assert_same_tables(one, other):
+    """Byte for byte, apart from the CPU seconds that a fit took."""
+
+    def contents(results):
+        files = sorted((results / "tables").iterdir())
+        return {file.name: re.sub(r"sampling_cpu_seconds,.*", "", file.read_text()) for file in files}
+
+    ours, theirs = contents(one), contents(other)
+    assert len(ours) > 10
+    assert [name for name in ours | theirs if ours.get(name) != theirs.get(name)] == []

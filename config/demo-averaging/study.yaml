@@ -4,11 +4,13 @@ name: demo-averaging
 
 stock: {name: a simulated stock, unit: t}
 
-data: {prepare: prepare.py}
+data:
+  prepare: prepare.py
+  truth: {prepared: truth.csv}
 
 stock_recruit:
   scenarios:
-    accurate:
+    A:
       description: the true history, with a little noise
       table: &series {prepared: stock_recruit.csv}
       recruit_age: 1
@@ -18,7 +20,7 @@ stock_recruit:
       at_age: &ages
         table: {prepared: at_age.csv}
         selectivity_periods: {selectivity_early: 1980, selectivity_late: 2002}
-    optimistic:
+    B:
       description: a larger stock and a lower F, more so in later years
       table: *series
       recruit_age: 1

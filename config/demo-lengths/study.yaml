@@ -24,15 +24,15 @@ models:
   base:
     family: pella_tomlinson
     shape: fox
-    fixed_obs_sd: 0.2
+    fixed_obs_sd: 0.1
     priors:
-      r: {lognormal: {range: [0.15, 0.6]}}
-      K: {lognormal: {median: 150000, log_sd: 0.7}}
+      r: {lognormal: {range: [0.15, 0.45]}}
+      K: {lognormal: {median: 150000, log_sd: 0.25}}
       initial_depletion: {beta: {mean: 0.95, cv: 0.04}}
 
 retrospective: {peels: 3}
 
-self_test: {replicates: 8}
+self_test: {replicates: 6}
 
 projections: {years: 10}
 

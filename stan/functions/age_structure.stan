@@ -25,8 +25,9 @@ vector cubic_features(vector x) {
   return append_row(append_row(append_row(1, x), append_row(squared, squared .* x)), x[1] * tail(x, rows(x) - 1));
 }
 
-// The same for the log of R0 over its likeliest value. Depletion follows the reciprocal of R0.
-vector size_features(real excess, vector x) {
-  real z = expm1(-excess);
-  return append_row([excess, z, square(z), z * square(z), square(z) * x[1], z * square(x[1])]', z * x);
+// The same for the size's excess over its peak: smooth steps at the `bends`, each a place and a width
+vector size_features(real excess, data matrix bends, vector x) {
+  vector[7] steps = inv_logit((excess - bends[ : , 1]) ./ bends[ : , 2]);
+  vector[4] with_first = [steps[2], steps[4] * x[1], steps[6], excess]' * x[1];
+  return append_row(append_row(append_row(excess, steps), with_first), append_row(steps[3] * x, steps[5] * x));
 }

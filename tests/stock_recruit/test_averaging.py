@@ -89,7 +89,7 @@ def simulated(folder, **changes):
         "table": "at_age.csv",
         "selectivity_periods": {"selectivity_early": 1980, "selectivity_late": 2002},
     }
-    return load_study(study_of(folder, {"accurate": own | {"weight": 3}, "optimistic": own | changes}))
+    return load_study(study_of(folder, {"A": own | {"weight": 3}, "B": own | changes}))
 
 
 def test_probable_status_by_hand(tmp_path):
@@ -99,7 +99,7 @@ def test_probable_status_by_hand(tmp_path):
     scenarios = {
         name: Scenario(read_recruitment(name, one, tmp_path), fits, 5, rng) for name, one in spec.scenarios.items()
     }
-    tables, smsy = status_tables(spec, scenarios, rng), scenarios["accurate"].reference[1]["Smsy"]
+    tables, smsy = status_tables(spec, scenarios, rng), scenarios["A"].reference[1]["Smsy"]
     ratios = np.array([one.data.values["ssb"][30] for one in scenarios.values()]) / smsy.mean
     mean, sd = ratios @ [0.75, 0.25], np.sqrt(ratios**2 @ [0.75**2, 0.25**2] * (0.2**2 + smsy.variance / smsy.mean**2))
     at = "quantity == 's_smsy' and year == 2010"
@@ -115,7 +115,7 @@ def test_probable_status_by_hand(tmp_path):
 def test_recruits_are_paired_with_the_spawning_that_made_them(tmp_path):
     spec = simulated(tmp_path).stock_recruit
     rows = np.genfromtxt(tmp_path / "stock_recruit.csv", delimiter=",", skip_header=1)[:45]
-    spawning, recruits = read_recruitment("accurate", spec.scenarios["accurate"], tmp_path).pairs
+    spawning, recruits = read_recruitment("A", spec.scenarios["A"], tmp_path).pairs
     assert (spawning == rows[:-1, 2]).all()
     assert (recruits == rows[1:, 3]).all()
 

@@ -171,7 +171,7 @@ class Plan:
         """The folders whose tables are gathered into tables/."""
         study, simulation = self.study, self.study.prior_simulation
         blocks = {
-            "data": self.names,
+            "data": self.names or study.data.truth,
             "lengths": study.lengths,
             "trend": study.trend,
             "stock_recruit": study.stock_recruit,

@@ -122,7 +122,7 @@ class AgeSimulation:
     def __init__(self, seed: int, first_year: int = 1980, years: int = 45) -> None:
         self.stock, self._rng, self.years = AgeStock(), np.random.default_rng(seed), first_year + np.arange(years)
         trend = np.interp(np.linspace(0, 1, years), [0, 0.5, 0.65, 0.85, 1], [0.05, 1, 1, 0.5, 0.5])
-        self.f = np.outer([0.3, 0.1], trend) * self._noise(0.1, 2, years)
+        self.f = np.linspace([0.38, 0.02], [0.2, 0.2], years).T * trend * self._noise(0.1, 2, years)
         self.history = self.stock.run(self.f, self._noise(0.2, years))
 
     def _noise(self, log_sd: float, *shape: int) -> Array:
@@ -135,7 +135,7 @@ class AgeSimulation:
             "b_bmsy": spawning / points["Bmsy"],
             "f_fmsy": self.f.sum(axis=0) / points["Fmsy"],
         }
-        fixed = {"MSY": points["MSY"], "K": points["K"], "R0": self.stock.R0, "steepness": self.stock.steepness}
+        fixed = {**points, "R0": self.stock.R0, "steepness": self.stock.steepness}
         return pd.DataFrame({"year": self.years, "biomass": spawning, **status, **fixed})
 
     def fishery(self) -> dict[str, pd.DataFrame]:
@@ -170,7 +170,7 @@ class AgeSimulation:
     def assessments(self) -> dict[str, pd.DataFrame]:
         """What two assessments might report: one nearly right, and one that sees a stock a third larger."""
         stock, n, parts = self.stock, len(self.years), []
-        for name, scale in (("accurate", 1), ("optimistic", np.linspace(1.1, 1.5, n))):
+        for name, scale in (("A", 1), ("B", np.linspace(1.1, 1.5, n))):
             estimates = {
                 "ssb": scale * self.history.spawning * self._noise(0.05, n),
                 "recruits": np.sqrt(scale) * self.history.numbers[0] * self._noise(0.1, n),

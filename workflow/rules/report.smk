@@ -32,7 +32,7 @@ rule render:
         rules.write_report.output.assets,
         document=out("{paper}.qmd"),
     output:
-        rendered=out("{paper}.{format}"),
+        rendered=report(out("{paper}.{format}"), category="Paper"),
     log:
         out("logs/render/{paper}-{format}.log"),
     conda:

@@ -26,7 +26,7 @@ rule provenance:
         inputs=plan.table_files(*TABLES),
         fit_files=[file for folder in plan.names for file in plan.fit_files(folder)],
     output:
-        record_file=out("provenance.json"),
+        record_file=report(out("provenance.json"), category="Provenance"),
     log:
         out("logs/provenance.log"),
     conda:

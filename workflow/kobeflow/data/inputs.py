@@ -18,12 +18,15 @@ class Inputs:
     notices: list[str]
 
 
+def read_truth(spec: Data, prepared: Path) -> list[Series]:
+    if not spec.truth:
+        return []
+    table = SeriesTable(spec.truth.file(prepared), spec.truth)
+    return [table.read(name) for name in table.match(spec.truth.columns or table.names)]
+
+
 def read_inputs(spec: Data, prepared: Path, trend: Indices | None = None) -> Inputs:
     """`prepared` is the folder of the tables that the study's script wrote."""
     data = read_observations(spec.observations(), prepared, trend)
     weights = read_weights(spec.weights, prepared) if spec.weights else None
-    truth = []
-    if spec.truth:
-        table = SeriesTable(spec.truth.file(prepared), spec.truth)
-        truth = [table.read(name) for name in table.match(spec.truth.columns or table.names)]
-    return Inputs(data, weights, truth, [*data.notices, *(weights.notices if weights else ())])
+    return Inputs(data, weights, read_truth(spec, prepared), [*data.notices, *(weights.notices if weights else ())])

@@ -76,6 +76,8 @@ def members(canvas: Canvas) -> Drawn:
             for weighting, rows in pooled.by_model("trajectories", quantity=quantity):
                 axes.plot(rows["year"], rows["median"], label=pooled.name(weighting), **pooled.line(weighting))
                 axes.plot(rows["year"], rows[["lower", "upper"]], color=pooled.colour(weighting), lw=0.7, ls=":")
+            if "truth" in canvas.tables and len(truth := canvas.tables.rows("truth", quantity=quantity)):
+                axes.plot(truth["year"], truth["value"], ".", color=INK, ms=2.5, label="Truth")
             finish_series(canvas, axes, quantity)
         legend(figure, all_axes)
         yield f"grid-members-{suffix}", figure

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from kobeflow.checks import check_study
 from kobeflow.csv_tables import write_tables
-from kobeflow.data.inputs import Inputs, read_inputs
+from kobeflow.data.inputs import Inputs, read_inputs, read_truth
 from kobeflow.data.observations import read_observations
+from kobeflow.data.series import Series
 from kobeflow.data.sources import prepare_tables
 from kobeflow.study.data import Data, Observations, Source
 from kobeflow.study.schema import Study
@@ -30,6 +30,9 @@ def prepare(
 
 def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_numbers: Sequence[str] = ()) -> None:
     """Write the data as they were understood. `own` are the tables of models that replace some."""
+    if not data.catch:
+        write_tables(_truth(read_truth(data, prepared)), folder)
+        return
     inputs = read_inputs(data, prepared)
     notices = [*inputs.notices, *(notice for tables in own for notice in read_observations(tables, prepared).notices)]
     inputs = replace(inputs, notices=list(dict.fromkeys(notices)))
@@ -56,9 +59,9 @@ def _tables(inputs: Inputs) -> dict[str, pd.DataFrame]:
         )
     if weights := inputs.weights:
         tables["weights"] = pd.DataFrame({"year": weights.year, "weight": weights.weight, "count": weights.count})
-    if inputs.truth:
-        tables["truth"] = pd.concat(
-            pd.DataFrame({"quantity": s.name, "year": list(s.values), "value": np.array(list(s.values.values()))})
-            for s in inputs.truth
-        )
-    return tables
+    return tables | _truth(inputs.truth)
+
+
+def _truth(series: list[Series]) -> dict[str, pd.DataFrame]:
+    rows = [(one.name, year, value) for one in series for year, value in one.values.items()]
+    return {"truth": pd.DataFrame(rows, columns=["quantity", "year", "value"])} if rows else {}

@@ -90,7 +90,9 @@ class Study(Block):
         if self.models and not self.data.catch:
             raise mistake("the key 'catch' is missing. Add it.", "data")
         if not self.models:
-            needing = [key for key in _NEED_MODELS if getattr(self, key)] + ["data.catch"] * bool(self.data.tables())
+            needing = [key for key in _NEED_MODELS if getattr(self, key)] + [
+                f"data.{key}" for key in self.data.tables() if key != "truth"
+            ]
             if needing or not (self.stock_recruit or self.lengths or self.trend):
                 reason = f", which '{needing[0]}' needs" if needing else ""
                 raise mistake(f"the key 'models' is missing{reason}. Add it, with one model or more.")

@@ -13,7 +13,7 @@ from kobeflow.families.age_structured.layout import Layout, check_fleets
 from kobeflow.families.age_structured.options import AgeStructuredOptions
 from kobeflow.families.base import Assessment, ParameterPrior, Problem
 from kobeflow.families.index_options import require_known, split
-from kobeflow.families.stan_priors import prior_data, to_raw, typical_value
+from kobeflow.families.stan_priors import from_raw, prior_data, to_raw, typical_value
 from kobeflow.study.priors import Derived
 
 if TYPE_CHECKING:
@@ -60,8 +60,11 @@ class AgeStructured(AgeStructuredOptions):
 
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
-        own = Layout(self, problem.data, problem.fitted).stan_data()
-        return {**own, **prior_data(priors), "at_mode": 0, **problem.guide}
+        layout = Layout(self, problem.data, problem.fitted)
+        unchanged = dict.fromkeys(("guide_depletion", "guide_scaled"), np.zeros(layout.n_states)) | {
+            "guide_log_recruits": 0.0
+        }
+        return {**layout.stan_data(), **prior_data(priors), "at_mode": 0, **unchanged, **problem.guide}
 
     def needs_pilot(self, problem: Problem) -> bool:
         return False
@@ -99,18 +102,30 @@ class AgeStructured(AgeStructuredOptions):
         from kobeflow.families.age_structured.guide import fitted_guide, loss_of
 
         priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
-        return fitted_guide(loss_of(self.stan_data(problem)), self._start(problem), priors, rng, raw)
+        layout, start, n = Layout(self, problem.data, problem.fitted), self._start(problem), len(priors)
+        # Late F, scaled by R0, rises as the stock is depleted.
+        depletion, years = np.zeros(layout.n_states), layout.fished_cell % layout.n_years
+        if self.errors.effort:
+            late = years >= np.quantile(years, 2 / 3)
+            depletion[layout.states["effort"]] = late / late.sum()
+        sheared = {
+            "guide_depletion": depletion,
+            "guide_scaled": 1.0 * (np.arange(layout.n_states) < layout.states["effort"].stop),
+            "guide_log_recruits": float(np.log(from_raw(priors[-1], start[n - 1]))),
+        }
+        start[n - 1] -= depletion @ start[n:]
+        return sheared | dict(fitted_guide(loss_of(self.stan_data(problem) | sheared), start, priors[:-1], rng, raw))
 
     def guide_without_draws(self, problem: Problem, rng: np.random.Generator) -> Mapping[str, Any]:
         return self._guide(problem, rng, None)
 
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
-        return self._guide(problem, np.random.default_rng(0), np.column_stack([draws["raw"], draws["raw_recruits"]]))
+        return self._guide(problem, np.random.default_rng(0), np.column_stack([draws["raw"], draws["stock_size"]]))
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         return {
             "whitened": rng.uniform(-1.5, 1.5, len(problem.guide["guide_centre"])),
-            "whitened_recruits": rng.uniform(-1.5, 1.5),
+            "whitened_size": rng.uniform(-1.5, 1.5),
             "raw_state": rng.normal(0, 0.7, len(problem.guide["guide_states"])),
         }
 

@@ -18,8 +18,9 @@ from kobeflow.sampling.engines import SamplerFailure, loaded
 
 Loss = Callable[[Array], tuple[float, Array]]
 UNGUIDED: dict[str, Any] = {
-    **dict.fromkeys(("guide_centre", "guide_log_centre", "guide_log_spread", "guide_recruits", "guide_tail"), np.zeros(0)),
+    **dict.fromkeys(("guide_centre", "guide_log_centre", "guide_log_spread", "guide_size", "guide_tail"), np.zeros(0)),
     **dict.fromkeys(("guide_spread", "guide_states", "guide_shocks"), np.zeros((0, 0))),
+    "guide_bends": np.zeros((0, 2)),
     "guided": 0,
 }
 _IMPOSSIBLE = 1e12
@@ -27,7 +28,7 @@ _KNOTS, _NORMAL = np.linspace(-2.4, 2.4, 7), np.linspace(-2.8, 2.8, 29)
 
 
 def loss_of(data: dict[str, Any]) -> Loss:
-    """The negative log density in the model's own coordinates: the main parameters, R0, and the states."""
+    """The negative log density without a guide: in the main parameters, the size and the states."""
     model = loaded("age_structured", data | UNGUIDED)
 
     def loss(point: Array) -> tuple[float, Array]:
@@ -85,15 +86,16 @@ def _features(x: Array) -> Array:
     return np.column_stack([np.ones(len(x)), x, x**2, x**3, x[:, :1] * x[:, 1:]])
 
 
-def _size_features(excess: Array, x: Array) -> Array:
+def _size_features(excess: Array, bends: Array, x: Array) -> Array:
     """As the Stan function."""
-    z = np.expm1(-excess)
-    return np.column_stack([excess, z, z**2, z**3, z**2 * x[:, 0], z * x[:, 0] ** 2, z[:, None] * x])
+    steps = expit((excess[:, None] - bends[:, 0]) / bends[:, 1])
+    with_first = np.column_stack([steps[:, 1], steps[:, 3] * x[:, 0], steps[:, 5], excess]) * x[:, :1]
+    return np.column_stack([excess, steps, with_first, steps[:, 2:3] * x, steps[:, 4:5] * x])
 
 
 def _regress(features: Array, values: Array) -> Array:
     size = np.maximum(np.sqrt(np.mean(features**2, axis=0)), 1e-6)
-    scaled, penalty = features / size, 1e-3 * np.diag(np.arange(features.shape[1]) > 0)
+    scaled, penalty = features / size, 1e-4 * np.diag(np.arange(features.shape[1]) > 0)
     return (np.linalg.solve(scaled.T @ scaled + penalty, scaled.T @ values).T / size).T
 
 
@@ -102,28 +104,38 @@ def _tail_terms(w: Array) -> Array:
 
 
 def _tail(quantiles: Array) -> Array:
-    """The rising curve that takes standard normal quantiles nearest to these, in units of their local spacing."""
+    """The rising curve that takes standard normal quantiles nearest to these, in units of their local spacing.
+
+    Past them it flattens, so that the sampler meets the edge where a stock collapses as a slope and not a cliff.
+    """
     spacing = np.maximum(np.gradient(quantiles, _NORMAL), 1e-6)
-    least = [-np.inf, 0.8 * spacing.min(), *[0] * len(_KNOTS)]
-    return lsq_linear(_tail_terms(_NORMAL) / spacing[:, None], quantiles / spacing, (least, np.inf)).x
+    slope, terms = 0.2 * spacing.min(), np.delete(_tail_terms(_NORMAL), 1, axis=1)
+    least = [-np.inf, *[0] * len(_KNOTS)]
+    return np.insert(
+        lsq_linear(terms / spacing[:, None], (quantiles - slope * _NORMAL) / spacing, (least, np.inf)).x, 1, slope
+    )
 
 
-def _profile(loss: Loss, point: Array, root: Array, step: Array) -> tuple[Array, Array]:
-    """The states' peak at a range of R0, walking out both ways until the density is negligible, and that density."""
+def _profile(loss: Loss, point: Array, root: Array, step: Array) -> tuple[Array, Array, Array]:
+    """The states' peaks at a range of sizes, the roots of their covariances, and the size's log density by Laplace."""
     n = len(point) - len(root) - 1
-    found = [(point, loss(point)[0])]
+
+    def entry(at: Array, own: Array) -> tuple[Array, Array, float]:
+        return at, own, np.linalg.slogdet(own)[1] - loss(at)[0]
+
+    found = [entry(point, root)]
     for direction in (-1, 1):
-        latest, move = point, 0.7 * direction * step
-        for _ in range(40):
-            following = _descend(loss, latest + move, root, 60, 0.05)
-            rise = loss(following)[0] - loss(latest)[0]
-            latest, move = following, (following - latest) * (1.4 if abs(rise) < 0.7 else 1)
-            found.append((latest, loss(latest)[0]))
-            if found[-1][1] > min(value for _, value in found) + 9:
+        (latest, own, density), move = found[0], 0.7 * direction * step
+        for _ in range(30):
+            following = _descend(loss, latest + move, own, 100, 0.05)
+            found.append(entry(following, _root(_curvature(loss, following)[n + 1 :, n + 1 :])))
+            move = (following - latest) * (1.3 if abs(found[-1][2] - density) < 0.4 else 1)
+            latest, own, density = found[-1]
+            if density < max(one[2] for one in found) - 8:
                 break
-    found.sort(key=lambda entry: entry[0][n])
-    points, values = (np.array(column) for column in zip(*found, strict=True))
-    return points, values.min() - values
+    found.sort(key=lambda one: one[0][n])
+    points, roots, densities = (np.array(column) for column in zip(*found, strict=True))
+    return points, roots, densities - densities.max()
 
 
 def _quantiles(at: Array, log_density: Array) -> Array:
@@ -135,13 +147,13 @@ def _quantiles(at: Array, log_density: Array) -> Array:
 def fitted_guide(
     loss: Loss, start: Array, priors: list[Distribution], rng: np.random.Generator, draws: Array | None = None
 ) -> dict[str, Any]:
-    """`priors` are of the main parameters and R0. `draws` are of their raw values, if an attempt has been made."""
-    n = len(priors) - 1
+    """`priors` are of the main parameters. `draws`, from an earlier attempt, are of those and the size."""
+    n = len(priors)
     point = peak(loss, start, n)
     hessian = _curvature(loss, point)
     given_main, given_size = _root(hessian[n:, n:]), _root(hessian[n + 1 :, n + 1 :])
     slopes = -given_main @ given_main @ hessian[n:, :n]
-    count = 16 * sum(prior.kind != "fixed" for prior in priors) + 10
+    count = 40 * sum(prior.kind != "fixed" for prior in priors) + 10
     centre, spread = point[:n], _root(hessian[:n, :n] + hessian[:n, n:] @ slopes, least=0.5)
     if draws is not None:
         centre, spread = draws[:, :n].mean(axis=0), _root(np.linalg.inv(np.cov(draws[:, :n].T) + 1e-6 * np.eye(n)))
@@ -154,32 +166,49 @@ def fitted_guide(
     log_spread[log_spread < 1e-9] = 1
     x = (logs(design) - log_centre) / log_spread
     starts = np.column_stack([design, point[n:] + (design - point[:n]) @ slopes.T])
-    peaks = np.array([_descend(loss, one, given_main, 60, 0.05) for one in starts])
-    recruits = _regress(_features(x), peaks[:, n])
+    peaks = np.array([_descend(loss, one, given_main, 60, 0.02) for one in starts])
+    by_main = _regress(_features(x), peaks[:, n])
 
     along = given_main @ given_main[0] / np.linalg.norm(given_main[0])
-    path, log_density = _profile(loss, point, given_size, np.append(np.zeros(n), along))
+    path, roots, log_density = _profile(loss, point, given_size, np.append(np.zeros(n), along))
     offsets = path[:, n] - point[n]
     quantiles = _quantiles(offsets, log_density)
+    # On a plateau the peak wanders and means little: follow it only if it moves far against the size's own spread.
+    followed = np.clip(5 * np.std(_features(x) @ by_main) / np.std(quantiles[np.abs(_NORMAL) < 1.7]) - 1, 0, 1)
+    by_main = followed * by_main + (1 - followed) * point[n] * (np.arange(len(by_main)) == 0)
+
+    def local_roots(excess: Array) -> list[Array]:
+        return [roots[i] for i in np.abs(offsets - excess[:, None]).argmin(axis=1)]
+
+    shocks = _root(
+        np.linalg.inv(np.mean([root @ root for root in local_roots(quantiles[np.abs(_NORMAL) < 1.7])], axis=0))
+    )
     if draws is not None:
-        residual = draws[:, n] - _features((logs(draws[:, :n]) - log_centre) / log_spread) @ recruits
+        residual = draws[:, n] - _features((logs(draws[:, :n]) - log_centre) / log_spread) @ by_main
         quantiles = (quantiles + 3 * np.quantile(residual, ndtr(_NORMAL))) / 4
-    tail, likeliest = _tail(quantiles), _features(x) @ recruits
-    sizes = likeliest + _tail_terms(rng.permutation(np.linspace(-2.8, 2.8, count))) @ tail
+    tail, likeliest = _tail(quantiles), _features(x) @ by_main
+    sizes = likeliest + _tail_terms(rng.permutation(np.linspace(-3.6, 3.6, count))) @ tail
     shifts = np.column_stack([np.interp(sizes - peaks[:, n], offsets, column) for column in (path - point).T[n + 1 :]])
     starts = np.column_stack([design, sizes, peaks[:, n + 1 :] + shifts])
-    states = np.array([_descend(loss, one, given_size, 60, 0.05)[n + 1 :] for one in starts])
-    excess = np.log(from_raw(priors[n], sizes) / from_raw(priors[n], likeliest))
+    local = zip(starts, local_roots(sizes - likeliest), strict=True)
+    settled = np.array([_descend(loss, one, root, 100, 0.005) for one, root in local])
+    # Points far out in the tails guide the sampler only loosely, and a collapsed stock not at all.
+    losses = np.array([loss(one)[0] for one in settled])
+    weights = 1 / (1 + ((losses - losses.min()) / 8) ** 4)[:, None]
+    places = _tail_terms(_KNOTS) @ tail
+    bends = np.column_stack([places, 0.7 * np.gradient(places)])
+    features = np.column_stack([_features(x), _size_features(sizes - likeliest, bends, x)])
     return {
         "guided": 1,
         "guide_centre": centre,
         "guide_spread": spread,
         "guide_log_centre": log_centre,
         "guide_log_spread": log_spread,
-        "guide_recruits": recruits,
+        "guide_size": by_main,
+        "guide_bends": bends,
         "guide_tail": tail,
-        "guide_states": _regress(np.column_stack([_features(x), _size_features(excess, x)]), states).T,
-        "guide_shocks": given_size / np.sqrt(np.log1p(from_raw(priors[1], point[1]) ** 2)),
+        "guide_states": _regress(weights * features, weights * settled[:, n + 1 :]).T,
+        "guide_shocks": shocks / np.sqrt(np.log1p(from_raw(priors[1], point[1]) ** 2)),
     }
 
 
