@@ -8,7 +8,7 @@ from scipy.interpolate import RegularGridInterpolator
 from kobeflow.diagnostics import stationarity, statistics
 from kobeflow.diagnostics.acceptance import acceptance_table
 from kobeflow.diagnostics.data_fit import leave_one_out
-from kobeflow.diagnostics.prior_influence import ratios, sensitivity
+from kobeflow.diagnostics.prior_influence import ratios, scalable_log_prior, sensitivity
 from kobeflow.diagnostics.prior_posterior import nearest
 from kobeflow.distributions import Distribution
 from kobeflow.families.base import ParameterPrior
@@ -166,3 +166,10 @@ def test_contours_enclose_their_share_of_new_draws():
         (new_y / new_x, new_x)
     )
     assert [np.mean(height >= level) for level in levels] == pytest.approx([0.95, 0.8, 0.5], abs=0.025)
+
+
+def test_power_scaling_sees_a_uniform_prior_that_the_data_did_not_move():
+    prior, rng = ParameterPrior("a50", Distribution("uniform", (1, 3))), np.random.default_rng(1)
+    unmoved, learned = rng.uniform(1, 3, 4000), rng.normal(1.6, 0.02, 4000)
+    assert sensitivity(unmoved, scalable_log_prior(prior, unmoved)) > 0.05
+    assert sensitivity(learned, scalable_log_prior(prior, learned)) < 0.01

@@ -210,8 +210,8 @@ def test_the_mode_of_data_without_error_is_the_truth():
     data = StockData(Catch(years, {"all": history.catch[0, 0]}), Indices.from_rows(rows))
     priors = PRIORS | {"a50": {"fixed": 3}, "cv": {"fixed": 0.002}}
     model = AgeStructured(**BIOLOGY, priors=priors, errors={"effort": {"scale": 1000}})
-    mode = model.mode(problem_of(model, data, {})).scalars
-    assert (mode["R0"][0], mode["steepness"][0]) == pytest.approx((stock.R0, stock.steepness), rel=2e-3)
+    mode = model.mode(problem_of(model, data, {}))
+    assert (mode["R0"], mode["steepness"]) == pytest.approx((stock.R0, stock.steepness), rel=2e-3)
 
 
 def test_every_catch_and_index_must_belong_to_one_fleet(simulated):

@@ -44,9 +44,16 @@ def test_snakemakes_linter_is_clean(tmp_path, name):
 
 def test_the_catalogs_layout_runs_its_default_config(tmp_path):
     assert yaml.safe_load((ROOT / ".snakemake-workflow-catalog.yml").read_text())["usage"]["report"]
-    for part in ("config", "workflow"):
-        shutil.copytree(ROOT / part, tmp_path / part)
-    printed = command("snakemake", "--dry-run", "--configfile", "config/config.yaml", cwd=tmp_path)
+    shutil.copytree(ROOT / "config", tmp_path / "config")
+    printed = command(
+        "snakemake",
+        "--dry-run",
+        "--snakefile",
+        ROOT / "workflow/Snakefile",
+        "--configfile",
+        "config/config.yaml",
+        cwd=tmp_path,
+    )
     assert "life_histories" in printed
 
 

@@ -13,17 +13,30 @@ from kobeflow.csv_tables import read_table
 from kobeflow.data.observations import read_observations
 from kobeflow.data.sources import prepare_tables
 from kobeflow.errors import InputError, suggest
+from kobeflow.families.age_structured.family import AgeStructured
+from kobeflow.families.base import Problem
 from kobeflow.files import file_name
 from kobeflow.manifest import listed
 from kobeflow.plan import Plan
 from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
-from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.sampling.fit import FitPlan, fit_problem, problem_of
 from kobeflow.status import status_tables
 from kobeflow.study import load
 from kobeflow.study.schema import Study
 
-__all__ = ["InputError", "Result", "Results", "Study", "estimates", "fit_model", "load_study", "open_results", "run"]
+__all__ = [
+    "InputError",
+    "Result",
+    "Results",
+    "Study",
+    "estimates",
+    "fit_model",
+    "load_study",
+    "open_results",
+    "posterior_mode",
+    "run",
+]
 
 
 @dataclass(frozen=True)
@@ -88,16 +101,11 @@ def run(
     return open_results(folder)
 
 
-def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Results | None = None) -> Result:
-    """Fit one model in this process, with the draws that the workflow would give. Nothing is saved.
-
-    A model that fits the trend, or has derived priors, takes them from the `results` of a run.
-    """
-    name = name or study.base_model
+def _problem(study: Study, name: str, peel: int, results: Results | None) -> Problem:
     if name not in study.models:
         raise InputError(f"There is no model '{name}'. {suggest(name, study.models)}")
-    if not 0 <= peel <= study.retrospective.peels:
-        raise InputError(f"The study has peels 0 to {study.retrospective.peels}. Raise retrospective.peels.")
+    if not 0 <= peel <= study.peels_of(name):
+        raise InputError(f"Model '{name}' has peels 0 to {study.peels_of(name)}. Change 'retrospective' for more.")
     model = study.models[name]
     tables = study.data.observations(model.data)
     if (model.derived_priors() or tables.trend_index) and not results:
@@ -108,8 +116,27 @@ def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Res
         if study.data.prepare and not results:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), prepared)
         check_study(study, prepared)
-        data, derived = read_observations(tables, prepared), read_derived(map(Path, plan.derived_folders(model)))
-    return fit(FitPlan(name, model, peel, study.seed, study.sampler, study.convergence), data, derived)
+        derived = read_derived(map(Path, plan.derived_folders(model)))
+        return problem_of(model, read_observations(tables, prepared), derived, peel)
+
+
+def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Results | None = None) -> Result:
+    """Fit one model in this process, with the draws that the workflow would give. Nothing is saved.
+
+    A model that fits the trend, or has derived priors, takes them from the `results` of a run.
+    """
+    name = name or study.base_model
+    problem = _problem(study, name, peel, results)
+    return fit_problem(FitPlan(name, study.models[name], peel, study.seed, study.sampler, study.convergence), problem)
+
+
+def posterior_mode(study: Study, name: str | None = None, results: Results | None = None) -> dict[str, float]:
+    """The joint mode of an age-structured model: its parameters, its benchmarks and the last year's status."""
+    name = name or study.base_model
+    problem, model = _problem(study, name, 0, results), study.models[name]
+    if not isinstance(model, AgeStructured):
+        raise InputError(f"Model '{name}' is not age-structured. Use fit_model.")
+    return model.mode(problem)
 
 
 def estimates(result: Result) -> pd.DataFrame:

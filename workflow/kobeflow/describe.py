@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from kobeflow.checks import Checked
+from kobeflow.data.catch import SUMMED
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import lognormal
@@ -19,7 +20,7 @@ def describe(study: Study, prepared: Path) -> Iterator[str]:
     checked = Checked(study, prepared)
     yield f"Study {study.name}\n"
     if inputs := checked.inputs:
-        yield from _catch(inputs.data, study.stock.unit, "")
+        yield from _catch(inputs.data, study.stock.unit, "", study.catch_in_numbers())
         indices = inputs.data.indices
         yield from _series("Indices", indices.where(~indices.named([study.trend.name] if study.trend else [])))
         yield from _series("Auxiliary series", inputs.data.auxiliary)
@@ -27,7 +28,9 @@ def describe(study: Study, prepared: Path) -> Iterator[str]:
             yield f"Weights: {weights.count.sum():,.0f} fish, {year_spans(weights.year)}"
     yield from _lengths(checked)
     yield from _recruitment(checked)
-    yield from (f"Notice: {notice}" for notice in checked.notices)
+    yield from (
+        f"Notice: {notice}" for notice in checked.notices if not (study.catch_in_numbers() and SUMMED in notice)
+    )
     if study.models:
         yield from _models(checked)
     yield "No mistakes were found. Nothing was fitted."
@@ -39,7 +42,7 @@ def _models(checked: Checked) -> Iterator[str]:
         data = model.select(checked.by_model[name])
         yield f"\nModel {name} ({model.family}), fitted to {', '.join(data.indices.names) or 'no index'}"
         if model.data and model.data.catch:
-            yield from _catch(data, study.stock.unit, "  ")
+            yield from _catch(data, study.stock.unit, "  ", model.catch_in_numbers())
         yield from _priors(model, data)
     yield ""
     for name, variants in checked.variants.items():
@@ -79,8 +82,13 @@ def _recruitment(checked: Checked) -> Iterator[str]:
             yield f"  Ages {ages.ages[0]} to {ages.ages[-1]}+; {unfished}; selectivity: {periods}"
 
 
-def _catch(data: StockData, unit: str, indent: str) -> Iterator[str]:
+def _catch(data: StockData, unit: str, indent: str, in_numbers: list[str]) -> Iterator[str]:
     years, total = data.catch.years, data.catch.total
+    if in_numbers:
+        yield f"{indent}Catch: {year_spans(years)} ({len(years)} years)"
+        for fleet, values in data.catch.fleets.items():
+            yield f"{indent}  {fleet}: {values.sum():,.10g} {'fish' if fleet in in_numbers else unit}"
+        return
     yield (
         f"{indent}Catch: {year_spans(years)} ({len(years)} years), {total.sum():,.10g} {unit} in all; "
         f"largest {total.max():,.6g} in {years[total.argmax()]}, last {total[-1]:,.6g}"

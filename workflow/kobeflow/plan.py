@@ -80,7 +80,7 @@ class Plan:
         """The settings of the step that prepares the tables, with a stamp that identifies them."""
         data, expected = self.study.data, self.study.prepared_names()
         stamp = json.dumps([sha256(Path(str(data.prepare))), expected, to_jsonable_python(data.sources)])
-        return {"sources": data.sources, "expected": expected, "stamp": stamp}
+        return {"script": data.prepare, "sources": data.sources, "expected": expected, "stamp": stamp}
 
     def has_tables(self) -> bool:
         stamp = self.results / "work/prepared/.stamp"
@@ -93,7 +93,8 @@ class Plan:
     def table_files(self, *tables: Table | None) -> list[str]:
         """What must exist, and be unchanged, for these tables."""
         files = (str(table.path or self.path("work/prepared")) for table in tables if table)
-        return list(dict.fromkeys(files))
+        # Snakemake would take braces for a wildcard. Such a file is tracked by its checksum alone.
+        return [file for file in dict.fromkeys(files) if "{" not in file and "}" not in file]
 
     def checksums(self, *tables: Table | None) -> list[str]:
         """Of the user's own files. Dates alone would miss a table replaced by an older one."""
@@ -152,6 +153,18 @@ class Plan:
         model = self.model(wildcards)
         own = {"peel": int(wildcards.peel) if peel is None else peel, "data": self.study.data.observations(model.data)}
         return to_jsonable_python(self._sampling(self.names[wildcards.model], model) | own)
+
+    def summary_settings(self, wildcards: Any) -> dict[str, Any]:
+        study = self.study
+        checks = {"checks": study.diagnostics, "gate": study.convergence, "mase_scale": study.retrospective.mase_scale}
+        return to_jsonable_python(
+            {"name": self.names[wildcards.model], "reference_points": study.reference_points, **checks}
+        )
+
+    def projection_settings(self, wildcards: Any) -> dict[str, Any]:
+        return to_jsonable_python(
+            {"name": self.names[wildcards.model], "spec": self.study.projections, "seed": self.study.seed}
+        )
 
     def self_test_settings(self, wildcards: Any) -> dict[str, Any]:
         assert self.study.self_test

@@ -9,8 +9,6 @@ if study.data.prepare:
 
     rule prepare_data:
         """Pinned sources become tables, which are checked against every model before any fit."""
-        input:
-            script=study.data.prepare,
         output:
             folder=directory(PREPARED),
         log:

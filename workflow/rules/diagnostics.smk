@@ -1,13 +1,3 @@
-def summary_settings(wildcards):
-    return settings(
-        name=plan.names[wildcards.model],
-        mase_scale=study.retrospective.mase_scale,
-        checks=study.diagnostics,
-        gate=study.convergence,
-        reference_points=study.reference_points,
-    )(wildcards)
-
-
 rule summarise:
     """Estimates, status and diagnostics of one model."""
     input:
@@ -25,7 +15,7 @@ rule summarise:
         runtime=30,
     params:
         step=step("summaries.summarise"),
-        settings=summary_settings,
+        settings=lambda wildcards: plan.summary_settings(wildcards),
     script:
         SCRIPT
 

@@ -1,7 +1,3 @@
-def projection_settings(wildcards):
-    return settings(name=plan.names[wildcards.model], spec=study.projections, seed=study.seed)(wildcards)
-
-
 rule project:
     """Project one model under each scenario."""
     input:
@@ -18,6 +14,6 @@ rule project:
         runtime=30,
     params:
         step=step("projections.project"),
-        settings=projection_settings,
+        settings=lambda wildcards: plan.projection_settings(wildcards),
     script:
         SCRIPT

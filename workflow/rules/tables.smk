@@ -22,8 +22,8 @@ rule collect_tables:
 rule provenance:
     """Record what went into the results."""
     input:
+        plan.table_files(*TABLES),
         tables=rules.collect_tables.output.manifest,
-        inputs=plan.table_files(*TABLES),
         fit_files=[file for folder in plan.names for file in plan.fit_files(folder)],
     output:
         record_file=report(out("provenance.json"), category="Provenance"),
@@ -37,6 +37,6 @@ rule provenance:
         runtime=10,
     params:
         step=step("collect.provenance"),
-        settings=settings(study=study),
+        settings=settings(study=study, prepared=PREPARED, checksums=plan.checksums(*TABLES)),
     script:
         SCRIPT

@@ -13,6 +13,7 @@ from kobeflow.errors import InputError
 from kobeflow.wording import year_spans
 
 MIN_YEARS = 5
+SUMMED = ": catch is the sum of "  # in a notice that is untrue where some columns count fish
 _CATCH = re.compile(r"(total)?(catch|landing|removal|yield|captur|prise)")
 _NOT_CATCH = re.compile(r"cpue|index|effort|(se|cv|month|quarter|season)$|catchperunit")
 
@@ -68,7 +69,7 @@ def read_catch(table: SeriesTable, names: list[str], chosen: bool) -> Catch:
     if len(fleets) > 1:
         if not chosen:
             _refuse_totals(table, fleets)
-        table.notices.append(f"{table.path.name}: catch is the sum of {', '.join(names)}.")
+        table.notices.append(f"{table.path.name}{SUMMED}{', '.join(names)}.")
     for fleet in fleets:
         if blank := [year for year in years if year not in fleet.values]:
             table.notices.append(

@@ -35,10 +35,18 @@ def sensitivity(draws: Array, log_density: Array) -> float:
     return float(array_stats.power_scale_sense(draws[None], lower, upper, *_POWERS))
 
 
+def scalable_log_prior(prior: ParameterPrior, draws: Array) -> Array:
+    """No power changes a flat density, so a uniform prior is scaled as a density on the logit of its range."""
+    if prior.distribution.kind != "uniform":
+        return prior.log_kernel(draws)
+    share = np.clip(prior.cdf(draws), 1e-12, 1 - 1e-12)
+    return np.log(share) + np.log1p(-share)
+
+
 def prior_influence(fit: Result) -> Findings:
     estimated = list(with_draws(fit))
     table = pd.DataFrame({"quantity": name, **ratios(prior, draws)} for name, prior, draws in estimated)
-    log_prior = np.sum([prior.log_kernel(draws) for _, prior, draws in estimated], axis=0)
+    log_prior = np.sum([scalable_log_prior(prior, draws) for _, prior, draws in estimated], axis=0)
     log_likelihood = fit.draws("index", "log_likelihood").sum(axis=1)
     targets = {name: fit.draws(name) for name in fit.record["leading"] if not name.startswith("sigma_obs_add[")}
     targets |= {"MSY": fit.draws("MSY")} | {name: fit.draws(name)[:, -1] for name in _STATUS}

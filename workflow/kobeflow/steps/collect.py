@@ -31,13 +31,13 @@ def tables(parts: list[Path], destination: Path, manifest: Path) -> None:
         log.warning("Warning: model %s, peel %d, did not converge (%s).", fit.model, fit.peel, fit.misses)
 
 
-def provenance(study: Study, inputs: list[Path], fit_files: list[Path], tables: Path, record_file: Path) -> None:
-    files = [file for path in inputs for file in (sorted(path.glob("*.*")) if path.is_dir() else [path])]
+def provenance(study: Study, prepared: Path, fit_files: list[Path], tables: Path, record_file: Path) -> None:
+    files = [table.file(prepared) for table in study.all_tables()]
     fits = [Result.open(path, groups=()).record for path in fit_files]
     record = {
         "kobeflow": __version__,
         "study": study.model_dump(mode="json", exclude={"places"}),
-        "inputs": {str(file): sha256(file) for file in files if not file.name.startswith(".")},
+        "inputs": {str(file): sha256(file) for file in dict.fromkeys(files)},
         "seed": study.seed,
         "engine": ", ".join(sorted({row["engine"] for row in Tables(listed(tables)).records("convergence")})),
         "renderer": describe_renderer(study.report.renderer),

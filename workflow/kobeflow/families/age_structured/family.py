@@ -129,27 +129,22 @@ class AgeStructured(AgeStructuredOptions):
             "raw_state": rng.normal(0, 0.7, len(problem.guide["guide_states"])),
         }
 
-    def mode(self, problem: Problem) -> Assessment:
-        """The joint posterior mode, as an assessment with one draw. Nothing is sampled."""
+    def mode(self, problem: Problem) -> dict[str, float]:
+        """The parameters, benchmarks and last status at the joint posterior mode. Nothing is sampled."""
         from kobeflow.families.age_structured.guide import UNGUIDED, posterior_mode
         from kobeflow.sampling.engines import loaded, variables_at
 
         priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
         data = self.stan_data(problem) | UNGUIDED
         point = posterior_mode(data, self._start(problem), priors)
-        return self._assess(problem, variables_at(loaded(self.family, data), point[None]))
+        found = self._assess(problem, variables_at(loaded(self.family, data), point[None]))
+        mode = {name: values.item() for name, values in found.scalars.items()}
+        mode |= {name: found.series[name][0, -1].item() for name in ("biomass", "fishing_mortality")}
+        return mode | {"b_bmsy": mode["biomass"] / mode["Bmsy"], "f_fmsy": mode["fishing_mortality"] / mode["Fmsy"]}
 
     def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
-        assessment = self._assess(problem, draws)
-        if not (self.posterior_mode and problem.fitted.all()):
-            return assessment
-        mode = self.mode(problem)
-        last = {name: series[:, -1] for name, series in mode.series.items() if name in ("biomass", "fishing_mortality")}
-        last |= {
-            "b_bmsy": last["biomass"] / mode.scalars["Bmsy"],
-            "f_fmsy": last["fishing_mortality"] / mode.scalars["Fmsy"],
-        }
-        return replace(assessment, modes={name: values.item() for name, values in (mode.scalars | last).items()})
+        wanted = self.posterior_mode and problem.fitted.all()
+        return replace(self._assess(problem, draws), modes=self.mode(problem) if wanted else {})
 
     def _stock(
         self, parameters: dict[str, Array], fleet_f: Array, last: tuple[Array, Array, Array]
