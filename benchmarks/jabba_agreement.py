@@ -22,15 +22,21 @@ from kobeflow.study.load import load_study
 ALLOWED = {"median": 0.25, "lower": 0.6, "upper": 0.6}
 
 
+def tolerance_used(folder: Path, name: str, estimates: pd.DataFrame) -> pd.DataFrame:
+    """Each difference from JABBA, over the difference that is allowed."""
+    jabba = pd.read_csv(folder / "jabba_posteriors.csv").set_index(["study", "quantity"]).loc[name]
+    ours, sd = estimates.set_index("quantity").loc[jabba.index], np.log(jabba["upper"] / jabba["lower"]) / 3.92
+    return pd.DataFrame(
+        {end: np.abs(np.log(ours[end] / jabba[end])) / (allowed * sd) for end, allowed in ALLOWED.items()}
+    )
+
+
 def one_fit(job: tuple[Path, int]) -> dict[str, Any]:
     path, seed = job
     study = load_study(path)
     plan = FitPlan("base", study.models["base"], 0, seed, study.sampler, study.convergence)
     result = fit(plan, check_study(study, Path())["base"], {})
-    jabba = pd.read_csv(path.with_name("jabba_posteriors.csv")).set_index(["study", "quantity"]).loc[study.name]
-    ours = status_tables(result)["estimates"].set_index("quantity").loc[jabba.index]
-    sd = np.log(jabba["upper"] / jabba["lower"]) / 3.92
-    used = max((np.abs(np.log(ours[end] / jabba[end])) / (allowed * sd)).max() for end, allowed in ALLOWED.items())
+    used = tolerance_used(path.parent, study.name, status_tables(result)["estimates"]).max(axis=None)
     record = result.record
     return {
         "study": study.name,

@@ -21,6 +21,7 @@ def test_a_grid_on_slurm_gives_the_tables_of_a_local_run(tmp_path):
     study = write_study(tmp_path / "a study", grids={"g": SMALL_GRID}, projections={"years": 3})
     command("kobeflow", "run", study, "tables", "--results", "local", cwd=tmp_path)
     quick = ("--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2")
+    quick += ("--slurm-status-command", "squeue", "--slurm-no-account")  # this cluster keeps no accounts
     relative = study.relative_to(tmp_path)
     printed = command(
         "kobeflow", "run", relative, "tables", "--results", "cluster", "--slurm", "--", *quick, cwd=tmp_path

@@ -26,7 +26,7 @@ def fit_grid(folder, levels=("schaefer", "fox"), **changes):
     grid = {"of": list(models), "factors": {"shape": list(levels)}, "sampler": {"engine": "stanli"}}
     study = load_study(write_study(folder, models=models, grids={"g": grid}))
     grid, shared = study.grids["g"], {"design": study.design("g"), "peels": 1, "members_folder": folder / "members"}
-    settings = {"sampler": grid.sampler, "gate": grid.convergence, "kept_draws": 400, "derived": [], "program": []}
+    settings = {"sampler": grid.sampler, "gate": grid.convergence, "kept_draws": 400, "derived": []}
     places = {"data": study.data.observations(), "prepared": folder, "manifest": folder / "manifest"}
     members.fit_batch(positions=(0, grid.size), **shared, **settings | changes, **places)
     weighing = {"weightings": WEIGHTINGS, "stated": STATED, "mase_scale": "log"}

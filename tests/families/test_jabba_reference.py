@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import pytest
+from jabba_agreement import tolerance_used
 from support import command, outside_folder, pdf_text, table
 
 from kobeflow.checks import check_study
@@ -14,12 +13,8 @@ from kobeflow.study.load import load_study
 
 
 def assert_agrees(name, estimates):
-    reference = pd.read_csv(outside_folder("KOBEFLOW_REFERENCE_DIR") / "reference/jabba_posteriors.csv")
-    jabba = reference.set_index(["study", "quantity"]).loc[name]
-    ours, sd = estimates.set_index("quantity").loc[jabba.index], np.log(jabba["upper"] / jabba["lower"]) / 3.92
-    for column, allowed in (("median", 0.25), ("lower", 0.6), ("upper", 0.6)):
-        distance = np.abs(np.log(ours[column] / jabba[column])) / sd
-        assert (distance <= allowed).all(), f"{column}:\n{distance}"
+    used = tolerance_used(outside_folder("KOBEFLOW_REFERENCE_DIR") / "reference", name, estimates)
+    assert (used <= 1).all(axis=None), used
 
 
 @pytest.mark.parametrize("name", ["swordfish", "bigeye", "white-marlin", "mako"])

@@ -106,3 +106,8 @@ def test_single_lengths_and_midpoints_read_alike(tmp_path):
 def test_mistakes(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read_lengths(spec_of(tmp_path, text), tmp_path)
+
+
+def test_a_column_that_is_not_understood_gets_a_notice(tmp_path):
+    data = read_lengths(spec_of(tmp_path, "year,flota,length,n\n2000,A,51,50\n2000,B,55,50\n"), tmp_path)
+    assert data.notices == ["lengths.csv: rows were added together whatever their flota."]

@@ -4,7 +4,7 @@ import yaml
 from scipy import stats
 from support import command, outside_folder, pdf_text, table
 
-from kobeflow.checks import check_study
+from kobeflow.checks import Checked, check_study
 from kobeflow.data.recruits import read_recruitment
 from kobeflow.errors import InputError
 from kobeflow.per_recruit import Curve, Schedule, maximum_yield
@@ -165,3 +165,11 @@ def test_the_2023_series_runs_through_to_a_report(tmp_path):
     assert table(tmp_path / "out", "sr_models")["probability"].sum() == pytest.approx(1)
     assert "Probable stock status" in pdf_text(tmp_path / "out/report.pdf")
     assert "2018–2020" in pdf_text(tmp_path / "out/summary.pdf")
+
+
+def test_a_misspelt_scenario_loses_no_year_unseen(tmp_path):
+    study, path = simulated(tmp_path), tmp_path / "stock_recruit.csv"
+    path.write_text(path.read_text().replace("A,1990,", "A.,1990,"))
+    notices = " ".join(Checked(study, tmp_path).notices)
+    assert "no pair to fit in 1989–1990" in notices
+    assert "scenario 'A.' are not used" in notices

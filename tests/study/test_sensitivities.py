@@ -1,9 +1,13 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from pydantic import validate_call
 from support import write_study
 
 from kobeflow.checks import all_variants, check_study
+from kobeflow.plan import Plan
+from kobeflow.steps.sensitivities import fit_variants
 from kobeflow.study.load import load_study
 from kobeflow.study.schema import Study
 
@@ -70,3 +74,18 @@ def test_a_varied_table_keeps_its_place_when_the_study_is_handed_to_a_job(tmp_pa
     study = load_study(write_study(tmp_path, sensitivities=sensitivities))
     ((name, variant),) = Study.model_validate(study.model_dump(mode="json")).stated_variants("test").items()
     assert (name, variant.data.index.path) == ("index path index.csv, columns [Survey]", tmp_path / "index.csv")
+
+
+def test_a_stopped_sensitivity_keeps_its_finished_variants(tmp_path):
+    def run(values):
+        study = load_study(write_study(tmp_path, sensitivities={"s": {"vary": "shape", "values": values}}))
+        settings = Plan(study, tmp_path).sensitivity_settings(SimpleNamespace(sensitivity="s"))
+        files = {"derived": [], "folder": tmp_path / "tables", "manifest": tmp_path / "work/s.manifest"}
+        validate_call(fit_variants)(
+            **{key: value for key, value in (settings | files).items() if key not in ("checksums", "program")}
+        )
+        return {file.name: file.stat().st_mtime_ns for file in (tmp_path / "sensitivities/s").iterdir()}
+
+    first, second = run(["fox"]), run(["fox", "schaefer"])
+    assert first.items() < second.items()
+    assert len(run(["schaefer"])) == 1

@@ -9,7 +9,7 @@ from kobeflow.data.indices import Indices
 from kobeflow.data.inputs import Inputs, read_inputs
 from kobeflow.data.lengths import read_lengths
 from kobeflow.data.observations import StockData, read_index_tables, read_observations
-from kobeflow.data.recruits import Recruitment, read_recruitment, recent_years, standard_errors
+from kobeflow.data.recruits import Recruitment, read_recruitment, recent_years, recruitment_notices, standard_errors
 from kobeflow.data.trend_series import MIN_TREND_YEARS, index_years, ordered
 from kobeflow.data.weights import Weights
 from kobeflow.ensembles.weights import DIFFERENT_OBSERVATIONS
@@ -45,7 +45,7 @@ class Checked:
             _check_units(study)
             _check_years(study, self.inputs.data, self.inputs.weights)
             _check_projections(study, int(self.inputs.data.catch.years[-1]))
-        read = [self.inputs, self.lengths, *self._read.values(), *self.recruitment.values()]
+        read = [self.inputs, self.lengths, *self._read.values()]
         self.notices = list(dict.fromkeys([*self.notices, *(notice for one in read if one for notice in one.notices)]))
 
     def data(self, model: Family) -> StockData:
@@ -140,6 +140,7 @@ class Checked:
         if not (spec := self.study.stock_recruit):
             return {}
         data = {name: read_recruitment(name, scenario, self._prepared) for name, scenario in spec.scenarios.items()}
+        self.notices += recruitment_notices(data)
         try:
             for name, series in [(name, series) for name in data for series in ("ssb", "f") if spec.has_status]:
                 standard_errors(spec, name, data[name], series)

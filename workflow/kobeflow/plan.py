@@ -174,6 +174,7 @@ class Plan:
         study, name = self.study, self.sensitivities[wildcards.sensitivity]
         own = {
             "of": study.varied_model(name),
+            "fits_folder": self.path(f"sensitivities/{wildcards.sensitivity}"),
             "index_mode": study.sensitivities[name].indices,
             "stated": {label: without_prose(variant) for label, variant in study.stated_variants(name).items()},
             "data": study.data.observations(),

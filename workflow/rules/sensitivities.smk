@@ -5,7 +5,7 @@ rule sensitivity:
         PREPARATION,
         derived=lambda wildcards: plan.derived_folders(*plan.variants(wildcards)),
     output:
-        fits_folder=directory(out("sensitivities/{sensitivity}")),
+        manifest=out("work/variants/{sensitivity}.manifest"),
         folder=directory(out("work/sensitivities/{sensitivity}")),
     log:
         out("logs/sensitivity/{sensitivity}.log"),

@@ -131,4 +131,6 @@ def read_lengths(spec: Lengths, prepared: Path) -> LengthData:
                 dropped.append((fleet, year, f"fewer than {spec.min_fish} fish", counts[rows].sum()))
     if not samples:
         raise InputError(f"{table.path}: no fleet has {spec.min_fish} fish in any year. Lower lengths.min_fish.")
+    if unread := [name for name in table.columns if name not in table.read]:
+        table.notices.append(f"{table.path.name}: rows were added together whatever their {', '.join(unread)}.")
     return LengthData(edges, samples, dropped, table.notices)

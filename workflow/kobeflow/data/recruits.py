@@ -55,17 +55,20 @@ class Recruitment:
     fitted: Array
     at_age: AgeVectors | None
     notices: list[str]
+    other_scenarios: list[str]
 
     @property
     def pairs(self) -> tuple[Array, Array]:
         return self.values["ssb"][self.fitted], self.values["recruits"][self.fitted]
 
 
-def _own_rows(table: NumberTable, scenario: str) -> Array:
-    rows = np.arange(len(table.years))
+def _own_rows(table: NumberTable, scenario: str) -> tuple[Array, list[str]]:
+    """The scenario's rows, and the names of the table's other scenarios."""
+    rows, others = np.arange(len(table.years)), []
     if heading := columns.find(table, "scenario", "scenario$"):
         names = columns.labels(table, heading)
         rows = rows[[name.casefold() == scenario.casefold() for name in names]]
+        others = [name for name in dict.fromkeys(names) if name.casefold() != scenario.casefold()]
         if not len(rows):
             raise InputError(f"{table.path}: no row is of the scenario '{scenario}'. {suggest(scenario, names)}")
     seen: dict[int, int] = {}
@@ -75,7 +78,7 @@ def _own_rows(table: NumberTable, scenario: str) -> Array:
                 f"{table.path}, row {table.row_numbers[row]}: {table.years[row]} is also in row "
                 f"{table.row_numbers[seen[table.years[row]]]}. Keep one, or tell them apart in a column 'scenario'."
             )
-    return rows
+    return rows, others
 
 
 def _errors(table: NumberTable, heading: str | None, pattern: str, values: Array) -> Array:
@@ -89,7 +92,7 @@ def _errors(table: NumberTable, heading: str | None, pattern: str, values: Array
 
 def read_recruitment(scenario: str, spec: RecruitSeries, prepared: Path) -> Recruitment:
     table = NumberTable(spec.table.file(prepared), spec.table)
-    rows, stated = _own_rows(table, scenario), dict[str, str](spec.headings.items())
+    (rows, others), stated = _own_rows(table, scenario), dict[str, str](spec.headings.items())
     own = np.isin(np.arange(len(table.years)), rows)
     found = {}
     for key, (what, pattern) in _PATTERNS.items():
@@ -114,8 +117,10 @@ def read_recruitment(scenario: str, spec: RecruitSeries, prepared: Path) -> Recr
             f"{table.path}: scenario '{scenario}' has {fitted.sum()} pairs of spawning biomass and recruits in "
             f"{first}–{last}. Give {MIN_PAIRS} or more."
         )
+    if len(gaps := np.setdiff1d(np.arange(years[fitted][0], years[fitted][-1]), years[fitted])):
+        table.notices.append(f"{table.path.name}: scenario '{scenario}' has no pair to fit in {year_spans(gaps)}.")
     at_age = read_age_vectors(spec.at_age, spec.recruit_age, prepared, table.notices) if spec.at_age else None
-    recruitment = Recruitment(years, values, fitted, at_age, table.notices)
+    recruitment = Recruitment(years, values, fitted, at_age, table.notices, others)
     if at_age:
         spawning, recruits = recruitment.pairs
         lifetime = float(np.median(recruits / spawning) * at_age.unfished_per_recruit)
@@ -172,6 +177,16 @@ def read_age_vectors(spec: AtAge, recruit_age: int, prepared: Path, notices: lis
             SelectivityPeriod(f"from {first_year}" if len(starts) > 1 else "all years", first_year, schedule)
         )
     return AgeVectors(ages, maturity[order], weight[order], periods)
+
+
+def recruitment_notices(data: dict[str, Recruitment]) -> list[str]:
+    """With the rows that no scenario reads, for a misspelt name would otherwise lose its year unseen."""
+    known = {name.casefold() for name in data}
+    unused = dict.fromkeys(
+        name for one in data.values() for name in one.other_scenarios if name.casefold() not in known
+    )
+    notices = [notice for one in data.values() for notice in one.notices]
+    return list(dict.fromkeys([*notices, *(f"The rows of scenario '{name}' are not used." for name in unused)]))
 
 
 def shared_years(data: dict[str, Recruitment], series: str) -> Array:

@@ -29,6 +29,7 @@ class NumberTable:
         self.columns = [name for name in self.cells.header if name != year_columns[0]]
         if notes := [name for name in self.columns if fold(name).rstrip("s") in _NOTE_HEADINGS]:
             self.ignore(notes)
+        self.read: set[str] = set()
         self.row_numbers = [number for number, _ in self.cells.rows]
         self.years = list(map(self._year, self.row_numbers, self.text(year_columns[0])))
         if max(self.years) - min(self.years) >= MAX_YEARS:
@@ -55,6 +56,7 @@ class NumberTable:
         return int(value)
 
     def text(self, column: str) -> list[Cell]:
+        self.read.add(column)
         position = self.cells.header.index(column)
         return [cells[position] for _, cells in self.cells.rows]
 

@@ -1,7 +1,5 @@
 """Fit one member of a grid, unless the fit on disk is already the one that is asked for."""
 
-import hashlib
-import json
 import logging
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +15,9 @@ from kobeflow.ensembles import stored
 from kobeflow.ensembles.design import Design, Member
 from kobeflow.errors import InputError
 from kobeflow.families import Family
+from kobeflow.fingerprint import fingerprint
 from kobeflow.result import Result
+from kobeflow.sampling.checksum import fit_checksum
 from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived
@@ -37,8 +37,6 @@ class MemberFitter:
     sampler: Sampler
     gate: Gate
     kept_draws: int
-    code: list[str]
-    """Hashes of the code and the Stan programs, and the engine's name."""
     folder: Path
 
     def __post_init__(self) -> None:
@@ -50,27 +48,18 @@ class MemberFitter:
             self._read[key] = read_observations(spec, self.prepared)
         return self._read[key]
 
-    def _key(self, member: Member, model: Family, data: StockData, peel: int) -> str:
-        """Everything that decides the draws. The data count by their values, wherever they are kept."""
-        parts = [
-            [self.design.name, member.name, peel, self.design.seed, self.kept_draws, self.code],
-            [model.model_dump(mode="json", exclude={"data"}), self.sampler.model_dump(), self.gate.model_dump()],
-            [repr(self.derived.get(name)) for name in model.derived_priors()],
-            data.checksum(),
-        ]
-        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
-
     def run(self, member: Member, peel: int) -> Path:
-        path, key = stored.member_file(self.folder, member.name, peel), ""
+        path = stored.member_file(self.folder, member.name, peel)
         name = f"{self.design.name}: {member.name}"
         try:
             model = self.design.model(member)
             data = self._data(model)
-            key = self._key(member, model, data, peel)
+            plan = FitPlan(name, model, peel, self.design.seed, self.sampler, self.gate)
+            key = fit_checksum(plan, data, self.derived, self.kept_draws, fingerprint(__name__))
             if stored.is_current(path, key):
                 return path
             model.check(model.select(data))
-            result = fit(FitPlan(name, model, peel, self.design.seed, self.sampler, self.gate), data, self.derived)
+            result = fit(plan, data, self.derived)
             record = result.record | {"key": key, "forecast": Forecast.of(result).as_lists()}
             record |= {} if peel else _findings(result)
         except (OSError, MemoryError):

@@ -11,7 +11,7 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
+from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from kobeflow.csv_tables import Tables
@@ -37,6 +37,7 @@ _OTHER_SCRIPTS = {
     "Unifont",
     "Droid Sans Fallback",
 }
+_OWN_LETTERS = get_font(findfont("DejaVu Sans")).get_charmap()
 STYLE: dict[Any, Any] = {
     "font.family": ["DejaVu Sans", *sorted(_OTHER_SCRIPTS & set(fontManager.get_font_names()))],
     "font.size": 8,
@@ -80,6 +81,9 @@ class Canvas:
 
     def label(self, quantity: str) -> str:
         pieces = label(quantity, self.stock, unit=True)
+        if not all(ord(letter) in _OWN_LETTERS for text, _ in pieces for letter in text):
+            # Matplotlib's mathematics cannot borrow letters from another font, so subscripts stay on the line.
+            return "".join(plain(_cut(text)) for text, _ in pieces)
         return "".join(f"$_{{{text}}}$" if subscript else plain(_cut(text)) for text, subscript in pieces)
 
     def narrow_label(self, quantity: str) -> str:

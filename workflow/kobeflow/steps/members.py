@@ -4,7 +4,6 @@ from pathlib import Path
 
 from kobeflow.ensembles.design import Design
 from kobeflow.ensembles.members import MemberFitter
-from kobeflow.fingerprint import fingerprint
 from kobeflow.manifest import write_list
 from kobeflow.priors.tables import read_derived
 from kobeflow.sampling.engines import choose_engine
@@ -23,14 +22,11 @@ def fit_batch(
     data: Observations,
     prepared: Path,
     derived: list[Path],
-    program: list[str],
     members_folder: Path,
     manifest: Path,
 ) -> None:
     """Members are not the rule's outputs: Snakemake would delete them all when a batch is stopped part-way."""
-    code = [fingerprint("kobeflow.ensembles.members"), *program, choose_engine(sampler.engine)]
-    fitter = MemberFitter(
-        design, data, prepared, read_derived(derived), sampler, gate, kept_draws, code, members_folder
-    )
+    choose_engine(sampler.engine)  # a missing engine is no member's fault
+    fitter = MemberFitter(design, data, prepared, read_derived(derived), sampler, gate, kept_draws, members_folder)
     members = map(design.member, range(*positions))
     write_list(manifest, [fitter.run(member, peel) for member in members for peel in range(peels + 1)])

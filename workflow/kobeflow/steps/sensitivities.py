@@ -1,20 +1,38 @@
 """The step that fits one sensitivity's variants. How many there are can depend on the data."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
 from kobeflow.csv_tables import labelled, stacked, write_tables
-from kobeflow.data.observations import read_observations
+from kobeflow.data.observations import StockData, read_observations
+from kobeflow.errors import InputError
 from kobeflow.families import Family, Model
 from kobeflow.files import file_name
+from kobeflow.fingerprint import fingerprint
+from kobeflow.manifest import write_manifest
 from kobeflow.priors.tables import read_derived
+from kobeflow.result import Result
+from kobeflow.sampling.checksum import fit_checksum
 from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.sampling.gate import fit_summary
 from kobeflow.status import status_tables
 from kobeflow.study.data import Observations
+from kobeflow.study.priors import Derived
 from kobeflow.study.sensitivities import index_variants
 from kobeflow.study.settings import Gate, Sampler
+
+
+def _kept_or_fitted(plan: FitPlan, data: StockData, derived: Derived, path: Path) -> Result:
+    checksum = fit_checksum(plan, data, derived, fingerprint("kobeflow.sampling.fit"))
+    with suppress(InputError):
+        if (kept := Result.open(path)).tree.attrs.get("checksum") == checksum:
+            return kept
+    result = fit(plan, data, derived)
+    result.tree.attrs["checksum"] = checksum
+    result.save(path)
+    return result
 
 
 def fit_variants(
@@ -32,15 +50,19 @@ def fit_variants(
     derived: list[Path],
     fits_folder: Path,
     folder: Path,
+    manifest: Path,
 ) -> None:
+    """The fits are not the rule's outputs, so a job that is stopped part-way keeps those that it finished."""
     variants: dict[str, Family] = dict(stated)
     if index_mode:
         variants = index_variants(index_mode, model, read_observations(data.observations(model.data), prepared))
-    parts = []
+    parts, files = [], []
     for label, variant in variants.items():
         plan = FitPlan(f"{name}: {label}", variant, 0, seed, sampler, gate)
-        result = fit(plan, read_observations(data.observations(variant.data), prepared), read_derived(derived))
-        result.save(fits_folder / f"{file_name(label)}.nc")
+        files.append(fits_folder / f"{file_name(label)}.nc")
+        result = _kept_or_fitted(
+            plan, read_observations(data.observations(variant.data), prepared), read_derived(derived), files[-1]
+        )
         summary = fit_summary(result.record)
         parts.append({"convergence": pd.DataFrame([{"model": plan.name, **summary}])})
         labels = {"sensitivity": name, "of": of, "variant": label, "converged": summary["converged"]}
@@ -48,3 +70,4 @@ def fit_variants(
             labelled({f"sensitivity_{kind}": table for kind, table in status_tables(result).items()}, **labels)
         )
     write_tables(stacked(parts), folder)
+    write_manifest(manifest, files)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from kobeflow.csv_tables import labelled, stacked, write_tables
-from kobeflow.data.recruits import read_recruitment
+from kobeflow.data.recruits import read_recruitment, recruitment_notices
 from kobeflow.sampling.gate import fit_summary
 from kobeflow.seeds import generator
 from kobeflow.stock_recruit.averaging import Scenario
@@ -41,8 +41,8 @@ def average(spec: StockRecruit, seed: int, prepared: Path, fit_files: list[Path]
     tables = stacked(labelled(scenario.tables(), scenario=name) for name, scenario in scenarios.items())
     records = [fit.record for scenario in scenarios.values() for fit in scenario.fits]
     tables["convergence"] = pd.DataFrame({"model": record["model"], **fit_summary(record)} for record in records)
-    notices = dict.fromkeys(notice for scenario in scenarios.values() for notice in scenario.data.notices)
-    tables["notices"] = pd.DataFrame({"notice": list(notices)})
+    notices = recruitment_notices({name: scenario.data for name, scenario in scenarios.items()})
+    tables["notices"] = pd.DataFrame({"notice": notices})
     if spec.has_status:
         tables |= status_tables(spec, scenarios, generator(seed, "probable status"))
     write_tables(tables, folder)
