@@ -3,6 +3,7 @@
 python benchmarks/scaling.py
 """
 
+import logging
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -69,6 +70,7 @@ def measure(family: str, years: int, indices: int) -> str:
         stan.log_prob_grad(point)
         times.append(time.perf_counter() - start)
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    logging.disable(logging.WARNING)  # this fit is for its memory, and is too short to converge
     short = Sampler(engine="stanli", chains=2, warmup=100, samples=250, max_tree_depth=5)
     fit(FitPlan("scaling", model, sampler=short, gate=Gate(retries=0)), data, {})
     added = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1e3

@@ -1,6 +1,6 @@
 """Write the Indian Ocean sailfish catch, and the lengths of two longline fleets, from IOTC's reference data.
 
-Reading the size samples takes about a minute and 3 GB of memory. It happens once.
+Reading the size samples takes about two minutes and 3 GB of memory. It happens once.
 """
 
 import warnings

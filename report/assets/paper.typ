@@ -30,6 +30,7 @@ $endif$
 #show figure.where(kind: table): set figure.caption(position: top)
 // A short table stays on one page; a long one may run on.
 #let is-table(item) = item.kind in (table, "quarto-float-tbl")
+#show figure.where(kind: table).or(figure.where(kind: "quarto-float-tbl")): set block(breakable: true)
 #show figure: item => if is-table(item) {
   layout(page => {
     set block(breakable: measure(item.body, width: page.width).height > 11cm)

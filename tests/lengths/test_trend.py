@@ -95,7 +95,7 @@ def test_the_trend_works_alone_on_any_indices(tmp_path):
 
 
 def test_the_sailfish_chain(tmp_path):
-    """On the tidy tables, for IOTC's own file takes a minute to read. docs/validation.md explains the differences."""
+    """On the tidy tables, for IOTC's own file takes minutes to read. docs/validation.md explains the differences."""
     tidy = outside_folder("KOBEFLOW_REFERENCE_DIR") / "data/io-sailfish"
     tables = {"data": {"catch": tidy / "catch.csv", "prepare": None, "sources": {}}}
     tables["lengths"] = {"table": {"path": tidy / "length_frequency_jpn_twn.csv", "prepared": None}}
@@ -104,7 +104,12 @@ def test_the_sailfish_chain(tmp_path):
     assert pd.read_csv(tmp_path / "lengths/lbspr.csv").groupby("fleet")["fish"].sum()["TWN"] == pytest.approx(25_797)
     change = pd.read_csv(tmp_path / "trend/trend_estimates.csv").set_index("quantity").loc["change"]
     assert change["lower"] < -45.5 < change["upper"]
-    found = status_tables(fit(FitPlan("S1", study.models["S1"]), data, {}))["estimates"].set_index("quantity")
+    ranked = ["S2", "S3", "S8", "S1", "S4"]
+    fits = {name: fit(FitPlan(name, study.models[name]), data, {}) for name in ranked}
+    estimates = {name: status_tables(one)["estimates"].set_index("quantity") for name, one in fits.items()}
+    # As in the paper's Table 6
+    assert sorted(ranked, key=lambda name: -estimates[name]["median"]["b_bmsy"]) == ranked
+    found = estimates["S1"]
     assert 25_841 < found["median"]["MSY"] < 47_671
     assert 262_418 < found["median"]["K"] < 477_488
     # The published status is not met. Ours must follow the index that it was fitted to.

@@ -6,6 +6,7 @@ import zipfile
 import pypandoc
 import pytest
 from matplotlib.figure import Figure
+from pypdf import PdfReader
 from support import pdf_text
 
 from kobeflow import resources
@@ -95,3 +96,19 @@ def test_a_broken_reference_fails_and_writes_nothing(document, tmp_path, rendere
     with pytest.raises(InputError, match=reference):
         render(document(f"See @{reference}."), tmp_path / "report.pdf", renderer)
     assert not (tmp_path / "report.pdf").exists()
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
+def test_a_long_table_runs_on_and_a_short_one_does_not(document, tmp_path, renderer):
+    def table(name, rows):
+        return markdown.table(name, "Caption.", [["a", "b"], *([f"{name}{i}x", i] for i in range(rows))], "lr", 9)
+
+    def pages_with(name):
+        return [page.count(name) for page in pages if name in page]
+
+    body = "Filler.\n\n" * 34 + table("short", 12) + table("long", 120)
+    render(document(body), tmp_path / "report.pdf", renderer)
+    pages = [page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages]
+    assert pages_with("short") == [12]
+    assert sum(pages_with("long")) == 120
+    assert max(pages_with("long")) < 70

@@ -45,5 +45,8 @@ def residual_checks(fit: Result, two_sided: bool) -> Findings:
     }
     if by_index["runs_p"].notna().any():
         found["min_runs_p"] = by_index["runs_p"].min()
-    smoothed = pd.DataFrame({"year": years, "residual": statistics.smooth(indices.year, residual, years)})
+    # Far from any observation the smoother would only extrapolate.
+    near = np.abs(years[:, None] - np.unique(indices.year)).min(axis=1) <= 2
+    line = np.where(near, statistics.smooth(indices.year, residual, years), np.nan)
+    smoothed = pd.DataFrame({"year": years, "residual": line})
     return Findings(found, {"residual_checks": by_index, "residual_smooth": smoothed})

@@ -80,11 +80,8 @@ def trend_fit(canvas: Canvas) -> Drawn:
     for i, (name, rows) in enumerate(series):
         axes = all_axes[i * (1 + few)]
         span = trend[trend["year"].between(rows["year"].min(), rows["year"].max())]
-        ribbon(
-            axes,
-            rows if len(span) == len(rows) else rows.set_index("year").reindex(span["year"]).reset_index(),
-            color=INK,
-        )
+        scaled = span[["median", "lower", "upper"]] * rows["q"].iloc[0]
+        ribbon(axes, scaled.assign(year=span["year"]), color=INK)
         axes.vlines(*_points(rows), color=GREY, lw=0.5)
         axes.plot(rows["year"], rows["observed"], "o", color=INK, mfc="white", ms=3, mew=0.6)
         axes.set(title=plain(name), ylim=(0, None))

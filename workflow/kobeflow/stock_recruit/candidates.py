@@ -28,8 +28,8 @@ class CandidateFit:
 
     @property
     def curve(self) -> Curve:
-        name = self.name.startswith("RK")
-        return Curve("ricker" if name else "beverton_holt", self.draws["slope"], self.draws["dependence"])
+        ricker = self.name.startswith("RK")
+        return Curve("ricker" if ricker else "beverton_holt", self.draws["slope"], self.draws["dependence"])
 
 
 def program(candidate: str, years: Array, pairs: tuple[Array, Array], per_recruit: float, most: float) -> Program:
