@@ -36,7 +36,7 @@ models:
     weight_b: 3.012
     posterior_mode: true
     priors:
-      R0: {uniform: [1e4, 1e7]}
+      R0: {uniform: [10000, 10000000]}
       steepness: {uniform: [0.3, 0.95]}
       a50: {uniform: [1, 3]}
       cv: {uniform: [0.01, 2]}

@@ -41,7 +41,7 @@ models:
       recruitment: {scale: 2}
     posterior_mode: true
     priors:
-      R0: {lognormal: {median: 2e6, log_sd: 1}}
+      R0: {lognormal: {median: 2000000, log_sd: 1}}
       steepness: derived
       M: derived
       Linf: derived

@@ -58,9 +58,9 @@ def test_kills_during_a_grid_a_fit_and_a_render(tmp_path, undisturbed):
         return len(list(results.glob("grids/g/members/b*.npz")))
 
     with running(study, results) as process:
-        wait_for(process, lambda: members() >= 2)
+        wait_for(process, lambda: members() >= 2 and members() % 3)  # part-way through a batch
+        os.killpg(process.pid, signal.SIGSTOP)  # or the grid could finish while the second run starts up
         assert "is in use by another run" in command("kobeflow", "run", study, "--results", results, succeed=False)
-        wait_for(process, lambda: members() % 3)  # part-way through a batch
     finished = stamps(results)
     assert 2 <= len(finished) < 6
 

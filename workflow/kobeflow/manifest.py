@@ -20,7 +20,7 @@ def write_manifest(manifest: Path, files: list[Path]) -> None:
     # Snakemake removes a rule's output before it runs, so the last list is kept under another name.
     previous = manifest.with_suffix(".previous")
     if previous.exists():
-        for stale in set(listed(previous)) - {Path(os.path.normpath(file)) for file in files}:
+        for stale in {file.resolve() for file in listed(previous)} - {file.resolve() for file in files}:
             stale.unlink(missing_ok=True)
     write_list(previous, files)
     write_list(manifest, files)
