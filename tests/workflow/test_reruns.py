@@ -27,6 +27,7 @@ def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a folder with spaces")
     (folder / "prose").mkdir()
     (folder / "prose/discussion.md").write_text('MSY is {{ base.estimate("MSY").value }} tonnes.\n')
+    (folder / "prose/managers.md").write_text("A word to managers.\n")
     command("kobeflow", "run", write_study(folder, **BLOCKS), "--results", folder / "out put")
     return folder
 
@@ -63,6 +64,7 @@ def test_users_text_stays_text(folder):
 def test_prose_is_filled_from_the_tables_and_an_edit_only_rerenders(folder):
     msy = table(folder / "out put", "estimates", "model", "quantity")["median"]["base", "MSY"]
     assert f"MSY is {float(f'{msy:.3g}'):,.0f} tonnes" in pdf_text(folder / "out put/report.pdf")
+    assert "A word to managers." in pdf_text(folder / "out put/summary.pdf")
     (folder / "prose/discussion.md").write_text("Other words.\n")
     assert set(planned(folder)) == {"write_report", "render", "report", "total"}
 

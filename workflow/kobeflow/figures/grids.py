@@ -60,6 +60,7 @@ def inputs(canvas: Canvas) -> Drawn:
             names = ["Pooled", "Excluded" if len(groups[1]) else ""]
             axes.hist(groups, 15, stacked=True, color=[PALE, _EXCLUDED], edgecolor="white", label=names)
             axes.set(xlabel=plain(setting), ylabel="Members")
+            axes.locator_params(axis="x", nbins=5)
             readable(axes.xaxis)
         legend(figure, all_axes)
         yield f"grid-inputs-{suffix}", figure

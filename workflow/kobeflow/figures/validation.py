@@ -45,7 +45,9 @@ def retrospective(canvas: Canvas) -> Drawn:
                     markevery=[-1],
                     label=str(last),
                 )
-            axes.set(ylabel=canvas.label(quantity), ylim=(0, None), title=canvas.title(model))
+            axes.set(ylabel=canvas.label(quantity), ylim=(0, None))
+            if quantity == _RETROSPECTIVE[0]:
+                axes.set_title(canvas.title(model), loc="left")
             year_axis(axes, 3 if len(models) > 1 else 5)
     legend(figure, all_axes, "Last year of index data")
     yield "retrospective", figure

@@ -17,6 +17,7 @@ PROSE_SECTIONS = (
     "discussion",
     "departures",
     "acknowledgements",
+    "managers",
 )
 
 
