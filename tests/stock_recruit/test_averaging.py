@@ -165,6 +165,7 @@ def test_the_2023_series_runs_through_to_a_report(tmp_path):
     assert table(tmp_path / "out", "sr_models")["probability"].sum() == pytest.approx(1)
     assert "Probable stock status" in pdf_text(tmp_path / "out/report.pdf")
     assert "2018–2020" in pdf_text(tmp_path / "out/summary.pdf")
+    assert "extrapolation" in pdf_text(tmp_path / "out/summary.pdf")  # this stock was never seen near Smsy
 
 
 def test_a_misspelt_scenario_loses_no_year_unseen(tmp_path):
