@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from kobeflow.checks import Checked
-from kobeflow.data.catch import SUMMED
+from kobeflow.data.catch import notices_that_hold
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import lognormal
@@ -28,9 +28,7 @@ def describe(study: Study, prepared: Path) -> Iterator[str]:
             yield f"Weights: {weights.count.sum():,.0f} fish, {year_spans(weights.year)}"
     yield from _lengths(checked)
     yield from _recruitment(checked)
-    yield from (
-        f"Notice: {notice}" for notice in checked.notices if not (study.catch_in_numbers() and SUMMED in notice)
-    )
+    yield from (f"Notice: {notice}" for notice in notices_that_hold(checked.notices, study.catch_in_numbers()))
     if study.models:
         yield from _models(checked)
     yield "No mistakes were found. Nothing was fitted."

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from kobeflow.errors import InputError
 from kobeflow.wording import year_spans
 
 MIN_YEARS = 5
-SUMMED = ": catch is the sum of "  # in a notice that is untrue where some columns count fish
+_SUMMED = ": catch is the sum of "
 _CATCH = re.compile(r"(total)?(catch|landing|removal|yield|captur|prise)")
 _NOT_CATCH = re.compile(r"cpue|index|effort|(se|cv|month|quarter|season)$|catchperunit")
 
@@ -47,6 +48,11 @@ def catch_columns(table: SeriesTable, wanted: list[str] | None, shared: bool) ->
     return named
 
 
+def notices_that_hold(notices: list[str], in_numbers: Sequence[str]) -> list[str]:
+    """Each notice once. Where some columns count fish, the catch is not their sum."""
+    return [notice for notice in dict.fromkeys(notices) if not (in_numbers and _SUMMED in notice)]
+
+
 def read_catch(table: SeriesTable, names: list[str], chosen: bool) -> Catch:
     """Catch by fleet for every year from the first to the last. `chosen` says that the user listed `names`."""
     fleets = [table.read(name) for name in names]
@@ -69,7 +75,7 @@ def read_catch(table: SeriesTable, names: list[str], chosen: bool) -> Catch:
     if len(fleets) > 1:
         if not chosen:
             _refuse_totals(table, fleets)
-        table.notices.append(f"{table.path.name}{SUMMED}{', '.join(names)}.")
+        table.notices.append(f"{table.path.name}{_SUMMED}{', '.join(names)}.")
     for fleet in fleets:
         if blank := [year for year in years if year not in fleet.values]:
             table.notices.append(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from kobeflow.checks import check_study
 from kobeflow.csv_tables import write_tables
-from kobeflow.data.catch import SUMMED
+from kobeflow.data.catch import notices_that_hold
 from kobeflow.data.inputs import Inputs, read_inputs, read_truth
 from kobeflow.data.observations import read_observations
 from kobeflow.data.series import Series
@@ -36,7 +36,7 @@ def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_n
         return
     inputs = read_inputs(data, prepared)
     notices = [*inputs.notices, *(notice for tables in own for notice in read_observations(tables, prepared).notices)]
-    inputs = replace(inputs, notices=[one for one in dict.fromkeys(notices) if not (in_numbers and SUMMED in one)])
+    inputs = replace(inputs, notices=notices_that_hold(notices, in_numbers))
     for notice in inputs.notices:
         log.info("Notice: %s", notice)
     tables = _tables(inputs)

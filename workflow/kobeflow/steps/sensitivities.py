@@ -56,13 +56,12 @@ def fit_variants(
     variants: dict[str, Family] = dict(stated)
     if index_mode:
         variants = index_variants(index_mode, model, read_observations(data.observations(model.data), prepared))
+    priors = read_derived(derived)
     parts, files = [], []
     for label, variant in variants.items():
         plan = FitPlan(f"{name}: {label}", variant, 0, seed, sampler, gate)
         files.append(fits_folder / f"{file_name(label)}.nc")
-        result = _kept_or_fitted(
-            plan, read_observations(data.observations(variant.data), prepared), read_derived(derived), files[-1]
-        )
+        result = _kept_or_fitted(plan, read_observations(data.observations(variant.data), prepared), priors, files[-1])
         summary = fit_summary(result.record)
         parts.append({"convergence": pd.DataFrame([{"model": plan.name, **summary}])})
         labels = {"sensitivity": name, "of": of, "variant": label, "converged": summary["converged"]}
