@@ -102,7 +102,8 @@ class Result:
             ),
         }
         record = record | {"leading": assessment.leading, "priors": list(map(asdict, assessment.priors))}
-        return cls._of_groups(groups, record | ({"modes": assessment.modes} if assessment.modes else {}))
+        at_mode = {"modes": assessment.modes, "mode_errors": assessment.mode_errors} if assessment.modes else {}
+        return cls._of_groups(groups, record | at_mode)
 
     @classmethod
     def of_draws(
@@ -171,10 +172,21 @@ class Result:
         return np.log(self.indices.value / np.median(self.draws("index_median"), axis=0))
 
     @property
+    def model(self) -> Family:
+        """From the options stored with the fit."""
+        return TypeAdapter(Model).validate_python(self.record["options"] | {"data": None})
+
+    @property
     def dynamics(self) -> Dynamics:
-        """The fitted stock's one-year step, from the options stored with it."""
-        model: Family = TypeAdapter(Model).validate_python(self.record["options"] | {"data": None})
-        return model.dynamics(self)
+        return self.model.dynamics(self)
+
+    @property
+    def regions(self) -> tuple[Array, Array]:
+        """The region of the posterior that each draw was sampled in, and the standard error of each one's log mass."""
+        if "sample_stats" not in self.tree.children or not self.has("sample_stats", "region"):
+            return np.zeros(len(self.draws("K")), int), np.zeros(1)
+        errors = [region["log_mass_se"] for region in self.record["regions"]]
+        return self.values("sample_stats", "region").ravel(), np.array(errors)
 
     @property
     def scalars(self) -> list[str]:

@@ -1,9 +1,10 @@
 """What a model family supplies, and what it hands back."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,8 @@ from numpy.typing import ArrayLike
 from kobeflow.arrays import Array
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution
+from kobeflow.families.dynamics import Dynamics
+from kobeflow.families.dynamics import Year as Year
 from kobeflow.families.index_options import SeFloor, choose_indices
 from kobeflow.study.base import Block, Name
 from kobeflow.study.data import Observations, OwnTables
@@ -44,6 +47,18 @@ class ParameterPrior:
 
     def describe(self) -> str:
         return self.distribution.describe() + (" (on its square)" if self.squared else "")
+
+
+@dataclass(frozen=True)
+class SoftBound:
+    """A limit that the model holds one quantity of the result to, beyond its prior."""
+
+    quantity: str
+    """A scalar, with all its `[group]` forms, or a series."""
+    key: str
+    """Where the study file sets it, within the model."""
+    lower: float = 0.0
+    upper: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -81,36 +96,9 @@ class Assessment:
     observed: dict[str, Array] = field(default_factory=dict)
     """By year only: the data that a series was fitted to, where those are not simply the total catch."""
     modes: dict[str, float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Year:
-    """One projected year, for every draw."""
-
-    biomass: Array
-    catch: Array
-    fishing_mortality: Array
-    next_state: Any
-
-
-class Dynamics(Protocol):
-    """A fitted stock's one-year step. `deviation` is the log process error that leads into the next year."""
-
-    def last_state(self) -> Any:
-        """The state at the start of the last assessed year."""
-
-    def deviation(self, standard_normal: Array) -> Array:
-        """New process deviations, with whatever mean correction the family uses."""
-
-    def biomass(self, state: Any) -> Array: ...
-
-    def grown(self, depletion: Array) -> Array:
-        """Depletion after a year without fishing or process error: the production curve."""
-
-    def catch_at(self, state: Any, fishing_mortality: Array, deviation: Array) -> Array: ...
-
-    def step(self, state: Any, catch: Array, deviation: Array, max_harvest: float) -> Year:
-        """Take `catch`, or `max_harvest` of the stock if that is less."""
+    """Values at the joint posterior mode, where that was asked for."""
+    mode_errors: dict[str, float] = field(default_factory=dict)
+    """Their standard errors."""
 
 
 class Family(Block):
@@ -133,6 +121,13 @@ class Family(Block):
     def select(self, data: StockData) -> StockData:
         """The part of the study's data that this model sees."""
         return replace(data, indices=choose_indices(data.indices, self.indices, self.split_indices, self.se_floors))
+
+    def as_of(self, last_year: int) -> Self:
+        """The model of a peel whose index ends in `last_year`: without what it states about later years."""
+        return self
+
+    def bounds(self) -> list[SoftBound]:
+        return []
 
     def fits_series(self, tables: Observations) -> bool:
         """Whether there is anything for a peel to drop."""

@@ -92,6 +92,10 @@ class StatusPrior(Block):
         return ParameterPrior(self.quantity, distribution, self.year, derived=bool(self.prior.derived))
 
 
+def known_by(last_year: int, priors: list[StatusPrior]) -> list[StatusPrior]:
+    return [status for status in priors if status.year <= last_year]
+
+
 def check_status_years(priors: list[StatusPrior], years: Array, years_with_f: Array) -> None:
     for i, status in enumerate(priors):
         if status.year not in years:

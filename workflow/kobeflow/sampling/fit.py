@@ -11,6 +11,9 @@ from kobeflow.result import Result
 from kobeflow.sampling.attempts import Attempt, until_converged
 from kobeflow.sampling.engines import Request, Sample, cpu_clock, prepare_engine, sample
 from kobeflow.sampling.gate import POOR_MIXING
+from kobeflow.sampling.peels import model_of
+from kobeflow.sampling.peels import peeled as peeled
+from kobeflow.sampling.peels import problem_of as problem_of
 from kobeflow.seeds import seed_for
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
@@ -30,17 +33,6 @@ class FitPlan:
     seed: int = 1
     sampler: Sampler = field(default_factory=Sampler)
     gate: Gate = field(default_factory=Gate)
-
-
-def peeled(data: StockData, peel: int) -> Array:
-    """Which observations a peel fits. It counts calendar years back from the last year of any index."""
-    return data.indices.year <= data.indices.year.max(initial=0) - peel
-
-
-def problem_of(model: Family, data: StockData, derived: Derived, peel: int = 0) -> Problem:
-    last_year = int(model.select(data).indices.year.max(initial=0)) - peel
-    seen = model.select(data.as_of(last_year))
-    return Problem(seen, peeled(seen, peel), derived)
 
 
 class _Attempts:
@@ -81,7 +73,8 @@ class _Attempts:
 
 
 def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
-    return fit_problem(plan, problem_of(plan.model, data, derived, plan.peel))
+    problem = problem_of(plan.model, data, derived, plan.peel)
+    return fit_problem(replace(plan, model=model_of(plan.model, data, plan.peel)), problem)
 
 
 def fit_problem(plan: FitPlan, problem: Problem) -> Result:

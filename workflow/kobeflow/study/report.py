@@ -58,6 +58,15 @@ class Reproduction(Block):
     """Published priors, to compare with the derived ones."""
 
 
+class Headline(Block):
+    """The ensemble that gives the headline status and advice."""
+
+    grid: Name
+    """One of `grids`."""
+    weighting: Name | None = None
+    """One of that grid's `weights`. Default: its first."""
+
+
 class Report(Block):
     """The paper."""
 
@@ -73,6 +82,8 @@ class Report(Block):
     """As it should be printed. Default: none, so that reruns give the same paper."""
     base_model: Name | None = None
     """The model that the summary leads with. Default: the first."""
+    headline: Headline | None = None
+    """Lead with an ensemble in place of the base model."""
     prose: StudyPath | None = None
     """A folder of Markdown files with the stock's own text. kobeflow only reads it."""
     bibliography: StudyPath | None = None

@@ -145,6 +145,17 @@ class Study(Block):
         return self
 
     @model_validator(mode="after")
+    def _headline_is_an_ensemble(self) -> Self:
+        if headline := self.report.headline:
+            if not (grid := self.grids.get(headline.grid)):
+                hint = suggest(headline.grid, self.grids) if self.grids else "Add it under 'grids'."
+                raise mistake(f"there is no grid '{headline.grid}'. {hint}", "report", "headline", "grid")
+            if headline.weighting and headline.weighting not in grid.weights:
+                message = f"that grid is not pooled by '{headline.weighting}'. Add it to the grid's 'weights'."
+                raise mistake(message, "report", "headline", "weighting")
+        return self
+
+    @model_validator(mode="after")
     def _self_tests_have_an_index(self) -> Self:
         for name in self.self_tested:
             if not (model := self.models.get(name)):

@@ -69,7 +69,7 @@ class AgeStructured(AgeStructuredOptions):
     def needs_pilot(self, problem: Problem) -> bool:
         return False
 
-    def _start(self, problem: Problem) -> Array:
+    def start(self, problem: Problem) -> Array:
         """A large stock that the catch barely touches, with every error at zero."""
         layout, priors = (
             Layout(self, problem.data, problem.fitted),
@@ -102,7 +102,7 @@ class AgeStructured(AgeStructuredOptions):
         from kobeflow.families.age_structured.guide import fitted_guide, loss_of
 
         priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
-        layout, start, n = Layout(self, problem.data, problem.fitted), self._start(problem), len(priors)
+        layout, start, n = Layout(self, problem.data, problem.fitted), self.start(problem), len(priors)
         # Late F, scaled by R0, rises as the stock is depleted.
         depletion, years = np.zeros(layout.n_states), layout.fished_cell % layout.n_years
         if self.errors.effort:
@@ -131,31 +131,19 @@ class AgeStructured(AgeStructuredOptions):
 
     def mode(self, problem: Problem) -> dict[str, float]:
         """The parameters, benchmarks and last status at the joint posterior mode. Nothing is sampled."""
-        from kobeflow.families.age_structured.guide import UNGUIDED, posterior_mode
-        from kobeflow.sampling.engines import loaded, variables_at
+        from kobeflow.families.age_structured.mode import at_mode
 
-        priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
-        data = self.stan_data(problem) | UNGUIDED
-        point = posterior_mode(data, self._start(problem), priors)
-        found = self._assess(problem, variables_at(loaded(self.family, data), point[None]))
-        mode = {name: values.item() for name, values in found.scalars.items()}
-        mode |= {name: found.series[name][0, -1].item() for name in ("biomass", "fishing_mortality")}
-        return mode | {"b_bmsy": mode["biomass"] / mode["Bmsy"], "f_fmsy": mode["fishing_mortality"] / mode["Fmsy"]}
+        return at_mode(self, problem)[0]
 
     def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
-        wanted = self.posterior_mode and problem.fitted.all()
-        return replace(self._assess(problem, draws), modes=self.mode(problem) if wanted else {})
+        from kobeflow.families.age_structured.mode import at_mode
 
-    def _stock(
-        self, parameters: dict[str, Array], fleet_f: Array, last: tuple[Array, Array, Array]
-    ) -> "AgeStructuredStock":
-        """`fleet_f` is (draw, fleet, year). The fleets keep their shares of the last year with a catch."""
+        values, errors = at_mode(self, problem) if self.posterior_mode and problem.fitted.all() else ({}, {})
+        return replace(self.in_common_terms(problem, draws), modes=values, mode_errors=errors)
+
+    def in_common_terms(self, problem: Problem, draws: dict[str, Array]) -> Assessment:
         from kobeflow.families.age_structured.stock import AgeStructuredStock, State
 
-        latest = fleet_f[..., np.flatnonzero(fleet_f[0].any(axis=0))[-1]]
-        return AgeStructuredStock(self, parameters, latest / latest.sum(axis=1, keepdims=True), State(*last))
-
-    def _assess(self, problem: Problem, draws: dict[str, Array]) -> Assessment:
         layout, priors = (
             Layout(self, problem.data, problem.fitted),
             self.parameter_priors(problem.data, problem.derived),
@@ -182,7 +170,10 @@ class AgeStructured(AgeStructuredOptions):
         deviation = np.zeros((n, layout.n_years))
         deviation[:, 1:] = state[:, layout.states["recruitment"]] if errors.recruitment else 0
         last = (R0 * draws["last_numbers"], draws["plus_age"][:, -1], mortality[:, -1])
-        stock, biomass = self._stock(dict(scalars), fleet_f, last), R0 * draws["spawning"]
+        stock, biomass = (
+            AgeStructuredStock.of_fleets(self, dict(scalars), fleet_f, State(*last)),
+            R0 * draws["spawning"],
+        )
 
         log_q = np.where(layout.obs_level >= 0, state[:, layout.obs_level] + layout.obs_offset, np.nan)
         predicted = np.exp(log_q + draws["log_drift"][:, layout.obs_cell]) * available[:, layout.obs_slot]
@@ -229,11 +220,6 @@ class AgeStructured(AgeStructuredOptions):
         )
 
     def dynamics(self, result: "Result") -> "AgeStructuredStock":
-        parameters = {name: result.draws(name) for name in ("R0", "sigma_process", *_MAIN, *self.a50_priors())}
-        none = 0 * result.draws("biomass")
-        names = [f"fleet_f[{name}]" for name in self.named_fleets()]
-        fleet_f = np.stack([result.draws(name) if name in result.along("year") else none for name in names], axis=1)
-        mortality = result.draws("natural_mortality")[:, -1] if self.errors.M else parameters["M"]
-        return self._stock(
-            parameters, fleet_f, (result.draws("last_numbers"), result.draws("plus_age")[:, -1], mortality)
-        )
+        from kobeflow.families.age_structured.stock import AgeStructuredStock
+
+        return AgeStructuredStock.of_fit(self, result)

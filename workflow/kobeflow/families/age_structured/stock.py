@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy.special import expit
 
 from kobeflow.arrays import Array
 from kobeflow.families.age_structured.options import AgeStructuredOptions
-from kobeflow.families.base import Year
+from kobeflow.families.dynamics import Year
 from kobeflow.per_recruit import Curve, maximum_yield, survivorship
+
+if TYPE_CHECKING:
+    from kobeflow.result import Result
 
 _MOST_SHARE = 0.95  # of the selected fish, taken by one fleet in one month
 
@@ -38,6 +42,24 @@ class AgeStructuredStock:
     fleet_shares: Array
     """Of total F, as (draw, fleet). They stay fixed in benchmarks and projections."""
     last: State | None = None
+
+    @classmethod
+    def of_fleets(
+        cls, options: AgeStructuredOptions, parameters: dict[str, Array], fleet_f: Array, last: State
+    ) -> Self:
+        """`fleet_f` is (draw, fleet, year). The fleets keep their shares of the last year with a catch."""
+        latest = fleet_f[..., np.flatnonzero(fleet_f[0].any(axis=0))[-1]]
+        return cls(options, parameters, latest / latest.sum(axis=1, keepdims=True), last)
+
+    @classmethod
+    def of_fit(cls, options: AgeStructuredOptions, fit: "Result") -> Self:
+        main = ("R0", "sigma_process", "steepness", "cv", "M", "Linf", "growth_k", *options.a50_priors())
+        parameters, none = {name: fit.draws(name) for name in main}, 0 * fit.draws("biomass")
+        names = [f"fleet_f[{name}]" for name in options.named_fleets()]
+        fleet_f = np.stack([fit.draws(name) if name in fit.along("year") else none for name in names], axis=1)
+        mortality = fit.draws("natural_mortality")[:, -1] if options.errors.M else parameters["M"]
+        last = State(fit.draws("last_numbers"), fit.draws("plus_age")[:, -1], mortality)
+        return cls.of_fleets(options, parameters, fleet_f, last)
 
     @cached_property
     def selectivity(self) -> Array:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from kobeflow.arrays import Array
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution, lognormal
 from kobeflow.errors import InputError
-from kobeflow.families.base import Assessment, ParameterPrior, Problem
+from kobeflow.families.base import Assessment, ParameterPrior, Problem, SoftBound
 from kobeflow.families.guide import fitted_guide, plain_guide, yearly_precision
-from kobeflow.families.options import check_status_years, status_data
+from kobeflow.families.options import check_status_years, known_by, status_data
 from kobeflow.families.pella_tomlinson.guide import first_guide
 from kobeflow.families.pella_tomlinson.observations import Layout, with_auxiliary
 from kobeflow.families.pella_tomlinson.options import PellaTomlinsonOptions
@@ -45,6 +45,19 @@ class PellaTomlinson(PellaTomlinsonOptions):
 
     def fits_series(self, tables: Observations) -> bool:
         return not self.prior_only and (bool(self.auxiliary) or super().fits_series(tables))
+
+    def as_of(self, last_year: int) -> Self:
+        return self.model_copy(update={"status_priors": known_by(last_year, self.status_priors)})
+
+    def bounds(self) -> list[SoftBound]:
+        if self.prior_only:
+            return []
+        stated = self.soft_bounds
+        return [
+            SoftBound("depletion", "soft_bounds.depletion", *stated.depletion),
+            SoftBound("sigma_process", "soft_bounds.sigma_process", upper=stated.sigma_process),
+            SoftBound("sigma_obs_add", "soft_bounds.sigma_obs_add", upper=stated.sigma_obs_add),
+        ]
 
     def derived_priors(self) -> list[str]:
         named = [name for name, prior in self.priors if prior and prior.derived]
@@ -213,5 +226,4 @@ class PellaTomlinson(PellaTomlinsonOptions):
         )
 
     def dynamics(self, result: "Result") -> PellaTomlinsonStock:
-        K, r, shape, sigma_process = map(result.draws, ("K", "r", "shape", "sigma_process"))
-        return PellaTomlinsonStock(K, r, shape, sigma_process, self.production_limit, result.draws("depletion")[:, -1])
+        return PellaTomlinsonStock.of_fit(self.production_limit, result)

@@ -1,12 +1,16 @@
 """The family's dynamics and reference points."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from kobeflow.arrays import Array
-from kobeflow.families.base import Year
+from kobeflow.families.dynamics import Year
 from kobeflow.production import bmsy_k, pella_tomlinson
+
+if TYPE_CHECKING:
+    from kobeflow.result import Result
 
 _SMALLEST = 1e-200  # keeps the logarithm of a collapsed stock finite
 
@@ -24,6 +28,11 @@ class PellaTomlinsonStock:
     sigma_process: Array
     limit: float | None = None
     depletion: Array | None = None
+
+    @classmethod
+    def of_fit(cls, limit: float | None, fit: "Result") -> Self:
+        K, r, shape, sigma_process = map(fit.draws, ("K", "r", "shape", "sigma_process"))
+        return cls(K, r, shape, sigma_process, limit, fit.draws("depletion")[:, -1])
 
     def reference_points(self) -> dict[str, Array]:
         bmsy, fmsy = self.K * bmsy_k(self.shape), self.r / self.shape

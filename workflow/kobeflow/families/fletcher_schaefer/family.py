@@ -1,8 +1,7 @@
-"""The Fletcher-Schaefer state-space model with estimated F (Ducharme-Barth 2025)."""
+"""From the options to Stan, and from Stan's draws to the common result."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
@@ -10,12 +9,20 @@ from kobeflow.arrays import Array
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
-from kobeflow.families.base import Assessment, Family, ParameterPrior, Problem, Year
+from kobeflow.families.base import Assessment, Family, ParameterPrior, Problem
+from kobeflow.families.fletcher_schaefer.stock import FletcherSchaeferStock
 from kobeflow.families.guide import fitted_guide, plain_guide, yearly_precision
 from kobeflow.families.index_options import known_sd
-from kobeflow.families.options import CatchError, Shape, ShapeOrName, StatusPrior, check_status_years, status_data
+from kobeflow.families.options import (
+    CatchError,
+    Shape,
+    ShapeOrName,
+    StatusPrior,
+    check_status_years,
+    known_by,
+    status_data,
+)
 from kobeflow.families.stan_priors import prior_data, to_raw, typical_value
-from kobeflow.production import bmsy_k, fletcher_schaefer
 from kobeflow.study.base import Block, NonNegative
 from kobeflow.study.priors import (
     DerivablePrior,
@@ -67,6 +74,9 @@ class FletcherSchaefer(Family):
     """Added in quadrature to each standard error. Default: 0, or 0.1 where the indices have none."""
     status_priors: list[StatusPrior] = []
     """Priors on the stock in given years."""
+
+    def as_of(self, last_year: int) -> Self:
+        return self.model_copy(update={"status_priors": known_by(last_year, self.status_priors)})
 
     def derived_priors(self) -> list[str]:
         named = [name for name, prior in self.priors if prior.derived]
@@ -200,44 +210,5 @@ class FletcherSchaefer(Family):
             priors=priors,
         )
 
-    def dynamics(self, result: "Result") -> "FletcherSchaeferStock":
-        K, r, shape, sigma_process = map(result.draws, ("K", "r", "shape", "sigma_process"))
-        return FletcherSchaeferStock(K, r, shape, sigma_process, result.draws("depletion")[:, -1])
-
-
-@dataclass(frozen=True)
-class FletcherSchaeferStock:
-    """Growth and process error come first, and then F takes its share. The state is depletion."""
-
-    K: Array
-    r: Array
-    shape: Array
-    sigma_process: Array
-    depletion: Array | None = None
-
-    def reference_points(self) -> dict[str, Array]:
-        bmsy = self.K * bmsy_k(self.shape)
-        # F acts on the stock after growth, so the F that holds it at Bmsy undoes a growth of r/2.
-        return {"MSY": bmsy * self.r / 2, "Bmsy": bmsy, "Fmsy": np.log1p(self.r / 2), "Umsy": self.r / 2}
-
-    def grown(self, depletion: Array) -> Array:
-        production = fletcher_schaefer(depletion, self.r, self.shape, bmsy_k(self.shape))
-        # Far above K the curve can overshoot zero. A fit rejects such a step; a projection cannot.
-        return np.maximum(depletion + production, np.maximum(1e-6 * depletion, 1e-300))
-
-    def last_state(self) -> Array | None:
-        return self.depletion
-
-    def deviation(self, standard_normal: Array) -> Array:
-        return self.sigma_process * standard_normal - self.sigma_process**2 / 2
-
-    def biomass(self, state: Array) -> Array:
-        return self.K * state
-
-    def catch_at(self, state: Array, fishing_mortality: Array, deviation: Array) -> Array:
-        return -self.K * self.grown(state) * np.exp(deviation) * np.expm1(-fishing_mortality)
-
-    def step(self, state: Array, catch: Array, deviation: Array, max_harvest: float) -> Year:
-        available = self.grown(state) * np.exp(deviation)
-        taken = np.minimum(catch / self.K, max_harvest * np.minimum(state, available))
-        return Year(self.K * state, self.K * taken, -np.log1p(-taken / available), available - taken)
+    def dynamics(self, result: "Result") -> FletcherSchaeferStock:
+        return FletcherSchaeferStock.of_fit(result)
