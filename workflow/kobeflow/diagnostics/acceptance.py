@@ -47,6 +47,7 @@ def checks(gate: Gate) -> list[Check]:
         ),
         Check("saturated", "Saturated tree depth", "Raise sampler.max_tree_depth.", upper=0),
         Check("min_ebfmi", "Smallest E-BFMI", "Narrow the prior on process error.", lower=gate.min_ebfmi, strict=True),
+        Check("max_weight_se", "Largest error in a mode's probability", "Raise sampler.samples.", upper=0.03),
         Check("unconverged_peels", "Peels not converged", "Raise convergence.retries.", upper=0),
         Check("geweke_p", "Geweke p", "Raise sampler.warmup.", lower=0.05),
         Check("heidelberger_welch_p", "Heidelberger-Welch p", "Raise sampler.warmup.", lower=0.05),

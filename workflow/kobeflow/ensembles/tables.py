@@ -41,6 +41,7 @@ class GridRecords:
             record = stored.read_record(file)
             row = {"member": member.name, "file": file.name, "converged": int(not record["misses"])}
             row |= {"misses": ", ".join(record["misses"]), "attempts": record["attempts"]}
+            row |= {"modes": record.get("modes_found", 1)}
             row |= {key: record.get("convergence", {}).get(key, math.nan) for key in _CONVERGENCE}
             row |= {key: record.get(key, math.nan) for key in _FIT}
             row |= {"elpd_loo": sum(record.get("elpd", [math.nan]))}

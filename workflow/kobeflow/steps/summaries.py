@@ -10,6 +10,7 @@ from kobeflow.diagnostics.acceptance import acceptance_table
 from kobeflow.diagnostics.convergence import convergence
 from kobeflow.diagnostics.data_fit import catch_fit, index_fit, predictive_checks
 from kobeflow.diagnostics.details import details
+from kobeflow.diagnostics.modes import modes
 from kobeflow.diagnostics.prior_influence import prior_influence
 from kobeflow.diagnostics.prior_posterior import matched_life_histories, prior_posterior
 from kobeflow.diagnostics.production_curve import production_curve
@@ -37,6 +38,7 @@ def summarise(
     full = fits[0]
     findings = [
         convergence(fits),
+        modes(full),
         index_fit(full),
         residual_checks(full, two_sided=checks.runs_test == "two_sided"),
         catch_fit(full),
