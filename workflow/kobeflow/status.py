@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 
 from kobeflow.arrays import Array, interval
+from kobeflow.monte_carlo import MonteCarlo, standard_error
 from kobeflow.result import RATIOS, Result
 
 SERIES = ("biomass", "depletion", *RATIOS, "fishing_mortality", "harvest_rate", "catch", "process_deviation")
 
 
-def kobe_probabilities(b_bmsy: Array, f_fmsy: Array) -> dict[str, Array]:
-    """The share of draws (first axis) in each Kobe quadrant, and on the safe side of each reference point."""
+def kobe_events(b_bmsy: Array, f_fmsy: Array) -> dict[str, Array]:
+    """Whether each draw is in each Kobe quadrant, and on the safe side of each reference point."""
     # Fishing at exactly Fmsy is not overfishing, whatever rounding does to the ratio.
     healthy, sustainable = b_bmsy >= 1, f_fmsy <= 1 + 1e-9
-    events = {
+    return {
         "green": healthy & sustainable,
         "orange": healthy & ~sustainable,
         "yellow": ~healthy & sustainable,
@@ -21,10 +22,21 @@ def kobe_probabilities(b_bmsy: Array, f_fmsy: Array) -> dict[str, Array]:
         "b_above_bmsy": healthy,
         "f_below_fmsy": sustainable,
     }
-    return {name: np.mean(happened, axis=0) for name, happened in events.items()}
 
 
-def status_tables(fit: Result) -> dict[str, pd.DataFrame]:
+def kobe_probabilities(b_bmsy: Array, f_fmsy: Array) -> dict[str, Array]:
+    """The share of draws (first axis) in which each of `kobe_events` happens."""
+    return {name: np.mean(happened, axis=0) for name, happened in kobe_events(b_bmsy, f_fmsy).items()}
+
+
+def _with_errors(events: dict[str, Array], sample: MonteCarlo) -> dict[str, Array]:
+    errors = {f"{name}_mc_error": standard_error(sample.means(happened)) for name, happened in events.items()}
+    return {name: happened.mean(axis=0) for name, happened in events.items()} | errors
+
+
+def status_tables(fit: Result, sample: MonteCarlo | None = None) -> dict[str, pd.DataFrame]:
+    """`sample` is for an ensemble, whose draws do not say how they were sampled."""
+    status = _with_errors(kobe_events(fit.draws("b_bmsy"), fit.draws("f_fmsy")), sample or MonteCarlo.of(fit))
     trajectories = pd.concat(
         pd.DataFrame({"quantity": name, "year": fit.years, **interval(fit.draws(name))}) for name in SERIES
     )
@@ -35,12 +47,12 @@ def status_tables(fit: Result) -> dict[str, pd.DataFrame]:
     return {
         "estimates": pd.concat([parameters, last_year.drop(columns="year")]),
         "trajectories": trajectories,
-        "status": pd.DataFrame({"year": fit.years, **kobe_probabilities(fit.draws("b_bmsy"), fit.draws("f_fmsy"))}),
+        "status": pd.DataFrame({"year": fit.years, **status}),
     }
 
 
-def majuro_table(fit: Result, limit: float) -> pd.DataFrame:
+def majuro_table(fit: Result, limit: float, sample: MonteCarlo | None = None) -> pd.DataFrame:
     """The last year's probability of each zone: below the limit, above it with overfishing, and neither."""
-    zones = kobe_probabilities(fit.draws("depletion")[:, -1] / limit, fit.draws("f_fmsy")[:, -1])
-    row = {"red": zones["red"] + zones["yellow"], "orange": zones["orange"], "neither": zones["green"]}
-    return pd.DataFrame([{"limit": limit, **row}])
+    zones = kobe_events(fit.draws("depletion")[:, -1:] / limit, fit.draws("f_fmsy")[:, -1:])
+    events = {"red": ~zones["b_above_bmsy"], "orange": zones["orange"], "neither": zones["green"]}
+    return pd.DataFrame({"limit": limit, **_with_errors(events, sample or MonteCarlo.of(fit))})

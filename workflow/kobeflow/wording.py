@@ -35,3 +35,22 @@ def percent(share: float) -> str:
     if math.isnan(share):
         return "–"
     return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def probability(share: float, error: float) -> str:
+    """A share of draws, as finely as its Monte Carlo error allows. A sample cannot show that anything is certain."""
+    if math.isnan(share):
+        return "–"
+    step = 10 if error > 0.05 else 5 if error > 0.02 else 1
+    points = step * round(100 * share / step)
+    return f"<{step}%" if points <= 0 else f">{100 - step}%" if points >= 100 else f"{'≈' * (step > 1)}{points}%"
+
+
+def supported(value: float, error: float, down: bool = False) -> str:
+    """To between one and three figures. The last is never finer than about a third of the Monte Carlo error."""
+    if not 0 < value < math.inf:
+        return significant(value)
+    first = math.floor(math.log10(value))
+    last = min(max(math.floor(math.log10(3 * error)), first - 2), first) if error > 0 else first - 2
+    units = math.floor(value / 10.0**last + 1e-9) if down else round(value / 10.0**last)
+    return f"{round(units * 10.0**last, -last):,.{max(-last, 0)}f}"

@@ -3,13 +3,13 @@
 import json
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from operator import attrgetter
 from typing import Any
 
 from kobeflow.labels import LIFE_HISTORY
 from kobeflow.report.markdown import Markup, text
-from kobeflow.wording import listing, percent, significant, year_spans
+from kobeflow.wording import listing, percent, probability, significant, supported, year_spans
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
@@ -49,6 +49,37 @@ def rounded_down(value: float) -> str:
     return significant(math.floor(value / unit) * unit)
 
 
+_OPPOSITES = {"overfished": "b_above_bmsy", "overfishing": "f_below_fmsy"}
+
+
+def _share(row: Mapping[str, Any], event: str) -> tuple[float, float]:
+    column = _OPPOSITES.get(event, event)
+    return 1 - row[column] if event in _OPPOSITES else row[column], row.get(f"{column}_mc_error", math.nan)
+
+
+def chance(row: Mapping[str, Any], event: str) -> str:
+    """A probability from a row of a status table or a strategy matrix: a column, `overfished` or `overfishing`."""
+    return probability(*_share(row, event))
+
+
+def chance_span(rows: Iterable[Mapping[str, Any]], event: str) -> str:
+    """The range of `chance` over the rows: "62% to 83%", or one figure if they agree."""
+    shares = sorted(_share(row, event) for row in rows)
+    return " to ".join(dict.fromkeys(probability(*end) for end in (shares[0], shares[-1])))
+
+
+def chance_error(rows: Iterable[Mapping[str, Any]], *events: str) -> str:
+    """The largest Monte Carlo error of these probabilities, rounded up: "2 percentage points"."""
+    largest = max(_share(row, event)[1] for row in rows for event in events)
+    points = math.ceil(100 * largest) if largest > 0 else 1
+    return f"{points} percentage point{'s' * (points > 1)}"
+
+
+def advised_catch(row: Mapping[str, Any]) -> str:
+    """From a row of the advice table. A largest catch is rounded down, so that it still meets its goal."""
+    return supported(row["catch"], row.get("mc_error", math.nan), down=row["goal"] != "ices")
+
+
 def lower_first(words: str) -> str:
     """For the middle of a sentence. A symbol or an abbreviation keeps its capital."""
     return type(words)(words[0].lower() + words[1:]) if words[1:2].islower() else words
@@ -68,6 +99,11 @@ def grouped(items: Iterable[Any], attribute: str) -> list[tuple[Any, list[Any]]]
 FILTERS: dict[str, Callable[..., Any]] = {
     "number": number,
     "percent": percent,
+    "chance": chance,
+    "chance_span": chance_span,
+    "chance_error": chance_error,
+    "advised_catch": advised_catch,
+    "one_figure": lambda value: significant(value, 1),
     "p_value": lambda p: "<0.001" if p < 0.001 else number(p, 3),
     "plain": lambda value: f"{value:,.10g}",
     "words": lambda count: _WORDS[count] if count < len(_WORDS) else f"{count:,}",
