@@ -14,13 +14,14 @@ from kobeflow.data.observations import read_observations
 from kobeflow.data.sources import prepare_tables
 from kobeflow.errors import InputError, suggest
 from kobeflow.families.age_structured.family import AgeStructured
-from kobeflow.families.base import Problem
+from kobeflow.families.base import Family, Problem
 from kobeflow.files import file_name
 from kobeflow.manifest import listed
 from kobeflow.plan import Plan
 from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
-from kobeflow.sampling.fit import FitPlan, fit_problem, problem_of
+from kobeflow.sampling.fit import FitPlan, fit_problem
+from kobeflow.sampling.peels import model_of, problem_of
 from kobeflow.status import status_tables
 from kobeflow.study import load
 from kobeflow.study.schema import Study
@@ -101,7 +102,7 @@ def run(
     return open_results(folder)
 
 
-def _problem(study: Study, name: str, peel: int, results: Results | None) -> Problem:
+def _problem(study: Study, name: str, peel: int, results: Results | None) -> tuple[Family, Problem]:
     if name not in study.models:
         raise InputError(f"There is no model '{name}'. {suggest(name, study.models)}")
     if not 0 <= peel <= study.peels_of(name):
@@ -117,7 +118,8 @@ def _problem(study: Study, name: str, peel: int, results: Results | None) -> Pro
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), prepared)
         check_study(study, prepared)
         derived = read_derived(map(Path, plan.derived_folders(model)))
-        return problem_of(model, read_observations(tables, prepared), derived, peel)
+        data = read_observations(tables, prepared)
+        return model_of(model, data, peel), problem_of(model, data, derived, peel)
 
 
 def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Results | None = None) -> Result:
@@ -126,14 +128,14 @@ def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Res
     A model that fits the trend, or has derived priors, takes them from the `results` of a run.
     """
     name = name or study.base_model
-    problem = _problem(study, name, peel, results)
-    return fit_problem(FitPlan(name, study.models[name], peel, study.seed, study.sampler, study.convergence), problem)
+    model, problem = _problem(study, name, peel, results)
+    return fit_problem(FitPlan(name, model, peel, study.seed, study.sampler, study.convergence), problem)
 
 
 def posterior_mode(study: Study, name: str | None = None, results: Results | None = None) -> dict[str, float]:
     """The joint mode of an age-structured model: its parameters, its benchmarks and the last year's status."""
     name = name or study.base_model
-    problem, model = _problem(study, name, 0, results), study.models[name]
+    model, problem = _problem(study, name, 0, results)
     if not isinstance(model, AgeStructured):
         raise InputError(f"Model '{name}' is not age-structured. Use fit_model.")
     return model.mode(problem)

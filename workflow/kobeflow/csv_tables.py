@@ -31,6 +31,8 @@ TEXT_COLUMNS = (
     "period",
     "at_bound",
     "candidate",
+    "other_index",
+    "source",
 )
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 

@@ -8,6 +8,7 @@ from scipy.stats import binom
 
 from kobeflow.arrays import Array
 from kobeflow.calibration.simulators import CASES
+from kobeflow.calibration.widths import width_scores, width_test
 from kobeflow.seeds import generator
 from kobeflow.study.settings import Gate, Sampler
 
@@ -19,11 +20,14 @@ def rank_table(case: str, replicates: range, seed: int, sampler: Sampler, gate: 
     rows = []
     for number in replicates:
         replicate = CASES[case](generator(seed, "calibration", case, number), sampler, gate)
+        joint = np.column_stack([replicate.draws[name] for name in replicate.truth])
+        scores = width_scores(np.array([*replicate.truth.values()]), joint).values()
         for name, truth in replicate.truth.items():
             draws = replicate.draws[name]
             rank = np.sum(draws[np.linspace(0, len(draws) - 1, DRAWS).astype(int)] < truth)
-            rows.append((case, number, name, int(rank), np.mean(draws < truth), int(replicate.converged)))
-    return pd.DataFrame(rows, columns=["case", "replicate", "quantity", "rank", "share_below", "converged"])
+            rows.append((case, number, name, int(rank), np.mean(draws < truth), int(replicate.converged), *scores))
+    columns = ["case", "replicate", "quantity", "rank", "share_below", "converged"]
+    return pd.DataFrame(rows, columns=[*columns, "score", "score_mean", "score_variance"])
 
 
 def _counts(ranks: Array) -> Array:
@@ -75,5 +79,8 @@ def calibration_tables(ranks: pd.DataFrame) -> dict[str, pd.DataFrame]:
         for (case, quantity), rows in groups
     )
     summary["passed"] = (summary["p_value"] * summary.groupby("case")["case"].transform("size") >= 0.05).astype(int)
+    if "score" in ranks:
+        cases = ranks.drop_duplicates(["case", "replicate"]).groupby("case")
+        summary = summary.merge(pd.DataFrame({"case": case, **width_test(rows)} for case, rows in cases), how="left")
     curves = pd.concat(ecdf_table(rows["rank"].to_numpy()).assign(case=case, quantity=q) for (case, q), rows in groups)
     return {"ranks": ranks, "summary": summary, "ecdf": curves}

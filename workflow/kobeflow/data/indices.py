@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
@@ -56,6 +56,10 @@ class Indices:
         return np.array(
             [bool({name, origin} & wanted) for name, origin in zip(self.name, self.origin, strict=True)], bool
         )
+
+    def known_in(self, lags: Mapping[str, int] | None) -> Array:
+        """The year in which each value became known, which for a lagged series is after the year that it describes."""
+        return self.year + np.array([(lags or {}).get(name, 0) for name in self.name], int)
 
     def canonical_order(self) -> Array:
         """An order of the observations that does not depend on how they are named or split."""

@@ -1,7 +1,7 @@
 """The acceptance table: each check with its threshold, its value, its verdict and what to try."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,7 +9,9 @@ import pandas as pd
 from kobeflow.diagnostics.data_fit import PARETO_K_LIMIT
 from kobeflow.diagnostics.prior_influence import SENSITIVE
 from kobeflow.study.settings import Gate
+from kobeflow.wording import listing
 
+OF_CONVERGENCE = ("max_rhat", "min_ess_bulk", "divergences", "saturated", "min_ebfmi", "max_weight_se")
 _LONGER = "Raise sampler.samples, and look at the trace plots."
 _RHO = "Find the index whose last years pull the fit, by leaving each out."
 
@@ -26,6 +28,12 @@ class Check:
 
     def passes(self, value: float) -> bool:
         return self.lower < value < self.upper if self.strict else self.lower <= value <= self.upper
+
+    def result(self, value: float) -> str:
+        """An undefined statistic neither passes nor fails, but for those of convergence: there a chain never moved."""
+        if math.isnan(value) and self.statistic not in OF_CONVERGENCE:
+            return "not applicable"
+        return "pass" if self.passes(value) else "fail"
 
     def threshold(self) -> str:
         if self.upper == 0:
@@ -51,6 +59,7 @@ def checks(gate: Gate) -> list[Check]:
         Check("unconverged_peels", "Peels not converged", "Raise convergence.retries.", upper=0),
         Check("geweke_p", "Geweke p", "Raise sampler.warmup.", lower=0.05),
         Check("heidelberger_welch_p", "Heidelberger-Welch p", "Raise sampler.warmup.", lower=0.05),
+        Check("bound_pressure", "Pressure on a bound", "Widen that bound or prior, or justify it.", upper=1),
         Check("rmse", "Index RMSE (log)", "Look for indices that conflict, and fit them in groups.", upper=0.3),
         Check("min_runs_p", "Smallest runs-test p", "Split that index into time blocks, or leave it out.", lower=0.05),
         Check(
@@ -75,17 +84,21 @@ def checks(gate: Gate) -> list[Check]:
     ]
 
 
-def acceptance_table(statistics: Mapping[str, float], gate: Gate) -> pd.DataFrame:
-    """A check that does not apply to the model has no row. One whose value could not be found fails."""
-    return pd.DataFrame(
-        {
-            "statistic": check.statistic,
-            "check": check.name,
-            "threshold": check.threshold(),
-            "value": statistics[check.statistic],
-            "passed": int(check.passes(statistics[check.statistic])),
-            "advice": check.advice,
-        }
-        for check in checks(gate)
-        if check.statistic in statistics
-    )
+def acceptance_table(statistics: Mapping[str, float], gate: Gate, pressed: Sequence[str] = ()) -> pd.DataFrame:
+    """A check of something that the model lacks has no row. `pressed` names the bounds that the draws press on."""
+    rows = []
+    for check in (check for check in checks(gate) if check.statistic in statistics):
+        value = statistics[check.statistic]
+        named = f": {listing(pressed)}" if pressed and check.statistic == "bound_pressure" else ""
+        rows.append(
+            {
+                "statistic": check.statistic,
+                "check": check.name + named,
+                "threshold": check.threshold(),
+                "value": value,
+                "passed": int(check.passes(value)),
+                "advice": check.advice,
+                "result": check.result(value),
+            }
+        )
+    return pd.DataFrame(rows)

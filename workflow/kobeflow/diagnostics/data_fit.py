@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from arviz_stats.base import array_stats
 from scipy.special import logsumexp, ndtri
 
-from kobeflow.arrays import Array, interval
+from kobeflow.arrays import interval
 from kobeflow.diagnostics import statistics
 from kobeflow.diagnostics.findings import Findings
+from kobeflow.diagnostics.leave_one_out import Conditionals, pointwise_log_likelihood
+from kobeflow.diagnostics.leave_one_out import leave_one_out as leave_one_out
 from kobeflow.distributions import Z_95
 from kobeflow.result import Result
 
@@ -22,10 +23,10 @@ def index_fit(fit: Result) -> Findings:
     indices = fit.indices
     if not len(indices):
         return Findings()
-    predicted, median, log_sd = map(fit.draws, ("index_predicted", "index_median", "index_log_sd"))
-    pit = statistics.pit(indices.value, median, log_sd)
+    predicted, pit = fit.draws("index_predicted"), Conditionals.of(fit).pit()
     replicates = interval(fit.draws("index", "posterior_predictive"))
-    elpd, pareto_k = leave_one_out(fit.chains("index", "log_likelihood"))
+    pointwise = pointwise_log_likelihood(fit)
+    elpd, pareto_k = leave_one_out(pointwise)
     table = pd.DataFrame(
         {
             "index": indices.name,
@@ -45,7 +46,7 @@ def index_fit(fit: Result) -> Findings:
     # Each index is scaled to a mean of 1, so that pooling them does not depend on their units.
     scale = table.groupby("index")["observed"].transform("mean").to_numpy()
     log_likelihood = fit.draws("index", "log_likelihood")
-    within_sample = logsumexp(log_likelihood, axis=0) - np.log(len(log_likelihood))
+    within_sample = logsumexp(pointwise, axis=(0, 1)) - np.log(len(log_likelihood))
     covered = (indices.value >= replicates["lower"]) & (indices.value <= replicates["upper"])
     found = {
         "nrmse": statistics.nrmse(indices.value / scale, predicted / scale),
@@ -58,16 +59,6 @@ def index_fit(fit: Result) -> Findings:
         "high_pareto_k": (pareto_k > PARETO_K_LIMIT).sum(),
     }
     return Findings(found, {"index_fit": table})
-
-
-def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
-    """PSIS-LOO log predictive density and Pareto k of each observation, from (chain, draw, observation)."""
-    by_observation = np.moveaxis(log_likelihood, -1, 0)
-    relative_ess = array_stats.ess(np.exp(by_observation - by_observation.max()), method="mean", relative=True)
-    r_eff = float(np.nanmean(relative_ess)) if np.isfinite(relative_ess).any() else 1.0
-    flat = by_observation.reshape(len(by_observation), -1)
-    elpd, pareto_k, _ = array_stats.loo(flat[:, None, :], r_eff=r_eff)
-    return elpd, pareto_k
 
 
 def catch_fit(fit: Result) -> Findings:

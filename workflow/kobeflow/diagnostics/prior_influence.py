@@ -26,9 +26,9 @@ def ratios(prior: ParameterPrior, draws: Array) -> dict[str, float]:
 
 
 def sensitivity(draws: Array, log_density: Array) -> float:
-    """How fast the distribution of `draws` moves as a density is raised to a power near 1."""
+    """How fast the distribution of `draws` moves as a density is raised to a power near 1. NaN for a constant."""
     if np.ptp(draws) == 0 or np.ptp(log_density) == 0:
-        return 0.0
+        return np.nan
     # This close to 1 the weights are nearly equal, and need no smoothing.
     weights = [np.exp((power - 1) * (log_density - log_density.max())) for power in _POWERS]
     lower, upper = (weight[None] / weight.sum() for weight in weights)

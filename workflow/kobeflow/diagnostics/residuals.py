@@ -30,7 +30,7 @@ def residual_checks(fit: Result, two_sided: bool) -> Findings:
                 "rmse": statistics.rmse(residual[own]),
                 "runs_p": statistics.runs_test(residual[own], two_sided),
                 "three_sigma": limit,
-                "outliers": np.sum(np.abs(residual[own]) > limit),
+                "outliers": np.sum(np.abs(residual[own]) > limit) if own.sum() > 1 else np.nan,
                 "predictive_p": statistics.tail_probability(
                     replicated[:, own].sum(axis=1), observed[:, own].sum(axis=1)
                 ),
@@ -38,13 +38,13 @@ def residual_checks(fit: Result, two_sided: bool) -> Findings:
         )
     by_index = pd.DataFrame(rows)
     years = np.arange(indices.year.min(), indices.year.max() + 1)
+    tested = by_index["observations"][by_index["outliers"].notna()].sum()
     found = {
         "rmse": statistics.rmse(residual),
-        "outlier_share": by_index["outliers"].sum() / len(indices),
+        "outlier_share": by_index["outliers"].sum() / tested if tested else np.nan,
         "predictive_p": statistics.tail_probability(replicated.sum(axis=1), observed.sum(axis=1)),
+        "min_runs_p": by_index["runs_p"].min(),
     }
-    if by_index["runs_p"].notna().any():
-        found["min_runs_p"] = by_index["runs_p"].min()
     # Far from any observation the smoother would only extrapolate.
     near = np.abs(years[:, None] - np.unique(indices.year)).min(axis=1) <= 2
     line = np.where(near, statistics.smooth(indices.year, residual, years), np.nan)

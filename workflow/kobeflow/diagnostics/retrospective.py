@@ -1,5 +1,6 @@
 """What the peels show: retrospective bias, and skill at predicting the index a year ahead."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
@@ -9,18 +10,25 @@ import pandas as pd
 from kobeflow.arrays import Array, interval
 from kobeflow.diagnostics import statistics
 from kobeflow.diagnostics.findings import Findings
+from kobeflow.diagnostics.production_curve import production_curve
 from kobeflow.result import Result
 
 PEEL_GROUPS = ("posterior", "observed_data", "constant_data")  # all that is read from a peel
 QUANTITIES = ("biomass", "depletion", "b_bmsy", "fishing_mortality", "f_fmsy", "harvest_rate", "u_umsy")
 
 
-def retrospective(fits: list[Result]) -> Findings:
+Lags = Mapping[str, int] | None
+
+
+def _last_years(fits: list[Result], lags: Lags) -> Array:
+    return fits[0].indices.known_in(lags).max() - np.arange(len(fits))
+
+
+def retrospective(fits: list[Result], lags: Lags = None) -> Findings:
     """`fits` is the full fit, then peels 1, 2 and so on."""
     if len(fits) == 1:
         return Findings()
-    years = fits[0].years
-    last_years = fits[0].indices.year.max() - np.arange(len(fits))
+    years, last_years = fits[0].years, _last_years(fits, lags)
     at, peels = last_years[1:] - years[0], np.arange(1, len(fits))
     found, paths = {}, []
     for quantity in QUANTITIES:
@@ -29,7 +37,8 @@ def retrospective(fits: list[Result]) -> Findings:
         ends = medians[peels, at]
         found[f"mohn_rho_{quantity}"] = statistics.mohn_rho(ends, full["median"][at])
         found[f"forecast_rho_{quantity}"] = statistics.mohn_rho(medians[peels, at + 1], full["median"][at + 1])
-        found[f"coverage_{quantity}"] = np.mean((ends >= full["lower"][at]) & (ends <= full["upper"][at]))
+        covered = ((ends >= full["lower"][at]) & (ends <= full["upper"][at]))[full["upper"][at] > 0]
+        found[f"coverage_{quantity}"] = covered.mean() if len(covered) else np.nan
         paths += [
             pd.DataFrame({"quantity": quantity, "peel": peel, "last_year": last, "year": years, "median": median})
             for peel, (last, median) in enumerate(zip(last_years, medians, strict=True))
@@ -39,9 +48,38 @@ def retrospective(fits: list[Result]) -> Findings:
     return Findings(found, {"retrospective": pd.concat(paths)})
 
 
+def peel_production(fits: list[Result], lags: Lags = None) -> Findings:
+    """Each fit's production curve, with the stock size that its median K gives each depletion."""
+    if len(fits) == 1:
+        return Findings()
+    curves = []
+    for peel, (last, fit) in enumerate(zip(_last_years(fits, lags), fits, strict=True)):
+        curve = production_curve(fit).tables["production_curve"]
+        place = {"peel": peel, "last_year": last, "biomass": curve["depletion"] * np.median(fit.draws("K"))}
+        curves.append(pd.DataFrame(place).join(curve))
+    return Findings(tables={"retrospective_production": pd.concat(curves)})
+
+
+def peel_priors(fits: list[Result], lags: Lags = None) -> Findings:
+    """What each peel did with the priors that could carry later information: the derived, and those on status."""
+    rows = []
+    for peel, fit in enumerate(fits[1:], 1):
+        last, own = _last_years(fits, lags)[peel], fit.priors
+        for prior in (prior for prior in fits[0].priors if prior.derived or prior.year):
+            same = prior in own
+            versions = [p for p in own if p.derived and (p.quantity, p.year) == (prior.quantity, prior.year)]
+            used = prior if same else versions[0] if versions and prior.derived else None
+            treatment = "kept" if same else "derived again" if used else "left out"
+            rows.append(
+                (peel, last, prior.quantity, prior.year, int(prior.derived), treatment, used and used.describe())
+            )
+    columns = ["peel", "last_year", "quantity", "year", "derived", "treatment", "distribution"]
+    return Findings(tables={"peel_priors": pd.DataFrame(rows, columns=columns)} if rows else {})
+
+
 @dataclass(frozen=True)
 class Forecast:
-    """One fit's index observations, as it knew them, and its prediction of each."""
+    """One fit's index observations, as it knew them and by the year they became known, and its prediction of each."""
 
     index: Array
     year: Array
@@ -49,9 +87,9 @@ class Forecast:
     predicted: Array
 
     @classmethod
-    def of(cls, fit: Result) -> Self:
-        indices = fit.indices
-        return cls(indices.name, indices.year, indices.value, np.median(fit.draws("index_predicted"), axis=0))
+    def of(cls, fit: Result, lags: Lags = None) -> Self:
+        indices, predicted = fit.indices, np.median(fit.draws("index_predicted"), axis=0)
+        return cls(indices.name, indices.known_in(lags), indices.value, predicted)
 
     def as_lists(self) -> dict[str, list[Any]]:
         return {name: values.tolist() for name, values in asdict(self).items()}
@@ -61,8 +99,8 @@ class Forecast:
         return cls(**{name: np.array(values) for name, values in lists.items()})
 
 
-def hindcast(fits: list[Result], scale: str) -> Findings:
-    return hindcast_skill(list(map(Forecast.of, fits)), scale) if len(fits) > 1 else Findings()
+def hindcast(fits: list[Result], scale: str, lags: Lags = None) -> Findings:
+    return hindcast_skill([Forecast.of(fit, lags) for fit in fits], scale) if len(fits) > 1 else Findings()
 
 
 def hindcast_skill(forecasts: list[Forecast], scale: str) -> Findings:
@@ -83,7 +121,7 @@ def hindcast_skill(forecasts: list[Forecast], scale: str) -> Findings:
     ahead = paths.query("year == last_year + 1").dropna()
     tables = {"hindcast": paths.drop(columns="mean")}
     if ahead.empty:
-        return Findings(tables=tables)
+        return Findings({"mase": np.nan}, tables)
 
     def skill(rows: pd.DataFrame) -> dict[str, float]:
         forecasts = rows["predicted"], rows["naive"]

@@ -27,9 +27,11 @@ def self_test(plan: FitPlan, problem: Problem, fit: Result, replicates: int) -> 
             continue
         for name in (*_SCALARS, *_SERIES):
             truth, draws = np.atleast_1d(fit.draws(name)[draw]), refit.draws(name).reshape(len(refit.draws("K")), -1)
-            error = np.divide(np.median(draws, axis=0) - truth, truth, out=0 * truth, where=truth > 0)
+            error = np.divide(np.median(draws, axis=0) - truth, truth, out=np.nan * truth, where=truth > 0)
             rank = np.mean(draws[:, -1] < truth[-1]) + np.mean(draws[:, -1] == truth[-1]) / 2
-            rows.append((name, error[-1], abs(error[-1]), abs(rank - 0.5) <= 0.25, abs(rank - 0.5) <= 0.475))
+            # In a year without catch F is known to be 0, and there is nothing to recover.
+            covered = [abs(rank - 0.5) <= half if truth[-1] > 0 else np.nan for half in (0.25, 0.475)]
+            rows.append((name, error[-1], abs(error[-1]), *covered))
             if name in _SERIES:
                 errors.append(pd.DataFrame({"replicate": number, "quantity": name, "year": fit.years, "error": error}))
     columns = {

@@ -11,16 +11,16 @@ def nrmse(observed: Array, predicted: Array) -> float:
     return float(np.sqrt(np.mean((predicted - observed) ** 2, axis=1)).mean() / observed.mean())
 
 
-def pit(observed: Array, median: Array, log_sd: Array) -> Array:
-    """The posterior predictive probability of a value below each lognormal observation."""
-    return ndtr(np.log(observed / median) / log_sd).mean(axis=0)
+def pit(observed: Array, median: Array, log_sd: Array, weights: Array | None = None) -> Array:
+    """The predictive probability of a value below each lognormal observation, over the weighted draws."""
+    return np.average(ndtr(np.log(observed / median) / log_sd), axis=0, weights=weights)
 
 
 def mohn_rho(peeled: Array, full: Array) -> float:
-    """The mean relative difference of the peels from the full fit."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        relative = np.where(peeled == full, 0.0, peeled / full - 1)  # F is 0 in both in a year without catch
-    return float(np.mean(relative))
+    """The mean relative difference of the peels from the full fit, over those for which there is one."""
+    peeled, full = np.broadcast_arrays(peeled, full)
+    defined = full != 0  # F is 0 in a year without catch
+    return float(np.mean(peeled[defined] / full[defined] - 1)) if defined.any() else np.nan
 
 
 def mase(model_error: Array, naive_error: Array, floor: float = 0.0) -> float:

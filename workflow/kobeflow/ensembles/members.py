@@ -9,7 +9,8 @@ import numpy as np
 
 from kobeflow.data.observations import StockData, read_observations
 from kobeflow.diagnostics import statistics
-from kobeflow.diagnostics.data_fit import leave_one_out
+from kobeflow.diagnostics.bounds import bounds, pressed
+from kobeflow.diagnostics.leave_one_out import leave_one_out, pointwise_log_likelihood
 from kobeflow.diagnostics.retrospective import Forecast
 from kobeflow.ensembles import stored
 from kobeflow.ensembles.design import Design, Member
@@ -19,6 +20,7 @@ from kobeflow.fingerprint import fingerprint
 from kobeflow.result import Result
 from kobeflow.sampling.checksum import fit_checksum
 from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.sampling.peels import lags_of
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
@@ -60,7 +62,7 @@ class MemberFitter:
                 return path
             model.check(model.select(data))
             result = fit(plan, data, self.derived)
-            record = result.record | {"key": key, "forecast": Forecast.of(result).as_lists()}
+            record = result.record | {"key": key, "forecast": Forecast.of(result, lags_of(model)).as_lists()}
             record |= {} if peel else _findings(result)
         except (OSError, MemoryError):
             raise  # the machine's fault, and no reason to exclude a member
@@ -79,12 +81,13 @@ def _findings(result: Result) -> dict[str, Any]:
         "years": result.years.tolist(),
         "medians": {name: np.median(result.draws(name), axis=0).tolist() for name in (*TRAJECTORIES, "K", "MSY")},
         "variances": {name: result.draws(name)[:, -1].var() for name in ("b_bmsy", "f_fmsy")},
+        "pressed": pressed(bounds(result)),
     }
     indices = result.indices
     if len(indices):
         log_likelihood = result.draws("index", "log_likelihood")
         parts = [statistics.dic(part)[0] for part in np.array_split(log_likelihood, _DIC_PARTS)]
-        elpd, pareto_k = leave_one_out(result.chains("index", "log_likelihood"))
+        elpd, pareto_k = leave_one_out(pointwise_log_likelihood(result))
         found |= {
             "observations": indices.signature(),
             "dic": statistics.dic(log_likelihood)[0],

@@ -51,6 +51,12 @@ def read_record(path: Path) -> dict[str, Any]:
     return record
 
 
+def reported_catch(path: Path) -> Array:
+    """By year, of a member that has draws."""
+    with np.load(path) as archive:
+        return archive["reported_catch"]
+
+
 def is_current(path: Path, key: str) -> bool:
     try:
         return read_record(path)["key"] == key

@@ -49,6 +49,8 @@ class GridRecords:
             medians = record.get("medians", {})
             row |= {key: np.ravel(medians.get(key, math.nan))[-1] for key in ("K", "MSY", "depletion", *STATUS)}
             row |= {f"{key}_variance": record.get("variances", {}).get(key, math.nan) for key in STATUS}
+            row |= {"at_bound": "; ".join(record.get("pressed", []))}
+            row |= {"last_catch": stored.reported_catch(file)[-1] if record["variables"] else math.nan}
             rows.append(row)
             if not record["misses"]:
                 self._elpd.append(np.array(record.get("elpd", [])))

@@ -78,6 +78,8 @@ class StatusPrior(Block):
     """The year."""
     prior: DerivablePrior
     """A lognormal, or `derived` for the depletion from the mean-weight model."""
+    keep_in_peels: bool = False
+    """Keep it in the peels that end before its year, as JABBA does. That hides retrospective bias."""
 
     @model_validator(mode="after")
     def _lognormal(self) -> Self:
@@ -93,7 +95,7 @@ class StatusPrior(Block):
 
 
 def known_by(last_year: int, priors: list[StatusPrior]) -> list[StatusPrior]:
-    return [status for status in priors if status.year <= last_year]
+    return [status for status in priors if status.year <= last_year or status.keep_in_peels]
 
 
 def check_status_years(priors: list[StatusPrior], years: Array, years_with_f: Array) -> None:

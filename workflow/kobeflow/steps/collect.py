@@ -12,6 +12,7 @@ from kobeflow.files import sha256, write_text
 from kobeflow.manifest import listed, write_manifest
 from kobeflow.report.render import describe_renderer
 from kobeflow.result import Result
+from kobeflow.sampling.peels import VERSION_MARK
 from kobeflow.study.schema import Study
 
 log = logging.getLogger(__name__)
@@ -25,6 +26,9 @@ def tables(parts: list[Path], destination: Path, manifest: Path) -> None:
     """Stack the tables of the same name from each part."""
     found = stacked({path.stem: read_table(path)} for part in parts for path in sorted(part.glob("*.csv")))
     found["notices"] = found["notices"].drop_duplicates()
+    if (derived := found.get("derived_priors")) is not None:
+        # The versions that peels used are in peel_priors.
+        found["derived_priors"] = derived[~derived["prior"].str.contains(VERSION_MARK)]
     write_tables(found, destination)
     write_manifest(manifest, [destination / f"{name}.csv" for name in found])
     for fit in found["convergence"].query("converged == 0").itertuples() if "convergence" in found else []:

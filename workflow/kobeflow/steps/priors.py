@@ -2,6 +2,8 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,21 +13,23 @@ from kobeflow.arrays import Array, interval
 from kobeflow.csv_tables import write_tables
 from kobeflow.data.catch import Catch
 from kobeflow.data.observations import read_observations
-from kobeflow.data.weights import read_weights
-from kobeflow.distributions import fit_half_normal, fit_lognormal
+from kobeflow.data.weights import Weights, read_weights
+from kobeflow.distributions import Distribution, fit_half_normal, fit_lognormal
 from kobeflow.files import replacing
 from kobeflow.priors import tables
 from kobeflow.priors.age_structure import asymptotic_length, productivity, spawning_ratio
 from kobeflow.priors.life_history import Draws, draw_life_histories, subset
 from kobeflow.priors.mean_weight import YearlyMeans, expected_weight, fit_mortality
-from kobeflow.priors.pushforward import Paths, push_forward, with_shape
+from kobeflow.priors.pushforward import Paths, filters, push_forward, with_shape
+from kobeflow.sampling.peels import version_name
 from kobeflow.seeds import generator
 from kobeflow.study.data import Observations, Table
-from kobeflow.study.prior_simulation import LifeHistories, MeanWeight, Pushforward
+from kobeflow.study.prior_simulation import LifeHistories, MeanWeight, Pushforward, SurvivalFilter
 
 log = logging.getLogger(__name__)
 _SHOWN = 80  # draws kept for a figure of individual paths
 _BLOCK = 2000
+_KEPT_FOR_PEELS = 1000  # places a prior's log median to about 3% of its log SD
 
 
 def life_histories(spec: LifeHistories, seed: int, draws_file: Path, folder: Path) -> None:
@@ -60,25 +64,37 @@ def pushforward(
     n, rng = len(draws["r"]), generator(seed, "pushforward")
     stages = {"unfiltered": np.ones(n, bool)}
     parts: dict[str, list[pd.DataFrame]] = {"prior_histograms": []}
-    derived = {}
+    for_peels = stages["unfiltered"]
     if spec:
         catch = read_observations(data, prepared).catch
         draws = with_shape(draws) | {"K": spec.K.distribution().draw(rng, n)}
-        stages = _run("observed_catch", draws, catch, spec, rng, parts)
+        stages, for_peels = _run("observed_catch", draws, catch, spec, rng, parts)
     kept = [*stages.values()][-1]
-    for name in ("r", "K") if spec else ("r",):
-        derived[name] = fit_lognormal(draws[name][kept])
+    names = ("r", "K") if spec else ("r",)
+    for name in names:
         parts["prior_histograms"].append(tables.histograms(name, draws[name], stages, fit_lognormal))
     own = draws | {"growth_k": draws["k"], "Linf": asymptotic_length(draws, reference_ages)}
-    derived |= {name: tables.biology_prior(name, own[name][kept]) for name in biology}
+
+    def priors_from(rows: Array) -> dict[str, Distribution]:
+        found = {name: fit_lognormal(draws[name][rows]) for name in names}
+        return found | {name: tables.biology_prior(name, own[name][rows]) for name in biology}
+
+    derived, versions = priors_from(kept), priors_from(for_peels)
     if spec and spec.sigma_f:
         sigma_f = spec.sigma_f.distribution().draw(rng, n)
-        f_stages = _run("random_f", draws | {"sigma_f": sigma_f}, catch, spec, rng, parts)
+        f_stages, for_peels = _run("random_f", draws | {"sigma_f": sigma_f}, catch, spec, rng, parts)
         derived["sigma_f"] = fit_half_normal(sigma_f[[*f_stages.values()][-1]])
+        versions["sigma_f"] = fit_half_normal(sigma_f[for_peels])
         parts["prior_histograms"].append(tables.histograms("sigma_f", sigma_f, f_stages, fit_half_normal))
+    derived |= {version_name(name): prior for name, prior in versions.items() if prior != derived[name]}
     written = {name: pd.concat(frames) for name, frames in parts.items()}
     write_tables(written | {"derived_priors": tables.derived_table(derived)}, folder)
     np.save(folder / "kept.npy", kept)
+
+
+def _without_hindsight(spec: Pushforward) -> Pushforward:
+    """A peel knows that the stock yielded every catch, but not the state or the trend in which it ended."""
+    return spec.model_copy(update={"trend": None, "survival": SurvivalFilter(max_r=spec.survival.max_r)})
 
 
 def _run(
@@ -88,12 +104,15 @@ def _run(
     spec: Pushforward,
     rng: np.random.Generator,
     parts: dict[str, list[pd.DataFrame]],
-) -> dict[str, Array]:
-    """One pushforward. Returns the draws left at each stage, and adds its tables to `parts`."""
+) -> tuple[dict[str, Array], Array]:
+    """One pushforward. Returns the draws left at each stage and those left for a peel, and adds to `parts`."""
     log.info("Pushforward of %s stocks under %s", f"{len(draws['r']):,}", analysis.replace("_", " "))
     blocks: list[dict[str, Array]] = []
     first: Paths | None = None
+    for_peels: Array = np.zeros(0, bool)
     for paths, block in push_forward(draws, catch, spec, rng):
+        own = subset(draws, slice(len(for_peels), len(for_peels) + len(paths.depletion)))
+        for_peels = np.append(for_peels, [*filters(own, paths, catch.years, _without_hindsight(spec)).values()][-1])
         first = first or paths
         blocks.append(block)
     stages = {stage: np.concatenate([block[stage] for block in blocks]) for stage in blocks[0]}
@@ -115,12 +134,53 @@ def _run(
             parts.setdefault("pushforward_catch", []).append(
                 pd.DataFrame({"stage": stage, "year": catch.years[:-1], **interval(first.catch[kept])})
             )
-    return stages
+    return stages, for_peels
 
 
 def _paths(draws: Array, years: Array, **values: Array) -> pd.DataFrame:
     columns = {name: np.ravel(series) for name, series in values.items()}
     return pd.DataFrame({"draw": np.repeat(draws, len(years)), "year": np.tile(years, len(draws)), **columns})
+
+
+def _growth(draws: Draws, reference_ages: tuple[float, float]) -> tuple[Array, Array, Array]:
+    """The asymptotic weight, the weight at first capture, and k."""
+    lengths = asymptotic_length(draws, reference_ages), draws["Lc"]
+    w_inf, w_c = (draws["weight_a"] * length ** draws["weight_b"] for length in lengths)
+    return w_inf, w_c, draws["k"]
+
+
+def _mortality(draws: Draws, means: YearlyMeans, spec: MeanWeight, reference_ages: tuple[float, float]) -> Array:
+    n, (w_inf, w_c, k) = len(draws["r"]), _growth(draws, reference_ages)
+    z = np.empty((n, 2))
+    for start in range(0, n, _BLOCK):
+        if start and start % (50 * _BLOCK) == 0:
+            log.info("Mean-weight model: %s of %s life histories fitted", f"{start:,}", f"{n:,}")
+        rows = slice(start, start + _BLOCK)
+        z[rows] = fit_mortality(
+            means, spec.change_year, w_inf[rows], w_c[rows], k[rows], (draws["M"][rows], spec.max_z)
+        )
+    return z
+
+
+def _earlier_depletions(
+    draws: Draws, weights: Weights, spec: MeanWeight, reference_ages: tuple[float, float]
+) -> dict[str, Distribution]:
+    """The prior from the weights up to each earlier year, where those are enough to give one."""
+    versions, years = {}, np.unique(weights.year)
+    for year, following in pairwise(years[years > spec.change_year]):
+        seen = weights.year <= year
+        known = replace(weights, year=weights.year[seen], weight=weights.weight[seen], count=weights.count[seen])
+        means, found = YearlyMeans.of(known), np.zeros(0)
+        for start in range(0, min(len(draws["r"]), 10 * _BLOCK), _BLOCK):
+            block = subset(draws, slice(start, start + _BLOCK))
+            z = _mortality(block, means, spec, reference_ages)
+            if (kept := z[:, 1] > z[:, 0]).any():
+                found = np.append(found, spawning_ratio(subset(block, kept), reference_ages, *z[kept].T))
+            if len(found) >= _KEPT_FOR_PEELS:
+                break
+        if len(found) >= tables.MIN_KEPT:
+            versions |= {version_name("depletion", last): fit_lognormal(found) for last in range(year, following)}
+    return versions
 
 
 def mean_weight(
@@ -133,28 +193,24 @@ def mean_weight(
 ) -> None:
     """Derive the prior for depletion from the fall in mean weight."""
     draws = dict(np.load(draws_file))
-    n, means = len(draws["r"]), YearlyMeans.of(read_weights(weights, prepared))
-    w_inf = draws["weight_a"] * asymptotic_length(draws, reference_ages) ** draws["weight_b"]
-    w_c = draws["weight_a"] * draws["Lc"] ** draws["weight_b"]
-    z = np.empty((n, 2))
-    for start in range(0, n, _BLOCK):
-        if start % (50 * _BLOCK) == 0:
-            log.info("Mean-weight model: %s of %s life histories fitted", f"{start:,}", f"{n:,}")
-        rows = slice(start, start + _BLOCK)
-        bounds = (draws["M"][rows], spec.max_z)
-        z[rows] = fit_mortality(means, spec.change_year, w_inf[rows], w_c[rows], draws["k"][rows], bounds)
+    measured = read_weights(weights, prepared)
+    n, means = len(draws["r"]), YearlyMeans.of(measured)
+    z = _mortality(draws, means, spec, reference_ages)
     # The ratio is below 1 exactly when mortality rose. With both rates on one bound, it is 1.
     fitted, kept = np.isfinite(z[:, 0]), z[:, 1] > z[:, 0]
     tables.require_enough(kept.sum(), n, "mean_weight", "Check that the weights are in kg, and that they fell.")
     depletion = spawning_ratio(subset(draws, kept), reference_ages, *z[kept].T)
 
     shown = np.flatnonzero(kept)[:_SHOWN]
-    growth = w_inf[shown, None], w_c[shown, None], draws["k"][shown, None]
-    predicted = expected_weight(*growth, z[shown, :1], z[shown, 1:], np.maximum(means.years - spec.change_year, 0))
+    w_inf, w_c, k = (values[:, None] for values in _growth(subset(draws, shown), reference_ages))
+    predicted = expected_weight(
+        w_inf, w_c, k, z[shown, :1], z[shown, 1:], np.maximum(means.years - spec.change_year, 0)
+    )
     se = np.where(np.isfinite(means.se[0]), means.se[0], np.nan)
+    derived = {"depletion": fit_lognormal(depletion)} | _earlier_depletions(draws, measured, spec, reference_ages)
     write_tables(
         {
-            "derived_priors": tables.derived_table({"depletion": fit_lognormal(depletion)}),
+            "derived_priors": tables.derived_table(derived),
             "prior_filters": tables.counts("mean_weight", {"fitted": fitted, "declined": kept}),
             "prior_histograms": tables.histograms(
                 "depletion", depletion, {"declined": np.ones(len(depletion), bool)}, fit_lognormal

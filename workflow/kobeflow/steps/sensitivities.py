@@ -7,6 +7,7 @@ import pandas as pd
 
 from kobeflow.csv_tables import labelled, stacked, write_tables
 from kobeflow.data.observations import StockData, read_observations
+from kobeflow.diagnostics.bounds import bounds
 from kobeflow.errors import InputError
 from kobeflow.families import Family, Model
 from kobeflow.files import file_name
@@ -65,8 +66,7 @@ def fit_variants(
         summary = fit_summary(result.record)
         parts.append({"convergence": pd.DataFrame([{"model": plan.name, **summary}])})
         labels = {"sensitivity": name, "of": of, "variant": label, "converged": summary["converged"]}
-        parts.append(
-            labelled({f"sensitivity_{kind}": table for kind, table in status_tables(result).items()}, **labels)
-        )
+        tables = status_tables(result) | bounds(result).tables
+        parts.append(labelled({f"sensitivity_{kind}": table for kind, table in tables.items()}, **labels))
     write_tables(stacked(parts), folder)
     write_manifest(manifest, files)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from kobeflow.csv_tables import write_tables
 from kobeflow.diagnostics.acceptance import acceptance_table
+from kobeflow.diagnostics.bounds import bounds, pressed
 from kobeflow.diagnostics.convergence import convergence
 from kobeflow.diagnostics.data_fit import catch_fit, index_fit, predictive_checks
 from kobeflow.diagnostics.details import details
@@ -15,8 +16,9 @@ from kobeflow.diagnostics.prior_influence import prior_influence
 from kobeflow.diagnostics.prior_posterior import matched_life_histories, prior_posterior
 from kobeflow.diagnostics.production_curve import production_curve
 from kobeflow.diagnostics.residuals import residual_checks
-from kobeflow.diagnostics.retrospective import PEEL_GROUPS, hindcast, retrospective
+from kobeflow.diagnostics.retrospective import PEEL_GROUPS, hindcast, peel_priors, peel_production, retrospective
 from kobeflow.result import Result
+from kobeflow.sampling.peels import lags_of
 from kobeflow.status import majuro_table, status_tables
 from kobeflow.study.prior_simulation import LifeHistory
 from kobeflow.study.settings import Diagnostics, Gate, ReferencePoints
@@ -36,9 +38,11 @@ def summarise(
     """`simulation` is empty, or the life histories and the pushforward's folder."""
     fits = [Result.open(fit_files[0]), *(Result.open(path, PEEL_GROUPS) for path in fit_files[1:])]
     full = fits[0]
+    lags, at_bounds = lags_of(full.model), bounds(full)
     findings = [
         convergence(fits),
         modes(full),
+        at_bounds,
         index_fit(full),
         residual_checks(full, two_sided=checks.runs_test == "two_sided"),
         catch_fit(full),
@@ -47,8 +51,10 @@ def summarise(
         prior_influence(full),
         production_curve(full),
         details(full),
-        retrospective(fits),
-        hindcast(fits, mase_scale),
+        retrospective(fits, lags),
+        peel_production(fits, lags),
+        peel_priors(fits, lags),
+        hindcast(fits, mase_scale, lags),
     ]
     if simulation and "r" in full.record["leading"]:
         draws, kept = dict(np.load(simulation[0])), np.load(simulation[1] / "kept.npy")
@@ -56,7 +62,8 @@ def summarise(
         findings.append(matched_life_histories(full, draws, kept, names))
     statistics = [row for found in findings for row in found.statistics.items()]
     tables = status_tables(full) | {"diagnostics": pd.DataFrame(statistics, columns=["statistic", "value"])}
-    tables["acceptance"] = acceptance_table(dict(statistics), gate)
+    tables["acceptance"] = acceptance_table(dict(statistics), gate, pressed(at_bounds))
+    tables["model_catch"] = pd.DataFrame({"year": full.years, "catch": full.values("observed_data", "catch")})
     tables["majuro"] = majuro_table(full, reference_points.limit_depletion)
     for found in findings:
         tables |= found.tables

@@ -51,7 +51,7 @@ class Auxiliary(Block):
     quantity: Literal["effort", "depletion", "b_bmsy", "f_fmsy"]
     """Effort is proportional to F, with an unknown constant."""
     lag: Annotated[int, Field(ge=0)] = 0
-    """The value given for a year describes the stock this many years earlier."""
+    """The value given for a year describes the stock this many years earlier. Peels go by the year given."""
     bias_log_sd: Positive = 0.1
     """For a status: log SD of the prior on a constant factor between the series and the stock."""
 

@@ -1,0 +1,89 @@
+"""Whether a soft bound or the limit of a prior, and not the data, holds a posterior where it is."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.arrays import Array
+from kobeflow.diagnostics.findings import Findings
+from kobeflow.diagnostics.prior_posterior import with_draws
+from kobeflow.families.base import ParameterPrior
+from kobeflow.result import Result
+
+# A soft bound's penalty lets few draws past unless the likelihood pushes them.
+MOST_BEYOND = 0.05
+# A flat posterior has 9.5% of its draws near an end, and a normal one that is cut at its mode has 17.5%.
+MOST_NEAR = 0.15
+_VARIANCE_KEYS = {"sigma_process": "process_variance", "sigma_obs_add": "obs_variance"}
+
+
+def share_near(gaps: Array) -> Array:
+    """The share of draws within a tenth of their 95% interval's width of a limit, given their distances inside it."""
+    lower, upper = np.quantile(gaps, [0.025, 0.975], axis=0)
+    return np.mean(gaps <= (upper - lower) / 10, axis=0)
+
+
+def _log_gaps(draws: Array, limit: float, side: str) -> Array:
+    return np.log(np.maximum(draws, np.finfo(float).tiny) / limit) * (1 if side == "lower" else -1)
+
+
+def _pressure(beyond: Array | float, near: Array | float) -> Array:
+    return np.maximum(beyond / MOST_BEYOND, near / MOST_NEAR)
+
+
+def _soft_bounds(fit: Result) -> Iterator[dict[str, Any]]:
+    for bound in fit.model.bounds():
+        names = [name for name in (*fit.scalars, *fit.along("year")) if name.split("[")[0] == bound.quantity]
+        for name, draws in ((name, fit.draws(name)) for name in names):
+            for side, limit in (("lower", bound.lower), ("upper", bound.upper)):
+                # A fixed value meets no penalty.
+                if not 0 < limit < math.inf or np.ptp(draws) == 0:
+                    continue
+                gaps = _log_gaps(draws.reshape(len(draws), -1), limit, side)
+                beyond, near = np.mean(gaps < 0, axis=0), share_near(gaps)
+                worst = np.argmax(_pressure(beyond, near))
+                yield {
+                    **{"quantity": name, "kind": "soft bound", "key": bound.key, "side": side, "limit": limit},
+                    "year": fit.years[worst] if draws.ndim > 1 else np.nan,
+                    **{"beyond": beyond[worst], "near": near[worst]},
+                }
+
+
+def _key(prior: ParameterPrior) -> str:
+    name, _, fleet = prior.quantity.removesuffix("]").partition("[")
+    return f"fleets.{fleet}.{name}" if fleet else f"priors.{_VARIANCE_KEYS[name] if prior.squared else name}"
+
+
+def _prior_limits(fit: Result) -> Iterator[dict[str, Any]]:
+    for name, prior, draws in with_draws(fit):
+        if prior.distribution.kind not in ("uniform", "beta"):
+            continue
+        below = prior.cdf(draws)
+        for side, limit, tail in zip(("lower", "upper"), prior.quantile([0, 1]), (below, 1 - below), strict=True):
+            # No prior can reach below zero, so there is nothing to widen there.
+            if limit > 0:
+                # On the prior's own scale too, for a prior can itself be piled at its limit.
+                near = min(float(share_near(_log_gaps(draws, limit, side))), float(share_near(tail)))
+                yield {
+                    **{"quantity": name, "kind": "prior limit", "key": _key(prior), "side": side, "limit": limit},
+                    **{"year": np.nan, "beyond": 0.0, "near": near},
+                }
+
+
+def bounds(fit: Result) -> Findings:
+    """A pressure above 1 fails. A series is judged in its worst year."""
+    table = pd.DataFrame([*_soft_bounds(fit), *_prior_limits(fit)])
+    if table.empty:
+        return Findings()
+    table["pressure"] = _pressure(table["beyond"].to_numpy(), table["near"].to_numpy())
+    table["pressed"] = (table["pressure"] > 1).astype(int)
+    return Findings({"bound_pressure": table["pressure"].max()}, {"bounds": table})
+
+
+def pressed(found: Findings) -> list[str]:
+    """Each bound that is pressed on, by its key, as in "soft_bounds.depletion (lower)"."""
+    rows = found.tables["bounds"].query("pressed == 1").itertuples() if "bounds" in found.tables else []
+    return list(dict.fromkeys(f"{row.key} ({row.side})" for row in rows))

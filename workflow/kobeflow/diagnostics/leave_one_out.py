@@ -1,0 +1,73 @@
+"""Each index observation as the rest of the data predict it, by Pareto-smoothed importance sampling."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from kobeflow.arrays import Array
+from kobeflow.diagnostics import statistics
+from kobeflow.families.age_structured.family import AgeStructured
+from kobeflow.result import Result
+
+
+def _relative_ess(by_observation: Array) -> float:
+    found = array_stats.ess(np.exp(by_observation - by_observation.max()), method="mean", relative=True)
+    return float(np.nanmean(found)) if np.isfinite(found).any() else 1.0
+
+
+def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
+    """PSIS-LOO log predictive density and Pareto k of each observation, from (chain, draw, observation)."""
+    by_observation = np.moveaxis(log_likelihood, -1, 0)
+    flat = by_observation.reshape(len(by_observation), -1)
+    elpd, pareto_k, _ = array_stats.loo(flat[:, None, :], r_eff=_relative_ess(by_observation))
+    return elpd, pareto_k
+
+
+def _carry(fit: Result) -> Array:
+    """How much of each observation's error passes to the next of the same index."""
+    model, indices = fit.model, fit.indices
+    if not (isinstance(model, AgeStructured) and model.errors.index):
+        return np.zeros(len(indices) - 1)
+    follows = indices.name[1:] == indices.name[:-1]
+    return follows * model.errors.index.rho ** np.where(follows, np.diff(indices.year), 1.0)
+
+
+@dataclass(frozen=True)
+class Conditionals:
+    """Each observation's lognormal distribution given a draw and all the others, as (chain, draw, observation)."""
+
+    observed: Array
+    median: Array
+    log_sd: Array
+
+    @classmethod
+    def of_chain(cls, observed: Array, median: Array, log_sd: Array, carry: Array) -> Self:
+        """From the distributions given the observation before. Under AR(1) errors the one after tells as much."""
+        innovation, precision = np.log(observed / median), log_sd**-2.0
+        pull, total = innovation * precision, precision.copy()
+        pull[..., :-1] -= carry * (innovation * precision)[..., 1:]
+        total[..., :-1] += carry**2 * precision[..., 1:]
+        return cls(observed, observed * np.exp(-pull / total), total**-0.5)
+
+    @classmethod
+    def of(cls, fit: Result) -> Self:
+        return cls.of_chain(fit.indices.value, fit.chains("index_median"), fit.chains("index_log_sd"), _carry(fit))
+
+    @property
+    def log_likelihood(self) -> Array:
+        z = np.log(self.observed / self.median) / self.log_sd
+        return -0.5 * z**2 - np.log(self.log_sd * self.observed * np.sqrt(2 * np.pi))
+
+    def pit(self) -> Array:
+        """The probability of a value below each observation, under the posterior that has not seen it."""
+        by_observation, n = np.moveaxis(self.log_likelihood, -1, 0), len(self.observed)
+        log_weights, _ = array_stats.psislw(by_observation.reshape(n, -1), r_eff=_relative_ess(by_observation))
+        weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True)).T
+        return statistics.pit(self.observed, self.median.reshape(-1, n), self.log_sd.reshape(-1, n), weights)
+
+
+def pointwise_log_likelihood(fit: Result) -> Array:
+    """Of each observation given all the others, which is what leaving it out removes."""
+    return Conditionals.of(fit).log_likelihood if _carry(fit).any() else fit.chains("index", "log_likelihood")
