@@ -40,4 +40,5 @@ projections:
 report:
   title: An ensemble for a simulated stock
   subtitle: A demonstration of kobeflow's grids
+  headline: {grid: structure, weighting: equal}   # without this, the summary leads with the base model
   prose: prose

@@ -97,6 +97,7 @@ projections:
 report:
   title: South Atlantic shortfin mako under a grid of 500 production models
   subtitle: The design of Coelho (2025), on the public data
+  headline: {grid: large, weighting: equal}
   prose: prose
   reproduces:
     source: coelho2025

@@ -27,8 +27,9 @@ def test_pit_mixes_the_draws():
     assert found == pytest.approx((0.5 + 0.841345) / 2)
 
 
-def test_mohn_rho():
-    assert statistics.mohn_rho(np.array([1.2, 0.45, 0]), np.array([1.0, 0.5, 0])) == pytest.approx(0.1 / 3)
+def test_mohn_rho_is_not_diluted_by_years_without_catch():
+    assert statistics.mohn_rho(np.array([1.2, 0.45, 0]), np.array([1.0, 0.5, 0])) == pytest.approx((0.2 - 0.1) / 2)
+    assert np.isnan(statistics.mohn_rho(np.zeros(3), np.zeros(3)))
 
 
 def test_mase_is_a_ratio_of_means_and_not_a_mean_of_ratios():
@@ -157,6 +158,12 @@ def test_the_acceptance_table_fails_what_it_should():
     table = acceptance_table(found, Gate())
     assert dict(zip(table["statistic"], table["passed"], strict=True)) == dict(zip(found, [0, 1, 0, 1, 0], strict=True))
     assert table["threshold"].tolist() == ["< 1.01", "none", "−0.15 to 0.2", "−0.15 to 0.2", "< 1"]
+
+
+def test_an_undefined_statistic_is_not_applicable_unless_it_shows_a_stuck_chain():
+    table = acceptance_table({"max_rhat": np.nan, "rmse": 0.1, "mohn_rho_f_fmsy": np.nan}, Gate())
+    assert table["result"].tolist() == ["fail", "pass", "not applicable"]
+    assert np.isnan(sensitivity(np.zeros(100), np.arange(100.0)))
 
 
 def test_contours_enclose_their_share_of_new_draws():

@@ -19,6 +19,7 @@ rule figures:
             stock=study.stock,
             models=list(study.models),
             base_model=study.base_model,
+            headline=study.report.headline,
             destination=out("figures"),
         )(wildcards),
     script:

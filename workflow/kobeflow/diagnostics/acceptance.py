@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from kobeflow.diagnostics.data_fit import PARETO_K_LIMIT
-from kobeflow.diagnostics.prior_influence import SENSITIVE
+from kobeflow.diagnostics.statistics import PARETO_K_LIMIT, SENSITIVE
 from kobeflow.study.settings import Gate
 from kobeflow.wording import listing
 
 OF_CONVERGENCE = ("max_rhat", "min_ess_bulk", "divergences", "saturated", "min_ebfmi", "max_weight_se")
+RHO_LIMITS = (-0.15, 0.2)
 _LONGER = "Raise sampler.samples, and look at the trace plots."
 _RHO = "Find the index whose last years pull the fit, by leaving each out."
 
@@ -78,8 +78,8 @@ def checks(gate: Gate) -> list[Check]:
             "Justify the priors, and vary them as a sensitivity.",
             upper=SENSITIVE,
         ),
-        *(Check(f"mohn_rho_{name}", f"Mohn's ρ, {words}", _RHO, -0.15, 0.2) for name, words in rhos.items()),
-        Check("forecast_rho_biomass", "Forecast ρ, stock size", _RHO, -0.15, 0.2),
+        *(Check(f"mohn_rho_{name}", f"Mohn's ρ, {words}", _RHO, *RHO_LIMITS) for name, words in rhos.items()),
+        Check("forecast_rho_biomass", "Forecast ρ, stock size", _RHO, *RHO_LIMITS),
         Check("mase", "Hindcast MASE", "Try fewer indices, or another process error.", upper=1, strict=True),
     ]
 

@@ -17,6 +17,8 @@ from kobeflow.result import Result
 MOST_BEYOND = 0.05
 # A flat posterior has 9.5% of its draws near an end, and a normal one that is cut at its mode has 17.5%.
 MOST_NEAR = 0.15
+# The usual priors on the first year's depletion reach past its upper bound, whatever the data say.
+_ALLOWANCE = {("depletion", "upper"): 2}
 _VARIANCE_KEYS = {"sigma_process": "process_variance", "sigma_obs_add": "obs_variance"}
 
 
@@ -78,7 +80,8 @@ def bounds(fit: Result) -> Findings:
     table = pd.DataFrame([*_soft_bounds(fit), *_prior_limits(fit)])
     if table.empty:
         return Findings()
-    table["pressure"] = _pressure(table["beyond"].to_numpy(), table["near"].to_numpy())
+    allowance = [_ALLOWANCE.get(bound, 1) for bound in zip(table["quantity"], table["side"], strict=True)]
+    table["pressure"] = _pressure(table["beyond"].to_numpy(), table["near"].to_numpy()) / np.array(allowance)
     table["pressed"] = (table["pressure"] > 1).astype(int)
     return Findings({"bound_pressure": table["pressure"].max()}, {"bounds": table})
 

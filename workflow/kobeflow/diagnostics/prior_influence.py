@@ -7,10 +7,10 @@ from arviz_stats.base import array_stats
 from kobeflow.arrays import Array
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.prior_posterior import with_draws
+from kobeflow.diagnostics.statistics import SENSITIVE as SENSITIVE
 from kobeflow.families.base import ParameterPrior
 from kobeflow.result import Result
 
-SENSITIVE = 0.05
 _POWERS = (1 / 1.01, 1.01)
 _STATUS = ("b_bmsy", "f_fmsy")
 

@@ -5,6 +5,9 @@ from scipy.special import ndtr
 
 from kobeflow.arrays import Array
 
+PARETO_K_LIMIT = 0.7
+SENSITIVE = 0.05
+
 
 def nrmse(observed: Array, predicted: Array) -> float:
     """Root mean squared error over the mean observation, averaged over the draws (first axis)."""

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from kobeflow.figures.canvas import GREY, MARKERS, Canvas, Drawn, legend, panels, plain, readable, year_axis
 from kobeflow.figures.canvas import sequence_colours as colours
+from kobeflow.wording import listing
 
 _MOST_FLEETS = 8
 
@@ -17,11 +18,23 @@ def catch(canvas: Canvas) -> Drawn:
     for axes, (in_numbers, rows) in zip(all_axes, parts, strict=True):
         _bars(axes, rows)
         axes.set_ylabel("Catch (fish)" if in_numbers else canvas.label("catch"))
+        if "in_numbers" not in table:
+            _own_catches(canvas, axes, rows.groupby("year")["catch"].sum())
         if len(parts) > 1:
             axes.legend()
     if len(parts) == 1:
         legend(figure, all_axes)
     yield "catch", figure
+
+
+def _own_catches(canvas: Canvas, axes: Axes, study: pd.Series) -> None:
+    """A line for each catch series that models use in place of the study's."""
+    users: dict[tuple[tuple[int, float], ...], list[str]] = {}
+    for model, rows in canvas.by_model("model_catch"):
+        if len(rows) != len(study) or not np.allclose(rows["catch"], study):
+            users.setdefault(tuple(zip(rows["year"], rows["catch"], strict=True)), []).append(model)
+    for series, models in users.items():
+        axes.plot(*np.transpose(series), label=plain(listing(models)), **canvas.line(models[0]))
 
 
 def _bars(axes: Axes, table: pd.DataFrame) -> None:

@@ -1,5 +1,7 @@
 """How the models fit the data."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -109,9 +111,14 @@ def predictive_checks(canvas: Canvas) -> Drawn:
     kinds = canvas.tables["predictive_quantiles"]["data"].unique()
     figure, all_axes = panels(len(kinds), 2, 2.2)
     for axes, kind in zip(all_axes, kinds, strict=True):
-        for model, rows in canvas.by_model("predictive_quantiles", data=kind):
+        models = canvas.by_model("predictive_quantiles", data=kind)
+        same_data = len({tuple(rows["observed"]) for _, rows in models}) == 1
+        for model, rows in models:
             ribbon(axes, rows, "probability", alpha=0.12, label=canvas.name(model), **canvas.line(model))
-            axes.plot(rows["probability"], rows["observed"], "o", color=INK, ms=1.8, zorder=3, label="Observed")
+            points: dict[str, Any] = (
+                {"color": INK, "label": "Observed"} if same_data else {"color": canvas.colour(model)}
+            )
+            axes.plot(rows["probability"], rows["observed"], "o", ms=1.8, zorder=3, **points)
         axes.set(xlabel="Quantile", ylabel="Index over its mean" if kind == "index" else canvas.label("catch"))
         readable(axes.yaxis)
     legend(figure, all_axes)

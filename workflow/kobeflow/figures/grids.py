@@ -1,7 +1,7 @@
 """A grid's inputs and members, what drives its answer, and its pooled ensembles."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from kobeflow.figures.canvas import GREY, INK, PALE, Canvas, Drawn, legend, pane
 from kobeflow.figures.status import finish_series
 from kobeflow.files import figure_name
 from kobeflow.labels import WEIGHTINGS
+from kobeflow.study.report import Headline
 from kobeflow.wording import percent
 
 _EXCLUDED = "#D55E00"
@@ -40,6 +41,12 @@ def _grids(canvas: Canvas) -> Iterator[tuple[str, str, _Ensembles]]:
         }
         weightings = summary["weighting"].tolist()
         yield grid, figure_name(grid), _Ensembles(Tables.of(tables), canvas.stock, weightings, weightings[0])
+
+
+def headline_canvas(canvas: Canvas, headline: Headline) -> Canvas:
+    """The ensemble that a study leads with, in the place of its base model."""
+    pooled = next(pooled for grid, _, pooled in _grids(canvas) if grid == headline.grid)
+    return replace(pooled, base_model=headline.weighting or pooled.base_model)
 
 
 def _settings(canvas: Canvas, grid: str) -> dict[str, pd.DataFrame]:

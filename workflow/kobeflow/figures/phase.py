@@ -1,6 +1,7 @@
 """The Kobe and Majuro plots."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -8,7 +9,7 @@ from scipy.ndimage import gaussian_filter
 
 from kobeflow.arrays import Array
 from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, panels
-from kobeflow.wording import percent
+from kobeflow.wording import probability
 
 # The conventional colours, paled and spread in lightness. Each zone is also named on the plot.
 ZONES = {"green": "#bfe3c8", "orange": "#fbc98e", "yellow": "#fdf6bd", "red": "#ec9b9b", "neither": "#f4f4f4"}
@@ -54,13 +55,13 @@ def _status(canvas: Canvas, axes: Axes, model: str, x: str) -> list[float]:
     return [1.08 * max(median.max(), min(np.quantile(last, 0.98), 4)) for median, last in zip(path, draws, strict=True)]
 
 
-def _zone(axes: Axes, name: str, share: float, box: tuple[float, float, float, float]) -> None:
+def _zone(axes: Axes, name: str, row: pd.Series, box: tuple[float, float, float, float]) -> None:
     """`box` is left, right, bottom, top. The label goes in the corner that the zone shares with the axes."""
     left, right, bottom, top = box
     axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color=ZONES[name], lw=0, zorder=0))
     is_right, is_top = left > 0, top > 1
     axes.annotate(
-        f"{name.capitalize()} {percent(share)}",
+        f"{name.capitalize()} {probability(row[name], row.get(f'{name}_mc_error', np.nan))}",
         (0.98 if is_right else 0.02, 0.98 if is_top else 0.02),
         xycoords="axes fraction",
         ha="right" if is_right else "left",
@@ -89,7 +90,7 @@ def kobe_panels(canvas: Canvas, by_model: dict[str, Axes]) -> None:
     for model, axes in by_model.items():
         status = canvas.tables.rows("status", model=model).iloc[-1]
         for name, box in boxes.items():
-            _zone(axes, name, status[name], box)
+            _zone(axes, name, status, box)
         axes.axhline(1, color=INK, lw=0.5)
         axes.axvline(1, color=INK, lw=0.5)
 
@@ -108,6 +109,6 @@ def majuro(canvas: Canvas) -> Drawn:
         limit = zones["limit"]
         boxes = {"red": (0, limit, 0, top), "orange": (limit, right, 1, top), "neither": (limit, right, 0, 1)}
         for name, box in boxes.items():
-            _zone(axes, name, zones[name], box)
+            _zone(axes, name, zones, box)
         axes.plot([limit, limit, np.nan, limit, right], [0, top, np.nan, 1, 1], color=INK, lw=0.5)
     yield "majuro", figure

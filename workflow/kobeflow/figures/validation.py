@@ -1,5 +1,11 @@
 """Peels, hindcasts, and what the data did to the priors."""
 
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from kobeflow.figures.canvas import (
@@ -10,6 +16,7 @@ from kobeflow.figures.canvas import (
     Drawn,
     legend,
     panels,
+    plain,
     readable,
     ribbon,
     sequence_colours,
@@ -18,39 +25,68 @@ from kobeflow.figures.canvas import (
 from kobeflow.figures.fit import by_index
 from kobeflow.labels import LIFE_HISTORY
 
-_RETROSPECTIVE = ("depletion", "b_bmsy", "harvest_rate", "u_umsy")
+_RETROSPECTIVE = {
+    "retrospective": ("biomass", "b_bmsy", "f_fmsy", "production"),
+    "retrospective-depletion": ("depletion", "harvest_rate", "u_umsy"),
+}
 _MOST_PRIORS = 15
 _HINDCAST_YEARS = 15
 
 
+def _peel_lines(canvas: Canvas, model: str, table: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame, dict[str, Any]]]:
+    """Each peel's last year, its rows, and the style of its line."""
+    missed = set(canvas.tables.rows("convergence", model=model, converged=0)["peel"])
+    peels = table[table["peel"] > 0].groupby("last_year")
+    for (last, rows), colour in zip(peels, sequence_colours(len(peels)), strict=True):
+        style = ":" if rows["peel"].iloc[0] in missed else "-"
+        yield last, rows, {"color": colour, "ls": style, "label": str(last)}
+
+
+def _peeled_series(canvas: Canvas, axes: Axes, model: str, quantity: str) -> None:
+    ribbon(
+        axes,
+        canvas.tables.rows("trajectories", model=model, quantity=quantity),
+        color=INK,
+        alpha=0.12,
+        label="All years",
+    )
+    table = canvas.tables.rows("retrospective", model=model, quantity=quantity)
+    for last, rows, line in _peel_lines(canvas, model, table):
+        rows = rows[rows["year"] <= last]
+        axes.plot(rows["year"], rows["median"], lw=0.7, marker="o", ms=2.5, markevery=[-1], **line)
+    axes.set_ylabel(canvas.label(quantity))
+
+
+def _peeled_production(canvas: Canvas, axes: Axes, model: str) -> None:
+    table = canvas.tables.rows("retrospective_production", model=model)
+    ribbon(axes, table[table["peel"] == 0], "biomass", color=INK, alpha=0.12)
+    for _, rows, line in _peel_lines(canvas, model, table):
+        axes.plot(
+            rows["biomass"], rows["median"], lw=0.7, marker="o", ms=2.5, markevery=[rows["median"].argmax()], **line
+        )
+    axes.set(xlabel=canvas.label("biomass"), ylabel=f"Production ({plain(canvas.stock.unit)})", xlim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+    readable(axes.xaxis)
+
+
 def retrospective(canvas: Canvas) -> Drawn:
-    if not (models := canvas.by_model("retrospective")):
+    if not (models := [model for model, _ in canvas.by_model("retrospective")]):
         return
-    figure, all_axes = panels(len(models) * len(_RETROSPECTIVE), 4 if len(models) > 1 else 2, 1.4)
-    panel = iter(all_axes)
-    for model, table in models:
-        for quantity in _RETROSPECTIVE:
-            axes, full = next(panel), canvas.tables.rows("trajectories", model=model, quantity=quantity)
-            ribbon(axes, full, color=INK, alpha=0.12, label="All years")
-            peels = table[(table["quantity"] == quantity) & (table["peel"] > 0)].groupby("last_year")
-            for (last, rows), colour in zip(peels, sequence_colours(len(peels)), strict=True):
-                rows = rows[rows["year"] <= last]
-                axes.plot(
-                    rows["year"],
-                    rows["median"],
-                    color=colour,
-                    lw=0.7,
-                    marker="o",
-                    ms=2.5,
-                    markevery=[-1],
-                    label=str(last),
-                )
-            axes.set(ylabel=canvas.label(quantity), ylim=(0, None))
-            if quantity == _RETROSPECTIVE[0]:
+    for name, quantities in _RETROSPECTIVE.items():
+        columns = 2 if len(models) == 1 and len(quantities) == 4 else len(quantities)
+        figure, all_axes = panels(len(models) * len(quantities), columns, 1.4 if len(models) > 1 else 1.8)
+        for axes, (model, quantity) in zip(all_axes, product(models, quantities), strict=True):
+            if quantity == "production":
+                _peeled_production(canvas, axes, model)
+            else:
+                _peeled_series(canvas, axes, model, quantity)
+                year_axis(axes, 3 if columns > 2 else 5)
+            axes.set_ylim(0, None)
+            readable(axes.yaxis)
+            if quantity == quantities[0]:
                 axes.set_title(canvas.title(model), loc="left")
-            year_axis(axes, 3 if len(models) > 1 else 5)
-    legend(figure, all_axes, "Last year of index data")
-    yield "retrospective", figure
+        legend(figure, all_axes, "Last year of index data")
+        yield name, figure
 
 
 def hindcast(canvas: Canvas) -> Drawn:
@@ -59,9 +95,9 @@ def hindcast(canvas: Canvas) -> Drawn:
         if not parts:
             continue
         figure, all_axes = panels(len(parts), 2, 1.7)
-        for axes, (_, title, table) in zip(all_axes, parts, strict=True):
+        for axes, (model, title, table) in zip(all_axes, parts, strict=True):
             table = table[table["year"] > table["last_year"].min() - _HINDCAST_YEARS]
-            observed, peels = table.drop_duplicates("year").sort_values("year"), table.groupby("last_year")
+            observed = table.drop_duplicates("year").sort_values("year")
             axes.plot(
                 observed["year"],
                 observed["observed"],
@@ -72,10 +108,10 @@ def hindcast(canvas: Canvas) -> Drawn:
                 lw=0.5,
                 label="Observed",
             )
-            for (last, rows), colour in zip(peels, sequence_colours(len(peels)), strict=True):
+            for last, rows, line in _peel_lines(canvas, model, table):
                 ahead = rows[rows["year"] > last]
-                axes.plot(rows["year"], rows["predicted"], color=colour, lw=0.9, label=str(last))
-                axes.plot(ahead["year"], ahead["predicted"], "o", color=colour, ms=4)
+                axes.plot(rows["year"], rows["predicted"], lw=0.9, **line)
+                axes.plot(ahead["year"], ahead["predicted"], "o", color=line["color"], ms=4)
             axes.set(title=title, ylabel="Index (relative units)")
             readable(axes.yaxis)
             year_axis(axes)

@@ -70,6 +70,7 @@ def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[st
         "variants_of": facts.variants_of,
         "model": facts.model,
         "reference": markdown.reference,
+        "apply": lambda value, macro: Markup(macro(value)),
         "has": lambda fit, quantity: fit.has(quantity),
     }
     environment.tests["starts_with"] = str.startswith

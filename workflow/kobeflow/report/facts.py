@@ -7,9 +7,9 @@ from typing import Any
 from kobeflow.csv_tables import Tables
 from kobeflow.errors import suggest
 from kobeflow.labels import label
-from kobeflow.report.formats import number
+from kobeflow.report.formats import chance_span, number
 from kobeflow.report.markdown import Markup, join, text
-from kobeflow.report.model_facts import DECIMALS, IN_YEAR, EnsembleFacts, FitFacts, ModelFacts
+from kobeflow.report.model_facts import IN_YEAR, EnsembleFacts, FitFacts, ModelFacts, decimals_for
 from kobeflow.study.schema import Study
 from kobeflow.wording import listing, percent
 
@@ -23,9 +23,14 @@ class Facts:
             self.base = self.by_name[study.base_model]
             self.catch = tables["catch"].groupby("year")["catch"].sum()
             if counting := [model for model in self.models if model.options.catch_in_numbers()]:
-                self.catch = counting[0].table("catch_fit").set_index("year")["observed"]  # all as weight
+                self.catch = min(counting, key=lambda model: model.has_own_catch).catch  # all as weight
             self.first_year, self.last_year = int(self.catch.index[0]), int(self.catch.index[-1])
+            self.headline: FitFacts = self.base
+            if named := study.report.headline:
+                weighting = named.weighting or study.grids[named.grid].weights[0]
+                self.headline = EnsembleFacts(named.grid, weighting, tables)
         self.index_names = list(dict.fromkeys(row["index"] for row in self.rows("index")))
+        self.fitted_indices = list(dict.fromkeys(row["index"] for row in self.rows("residual_checks")))
 
     @property
     def estimated_quantities(self) -> list[str]:
@@ -107,7 +112,8 @@ class Facts:
 
     def span_over(self, fits: list[FitFacts], quantity: str) -> str:
         estimates = sorted((fit.estimate(quantity) for fit in fits), key=lambda estimate: estimate.median)
-        return " to ".join(dict.fromkeys([estimates[0].value, estimates[-1].value]))
+        dagger = "" if all(fit.converged for fit in fits) else "†"
+        return " to ".join(dict.fromkeys([estimates[0].value, estimates[-1].value])) + dagger
 
     def projection_years(self, most: int) -> list[int]:
         """Evenly spaced years in which the scenarios are in force, ending with the last."""
@@ -127,17 +133,26 @@ class Facts:
     def median_span(self, quantity: str, year: int | None = None) -> str:
         return self.span(
             lambda model: model.estimate(quantity, year).median if year or model.has(quantity) else math.nan,
-            lambda value: number(value, DECIMALS.get(quantity)),
-        )
+            lambda value: number(value, decimals_for(quantity, value)),
+        ) + self.mark("converged")
+
+    def mark(self, statistic: str) -> str:
+        """A dagger if the statistic rests, in any model, on a fit that did not converge."""
+        return max(model.mark(statistic) for model in self.models)
+
+    def _statistic_span(self, name: str, show: Callable[[float], str]) -> str:
+        if not (defined := [model for model in self.models if not math.isnan(model.statistic(name))]):
+            return "not applicable"
+        return self.span(lambda model: model.statistic(name), show) + max(model.mark(name) for model in defined)
 
     def statistic_span(self, name: str, decimals: int) -> str:
-        return self.span(lambda model: model.statistic(name), lambda value: number(value, decimals))
+        return self._statistic_span(name, lambda value: number(value, decimals))
 
     def share_span(self, name: str) -> str:
-        return self.span(lambda model: model.statistic(name), percent)
+        return self._statistic_span(name, percent)
 
     def status_span(self, name: str) -> str:
-        return self.span(lambda model: model.status[name], percent)
+        return chance_span((model.status for model in self.models), name) + self.mark("converged")
 
     def where(self, statistic: str, lower: float = -math.inf, upper: float = math.inf) -> list[ModelFacts]:
         """The models whose statistic is at least `lower` and below `upper`."""

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from kobeflow.csv_tables import Tables
+from kobeflow.diagnostics.acceptance import OF_CONVERGENCE, RHO_LIMITS
 from kobeflow.errors import suggest
 from kobeflow.labels import WEIGHTINGS
 from kobeflow.report.formats import Estimate, number
@@ -25,6 +26,15 @@ DECIMALS = {
     "first_depletion": 2,
 }
 IN_YEAR = re.compile(r"(depletion|b_bmsy|f_fmsy)\[(\d+)\]")
+_OF_PEELS = ("mohn_rho", "forecast_rho", "coverage_", "mase")
+_OF_SAMPLING = (*OF_CONVERGENCE, "unconverged_peels", "geweke_p", "heidelberger_welch_p")
+
+
+def decimals_for(quantity: str, value: float) -> int | None:
+    """A ratio near zero takes more decimals, to keep two figures."""
+    if quantity not in DECIMALS or not 0 < value < 0.1:
+        return DECIMALS.get(quantity)
+    return min(1 - math.floor(math.log10(value)), 5)
 
 
 class FitFacts:
@@ -80,13 +90,19 @@ class FitFacts:
             known = self.table("estimates")["quantity"]
             when = f" in {year}" if year else ""
             raise LookupError(f"model '{self.name}' has no '{quantity}'{when}. {suggest(quantity, known)}")
-        return Estimate(rows[0]["median"], rows[0]["lower"], rows[0]["upper"], DECIMALS.get(quantity))
+        return Estimate(
+            rows[0]["median"], rows[0]["lower"], rows[0]["upper"], decimals_for(quantity, rows[0]["median"])
+        )
 
 
 class EnsembleFacts(FitFacts):
     def __init__(self, grid: str, weighting: str, tables: Tables) -> None:
         super().__init__(WEIGHTINGS[weighting], tables, {"grid": grid, "weighting": weighting}, True, "ensemble_")
-        self.weighting = weighting
+        self.grid, self.weighting = grid, weighting
+        weights = tables.rows("grid_weights", grid=grid, weighting=weighting).query("weight > 0")
+        pooled = weights.merge(tables.rows("grid_members", grid=grid), on="member")
+        self.last_catches = sorted(pooled["last_catch"])
+        self.last_catch = float(pooled["last_catch"] @ pooled["weight"])
 
     def mean(self, quantity: str) -> str:
         return number(self.rows("estimates", quantity=quantity)[0]["mean"], DECIMALS.get(quantity))
@@ -97,9 +113,31 @@ class ModelFacts(FitFacts):
         self.statistics = dict(tables.rows("diagnostics", model=name)[["statistic", "value"]].to_numpy())
         super().__init__(name, tables, {"model": name}, bool(self.statistics["converged"]))
         self.options, self.fits_series = study.models[name], "rmse" in self.statistics
+        self.catch = self.table("model_catch").set_index("year")["catch"]
+        self.first_year, self.last_catch = int(self.catch.index[0]), float(self.catch.iloc[-1])
+        self.last_catches = [self.last_catch]
+        self.has_own_catch = bool(self.options.data and self.options.data.catch)
+        self.index_names = [row["index"] for row in self.rows("residual_checks")]
 
     def statistic(self, name: str) -> float:
         return self.statistics.get(name, math.nan)
+
+    def mark(self, statistic: str) -> str:
+        """A dagger if the statistic rests on a fit or a peel that did not converge."""
+        if statistic in _OF_SAMPLING:
+            return ""
+        peels_missed = statistic.startswith(_OF_PEELS) and self.statistic("unconverged_peels") > 0
+        return "†" if peels_missed or not self.converged else ""
+
+    def checks(self, result: str) -> list[dict[str, Any]]:
+        """The acceptance checks whose result is "pass", "fail" or "not applicable"."""
+        return self.rows("acceptance", result=result)
+
+    def retrospective_bias(self, side: str) -> list[str]:
+        """The quantities whose Mohn's rho is "within" or "outside" the usual limits. An undefined one is neither."""
+        quantities = ("biomass", "depletion", "b_bmsy", "fishing_mortality", "f_fmsy")
+        rhos = {name: rho for name in quantities if not math.isnan(rho := self.statistic(f"mohn_rho_{name}"))}
+        return [name for name, rho in rhos.items() if (RHO_LIMITS[0] <= rho <= RHO_LIMITS[1]) == (side == "within")]
 
     def years_where(self, quantity: str, side: str) -> list[int]:
         """The years in which the median of a ratio is "below" or "above" 1."""

@@ -26,7 +26,7 @@ from kobeflow.figures import (
 )
 from kobeflow.figures.canvas import STYLE, Canvas, Drawn, save
 from kobeflow.manifest import listed, write_manifest
-from kobeflow.study.report import Stock
+from kobeflow.study.report import Headline, Stock
 
 log = logging.getLogger(__name__)
 
@@ -89,11 +89,13 @@ def draw(
     base_model: str,
     destination: Path,
     manifest: Path,
+    headline: Headline | None = None,
 ) -> None:
     canvas, files = Canvas(Tables(listed(tables)), stock, models, base_model), []
     with mpl.rc_context(STYLE):
         for figures in GROUPS[group]:
-            for name, figure in figures(canvas):
+            shown = grids.headline_canvas(canvas, headline) if headline and figures is advice.for_managers else canvas
+            for name, figure in figures(shown):
                 files += save(figure, destination / name)
                 log.info("Drew %s", name)
     write_manifest(manifest, files)

@@ -166,7 +166,8 @@ def _earlier_depletions(
     draws: Draws, weights: Weights, spec: MeanWeight, reference_ages: tuple[float, float]
 ) -> dict[str, Distribution]:
     """The prior from the weights up to each earlier year, where those are enough to give one."""
-    versions, years = {}, np.unique(weights.year)
+    versions: dict[str, Distribution] = {}
+    years = np.unique(weights.year)
     for year, following in pairwise(years[years > spec.change_year]):
         seen = weights.year <= year
         known = replace(weights, year=weights.year[seen], weight=weights.weight[seen], count=weights.count[seen])
