@@ -13,7 +13,7 @@ YEARS = np.arange(2000, 2025)
 
 
 def test_pairs_are_matched_by_year_and_not_by_row_or_units():
-    logs = np.random.default_rng(1).normal(size=(2, 25)) + [-0.1 * np.arange(25)]
+    logs = np.random.default_rng(1).normal(size=(2, 25)) - 0.1 * np.arange(25)
     rows = [("A", year, np.exp(x), 0.1) for year, x in zip(YEARS[:20], logs[0, :20], strict=True)]
     rows += [("B", year, 1e4 * np.exp(x), 0.1) for year, x in zip(YEARS[6::2], logs[1, 6::2], strict=True)]
     rows += [("C", year, 1.0, 0.1) for year in YEARS[18:]]

@@ -27,7 +27,8 @@ def _slope(years: Array, values: Array) -> tuple[float, float]:
     correlation = rho ** np.abs(np.subtract.outer(np.arange(n), np.arange(n)))
     spread = x @ correlation @ x / (x @ x)
     variance = residual @ residual / (n - correlation.sum() / n - spread)
-    return slope, float(stdtrit(n - 2, 0.975) * np.sqrt(variance * spread / (x @ x)))
+    freedom = max((n - 2) * (1 - rho) / (1 + rho), 2)
+    return slope, float(stdtrit(freedom, 0.975) * np.sqrt(variance * spread / (x @ x)))
 
 
 def compare(years: Array, one: Array, other: Array) -> dict[str, Any]:

@@ -55,7 +55,7 @@ def index_fit(fit: Result) -> Findings:
         "elpd_loo": elpd.sum(),
         "elpd_loo_se": np.sqrt(len(elpd) * elpd.var()),
         "p_loo": (within_sample - elpd).sum(),
-        "max_pareto_k": pareto_k.max(),
+        "max_pareto_k": np.fmax.reduce(pareto_k),
         "high_pareto_k": (pareto_k > PARETO_K_LIMIT).sum(),
     }
     return Findings(found, {"index_fit": table})

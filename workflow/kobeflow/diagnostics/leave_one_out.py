@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 from arviz_stats.base import array_stats
+from scipy.special import log_softmax, logsumexp
 
 from kobeflow.arrays import Array
 from kobeflow.diagnostics import statistics
@@ -14,15 +15,34 @@ from kobeflow.result import Result
 
 def _relative_ess(by_observation: Array) -> float:
     found = array_stats.ess(np.exp(by_observation - by_observation.max()), method="mean", relative=True)
-    return float(np.nanmean(found)) if np.isfinite(found).any() else 1.0
+    # For a likelihood that never varies, ArviZ gives the number of draws and not its share.
+    return float(np.nanmean(np.minimum(found, 2))) if np.isfinite(found).any() else 1.0
+
+
+def _smoothed(log_likelihood: Array, r_eff: float) -> tuple[Array, float]:
+    """One observation's normalised log weights, and their Pareto k."""
+    raw = log_softmax(-log_likelihood)
+    if np.ptp(log_likelihood) < 1e-6:  # leaving it out changes nothing
+        return raw, np.nan
+    try:
+        log_weights, pareto_k = array_stats.psislw(log_likelihood, r_eff=r_eff)
+    except ValueError:  # a stuck or very short chain has no tail to fit
+        return raw, np.inf
+    return log_weights, float(pareto_k)
+
+
+def _log_weights(log_likelihood: Array) -> tuple[Array, Array]:
+    """As (draw, observation), with each observation's Pareto k."""
+    by_observation = np.moveaxis(log_likelihood, -1, 0)
+    r_eff = _relative_ess(by_observation)
+    log_weights, pareto_k = zip(*(_smoothed(one.ravel(), r_eff) for one in by_observation), strict=True)
+    return np.column_stack(log_weights), np.array(pareto_k)
 
 
 def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
     """PSIS-LOO log predictive density and Pareto k of each observation, from (chain, draw, observation)."""
-    by_observation = np.moveaxis(log_likelihood, -1, 0)
-    flat = by_observation.reshape(len(by_observation), -1)
-    elpd, pareto_k, _ = array_stats.loo(flat[:, None, :], r_eff=_relative_ess(by_observation))
-    return elpd, pareto_k
+    log_weights, pareto_k = _log_weights(log_likelihood)
+    return logsumexp(log_weights + log_likelihood.reshape(log_weights.shape), axis=0), pareto_k
 
 
 def _carry(fit: Result) -> Array:
@@ -62,9 +82,7 @@ class Conditionals:
 
     def pit(self) -> Array:
         """The probability of a value below each observation, under the posterior that has not seen it."""
-        by_observation, n = np.moveaxis(self.log_likelihood, -1, 0), len(self.observed)
-        log_weights, _ = array_stats.psislw(by_observation.reshape(n, -1), r_eff=_relative_ess(by_observation))
-        weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True)).T
+        weights, n = np.exp(_log_weights(self.log_likelihood)[0]), len(self.observed)
         return statistics.pit(self.observed, self.median.reshape(-1, n), self.log_sd.reshape(-1, n), weights)
 
 

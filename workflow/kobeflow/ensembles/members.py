@@ -93,6 +93,6 @@ def _findings(result: Result) -> dict[str, Any]:
             "dic": statistics.dic(log_likelihood)[0],
             "dic_mcse": np.std(parts, ddof=1) / np.sqrt(_DIC_PARTS),
             "elpd": elpd[indices.canonical_order()].tolist(),
-            "max_pareto_k": float(pareto_k.max()),
+            "max_pareto_k": float(np.fmax.reduce(pareto_k)),
         }
     return found

@@ -1,0 +1,80 @@
+"""A study's tables and the text of its paper, made in this process with short chains and no figures."""
+
+import inspect
+from dataclasses import dataclass
+from pathlib import Path
+from types import SimpleNamespace
+
+from pydantic import validate_call
+
+from kobeflow.csv_tables import Tables
+from kobeflow.manifest import listed
+from kobeflow.plan import Plan
+from kobeflow.report.document import write_documents
+from kobeflow.stage_plans import GridPlan
+from kobeflow.steps import collect, data, ensembles, fit, members, projections, sensitivities, summaries
+from kobeflow.study.load import load_study
+
+SHORT = {
+    "sampler": {"engine": "stanli", "chains": 2, "warmup": 200, "samples": 400},
+    "convergence": {"min_ess": 30, "max_rhat": 1.1},
+}
+
+
+def _call(step, settings, **files):
+    wanted = inspect.signature(step).parameters
+    validate_call(step)(**{key: value for key, value in (settings | files).items() if key in wanted})
+
+
+def _plain(markdown):
+    return " ".join(markdown.replace("\\", "").replace("*", "").replace("~", "").split())
+
+
+@dataclass
+class Paper:
+    plan: Plan
+
+    @classmethod
+    def of(cls, path, results, **overrides):
+        paper = cls(Plan(load_study(Path(path), [], SHORT | overrides), results))
+        paper.fit()
+        return paper.write()
+
+    def fit(self):
+        plan, work = self.plan, self.plan.results / "work"
+        for model in plan.names:
+            for peel, file in enumerate(plan.fit_files(model)):
+                _call(fit.fit_peel, plan.fit_settings(SimpleNamespace(model=model), peel), derived=[], fit_file=file)
+        for name in plan.sensitivities:
+            files = {"derived": [], "folder": work / "sensitivities" / name, "manifest": work / "variants"}
+            _call(sensitivities.fit_variants, plan.sensitivity_settings(SimpleNamespace(sensitivity=name)), **files)
+        for name in plan.grids:
+            grid, weighed = GridPlan.of(plan, name), work / "grids" / name
+            _call(members.fit_batch, grid.batch_settings("0"), derived=[], manifest=work / "batch")
+            _call(ensembles.weigh, grid.weight_settings(), folder=weighed)
+            for weighting in grid.grid.weights:
+                files = {"pooled_file": work / "pooled.nc", "folder": work / "ensembles" / name / weighting}
+                _call(ensembles.ensemble, grid.ensemble_settings(weighting), weights_folder=weighed, **files)
+
+    def write(self):
+        plan, study, work = self.plan, self.plan.study, self.plan.results / "work"
+        data.tidy(study.data, study.own_observations(), work / "prepared", work / "data")
+        for model in plan.names:
+            job, files = SimpleNamespace(model=model), plan.fit_files(model)
+            folder = work / "summaries" / model
+            _call(summaries.summarise, plan.summary_settings(job), fit_files=files, simulation=[], folder=folder)
+            if study.projections:
+                folder = work / "projections" / model
+                _call(projections.project, plan.projection_settings(job), fit_file=files[0], folder=folder)
+        collect.tables(list(map(Path, plan.table_parts())), plan.results / "tables", work / "tables.manifest")
+        self.tables = Tables(listed(work / "tables.manifest"))
+        self.text, self.managers = map(_plain, write_documents(study, self.tables, set()))
+        self.summary = self.between("# Executive summary", "# Acceptance checks")
+        self.discussion = self.between("# Discussion", "# References")
+        return self
+
+    def between(self, start, end):
+        return self.text.split(start)[1].split(end)[0]
+
+    def value(self, table, column, /, **equal):
+        return self.tables.rows(table, **equal)[column].iloc[-1]
