@@ -212,7 +212,7 @@ def test_an_ensemble_can_give_the_headline(tmp_path):
     paper = Paper.of(case("own-catch") / "study.yaml", tmp_path, grids={"g": grid}, report=report)
     msy = paper.value("ensemble_estimates", "median", weighting="stated", quantity="MSY")
     advised = paper.value("ensemble_advice", "catch", weighting="stated", goal="green")
-    assert msy < 0.8 * paper.tables.rows("estimates", quantity="MSY")["median"].min()
+    assert msy < 0.8 * paper.value("estimates", "median", model="reconstructed", quantity="MSY")
     for text in (paper.summary, paper.managers):
         assert "for the ensemble of 2 model variants in the grid “g”, under stated weights" in text
         assert said("MSY is # ", text) == pytest.approx(msy, rel=0.005)
