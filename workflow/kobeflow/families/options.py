@@ -79,7 +79,7 @@ class StatusPrior(Block):
     prior: DerivablePrior
     """A lognormal, or `derived` for the depletion from the mean-weight model."""
     keep_in_peels: bool = False
-    """Keep it in the peels that end before its year, as JABBA does. That hides retrospective bias."""
+    """Keep it in the peels that end before its year. That hides retrospective bias."""
 
     @model_validator(mode="after")
     def _lognormal(self) -> Self:
