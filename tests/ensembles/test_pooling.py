@@ -15,6 +15,7 @@ from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.steps import ensembles, members
 from kobeflow.study.load import load_study
 from kobeflow.study.projections import Projections
+from kobeflow.study.settings import ReferencePoints
 
 pytestmark = pytest.mark.xdist_group("pooling")
 STATED = {"model": {"fs": 3, "pt": 1}}
@@ -49,6 +50,7 @@ def pooled(folder, weighting, projections=None):
         pooled_draws=3200,
         projections=projections,
         seed=1,
+        reference_points=ReferencePoints(),
         pooled_file=folder / "p.nc",
         **places,
     )
@@ -68,9 +70,28 @@ def test_pooled_draws_are_the_mixture_of_the_members(folder):
 
 
 def test_each_draw_is_projected_under_its_own_family(folder):
-    pooled(folder, "equal", Projections(years=200, fmsy_multiples=[1], process_error="deterministic"))
+    pooled(
+        folder, "equal", Projections(years=200, fmsy_multiples=[1], process_error="deterministic", f_from="each_draw")
+    )
     end = read_table(folder / "pooled/ensemble_projections.csv").query("quantity == 'b_bmsy'").iloc[-1]
     assert [end["lower"], end["upper"]] == pytest.approx([1, 1], abs=1e-3)
+
+
+def test_an_ensemble_has_every_table_of_advice_with_its_errors(folder):
+    result = pooled(
+        folder, "dic", Projections(years=3, fmsy_multiples=[1], ices_rule=True, advice=[{"probability": 0.5}])
+    )
+    table = {path.stem.removeprefix("ensemble_"): read_table(path) for path in (folder / "pooled").iterdir()}
+    assert table["strategy_matrix"].query("control == 'fmsy_multiple'")["f_below_fmsy"].to_numpy() == pytest.approx(
+        0.5, abs=0.01
+    )
+    assert (table["advice"]["mc_error"] / table["advice"]["catch"]).between(1e-3, 0.1).all()
+    assert table["majuro"]["red"][0] == pytest.approx(
+        np.mean(result.draws("depletion")[:, -1] < table["majuro"]["limit"][0])
+    )
+    # At most 1,600 of the 3,200 draws are distinct.
+    status = table["status"].iloc[(table["status"]["green"] - 0.5).abs().argmin()]
+    assert status["green_mc_error"] > 0.7 * np.sqrt(status["green"] * (1 - status["green"]) / 1600)
 
 
 def test_a_member_is_the_fit_of_its_model_and_weights_follow_its_scores(folder):

@@ -158,7 +158,9 @@ def test_projections_continue_the_history_and_fmsy_settles_at_smsy(recruitment):
     result = Result.build(
         assessment, problem.data, problem.fitted, {"lp": np.zeros((1, 4))}, record, np.random.default_rng(1)
     )
-    projector = Projector(result, Projections(years=150, process_error="deterministic"), np.random.default_rng(1))
+    projector = Projector(
+        result, Projections(years=150, process_error="deterministic", f_from="each_draw"), np.random.default_rng(1)
+    )
     series = projector.run(Scenario("Fmsy", "fmsy_multiple", 1))
     assert series["b_bmsy"][:, -1] == pytest.approx(1, abs=1e-4)
     assert series["catch"][:, -1] == pytest.approx(result.draws("MSY"), rel=1e-4)
@@ -170,6 +172,73 @@ def test_projections_continue_the_history_and_fmsy_settles_at_smsy(recruitment):
     assert projector.run(Scenario("too much", "catch", 1e9))["shortfall"].all()
     at_msy = result.draws("Bmsy") / result.draws("K")
     assert (result.dynamics.grown(at_msy) - at_msy) * result.draws("K") == pytest.approx(result.draws("MSY"), rel=2e-3)
+
+
+def known_stock(errors, last=0.0, recruitment="beverton_holt"):
+    """1,000 draws of one stock with a CV of 0.1, whose every deviation in recruitment and M has been `last`."""
+    priors = PRIORS | {"cv": {"fixed": 0.1}, "steepness": {"fixed": 0.7}, "a50": {"fixed": 3}}
+    model = AgeStructured(**BIOLOGY, priors=priors, errors=errors, recruitment=recruitment)
+    rows = [("A", 2000 + t, 1.0, 0.1) for t in range(N)]
+    problem = problem_of(model, StockData(Catch(2000 + np.arange(N), {"all": np.ones(N)}), Indices.from_rows(rows)), {})
+    stan = loaded("age_structured", model.stan_data(problem) | UNGUIDED)
+    point, at = np.zeros(stan.n_unconstrained), Layout(model, problem.data, problem.fitted).states
+    point[7:][at["effort"]] = -3.5
+    point[7:][at["recruitment"]] = point[7:][at["mortality"]] = last
+    draws = {name: np.repeat(values, 1000, axis=0) for name, values in variables_at(stan, [point]).items()}
+    record, stats = {"options": model.model_dump(mode="json")}, {"lp": np.zeros((1, 1000))}
+    assessment = model.assess(problem, draws, None)
+    return Result.build(assessment, problem.data, problem.fitted, stats, record, np.random.default_rng(1))
+
+
+def projected(result, scenario, **settings):
+    return Projector(result, Projections(**settings), np.random.default_rng(1)).run(Scenario("test", *scenario))
+
+
+@pytest.mark.parametrize("rho", [0, 0.8, 1])
+def test_by_default_recruitment_and_m_go_on_as_they_were_fitted(rho):
+    """Against futures of the monthly loop, with deviations made here."""
+    result = known_stock({"recruitment": {"scale": 3, "rho": rho}, "M": {"scale": 1, "rho": rho}}, last=-0.4)
+    ours = np.log(projected(result, ("f", 0.2), years=8, recruitment_footing="median")["biomass"][:, -1])
+    stock, rng, theirs = AgeStock(2e6, gears={"all": Gear(3)}), np.random.default_rng(2), []
+    f = np.append(np.full(N, 12 * expit(-3.5)), np.full(8, 0.2))[None]
+    for _ in range(250):
+        recruits, mortality = [-0.4] * (N - 1), [-0.4] * N
+        for series, cv in ((recruits, 0.3), (mortality, 0.1)):
+            while len(series) < N + 8:
+                series.append(rho * series[-1] + rng.normal(0, np.sqrt(np.log1p(cv**2))))
+        theirs.append(np.log(stock.run(f, np.exp(recruits), 0.3 * np.exp(mortality)).spawning[-1]))
+    assert ours.mean() == pytest.approx(np.mean(theirs), abs=4 * ours.std() / np.sqrt(200))
+    assert ours.std() == pytest.approx(np.std(theirs), rel=4 / np.sqrt(400))
+
+
+@pytest.mark.parametrize(
+    ("rho", "scale", "curve"), [(0, 6, "beverton_holt"), (0.6, 4, "beverton_holt"), (0, 6, "ricker")]
+)
+def test_at_fmsy_the_median_stock_settles_at_bmsy(rho, scale, curve):
+    result = known_stock({"recruitment": {"scale": scale, "rho": rho}}, last=-0.1, recruitment=curve)
+    medians = {
+        footing: np.median(
+            projected(result, ("fmsy_multiple", 1), years=70, recruitment_footing=footing)["b_bmsy"][:, 40:]
+        )
+        for footing in ("median_stock", "median")
+    }
+    assert medians["median_stock"] == pytest.approx(1, abs=0.025)
+    assert medians["median"] > 1.05
+
+
+@pytest.mark.parametrize("rho", [0.6, 1])
+def test_on_the_mean_footing_recruitment_averages_what_the_curve_gives(rho):
+    result = known_stock({"recruitment": {"scale": 3, "rho": rho}}, last=-0.4)
+    strength = np.exp(projected(result, ("f", 0), years=6, recruitment_footing="mean", futures=10)["process_deviation"])
+    expected = np.exp(-0.4 * rho ** np.arange(1, 7))
+    assert (np.abs(strength.mean(axis=0) - expected) < 4 * strength.std(axis=0) / 100).all()
+
+
+def test_the_cap_does_not_rewrite_the_last_catch():
+    result = known_stock({})
+    capped, free = (projected(result, ("catch", 0), years=1, max_harvest=cap)["biomass"] for cap in (0.05, 0.95))
+    history = AgeStock(2e6, gears={"all": Gear(3)}).run(np.full((1, N + 1), 12 * expit(-3.5)), np.ones(N + 1))
+    assert (capped[0, 0], free[0, 0]) == pytest.approx([history.spawning[-1]] * 2, rel=1e-5)
 
 
 @pytest.fixture(scope="module")

@@ -1,40 +1,184 @@
-"""What the projections say to managers: the strategy matrix, and catch advice."""
+"""What the projections say to managers: the strategy matrix and catch advice, each with its Monte Carlo error."""
+
+from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import interval
-from kobeflow.projections import Projecting, Scenario, leading_scenario, scenarios
-from kobeflow.status import kobe_probabilities
-from kobeflow.study.projections import CatchAdvice
+from kobeflow.arrays import Array, interval
+from kobeflow.monte_carlo import standard_error
+from kobeflow.projections import Projecting, Scenario, ices_multiple, leading_scenario, scenarios
+from kobeflow.status import kobe_events
+from kobeflow.study.projections import ICES_TRIGGER, CatchAdvice
 
 _ICES_PERCENTILE = 0.35
+_ICES = Scenario("ICES rule", "ices")
+_PRECISION = 5e-4  # of the largest catch, and far finer than its Monte Carlo error
+_ADVICE = ("goal", "year", "probability", "catch", "achieved", "mc_error", "achieved_mc_error")
+
+
+def _events(series: dict[str, Array]) -> dict[str, Array]:
+    return kobe_events(series["b_bmsy"], series["f_fmsy"])
+
+
+class _Trials:
+    """The constant catches that have been tried for a goal, and how likely each is to meet it."""
+
+    def __init__(self, projector: Projecting, goal: CatchAdvice) -> None:
+        self.projector, self.goal = projector, goal
+        self.year = int(goal.year or projector.years[-1])
+        self.probability: dict[float, float] = {}
+        self.replicates: dict[float, Array] = {}
+
+    def meets(self, catch: float) -> bool:
+        projector, taken = self.projector, np.ones(len(self.projector.K), bool)
+        n_years = self.year - projector.years[projector.n_interim] + 1
+        for series in islice(projector.measure(Scenario("trial", "catch", catch)), n_years):
+            # A future that `max_harvest` saved by cutting the catch says nothing for that catch.
+            taken &= ~series["shortfall"]
+        met = _events(series)[self.goal.goal] & taken
+        self.probability[catch], self.replicates[catch] = float(met.mean()), projector.sample.means(met)
+        return self.probability[catch] >= self.goal.probability
+
+    def largest(self) -> float:
+        if not self.meets(0):
+            return np.nan
+        lower, upper = 0.0, float(np.median(self.projector.bmsy * self.projector.fmsy))
+        least = 1e-3 * upper
+        while self.meets(upper):
+            lower, upper = upper, 2 * upper
+        while upper - lower > _PRECISION * max(upper, least):
+            middle = (lower + upper) / 2
+            lower, upper = (middle, upper) if self.meets(middle) else (lower, middle)
+        return lower
+
+    def _spread(self) -> float:
+        """Of the catch at which each replicate's probability falls to the goal's, between those that were tried."""
+        catches = sorted(self.replicates)
+        falling = np.minimum.accumulate([self.replicates[catch] for catch in catches]).T
+        return float(np.std([np.interp(-self.goal.probability, -row, catches) for row in falling], ddof=1))
+
+    def error(self, largest: float) -> float:
+        """Bisection leaves gaps, so the range that the replicates cover is tried at its ends too."""
+        reach = 2 * self._spread()
+        for catch in (max(largest - reach, 0), largest + reach):
+            self.meets(catch)
+        return self._spread()
 
 
 def largest_catch(projector: Projecting, goal: CatchAdvice) -> tuple[float, float]:
-    """The largest constant catch that meets the goal, and its probability. The catch is NaN if none does."""
-    year = (goal.year or projector.years[-1]) - projector.years[0]
+    """The largest constant catch that can be taken and meets the goal, and its probability. NaN if none does."""
+    trials = _Trials(projector, goal)
+    catch = trials.largest()
+    return catch, trials.probability[np.nan_to_num(catch)]
 
-    def probability(catch: float) -> float:
-        series = projector.run(Scenario("trial", "catch", catch))
-        return float(kobe_probabilities(series["b_bmsy"][:, year], series["f_fmsy"][:, year])[goal.goal])
 
-    if probability(0) < goal.probability:
-        return np.nan, probability(0)
-    lower, upper = 0.0, float(projector.run(Scenario("none", "catch", 0))["biomass"].max())
-    if probability(upper) >= goal.probability:
-        return np.inf, probability(upper)
-    tolerance = 1e-7 * upper
-    while upper - lower > tolerance:
-        middle = (lower + upper) / 2
-        lower, upper = (middle, upper) if probability(middle) >= goal.probability else (lower, middle)
-    return lower, probability(lower)
+def _goal_row(projector: Projecting, goal: CatchAdvice) -> dict[str, Any]:
+    trials = _Trials(projector, goal)
+    catch = trials.largest()
+    judged = np.nan_to_num(catch)
+    return {
+        "goal": goal.goal,
+        "year": trials.year,
+        "probability": goal.probability,
+        "catch": catch,
+        "achieved": trials.probability[judged],
+        "mc_error": np.nan if np.isnan(catch) else trials.error(catch),
+        "achieved_mc_error": float(standard_error(trials.replicates[judged])),
+    }
+
+
+def _fmsy_errors(projector: Projecting) -> Array:
+    """The log of each replicate's median Fmsy over their centre. Families count by their share of the draws."""
+    relative = projector.fmsy.copy()
+    for family, own in projector.family_paths.items():
+        relative[own] /= projector.median_fmsy[family]
+    logs = np.log(projector.sample.quantiles(relative, 0.5))
+    return logs - np.median(logs)
+
+
+def _starting_status(projector: Projecting) -> tuple[float, Array]:
+    """The median B/Bmsy that the ICES rule first reads, and its replicates."""
+    status = np.concatenate([part.dynamics.biomass(part.state) for part in projector.parts]) / projector.bmsy
+    replicates, median = projector.sample.quantiles(status, 0.5), float(np.median(status))
+    return median, replicates * median / np.median(replicates)
 
 
 def ices_advice(projector: Projecting) -> float:
     """The 35th percentile of the catch that the rule allows in the first year of the measure."""
-    catch = projector.run(Scenario("ICES rule", "ices"))["catch"][:, projector.n_interim]
-    return float(np.quantile(catch, _ICES_PERCENTILE))
+    return float(np.quantile(next(projector.measure(_ICES))["catch"], _ICES_PERCENTILE))
+
+
+def _ices_row(projector: Projecting) -> dict[str, Any]:
+    sample, advice = projector.sample, ices_advice(projector)
+    row: dict[str, Any] = {"goal": "ices", "year": projector.years[projector.n_interim], "catch": advice}
+    if projector.spec.f_from == "each_draw":
+        catches = sample.quantiles(next(projector.measure(_ICES))["catch"], _ICES_PERCENTILE)
+    else:
+        # The catch is nearly in proportion to F, and each replicate has its own point estimates and so its own F.
+        status, statuses = _starting_status(projector)
+        multiple = float(ices_multiple(np.array(status))) or float(ices_multiple(statuses).max()) or 1
+        at_multiple = next(projector.measure(Scenario("open", "fmsy_multiple", multiple)))["catch"]
+        relative_f = ices_multiple(statuses) / multiple * np.exp(_fmsy_errors(projector))
+        catches = sample.quantiles(at_multiple, _ICES_PERCENTILE) * relative_f
+        row |= {"b_bmsy": status, "b_bmsy_mc_error": float(standard_error(statuses))}
+
+    def not_overfishing(catch: float) -> Array:
+        return _events(next(projector.measure(Scenario("advised", "catch", catch))))["f_below_fmsy"]
+
+    tried, met = np.quantile(catches, [0, 0.16, 0.5, 0.84, 1]), not_overfishing(advice)
+    moved = np.interp(catches, tried, [not_overfishing(catch).mean() for catch in tried])
+    errors = {"mc_error": standard_error(catches), "achieved_mc_error": standard_error(sample.means(met) + moved)}
+    return row | {"achieved": met.mean()} | {name: float(error) for name, error in errors.items()}
+
+
+def _point_estimate_errors(projector: Projecting, scenario: Scenario, series: dict[str, Array]) -> dict[str, Array]:
+    """For each point estimate that sets the scenario's F: the `Scenario` field that moves it, and its log errors."""
+    if scenario.control not in ("fmsy_multiple", "ices") or projector.spec.f_from == "each_draw":
+        return {}
+    errors = {"fmsy_factor": _fmsy_errors(projector)}
+    if scenario.control == "ices" and np.median(series["b_bmsy"], axis=0).min() < 1.1 * ICES_TRIGGER:
+        status, statuses = _starting_status(projector)
+        errors["status_factor"] = np.log(statuses / status)
+    return errors
+
+
+def _probabilities(projector: Projecting, scenario: Scenario, series: dict[str, Array]) -> dict[str, Array]:
+    """By year, with errors that count the posterior sample, the futures and any point estimates."""
+    events = _events(series)
+    found = {name: happened.mean(axis=0) for name, happened in events.items()}
+    replicates = {name: projector.sample.means(happened) for name, happened in events.items()}
+    for field, errors in _point_estimate_errors(projector, scenario, series).items():
+        reach = 2 * errors.std()
+        for side in (-1, 1) if reach > 1e-12 else ():
+            change: dict[str, Any] = {field: np.exp(side * reach)}
+            along = np.maximum(side * errors / reach, 0)[:, None]
+            for name, happened in _events(projector.run(replace(scenario, **change))).items():
+                replicates[name] = replicates[name] + along * (happened.mean(axis=0) - found[name])
+    return found | {f"{name}_mc_error": standard_error(values) for name, values in replicates.items()}
+
+
+def _basis(projector: Projecting) -> pd.DataFrame:
+    """What the projections rest on: a row for each family and kind of process error, averaged over its draws."""
+    parts = pd.DataFrame(
+        {
+            "family": part.family,
+            "process_error": part.future.kind,
+            "draws": len(part.K) // part.futures,
+            "futures": part.futures,
+            "autocorrelation": part.future.autocorrelation,
+            "recruitment_factor": part.future.recruitment_factor,
+        }
+        for part in projector.parts
+    )
+    return pd.DataFrame(
+        {"family": family, "process_error": kind, "draws": rows["draws"].sum(), "futures": rows["futures"].min()}
+        | {name: np.average(rows[name], weights=rows["draws"]) for name in ("autocorrelation", "recruitment_factor")}
+        | {"median_fmsy": projector.median_fmsy[family], "recent_catch": projector.recent_catch}
+        for (family, kind), rows in parts.groupby(["family", "process_error"], sort=False)
+    )
 
 
 def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
@@ -48,14 +192,15 @@ def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
         ]
         labels = {"scenario": scenario.name, "control": scenario.control, "value": scenario.value, "year": years}
         leading = int(scenario.name == leading_scenario(spec, projector.recent_catch).name)
-        probabilities = kobe_probabilities(series["b_bmsy"], series["f_fmsy"])
-        status.append(pd.DataFrame({**labels, **probabilities, "shortfall": shortfall, "leading": leading}))
-    rows: list[tuple[object, ...]] = [
-        (goal.goal, goal.year or years[-1], goal.probability, *largest_catch(projector, goal)) for goal in spec.advice
-    ]
-    if spec.ices_rule:
-        rows.append(("ices", years[projector.n_interim], np.nan, ices_advice(projector), np.nan))
-    tables = {"projections": pd.concat(paths), "strategy_matrix": pd.concat(status)}
+        found = _probabilities(projector, scenario, series)
+        errors = {name: found.pop(name) for name in list(found) if name.endswith("_mc_error")}
+        status.append(pd.DataFrame({**labels, **found, "shortfall": shortfall, "leading": leading, **errors}))
+    rows = [_goal_row(projector, goal) for goal in spec.advice] + ([_ices_row(projector)] if spec.ices_rule else [])
+    tables = {
+        "projections": pd.concat(paths),
+        "strategy_matrix": pd.concat(status),
+        "projection_basis": _basis(projector),
+    }
     if rows:
-        tables["advice"] = pd.DataFrame(rows, columns=["goal", "year", "probability", "catch", "achieved"])
+        tables["advice"] = pd.DataFrame(rows, columns=[*_ADVICE, "b_bmsy", "b_bmsy_mc_error"])
     return tables

@@ -11,6 +11,7 @@ from kobeflow.arrays import Array
 CurveName = Literal["beverton_holt", "ricker"]
 PerRecruit = Callable[[Array], tuple[Array, Array]]
 """From each draw's F to its spawning biomass and yield per recruit."""
+_FREQUENCIES = 128
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -42,10 +43,36 @@ class Curve:
         crowding = self.dependence * spawning
         return self.slope * spawning * (np.exp(-crowding) if self.name == "ricker" else 1 / (1 + crowding))
 
+    def bend(self, spawning: Array) -> tuple[Array, Array]:
+        """The first and second derivatives of log recruits with respect to log spawning biomass."""
+        crowding = self.dependence * spawning
+        if self.name == "ricker":
+            return 1 - crowding, -crowding
+        return 1 / (1 + crowding), -crowding / (1 + crowding) ** 2
+
     def equilibrium(self, spawning_per_recruit: Array) -> Array:
         """Spawning biomass; negative where the stock cannot replace itself."""
         lifetime = np.maximum(self.slope * spawning_per_recruit, 1e-300)
         return (np.log(lifetime) if self.name == "ricker" else lifetime - 1) / self.dependence
+
+
+def median_stock_shift(curve: Curve, spawning: Array, shares: Array, survival: Array, rho: float) -> Array:
+    """The mean log recruitment deviation, for shocks of variance 1, that holds the median stock at `spawning`.
+
+    A stock adds up year classes, so its median lies between what median and mean recruitment would give. To second
+    order its log is raised by half of the variance that the adding removes, and lowered by the bend of the curve.
+    `shares` of the spawning biomass are (draw, age), and `survival` is the plus group's. The deviations are AR(1).
+    """
+    lag = np.exp(-1j * np.pi * (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES)
+    slope, bend = curve.bend(spawning)
+    recruits_variance, stock_variance = np.zeros((2, len(spawning)))
+    for z in lag:
+        delays = z ** np.arange(1, shares.shape[1] + 1)
+        adding = shares[:, :-1] @ delays[:-1] + shares[:, -1] * delays[-1] * (1 - survival) / (1 - survival * z)
+        spectrum = 1 / np.abs((1 - rho * z) * (1 - slope * adding)) ** 2 / _FREQUENCIES
+        recruits_variance += spectrum
+        stock_variance += spectrum * np.abs(adding) ** 2
+    return -(recruits_variance - stock_variance + bend * stock_variance) / 2
 
 
 def maximum_yield(curve: Curve, per_recruit: PerRecruit, max_f: Array | float) -> dict[str, Array]:

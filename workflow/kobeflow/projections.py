@@ -1,14 +1,25 @@
 """Projections of any family, through its one-year step."""
 
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 
 from kobeflow.arrays import Array
-from kobeflow.families.base import Dynamics, Year
+from kobeflow.families.dynamics import Dynamics, Year, repeated
+from kobeflow.monte_carlo import MonteCarlo
+from kobeflow.process_error import future_error
 from kobeflow.result import Result
-from kobeflow.study.projections import Projections
+from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER, Projections
+
+# Beyond these, nearly all the error that is left comes from the posterior sample, which no future can lessen.
+_ENOUGH_PATHS, _MOST_FUTURES = 32_000, 8
+_ENOUGH_WITH_AGES = 12_000  # each costs a hundred times as much
+_MOST_PATH_YEARS = 2_000_000  # for the sake of memory
+_INTERIM_HARVEST = 0.95
 
 
 @dataclass(frozen=True)
@@ -16,6 +27,10 @@ class Scenario:
     name: str
     control: Literal["catch", "f", "fmsy_multiple", "ices"]
     value: float = np.nan
+    fmsy_factor: float = 1
+    """Multiplies the point estimate of Fmsy, to learn how much its error matters."""
+    status_factor: float = 1
+    """The same for the point estimates of B/Bmsy that the ICES rule reads."""
 
 
 def recent_catch(fit: Result, spec: Projections) -> float:
@@ -23,8 +38,11 @@ def recent_catch(fit: Result, spec: Projections) -> float:
 
 
 def scenarios(spec: Projections, recent: float) -> list[Scenario]:
+    multiples = spec.recent_catch_multiples
+    if not recent and multiples:  # a closed fishery, where every multiple is the same
+        multiples = [1]
     listed = [
-        *(Scenario(f"{m:g} × recent catch", "catch", m * recent) for m in spec.recent_catch_multiples),
+        *(Scenario(f"{m:g} × recent catch", "catch", m * recent) for m in multiples),
         *(Scenario(f"catch {catch:,.10g}", "catch", catch) for catch in spec.catches),
         *(Scenario(f"F = {f:g}", "f", f) for f in spec.fishing_mortalities),
         *(Scenario(f"{m:g} × Fmsy", "fmsy_multiple", m) for m in spec.fmsy_multiples),
@@ -42,82 +60,131 @@ def leading_scenario(spec: Projections, recent: float) -> Scenario:
 
 def ices_multiple(b_bmsy: Array) -> Array:
     """The multiple of Fmsy that the ICES rule allows, as SPiCT states it."""
-    return np.where(b_bmsy < 0.3, 0.0, np.minimum(1, b_bmsy / 0.5))
+    return np.where(b_bmsy < ICES_LIMIT, 0.0, np.minimum(1, b_bmsy / ICES_TRIGGER))
+
+
+def futures_for(spec: Projections, *fits: Result) -> int:
+    """How many futures each draw gets, when these fits are projected together."""
+    if spec.process_error == "deterministic":
+        return 1
+    n_draws = sum(len(fit.draws("K")) for fit in fits)
+    enough = _ENOUGH_WITH_AGES if any(fit.along("age") for fit in fits) else _ENOUGH_PATHS
+    wanted = min(math.ceil(enough / n_draws), _MOST_FUTURES, _MOST_PATH_YEARS // (n_draws * spec.years))
+    return spec.futures or max(wanted, 1)
 
 
 def future_deviations(fit: Result, dynamics: Dynamics, spec: Projections, rng: np.random.Generator) -> Array:
     """Log process error as (year, draw), from the one that leads out of the last assessed year."""
-    past = fit.draws("process_deviation")[:, 1:]
-    past = past[:, past.any(axis=0)]  # without the years before process error began
-    shape = (spec.years + 1, len(past))
-    if spec.process_error == "deterministic" or not past.size:
-        return np.zeros(shape)
-    if spec.process_error == "resampled":
-        return past[np.arange(len(past)), rng.integers(past.shape[1], size=shape)]
-    normal = rng.standard_normal(shape)
-    if spec.process_error == "ar1":
-        standard = (past.T - dynamics.deviation(np.zeros(len(past)))) / fit.draws("sigma_process")
-        estimated = (standard[1:] * standard[:-1]).sum(axis=0) / np.square(standard).sum(axis=0)
-        rho, previous = estimated if spec.autocorrelation is None else spec.autocorrelation, standard[-1]
-        for year in range(len(normal)):
-            previous = normal[year] = rho * previous + np.sqrt(1 - rho**2) * normal[year]
-    return dynamics.deviation(normal)
+    return future_error(fit, dynamics, spec, rng).deviations
 
 
-class Projecting(Protocol):
-    """What advice needs of a fit's projections, or of an ensemble's."""
+class Paths:
+    """One fit's draws, each with its futures, carried to the year in which the scenarios begin."""
 
-    spec: Projections
-    years: Array
-    recent_catch: float
-    n_interim: int
+    def __init__(self, fit: Result, spec: Projections, rng: np.random.Generator, futures: int) -> None:
+        self.fit, self.futures, self.recent_catch = fit, futures, recent_catch(fit, spec)
+        self.family = fit.record["options"]["family"]
+        self.K, self.bmsy, self.fmsy = (repeated(fit.draws(name), futures) for name in ("K", "Bmsy", "Fmsy"))
+        self.dynamics: Dynamics = repeated(fit.dynamics, futures)
+        self.future = future_error(fit, self.dynamics, spec, rng, futures)
+        if spec.process_error == "as_fitted":
+            self.dynamics = self.dynamics.with_other_errors(spec.years, rng)
 
-    def run(self, scenario: Scenario) -> dict[str, Array]: ...
+        # `max_harvest` is part of the measure. It cannot undo the last assessed catch, or those before the measure.
+        deviations, last_catch = self.future.deviations, repeated(fit.draws("catch")[:, -1], futures)
+        self.state = self.dynamics.step(self.dynamics.last_state(), last_catch, deviations[0], None).next_state
+        self.interim: list[tuple[Year, Array]] = []
+        stated = self.recent_catch if spec.interim_catch is None else spec.interim_catch
+        for catch, deviation in zip(
+            np.broadcast_to(stated, spec.interim_years(fit.years[-1])), deviations[1:], strict=False
+        ):
+            intended = np.full(len(self.K), float(catch))
+            year = self.dynamics.step(self.state, intended, deviation, max(spec.max_harvest, _INTERIM_HARVEST))
+            self.interim.append((year, intended))
+            self.state = year.next_state
 
 
-class Projector:
-    """Every scenario meets the same process error, so that they differ only by the fishing."""
+class Projecting:
+    """The projections of one fit or of several together. Every scenario meets the same process error."""
 
-    def __init__(self, fit: Result, spec: Projections, rng: np.random.Generator) -> None:
-        dynamics = fit.dynamics
-        self.spec, self.years = spec, fit.years[-1] + 1 + np.arange(spec.years)
-        self.recent_catch, self.n_interim = recent_catch(fit, spec), spec.interim_years(fit.years[-1])
-        self._dynamics, self._deviations = dynamics, future_deviations(fit, dynamics, spec, rng)
-        self._K, self._bmsy, self._fmsy = map(fit.draws, ("K", "Bmsy", "Fmsy"))
-        self.n_draws = len(self._K)
-        self._start = self._step(dynamics.last_state(), fit.draws("catch")[:, -1], self._deviations[0]).next_state
-        interim = self.recent_catch if spec.interim_catch is None else spec.interim_catch
-        self._interim = [Scenario("interim", "catch", catch) for catch in np.broadcast_to(interim, self.n_interim)]
+    def __init__(self, parts: Sequence[Paths], spec: Projections, sample: MonteCarlo | None = None) -> None:
+        self.parts, self.spec, self._sample = parts, spec, sample
+        last_year, counts = parts[0].fit.years[-1], [len(part.K) // part.futures for part in parts]
+        self.years, self.n_interim = last_year + 1 + np.arange(spec.years), spec.interim_years(last_year)
+        self.n_draws = sum(counts)
+        # A scenario is one catch limit for all, even where members disagree about the recent catch.
+        self.recent_catch = float(np.average([part.recent_catch for part in parts], weights=counts))
+        self.K, self.bmsy, self.fmsy = (
+            np.concatenate([getattr(part, name) for part in parts]) for name in ("K", "bmsy", "fmsy")
+        )
+        # Each family defines F in its own way, so there is no one F for two of them.
+        families = np.repeat([part.family for part in parts], [len(part.K) for part in parts])
+        self.family_paths = {family: families == family for family in dict.fromkeys(part.family for part in parts)}
+        self.median_fmsy = {family: float(np.median(self.fmsy[own])) for family, own in self.family_paths.items()}
 
-    def _step(self, state: Any, catch: Array, deviation: Array) -> Year:
-        return self._dynamics.step(state, catch, deviation, self.spec.max_harvest)
+    @cached_property
+    def sample(self) -> MonteCarlo:
+        """With an entry for each path."""
+        of_draws = self._sample or MonteCarlo.of_members([part.fit for part in self.parts])
+        return of_draws.repeated(np.concatenate([np.full(len(p.K) // p.futures, p.futures) for p in self.parts]))
 
-    def _intended(self, scenario: Scenario, state: Any, deviation: Array) -> Array:
-        value = np.full(len(self._K), scenario.value)
-        if scenario.control == "catch":
-            return value
+    def _targets(self, scenario: Scenario, states: list[Any]) -> list[Array]:
+        """Each part's F for the year."""
+        if scenario.control == "f":
+            return [np.full(len(part.K), scenario.value) for part in self.parts]
+        known = self.spec.f_from == "each_draw"
+        multiples: list[Any] = [scenario.value] * len(states)
         if scenario.control == "ices":
-            value = ices_multiple(self._dynamics.biomass(state) / self._bmsy)
-        return self._dynamics.catch_at(state, value if scenario.control == "f" else value * self._fmsy, deviation)
+            status = [part.dynamics.biomass(state) / part.bmsy for part, state in zip(self.parts, states, strict=True)]
+            if not known:
+                status = [scenario.status_factor * np.median(np.concatenate(status))] * len(states)
+            multiples = list(map(ices_multiple, status))
+        return [
+            multiple
+            * (part.fmsy if known else np.full(len(part.K), scenario.fmsy_factor * self.median_fmsy[part.family]))
+            for part, multiple in zip(self.parts, multiples, strict=True)
+        ]
 
-    def run(self, scenario: Scenario) -> dict[str, Array]:
-        """Each projected series as (draw, year)."""
-        state, years, intended = self._start, [], []
-        in_force = [*self._interim, *[scenario] * (len(self.years) - self.n_interim)]
-        for measure, deviation in zip(in_force, self._deviations[1:], strict=True):
-            intended.append(self._intended(measure, state, deviation))
-            years.append(self._step(state, intended[-1], deviation))
-            state = years[-1].next_state
+    def _series(self, taken: Sequence[tuple[Year, Array]]) -> dict[str, Array]:
+        """From each part's year and the catch that was intended in it."""
         biomass, catch, f = (
-            np.column_stack([getattr(year, name) for year in years])
+            np.concatenate([getattr(year, name) for year, _ in taken])
             for name in ("biomass", "catch", "fishing_mortality")
         )
         return {
             "biomass": biomass,
-            "depletion": biomass / self._K[:, None],
-            "b_bmsy": biomass / self._bmsy[:, None],
-            "f_fmsy": f / self._fmsy[:, None],
+            "depletion": biomass / self.K,
+            "b_bmsy": biomass / self.bmsy,
+            "f_fmsy": f / self.fmsy,
             "catch": catch,
-            "process_deviation": self._deviations[:-1].T,
-            "shortfall": catch < np.column_stack(intended) * (1 - 1e-9),
+            "shortfall": catch < np.concatenate([intended for _, intended in taken]) * (1 - 1e-9),
         }
+
+    def measure(self, scenario: Scenario) -> Iterator[dict[str, Array]]:
+        """Each year in which the scenario is in force, worked out only when it is asked for."""
+        states = [part.state for part in self.parts]
+        for position in range(self.n_interim + 1, len(self.years) + 1):
+            targets, taken = None if scenario.control == "catch" else self._targets(scenario, states), []
+            for i, (part, state) in enumerate(zip(self.parts, states, strict=True)):
+                deviation = part.future.deviations[position]
+                if targets is None:
+                    intended = np.full(len(part.K), float(scenario.value))
+                else:
+                    intended = part.dynamics.catch_at(state, targets[i], deviation)
+                taken.append((part.dynamics.step(state, intended, deviation, self.spec.max_harvest), intended))
+            states = [year.next_state for year, _ in taken]
+            yield self._series(taken)
+
+    def run(self, scenario: Scenario) -> dict[str, Array]:
+        """Each projected series as (path, year). A draw's futures are next to each other."""
+        interim = (self._series([part.interim[year] for part in self.parts]) for year in range(self.n_interim))
+        years = [*interim, *self.measure(scenario)]
+        series = {name: np.array([year[name] for year in years]).T for name in years[0]}
+        return series | {"process_deviation": np.hstack([part.future.deviations[:-1] for part in self.parts]).T}
+
+
+class Projector(Projecting):
+    """The projections of one fit, with one future for each draw unless `futures` or the study asks for more."""
+
+    def __init__(self, fit: Result, spec: Projections, rng: np.random.Generator, futures: int | None = None) -> None:
+        super().__init__([Paths(fit, spec, rng, futures or spec.futures or 1)], spec)

@@ -1,5 +1,6 @@
 """An ensemble is a mixture: each member supplies draws in proportion to its weight."""
 
+import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -9,7 +10,9 @@ import pandas as pd
 from kobeflow.arrays import Array, interval
 from kobeflow.ensembles import stored
 from kobeflow.ensembles.weights import allocate
-from kobeflow.projections import Projector, Scenario
+from kobeflow.monte_carlo import MonteCarlo
+from kobeflow.process_error import estimated_autocorrelation
+from kobeflow.projections import Projecting, Projector
 from kobeflow.result import RATIOS, Result
 from kobeflow.seeds import generator
 from kobeflow.status import SERIES, status_tables
@@ -17,10 +20,23 @@ from kobeflow.status import SERIES, status_tables
 _SHOWN = 5000  # draws behind the contours of the Kobe plot
 
 
+def _share_of(member: Result, count: int, rng: np.random.Generator) -> Result:
+    """`count` draws, spread over each region's in the order sampled. None is repeated until all have been used."""
+    order = np.argsort(member.regions[0], kind="stable")
+    copies, rest = divmod(count, len(order))
+    edges = np.arange(rest + 1) * len(order) // max(rest, 1)
+    # The edges start anywhere, so that each draw is as likely as any other.
+    extra = (rng.integers(edges[:-1], edges[1:]) + rng.integers(len(order))) % len(order)
+    tree = member.tree.isel(draw=np.sort(np.concatenate([np.tile(order, copies), order[extra]])))
+    record = member.record | {"autocorrelation": estimated_autocorrelation(member)}
+    tree.attrs = member.tree.attrs | {"record": json.dumps(record)}
+    return Result(tree)
+
+
 def drawn_members(files: Sequence[Path], weights: Array, total: int, seed: int) -> list[Result]:
     """The members that have a share of `total` draws, each holding just that share."""
     return [
-        stored.open_member(file, count, generator(seed, "pool", file.name))
+        _share_of(stored.open_member(file), count, generator(seed, "pool", file.name))
         for file, count in zip(files, allocate(weights, total), strict=True)
         if count
     ]
@@ -46,7 +62,7 @@ def pool(members: Sequence[Result]) -> Result:
     return Result.of_draws(variables, years, np.average(catches, axis=0, weights=counts), record)
 
 
-def ensemble_tables(pooled: Result) -> dict[str, pd.DataFrame]:
+def ensemble_tables(pooled: Result, sample: MonteCarlo | None = None) -> dict[str, pd.DataFrame]:
     draws = {name: pooled.draws(name) for name in pooled.scalars if name != "member"}
     draws["bmsy_k"] = draws["Bmsy"] / draws["K"]
     draws["first_depletion"] = pooled.draws("depletion")[:, 0]
@@ -57,20 +73,12 @@ def ensemble_tables(pooled: Result) -> dict[str, pd.DataFrame]:
     )
     every = -(-len(draws["K"]) // _SHOWN)
     shown = pd.concat(pd.DataFrame({"quantity": name, "value": draws[name][::every]}) for name in ("b_bmsy", "f_fmsy"))
-    return status_tables(pooled) | {"estimates": estimates, "draws": shown}
+    return status_tables(pooled, sample) | {"estimates": estimates, "draws": shown}
 
 
-class PooledProjector:
+class PooledProjector(Projecting):
     """Each draw goes forward under its own member's dynamics, so families can mix."""
 
-    def __init__(self, projectors: Iterable[Projector]) -> None:
-        self._projectors = list(projectors)
-        first = self._projectors[0]
-        self.spec, self.years, self.n_interim = first.spec, first.years, first.n_interim
-        # A scenario is one catch limit for all, even where members disagree about the recent catch.
-        recent, counts = zip(*((one.recent_catch, one.n_draws) for one in self._projectors), strict=True)
-        self.recent_catch = float(np.average(recent, weights=counts))
-
-    def run(self, scenario: Scenario) -> dict[str, Array]:
-        parts = [projector.run(scenario) for projector in self._projectors]
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    def __init__(self, projectors: Iterable[Projector], sample: MonteCarlo | None = None) -> None:
+        listed = list(projectors)
+        super().__init__([part for one in listed for part in one.parts], listed[0].spec, sample)

@@ -1,9 +1,14 @@
 """A fitted stock's one-year step, which is all that a projection knows of a family."""
 
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, Literal, Protocol, Self
+
+import numpy as np
 
 from kobeflow.arrays import Array
+
+Footing = Literal["median_stock", "mean", "median"]
+_ALL = 1 - 1e-9  # leaves a stock whose logarithm is finite
 
 
 @dataclass(frozen=True)
@@ -16,6 +21,21 @@ class Year:
     next_state: Any
 
 
+@dataclass(frozen=True)
+class Autoregression:
+    """Deviations that are `rho` times the one before, plus a normal shock. A `rho` of 1 is a random walk."""
+
+    rho: float
+    shock_sd: Array
+
+    def after(self, last: Array, standard_normal: Array) -> Array:
+        """As (year, draw), like `standard_normal`."""
+        future = self.shock_sd * standard_normal
+        for year in range(len(future)):
+            future[year] += self.rho * (future[year - 1] if year else last)
+        return future
+
+
 class Dynamics(Protocol):
     """A fitted stock's one-year step. `deviation` is the log process error that leads into the next year."""
 
@@ -25,6 +45,18 @@ class Dynamics(Protocol):
     def deviation(self, standard_normal: Array) -> Array:
         """New process deviations, with whatever mean correction the family uses."""
 
+    def memory(self) -> Autoregression | None:
+        """The process error, if the model states how one year's follows from the last."""
+
+    def with_other_errors(self, years: int, rng: np.random.Generator) -> Self:
+        """The stock with a future drawn for every error that was fitted besides the process error."""
+
+    def footing(self, footing: Footing, process: Autoregression, years: int) -> Array | None:
+        """What to add to future deviations, as (year, draw), to put them on the footing of the reference points.
+
+        None for a family whose process error is not a deviation in recruitment.
+        """
+
     def biomass(self, state: Any) -> Array: ...
 
     def grown(self, depletion: Array) -> Array:
@@ -32,5 +64,33 @@ class Dynamics(Protocol):
 
     def catch_at(self, state: Any, fishing_mortality: Array, deviation: Array) -> Array: ...
 
-    def step(self, state: Any, catch: Array, deviation: Array, max_harvest: float) -> Year:
-        """Take `catch`, or `max_harvest` of the stock if that is less."""
+    def step(self, state: Any, catch: Array, deviation: Array, max_harvest: float | None) -> Year:
+        """Take `catch`, or `max_harvest` of the stock if that is less. With None, the only limit is what there is."""
+
+
+class OneBiomass:
+    """What is common to stocks without ages, whose only error is a process error that is new each year."""
+
+    def memory(self) -> None:
+        return None
+
+    def with_other_errors(self, years: int, rng: np.random.Generator) -> Self:
+        return self
+
+    def footing(self, footing: Footing, process: Autoregression, years: int) -> None:
+        return None
+
+    @staticmethod
+    def most_taken(start: Array, available: Array, max_harvest: float | None) -> Array:
+        return _ALL * available if max_harvest is None else max_harvest * np.minimum(start, available)
+
+
+def repeated(stock: Any, times: int) -> Any:
+    """A stock, or any part of one, with each draw followed by its copies. Every array has the draws first."""
+    if isinstance(stock, np.ndarray):
+        return np.repeat(stock, times, axis=0)
+    if isinstance(stock, dict):
+        return {name: repeated(part, times) for name, part in stock.items()}
+    if is_dataclass(stock) and not isinstance(stock, type):
+        return replace(stock, **{field.name: repeated(getattr(stock, field.name), times) for field in fields(stock)})
+    return stock

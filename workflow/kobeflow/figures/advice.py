@@ -1,6 +1,9 @@
 """Projections, and the figure for managers."""
 
+from typing import Any
+
 import pandas as pd
+from matplotlib.axes import Axes
 
 from kobeflow.figures.canvas import (
     GREY,
@@ -25,16 +28,49 @@ def _recent(canvas: Canvas) -> pd.DataFrame:
     return past[past["year"] > past["year"].max() - _YEARS_BEFORE]
 
 
+def _styles(future: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    names = future["scenario"].unique()
+    return {
+        name: {"color": colour, "ls": LINE_STYLES[i % len(LINE_STYLES)], "lw": 1, "label": plain(name)}
+        for i, (name, colour) in enumerate(zip(names, sequence_colours(len(names)), strict=True))
+    }
+
+
+def _fan(canvas: Canvas, axes: Axes, model: str, quantity: str, styles: dict[str, dict[str, Any]]) -> None:
+    """One model's recent history, and its median under each scenario."""
+    past = _recent(canvas)
+    history = past[(past["model"] == model) & (past["quantity"] == quantity)]
+    ribbon(axes, history, color=INK, alpha=0.12)
+    for name, rows in canvas.tables.rows("projections", model=model, quantity=quantity).groupby("scenario", sort=False):
+        joined = pd.concat([history.tail(1), rows])
+        axes.plot(joined["year"], joined["median"], **styles[name])
+
+
+def _scenarios_by_model(canvas: Canvas) -> Drawn:
+    styles, count = _styles(canvas.tables["projections"]), len(canvas.models)
+    if count < 2 or canvas.tables["projections"].groupby("model")["scenario"].nunique().max() < 2:
+        return
+    figure, all_axes = panels(count, 2 if count < 5 else 3, 1.75, sharey=True)
+    for axes, model in zip(all_axes, canvas.models, strict=True):
+        _fan(canvas, axes, model, "b_bmsy", styles)
+        axes.set_title(canvas.title(model))
+    for axes in all_axes:  # only now, for fixing one shared axis would stop the others from widening it
+        finish_series(canvas, axes, "b_bmsy")
+    legend(figure, all_axes)
+    yield "scenarios-by-model", figure
+
+
 def leading_scenario(canvas: Canvas) -> Drawn:
-    """Every model under the scenario that the text leads with."""
+    """The models side by side: each under the scenario that the text leads with, and then under them all."""
     if "projections" not in canvas.tables:
         return
-    matrix = canvas.tables["strategy_matrix"]
-    future = canvas.tables.rows("projections", scenario=matrix["scenario"][matrix["leading"] == 1].iloc[0])
+    leading = canvas.tables.rows("strategy_matrix", leading=1)[["model", "scenario"]].drop_duplicates()
+    future = canvas.tables["projections"].merge(leading)
     figure, all_axes = series_figure(canvas, pd.concat([_recent(canvas), future]), show_truth=False)
     for axes in all_axes:
         axes.axvline(future["year"].min() - 0.5, color=GREY, lw=0.8)
     yield "projections", figure
+    yield from _scenarios_by_model(canvas)
 
 
 def all_scenarios(canvas: Canvas) -> Drawn:
@@ -43,17 +79,9 @@ def all_scenarios(canvas: Canvas) -> Drawn:
         return
     past, matrix = _recent(canvas), canvas.tables.rows("strategy_matrix", model=canvas.base_model)
     figure, all_axes = panels(4, 2, 1.75)
-    names = future["scenario"].unique()
-    styles = {
-        name: {"color": colour, "ls": LINE_STYLES[i % len(LINE_STYLES)], "lw": 1, "label": plain(name)}
-        for i, (name, colour) in enumerate(zip(names, sequence_colours(len(names)), strict=True))
-    }
+    styles = _styles(future)
     for axes, quantity in zip(all_axes, ("b_bmsy", "f_fmsy", "catch"), strict=False):
-        history = past[(past["model"] == canvas.base_model) & (past["quantity"] == quantity)]
-        ribbon(axes, history, color=INK, alpha=0.12)
-        for name, rows in future[future["quantity"] == quantity].groupby("scenario", sort=False):
-            joined = pd.concat([history.tail(1), rows])
-            axes.plot(joined["year"], joined["median"], **styles[name])
+        _fan(canvas, axes, canvas.base_model, quantity, styles)
         finish_series(canvas, axes, quantity)
     # A collapsing scenario would flatten the others.
     all_axes[1].set_ylim(

@@ -9,6 +9,7 @@ from typing import Any
 
 from kobeflow.labels import LIFE_HISTORY
 from kobeflow.report.markdown import Markup, text
+from kobeflow.study.projections import ICES_LIMIT
 from kobeflow.wording import listing, percent, probability, significant, supported, year_spans
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
@@ -80,6 +81,16 @@ def advised_catch(row: Mapping[str, Any]) -> str:
     return supported(row["catch"], row.get("mc_error", math.nan), down=row["goal"] != "ices")
 
 
+def on_ices_limit(row: Mapping[str, Any]) -> bool:
+    """Whether Monte Carlo error leaves it open which side of its limit the ICES rule finds the stock."""
+    return abs(row.get("b_bmsy", math.nan) - ICES_LIMIT) < 3 * row.get("b_bmsy_mc_error", math.nan)
+
+
+def distinct_scenarios(rows: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """One row of a strategy matrix for each way of fishing, whatever names it goes by."""
+    return list({(row["control"], f"{row['value']:.6g}"): row for row in rows}.values())
+
+
 def lower_first(words: str) -> str:
     """For the middle of a sentence. A symbol or an abbreviation keeps its capital."""
     return type(words)(words[0].lower() + words[1:]) if words[1:2].islower() else words
@@ -103,6 +114,8 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "chance_span": chance_span,
     "chance_error": chance_error,
     "advised_catch": advised_catch,
+    "on_ices_limit": on_ices_limit,
+    "distinct_scenarios": distinct_scenarios,
     "one_figure": lambda value: significant(value, 1),
     "p_value": lambda p: "<0.001" if p < 0.001 else number(p, 3),
     "plain": lambda value: f"{value:,.10g}",

@@ -3,14 +3,22 @@
 import logging
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from kobeflow.advice import projection_tables
 from kobeflow.csv_tables import Tables, write_tables
 from kobeflow.ensembles.design import Design
 from kobeflow.ensembles.pooling import PooledProjector, drawn_members, ensemble_tables, pool
 from kobeflow.ensembles.tables import GridRecords
-from kobeflow.projections import Projector
+from kobeflow.ensembles.weights import allocate
+from kobeflow.monte_carlo import MonteCarlo
+from kobeflow.projections import Projector, futures_for
+from kobeflow.result import Result
 from kobeflow.seeds import generator
+from kobeflow.status import majuro_table
 from kobeflow.study.projections import Projections
+from kobeflow.study.settings import ReferencePoints
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +39,14 @@ def weigh(
     log.info("Grid %s: %d of %d members converged.", design.name, records.kept.sum(), size)
 
 
+def _sample(members: list[Result], names: pd.Series, weighting: str, grid: Tables) -> MonteCarlo:
+    """Another seed would give other DIC weights and other random settings, as well as other draws."""
+    dic_errors = grid["grid_members"].set_index("member")["dic_mcse"][names].to_numpy()
+    drawn = grid["grid_settings"].dropna(subset="value").groupby("member")["value"].agg(tuple)
+    sets = pd.factorize(drawn[names])[0] if len(drawn) else None
+    return MonteCarlo.of_members(members, np.nan_to_num(dic_errors) / 2 if weighting == "dic" else None, sets)
+
+
 def ensemble(
     *,
     name: str,
@@ -42,16 +58,22 @@ def ensemble(
     members_folder: Path,
     pooled_file: Path,
     folder: Path,
+    reference_points: ReferencePoints | None = None,
 ) -> None:
-    weights = Tables([weights_folder / "grid_weights.csv"]).rows("grid_weights", weighting=weighting)
-    files = [members_folder / file for file in weights["file"]]
-    members = drawn_members(files, weights["weight"].to_numpy(), pooled_draws, seed)
+    grid = Tables(sorted(weights_folder.glob("*.csv")))
+    weights = grid.rows("grid_weights", weighting=weighting)
+    files, shares = [members_folder / file for file in weights["file"]], weights["weight"].to_numpy()
+    members = drawn_members(files, shares, pooled_draws, seed)
+    sample = _sample(members, weights["member"][allocate(shares, pooled_draws) > 0], weighting, grid)
     pooled = pool(members)
     pooled.save(pooled_file)
-    tables = ensemble_tables(pooled)
+    tables = ensemble_tables(pooled, sample)
+    if reference_points:
+        tables["majuro"] = majuro_table(pooled, reference_points.limit_depletion, sample)
     if projections:
+        futures = futures_for(projections, *members)
         projectors = (
-            Projector(one, projections, generator(seed, "projection", one.record["model"])) for one in members
+            Projector(one, projections, generator(seed, "projection", one.record["model"]), futures) for one in members
         )
-        tables |= projection_tables(PooledProjector(projectors))
+        tables |= projection_tables(PooledProjector(projectors, sample))
     write_tables({f"ensemble_{kind}": table for kind, table in tables.items()}, folder, grid=name, weighting=weighting)

@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from kobeflow.study.base import Block, Fraction, NonNegative, mistake
 
+ICES_LIMIT, ICES_TRIGGER = 0.3, 0.5  # of Bmsy
+
 
 class CatchAdvice(Block):
     """Find the largest constant catch that meets a goal with a stated probability."""
@@ -32,19 +34,27 @@ class Projections(Block):
     fishing_mortalities: list[NonNegative] = []
     """Scenarios at constant F."""
     fmsy_multiples: list[NonNegative] = []
-    """Scenarios at constant multiples of each draw's Fmsy."""
+    """Scenarios at constant multiples of Fmsy."""
     ices_rule: bool = False
     """Add the ICES rule as a scenario, and give its catch advice."""
+    f_from: Literal["point_estimates", "each_draw"] = "point_estimates"
+    """What sets F in those two. `each_draw` assumes that managers know Fmsy and the stock without error."""
     start_year: int | None = None
     """The first year of the scenarios. Default: the year after the last catch."""
     interim_catch: NonNegative | list[NonNegative] | None = None
     """Catch before `start_year`: one value, or one for each year. Default: recent catch."""
-    process_error: Literal["resampled", "fresh", "ar1", "deterministic"] = "resampled"
-    """`resampled` reuses each draw's past deviations; `fresh` draws new ones; `ar1` continues from the last."""
+    process_error: Literal["as_fitted", "resampled", "fresh", "ar1", "deterministic"] = "as_fitted"
+    """`as_fitted` continues an age-structured model's own errors, and is `resampled` for the other families.
+    `resampled` reuses each draw's past deviations; `fresh` draws new ones; `ar1` continues from the last."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] | None = None
-    """For `ar1`. Default: that of each draw's past deviations."""
+    """For `ar1`. Default: that of the posterior median deviations, over the years with an index."""
+    recruitment_footing: Literal["median_stock", "mean", "median"] = "median_stock"
+    """What an age-structured projection shares with its reference points: the median stock at Fmsy, mean
+    recruitment, or median recruitment."""
+    futures: Annotated[int, Field(ge=1, le=100)] | None = None
+    """Futures for each posterior draw. Default: up to 8, for about 32,000 in all, or 12,000 with ages."""
     max_harvest: Fraction = 0.95
-    """No year's catch takes more than this share of the stock."""
+    """No year's catch under a scenario takes more than this share of the stock."""
     advice: list[CatchAdvice] = []
     """Goals for which to find the largest catch."""
 

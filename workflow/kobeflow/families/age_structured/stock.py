@@ -1,5 +1,6 @@
 """The family's equilibria and its one-year step, for every draw. Stock size is spawning biomass."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
@@ -8,9 +9,9 @@ import numpy as np
 from scipy.special import expit
 
 from kobeflow.arrays import Array
-from kobeflow.families.age_structured.options import AgeStructuredOptions
-from kobeflow.families.dynamics import Year
-from kobeflow.per_recruit import Curve, maximum_yield, survivorship
+from kobeflow.families.age_structured.options import AgeStructuredOptions, Deviations
+from kobeflow.families.dynamics import Autoregression, Footing, Year
+from kobeflow.per_recruit import Curve, maximum_yield, median_stock_shift, survivorship
 
 if TYPE_CHECKING:
     from kobeflow.result import Result
@@ -23,6 +24,8 @@ class State:
     numbers: Array
     plus_age: Array
     mortality: Array
+    later_mortality: tuple[Array, ...] = ()
+    """Of the years that follow. After them it is at its median."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Season:
 class AgeStructuredStock:
     options: AgeStructuredOptions
     parameters: dict[str, Array]
-    """R0, steepness, M, Linf, growth_k, sigma_process and each a50."""
+    """R0, steepness, M, Linf, growth_k, cv, sigma_process and each a50; for a projection, Fmsy and Bmsy too."""
     fleet_shares: Array
     """Of total F, as (draw, fleet). They stay fixed in benchmarks and projections."""
     last: State | None = None
@@ -53,7 +56,18 @@ class AgeStructuredStock:
 
     @classmethod
     def of_fit(cls, options: AgeStructuredOptions, fit: "Result") -> Self:
-        main = ("R0", "sigma_process", "steepness", "cv", "M", "Linf", "growth_k", *options.a50_priors())
+        main = (
+            "R0",
+            "sigma_process",
+            "steepness",
+            "cv",
+            "M",
+            "Linf",
+            "growth_k",
+            "Fmsy",
+            "Bmsy",
+            *options.a50_priors(),
+        )
         parameters, none = {name: fit.draws(name) for name in main}, 0 * fit.draws("biomass")
         names = [f"fleet_f[{name}]" for name in options.named_fleets()]
         fleet_f = np.stack([fit.draws(name) if name in fit.along("year") else none for name in names], axis=1)
@@ -98,20 +112,23 @@ class AgeStructuredStock:
         taken = self.selectivity * (self._monthly * f)[..., None]
         natural = np.exp(-mortality / 12)[:, None]
         survival = to_spawning = np.ones(taken.shape[1:])
-        caught = np.zeros(survival.shape)
+        caught, left = np.zeros(survival.shape), np.subtract(1, taken, out=taken)
         for months, fishing, spawns in self.options.spans():
             to_spawning = survival if spawns else to_spawning
-            monthly = natural * np.prod(1 - taken[fishing], axis=0)
-            through = monthly**months
+            monthly = math.prod((left[fleet] for fleet in np.flatnonzero(fishing)), start=natural)
+            through = np.exp(months * np.log(monthly))
             caught += survival * (natural - monthly) * (1 - through) / (1 - monthly)
             survival = survival * through
         return Season(survival, to_spawning, caught)
 
-    def per_recruit(self, f: Array) -> tuple[Array, Array]:
+    def _biomass_per_recruit(self, f: Array) -> tuple[Array, Season]:
         season = self._season(f, self.parameters["M"])
         oldest = season.survival[:, -1]
         weights = self._weights(self.options.plus_age + oldest / (1 - oldest))
-        biomass = survivorship(-np.log(season.survival)) * weights
+        return survivorship(-np.log(season.survival)) * weights, season
+
+    def per_recruit(self, f: Array) -> tuple[Array, Array]:
+        biomass, season = self._biomass_per_recruit(f)
         return (biomass * season.to_spawning) @ self.options.maturity_by_age(), (biomass * season.caught).sum(axis=1)
 
     @cached_property
@@ -151,6 +168,35 @@ class AgeStructuredStock:
     def deviation(self, standard_normal: Array) -> Array:
         return self.parameters["sigma_process"] * standard_normal
 
+    def _autoregression(self, errors: Deviations) -> Autoregression:
+        return Autoregression(errors.rho, np.sqrt(np.log1p((errors.scale * self.parameters["cv"]) ** 2)))
+
+    def memory(self) -> Autoregression | None:
+        errors = self.options.errors.recruitment
+        return self._autoregression(errors) if errors else None
+
+    def with_other_errors(self, years: int, rng: np.random.Generator) -> Self:
+        """Only M's: a scenario sets the catch or F itself, whatever effort and catchability that takes."""
+        if not (self.options.errors.M and self.last):
+            return self
+        M, process = self.parameters["M"], self._autoregression(self.options.errors.M)
+        later = M * np.exp(process.after(np.log(self.last.mortality / M), rng.standard_normal((years, len(M)))))
+        return replace(self, last=replace(self.last, later_mortality=tuple(later)))
+
+    def footing(self, footing: Footing, process: Autoregression, years: int) -> Array:
+        """The reference points have recruitment on the curve. Only shocks that are still to come are shifted."""
+        powers, variance = process.rho ** np.arange(years)[:, None], process.shock_sd**2
+        if footing == "mean":
+            return -np.cumsum(powers**2, axis=0) * variance / 2
+        if footing == "median" or process.rho == 1:  # a random walk settles nowhere
+            return np.zeros((years, len(variance)))
+        biomass, season = self._biomass_per_recruit(self.parameters["Fmsy"])
+        spawning = biomass * season.to_spawning * self.options.maturity_by_age()
+        shares = spawning / spawning.sum(axis=1, keepdims=True)
+        shift = median_stock_shift(self.curve, self.parameters["Bmsy"], shares, season.survival[:, -1], process.rho)
+        # Where long runs of poor years outweigh the good ones, the loss is real: recruitment is never raised.
+        return (1 - process.rho * powers) * np.minimum(shift, 0) * variance
+
     def _spawning(self, state: State, season: Season) -> Array:
         return (state.numbers * self._weights(state.plus_age) * season.to_spawning) @ self.options.maturity_by_age()
 
@@ -162,19 +208,21 @@ class AgeStructuredStock:
         caught = self._season(np.minimum(fishing_mortality, self._max_f), state.mortality).caught
         return (state.numbers * self._weights(state.plus_age) * caught).sum(axis=1)
 
-    def _f_for(self, state: State, catch: Array, max_harvest: float) -> Array:
+    def _f_for(self, state: State, catch: Array, max_harvest: float | None) -> Array:
         """By the secant method. The catch is concave in F, so from below it never overshoots."""
         biomass = state.numbers * self._weights(state.plus_age)
-        most = np.minimum(self._max_f, -np.log1p(-max_harvest))
+        most = self._max_f if max_harvest is None else np.minimum(self._max_f, -np.log1p(-max_harvest))
 
         def caught(f: Array) -> Array:
             return (biomass * self._season(f, state.mortality).caught).sum(axis=1)
 
+        # No F takes more than itself times the selected stock, so the search starts below the answer.
+        selected = np.einsum("da,fda,df->d", biomass, self.selectivity, self.fleet_shares)
         before, at_before = 0 * catch, 0 * catch
-        f = np.minimum(catch / np.maximum(biomass.sum(axis=1), 1e-300), most)
+        f = np.minimum(catch / np.maximum(selected, 1e-300), most)
         for _ in range(60):
             at_f = caught(f)
-            moving = (np.abs(catch - at_f) > 1e-12 * catch) & (f < most) & (at_f != at_before)
+            moving = (np.abs(catch - at_f) > 1e-10 * catch) & (f < most) & (at_f != at_before)
             if not moving.any():
                 break
             step = np.divide((catch - at_f) * (f - before), at_f - at_before, out=0 * f, where=moving)
@@ -190,10 +238,11 @@ class AgeStructuredStock:
             state,
             numbers=numbers,
             plus_age=plus + (state.plus_age + 1 - plus) * left[:, -1] / oldest,
-            mortality=self.parameters["M"],
+            mortality=state.later_mortality[0] if state.later_mortality else self.parameters["M"],
+            later_mortality=state.later_mortality[1:],
         )
         return Year(spawning, (state.numbers * self._weights(state.plus_age) * season.caught).sum(axis=1), f, following)
 
-    def step(self, state: State, catch: Array, deviation: Array, max_harvest: float) -> Year:
+    def step(self, state: State, catch: Array, deviation: Array, max_harvest: float | None) -> Year:
         """`max_harvest` limits F to the rate that would take that share of a fully selected age."""
         return self.step_at(state, self._f_for(state, catch, max_harvest), deviation)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from kobeflow.arrays import Array
-from kobeflow.families.dynamics import Year
+from kobeflow.families.dynamics import OneBiomass, Year
 from kobeflow.production import bmsy_k, fletcher_schaefer
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class FletcherSchaeferStock:
+class FletcherSchaeferStock(OneBiomass):
     """Growth and process error come first, and then F takes its share. The state is depletion."""
 
     K: Array
@@ -50,7 +50,7 @@ class FletcherSchaeferStock:
     def catch_at(self, state: Array, fishing_mortality: Array, deviation: Array) -> Array:
         return -self.K * self.grown(state) * np.exp(deviation) * np.expm1(-fishing_mortality)
 
-    def step(self, state: Array, catch: Array, deviation: Array, max_harvest: float) -> Year:
+    def step(self, state: Array, catch: Array, deviation: Array, max_harvest: float | None) -> Year:
         available = self.grown(state) * np.exp(deviation)
-        taken = np.minimum(catch / self.K, max_harvest * np.minimum(state, available))
+        taken = np.minimum(catch / self.K, self.most_taken(state, available, max_harvest))
         return Year(self.K * state, self.K * taken, -np.log1p(-taken / available), available - taken)

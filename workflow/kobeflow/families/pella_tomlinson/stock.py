@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from kobeflow.arrays import Array
-from kobeflow.families.dynamics import Year
+from kobeflow.families.dynamics import OneBiomass, Year
 from kobeflow.production import bmsy_k, pella_tomlinson
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ _SMALLEST = 1e-200  # keeps the logarithm of a collapsed stock finite
 
 
 @dataclass(frozen=True)
-class PellaTomlinsonStock:
+class PellaTomlinsonStock(OneBiomass):
     """The catch comes out of the stock and its production, and process error acts on what is left.
 
     The state is depletion. F is the harvest rate: catch over the biomass at the start of the year.
@@ -54,9 +54,9 @@ class PellaTomlinsonStock:
     def catch_at(self, state: Array, fishing_mortality: Array, deviation: Array) -> Array:
         return fishing_mortality * self.K * state
 
-    def step(self, state: Array, catch: Array, deviation: Array, max_harvest: float) -> Year:
+    def step(self, state: Array, catch: Array, deviation: Array, max_harvest: float | None) -> Year:
         grown = self.grown(state)
-        taken = np.minimum(catch / self.K, max_harvest * np.minimum(state, grown))
+        taken = np.minimum(catch / self.K, self.most_taken(state, grown, max_harvest))
         following = np.maximum((grown - taken) * np.exp(deviation), _SMALLEST)
         return Year(self.K * state, self.K * taken, taken / state, following)
 
