@@ -1,7 +1,7 @@
 """Stated Monte Carlo errors against the spread over seeds: python benchmarks/monte_carlo_error.py STUDY SEEDS [GRID]
 
-Each seed samples the study's base model, or the grid's members, and projects afresh. A ratio near 1 means that the error
-is right; from n seeds the ratio is itself uncertain by 1/sqrt(2n).
+Each seed samples the study's base model, or the grid's members, and projects afresh. A ratio near 1 means that the
+error is right; from n seeds the ratio is itself uncertain by 1/sqrt(2n).
 """
 
 import sys
