@@ -5,6 +5,7 @@
 functions {
   #include functions/priors.stan
   #include functions/age_structure.stan
+  #include functions/focus.stan
 }
 data {
   int<lower=2> n_years;
@@ -74,9 +75,17 @@ data {
   real guide_log_recruits;
   matrix[guided * rows(guide_depletion), guided * (6 * (5 + n_a50) + 12)] guide_states;
   matrix[rows(guide_states), rows(guide_states)] guide_shocks;
+
+  int<lower=0> n_walls;
+  matrix[n_walls, 6] walls;
+  vector[5] pull_centre;
+  vector<lower=0>[5] pull_precision;
 }
 transformed data {
   int n_main = 5 + n_a50;
+  int pulled = sum(pull_precision) > 0;
+  // With this the density has the same integral under every guide.
+  real log_volume = guided ? log_determinant(guide_spread) + log_determinant(guide_shocks) : 0;
   int n_cells = n_fleets * n_years;
   int before_mortality = n_levels + n_effort;
   int before_recruitment = before_mortality + n_mortality;
@@ -84,6 +93,10 @@ transformed data {
   int n_states = before_drift + n_drift;
   vector[n_ages] ages = linspaced_vector(n_ages, 1, n_ages);
   vector[7] knots = linspaced_vector(7, -2.4, 2.4);
+  array[n_fished] int fished_year;
+  for (j in 1:n_fished) {
+    fished_year[j] = (fished_cell[j] - 1) % n_years + 1;
+  }
 }
 parameters {
   vector[n_main] whitened;
@@ -216,8 +229,19 @@ transformed parameters {
       }
     }
   }
+  // Catches can be in numbers, so the mean catch here is F times spawning biomass. Twice M stands for r.
+  vector[5] signature = signature_of(
+    log(2 * main[3] * n_years * spawning[n_years] / dot_product(exp(log_share + fished_log_months),
+                                                               spawning[fished_year])),
+    log(spawning / unfished_spawning), main[1], main[2], rep_vector(0, 0));
 }
 model {
+  if (n_walls > 0) {
+    target += walls_log_weight(signature, walls);
+  }
+  if (pulled) {
+    target += pull_log_weight(signature, pull_centre, pull_precision);
+  }
   vector[n_errors] errors;
   errors[1:n_fished] = log_catch - log_share - log(R0 * available[fished_slot]);
   if (n_obs > 0) {
@@ -243,6 +267,6 @@ model {
       target += sum(log_share) - sum(segment(state, n_levels + 1, n_effort));  // log(1 - share)
     }
     // The Jacobian of the guide. Unguided, it makes the peak that of the CV's marginal posterior, nearly.
-    target += n_states * log_shock_sd + log_tail_slope;
+    target += log_volume + n_states * log_shock_sd + log_tail_slope;
   }
 }

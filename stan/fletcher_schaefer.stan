@@ -7,6 +7,7 @@ functions {
   #include functions/priors.stan
   #include functions/autoregression.stan
   #include functions/guide.stan
+  #include functions/focus.stan
 }
 data {
   int<lower=2> n_years;
@@ -23,6 +24,7 @@ data {
   vector[n_obs] log_index;
   vector<lower=0>[n_indices] mean_se;
   vector<lower=0>[n_obs] relative_se;
+  vector<lower=0>[n_indices] index_density;  // its weight in each year of catch
 
   int<lower=0> n_status;
   array[n_status] int<lower=1, upper=3> status_kind;  // B/K, B/Bmsy, F/Fmsy
@@ -36,14 +38,24 @@ data {
 
   vector[4] guide_centre;
   matrix[4, 4] guide_spread;
-  matrix[n_years, 7] guide_states;
-  matrix[n_years, 3] guide_directions;
-  vector<lower=0>[3] guide_stretch;
-  real<lower=0> guide_precision;
+  real guide_slope;  // of log K on its raw value
+  vector[n_years] guide_level;
+  vector[5] guide_bends;
+  vector[4] guide_others;
+  matrix[n_years, 15] guide_states;
+  matrix[n_years, 3] guide_directions;  // orthonormal
+  vector<lower=-1>[3] guide_stretch;
   real<lower=0> guide_decay;
+
+  int<lower=0> n_walls;
+  matrix[n_walls, 6 + n_indices] walls;
+  vector[5 + n_indices] pull_centre;
+  vector<lower=0>[5 + n_indices] pull_precision;
 }
 transformed data {
   int n_steps = n_years - 1;
+  int pulled = sum(pull_precision) > 0;
+  real log_volume = guide_log_volume(guide_spread, guide_stretch);
   real mean_catch = sum(exp(log_catch)) / n_steps;
   int sigma_f_unbounded = prior_kind[5] == 1 || prior_kind[5] == 2 || prior_kind[5] == 5;
   vector[n_obs] weight = inv_square(relative_se);
@@ -67,7 +79,6 @@ parameters {
 }
 transformed parameters {
   vector[4] raw = guide_centre + guide_spread * whitened;
-  real K = from_raw(raw[1], prior_kind[1], prior[1]);
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
   real sigma_process = from_raw(raw[4], prior_kind[4], prior[4]);
@@ -78,10 +89,14 @@ transformed parameters {
 
   // Each state is the guided part, less the lingering effect of past F. F is measured from the catch over a
   // first guess at the states, so K and the states can move without it.
-  vector[7] features = guide_features(K, r, shape, 0, mean_catch);
-  real decay = shock_decay(sigma_process, guide_precision, guide_decay * r);
-  vector[n_years] guided = guide_states * features
-    + accumulate(shock_sd(sigma_process, guide_precision) * widened(raw_state, guide_directions, guide_stretch), decay);
+  real precision = sum(index_density ./ square(mean_se + sigma_obs_add));
+  real decay = shock_decay(sigma_process, precision, guide_decay * r);
+  vector[4] others = [log(r), log(shape), log(sigma_process), shock_decay(sigma_process, precision, 0.1)]';
+  vector[n_years] guided = guide_states * guide_features(guide_slope * raw[1] + log_productivity(r, shape),
+                                                         others - guide_others, guide_bends)
+    + accumulate(shock_sd(sigma_process, precision) * widened(raw_state, guide_directions, guide_stretch), decay);
+  raw[1] -= dot_product(guide_level, guided);
+  real K = from_raw(raw[1], prior_kind[1], prior[1]);
   vector[n_fished] log_f;
   vector[n_steps] F = rep_vector(0, n_steps);
   vector[n_years] log_depletion;
@@ -113,6 +128,8 @@ transformed parameters {
       }
     }
   }
+  vector[5 + n_indices] signature = signature_of(log(r * K / mean_catch) + log_depletion[n_years], log_depletion, r,
+                                                 sigma_process, sigma_obs_add);
 }
 model {
   real log_at_msy = -log(shape) / (shape - 1);
@@ -123,6 +140,12 @@ model {
   vector[n_indices] sigma_obs = mean_se + sigma_obs_add;
   vector[n_obs] obs_sd = relative_se .* sigma_obs[obs_index];
 
+  if (n_walls > 0) {
+    target += walls_log_weight(signature, walls);
+  }
+  if (pulled) {
+    target += pull_log_weight(signature, pull_centre, pull_precision);
+  }
   for (i in 1:4) {
     target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
   }
@@ -135,7 +158,7 @@ model {
     target += raw_log_prior(raw_sigma_f, prior_kind[5], prior[5]);
   }
   // Jacobians of F and of the states
-  target += sum(log_f) + n_years * log(shock_sd(sigma_process, guide_precision));
+  target += sum(log_f) + log_volume + n_years * log(shock_sd(sigma_process, precision));
 
   target += -n_fished * log(sigma_f) - 0.5 * dot_self(F) / square(sigma_f);
   target += normal_lupdf(log_depletion - append_row(0, before + log1p(growth) - F)

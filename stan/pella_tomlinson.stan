@@ -1,12 +1,13 @@
 // JABBA's state-space Pella-Tomlinson model (Winker, Carvalho and Kapur 2018). See docs/pella-tomlinson.md.
 //
-// The model block states the model. The transformed parameters are a change of variables, tuned by a
-// short pilot run through the `guide_` data; those affect speed, not the answer.
+// The model block states the model. The transformed parameters are a change of variables, tuned by
+// short runs through the `guide_` data; those affect speed, not the answer.
 functions {
   #include functions/priors.stan
   #include functions/soft_bounds.stan
   #include functions/autoregression.stan
   #include functions/guide.stan
+  #include functions/focus.stan
   #include functions/pella_tomlinson.stan
 }
 data {
@@ -26,6 +27,10 @@ data {
   array[n_obs] int<lower=1, upper=n_years> obs_year;
   int<lower=0> n_variances;
   array[n_obs] int<lower=0, upper=n_variances> obs_variance;  // 0 for no extra variance
+  int<lower=0> n_indices;
+  array[n_indices] int<lower=0, upper=n_variances> index_variance;
+  vector<lower=0>[n_indices] index_known_variance;  // typical of its observations
+  vector<lower=0>[n_indices] index_density;  // its observations in each year of catch
   int<lower=0> n_q;
   array[n_q] int<lower=1> q_count;
   vector<lower=0>[n_q] q_precision;  // of a prior on log q centred on 0; 0 for none
@@ -46,20 +51,34 @@ data {
 
   vector[4] guide_centre;
   matrix[4, 4] guide_spread;
-  matrix[n_years - n_exact, 7] guide_states;
+  real guide_slope;  // of log K on its raw value
+  vector[n_years - n_exact] guide_level;
+  vector[5] guide_bends;
+  vector[4] guide_others;
+  matrix[n_years - n_exact, 15] guide_states;
   matrix[n_years - n_exact, 3] guide_directions;  // orthonormal
-  vector<lower=0>[3] guide_stretch;
-  real<lower=0> guide_precision;
+  vector<lower=-1>[3] guide_stretch;
   real<lower=0> guide_decay;
+
+  int<lower=0> n_walls;
+  matrix[n_walls, 6 + n_indices] walls;
+  vector[5 + n_indices] pull_centre;
+  vector<lower=0>[5 + n_indices] pull_precision;
 }
 transformed data {
   int n_states = n_years - n_exact;
+  int pulled = sum(pull_precision) > 0;
+  real log_volume = guide_log_volume(guide_spread, guide_stretch);
   int uses_f = 0;
+  array[n_indices] int index_slot;
   array[n_q] int last_obs;
   array[n_obs] int obs_position;
   array[n_obs] int obs_slot;
   for (i in 1:n_q) {
     last_obs[i] = sum(q_count[1:i]);
+  }
+  for (i in 1:n_indices) {
+    index_slot[i] = index_variance[i] + 1;
   }
   for (j in 1:n_obs) {
     uses_f = uses_f || obs_kind[j] >= 4;
@@ -76,7 +95,6 @@ parameters {
 }
 transformed parameters {
   vector[4] raw = guide_centre + guide_spread * whitened;
-  real K = from_raw(raw[1], prior_kind[1], prior[1]);
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
   real initial_depletion = from_raw(raw[4], prior_kind[4], prior[4]);
@@ -88,30 +106,42 @@ transformed parameters {
   }
   vector[n_variances] sigma_obs_add = exp(log_sigma_obs);
 
-  vector[n_years] removed = reported_catch / K;
+  vector[n_indices] index_sigma = append_row(0, sigma_obs_add)[index_slot];
+  real precision = sum(index_density ./ (index_known_variance + square(index_sigma)));
+
+  vector[n_years] true_catch = reported_catch;
   if (catch_error == 1) {
-    removed = removed .* exp(catch_log_sd .* raw_catch);
+    true_catch = true_catch .* exp(catch_log_sd .* raw_catch);
   } else if (catch_error == 2) {
-    removed = removed .* exp(-catch_log_sd .* inv_Phi(0.5 * Phi(-raw_catch)));
+    true_catch = true_catch .* exp(-catch_log_sd .* inv_Phi(0.5 * Phi(-raw_catch)));
   }
 
   // Each state is measured from the least that could yield its catch, so the sampler never meets that
-  // wall. Its margin is the pilot's prediction from the parameters, plus decaying shocks.
-  vector[7] features = guide_features(K, r, shape, log(initial_depletion), mean_catch);
-  vector[2] margin_bound = log(depletion_bounds[1]) - [log1p(2 * r), 0]';
+  // wall. Its margin is the guide's prediction from the parameters, plus decaying shocks.
+  real decay = shock_decay(sigma_process, precision, guide_decay);
+  vector[4] others = [log(r), log(shape), log(initial_depletion), shock_decay(sigma_process, precision, 0.1)]';
   vector[n_states] guided;  // the log margins, before the last two are bent
-  vector[n_states] log_margin;
-  vector[n_years] log_depletion;
   if (n_years > 0) {
-    vector[n_states] predicted = guide_states * features;
-    vector[n_states] shock = shock_sd(sigma_process, guide_precision)
-                             * widened(raw_state, guide_directions, guide_stretch);
+    vector[n_states] predicted = guide_states * guide_features(guide_slope * raw[1] + log_productivity(r, shape),
+                                                               others - guide_others, guide_bends);
+    vector[n_states] shock = shock_sd(sigma_process, precision) * widened(raw_state, guide_directions, guide_stretch);
     if (catch_error) {
       // A catch above the report comes out of that year's margin.
-      shock -= append_row((removed - reported_catch / K)[(n_exact + 1):(n_years - 1)] / (1 + r), 0)
+      real predicted_k = from_raw(raw[1] - dot_product(guide_level, predicted), prior_kind[1], prior[1]);
+      shock -= append_row((true_catch - reported_catch)[(n_exact + 1):(n_years - 1)] / (predicted_k * (1 + r)), 0)
                ./ (exp(predicted) + 0.02);
     }
-    guided = predicted + accumulate(shock, shock_decay(sigma_process, guide_precision, guide_decay));
+    guided = predicted + accumulate(shock, decay);
+    raw[1] -= dot_product(guide_level, guided);
+  }
+  real K = from_raw(raw[1], prior_kind[1], prior[1]);
+  vector[n_years] removed = true_catch / K;
+
+  vector[2] margin_bound = log(depletion_bounds[1]) - [log1p(2 * r), 0]';
+  vector[n_states] log_margin;
+  vector[n_years] log_depletion;
+  vector[5 + n_indices] signature = rep_vector(0, 5 + n_indices);
+  if (n_years > 0) {
     log_margin = guided;
     // No later catch holds up the last two margins, so they are the ones that meet the lower soft bound.
     log_margin[(n_states - 1):n_states] = margin_bound - stretched(margin_bound - tail(guided, 2), 0);
@@ -125,9 +155,17 @@ transformed parameters {
                                * (1 + per_capita([log_depletion[t - 1]]', r, shape, limit)[1]) - removed[t - 1]);
       }
     }
+    signature = signature_of(log(r * K / mean_catch) + log_depletion[n_years], log_depletion, r, sigma_process,
+                             index_sigma);
   }
 }
 model {
+  if (n_walls > 0) {
+    target += walls_log_weight(signature, walls);
+  }
+  if (pulled) {
+    target += pull_log_weight(signature, pull_centre, pull_precision);
+  }
   for (i in 1:4) {
     target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
   }
@@ -144,7 +182,7 @@ model {
     vector[5] shift = [log(K), 0, log(shape) / (shape - 1), log(shape / r), 0]';
 
     // Jacobian of the states
-    target += n_states * log(shock_sd(sigma_process, guide_precision))
+    target += log_volume + n_states * log(shock_sd(sigma_process, precision))
               + sum(log_margin) - sum(tail(log_depletion, n_states));
     target += stretched_log_slope(margin_bound - tail(guided, 2), 0);
     target += normal_lupdf(tail(log_depletion, n_states) | tail(expected, n_states), sigma_process);
@@ -164,10 +202,10 @@ model {
       }
       vector[n_obs] weighted = weight .* log_ratio;
       // Each log q is Gaussian given the rest, and is integrated out.
-      vector[n_q] precision = group_sums(weight, last_obs) + q_precision;
+      vector[n_q] q_weight = group_sums(weight, last_obs) + q_precision;
       vector[n_q] total = group_sums(weighted, last_obs);
       target += 0.5 * (sum(log(weight)) - dot_product(weighted, log_ratio)
-                       + sum(square(total + q_uniform) ./ precision - log(precision)));
+                       + sum(square(total + q_uniform) ./ q_weight - log(q_weight)));
     }
 
     for (i in 1:n_status) {

@@ -109,6 +109,21 @@ def natural_log_density(model, point, natural):
     return values[0], model.log_prob_grad(point)[0] - np.linalg.slogdet(jacobian)[1]
 
 
+def with_random_guide(data, rng):
+    """A production model's Stan data, with every part of its guide disturbed."""
+    n = len(data["guide_states"])
+    return data | {
+        "guide_states": data["guide_states"] + rng.normal(0, 0.01, data["guide_states"].shape),
+        "guide_spread": data["guide_spread"] + rng.normal(0, 0.03, (4, 4)),
+        "guide_slope": rng.uniform(0.2, 1),
+        "guide_level": rng.uniform(0, 0.3 / n, n),
+        "guide_bends": np.append(np.sort(rng.normal(-2, 1, 4)), 1),
+        "guide_others": rng.normal(0, 0.3, 4),
+        "guide_directions": np.linalg.qr(rng.normal(size=(n, 3)))[0],
+        "guide_stretch": rng.uniform(-0.5, 2, 3),
+    }
+
+
 def assert_same_tables(one, other):
     """Byte for byte, apart from the CPU seconds that a fit took."""
 

@@ -1,8 +1,20 @@
-// States measured from a pilot run's guide, which families/guide.py makes. Needs autoregression.stan.
+// States measured from a guide, which families/guide.py makes from short runs. Needs autoregression.stan.
+//
+// Given the catch, a large stock can have any K but only one depletion, and a small stock any depletion but only one
+// K. The sampler therefore moves along their sum, the size: the states follow from it, and K is what is left.
 
-// What the states are regressed on
-vector guide_features(real K, real r, real shape, real extra, real mean_catch) {
-  return [1, log(K / mean_catch), log(r), log(shape), extra, mean_catch / K, mean_catch / (r * K)]';
+// What the states are regressed on. The hinges flatten out for a large stock, and run straight for a small one.
+// `bends` are four places along the size and a width. `others` are log r, log shape, and two of the family's own.
+vector guide_features(real stock_size, vector others, data vector bends) {
+  vector[4] below = (head(bends, 4) - stock_size) / bends[5];
+  vector[2] small = inv_logit(below[2:3]);
+  return append_row(append_row(append_row(1, others), log1p_exp(below)),
+                    append_row(small[1] * head(others, 3), small[2] * head(others, 3)));
+}
+
+// Log MSY over K
+real log_productivity(real r, real shape) {
+  return log(r) - shape * log(shape) / (shape - 1);
 }
 
 // Year to year the states scale with the process error, until the indices pin them more closely than it does.
@@ -15,7 +27,12 @@ real shock_decay(real sigma_process, real precision, real density_dependence) {
   return log1p(sqrt(square(sigma_process) * precision + square(density_dependence)));
 }
 
-// Widen a few orthonormal directions. The Jacobian is constant.
+// Widen or narrow a few orthonormal directions. The Jacobian is constant.
 vector widened(vector raw, matrix directions, vector stretch) {
   return raw + directions * (stretch .* (directions' * raw));
+}
+
+// With this the density has the same integral under every guide, so that masses found under two can be compared.
+real guide_log_volume(matrix spread, vector stretch) {
+  return log_determinant(spread) + sum(log1p(stretch));
 }

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 import stanli
 from scipy import stats
-from support import natural_log_density, simulated_stock, stock
+from support import natural_log_density, simulated_stock, stock, with_random_guide
 
 from kobeflow import resources
 from kobeflow.families.base import Problem
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
+from kobeflow.sampling.engines import loaded
 
 CATCH = [50, 80, 0, 120, 150, 90, 70, 60]
 OBSERVATIONS = [
@@ -74,7 +75,6 @@ def test_stans_density_is_the_papers_model(kind):
     )
     data = stock(CATCH, OBSERVATIONS)
     problem = Problem(data, data.indices.year < 2007)
-    program = stanli.Model(stan_file=resources.STAN / "fletcher_schaefer.stan", data=model.stan_data(problem))
 
     def natural(draws):
         names = ("K", "r", "shape", "sigma_process", "sigma_f", "sigma_obs_add", "log_depletion")
@@ -82,6 +82,8 @@ def test_stans_density_is_the_papers_model(kind):
 
     rng, gaps = np.random.default_rng(1), []
     for _ in range(6):
+        stan_data = with_random_guide(model.stan_data(problem), rng)
+        program = loaded(model.family, stan_data)
         theta, ours = natural_log_density(program, program.unconstrain(model.initial_values(problem, rng)), natural)
         gaps.append(ours - papers_log_density(theta, reference))
     assert np.ptp(gaps) < 1e-5

@@ -5,7 +5,7 @@ import pytest
 import stanli
 from scipy import stats
 from scipy.special import logsumexp
-from support import PELLA_TOMLINSON, natural_log_density, simulated_stock, stock
+from support import PELLA_TOMLINSON, natural_log_density, simulated_stock, stock, with_random_guide
 
 from kobeflow import resources
 from kobeflow.data.catch import Catch
@@ -14,6 +14,7 @@ from kobeflow.errors import InputError
 from kobeflow.families.base import Problem
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
 from kobeflow.families.pella_tomlinson.observations import Layout
+from kobeflow.sampling.engines import loaded
 from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.status import status_tables
 from kobeflow.study.settings import Sampler
@@ -91,13 +92,8 @@ def test_stans_density_is_jabbas_model_under_any_guide(uniform_q, under_reported
             "process_error_from": 2000 + n_exact,
         }
     )
-    data, rng, n_states = model.select(DATA), np.random.default_rng(1), 8 - n_exact
+    data, rng = model.select(DATA), np.random.default_rng(1)
     problem = Problem(data, data.indices.year < 2007)
-    stan_data = model.stan_data(problem)
-    stan_data["guide_states"] = stan_data["guide_states"] + rng.normal(0, 0.02, (n_states, 7))
-    stan_data["guide_spread"] = stan_data["guide_spread"] + rng.normal(0, 0.03, (4, 4))
-    stan_data |= {"guide_directions": np.linalg.qr(rng.normal(size=(n_states, 3)))[0], "guide_stretch": [2, 1, 0]}
-    program = stanli.Model(stan_file=resources.STAN / "pella_tomlinson.stan", data=stan_data)
 
     def natural(draws):
         scalars = [draws[name] for name in ("K", "r", "shape", "initial_depletion", "sigma_process", "sigma_obs_add")]
@@ -107,6 +103,9 @@ def test_stans_density_is_jabbas_model_under_any_guide(uniform_q, under_reported
 
     gaps = []
     for _ in range(6):
+        # A new guide for each point: masses found under two guides are compared, so even the constant must agree.
+        stan_data = with_random_guide(model.stan_data(problem), rng)
+        program = loaded(model.family, stan_data)
         theta, ours = natural_log_density(program, program.unconstrain(model.initial_values(problem, rng)), natural)
         gaps.append(ours - jabbas_log_density(theta[:-1], uniform_q, under_reported, n_exact) + theta[-1] ** 2 / 2)
     assert np.ptp(gaps) < 1e-4

@@ -14,6 +14,7 @@ from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution
 from kobeflow.families.dynamics import Dynamics
 from kobeflow.families.dynamics import Year as Year
+from kobeflow.families.focus import Focus
 from kobeflow.families.index_options import SeFloor, choose_indices
 from kobeflow.study.base import Block, Name
 from kobeflow.study.data import Observations, OwnTables
@@ -70,7 +71,9 @@ class Problem:
     """Which index observations enter the likelihood. A peel leaves out the last ones."""
     derived: Derived = field(default_factory=dict)
     guide: Mapping[str, Any] = field(default_factory=dict)
-    """What a pilot run found out about the posterior's shape. It affects speed only."""
+    """What short runs found out about the posterior's shape. It affects speed only."""
+    focus: Focus = field(default_factory=Focus)
+    """The part of the posterior to sample."""
 
 
 @dataclass(frozen=True)
@@ -155,8 +158,12 @@ class Family(Block):
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         """One chain's starting point."""
 
+    @abstractmethod
+    def coordinates(self, problem: Problem, draws: dict[str, Array]) -> dict[str, Array]:
+        """The program's parameters under this problem's guide, at or near draws that were made under another."""
+
     def needs_pilot(self, problem: Problem) -> bool:
-        """Without a pilot, a fit is guided only after an attempt has mixed badly."""
+        """Without a pilot, draws make the guide only where there are several modes, or an attempt has mixed badly."""
         return True
 
     def guide_without_draws(self, problem: Problem, rng: np.random.Generator) -> Mapping[str, Any]:
@@ -165,7 +172,10 @@ class Family(Block):
 
     @abstractmethod
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
-        """Stan data that fit the sampler's coordinates to a pilot's draws; empty if there is nothing to fit."""
+        """Stan data that fit the sampler's coordinates to the draws; empty if there is nothing to fit.
+
+        Where `draws["in_tail"]` is set, a draw was held beyond the posterior's bulk, at a small or a large stock.
+        """
 
     @abstractmethod
     def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment: ...

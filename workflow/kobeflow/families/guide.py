@@ -1,8 +1,9 @@
-"""The sampler's coordinates, from a pilot run. The other half is stan/functions/guide.stan.
+"""The sampler's coordinates, from short runs. The other half is stan/functions/guide.stan.
 
 A program measures its main parameters and its states from the `guide_` data. Any guide gives the same posterior.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from kobeflow.arrays import Array
 from kobeflow.data.observations import StockData
+from kobeflow.families.focus import SIZE
 
-_FEATURES = 7
+_FEATURES = 15
 _DIRECTIONS = 3
 _RIDGE = 0.003
+_SHEAR = 2.5  # the log K that stands for one unit of log depletion. At 1 an arm that bends back is still a wall.
 
 
 def yearly_precision(sd: Array, data: StockData) -> float:
@@ -22,10 +25,14 @@ def yearly_precision(sd: Array, data: StockData) -> float:
 
 
 def plain_guide(centre: ArrayLike, states: Array) -> dict[str, Any]:
-    """For the pilot itself: the four main parameters about `centre`, and the states about one path."""
+    """For the first runs: the four main parameters about `centre`, and the states about one path."""
     return {
         "guide_centre": centre,
         "guide_spread": 0.3 * np.eye(4),
+        "guide_slope": 0.0,
+        "guide_level": np.zeros(len(states)),
+        "guide_bends": np.ones(5),
+        "guide_others": np.zeros(4),
         "guide_states": np.outer(states, np.eye(_FEATURES)[0]),
         "guide_directions": np.zeros((len(states), _DIRECTIONS)),
         "guide_stretch": np.zeros(_DIRECTIONS),
@@ -33,32 +40,103 @@ def plain_guide(centre: ArrayLike, states: Array) -> dict[str, Any]:
     }
 
 
-def fitted_guide(draws: dict[str, Array], precision: float, decay: Array | float | None = None) -> dict[str, Any]:
-    """Whiten the main parameters, and regress the states on them. The shocks' `decay` is estimated if not given."""
-    raw, states, features = draws["raw"], draws["guided"], draws["features"][:, 1:]
-    centre, scale = features.mean(axis=0), np.maximum(features.std(axis=0), 1e-6)
-    standard = (features - centre) / scale
-    gram = standard.T @ standard + _RIDGE * len(raw) * np.eye(_FEATURES - 1)
-    slopes = np.linalg.solve(gram, standard.T @ (states - states.mean(axis=0)))
-    residual = states - states.mean(axis=0) - standard @ slopes
+def _sheared(guide: Mapping[str, Any], draws: dict[str, Array]) -> Array:
+    return draws["raw"] + np.outer(draws["guided"] @ guide["guide_level"], np.eye(4)[0])
+
+
+def _size(guide: Mapping[str, Any], draws: dict[str, Array]) -> Array:
+    r, shape = draws["r"], draws["shape"]
+    return guide["guide_slope"] * _sheared(guide, draws)[:, 0] + np.log(r) - shape * np.log(shape) / (shape - 1)
+
+
+def _features(guide: Mapping[str, Any], draws: dict[str, Array]) -> Array:
+    """As `guide_features` in the Stan program, for (draw, feature)."""
+    bends, others = guide["guide_bends"], draws["others"] - guide["guide_others"]
+    below = (bends[:4] - _size(guide, draws)[:, None]) / bends[4]
+    small = (1 + np.tanh(below / 2)) / 2
+    varying = [small[:, [i]] * others[:, :3] for i in (1, 2)]
+    return np.column_stack([np.ones(len(others)), others, np.logaddexp(0, below), *varying])
+
+
+def _regress(features: Array, states: Array) -> Array:
+    centre, scale = features[:, 1:].mean(axis=0), np.maximum(features[:, 1:].std(axis=0), 1e-6)
+    standard = (features[:, 1:] - centre) / scale
+    # Neighbouring hinges are much alike, and the ridge would iron out the bend that they are there to follow.
+    penalty = _RIDGE * len(states) * np.diag(np.repeat([1, 0.03, 3], [4, 4, 6]))
+    slopes = np.linalg.solve(standard.T @ standard + penalty, standard.T @ (states - states.mean(axis=0)))
     slopes /= scale[:, None]
-    guide = {}
+    return np.column_stack([states.mean(axis=0) - centre @ slopes, slopes.T])
+
+
+def _shocks(
+    residual: Array, sigma: Array, precision: Array, decay: Array | float, lost: Array | float = 0.0
+) -> tuple[Array, Array]:
+    """Undo the Stan program's accumulation. Also gives the share of a shock that is left a year later."""
+    gain = (sigma**2 * precision)[:, None]
+    left = 1 / (1 + np.sqrt(gain + decay**2))
+    shocks = np.column_stack([residual[:, 0], residual[:, 1:] - left * residual[:, :-1]])
+    return (shocks + lost) * np.sqrt(1 + gain) / sigma[:, None], left
+
+
+def fitted_guide(
+    draws: dict[str, Array], precision: Array | float, decay: Array | float | None = None
+) -> dict[str, Any]:
+    """Whiten the main parameters, and regress the states on them. The shocks' `decay` is estimated if not given."""
+    states, sigma = draws["guided"], draws["sigma_process"]
+    bulk = ~draws.get("in_tail", np.zeros(len(states), bool))
+    # The level is how far the states have gone along the arm of small stocks.
+    small = draws["signature"][:, SIZE] <= np.median(draws["signature"][:, SIZE])
+    leading = np.linalg.eigh(np.cov(states[small].T))[1][:, -1]
+    level = leading * leading[np.abs(leading).argmax()]
+    slope = float(np.log(draws["K"]).std() / (draws["raw"][:, 0].std() + 1e-9))
+    guide: dict[str, Any] = {
+        "guide_slope": slope,
+        "guide_level": level * (_SHEAR / slope if slope > 0.05 else 0),
+        "guide_others": draws["others"][bulk].mean(axis=0),
+    }
+    lower, upper = np.quantile(_size(guide, draws), [0.01, 0.99])
+    guide["guide_bends"] = np.append(np.linspace(lower, upper, 9)[1::2], max(upper - lower, 1e-3) / 8)
+    features = _features(guide, draws)
+    guide["guide_states"] = _regress(features, states)
+    residual = states - features @ guide["guide_states"].T
     if decay is None:
-        persistence = np.sum(residual[:, 1:] * residual[:, :-1]) / max(np.sum(residual[:, :-1] ** 2), 1e-12)
-        squared = (1 / np.clip(persistence, 0.3, 0.99) - 1) ** 2 - np.median(draws["sigma_process"]) ** 2 * precision
+        persistence = np.sum(residual[bulk, 1:] * residual[bulk, :-1]) / max(np.sum(residual[bulk, :-1] ** 2), 1e-12)
+        squared = (1 / np.clip(persistence, 0.3, 0.99) - 1) ** 2 - np.median((sigma**2 * precision)[bulk])
         decay = guide["guide_decay"] = float(np.sqrt(max(squared, 0.05**2)))
 
-    # Undo the Stan program's accumulation, and widen the few directions in which the shocks still spread far.
-    sigma = draws["sigma_process"][:, None]
-    residual[:, 1:] -= residual[:, :-1] / (1 + np.sqrt(sigma**2 * precision + decay**2))
-    shocks = residual * np.sqrt(1 + sigma**2 * precision) / sigma
-    _, singular, directions = np.linalg.svd(shocks, full_matrices=False)
-    spread = singular[:_DIRECTIONS] / np.sqrt(len(shocks))
-    noise = 1 + np.sqrt(shocks.shape[1] / len(shocks))  # the largest spread that chance alone would give
+    # Given the size, the shocks have less room to move the level. Then widen the directions that still spread far.
+    shocks, left = _shocks(residual, sigma, np.asarray(precision), decay)
+    shocks, n = shocks[bulk], bulk.sum()
+    years = np.arange(len(level))
+    moves_level = level @ np.tril(np.median(left) ** np.abs(years[:, None] - years))
+    moves_level /= np.linalg.norm(moves_level)
+    along = shocks @ moves_level
+    _, singular, directions = np.linalg.svd(shocks - np.outer(along, moves_level), full_matrices=False)
+    spread = singular[: _DIRECTIONS - 1] / np.sqrt(n)
+    noise = 1 + np.sqrt(shocks.shape[1] / n)  # the largest spread that chance alone would give
+    sheared = _sheared(guide, draws)[bulk]
     return guide | {
-        "guide_directions": directions[:_DIRECTIONS].T,
-        "guide_stretch": np.where(spread > 1.2 * noise, spread - 1, 0),
-        "guide_centre": raw.mean(axis=0),
-        "guide_spread": np.linalg.cholesky(np.cov(raw.T) + 1e-4 * np.eye(4)),
-        "guide_states": np.column_stack([states.mean(axis=0) - centre @ slopes, slopes.T]),
+        "guide_directions": np.vstack([moves_level, directions[: _DIRECTIONS - 1]]).T,
+        "guide_stretch": np.append(max(along.std(), 0.05) - 1, np.where(spread > 1.2 * noise, spread - 1, 0)),
+        "guide_centre": sheared.mean(axis=0),
+        "guide_spread": np.linalg.cholesky(np.cov(sheared.T) + 1e-4 * np.eye(4)),
+    }
+
+
+def predicted_stock(guide: Mapping[str, Any], draws: dict[str, Array]) -> tuple[Array, Array]:
+    """The states that the guide expects of each draw, and the raw K that goes with them."""
+    states = _features(guide, draws) @ guide["guide_states"].T
+    return states, _sheared(guide, draws)[:, 0] - states @ guide["guide_level"]
+
+
+def guided_coordinates(
+    guide: Mapping[str, Any], draws: dict[str, Array], decay: Array | float, lost: Array | float = 0.0
+) -> dict[str, Array]:
+    """Where draws that were made under any guide lie under this one. The program takes `lost` from each shock."""
+    residual = draws["guided"] - predicted_stock(guide, draws)[0]
+    shocks = _shocks(residual, draws["sigma_process"], draws["precision"], decay, lost)[0]
+    directions, stretch = guide["guide_directions"], guide["guide_stretch"]
+    return {
+        "whitened": np.linalg.solve(guide["guide_spread"], (_sheared(guide, draws) - guide["guide_centre"]).T).T,
+        "raw_state": shocks - (shocks @ directions * stretch / (1 + stretch)) @ directions.T,
     }

@@ -25,6 +25,8 @@ class Attempt(Generic[T]):
     sample: Sample
     judged: list[Array]
     """The draws of each quantity that the gate judges."""
+    stop: str | None = None
+    """A miss that more effort alone would not mend."""
 
 
 @dataclass(frozen=True)
@@ -46,32 +48,34 @@ def until_converged(
     """`attempt` takes the settings, a seed and what the last attempt missed. `mend` is advice if none can start."""
     latest: Outcome[T] | None = None
     misses: list[str] = []
-    failure, cpu_seconds = "", 0.0
+    failure, cpu_seconds, history = "", 0.0, []
     for number in range(1, gate.retries + 2):
         try:
             tried = attempt(sampler, seeds(number), misses)
         except SamplerFailure as error:
             failure = str(error)
+            history.append({"attempt": number, "misses": "the sampler stopped"})
             log.warning("%s: the sampler stopped on attempt %d.", label, number)
             continue
         drawn = tried.sample
         cpu_seconds += drawn.cpu_seconds
         judged = np.reshape(tried.judged, (len(tried.judged), sampler.chains, -1))
         convergence = measure(judged, drawn.stats, sampler.max_tree_depth)
-        misses = convergence.misses(gate)
+        misses = convergence.misses(gate) + ([tried.stop] if tried.stop else [])
         verdict = f"; missed the gate on {', '.join(misses)}" if misses else ""
         log.info("%s: %s, %.1f s%s", label, convergence, drawn.cpu_seconds, verdict)
         record = {"seed": seeds(number), "engine": drawn.engine, "sampler": sampler.model_dump(), "misses": misses}
         stats = {name: values[:, :: sampler.thin] for name, values in drawn.stats.items()}
         latest = Outcome(tried.value, stats, record | {"convergence": asdict(convergence)})
-        if not misses:
+        history.append({"attempt": number, "misses": ", ".join(misses), **asdict(convergence), **sampler.model_dump()})
+        if not misses or tried.stop:
             break
         sampler = more_effort(sampler, misses)
     if latest is None:
         raise InputError(f"{label}: the sampler could not start. {mend}\n{failure}")
-    if misses:
+    if misses and number > gate.retries:
         log.warning("%s DID NOT CONVERGE. It is marked in the tables and the report.", label)
-    latest.record.update(attempts=number, cpu_seconds=cpu_seconds)
+    latest.record.update(attempts=number, cpu_seconds=cpu_seconds, history=history)
     return latest
 
 

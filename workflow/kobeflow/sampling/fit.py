@@ -1,28 +1,30 @@
 """Fit one model to one peel."""
 
+import logging
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from kobeflow.arrays import Array
 from kobeflow.data.observations import StockData
-from kobeflow.families.base import Assessment, Family, Problem
+from kobeflow.errors import InputError
+from kobeflow.families.base import Family, Problem
 from kobeflow.result import Result
-from kobeflow.sampling.attempts import Attempt, until_converged
-from kobeflow.sampling.engines import Request, Sample, cpu_clock, prepare_engine, sample
-from kobeflow.sampling.gate import POOR_MIXING
+from kobeflow.sampling.bridge import LogMass, shares
+from kobeflow.sampling.engines import SamplerFailure, cpu_clock, prepare_engine
+from kobeflow.sampling.gate import MAX_WEIGHT_SE, more_effort, worst_of
+from kobeflow.sampling.mixture import Mixture, mixed
 from kobeflow.sampling.peels import model_of
 from kobeflow.sampling.peels import peeled as peeled
 from kobeflow.sampling.peels import problem_of as problem_of
-from kobeflow.seeds import seed_for
+from kobeflow.sampling.regions import CANNOT_START, RegionSampler, Sampled
+from kobeflow.sampling.search import NEGLIGIBLE, Search
+from kobeflow.seeds import generator, seed_for
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
 
-_PILOT = {"chains": 2, "warmup": 150, "samples": 150, "thin": 1, "target_acceptance": 0.8, "max_tree_depth": 8}
-_CANNOT_START = (
-    "The priors probably leave no stock that could have yielded these catches: check their units, "
-    "and widen the priors on the stock's size and productivity."
-)
+log = logging.getLogger(__name__)
+UNKNOWN_WEIGHTS = "mode weights"
 
 
 @dataclass(frozen=True)
@@ -35,64 +37,78 @@ class FitPlan:
     gate: Gate = field(default_factory=Gate)
 
 
-class _Attempts:
-    """Carries the guide, and the draws that could improve it, from one attempt to the next."""
-
-    def __init__(self, model: Family, problem: Problem) -> None:
-        self.model, self.problem = model, problem
-        self.guiding_seconds = 0.0
-        self._previous: dict[str, Array] = {}
-
-    def _sample(self, sampler: Sampler, seed: int, rng: np.random.Generator) -> Sample:
-        starts = [self.model.initial_values(self.problem, rng) for _ in range(sampler.chains)]
-        return sample(Request(self.model.family, self.model.stan_data(self.problem), starts, seed, sampler))
-
-    def _guide(self, sampler: Sampler, seed: int, misses: list[str], rng: np.random.Generator) -> None:
-        model, problem = self.model, self.problem
-        if self._previous and (problem.guide or POOR_MIXING & set(misses)):
-            self.problem = replace(problem, guide=model.guide(problem, self._previous))
-        elif not problem.guide and model.needs_pilot(problem):
-            pilot = self._sample(sampler.model_copy(update=_PILOT), seed_for(seed, "pilot"), rng)
-            self.problem = replace(problem, guide=model.guide(problem, pilot.draws))
-        elif not problem.guide:
-            self.problem = replace(problem, guide=model.guide_without_draws(problem, rng))
-        self._previous = {}
-
-    def __call__(
-        self, sampler: Sampler, seed: int, misses: list[str]
-    ) -> Attempt[tuple[Assessment, np.random.Generator]]:
-        rng, start = np.random.default_rng(seed), cpu_clock()
-        self._guide(sampler, seed, misses, rng)
-        self.guiding_seconds += cpu_clock() - start
-        drawn = self._sample(sampler, seed, rng)
-        self._previous = drawn.draws
-        assessment = self.model.assess(self.problem, drawn.draws, rng)
-        # The last year's depletion is what advice rests on, so it is judged with the parameters.
-        judged = [*(assessment.scalars[name] for name in assessment.leading), assessment.series["depletion"][:, -1]]
-        return Attempt((assessment, rng), drawn, judged)
-
-
 def fit(plan: FitPlan, data: StockData, derived: Derived) -> Result:
     problem = problem_of(plan.model, data, derived, plan.peel)
     return fit_problem(replace(plan, model=model_of(plan.model, data, plan.peel)), problem)
 
 
+def _weighed(runner: RegionSampler, regions: list[Sampled]) -> tuple[list[Sampled], list[LogMass], Mixture]:
+    """Sample for longer while the modes' probabilities are too uncertain, and attempts are left."""
+    search = runner.search
+    while True:
+        masses = [search.log_mass(one.problem, one.draws) if len(regions) > 1 else LogMass(0, 0) for one in regions]
+        mixture = mixed(regions, masses, search.rng)
+        vaguest = int(np.argmax([mass.se for mass in masses]))
+        region, spent = regions[vaguest], regions[vaguest].record["attempts"]
+        if mixture.errors.max() <= MAX_WEIGHT_SE or spent > runner.gate.retries:
+            return regions, masses, mixture
+        last = Sampler(**region.record["sampler"])
+        longer = more_effort(last, ["ESS"]).model_copy(update={"thin": last.thin})  # the bridge needs more draws
+        regions[vaguest : vaguest + 1] = runner.run(search.region(region.problem, region.draws), longer, spent)
+
+
+def _set_aside(search: Search) -> list[dict[str, float]]:
+    """The modes that are too improbable to have a draw, with the last year's status in each."""
+    rows = []
+    for share, pilot in search.set_aside:
+        found = search.model.assess(pilot.problem, pilot.draws, search.rng)
+        last = {name: values[:, -1] for name, values in found.series.items()}
+        status = {"b_bmsy": last["biomass"] / found.scalars["Bmsy"], "depletion": last["depletion"]}
+        rows.append({"probability": min(share, NEGLIGIBLE)} | {name: np.median(x) for name, x in status.items()})
+    return rows
+
+
+def _verdict(regions: list[Sampled], masses: list[LogMass], mixture: Mixture) -> dict[str, Any]:
+    """Each region is judged alone, and the weights by their own error."""
+    records = [region.record for region in regions]
+    misses = list(dict.fromkeys(miss for record in records for miss in record["misses"]))
+    hardest = max(records, key=lambda record: record["attempts"])
+    return {key: hardest[key] for key in ("seed", "engine", "sampler", "attempts")} | {
+        "misses": misses + [UNKNOWN_WEIGHTS] * (not mixture.errors.max() <= MAX_WEIGHT_SE),
+        "convergence": worst_of([record["convergence"] for record in records]),
+        "modes_found": len(mixture.probabilities),
+        "mode_probabilities": mixture.probabilities.tolist(),
+        "mode_probability_errors": mixture.errors.tolist(),
+        "regions": [
+            {"share": share, "log_mass": mass.value, "log_mass_se": min(mass.se, 1e3)}
+            | {key: record[key] for key in ("convergence", "parameters")}
+            for share, mass, record in zip(shares(masses), masses, records, strict=True)
+        ],
+    }
+
+
 def fit_problem(plan: FitPlan, problem: Problem) -> Result:
-    attempts = _Attempts(plan.model, problem)
-    prepare_engine(plan.model.family, plan.sampler.engine)
-    outcome = until_converged(
-        f"Model {plan.name}, peel {plan.peel}",
-        attempts,
-        lambda attempt: seed_for(plan.seed, "fit", plan.name, plan.peel, attempt),
-        plan.sampler,
-        plan.gate,
-        _CANNOT_START,
-    )
-    assessment, rng = outcome.value
-    record = outcome.record | {
+    model, label, work = plan.model, f"Model {plan.name}, peel {plan.peel}", ("fit", plan.name, plan.peel)
+    prepare_engine(model.family, plan.sampler.engine)
+    start, search = cpu_clock(), Search(model, generator(plan.seed, *work, "search"))
+    runner = RegionSampler(label, search, lambda region, n: seed_for(plan.seed, *work, n, region), plan.gate)
+    try:
+        found = search.regions(problem)
+        regions, masses, mixture = _weighed(runner, [one for part in found for one in runner.run(part, plan.sampler)])
+    except SamplerFailure as error:
+        raise InputError(f"{label}: the sampler could not start. {CANNOT_START}\n{error}") from None
+    record: dict[str, Any] = _verdict(regions, masses, mixture) | {
         "model": plan.name,
         "peel": plan.peel,
-        "options": plan.model.model_dump(mode="json"),
-        "cpu_seconds": outcome.record["cpu_seconds"] + attempts.guiding_seconds,
+        "options": model.model_dump(mode="json"),
+        "cpu_seconds": cpu_clock() - start,
+        "history": runner.history,
+        "set_aside": _set_aside(search),
     }
-    return Result.build(assessment, problem.data, problem.fitted, outcome.stats, record, rng)
+    if record["modes_found"] > 1:
+        log.info("%s has modes of probability %s.", label, ", ".join(f"{p:.1%}" for p in mixture.probabilities))
+    if UNKNOWN_WEIGHTS in record["misses"]:
+        log.warning("%s DID NOT CONVERGE: the probability of each mode could not be found.", label)
+    rng = generator(plan.seed, *work, "predictions")
+    assessment = regions[0].assessment if len(regions) == 1 else model.assess(problem, mixture.draws, rng)
+    return Result.build(assessment, problem.data, problem.fitted, mixture.stats, record, rng)

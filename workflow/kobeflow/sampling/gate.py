@@ -10,6 +10,8 @@ from kobeflow.arrays import Array
 from kobeflow.study.settings import Gate, Sampler
 
 POOR_MIXING = {"R-hat", "ESS", "E-BFMI"}
+MAX_WEIGHT_SE = 0.03  # of any mode's probability
+_BATCHES = 20
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,17 @@ def measure(leading: Array, stats: dict[str, Array], max_tree_depth: int) -> Con
     )
 
 
+def worst_of(regions: list[dict[str, float]]) -> dict[str, float]:
+    """Several regions' `Convergence` as one."""
+    ways: dict[str, Any] = {"max": np.max, "min": np.min}
+    return {key: ways.get(key[:3], np.sum)([region[key] for region in regions]).item() for key in regions[0]}
+
+
+def share_error(inside: Array) -> float:
+    """The Monte Carlo error of a share of draws, which are in the order sampled, by batch means."""
+    return float(np.std([batch.mean() for batch in np.array_split(inside, _BATCHES)], ddof=1) / np.sqrt(_BATCHES))
+
+
 def more_effort(sampler: Sampler, misses: list[str]) -> Sampler:
     """Settings aimed at what went wrong. Longer chains are thinned, so that the stored fit stays small."""
     changes: dict[str, float] = {"warmup": sampler.warmup * 3 // 2}
@@ -80,4 +93,5 @@ def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
     """One fit's row of the convergence table."""
     verdict = {"converged": int(not record["misses"]), "misses": ", ".join(record["misses"])}
     effort = {"attempts": record["attempts"], **record["sampler"], "engine": record["engine"]}
-    return {"peel": record["peel"], **verdict, **record["convergence"], **effort}
+    modes = {"modes": record.get("modes_found", 1)}
+    return {"peel": record["peel"], **verdict, **record["convergence"], **effort, **modes}

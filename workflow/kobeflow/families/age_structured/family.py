@@ -64,7 +64,10 @@ class AgeStructured(AgeStructuredOptions):
         unchanged = dict.fromkeys(("guide_depletion", "guide_scaled"), np.zeros(layout.n_states)) | {
             "guide_log_recruits": 0.0
         }
-        return {**layout.stan_data(), **prior_data(priors), "at_mode": 0, **unchanged, **problem.guide}
+        data = {**layout.stan_data(), **prior_data(priors), **problem.focus.stan_data(0), "at_mode": 0}
+        doubted = problem.focus.doubted(layout.indices.name)[problem.fitted]
+        data["error_gap"][len(layout.fished_cell) + np.flatnonzero(doubted)] *= 10
+        return data | unchanged | dict(problem.guide)
 
     def needs_pilot(self, problem: Problem) -> bool:
         return False
@@ -98,7 +101,7 @@ class AgeStructured(AgeStructuredOptions):
             states[layout.states["effort"]] = np.log(f / layout.months[layout.fished_fleet])
         return np.append([to_raw(prior.distribution, values[prior.quantity]) for prior in priors], states)
 
-    def _guide(self, problem: Problem, rng: np.random.Generator, raw: Array | None) -> Mapping[str, Any]:
+    def _guide(self, problem: Problem, rng: np.random.Generator, draws: dict[str, Array] | None) -> Mapping[str, Any]:
         from kobeflow.families.age_structured.guide import fitted_guide, loss_of
 
         priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
@@ -114,13 +117,22 @@ class AgeStructured(AgeStructuredOptions):
             "guide_log_recruits": float(np.log(from_raw(priors[-1], start[n - 1]))),
         }
         start[n - 1] -= depletion @ start[n:]
+        raw = None
+        if draws:
+            raw = np.column_stack([draws["raw"], draws["stock_size"]])
+            start = np.append(raw.mean(axis=0), draws["scaled_state"].mean(axis=0))
         return sheared | dict(fitted_guide(loss_of(self.stan_data(problem) | sheared), start, priors[:-1], rng, raw))
 
     def guide_without_draws(self, problem: Problem, rng: np.random.Generator) -> Mapping[str, Any]:
         return self._guide(problem, rng, None)
 
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
-        return self._guide(problem, np.random.default_rng(0), np.column_stack([draws["raw"], draws["stock_size"]]))
+        return self._guide(problem, np.random.default_rng(0), draws)
+
+    def coordinates(self, problem: Problem, draws: dict[str, Array]) -> dict[str, Array]:
+        from kobeflow.families.age_structured.guide import guided_coordinates
+
+        return guided_coordinates(problem.guide, draws)
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         return {
@@ -138,7 +150,8 @@ class AgeStructured(AgeStructuredOptions):
     def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
         from kobeflow.families.age_structured.mode import at_mode
 
-        values, errors = at_mode(self, problem) if self.posterior_mode and problem.fitted.all() else ({}, {})
+        wanted = self.posterior_mode and problem.fitted.all() and not problem.focus.walls
+        values, errors = at_mode(self, problem) if wanted else ({}, {})
         return replace(self.in_common_terms(problem, draws), modes=values, mode_errors=errors)
 
     def in_common_terms(self, problem: Problem, draws: dict[str, Array]) -> Assessment:

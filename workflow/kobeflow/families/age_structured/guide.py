@@ -4,7 +4,7 @@ Given the main parameters, the states are nearly Gaussian. The guide holds their
 in those parameters, and their covariance. Any guide gives the same posterior.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -209,6 +209,20 @@ def fitted_guide(
         "guide_tail": tail,
         "guide_states": _regress(weights * features, weights * settled[:, n + 1 :]).T,
         "guide_shocks": shocks / np.sqrt(np.log1p(from_raw(priors[1], point[1]) ** 2)),
+    }
+
+
+def guided_coordinates(guide: Mapping[str, Any], draws: dict[str, Array]) -> dict[str, Array]:
+    """Where draws that were made under any guide lie under this one."""
+    x = (np.log(draws["main"]) - guide["guide_log_centre"]) / guide["guide_log_spread"]
+    excess, grid = draws["stock_size"] - _features(x) @ guide["guide_size"], np.linspace(-8, 8, 3201)
+    size = np.interp(excess, _tail_terms(grid) @ guide["guide_tail"], grid)
+    features = np.column_stack([_features(x), _size_features(excess, guide["guide_bends"], x)])
+    shocks = (draws["scaled_state"] - features @ guide["guide_states"].T) / np.exp(draws["log_shock_sd"])[:, None]
+    return {
+        "whitened": np.linalg.solve(guide["guide_spread"], (draws["raw"] - guide["guide_centre"]).T).T,
+        "whitened_size": size,
+        "raw_state": np.linalg.solve(guide["guide_shocks"], shocks.T).T,
     }
 
 

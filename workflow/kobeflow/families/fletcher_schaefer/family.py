@@ -11,7 +11,7 @@ from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, Family, ParameterPrior, Problem
 from kobeflow.families.fletcher_schaefer.stock import FletcherSchaeferStock
-from kobeflow.families.guide import fitted_guide, plain_guide, yearly_precision
+from kobeflow.families.guide import fitted_guide, guided_coordinates, plain_guide, yearly_precision
 from kobeflow.families.index_options import known_sd
 from kobeflow.families.options import (
     CatchError,
@@ -105,9 +105,6 @@ class FletcherSchaefer(Family):
         mean = np.bincount(indices.number, sd) / np.bincount(indices.number)
         return mean, sd / mean[indices.number]
 
-    def _precision(self, problem: Problem) -> float:
-        return yearly_precision(known_sd(problem.data.indices, self.fixed_obs_sd)[problem.fitted] + 0.1, problem.data)
-
     def _first_guide(self, problem: Problem) -> dict[str, Any]:
         data = problem.data
         typical = _PARAMETERS | {"K": 15 * data.catch.total.max()}
@@ -121,7 +118,11 @@ class FletcherSchaefer(Family):
         return problem.data.catch.total.mean() > 0.1 * r * K
 
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
-        return fitted_guide(draws, self._precision(problem), _DECAY * draws["r"][:, None]) | {"guide_decay": _DECAY}
+        return fitted_guide(draws, draws["precision"], _DECAY * draws["r"][:, None]) | {"guide_decay": _DECAY}
+
+    def coordinates(self, problem: Problem, draws: dict[str, Array]) -> dict[str, Array]:
+        kept = {name: draws[name] for name in ("raw_sigma_f", "raw_sigma_obs", "raw_f")}
+        return guided_coordinates(self.stan_data(problem), draws, _DECAY * draws["r"][:, None]) | kept
 
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         data, fitted = problem.data, problem.fitted
@@ -141,8 +142,9 @@ class FletcherSchaefer(Family):
             "obs_year": indices.year[fitted] - years[0] + 1,
             "log_index": np.log(indices.value[fitted]),
             "mean_se": mean_se,
-            "relative_se": relative_se[fitted],
-            "guide_precision": self._precision(problem),
+            "relative_se": (relative_se * np.where(problem.focus.doubted(indices.name), 5, 1))[fitted],
+            "index_density": [yearly_precision(relative_se[fitted & (indices.name == n)], data) for n in indices.names],
+            **problem.focus.stan_data(len(indices.names)),
             **(problem.guide or self._first_guide(problem)),
             **status_data(priors, years[0], first_code=1),
             **prior_data([prior.distribution for prior in priors[: len(_PARAMETERS)]]),
@@ -183,6 +185,11 @@ class FletcherSchaefer(Family):
         seen = np.bincount(indices.number[problem.fitted], minlength=len(indices.names)) > 0
         q = np.where(seen, np.exp(draws["log_q"]), np.nan)
         predicted = q[:, indices.number] * depletion[:, indices.year - data.catch.years[0]]
+        # The fit plugs q in. To DIC and LOO it would then be free, so the likelihood's median has q's own uncertainty.
+        weight = np.column_stack(
+            [np.sum(sd[:, problem.fitted & (indices.name == name)] ** -2.0, axis=1) for name in indices.names]
+        )
+        log_q_error = rng.standard_normal(weight.shape) / np.sqrt(np.where(seen, weight, np.nan))
         for number, name in enumerate(indices.names):
             suffix = f"[{name}]" if len(indices.names) > 1 else ""
             scalars[f"sigma_obs_add{suffix}"] = draws["sigma_obs_add"][:, number]
@@ -202,7 +209,7 @@ class FletcherSchaefer(Family):
                 "process_deviation": deviation,
             },
             index_predicted=predicted,
-            index_median=predicted * np.exp(-(sd**2) / 2),
+            index_median=predicted * np.exp(log_q_error[:, indices.number] - sd**2 / 2),
             index_log_sd=sd,
             catch_log_sd=log_sd,
             catch_replicates=replicates,

@@ -12,13 +12,13 @@ from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution, lognormal
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, ParameterPrior, Problem, SoftBound
-from kobeflow.families.guide import fitted_guide, plain_guide, yearly_precision
+from kobeflow.families.guide import fitted_guide, guided_coordinates, plain_guide, predicted_stock
 from kobeflow.families.options import check_status_years, known_by, status_data
 from kobeflow.families.pella_tomlinson.guide import first_guide
 from kobeflow.families.pella_tomlinson.observations import Layout, with_auxiliary
 from kobeflow.families.pella_tomlinson.options import PellaTomlinsonOptions
 from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
-from kobeflow.families.stan_priors import prior_data
+from kobeflow.families.stan_priors import from_raw, prior_data
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived, Prior
 
@@ -106,9 +106,21 @@ class PellaTomlinson(PellaTomlinsonOptions):
             *(status.resolve(derived) for status in self.status_priors if not self.prior_only),
         ]
 
-    def _precision(self, problem: Problem) -> float:
-        variance = Layout.of(self, problem.data).known_variance[problem.fitted] + 0.15**2 * self.extra_variance
-        return yearly_precision(np.sqrt(variance), problem.data)
+    def _index_data(self, problem: Problem) -> dict[str, Any]:
+        layout, fitted = Layout.of(self, problem.data), problem.fitted
+        indices = layout.indices
+        doubting = replace(layout, known_variance=layout.known_variance + problem.focus.doubted(indices.name))
+        number, n_indices = indices.number[fitted], len(indices.names)
+        variance, counts = np.zeros(n_indices, int), np.bincount(number, minlength=n_indices)
+        variance[number] = np.searchsorted(layout.variances_in_use(fitted), layout.variance[fitted], side="right")
+        known = np.bincount(number, layout.known_variance[fitted], n_indices)
+        return doubting.stan_data(fitted) | {
+            "n_indices": n_indices,
+            "index_variance": variance,
+            "index_known_variance": np.where(counts, known, 1) / np.maximum(counts, 1),
+            "index_density": counts / len(problem.data.catch.years),
+            **problem.focus.stan_data(n_indices),
+        }
 
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         data, bounds, error = problem.data, self.soft_bounds, self.catch_error
@@ -126,18 +138,32 @@ class PellaTomlinson(PellaTomlinsonOptions):
             "catch_error": 1 + error.under_reported if error else 0,
             "catch_log_sd": self._catch_log_sd(data.catch.years)[:n_years],
             "limit": self.production_limit or 0.0,
-            **Layout.of(self, data).stan_data(problem.fitted),
+            **self._index_data(problem),
             **status_data(priors, data.catch.years[0], first_code=2),
             **prior_data(distributions),
             "sd_power": [1 + prior.squared for prior in priors[4:6]],
             "sd_bound": [bounds.sigma_process, bounds.sigma_obs_add],
             "depletion_bounds": list(bounds.depletion),
-            "guide_precision": self._precision(problem),
             **guide,
         }
 
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
-        return {} if self.prior_only else fitted_guide(draws, self._precision(problem))
+        return {} if self.prior_only else fitted_guide(draws, draws["precision"])
+
+    def coordinates(self, problem: Problem, draws: dict[str, Array]) -> dict[str, Array]:
+        kept = {name: draws[name] for name in ("raw_process", "raw_obs", "raw_catch")}
+        if self.prior_only:
+            return kept | {"whitened": draws["raw"], "raw_state": draws["raw_state"]}
+        guide = self.stan_data(problem)
+        states, raw_k = predicted_stock(guide, draws)
+        K = from_raw(self._stan_priors(problem.data, problem.derived)[0].distribution, raw_k)
+        unreported = (draws["true_catch"] - problem.data.catch.total)[:, self._n_exact(problem.data) :]
+        lost = unreported / ((K * (1 + draws["r"]))[:, None] * (np.exp(states) + 0.02))
+        lost[:, -1] = 0
+        return guided_coordinates(guide, draws, guide["guide_decay"], lost) | kept
+
+    def needs_pilot(self, problem: Problem) -> bool:
+        return not self.prior_only
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         process, observation = self._stan_priors(problem.data, problem.derived)[4:6]
@@ -148,7 +174,6 @@ class PellaTomlinson(PellaTomlinsonOptions):
             return rng.normal(np.log(typical) if prior.distribution.kind == "inverse_gamma" else 0, 0.4, size)
 
         return {
-            # Wider than the pilot's posterior, so that R-hat has something to find.
             "whitened": rng.uniform(-2, 2, 4) * (0.2 if self._n_exact(problem.data) else 1),
             "raw_process": raw_sd(process, 0.07, 1)[0],
             "raw_obs": raw_sd(observation, 0.15, n_variances),

@@ -1,4 +1,4 @@
-"""Where the pilot run starts."""
+"""Where the first short runs start."""
 
 from typing import Any
 

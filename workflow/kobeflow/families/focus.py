@@ -1,0 +1,39 @@
+"""Part of a posterior, for the search for modes. The other half is stan/functions/focus.stan."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from kobeflow.arrays import Array
+
+# Places in a program's `signature`. After these comes the log of each index's added error, in a family that has one.
+SIZE, LAST_DEPLETION, N_COMMON = 0, 1, 5
+
+
+@dataclass(frozen=True)
+class Focus:
+    """The default is the whole posterior."""
+
+    walls: tuple[Array, ...] = ()
+    """Each is an intercept and a slope for each entry of the signature. The region is where all are positive."""
+    pulls: dict[int, tuple[float, float]] = field(default_factory=dict)
+    """For places in the signature, the centre and SD of a normal weight."""
+    believed: str | None = None
+    """The one index to heed. The others are given errors so large that they say nothing."""
+
+    def doubted(self, names: Array) -> Array:
+        """Which of these observations are not heeded."""
+        return np.zeros(len(names), bool) if self.believed is None else names != self.believed
+
+    def stan_data(self, n_errors: int) -> dict[str, Any]:
+        centre, precision = np.zeros((2, N_COMMON + n_errors))
+        for place, (mean, sd) in self.pulls.items():
+            if place < len(centre):
+                centre[place], precision[place] = mean, sd**-2
+        return {
+            "n_walls": len(self.walls),
+            "walls": np.reshape(self.walls, (len(self.walls), 1 + len(centre))),
+            "pull_centre": centre,
+            "pull_precision": precision,
+        }
