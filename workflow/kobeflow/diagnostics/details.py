@@ -22,9 +22,24 @@ def details(fit: Result) -> Findings:
         )
     tables = {"details": pd.concat(curves)} if curves else {}
     if modes := fit.record.get("modes"):
-        ends = {p.quantity: p.quantile([0, 1]) for p in fit.priors if p.distribution.kind in ("uniform", "beta")}
-        at_bound = [name for name, pair in ends.items() if np.abs(pair - modes[name]).min() < _AT_BOUND * np.ptp(pair)]
+        errors = fit.record.get("mode_errors") or {}
+        at_bound = _at_bound(fit, modes, errors)
         tables["modes"] = pd.DataFrame(
-            {"quantity": name, "mode": value, "at_bound": "yes" * (name in at_bound)} for name, value in modes.items()
+            {
+                "quantity": name,
+                "mode": value,
+                "at_bound": "yes" * (name in at_bound),
+                "se": errors.get(name, np.nan),
+                "cv": errors[name] / abs(value) if name in errors and value else np.nan,
+            }
+            for name, value in modes.items()
         )
     return Findings(tables=tables)
+
+
+def _at_bound(fit: Result, modes: dict[str, float], errors: dict[str, float]) -> list[str]:
+    """The parameters that were held there for the standard errors; in a fit that has none, those close to one."""
+    if errors:
+        return [p.quantity for p in fit.priors if p.distribution.kind != "fixed" and p.quantity not in errors]
+    ends = {p.quantity: p.quantile([0, 1]) for p in fit.priors if p.distribution.kind in ("uniform", "beta")}
+    return [name for name, pair in ends.items() if np.abs(pair - modes[name]).min() < _AT_BOUND * np.ptp(pair)]

@@ -1,21 +1,78 @@
-"""Estimates at the joint posterior mode."""
+"""Estimates at the joint posterior mode, and their standard errors from the curvature there."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from kobeflow.families.age_structured.guide import UNGUIDED, posterior_mode
+import numpy as np
+
+from kobeflow.arrays import Array
+from kobeflow.distributions import Distribution
+from kobeflow.families.age_structured.guide import UNGUIDED, Loss, loss_of, posterior_mode
 from kobeflow.families.base import Problem
+from kobeflow.families.stan_priors import from_raw
 from kobeflow.sampling.engines import loaded, variables_at
 
 if TYPE_CHECKING:
     from kobeflow.families.age_structured.family import AgeStructured
 
+_STEP = 3e-3  # wide enough that the search for Fmsy adds no noise to a slope
+_OUTERMOST = 0.01  # of a prior's mass: only a mode this far out can be on its bound
+
 
 def at_mode(model: "AgeStructured", problem: Problem) -> tuple[dict[str, float], dict[str, float]]:
-    """The parameters, benchmarks and last status; and their standard errors."""
+    """The parameters, benchmarks and last status; and their standard errors.
+
+    A parameter on a bound is held there. It has no standard error, nor has anything that follows from fixed and held
+    values alone. There are none at all if the density does not fall away in every other direction.
+    """
+    problem = replace(problem, guide={})  # a guide mixes R0 with the states, and its prior is on R0 alone
     priors = [prior.distribution for prior in model.parameter_priors(problem.data, problem.derived)]
     data = model.stan_data(problem) | UNGUIDED
-    point = posterior_mode(data, model.start(problem), priors)
-    found = model.in_common_terms(problem, variables_at(loaded(model.family, data), point[None]))
-    mode = {name: values.item() for name, values in found.scalars.items()}
-    mode |= {name: found.series[name][0, -1].item() for name in ("biomass", "fishing_mortality")}
-    return mode | {"b_bmsy": mode["biomass"] / mode["Bmsy"], "f_fmsy": mode["fishing_mortality"] / mode["Fmsy"]}, {}
+    point, stan = posterior_mode(data, model.start(problem), priors), loaded(model.family, data)
+
+    def quantities(points: Array) -> dict[str, Array]:
+        found = model.in_common_terms(problem, variables_at(stan, points))
+        biomass, f = (found.series[name][:, -1] for name in ("biomass", "fishing_mortality"))
+        status = {"b_bmsy": biomass / found.scalars["Bmsy"], "f_fmsy": f / found.scalars["Fmsy"]}
+        return found.scalars | {"biomass": biomass, "fishing_mortality": f} | status
+
+    values = {name: one.item() for name, one in quantities(point[None]).items()}
+    errors = _delta_method(quantities, loss_of(data | {"at_mode": 1}), priors, point)
+    return values, {name: error for name, error in errors.items() if error > 1e-4 * abs(values[name])}
+
+
+def _prior_loss(prior: Distribution, raw: Array) -> Array:
+    return -prior.log_kernel(from_raw(prior, raw))
+
+
+def _is_held(likelihood: Loss, prior: Distribution, point: Array, i: int) -> bool:
+    """Fixed, or on a bound: near one, and the density still does not fall towards it."""
+    if prior.kind == "fixed":
+        return True
+    value, (lower, upper) = from_raw(prior, point[i]), prior.quantile([0, 1])
+    near = np.isfinite(upper) and min(value - lower, upper - value) < _OUTERMOST * (upper - lower)
+    if not (near or prior.cdf(value) < _OUTERMOST):
+        return False
+    further = point + np.sign(point[i]) * (np.arange(len(point)) == i)
+    here, there = (likelihood(at)[0] + _prior_loss(prior, at[i : i + 1])[0] for at in (point, further))
+    return bool(there < here + 1e-6)
+
+
+def _delta_method(
+    quantities: Callable[[Array], dict[str, Array]], likelihood: Loss, priors: list[Distribution], point: Array
+) -> dict[str, float]:
+    """The density has no Jacobian and no slope here, so these coordinates give what the natural scales would."""
+    free = [i for i in range(len(point)) if i >= len(priors) or not _is_held(likelihood, priors[i], point, i)]
+    axes = np.eye(len(point))[free]
+    hessian = np.array([likelihood(point + step)[1] - likelihood(point - step)[1] for step in 1e-5 * axes]) / 2e-5
+    hessian = (hessian[:, free] + hessian[:, free].T) / 2
+    for row, i in enumerate(i for i in free if i < len(priors)):
+        hessian[row, row] += np.diff(_prior_loss(priors[i], point[i] + _STEP * np.arange(-1, 2)), 2)[0] / _STEP**2
+    try:
+        root = np.linalg.cholesky(hessian)
+    except np.linalg.LinAlgError:
+        return {}
+    above, below = quantities(point + _STEP * axes), quantities(point - _STEP * axes)
+    slopes = np.column_stack([above[name] - below[name] for name in above]) / (2 * _STEP)
+    return dict(zip(above, np.linalg.norm(np.linalg.solve(root, slopes), axis=0).tolist(), strict=True))
