@@ -7,7 +7,7 @@ stock: {name: a simulated stock, unit: t}
 data:
   prepare: prepare.py
   catch: {prepared: catch.csv}
-  trend_index: true
+  spr_index: by_fleet
   truth: {prepared: truth.csv, columns: [depletion, b_bmsy, f_fmsy, MSY]}
 
 lengths:
@@ -18,7 +18,7 @@ lengths:
   M_K: 1
   bin_width: 4
 
-trend: {name: SPR index}
+trend: {name: SPR trend}
 
 models:
   base:
@@ -31,6 +31,9 @@ models:
       initial_depletion: {beta: {mean: 0.95, cv: 0.04}}
 
 retrospective: {peels: 3}
+
+sensitivities:
+  way from SPR to an index: {vary: data.spr_index, values: [combined, trend]}
 
 self_test: {replicates: 6}
 

@@ -18,7 +18,7 @@ data:
       credit: Size samples from the IOTC Secretariat; MIT
   prepare: prepare.py
   catch: {prepared: catch.csv}
-  trend_index: true
+  spr_index: combined     # as the paper did; by_fleet is the sounder way
 
 lengths:
   table: {prepared: lengths.csv}
@@ -28,11 +28,12 @@ lengths:
   M_K: 1.275
   bin_width: 5
   min_fish: 200
+  combined_errors: none   # the paper fixed the error of its index
   conversions:
     FL: {}                                  # lower-jaw fork length already
     EFL: {add: 3.7025, divide_by: 0.8845}   # eye-fork length
 
-trend: {name: SPR index, index_errors: none}
+trend: {name: SPR trend, index_errors: none}
 
 # The paper gave JABBA ranges for K and r. These are the medians and log SDs that JABBA makes of them.
 models:
@@ -47,6 +48,9 @@ models:
       r: {lognormal: {median: 0.3666, log_sd: 0.1347}}    # 0.28 to 0.48
       initial_depletion: {beta: {mean: 0.95, cv: 0.05}}
       process_variance: {inverse_gamma: {shape: 0.001, scale: 0.001}}
+  # Not in the paper: S1 under the other two ways from SPR to an index.
+  S1-by-fleet: {extends: S1, description: S1 with each fleet's SPR as its own index, data: {spr_index: by_fleet}}
+  S1-trend: {extends: S1, description: S1 with the smooth trend as its index, data: {spr_index: trend}}
   S2: {extends: S1, description: Fox production, shape: fox}
   S3: {extends: S1, description: MSY at 0.4 of K, shape: {bmsy_k: 0.4}}
   S4: {extends: S1, description: MSY at 0.6 of K, shape: {bmsy_k: 0.6}}

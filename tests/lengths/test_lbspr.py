@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cohorts import BIOLOGY, by_ages
 from support import outside_folder
 
 from kobeflow.data.lengths import read_lengths
@@ -8,8 +9,6 @@ from kobeflow.errors import InputError
 from kobeflow.lengths.lbspr import Lbspr
 from kobeflow.steps.lengths import lbspr_tables
 from kobeflow.study.lengths import Lengths
-
-BIOLOGY = {"Linf": 100, "L50": 66, "L95": 70, "M_K": 1.5}
 
 
 def spec_of(tmp_path, text="year,length\n", **settings):
@@ -27,18 +26,6 @@ def test_the_r_packages_example():
     for name, theirs, allowed in (("SL50", "raw_SL50", 1), ("SL95", "raw_SL95", 1), ("F_M", "raw_FM", 0.03)):
         assert ours[name].tolist() == pytest.approx(published[theirs].tolist(), abs=allowed)
     assert ours["SPR"][0] == pytest.approx(0.40, abs=0.01)
-
-
-def by_ages(at_50, at_95, f_m, edges):
-    """Catch by length and SPR, from cohorts followed through small steps of age, with K = 1."""
-    z, step = np.linspace(-2, 2, 13)[:, None], 0.002
-    asymptote = 100 + 10 * z
-    length = asymptote * (1 - np.exp(-np.arange(step / 2, 10, step)))
-    selected = 1 / (1 + 19 ** -((length - at_50) / (at_95 - at_50)))
-    fished, unfished = (np.exp(-(z**2) / 2 - 1.5 * step * np.cumsum(1 + f * selected, axis=1)) for f in (f_m, 0))
-    eggs = length**3 / (1 + 19 ** -((100 * length / asymptote - 66) / 4))
-    catch = np.histogram(length, edges, weights=fished * selected)[0]
-    return catch / catch.sum(), (fished * eggs).sum() / (unfished * eggs).sum()
 
 
 @pytest.mark.parametrize("truth", [(50, 62, 0.6), (65, 72, 2.5), (35, 55, 1.2)])
@@ -62,7 +49,8 @@ def test_an_unfished_sample_is_flagged_at_its_bound(tmp_path):
     edges = np.arange(0, 121, 5.0)
     found = Lbspr(spec_of(tmp_path), edges).fit(1000 * by_ages(50, 62, -0.2, edges)[0])
     assert found.at_bound == ["F/M"]
-    assert np.isnan(found.errors["SPR"])
+    assert np.isnan(found.errors["F_M"])
+    assert 0 < found.errors["SPR"] < 0.2
 
 
 def test_lengths_are_converted_rebinned_and_what_is_dropped_is_listed(tmp_path):

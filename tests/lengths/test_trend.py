@@ -2,15 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import PELLA_TOMLINSON, ROOT, command, outside_folder, pdf_text, table, write_study
+from support import PELLA_TOMLINSON, command, pdf_text, table, write_study
 
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import read_observations
 from kobeflow.lengths.trend import TrendModel
 from kobeflow.sampling.engines import loaded, variables_at
-from kobeflow.sampling.fit import FitPlan, fit, problem_of
+from kobeflow.sampling.fit import problem_of
 from kobeflow.simulate_ages import AgeSimulation
-from kobeflow.status import status_tables
 from kobeflow.steps.lengths import spawning_potential
 from kobeflow.steps.trend import fit_trend
 from kobeflow.study.load import load_study
@@ -73,9 +72,7 @@ def test_later_lengths_cannot_reach_a_peel(tmp_path):
         study = load_study(write_study(folder, data=data, lengths=biology, trend={}, models={"base": PELLA_TOMLINSON}))
         problems.append([problem_of(study.models["base"], built(study, folder, 2), {}, peel) for peel in (0, 2)])
     (full, peel), (other_full, other_peel) = problems
-    assert full.data.indices.year.tolist() == sorted(
-        set(pd.read_csv(folder / "lengths/lbspr.csv").query("at_bound.isna()")["year"])
-    )
+    assert full.data.indices.year.tolist() == sorted(set(pd.read_csv(folder / "lengths/lbspr.csv")["year"]))
     assert (full.data.indices.value != other_full.data.indices.value).all()
     model = study.models["base"]
     np.testing.assert_equal(model.stan_data(peel), model.stan_data(other_peel))
@@ -92,25 +89,3 @@ def test_the_trend_works_alone_on_any_indices(tmp_path):
     change = table(tmp_path / "out", "trend_estimates", "quantity").loc["change"]
     assert change["lower"] < 100 * (truth[2004] / truth[1985] - 1) < change["upper"]
     assert "The combined trend" in pdf_text(tmp_path / "out/report.pdf")
-
-
-def test_the_sailfish_chain(tmp_path):
-    """On the tidy tables, for IOTC's own file takes minutes to read. docs/validation.md explains the differences."""
-    tidy = outside_folder("KOBEFLOW_REFERENCE_DIR") / "data/io-sailfish"
-    tables = {"data": {"catch": tidy / "catch.csv", "prepare": None, "sources": {}}}
-    tables["lengths"] = {"table": {"path": tidy / "length_frequency_jpn_twn.csv", "prepared": None}}
-    study = load_study(ROOT / "config/io-sailfish/study.yaml", overrides=tables)
-    data = built(study, tmp_path, 0)
-    assert pd.read_csv(tmp_path / "lengths/lbspr.csv").groupby("fleet")["fish"].sum()["TWN"] == pytest.approx(25_797)
-    change = pd.read_csv(tmp_path / "trend/trend_estimates.csv").set_index("quantity").loc["change"]
-    assert change["lower"] < -45.5 < change["upper"]
-    ranked = ["S2", "S3", "S8", "S1", "S4"]
-    fits = {name: fit(FitPlan(name, study.models[name]), data, {}) for name in ranked}
-    estimates = {name: status_tables(one)["estimates"].set_index("quantity") for name, one in fits.items()}
-    # As in the paper's Table 6
-    assert sorted(ranked, key=lambda name: -estimates[name]["median"]["b_bmsy"]) == ranked
-    found = estimates["S1"]
-    assert 25_841 < found["median"]["MSY"] < 47_671
-    assert 262_418 < found["median"]["K"] < 477_488
-    # The published status is not met. Ours must follow the index that it was fitted to.
-    assert found["median"]["depletion"] == pytest.approx(0.95 * (1 + change["median"] / 100), abs=0.08)

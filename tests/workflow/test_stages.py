@@ -8,6 +8,9 @@ import pytest
 import yaml
 from support import PELLA_TOMLINSON, ROOT, command, pdf_text, table, write_study
 
+from kobeflow import api
+from kobeflow.csv_tables import Tables
+from kobeflow.report.document import write_documents
 from kobeflow.simulate_ages import AgeSimulation
 
 ODD = "=$a_b$ *c* #d @e \\f <script>x</script> {h} | \"i\" 'j' ../Ωж `id`"
@@ -18,17 +21,57 @@ ODD = "=$a_b$ *c* #d @e \\f <script>x</script> {h} | \"i\" 'j' ../Ωж `id`"
     [
         ("demo-grid", "The ensemble of grid"),
         ("demo-averaging", "Probable stock status"),
-        ("demo-lengths", "Self-test"),
         ("demo-ages", "Ages and fleets"),
     ],
 )
 def test_each_demo_builds_its_paper(tmp_path, name, heading):
-    command("kobeflow", "run", ROOT / "config" / name / "study.yaml", "--results", tmp_path, cwd=tmp_path)
-    assert table(tmp_path, "convergence")["converged"].all()
-    text = pdf_text(tmp_path / "report.pdf")
-    assert heading in text
+    assert heading in demo_paper(name, tmp_path)
+
+
+def demo_paper(name, results):
+    command("kobeflow", "run", ROOT / "config" / name / "study.yaml", "--results", results, cwd=results)
+    assert table(results, "convergence")["converged"].all()
+    text = pdf_text(results / "report.pdf")
     assert "is simulated" in text
     assert "Truth" in text
+    return text
+
+
+def rewritten(study, results, change):
+    """The paper and the managers' page, after `change` has edited the run's tables."""
+    run = api.open_results(results)
+    frames = {name: run.table(name) for name in run.tables}
+    change(frames)
+    return write_documents(api.load_study(study), Tables.of(frames), {file.stem for file in results.glob("figures/*")})
+
+
+def test_the_demo_of_lengths_says_when_its_ways_disagree(tmp_path):
+    text = demo_paper("demo-lengths", tmp_path)
+    assert "Self-test" in text
+    assert "The ways from SPR to an index" in text
+    covered = table(tmp_path, "trend_coverage", "fitted_to", "quantity")["coverage"]["trend", "b_bmsy"]
+    assert f"covered the truth for {covered:.0%} with the trend as the index" in (tmp_path / "report.qmd").read_text()
+
+    def with_combined_at(b_bmsy, f_fmsy, green):
+        def change(frames):
+            for prefix in ("", "sensitivity_"):
+                estimates, status = frames[f"{prefix}estimates"], frames[f"{prefix}status"]
+                status["green"] = 0.2
+                for quantity, value in (("b_bmsy", 0.8), ("f_fmsy", 1.3)):
+                    estimates.loc[estimates["quantity"] == quantity, "median"] = value
+            status.loc[status["variant"] == "spr_index combined", "green"] = green
+            for quantity, value in (("b_bmsy", b_bmsy), ("f_fmsy", f_fmsy)):
+                own = (estimates["variant"] == "spr_index combined") & (estimates["quantity"] == quantity)
+                estimates.loc[own, "median"] = value
+
+        return rewritten(ROOT / "config/demo-lengths/study.yaml", tmp_path, change)
+
+    for document in with_combined_at(1.41, 0.62, 0.9):
+        assert re.search(r"normalised and combined \(variant .*\), .* is 1.41 and .* is 0.62, in the green", document)
+        assert re.search(r"its own index \(model base\), .* is 0.80 and .* is 1.30, in the red", document)
+        assert "So the green status rests on dividing each fleet by its own mean" in document
+    for document in with_combined_at(0.9, 1.2, 0.25):
+        assert "The status depends on how" not in document
 
 
 def test_every_stage_at_once_keeps_users_text_as_text(tmp_path):
@@ -64,6 +107,7 @@ def test_every_stage_at_once_keeps_users_text_as_text(tmp_path):
     }
     # The second level of each factor is sound alone, and impossible with the other's.
     failing = {"of": "pool", "factors": {"production_limit": [0.1, 0.45], "shape": ["schaefer", "fox"]}}
+    ways = {"of": "pool", "factors": {"data.spr_index": ["by_fleet", "combined"]}, "weights": ["hindcast"]}
     study = write_study(
         folder,
         stock={"name": ODD, "unit": "$t_<b>"},
@@ -72,7 +116,7 @@ def test_every_stage_at_once_keeps_users_text_as_text(tmp_path):
         trend={"name": ODD},
         stock_recruit={"scenarios": {ODD: scenario, "B": scenario}, "candidates": ["BHU", "RKU"]},
         sensitivities={ODD: {"vary": "plus_age", "values": [8]}},
-        grids={ODD: grid, "failing": failing},
+        grids={ODD: grid, "failing": failing, "ways": ways},
         retrospective={"peels": 1},
         projections={"years": 3},
     )
@@ -89,3 +133,12 @@ def test_every_stage_at_once_keeps_users_text_as_text(tmp_path):
     assert "production_limit: it must be below" in text
     assert not any(re.search(r'(^|,)"?=', file.read_text(), re.M) for file in (results / "tables").iterdir())
     assert ODD in set(table(results, "grid_settings")["level"])
+
+    def disagreeing(frames):
+        members = frames["grid_members"]
+        members.loc[members["grid"] == "ways", ["converged", "b_bmsy", "f_fmsy"]] = [[1, 0.7, 1.4], [1, 1.2, 0.8]]
+
+    finding = (
+        "for 0% of the members with each fleet as its own index, and 100% with the fleets normalised and combined."
+    )
+    assert all(finding in document for document in rewritten(study, results, disagreeing))

@@ -15,6 +15,12 @@ from kobeflow.families import Family
 from kobeflow.study.schema import Study
 from kobeflow.wording import significant, year_spans
 
+_SPR_WAYS = {
+    "by_fleet": "each fleet on its own, with its standard errors and its own q",
+    "combined": "each fleet over its own mean, averaged by year",
+    "trend": "the smooth trend, which gives intervals that are too narrow",
+}
+
 
 def describe(study: Study, prepared: Path) -> Iterator[str]:
     checked = Checked(study, prepared)
@@ -65,6 +71,8 @@ def _lengths(checked: Checked) -> Iterator[str]:
             rows = [row for row in data.dropped if (row[0], row[2]) == (fleet, reason)]
             years = year_spans(row[1] for row in rows)
             yield f"  Dropped from {fleet}, {reason}: {sum(row[3] for row in rows):,.0f} fish, {years}"
+    for way in checked.study.spr_ways:
+        yield f"SPR as an index, {way}: {_SPR_WAYS[way]}"
     if (series := checked.trend_series) is not None and (trend := checked.study.trend):
         yield f"Trend '{trend.name}' through {', '.join(series.names)}: {year_spans(series.year)}"
 

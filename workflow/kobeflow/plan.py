@@ -18,7 +18,7 @@ from kobeflow.files import file_name, sha256
 from kobeflow.fingerprint import fingerprint
 from kobeflow.locks import claim
 from kobeflow.manifest import drop_broken
-from kobeflow.study.data import Table
+from kobeflow.study.data import Observations, Table
 from kobeflow.study.load import load_study
 from kobeflow.study.schema import Study
 
@@ -122,9 +122,14 @@ class Plan:
         return [self.path(f"work/{stage}") for stage in sorted(stages)]
 
     def data_files(self, *models: Family) -> list[str]:
-        """The tables that these models are fitted to, with the trend if one of them fits it."""
-        fits_trend = any(self.study.data.observations(model.data).trend_index for model in models)
-        return self.table_files(*self.observed(*models)) + [self.path("work/trend")] * fits_trend
+        """The tables that these models are fitted to, with the SPR or the trend if one of them fits it."""
+        tables = [self.study.data.observations(model.data) for model in models]
+        return self.table_files(*self.observed(*models)) + self.index_folders(*tables)
+
+    def index_folders(self, *tables: Observations) -> list[str]:
+        """Of the steps that derive an index for any of these."""
+        steps = {"lengths": any(one.fits_spr for one in tables), "trend": any(one.trend_index for one in tables)}
+        return [self.path(f"work/{step}") for step, needed in steps.items() if needed]
 
     def fixed_sources(self, tables: Sequence[Table], programs: Iterable[str]) -> dict[str, Any]:
         """Where a job's data are, with the checksums of those and of its Stan programs."""
@@ -151,7 +156,8 @@ class Plan:
 
     def fit_settings(self, wildcards: Any, peel: int | None = None) -> dict[str, Any]:
         model = self.model(wildcards)
-        own = {"peel": int(wildcards.peel) if peel is None else peel, "data": self.study.data.observations(model.data)}
+        data = self.study.data.observations(model.data).as_read()
+        own = {"peel": int(wildcards.peel) if peel is None else peel, "data": data}
         return to_jsonable_python(self._sampling(self.names[wildcards.model], model) | own)
 
     def summary_settings(self, wildcards: Any) -> dict[str, Any]:

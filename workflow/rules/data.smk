@@ -32,7 +32,7 @@ rule tidy_data:
     """Write the tables as they were understood."""
     input:
         plan.table_files(*study.stock_tables()),
-        [out("work/trend")] if study.fits_trend else [],
+        plan.index_folders(study.data.observations(), *study.own_observations()),
     output:
         folder=directory(out("work/data")),
     log:

@@ -45,7 +45,7 @@ if simulation:
                 spec=simulation.pushforward,
                 biology=study.derived_biology(),
                 reference_ages=simulation.life_history.reference_ages,
-                data=study.data.observations(OwnTables(trend_index=False)),
+                data=study.data.observations(OwnTables(trend_index=False, spr_index="none")).as_read(),
                 prepared=PREPARED,
                 seed=study.seed,
                 checksums=plan.checksums(*OBSERVED),

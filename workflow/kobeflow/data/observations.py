@@ -10,6 +10,7 @@ import numpy as np
 from kobeflow.data.catch import Catch, catch_columns, read_catch
 from kobeflow.data.indices import Indices, index_columns, read_indices
 from kobeflow.data.series import SeriesTable, spread_kind
+from kobeflow.data.spr_index import SprIndex
 from kobeflow.errors import InputError
 from kobeflow.study.data import Observations, Table
 from kobeflow.wording import year_spans
@@ -23,10 +24,25 @@ class StockData:
     notices: tuple[str, ...] = ()
     """Everything that was assumed, converted or left out while reading."""
     rebuilt: dict[int, Indices] = field(default_factory=dict)
-    """A derived index as it is when built from the data up to each of several earlier years."""
+    """The trend's index as it is when built from the data up to each of several earlier years."""
+    spr: SprIndex | None = None
+    """What any indices of yearly SPR were made from."""
 
     def as_of(self, last_year: int) -> "StockData":
-        """With a derived index rebuilt from the data up to `last_year`. Its later values stay, as hindcast targets."""
+        """With each derived index rebuilt from the data up to `last_year`. Later values stay, as hindcast targets."""
+        return self._trend_as_of(last_year)._spr_as_of(last_year)
+
+    def _spr_as_of(self, last_year: int) -> "StockData":
+        if not self.spr:
+            return self
+        earlier, indices = self.spr.as_of(last_year), self.indices
+        rows = {key: row for row, key in enumerate(zip(earlier.name, earlier.year, strict=True))}
+        source = np.array([rows.get(key, -1) for key in zip(indices.origin, indices.year, strict=True)], int)
+        value = np.where(source < 0, indices.value, earlier.value[source])
+        se = np.where(source < 0, indices.se, earlier.se[source])
+        return replace(self, indices=replace(indices, value=value, se=se))
+
+    def _trend_as_of(self, last_year: int) -> "StockData":
         if not (versions := [year for year in self.rebuilt if year <= last_year]):
             return self
         own = self.indices.name == self.rebuilt[max(versions)].name[0]
@@ -42,7 +58,7 @@ class StockData:
 
     def checksum(self) -> str:
         """Of the values, whatever files they came from."""
-        series = [self.indices, self.auxiliary, *self.rebuilt.values()]
+        series = [self.indices, self.auxiliary, *self.rebuilt.values(), *([self.spr.series] if self.spr else [])]
         values = [self.catch.years, self.catch.fleets, [[getattr(s, c.name) for c in fields(s)] for s in series]]
         return hashlib.sha256(json.dumps(values, default=np.ndarray.tolist).encode()).hexdigest()
 
@@ -96,6 +112,35 @@ def _with_trend(data: StockData, versions: dict[int, Indices]) -> StockData:
     )
 
 
+def _with_spr(data: StockData, spec: Observations, prepared: Path) -> StockData:
+    from kobeflow.lengths.estimates import current_estimates, fleet_series
+
+    if not spec.spr_source:
+        raise InputError("data.spr_index: there are no lengths to estimate SPR from. Add 'lengths' to the study.")
+    lengths, (first, last), notices = spec.spr_source.lengths, data.catch.years[[0, -1]], list(data.notices)
+    series = fleet_series(current_estimates(lengths, prepared), lengths.at_bound)
+    if not len(series):
+        raise InputError("lengths.at_bound: every sample's fit ended at a bound, so none is left. Write 'keep'.")
+    outside = (series.year < first) | (series.year > last)
+    if outside.all():
+        raise InputError(
+            f"data.spr_index: the lengths are of {year_spans(series.year)}, outside the catch of {first}–{last}. "
+            "Check the years."
+        )
+    if outside.any():
+        notices.append(f"The SPR of {year_spans(series.year[outside])} is not fitted: the catch is of {first}–{last}.")
+    spr = SprIndex(series.where(~outside), spec.spr_index == "combined", lengths.combined_errors == "propagated")
+    if spr.mixes_periods:
+        notices.append(
+            "The combined SPR divides each fleet by its own mean, but the fleets were sampled in different years. "
+            "Any change in the stock between their periods is partly lost."
+        )
+    index = spr.whole()
+    for name in (name for name in index.names if name in (*data.indices.names, *data.auxiliary.names)):
+        raise InputError(f"data.spr_index: it makes an index '{name}', and a series has that name. Rename the series.")
+    return replace(data, indices=data.indices.joined(index), spr=spr, notices=tuple(notices))
+
+
 def read_observations(spec: Observations, prepared: Path, trend: Indices | None = None) -> StockData:
     """`trend` stands in for the fitted trend's index."""
     tables = {
@@ -117,6 +162,8 @@ def read_observations(spec: Observations, prepared: Path, trend: Indices | None 
         auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table)
     notices = [notice for table in tables.values() for notice in table.notices]
     data = StockData(catch, indices, auxiliary, tuple(dict.fromkeys(notices)))
+    if spec.fits_spr:
+        data = _with_spr(data, spec, prepared)
     if not spec.trend_index:
         return data
     return _with_trend(data, _trend_versions(prepared) if trend is None else {0: trend})

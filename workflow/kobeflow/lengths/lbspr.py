@@ -59,7 +59,7 @@ class Population:
 class LengthFit:
     estimates: dict[str, float]
     errors: dict[str, float]
-    """Standard errors, from the curvature of the likelihood; NaN at a bound."""
+    """Standard errors, from the curvature of the likelihood; NaN for a quantity that is itself at a bound."""
     at_bound: list[str]
     proportions: Array
 
@@ -73,6 +73,15 @@ class Lbspr:
         at_50, spread, f_m = np.exp(parameters.T)
         l_inf = self._fine.spec.Linf
         return np.column_stack([l_inf * at_50, l_inf * (at_50 + spread), f_m, self._fine.spr(parameters)])
+
+    def _expected_information(self, point: Array, fish: float) -> Array:
+        """Fisher's, which needs no peak. A sample at a bound then weighs about as much as one just inside it."""
+        step = 1e-4
+        shares = self._binned.catch_proportions(point + step * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)]))
+        slopes = (shares[1:4] - shares[4:]) / (2 * step)
+        # Where the lengths say nothing, as of a knife edge within one bin, a parameter is as uncertain as its range.
+        of_range = 12 * (np.exp(point) / np.ptp(np.exp(_BOUNDS), axis=1)) ** 2
+        return fish * (slopes / (shares[0] + 1e-300)) @ slopes.T + np.diag(of_range)
 
     def fit(self, counts: Array) -> LengthFit:
         shares, step = counts / counts.sum(), 1e-4
@@ -101,11 +110,11 @@ class Lbspr:
         gradients = np.array([with_gradient(best + 10 * offset)[1] for offset in offsets])
         hessian = counts.sum() * (gradients[:3] - gradients[3:]) / (20 * step)
         values = self._quantities(np.vstack([best, best + offsets]))
-        errors = np.full(len(QUANTITIES), np.nan)
-        if not at_bound and np.linalg.eigvalsh(hessian + hessian.T)[0] <= 0:
+        hessian, slopes = (hessian + hessian.T) / 2, (values[1:4] - values[4:]) / (2 * step)
+        if not at_bound and np.linalg.eigvalsh(hessian)[0] <= 0:
             at_bound = ["flat likelihood"]
-        if not at_bound:
-            slopes = (values[1:4] - values[4:]) / (2 * step)
-            errors = np.sqrt(np.diag(slopes.T @ np.linalg.solve((hessian + hessian.T) / 2, slopes)))
+        information = self._expected_information(best, counts.sum()) if at_bound else hessian
+        errors = np.sqrt(np.diag(slopes.T @ np.linalg.solve(information, slopes)))
+        errors[[i for i, name in enumerate(_BOUND_NAMES) if name in at_bound]] = np.nan
         estimates, errors_by_name = (dict(zip(QUANTITIES, map(float, row), strict=True)) for row in (values[0], errors))
         return LengthFit(estimates, errors_by_name, at_bound, self._binned.catch_proportions(best[None])[0])

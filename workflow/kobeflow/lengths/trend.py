@@ -1,6 +1,7 @@
 """JARA's trend through several series, and the index that it gives."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from kobeflow.seeds import generator
 from kobeflow.study.lengths import Trend
 from kobeflow.study.settings import Gate, Sampler
 
+COVERAGE = Path(__file__).with_name("trend_coverage.csv")  # measured and written by benchmarks/index_coverage.py
 _VAGUE = Distribution("inverse_gamma", (0.001, 0.001))
 
 

@@ -41,6 +41,8 @@ def published_rows(study: Study, facts: Facts) -> list[dict[str, Any]]:
                     "model": model,
                     "ours": ours,
                     "published": published,
+                    "median": median,
+                    "value": value,
                     "inside": interval and interval[0] <= median <= interval[1],
                     "has_interval": interval is not None,
                 }

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from kobeflow.csv_tables import read_table, write_tables
@@ -10,18 +9,15 @@ from kobeflow.data.indices import Indices
 from kobeflow.data.observations import read_index_tables
 from kobeflow.data.trend_series import MIN_TREND_YEARS, index_years
 from kobeflow.errors import InputError
-from kobeflow.lengths.trend import TrendFit
+from kobeflow.lengths.estimates import fleet_series
+from kobeflow.lengths.trend import COVERAGE, TrendFit
 from kobeflow.sampling.gate import fit_summary
 from kobeflow.study.lengths import Trend
 from kobeflow.study.settings import Gate, Sampler
 
 
 def spr_series(estimates: pd.DataFrame, spec: Trend) -> Indices:
-    """Each year is fitted on its own, so leaving out a year's SPR is leaving out its lengths."""
-    if spec.at_bound == "drop":
-        estimates = estimates[estimates["at_bound"].isna()]
-    log_se = np.sqrt(np.log1p((estimates["SPR_se"] / estimates["SPR"]) ** 2))
-    return Indices.from_rows(list(zip(estimates["fleet"], estimates["year"], estimates["SPR"], log_se, strict=True)))
+    return fleet_series(estimates, spec.at_bound)
 
 
 def fit_trend(
@@ -40,6 +36,7 @@ def fit_trend(
     tables = {
         "trend_index": pd.concat(fit.index(index_years(series, spec)) for fit in fits),
         "convergence": pd.DataFrame({"model": spec.name, **fit_summary(fit.record)} for fit in fits),
+        "trend_coverage": read_table(COVERAGE),
         "notices": pd.DataFrame({"notice": notices}),
     }
     write_tables(fits[0].tables() | tables, folder)

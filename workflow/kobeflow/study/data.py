@@ -1,53 +1,17 @@
 """The `data` block: where the tables come from."""
 
-import codecs
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
-from kobeflow.study.base import Block, Name, StudyPath, mistake
+from kobeflow.study.base import Block, StudyPath, mistake
+from kobeflow.study.lengths import Lengths
+from kobeflow.study.tables import FileName as FileName
+from kobeflow.study.tables import Table as Table
+from kobeflow.study.tables import TableOrPath as TableOrPath
 
-FileName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
-
-
-class Table(Block):
-    """A table file. A bare path is short for `{path: ...}`."""
-
-    path: StudyPath | None = None
-    """A CSV, TSV or XLSX file."""
-    prepared: FileName | None = None
-    """In place of `path`: the name of a file that the `prepare` script writes."""
-    columns: Annotated[list[Name], Field(min_length=1)] | None = None
-    """The series to use. Default: all of them."""
-    sheet: Name | None = None
-    """The worksheet, where a workbook has several with data."""
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, where the numbers do not show it."""
-    encoding: str | None = None
-    """The code page of a file that is not Unicode, such as `cp1251`. Default: `cp1252`, with a notice."""
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        self.require_one("path", "prepared")
-        if self.encoding:
-            try:
-                codecs.lookup(self.encoding)
-            except LookupError:
-                raise mistake("unknown encoding. Try cp1252, cp1251 or shift_jis.", "encoding") from None
-        return self
-
-    def file(self, prepared_folder: Path) -> Path:
-        return self.path or prepared_folder / str(self.prepared)
-
-
-TableOrPath = Annotated[
-    Table,
-    BeforeValidator(
-        lambda value: {"path": value} if isinstance(value, str | Path) else value,
-        json_schema_input_type=Table | str,
-    ),
-]
+SprWay = Literal["by_fleet", "combined", "trend", "none"]
 
 
 class Source(Block):
@@ -59,6 +23,14 @@ class Source(Block):
     """Its SHA-256 checksum."""
     credit: str = ""
     """Who made it and under what licence. Printed in the report."""
+
+
+class SprSource(Block):
+    """What the tables need to know of the study's other blocks, to make an index of SPR."""
+
+    lengths: Lengths
+    in_trend: bool
+    """The study's trend is of these SPRs, and not of other series."""
 
 
 class _Tables(Block):
@@ -79,10 +51,19 @@ class OwnTables(_Tables):
     """Other auxiliary series."""
     trend_index: bool | None = None
     """Whether to fit the study's `trend`. Default: as in the study's `data`, or not where `index` is given here."""
+    spr_index: SprWay | None = None
+    """This model's way from SPR to an index, in place of the study's: `by_fleet` is recommended. Default: as in the
+    study's `data`, or `none` where `index` is given here."""
+
+    @model_validator(mode="after")
+    def _agree_on_the_trend(self) -> Self:
+        if self.spr_index == "trend" and self.trend_index is False:
+            raise mistake("this turns off what 'spr_index: trend' turns on. Use spr_index alone.", "trend_index")
+        return self
 
     @classmethod
     def table_keys(cls) -> list[str]:
-        return [name for name in cls.model_fields if name != "trend_index"]
+        return [name for name in cls.model_fields if name not in ("trend_index", "spr_index")]
 
 
 class Observations(_Tables):
@@ -99,6 +80,17 @@ class Observations(_Tables):
     """Series of effort or of stock status, laid out like `index`. A model says what each one measures."""
     trend_index: bool = False
     """Fit the study's `trend` as an index, beside any in `index`."""
+    spr_index: SprWay = "none"
+    """Fit the SPR from `lengths`, beside any in `index`. `by_fleet` is recommended: each fleet is an index, with its
+    standard errors and its own q. `combined` divides each fleet by its mean and averages them by year, which hides
+    any change between fleets that cover different years. `trend` fits the smooth trend, and overstates precision."""
+    spr_source: SkipJsonSchema[SprSource | None] = None
+    """The study fills this in."""
+
+    @property
+    def fits_spr(self) -> bool:
+        """Whether the yearly estimates are fitted, and not a trend through them."""
+        return self.spr_index in ("by_fleet", "combined")
 
     @model_validator(mode="after")
     def _se_needs_index(self) -> Self:
@@ -109,12 +101,26 @@ class Observations(_Tables):
     def observations(self, own: OwnTables | None = None) -> "Observations":
         """The study's tables, with a model's `own` in their place."""
         tables: dict[str, Any] = {name: getattr(self, name) for name in Observations.model_fields}
-        if own and own.index:
-            tables |= {"index_se": None, "trend_index": False}  # both belong to the study's indices
-        if own and own.trend_index is not None:
-            tables["trend_index"] = own.trend_index
-        tables.update(own.tables() if own else {})
+        own = own or OwnTables()
+        way, trend = self.spr_index, self.trend_index or self.spr_index == "trend"
+        if own.index:
+            way, trend, tables["index_se"] = "none", False, None  # these belong to the study's indices
+        # A trend of SPR is one of the ways, so a model's choice under either key replaces the study's under both.
+        trend_is_spr = bool(self.spr_source and self.spr_source.in_trend)
+        if own.spr_index:
+            way, trend = own.spr_index, own.spr_index == "trend" or (trend and not trend_is_spr)
+        if own.trend_index is not None:
+            trend = own.trend_index
+            if trend_is_spr and not own.spr_index and (trend or way == "trend"):
+                way = "none"
+        if trend and trend_is_spr and way == "none":
+            way = "trend"
+        tables.update(own.tables(), spr_index=way, trend_index=trend)
         return Observations.model_construct(None, **tables)
+
+    def as_read(self) -> Self:
+        """Without the lengths' settings if they are not read, so that changing those reruns nothing."""
+        return self if self.fits_spr else self.model_copy(update={"spr_source": None})
 
 
 class Data(Observations):

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from kobeflow.study.base import Block, Name, NonNegative, Positive, Range, mistake
-from kobeflow.study.data import Table, TableOrPath
+from kobeflow.study.tables import Table, TableOrPath
 
 
 class Conversion(Block):
@@ -46,6 +46,11 @@ class Lengths(Block):
     """A fleet's year with fewer fish is dropped."""
     fleets: Annotated[list[Name], Field(min_length=1)] | None = None
     """The fleets to use. Default: all of them."""
+    at_bound: Literal["keep", "drop"] = "keep"
+    """Whether a sample whose fit ended at a bound enters an index or the trend. Dropping them biases the SPR of a
+    lightly fished stock downward."""
+    combined_errors: Literal["propagated", "none"] = "propagated"
+    """The standard errors that `spr_index: combined` carries: those of its fleets' average, or none."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -73,8 +78,8 @@ class Trend(Block):
     """The series whose scale the trend takes. Default: the one that begins first."""
     fixed_obs_sd: NonNegative | None = None
     """Added in quadrature to each standard error. Default: 0, or 0.1 for a value that has none."""
-    at_bound: Literal["keep", "drop"] = "drop"
-    """What to do with an SPR whose fit ended at a bound, and so has no sound standard error."""
+    at_bound: Literal["keep", "drop"] = "keep"
+    """As `lengths.at_bound`, for the trend alone. Left out, it follows that key."""
     index_years: Literal["with_data", "all"] = "with_data"
     """The years of the index that models fit. `all` fills the gaps with the trend's interpolation."""
     index_errors: Literal["posterior", "none"] = "posterior"

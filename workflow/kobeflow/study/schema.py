@@ -10,7 +10,7 @@ from kobeflow.errors import InputError, suggest
 from kobeflow.families import Family, Model
 from kobeflow.files import file_name
 from kobeflow.study.base import Block, Name, mistake
-from kobeflow.study.data import Data, Observations, Table
+from kobeflow.study.data import Data, Observations, SprSource, Table
 from kobeflow.study.grids import Grid
 from kobeflow.study.lengths import Lengths, Trend
 from kobeflow.study.prior_simulation import BIOLOGY, PriorSimulation
@@ -18,6 +18,7 @@ from kobeflow.study.projections import Projections
 from kobeflow.study.report import Report, Stock
 from kobeflow.study.sensitivities import Sensitivity
 from kobeflow.study.settings import Calibration, Diagnostics, Gate, ReferencePoints, Retrospective, Sampler, SelfTest
+from kobeflow.study.spr_ways import SprFit, most_alike
 from kobeflow.study.stock_recruit import AssessmentScenario, StockRecruit
 
 VERSION = 1
@@ -84,6 +85,16 @@ class Study(Block):
         if version != VERSION:
             raise mistake(f"this kobeflow reads version {VERSION}. Write 'version: 1', or upgrade kobeflow.")
         return version
+
+    @model_validator(mode="after")
+    def _share_the_lengths(self) -> Self:
+        """A job is given one block, and not the whole study. The study is frozen, hence `vars`."""
+        lengths, trend = self.lengths, self.trend
+        source = SprSource(lengths=lengths, in_trend=bool(trend and not trend.index)) if lengths else None
+        vars(self)["data"] = self.data.model_copy(update={"spr_source": source})
+        if lengths and trend and "at_bound" not in trend.model_fields_set:
+            vars(self)["trend"] = trend.model_copy(update={"at_bound": lengths.at_bound})
+        return self
 
     @model_validator(mode="after")
     def _has_work(self) -> Self:
@@ -160,8 +171,25 @@ class Study(Block):
         for name in self.self_tested:
             if not (model := self.models.get(name)):
                 raise mistake(f"there is no model '{name}'. {suggest(name, self.models)}", "self_test", "models")
-            if not model.fits_series(self.data.observations(model.data)):
+            if not self._fits_series(model):
                 raise mistake(f"model '{name}' has no index to simulate. Name another under 'models'.", "self_test")
+        return self
+
+    @model_validator(mode="after")
+    def _spr_can_be_fitted(self) -> Self:
+        owners = [(keys, model.data) for keys, model in self._stated_models() if model.data]
+        for keys, own in [((), None), *owners]:
+            tables, place = self.data.observations(own), (*keys, "data", "spr_index")
+            if tables.spr_index == "none":
+                continue
+            if not tables.spr_source:
+                raise mistake("there are no lengths to estimate SPR from. Add 'lengths', or remove this.", *place)
+            if tables.spr_index == "trend" and not tables.spr_source.in_trend:
+                mend = "Remove 'trend.index'" if self.trend else "Add 'trend: {}'"
+                raise mistake(f"there is no trend of SPR to fit. {mend}, or write 'spr_index: by_fleet'.", *place)
+            if tables.fits_spr and tables.trend_index and tables.spr_source.in_trend:
+                message = "with 'trend_index', the lengths would count twice. Use spr_index alone; it can be 'trend'."
+                raise mistake(message, *place)
         return self
 
     @model_validator(mode="after")
@@ -209,15 +237,33 @@ class Study(Block):
 
     @property
     def fits_trend(self) -> bool:
-        return any(tables.trend_index for tables in (self.data, *self.own_observations()))
+        return any(tables.trend_index for tables in (self.data.observations(), *self.own_observations()))
+
+    @property
+    def spr_ways(self) -> list[str]:
+        """The ways from SPR to an index that the study, or any model, variant or member, takes."""
+        ways = (tables.spr_index for tables in (self.data.observations(), *self.own_observations()))
+        return [way for way in dict.fromkeys(ways) if way != "none"]
+
+    def spr_comparison(self) -> list[SprFit]:
+        """A fit for each way from SPR to an index, as alike as the study has them; none if it has only one way."""
+        models = sorted(self.models.items(), key=lambda pair: pair[0] != self.base_model)
+        fits: list[tuple[str, str, Family]] = [(name, "", model) for name, model in models]
+        fits += [(name, of, model) for of in self.sensitivities for name, model in self.stated_variants(of).items()]
+        return most_alike([(*fit, self.data.observations(fit[2].data)) for fit in fits if self._fits_series(fit[2])])
 
     @property
     def trend_peels(self) -> int:
         return self.retrospective.peels if self.fits_trend else 0
 
+    def _fits_series(self, model: Family) -> bool:
+        tables = self.data.observations(model.data)
+        # To a family, every index that kobeflow derives is like the trend.
+        return model.fits_series(tables.model_copy(update={"trend_index": tables.trend_index or tables.fits_spr}))
+
     def peels_of(self, name: str) -> int:
         model, chosen = self.models[name], self.retrospective.models
-        peeled = model.fits_series(self.data.observations(model.data)) and (chosen is None or name in chosen)
+        peeled = self._fits_series(model) and (chosen is None or name in chosen)
         return self.retrospective.peels if peeled else 0
 
     def design(self, grid: str) -> Design:
