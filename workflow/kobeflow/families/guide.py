@@ -16,6 +16,7 @@ from kobeflow.families.focus import SIZE
 _FEATURES = 15
 _DIRECTIONS = 3
 _RIDGE = 0.003
+_LEVEL_ROOM = 0.7  # a small stock has less than the bulk, and steps must suit both
 _SHEAR = 2.5  # the log K that stands for one unit of log depletion. At 1 an arm that bends back is still a wall.
 
 
@@ -68,6 +69,17 @@ def _regress(features: Array, states: Array) -> Array:
     return np.column_stack([states.mean(axis=0) - centre @ slopes, slopes.T])
 
 
+def _without_noise(slopes: Array, features: Array, residual: Array, accumulation: Array) -> Array:
+    """Keep the patterns over the years that stand out from the regression's noise, which would be stiff to follow."""
+    centre, to_shocks = features.mean(axis=0), np.linalg.inv(accumulation)
+    _, singular, patterns = np.linalg.svd((features - centre) @ (to_shocks @ slopes).T, full_matrices=False)
+    noise = (_FEATURES**0.5 + len(slopes) ** 0.5) * np.std(residual @ to_shocks.T)
+    share = np.sqrt(np.clip(1 - (noise / (singular + 1e-12)) ** 2, 0, 1))
+    kept = accumulation @ (patterns.T * share) @ patterns @ to_shocks @ slopes
+    kept[:, 0] += (slopes - kept) @ centre
+    return kept
+
+
 def _shocks(
     residual: Array, sigma: Array, precision: Array, decay: Array | float, lost: Array | float = 0.0
 ) -> tuple[Array, Array]:
@@ -104,11 +116,13 @@ def fitted_guide(
         squared = (1 / np.clip(persistence, 0.3, 0.99) - 1) ** 2 - np.median((sigma**2 * precision)[bulk])
         decay = guide["guide_decay"] = float(np.sqrt(max(squared, 0.05**2)))
 
-    # Given the size, the shocks have less room to move the level. Then widen the directions that still spread far.
     shocks, left = _shocks(residual, sigma, np.asarray(precision), decay)
-    shocks, n = shocks[bulk], bulk.sum()
     years = np.arange(len(level))
-    moves_level = level @ np.tril(np.median(left) ** np.abs(years[:, None] - years))
+    accumulation = np.tril(np.median(left) ** np.abs(years[:, None] - years))
+    guide["guide_states"] = _without_noise(guide["guide_states"], features, residual, accumulation)
+
+    # Given the size, the shocks have less room to move the level. Then widen the directions that still spread far.
+    shocks, n, moves_level = shocks[bulk], bulk.sum(), level @ accumulation
     moves_level /= np.linalg.norm(moves_level)
     along = shocks @ moves_level
     _, singular, directions = np.linalg.svd(shocks - np.outer(along, moves_level), full_matrices=False)
@@ -117,7 +131,7 @@ def fitted_guide(
     sheared = _sheared(guide, draws)[bulk]
     return guide | {
         "guide_directions": np.vstack([moves_level, directions[: _DIRECTIONS - 1]]).T,
-        "guide_stretch": np.append(max(along.std(), 0.05) - 1, np.where(spread > 1.2 * noise, spread - 1, 0)),
+        "guide_stretch": np.append(max(_LEVEL_ROOM * along.std(), 0.05) - 1, np.where(spread > 1.2 * noise, spread - 1, 0)),
         "guide_centre": sheared.mean(axis=0),
         "guide_spread": np.linalg.cholesky(np.cov(sheared.T) + 1e-4 * np.eye(4)),
     }

@@ -81,9 +81,10 @@ class RegionSampler:
         self.history += [one | {"region": number + 1, "attempt": one["attempt"] + spent} for one in record["history"]]
         spent += record["attempts"]
         if NEW_MODE in record["misses"] and spent <= self.gate.retries and self._count < 2 * MOST_HEAPS:
-            parts, sampler = search.divided(region.problem, latest), Sampler(**record["sampler"])
-            if len(parts) == 1:  # no valley after all, but a tail in which a chain lingered
-                sampler = more_effort(sampler, [*record["misses"], "ESS"])
+            parts = search.divided(region.problem, latest)
+            # With no valley after all, it was a tail in which a chain lingered.
+            misses = [miss for miss in record["misses"] if miss not in POOR_MIXING] + ["ESS"] * (len(parts) == 1)
+            sampler = more_effort(Sampler(**record["sampler"]), misses)
             return [one for part in parts for one in self.run(part, sampler, spent)]
         found, chains = outcome.value.assessment, record["sampler"]["chains"]
         by_parameter = mixing(np.array([found.scalars[name].reshape(chains, -1) for name in found.leading]))

@@ -21,9 +21,10 @@ Draws = dict[str, Array]
 NEGLIGIBLE = 1e-3  # a mode that is surely less probable than this is reported, but not sampled
 _HELD = Sampler(engine="stanli", warmup=50, samples=30, target_acceptance=0.7, max_tree_depth=6)
 _FREED = Sampler(engine="stanli", warmup=150, samples=100, target_acceptance=0.8, max_tree_depth=6)
-_TAIL = Sampler(engine="stanli", warmup=30, samples=50, target_acceptance=0.85, max_tree_depth=6)
+_PILOT = Sampler(engine="stanli", warmup=30, samples=200, target_acceptance=0.85, max_tree_depth=6)
+_TAIL = Sampler(engine="stanli", warmup=30, samples=80, target_acceptance=0.85, max_tree_depth=6)
 _WEIGHED = Sampler(engine="stanli", warmup=150, samples=250, target_acceptance=0.85, max_tree_depth=7)
-_FEWEST = 25  # draws from which a guide can be made
+_FEWEST, _ENOUGH = 25, 800  # draws from which to make a guide
 
 
 @dataclass(frozen=True)
@@ -88,17 +89,20 @@ class Search:
         return replace(problem, guide=self.model.guide(problem, draws))
 
     def region(self, problem: Problem, draws: Draws) -> Region:
-        """Guided by these draws, and by two runs that are pulled out along the posterior's arms."""
-        problem = self._guided(problem, draws)
+        """Guided by these draws, by two runs that are pulled out along the posterior's arms, and by a fresh run."""
+        region = Region(self._guided(problem, draws), draws)
         if not self.model.needs_pilot(problem):
-            return Region(problem, draws)
-        size, parts = draws["signature"][:, SIZE], [draws | {"in_tail": np.zeros(len(draws["raw"]), bool)}]
+            return region
+        problem, size, tails = region.problem, draws["signature"][:, SIZE], []
         for side, row in ((-1, size.argmin()), (1, size.argmax())):
             sd = max(float(size.std()), 1e-3)
             pulled = replace(problem, focus=replace(problem.focus, pulls={SIZE: (size[row] + side * sd, 0.6 * sd)}))
-            tail = self._run(pulled, self.resumed(pulled, draws, [row]), _TAIL)
-            parts.append(tail | {"in_tail": np.ones(_TAIL.samples, bool)})
-        return Region(self._guided(problem, joined(parts)), draws)
+            tails.append(self._run(pulled, self.resumed(pulled, draws, [row]), _TAIL))
+        if len(size) < _ENOUGH:
+            draws = joined([draws, self._run(problem, self.spread_starts(region, 2), _PILOT)])
+        everything = joined([draws, *tails])
+        in_tail = np.arange(len(everything["raw"])) >= len(draws["raw"])
+        return Region(self._guided(problem, everything | {"in_tail": in_tail}), draws)
 
     def log_mass(self, problem: Problem, draws: Draws) -> LogMass:
         """Of the problem's region, from draws that were made in it under its guide."""
@@ -134,7 +138,7 @@ class Search:
         if self.model.needs_pilot(problem):
             problem = self._guided(problem, draws)
         ends = _HELD.samples * np.arange(1, len(held) + 1) - 1
-        settings = _FREED.model_copy(update={"samples": max(400 // len(held), 80)})
+        settings = _FREED.model_copy(update={"samples": max(300 // len(held), 80)})
         return problem, self._run(problem, self.resumed(problem, draws, ends), settings)
 
     def regions(self, problem: Problem) -> list[Region]:
@@ -156,7 +160,7 @@ class Search:
         pilots, masses = [], []
         for heap in found:
             own = subset(draws, np.resize(heap.rows, max(len(heap.rows), _FEWEST)))
-            region = self.region(within(heap.walls), own)
+            region = Region(self._guided(within(heap.walls), own), own)
             pilots.append(Region(region.problem, self._run(region.problem, self.spread_starts(region, 2), _WEIGHED)))
             masses.append(self.log_mass(region.problem, pilots[-1].draws))
         # A short run's mass can be well off, so a mode is set aside only if it is negligible at the outside.
