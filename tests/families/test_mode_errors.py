@@ -106,5 +106,8 @@ def test_the_table_of_modes_with_and_without_stored_errors():
     assert found.query("at_bound == 'yes'").index.tolist() == ["steepness"]
     assert found["se"].dropna().to_dict() == errors
     assert found["cv"]["MSY"] == errors["MSY"] / values["MSY"]
+    assert not found["near_bound"].any()
+    wide = table(modes=values, mode_errors=errors | {"cv": 0.6 * (values["cv"] - 0.005)})
+    assert wide.query("near_bound == 1").index.tolist() == ["cv"]
     assert older["se"].isna().all()
     assert older["at_bound"]["steepness"] == "yes"

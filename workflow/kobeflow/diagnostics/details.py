@@ -24,6 +24,7 @@ def details(fit: Result) -> Findings:
     if modes := fit.record.get("modes"):
         errors = fit.record.get("mode_errors") or {}
         at_bound = _at_bound(fit, modes, errors)
+        gaps = {p.quantity: np.abs(p.quantile([0, 1]) - modes[p.quantity]).min() for p in fit.priors}
         tables["modes"] = pd.DataFrame(
             {
                 "quantity": name,
@@ -31,6 +32,7 @@ def details(fit: Result) -> Findings:
                 "at_bound": "yes" * (name in at_bound),
                 "se": errors.get(name, np.nan),
                 "cv": errors[name] / abs(value) if name in errors and value else np.nan,
+                "near_bound": int(gaps.get(name, np.inf) < 2 * errors.get(name, 0)),
             }
             for name, value in modes.items()
         )
