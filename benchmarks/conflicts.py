@@ -24,19 +24,24 @@ _FLETCHER_SCHAEFER = {
         "sigma_obs_add": {"half_normal": {"scale": 0.3}},
     },
 }
-# Each index is its log change over the last 22 years, and the SD of its noise. The noise sets the modes' shares.
-CASES: dict[str, tuple[dict[str, Any], dict[str, tuple[float, float]]]] = {
-    "even": (_PELLA_TOMLINSON, {"Flat": (0.0, 0.05), "Falling": (-1.3, 0.07)}),
-    "three indices": (_PELLA_TOMLINSON, {"Flat": (0.0, 0.05), "Falling": (-0.9, 0.07), "Crashing": (-2.0, 0.07)}),
-    "Fletcher-Schaefer": (_FLETCHER_SCHAEFER, {"Flat": (0.0, 0.05), "Falling": (-1.3, 0.07)}),
+# Each index is its log change over the last 22 years, its bow at half way, and the SD of its noise, which sets the
+# modes' shares.
+CASES: dict[str, tuple[dict[str, Any], dict[str, tuple[float, float, float]]]] = {
+    "even": (_PELLA_TOMLINSON, {"Flat": (0, 0, 0.093), "Falling": (-1.3, 0, 0.07)}),
+    "three indices": (
+        _PELLA_TOMLINSON,
+        {"Flat": (0, 0, 0.08), "Falling": (-1.3, 0, 0.08), "Dipping": (-0.2, -0.9, 0.03)},
+    ),
+    "Fletcher-Schaefer": (_FLETCHER_SCHAEFER, {"Flat": (0, 0, 0.107), "Falling": (-1.3, 0, 0.05)}),
 }
 
 
 def conflict(name: str) -> tuple[Family, StockData]:
     options, trends = CASES[name]
     rng, years, rows = np.random.default_rng(0), _YEARS[-22:], []
-    for index, (change, sd) in trends.items():
-        values = np.exp(np.linspace(0, change, len(years)) + sd * rng.standard_normal(len(years)))
+    for index, (change, bow, sd) in trends.items():
+        time = np.linspace(0, 1, len(years))
+        values = np.exp(change * time + bow * np.sin(np.pi * time) + sd * rng.standard_normal(len(years)))
         rows += [(index, year, value, 0.06) for year, value in zip(years, values, strict=True)]
     data = StockData(Catch(_YEARS, {"catch": _CATCH}), Indices.from_rows(rows))
     return TypeAdapter(Model).validate_python(options), data

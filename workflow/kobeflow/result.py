@@ -23,6 +23,7 @@ from kobeflow.files import replacing
 FORMAT_VERSION = 1
 _GROUPS = ("posterior", "posterior_predictive", "log_likelihood", "sample_stats", "observed_data", "constant_data")
 _SLASH = "\N{DIVISION SLASH}"  # in the name of an index or a fleet: NetCDF keeps the real one for groups
+_MODES = "within_modes"
 _DRAWS = ("chain", "draw")
 # Status relative to a reference point: (series, reference point).
 RATIOS = {
@@ -121,6 +122,19 @@ class Result:
         attrs = {"format_version": FORMAT_VERSION, "kobeflow_version": __version__, "record": json.dumps(record)}
         return cls(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups}))
 
+    def with_modes(self, modes: Sequence[Assessment]) -> Self:
+        """With some draws from each mode. The posterior may hold too few of an improbable one to describe it."""
+        by_mode = {
+            name: ("year", [one.series[series] / one.scalars[reference][:, None] for one in modes])
+            for name, (series, reference) in RATIOS.items()
+        }
+        by_mode["index_median"] = "observation", [one.index_median for one in modes]
+        variables = {name: (("mode", "draw", dim), np.array(x, np.float32)) for name, (dim, x) in by_mode.items()}
+        yields = {"MSY": (("mode", "draw"), np.array([one.scalars["MSY"] for one in modes]))}
+        tree = self.tree.copy()
+        tree[_MODES] = xr.DataTree(xr.Dataset({**variables, **yields}, {"year": self.years}))
+        return type(self)(tree)
+
     def save(self, path: Path) -> None:
         with replacing(path) as scratch:
             self.tree.to_netcdf(scratch, engine="h5netcdf")
@@ -137,7 +151,9 @@ class Result:
                     "Upgrade kobeflow, or delete the file to fit again."
                 )
             if groups is None:
-                groups = ("posterior", "observed_data") if "members" in json.loads(root.attrs["record"]) else _GROUPS
+                record = json.loads(root.attrs["record"])
+                groups = ("posterior", "observed_data") if "members" in record else _GROUPS
+                groups = (*groups, *[_MODES] * (record.get("modes_found", 1) + len(record.get("set_aside", [])) > 1))
             parts = {group: xr.load_dataset(path, engine="h5netcdf", group=group) for group in groups}
             return cls(xr.DataTree.from_dict({"/": root, **parts}))
         except OSError:

@@ -9,10 +9,37 @@ from kobeflow.diagnostics.stationarity import geweke, heidelberger_welch
 from kobeflow.result import Result
 from kobeflow.sampling.gate import fit_summary, mixing
 
+_SHORTEST = 200
+
 
 def _adjusted(p_values: Array) -> float:
     """The smallest of several p-values, with Bonferroni's correction."""
     return float(np.minimum(1, np.min(p_values) * len(p_values)))
+
+
+def _runs(chains: Array, labels: Array) -> list[Array]:
+    """As (chain, draw) in the order sampled, for each region that has enough stored draws to test."""
+    lengths = {region: (labels == region).sum(axis=1).min() for region in np.unique(labels)}
+    return [
+        np.array([chain[own][:length] for chain, own in zip(chains, labels == region, strict=True)])
+        for region, length in lengths.items()
+        if length >= min(_SHORTEST, max(lengths.values()))
+    ]
+
+
+def _by_parameter(fit: Result) -> pd.DataFrame:
+    """The worst over the posterior's regions: their mixture would look well mixed whatever its chains did."""
+    names, labels = fit.record["leading"], fit.regions[0].reshape(fit.chains("K").shape)
+    regions = [region["parameters"] for region in fit.record.get("regions", [])]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        regions = regions or [mixing(np.array([fit.chains(name) for name in names]))]
+        table = pd.DataFrame({"quantity": names})
+        for statistic, worst in (("rhat", np.max), ("ess_bulk", np.min), ("ess_tail", np.min)):
+            table[statistic] = worst([region[statistic] for region in regions], axis=0)
+        runs = [_runs(fit.chains(name), labels) for name in names]
+        for column, test in (("geweke_p", geweke), ("heidelberger_welch_p", heidelberger_welch)):
+            table[column] = [_adjusted(np.concatenate(list(map(test, own)))) for own in runs]
+    return table
 
 
 def convergence(fits: list[Result]) -> Findings:
@@ -23,17 +50,7 @@ def convergence(fits: list[Result]) -> Findings:
         "converged": int(not record["misses"]),
         "sampling_cpu_seconds": record["cpu_seconds"],
     }
-    leading = {name: full.chains(name) for name in record["leading"]}
-    with np.errstate(divide="ignore", invalid="ignore"):
-        by_parameter = pd.DataFrame(
-            {
-                "quantity": name,
-                **{statistic: values[0] for statistic, values in mixing(x[None]).items()},
-                "geweke_p": _adjusted(geweke(x)),
-                "heidelberger_welch_p": _adjusted(heidelberger_welch(x)),
-            }
-            for name, x in leading.items()
-        )
+    by_parameter = _by_parameter(full)
     statistics |= {test: _adjusted(by_parameter[test].to_numpy()) for test in ("geweke_p", "heidelberger_welch_p")}
     if len(fits) > 1:
         statistics["unconverged_peels"] = sum(bool(peel["misses"]) for peel in records[1:])
@@ -42,6 +59,8 @@ def convergence(fits: list[Result]) -> Findings:
         "parameter_convergence": by_parameter,
         "draws": _draws(full),
     }
+    if history := [{"peel": one["peel"], **row} for one in records for row in one.get("history", [])]:
+        tables["attempts"] = pd.DataFrame(history).drop(columns="engine", errors="ignore")
     return Findings(statistics, tables)
 
 

@@ -1,8 +1,66 @@
 """The posterior's modes: the probability of each, the status in each, and which indices each believes."""
 
+import numpy as np
+import pandas as pd
+
+from kobeflow.arrays import Array, interval
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.result import Result
+from kobeflow.status import kobe_probabilities
+
+_DISCOUNTED = 1.5  # times an index's RMSE in the mode that fits it best
+
+
+def _verdicts(rmse: Array) -> Array:
+    """For (mode, index). An index that every mode fits alike tells none of them from another."""
+    worse = rmse > _DISCOUNTED * rmse.min(axis=0)
+    return np.where(worse, "discounted", np.where(worse.any(axis=0), "believed", "alike"))
+
+
+def _index_tables(fit: Result, stored: int) -> dict[str, pd.DataFrame]:
+    indices, medians = fit.indices, fit.values("within_modes", "index_median")
+    squares = np.log(indices.value / medians) ** 2
+    rmse = np.column_stack([np.sqrt(squares[..., indices.name == name].mean(axis=(1, 2))) for name in indices.names])
+    # A negligible mode must not decide how the probable ones are described.
+    verdicts = np.vstack([_verdicts(rmse[:stored]), _verdicts(rmse)[stored:]])
+    observed = {"index": indices.name, "year": indices.year, "observed": indices.value}
+    return {
+        "mode_indices": pd.concat(
+            pd.DataFrame({"mode": mode, "index": indices.names, "rmse": own, "verdict": verdict})
+            for mode, (own, verdict) in enumerate(zip(rmse, verdicts, strict=True), 1)
+        ),
+        "mode_index_fit": pd.concat(
+            pd.DataFrame({"mode": mode, **observed, **interval(draws)}) for mode, draws in enumerate(medians, 1)
+        ),
+    }
 
 
 def modes(fit: Result) -> Findings:
-    return Findings({"modes": fit.record.get("modes_found", 1)})
+    record = fit.record
+    if "modes_found" not in record:  # a fit from before the search
+        return Findings()
+    stored, set_aside = record["modes_found"], record["set_aside"]
+    found = {"modes": stored} | ({"max_weight_se": max(record["mode_probability_errors"])} if stored > 1 else {})
+    if stored + len(set_aside) == 1:
+        return Findings(found)
+    draws = {name: fit.values("within_modes", name) for name in ("b_bmsy", "f_fmsy", "MSY")}
+    status = kobe_probabilities(draws["b_bmsy"][..., -1].T, draws["f_fmsy"][..., -1].T)
+    numbers = 1 + np.arange(len(draws["MSY"]))
+    tables = {
+        "posterior_modes": pd.DataFrame(
+            {
+                "mode": numbers,
+                "stored": 1 * (numbers <= stored),
+                "probability": record["mode_probabilities"] + set_aside,
+                "mc_error": record["mode_probability_errors"] + [np.nan] * len(set_aside),
+                "MSY": np.median(draws["MSY"], axis=1),
+                **status,
+            }
+        ),
+        "mode_trajectories": pd.concat(
+            pd.DataFrame({"mode": mode, "quantity": name, "year": fit.years, **interval(draws[name][mode - 1])})
+            for mode in numbers
+            for name in ("b_bmsy", "f_fmsy")
+        ),
+    }
+    return Findings(found, tables | (_index_tables(fit, stored) if len(fit.indices) else {}))

@@ -131,7 +131,9 @@ def fitted_guide(
     sheared = _sheared(guide, draws)[bulk]
     return guide | {
         "guide_directions": np.vstack([moves_level, directions[: _DIRECTIONS - 1]]).T,
-        "guide_stretch": np.append(max(_LEVEL_ROOM * along.std(), 0.05) - 1, np.where(spread > 1.2 * noise, spread - 1, 0)),
+        "guide_stretch": np.append(
+            max(_LEVEL_ROOM * along.std(), 0.05) - 1, np.where(spread > 1.2 * noise, spread - 1, 0)
+        ),
         "guide_centre": sheared.mean(axis=0),
         "guide_spread": np.linalg.cholesky(np.cov(sheared.T) + 1e-4 * np.eye(4)),
     }

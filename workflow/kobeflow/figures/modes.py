@@ -1,7 +1,53 @@
 """The posterior's modes, side by side."""
 
-from kobeflow.figures.canvas import Canvas, Drawn
+from kobeflow.figures.canvas import (
+    GREY,
+    INK,
+    LINE_STYLES,
+    Canvas,
+    Drawn,
+    legend,
+    panels,
+    readable,
+    ribbon,
+    sequence_colours,
+    wrapped,
+    year_axis,
+)
+from kobeflow.files import figure_name
+from kobeflow.wording import probability
+
+_MOST_INDICES = 10
+_STATUS = ("b_bmsy", "f_fmsy")
 
 
 def modes(canvas: Canvas) -> Drawn:
-    yield from ()
+    tables = canvas.tables
+    for model, found in canvas.by_model("posterior_modes", stored=1):
+        if len(found) < 2:
+            continue
+        # The indices that tell the modes apart come first.
+        verdicts = sorted(
+            tables.records("mode_indices", model=model, mode=1), key=lambda row: row["verdict"] == "alike"
+        )
+        names = [row["index"] for row in verdicts[:_MOST_INDICES]]
+        figure, all_axes = panels(2 + len(names), 2 if len(names) < 5 else 3, 1.8)
+        for row, colour in zip(found.itertuples(), sequence_colours(len(found)), strict=True):
+            own = {"model": model, "mode": row.mode}
+            line = {"color": colour, "linestyle": LINE_STYLES[(row.mode - 1) % len(LINE_STYLES)]}
+            curves = [tables.rows("mode_trajectories", quantity=name, **own) for name in _STATUS]
+            curves += [tables.rows("mode_index_fit", index=name, **own) for name in names]
+            for axes, rows in zip(all_axes, curves, strict=True):
+                ribbon(axes, rows, label=f"Mode {row.mode} ({probability(row.probability, row.mc_error)})", **line)
+        for axes, name in zip(all_axes, _STATUS, strict=False):
+            axes.axhline(1, color=GREY, lw=0.6, ls="--")
+            axes.set_ylabel(canvas.label(name))
+        for axes, name, rows in zip(all_axes[2:], names, curves[2:], strict=True):
+            axes.plot(rows["year"], rows["observed"], "o", color=INK, ms=2.5)
+            axes.set(title=wrapped(name, 30), ylabel="Index")
+        for axes in all_axes:
+            axes.set_ylim(bottom=0)
+            readable(axes.yaxis)
+            year_axis(axes)
+        legend(figure, all_axes)
+        yield f"modes-{figure_name(model)}", figure

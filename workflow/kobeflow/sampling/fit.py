@@ -18,7 +18,7 @@ from kobeflow.sampling.peels import model_of
 from kobeflow.sampling.peels import peeled as peeled
 from kobeflow.sampling.peels import problem_of as problem_of
 from kobeflow.sampling.regions import CANNOT_START, RegionSampler, Sampled
-from kobeflow.sampling.search import NEGLIGIBLE, Search
+from kobeflow.sampling.search import Search
 from kobeflow.seeds import generator, seed_for
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
@@ -57,17 +57,6 @@ def _weighed(runner: RegionSampler, regions: list[Sampled]) -> tuple[list[Sample
         regions[vaguest : vaguest + 1] = runner.run(search.region(region.problem, region.draws), longer, spent)
 
 
-def _set_aside(search: Search) -> list[dict[str, float]]:
-    """The modes that are too improbable to have a draw, with the last year's status in each."""
-    rows = []
-    for share, pilot in search.set_aside:
-        found = search.model.assess(pilot.problem, pilot.draws, search.rng)
-        last = {name: values[:, -1] for name, values in found.series.items()}
-        status = {"b_bmsy": last["biomass"] / found.scalars["Bmsy"], "depletion": last["depletion"]}
-        rows.append({"probability": min(share, NEGLIGIBLE)} | {name: np.median(x) for name, x in status.items()})
-    return rows
-
-
 def _verdict(regions: list[Sampled], masses: list[LogMass], mixture: Mixture) -> dict[str, Any]:
     """Each region is judged alone, and the weights by their own error."""
     records = [region.record for region in regions]
@@ -103,7 +92,7 @@ def fit_problem(plan: FitPlan, problem: Problem) -> Result:
         "options": model.model_dump(mode="json"),
         "cpu_seconds": cpu_clock() - start,
         "history": runner.history,
-        "set_aside": _set_aside(search),
+        "set_aside": [share for share, _ in search.set_aside],
     }
     if record["modes_found"] > 1:
         log.info("%s has modes of probability %s.", label, ", ".join(f"{p:.1%}" for p in mixture.probabilities))
@@ -111,4 +100,6 @@ def fit_problem(plan: FitPlan, problem: Problem) -> Result:
         log.warning("%s DID NOT CONVERGE: the probability of each mode could not be found.", label)
     rng = generator(plan.seed, *work, "predictions")
     assessment = regions[0].assessment if len(regions) == 1 else model.assess(problem, mixture.draws, rng)
-    return Result.build(assessment, problem.data, problem.fitted, mixture.stats, record, rng)
+    result = Result.build(assessment, problem.data, problem.fitted, mixture.stats, record, rng)
+    modes = [*mixture.by_mode, *(pilot.draws for _, pilot in search.set_aside)]
+    return result.with_modes([model.assess(problem, draws, rng) for draws in modes]) if len(modes) > 1 else result

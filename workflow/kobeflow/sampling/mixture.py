@@ -8,7 +8,7 @@ from kobeflow.arrays import Array
 from kobeflow.sampling.bridge import LogMass, shares
 from kobeflow.sampling.gate import share_error
 from kobeflow.sampling.regions import Sampled
-from kobeflow.sampling.search import Draws, joined, subset
+from kobeflow.sampling.search import MODE_DRAWS, Draws, joined, subset
 from kobeflow.sampling.valleys import heaps
 
 _SPREADS = np.linspace(-2, 2, 9)
@@ -22,6 +22,8 @@ class Mixture:
     probabilities: Array
     """Of each mode, the most probable first. A mode is a heap of the whole, and need not be one region."""
     errors: Array
+    by_mode: list[Draws]
+    """As many draws of the least probable mode as of the most."""
 
 
 def _regions_of_draws(region_shares: Array, chains: int, length: int, rng: np.random.Generator) -> Array:
@@ -62,9 +64,14 @@ def mixed(regions: list[Sampled], masses: list[LogMass], rng: np.random.Generato
         own, length = stored[chain] == i, sizes[i] // chains
         rows[chain, own] = sizes[:i].sum() + chain * length + np.arange(own.sum()) * length // max(own.sum(), 1)
     stats = {name: np.concatenate([one.stats[name].ravel() for one in regions])[rows] for name in regions[0].stats}
+    by_mode = []
+    for mode in range(len(found)):
+        ends = np.cumsum(weights * (mode_of == mode))
+        by_mode.append(subset(whole, np.searchsorted(ends, ends[-1] * (np.arange(MODE_DRAWS) + 0.5) / MODE_DRAWS)))
     return Mixture(
         subset(whole, rows.ravel()),
         stats | {"region": stored, "mode": mode_of[rows]},
         region_shares @ within,
         _errors(within, within_errors, masses),
+        by_mode,
     )

@@ -19,11 +19,12 @@ from kobeflow.study.settings import Sampler
 
 Draws = dict[str, Array]
 NEGLIGIBLE = 1e-3  # a mode that is surely less probable than this is reported, but not sampled
+MODE_DRAWS = 500  # that describe each mode
 _HELD = Sampler(engine="stanli", warmup=50, samples=30, target_acceptance=0.7, max_tree_depth=6)
 _FREED = Sampler(engine="stanli", warmup=150, samples=100, target_acceptance=0.8, max_tree_depth=6)
 _PILOT = Sampler(engine="stanli", warmup=30, samples=200, target_acceptance=0.85, max_tree_depth=6)
 _TAIL = Sampler(engine="stanli", warmup=30, samples=80, target_acceptance=0.85, max_tree_depth=6)
-_WEIGHED = Sampler(engine="stanli", warmup=150, samples=250, target_acceptance=0.85, max_tree_depth=7)
+_WEIGHED = Sampler(engine="stanli", warmup=150, samples=MODE_DRAWS // 2, target_acceptance=0.85, max_tree_depth=7)
 _FEWEST, _ENOUGH = 25, 800  # draws from which to make a guide
 
 
@@ -169,7 +170,7 @@ class Search:
         weighed = list(zip(shares(masses), pilots, matters, strict=True))
         self.set_aside += [(share, pilot) for share, pilot, kept in weighed if not kept and _clear_of_walls(pilot)]
         pooled = joined([pilot.draws for _, pilot, kept in weighed if kept])
-        weights = np.repeat([max(share, NEGLIGIBLE / 10) for share, _, kept in weighed if kept], 2 * _WEIGHED.samples)
+        weights = np.repeat([max(share, NEGLIGIBLE / 10) for share, _, kept in weighed if kept], MODE_DRAWS)
         regions = []
         for heap in heaps(pooled["signature"], pooled["chain"], weights):
             rows = heap.rows[self.rng.random(len(heap.rows)) * weights[heap.rows].max() < weights[heap.rows]]
