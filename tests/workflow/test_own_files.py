@@ -44,10 +44,12 @@ def test_init_writes_a_study_that_runs_to_advice(files, tmp_path):
     text = pdf_text(results / "report.pdf")
     for words in ("Acceptance checks", "Sensitivity analyses", "Survey alone", "strategy matrix", "ICES rule advises"):
         assert words in text
+    assert "Agreement between the indices" in text
     assert "read as Windows-1252" in text
     assert not re.search(r"\?@|\{\{|\bnan\b|None", text)
     printed = float(re.search(r"green quadrant in 2014 is ([\d,]+) t", text)[1].replace(",", ""))
-    assert 0.99 <= printed / table(results, "advice", "goal")["catch"]["green"] <= 1
+    advice = table(results, "advice", "goal").loc["green"]
+    assert 0 <= advice["catch"] - printed <= max(3 * advice["mc_error"], 0.01 * advice["catch"])
     assert len(table(results, "convergence")) == 4
     assert len(PdfReader(results / "summary.pdf").pages) == 1
 
