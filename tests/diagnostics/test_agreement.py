@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +7,7 @@ from scipy import signal, stats
 from support import outside_folder
 
 from kobeflow.data.indices import Indices
-from kobeflow.diagnostics.agreement import compare, index_agreement
+from kobeflow.diagnostics.agreement import agreement_tables, compare, index_agreement
 from kobeflow.steps.data import tidy
 from kobeflow.study.load import load_study
 
@@ -41,6 +43,14 @@ def test_indices_of_one_stock_are_seldom_said_to_differ(rho):
     errors = signal.lfilter([1], [1, -rho], np.random.default_rng(1).normal(0, 0.2, (1000, 2, 60)))[..., -25:]
     found = pd.DataFrame(compare(YEARS, *(pair - 0.03 * YEARS)) for pair in errors)
     assert 0.02 < np.mean((found["lower"] > 0) | (found["upper"] < 0)) < 0.1
+
+
+def test_a_pair_that_models_share_is_given_once():
+    values = np.random.default_rng(1).lognormal(size=50)
+    indices = Indices.from_rows(list(zip(np.repeat(["A", "B"], 25), np.tile(YEARS, 2), values, values, strict=True)))
+    scaled, other = replace(indices, value=3.7 * values), replace(indices, value=values[::-1])
+    found = agreement_tables([("study", indices), ("scaled", scaled), ("other", other)])
+    assert found["index_agreement"]["source"].tolist() == ["study", "other"]
 
 
 def test_the_two_modes_case_conflicts(tmp_path):

@@ -1,5 +1,6 @@
 """Whether the indices tell the same story, pair by pair, before any model is fitted."""
 
+from collections.abc import Iterable
 from itertools import combinations
 from typing import Any
 
@@ -58,3 +59,12 @@ def index_agreement(indices: Indices) -> pd.DataFrame:
         found = compare(years, np.log(one.value[here]), np.log(other.value[there]))
         rows.append({"index": names[0], "other_index": names[1], "shared_years": len(years), **found})
     return pd.DataFrame(rows)
+
+
+def agreement_tables(sources: Iterable[tuple[str, Indices]]) -> dict[str, pd.DataFrame]:
+    """For the indices of each named source. A pair that several share, in whatever units, is given once."""
+    pairs = [index_agreement(indices).assign(source=name) for name, indices in sources if len(indices.names) > 1]
+    if not pairs:
+        return {}
+    table = pd.concat(pairs, ignore_index=True)
+    return {"index_agreement": table[~table.drop(columns="source").round(6).duplicated()]}

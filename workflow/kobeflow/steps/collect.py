@@ -8,6 +8,8 @@ from pathlib import Path
 
 from kobeflow import __version__
 from kobeflow.csv_tables import Tables, read_table, stacked, write_tables
+from kobeflow.data.indices import Indices
+from kobeflow.diagnostics.agreement import agreement_tables
 from kobeflow.files import sha256, write_text
 from kobeflow.manifest import listed, write_manifest
 from kobeflow.report.render import describe_renderer
@@ -26,6 +28,9 @@ def tables(parts: list[Path], destination: Path, manifest: Path) -> None:
     """Stack the tables of the same name from each part."""
     found = stacked({path.stem: read_table(path)} for part in parts for path in sorted(part.glob("*.csv")))
     found["notices"] = found["notices"].drop_duplicates()
+    if "trend_fit" in found and "index_agreement" not in found:
+        rows = found["trend_fit"][["index", "year", "observed", "se"]].itertuples(index=False)
+        found |= agreement_tables([("trend", Indices.from_rows(list(rows)))])
     if (derived := found.get("derived_priors")) is not None:
         # The versions that peels used are in peel_priors.
         found["derived_priors"] = derived[~derived["prior"].str.contains(VERSION_MARK)]

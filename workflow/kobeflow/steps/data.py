@@ -10,12 +10,11 @@ import pandas as pd
 from kobeflow.checks import check_study
 from kobeflow.csv_tables import write_tables
 from kobeflow.data.catch import notices_that_hold
-from kobeflow.data.indices import Indices
 from kobeflow.data.inputs import Inputs, read_inputs, read_truth
 from kobeflow.data.observations import read_observations
 from kobeflow.data.series import Series
 from kobeflow.data.sources import prepare_tables
-from kobeflow.diagnostics.agreement import index_agreement
+from kobeflow.diagnostics.agreement import agreement_tables
 from kobeflow.study.data import Data, Observations, Source
 from kobeflow.study.schema import Study
 
@@ -43,7 +42,9 @@ def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_n
     for notice in inputs.notices:
         log.info("Notice: %s", notice)
     sources = [_source(tables, prepared) for tables in (data.observations(), *own)]
-    tables = _tables(inputs) | _agreement(sources, [one.indices for one in (inputs.data, *others)])
+    tables = _tables(inputs) | agreement_tables(
+        zip(sources, [one.indices for one in (inputs.data, *others)], strict=True)
+    )
     if in_numbers:
         tables["catch"]["in_numbers"] = tables["catch"]["fleet"].isin(in_numbers).astype(int)
     write_tables(tables, folder)
@@ -51,15 +52,6 @@ def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_n
 
 def _source(tables: Observations, prepared: Path) -> str:
     return tables.index.file(prepared).name if tables.index else "derived"
-
-
-def _agreement(sources: list[str], indices: list[Indices]) -> dict[str, pd.DataFrame]:
-    """A pair that several models share is given once."""
-    pairs = [index_agreement(one).assign(source=source) for source, one in zip(sources, indices, strict=True)]
-    if not (pairs := [table for table in pairs if len(table)]):
-        return {}
-    table = pd.concat(pairs)
-    return {"index_agreement": table.drop_duplicates(table.columns.drop("source"))}
 
 
 def _tables(inputs: Inputs) -> dict[str, pd.DataFrame]:
