@@ -15,6 +15,7 @@ from kobeflow.data.indices import Indices
 from kobeflow.data.observations import read_observations
 from kobeflow.data.spr_index import SprIndex
 from kobeflow.describe import describe
+from kobeflow.diagnostics.retrospective import Forecast, hindcast_skill
 from kobeflow.errors import InputError
 from kobeflow.plan import Plan
 from kobeflow.sampling.fit import problem_of
@@ -56,6 +57,15 @@ def test_a_peel_and_its_hindcast_targets_share_the_peels_means():
     assert data.as_of(2001).indices.value == pytest.approx([0.6 / 0.5, (0.4 / 0.5 + 1) / 2, 0.1 / 0.3, 0.2 / 0.5])
     # In 2000 the second fleet has no mean, so it adds nothing to a target, and a year of it alone has none.
     assert data.as_of(2000).indices.value == pytest.approx([1, 0.4 / 0.6, np.nan, 0.2 / 0.6], nan_ok=True)
+
+
+def test_mase_compares_forecast_and_target_on_one_footing():
+    spr = SprIndex(Indices.from_rows(ROWS), combined=True)
+    # Before 2003 the fleets' means are 0.5 and 0.2: the last value is 0.1 / 0.2, and the target is 0.2 / 0.5.
+    seen = [spr.as_of(year) for year in (2003, 2002)]
+    forecasts = [Forecast(one.name, one.year, one.value, np.full(4, 0.44)) for one in seen]
+    mase = hindcast_skill(forecasts, "log").statistics["mase"]
+    assert mase == pytest.approx(np.log(0.44 / 0.4) / np.log(0.5 / 0.4))
 
 
 @pytest.fixture(scope="module")

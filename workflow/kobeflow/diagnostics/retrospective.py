@@ -103,18 +103,26 @@ def hindcast(fits: list[Result], scale: str, lags: Lags = None) -> Findings:
     return hindcast_skill([Forecast.of(fit, lags) for fit in fits], scale) if len(fits) > 1 else Findings()
 
 
+def _rescaling(full: Forecast, peel: Forecast, year: int) -> Array:
+    """From a peel's scale to the full fit's, by their targets in `year`. A peel normalises an index by its own mean."""
+    ahead = full.year == year
+    factors = dict(zip(full.index[ahead], (full.observed / peel.observed)[ahead], strict=True))
+    return np.array([factors.get(name, 1.0) for name in full.index])
+
+
 def hindcast_skill(forecasts: list[Forecast], scale: str) -> Findings:
     """Each of the last observations is predicted by the peel that ends the year before it."""
     full = forecasts[0]
     observed = pd.DataFrame({"index": full.index, "year": full.year, "observed": full.observed})
     observed["mean"] = observed.groupby("index")["observed"].transform("mean")
+    scales = [_rescaling(full, one, full.year.max() - peel + 1) for peel, one in enumerate(forecasts)]
     paths = pd.concat(
         observed.assign(
             # The peel's own previous value: that of a derived index differs once later data are known.
-            naive=pd.Series(forecast.observed).groupby(observed["index"]).shift(),
+            naive=pd.Series(scales[peel] * forecast.observed).groupby(observed["index"]).shift(),
             peel=peel,
             last_year=full.year.max() - peel,
-            predicted=forecast.predicted,
+            predicted=scales[peel] * forecast.predicted,
         )
         for peel, forecast in enumerate(forecasts[1:], 1)
     ).query("year <= last_year + 1")

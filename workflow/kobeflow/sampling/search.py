@@ -14,7 +14,7 @@ from kobeflow.families.base import Family, Problem
 from kobeflow.families.focus import LAST_DEPLETION, N_COMMON, SIZE, Focus
 from kobeflow.sampling.bridge import LogMass, log_mass, shares
 from kobeflow.sampling.engines import Request, SamplerFailure, loaded, sample
-from kobeflow.sampling.valleys import heaps
+from kobeflow.sampling.valleys import heaps, height, wall_behind
 from kobeflow.study.settings import Sampler
 
 Draws = dict[str, Array]
@@ -22,6 +22,7 @@ NEGLIGIBLE = 1e-3  # a mode that is surely less probable than this is reported, 
 MODE_DRAWS = 500  # that describe each mode
 _HELD = Sampler(engine="stanli", warmup=50, samples=30, target_acceptance=0.7, max_tree_depth=6)
 _FREED = Sampler(engine="stanli", warmup=150, samples=100, target_acceptance=0.8, max_tree_depth=6)
+_SHUT_OUT = Sampler(engine="stanli", warmup=30, samples=60, target_acceptance=0.8, max_tree_depth=6)
 _PILOT = Sampler(engine="stanli", warmup=30, samples=200, target_acceptance=0.85, max_tree_depth=6)
 _TAIL = Sampler(engine="stanli", warmup=30, samples=80, target_acceptance=0.85, max_tree_depth=6)
 _WEIGHED = Sampler(engine="stanli", warmup=150, samples=MODE_DRAWS // 2, target_acceptance=0.85, max_tree_depth=7)
@@ -46,6 +47,11 @@ def joined(parts: Sequence[Draws]) -> Draws:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if name in parts[-1]}
 
 
+def _with_tails(bulk: Draws, tails: list[Draws]) -> Draws:
+    draws = joined([bulk, *tails])
+    return draws | {"in_tail": np.arange(len(draws["raw"])) >= len(bulk["raw"])}
+
+
 def starting_points(problem: Problem) -> list[Focus]:
     """A small stock, a large one, and each index believed in turn while the others' errors are held wide."""
     starts = [Focus(pulls={SIZE: (-1.0, 0.15), LAST_DEPLETION: (-1.6, 0.3)}), Focus(pulls={SIZE: (3.5, 0.15)})]
@@ -59,7 +65,7 @@ def starting_points(problem: Problem) -> list[Focus]:
 def _clear_of_walls(region: Region) -> bool:
     """Draws that press on a wall are the tail of a mode beyond it."""
     signatures = region.draws["signature"]
-    return all(np.quantile(wall[0] + signatures @ wall[1:], 0.1) > 1.5 for wall in region.problem.focus.walls)
+    return all(np.quantile(height(wall, signatures), 0.1) > 1.5 for wall in region.problem.focus.walls)
 
 
 class Search:
@@ -101,17 +107,15 @@ class Search:
             tails.append(self._run(pulled, self.resumed(pulled, draws, [row]), _TAIL))
         if len(size) < _ENOUGH:
             draws = joined([draws, self._run(problem, self.spread_starts(region, 2), _PILOT)])
-        everything = joined([draws, *tails])
-        in_tail = np.arange(len(everything["raw"])) >= len(draws["raw"])
-        return Region(self._guided(problem, everything | {"in_tail": in_tail}), draws)
+        return Region(self._guided(problem, _with_tails(draws, tails)), draws)
 
     def log_mass(self, problem: Problem, draws: Draws) -> LogMass:
         """Of the problem's region, from draws that were made in it under its guide."""
         program = loaded(self.model.family, self.model.stan_data(problem))
         # No parameter is constrained, so a point is their values end to end, in the order that they are declared.
         names = list(self.model.initial_values(problem, self.rng))
-        points = np.column_stack([draws[name] for name in names])
-        assert np.allclose(points[0], program.unconstrain({name: draws[name][0] for name in names}))
+        points = np.column_stack([draws[name] for name in names if name in draws])
+        assert np.allclose(points[0], program.unconstrain({name: draws.get(name, [[]])[0] for name in names}))
 
         def log_density(point: Array) -> float:
             try:
@@ -140,7 +144,25 @@ class Search:
             problem = self._guided(problem, draws)
         ends = _HELD.samples * np.arange(1, len(held) + 1) - 1
         settings = _FREED.model_copy(update={"samples": max(300 // len(held), 80)})
-        return problem, self._run(problem, self.resumed(problem, draws, ends), settings)
+        freed = self._run(problem, self.resumed(problem, draws, ends), settings)
+        if self.model.needs_pilot(problem):
+            problem = self._guided(problem, _with_tails(freed, held))
+        for start in held:
+            freed = joined([freed, *self._shut_out(problem, start, freed)])
+        return problem, freed
+
+    def _shut_out(self, problem: Problem, start: Draws, freed: Draws) -> list[Draws]:
+        """The draws of a mode between `start` and the free chains, if there is one.
+
+        A free chain soon leaves a minor mode and seldom returns. One that a wall shuts out from all that the others
+        saw has only that mode and their thin tail to choose from, so it either stays clear of the wall or slides to it.
+        """
+        if (wall := wall_behind(freed["signature"], start["signature"])) is None:
+            return []
+        problem = replace(problem, focus=Focus(walls=(wall,)))
+        draws = self._run(problem, self.resumed(problem, start, [-1]), _SHUT_OUT)
+        distance = height(wall, draws["signature"])
+        return [draws] if np.median(distance) > 1 + distance.std() else []
 
     def regions(self, problem: Problem) -> list[Region]:
         problem = replace(problem, guide=problem.guide or self.model.guide_without_draws(problem, self.rng))

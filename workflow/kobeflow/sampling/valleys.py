@@ -81,8 +81,20 @@ def wall_between(signatures: Array, chains: Array, weights: Array) -> Array | No
     return np.append(-place - centre @ slopes, slopes) * _STEEPNESS / min(np.median(x[x > 0]), -np.median(x[x <= 0]))
 
 
-def beyond(wall: Array, signatures: Array) -> Array:
-    return wall[0] + signatures @ wall[1:] > 0
+def wall_behind(seen: Array, outlying: Array) -> Array | None:
+    """At the edge of the signatures `seen`, facing those that are `outlying`; none if they are not beyond that edge."""
+    both = np.concatenate([seen, outlying])
+    scale = np.where(both.std(axis=0) > 1e-9, both.std(axis=0), np.inf)
+    slopes = _discriminant(both / scale, np.arange(len(both)) >= len(seen)) / scale
+    x = np.sort(seen @ slopes)
+    if np.median(outlying @ slopes) <= x[-1]:
+        return None
+    return np.append(-x[-1], slopes) / (0.6 * x[-len(x) // 3 :].std() + 1e-9)
+
+
+def height(wall: Array, signatures: Array) -> Array:
+    """How far beyond the wall each draw is, in SDs of the wall's normal weight."""
+    return wall[0] + signatures @ wall[1:]
 
 
 def heaps(signatures: Array, chains: Array, weights: Array | None = None) -> list[Heap]:
@@ -97,6 +109,6 @@ def heaps(signatures: Array, chains: Array, weights: Array | None = None) -> lis
         if wall is None:
             done.append(heap)
         else:
-            side = beyond(wall, signatures[heap.rows])
+            side = height(wall, signatures[heap.rows]) > 0
             waiting += [Heap((*heap.walls, wall), heap.rows[side]), Heap((*heap.walls, -wall), heap.rows[~side])]
     return done

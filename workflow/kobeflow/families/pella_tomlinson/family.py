@@ -151,9 +151,10 @@ class PellaTomlinson(PellaTomlinsonOptions):
         return {} if self.prior_only else fitted_guide(draws, draws["precision"])
 
     def coordinates(self, problem: Problem, draws: dict[str, Array]) -> dict[str, Array]:
-        kept = {name: draws[name] for name in ("raw_process", "raw_obs", "raw_catch")}
+        none = np.zeros((len(draws["raw"]), 0))  # the engines leave out a variable of no length
+        kept = {name: draws.get(name, none) for name in ("raw_process", "raw_obs", "raw_catch")}
         if self.prior_only:
-            return kept | {"whitened": draws["raw"], "raw_state": draws["raw_state"]}
+            return kept | {"whitened": draws["raw"], "raw_state": none}
         guide = self.stan_data(problem)
         states, raw_k = predicted_stock(guide, draws)
         K = from_raw(self._stan_priors(problem.data, problem.derived)[0].distribution, raw_k)
