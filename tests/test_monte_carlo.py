@@ -6,7 +6,7 @@ import pytest
 from made_up import chain, schaefer, with_regions
 
 from kobeflow.advice import projection_tables
-from kobeflow.ensembles.pooling import pool
+from kobeflow.ensembles.pooling import PooledProjector, pool
 from kobeflow.monte_carlo import MonteCarlo
 from kobeflow.projections import Projector
 from kobeflow.report.formats import advised_catch, chance, chance_error, chance_span
@@ -104,6 +104,15 @@ def test_members_that_disagree_add_error_only_if_their_weights_or_settings_are_r
         0.5 / np.sqrt(39), rel=0.12
     )
     assert healthy(pooled, MonteCarlo.of_members(fits, sets=np.arange(40) // 2))[1] < 1e-6  # each set holds both kinds
+
+
+def test_an_uncertain_median_fmsy_leaves_no_doubt_that_half_the_draws_overfish_at_it():
+    rng, spec = np.random.default_rng(1), Projections(years=1, fmsy_multiples=[0.8, 1])
+    fits = [schaefer(0.6 + rng.random(200) / 9, r * rng.lognormal(0, 0.2, 200)) for r in np.linspace(0.15, 0.45, 10)]
+    sample = MonteCarlo.of_members(fits, sets=np.arange(10))
+    matrix = projection_tables(PooledProjector([Projector(fit, spec, rng) for fit in fits], sample))["strategy_matrix"]
+    below, at = matrix["f_below_fmsy_mc_error"]
+    assert at < 0.015 < 0.03 < below  # without the error of the median, both would be near 0.1
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from kobeflow.study.projections import ICES_TRIGGER, CatchAdvice
 _ICES_PERCENTILE = 0.35
 _ICES = Scenario("ICES rule", "ices")
 _PRECISION = 5e-4  # of the largest catch, and far finer than its Monte Carlo error
+_STRAIGHT = 0.03
 _ADVICE = ("goal", "year", "probability", "catch", "achieved", "mc_error", "achieved_mc_error")
 
 
@@ -149,14 +150,18 @@ def _probabilities(projector: Projecting, scenario: Scenario, series: dict[str, 
     """By year, with errors that count the posterior sample, the futures and any point estimates."""
     events = _events(series)
     found = {name: happened.mean(axis=0) for name, happened in events.items()}
-    replicates = {name: projector.sample.means(happened) for name, happened in events.items()}
+    unmoved = {name: projector.sample.means(happened) for name, happened in events.items()}
+    replicates = dict(unmoved)
     for field, errors in _point_estimate_errors(projector, scenario, series).items():
-        reach = 2 * errors.std()
-        for side in (-1, 1) if reach > 1e-12 else ():
-            change: dict[str, Any] = {field: np.exp(side * reach)}
-            along = np.maximum(side * errors / reach, 0)[:, None]
+        if (sd := errors.std()) < 1e-12:
+            continue
+        # A probability is straight over a small range of F. Over a wide one, more runs must trace its curve.
+        knots = sd * np.array([-3, 0, 3] if sd < _STRAIGHT else [-3, -1.6, -0.7, 0, 0.7, 1.6, 3])
+        for knot in knots[knots != 0]:
+            change: dict[str, Any] = {field: np.exp(knot)}
+            nearness = np.interp(errors, knots, knots == knot)[:, None]
             for name, happened in _events(projector.run(replace(scenario, **change))).items():
-                replicates[name] = replicates[name] + along * (happened.mean(axis=0) - found[name])
+                replicates[name] = replicates[name] + nearness * (projector.sample.means(happened) - unmoved[name])
     return found | {f"{name}_mc_error": standard_error(values) for name, values in replicates.items()}
 
 

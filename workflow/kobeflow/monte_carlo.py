@@ -78,7 +78,7 @@ class MonteCarlo:
         if sets is not None:
             sets = np.unique(sets, return_inverse=True)[1]
             # The spread between sets holds every other error too, but a few sets would measure them poorly.
-            if 1 / np.square(_shares(np.bincount(sets, counts))).sum() >= _ENOUGH_SETS:
+            if 1 / np.square(_shares(np.bincount(sets, counts))).sum() > _ENOUGH_SETS - 0.5:
                 found = np.bincount(batch).astype(float)
             found = (found + 1e-12) * _resampled(sets.max() + 1, rng)[:, sets[member]]
         return cls(batch, _shares(found))
