@@ -27,12 +27,9 @@ _FLETCHER_SCHAEFER = {
 # Each index is its log change over the last 22 years, its bow at half way, and the SD of its noise, which sets the
 # modes' shares.
 CASES: dict[str, tuple[dict[str, Any], dict[str, tuple[float, float, float]]]] = {
-    "even": (_PELLA_TOMLINSON, {"Flat": (0, 0, 0.093), "Falling": (-1.3, 0, 0.07)}),
-    "three indices": (
-        _PELLA_TOMLINSON,
-        {"Flat": (0, 0, 0.08), "Falling": (-1.3, 0, 0.08), "Dipping": (-0.2, -0.9, 0.03)},
-    ),
-    "Fletcher-Schaefer": (_FLETCHER_SCHAEFER, {"Flat": (0, 0, 0.107), "Falling": (-1.3, 0, 0.05)}),
+    "even": (_PELLA_TOMLINSON, {"Flat": (0, 0, 0.098), "Falling": (-1.3, 0, 0.07)}),
+    "three indices": (_PELLA_TOMLINSON, {"Flat": (0, 0, 0.14), "Falling": (-1.4, 0, 0.02), "Dipping": (0, -1.3, 0.02)}),
+    "Fletcher-Schaefer": (_FLETCHER_SCHAEFER, {"Flat": (0, 0, 0.112), "Falling": (-1.3, 0, 0.05)}),
 }
 
 

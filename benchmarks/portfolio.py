@@ -49,8 +49,9 @@ def one_fit(job: tuple[int, tuple[str, tuple[PellaTomlinson, StockData]]]) -> di
     result = fit(FitPlan("base", model, seed=seed), data, {})
     record = result.record
     row = {"stock": name, "seed": seed, "converged": not record["misses"], "attempts": record["attempts"]}
-    row |= {"modes": record.get("modes_found", 1), "CPU s": record["cpu_seconds"]}
-    print(*row.values(), *record["misses"], sep=" | ", flush=True)
+    row |= {"modes": record["modes_found"], "CPU s": record["cpu_seconds"]}
+    misses = (one["misses"] for one in record["history"] if one["misses"])
+    print(*[*row.values()][:-1], f"{record['cpu_seconds']:.1f} s", *misses, sep=" | ", flush=True)
     for quantity in QUANTITIES:
         logs = np.log(np.maximum(result.draws(quantity).reshape(len(result.draws("K")), -1)[:, -1], 1e-300))
         row |= {f"{quantity} {end}": np.quantile(logs, p) for end, p in ENDS.items()} | {f"{quantity} sd": logs.std()}

@@ -68,6 +68,7 @@ models:
     family: fletcher_schaefer
     shape: {bmsy_k: 0.5, log_sd: 0.1}
     catch_error: {log_sd: 0.2}
+    keep_mean_se_in_peels: true      # as in the source
     priors:
       K: {lognormal: {median: 1049036, log_sd: 0.4564}}
       r: {lognormal: {median: 0.50987, log_sd: 0.4577}}

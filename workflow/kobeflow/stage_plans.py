@@ -67,7 +67,12 @@ class GridPlan:
 
     def ensemble_settings(self, weighting: str) -> dict[str, Any]:
         study = self.plan.study
-        own = {"weighting": weighting, "pooled_draws": self.grid.pooled_draws, "projections": study.projections}
+        own: dict[str, Any] = {
+            "weighting": weighting,
+            "pooled_draws": self.grid.pooled_draws,
+            "projections": study.projections,
+        }
+        own["reference_points"] = study.reference_points
         return to_jsonable_python(
             own | {"name": self.name, "seed": study.seed, "members_folder": self.shared["members_folder"]}
         )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from kobeflow.arrays import Array
 from kobeflow.errors import InputError
@@ -35,6 +36,7 @@ def save(path: Path, record: dict[str, Any], fit: Result | None = None, kept_dra
         }
         arrays = {f"v{i}": fit.draws(name)[kept].astype("f4" if dims[name] else "f8") for i, name in enumerate(dims)}
         arrays |= {"year": fit.years, "reported_catch": fit.values("observed_data", "catch")}
+        arrays["region"] = fit.regions[0][kept]
     text = json.dumps(record | {"format_version": FORMAT_VERSION, "variables": dims})
     with replacing(path) as scratch:
         np.savez(scratch, record=np.frombuffer(text.encode(), np.uint8), **arrays)
@@ -72,10 +74,16 @@ def open_member(path: Path, count: int | None = None, rng: np.random.Generator |
     with np.load(path) as archive:
         draws: dict[str, Array] = {name: archive[f"v{i}"] for i, name in enumerate(record["variables"])}
         years, catch = archive["year"], archive["reported_catch"]
+        if "region" in archive and "regions" in record:
+            draws["region"] = archive["region"]
     if count is not None:
         chosen = np.resize(np.random.default_rng(rng).permutation(len(draws["K"])), count)
         draws = {name: values[chosen] for name, values in draws.items()}
     draws["depletion"] = draws["biomass"] / draws["K"][:, None]
     draws["harvest_rate"] = draws["catch"] / draws["biomass"]
     dims = record["variables"] | dict.fromkeys(_DERIVED, ("year",))
-    return Result.of_draws({name: (dims[name], values) for name, values in draws.items()}, years, catch, record)
+    region = draws.pop("region", None)
+    member = Result.of_draws({name: (dims[name], values) for name, values in draws.items()}, years, catch, record)
+    if region is not None:  # the error in a member's mode weights is part of the ensemble's
+        member.tree["sample_stats"] = xr.DataTree(xr.Dataset({"region": (("chain", "draw"), region[None])}))
+    return member

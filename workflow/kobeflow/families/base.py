@@ -129,6 +129,10 @@ class Family(Block):
         """The model of a peel whose index ends in `last_year`: without what it states about later years."""
         return self
 
+    def peels_know_later_errors(self) -> bool:
+        """Whether a peel keeps the standard errors of the observations that it drops."""
+        return False
+
     def bounds(self) -> list[SoftBound]:
         return []
 

@@ -61,5 +61,6 @@ def problem_of(model: Family, data: StockData, derived: Derived, peel: int = 0) 
     fitted = peeled(seen, peel, lags_of(model))
     if not peel:
         return Problem(seen, fitted, derived)
-    seen = replace(seen, indices=_without_later_errors(seen.indices, fitted))
+    if not model.peels_know_later_errors():
+        seen = replace(seen, indices=_without_later_errors(seen.indices, fitted))
     return Problem(seen, fitted, derived_as_of(derived, last_year))

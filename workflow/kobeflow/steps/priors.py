@@ -94,6 +94,8 @@ def pushforward(
 
 def _without_hindsight(spec: Pushforward) -> Pushforward:
     """A peel knows that the stock yielded every catch, but not the state or the trend in which it ended."""
+    if spec.keep_in_peels:
+        return spec
     return spec.model_copy(update={"trend": None, "survival": SurvivalFilter(max_r=spec.survival.max_r)})
 
 

@@ -141,6 +141,8 @@ class Pushforward(Block):
     """The second filter."""
     max_catch: Positive | None = None
     """The third filter, under random F only: keep draws whose largest catch is below this."""
+    keep_in_peels: bool = False
+    """Let the filters on the last year's stock and its trend shape the peels' priors too, though they are hindsight."""
 
 
 class MeanWeight(Block):

@@ -74,6 +74,11 @@ class FletcherSchaefer(Family):
     """Added in quadrature to each standard error. Default: 0, or 0.1 where the indices have none."""
     status_priors: list[StatusPrior] = []
     """Priors on the stock in given years."""
+    keep_mean_se_in_peels: bool = False
+    """Take each index's mean standard error over the whole series in the peels too, as the source does."""
+
+    def peels_know_later_errors(self) -> bool:
+        return self.keep_mean_se_in_peels
 
     def as_of(self, last_year: int) -> Self:
         return self.model_copy(update={"status_priors": known_by(last_year, self.status_priors)})
@@ -100,7 +105,7 @@ class FletcherSchaefer(Family):
         return [priors[name] for name in _PARAMETERS] + [status.resolve(derived) for status in self.status_priors]
 
     def _observation_error(self, indices: Indices) -> tuple[Array, Array]:
-        """Each index's mean standard error, and each observation's over it. Peels keep the full series' mean."""
+        """Each index's mean standard error, and each observation's over it."""
         sd = known_sd(indices, self.fixed_obs_sd)
         mean = np.bincount(indices.number, sd) / np.bincount(indices.number)
         return mean, sd / mean[indices.number]
