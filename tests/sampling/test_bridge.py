@@ -21,6 +21,7 @@ def test_it_finds_a_known_integral_within_its_stated_error():
     found = [log_mass(log_density, points, rng) for points in draws]
     errors, stated = np.array([(mass.value - exact, mass.se) for mass in found]).T
     assert stated.max() < 0.15
+    assert min(mass.ceiling for mass in found) > exact
     assert abs(errors.mean()) < 3.5 * stated.mean() / np.sqrt(20)
     assert 0.5 < errors.std() / stated.mean() < 1.6
 

@@ -7,7 +7,7 @@ from kobeflow.arrays import Array
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.stationarity import geweke, heidelberger_welch
 from kobeflow.result import Result
-from kobeflow.sampling.gate import fit_summary, mixing
+from kobeflow.sampling.gate import attempt_rows, fit_summary, mixing
 
 _SHORTEST = 200
 
@@ -59,8 +59,8 @@ def convergence(fits: list[Result]) -> Findings:
         "parameter_convergence": by_parameter,
         "draws": _draws(full),
     }
-    if history := [{"peel": one["peel"], **row} for one in records for row in one.get("history", [])]:
-        tables["attempts"] = pd.DataFrame(history).drop(columns="engine", errors="ignore")
+    if attempts := [row for one in records for row in attempt_rows(one)]:
+        tables["attempts"] = pd.DataFrame(attempts)
     return Findings(statistics, tables)
 
 

@@ -8,12 +8,18 @@ import numpy as np
 from kobeflow.arrays import Array
 
 _BATCHES = 10
+_UNKNOWN = 1e3  # a standard error
 
 
 @dataclass(frozen=True)
 class LogMass:
     value: float
     se: float
+    ceiling: float = np.inf
+    """The draws' mean log ratio to a proposal. However poor that is, the value cannot be higher."""
+
+    def moved(self, errors: float) -> "LogMass":
+        return LogMass(min(self.value + errors * self.se, max(self.ceiling, self.value)), 0)
 
 
 def _normal_like(points: Array) -> tuple[Array, Array]:
@@ -41,7 +47,7 @@ def _bridged(at_draws: Array, at_proposals: Array) -> LogMass:
     for _ in range(500):
         drawn, proposed = terms()
         if not proposed.any():
-            return LogMass(estimate, np.inf)
+            return LogMass(estimate, _UNKNOWN)
         step = float(np.log(proposed.mean() / drawn.mean()))
         estimate += step
         if abs(step) < 1e-6:
@@ -56,7 +62,7 @@ def _bridged(at_draws: Array, at_proposals: Array) -> LogMass:
 
 def log_mass(log_density: Callable[[Array], float], points: Array, rng: np.random.Generator) -> LogMass:
     """`points` are draws, chain after chain. Each half is bridged to a proposal that was fitted to the other."""
-    halves, found = np.array_split(points, 2), []
+    halves, found, ceilings = np.array_split(points, 2), [], []
     for fitted, tested in (halves, halves[::-1]):
         centre, root = _normal_like(fitted)
         constant = np.linalg.slogdet(root)[1] + len(centre) * np.log(2 * np.pi) / 2
@@ -64,10 +70,10 @@ def log_mass(log_density: Callable[[Array], float], points: Array, rng: np.rando
         pairs = (tested, np.linalg.solve(root, (tested - centre).T).T), (centre + normal @ root.T, normal)
         ratios = [np.array(list(map(log_density, at))) + np.sum(z**2, axis=1) / 2 + constant for at, z in pairs]
         found.append(_bridged(*ratios))
+        ceilings.append(ratios[0].mean())
     first, second = found
-    return LogMass(
-        (first.value + second.value) / 2, max(np.hypot(first.se, second.se), abs(first.value - second.value)) / 2
-    )
+    se = max(float(np.hypot(first.se, second.se)), abs(first.value - second.value)) / 2
+    return LogMass((first.value + second.value) / 2, min(se, _UNKNOWN), float(np.mean(ceilings)))
 
 
 def shares(masses: list[LogMass]) -> Array:

@@ -69,7 +69,7 @@ def _verdict(regions: list[Sampled], masses: list[LogMass], mixture: Mixture) ->
         "mode_probabilities": mixture.probabilities.tolist(),
         "mode_probability_errors": mixture.errors.tolist(),
         "regions": [
-            {"share": share, "log_mass": mass.value, "log_mass_se": min(mass.se, 1e3)}
+            {"share": share, "log_mass": mass.value, "log_mass_se": mass.se}
             | {key: record[key] for key in ("convergence", "parameters")}
             for share, mass, record in zip(shares(masses), masses, records, strict=True)
         ],

@@ -95,3 +95,8 @@ def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
     effort = {"attempts": record["attempts"], **record["sampler"], "engine": record["engine"]}
     modes = {"modes": record.get("modes_found", 1)}
     return {"peel": record["peel"], **verdict, **record["convergence"], **effort, **modes}
+
+
+def attempt_rows(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """One fit's rows of the table of attempts. Fits from before that table have none."""
+    return [{"peel": record["peel"], "region": 1, **attempt} for attempt in record.get("history", [])]

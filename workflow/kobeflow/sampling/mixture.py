@@ -40,7 +40,7 @@ def _errors(within: Array, within_errors: Array, masses: list[LogMass]) -> Array
     weights = np.exp(-(_SPREADS**2) / 2) / np.exp(-(_SPREADS**2) / 2).sum()
     for i, mass in enumerate(masses):
         # Not by the slope alone: a region that seems negligible, but whose mass is barely known, may be the largest.
-        moved = [LogMass(mass.value + z * min(mass.se, 1e3) / np.sqrt(weights @ _SPREADS**2), 0) for z in _SPREADS]
+        moved = [mass.moved(z / np.sqrt(weights @ _SPREADS**2)) for z in _SPREADS]
         shifted = np.array([shares([*masses[:i], one, *masses[i + 1 :]]) @ within for one in moved])
         variance += weights @ (shifted - region_shares @ within) ** 2
     return np.sqrt(variance)

@@ -187,8 +187,8 @@ class Search:
             pilots.append(Region(region.problem, self._run(region.problem, self.spread_starts(region, 2), _WEIGHED)))
             masses.append(self.log_mass(region.problem, pilots[-1].draws))
         # A short run's mass can be well off, so a mode is set aside only if it is negligible at the outside.
-        surely = max(mass.value - 2 * mass.se for mass in masses)
-        matters = [mass.value + 2 * mass.se + 0.5 > surely + np.log(NEGLIGIBLE) for mass in masses]
+        surely = max(mass.moved(-2).value for mass in masses)
+        matters = [mass.moved(2).value + 0.5 > surely + np.log(NEGLIGIBLE) for mass in masses]
         weighed = list(zip(shares(masses), pilots, matters, strict=True))
         self.set_aside += [(share, pilot) for share, pilot, kept in weighed if not kept and _clear_of_walls(pilot)]
         pooled = joined([pilot.draws for _, pilot, kept in weighed if kept])

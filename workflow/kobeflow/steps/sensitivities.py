@@ -17,7 +17,7 @@ from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
 from kobeflow.sampling.checksum import fit_checksum
 from kobeflow.sampling.fit import FitPlan, fit
-from kobeflow.sampling.gate import fit_summary
+from kobeflow.sampling.gate import attempt_rows, fit_summary
 from kobeflow.status import status_tables
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived
@@ -65,6 +65,7 @@ def fit_variants(
         result = _kept_or_fitted(plan, read_observations(data.observations(variant.data), prepared), priors, files[-1])
         summary = fit_summary(result.record)
         parts.append({"convergence": pd.DataFrame([{"model": plan.name, **summary}])})
+        parts.append({"attempts": pd.DataFrame({"model": plan.name, **row} for row in attempt_rows(result.record))})
         labels = {"sensitivity": name, "of": of, "variant": label, "converged": summary["converged"]}
         tables = status_tables(result) | bounds(result).tables
         parts.append(labelled({f"sensitivity_{kind}": table for kind, table in tables.items()}, **labels))

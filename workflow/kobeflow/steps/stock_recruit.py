@@ -6,7 +6,7 @@ import pandas as pd
 
 from kobeflow.csv_tables import labelled, stacked, write_tables
 from kobeflow.data.recruits import read_recruitment, recruitment_notices
-from kobeflow.sampling.gate import fit_summary
+from kobeflow.sampling.gate import attempt_rows, fit_summary
 from kobeflow.seeds import generator
 from kobeflow.stock_recruit.averaging import Scenario
 from kobeflow.stock_recruit.candidates import fit_candidate, open_fits, save_fits
@@ -41,6 +41,8 @@ def average(spec: StockRecruit, seed: int, prepared: Path, fit_files: list[Path]
     tables = stacked(labelled(scenario.tables(), scenario=name) for name, scenario in scenarios.items())
     records = [fit.record for scenario in scenarios.values() for fit in scenario.fits]
     tables["convergence"] = pd.DataFrame({"model": record["model"], **fit_summary(record)} for record in records)
+    if attempts := [{"model": record["model"], **row} for record in records for row in attempt_rows(record)]:
+        tables["attempts"] = pd.DataFrame(attempts)
     notices = recruitment_notices({name: scenario.data for name, scenario in scenarios.items()})
     tables["notices"] = pd.DataFrame({"notice": notices})
     if spec.has_status:

@@ -11,7 +11,7 @@ from kobeflow.data.trend_series import MIN_TREND_YEARS, index_years
 from kobeflow.errors import InputError
 from kobeflow.lengths.estimates import fleet_series
 from kobeflow.lengths.trend import COVERAGE, TrendFit
-from kobeflow.sampling.gate import fit_summary
+from kobeflow.sampling.gate import attempt_rows, fit_summary
 from kobeflow.study.lengths import Trend
 from kobeflow.study.settings import Gate, Sampler
 
@@ -36,6 +36,7 @@ def fit_trend(
     tables = {
         "trend_index": pd.concat(fit.index(index_years(series, spec)) for fit in fits),
         "convergence": pd.DataFrame({"model": spec.name, **fit_summary(fit.record)} for fit in fits),
+        "attempts": pd.DataFrame({"model": spec.name, **row} for fit in fits for row in attempt_rows(fit.record)),
         "trend_coverage": read_table(COVERAGE),
         "notices": pd.DataFrame({"notice": notices}),
     }
