@@ -1,27 +1,87 @@
 """Whether every fit of the shipped studies converges, seed by seed, and which have more than one mode.
 
 python benchmarks/shipped.py --seeds 5
+
+The workflow makes each seed's tables, priors and trend. The fits have its seeds, but run here, without their imports.
 """
 
 import argparse
 import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from timing import copy_study, measured
 
 from kobeflow import resources
 from kobeflow.csv_tables import read_table
+from kobeflow.data.observations import StockData, read_observations
+from kobeflow.families import Family
+from kobeflow.plan import Plan
+from kobeflow.priors.tables import read_derived
+from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.sampling.gate import fit_summary
+from kobeflow.study.load import load_study
+from kobeflow.study.priors import Derived
+from kobeflow.study.schema import Study
+from kobeflow.study.sensitivities import index_variants
+
+_MEMBERS = 12  # of each grid, for each seed
 
 
-def fits_of(study: Path, seed: int) -> pd.DataFrame:
-    """A row for each fit, the members of any grid included."""
-    measured(study, "tables", "--results", "results", "--", "--config", f"seed={seed}")
-    tables = study.parent / "results" / "tables"
-    parts = [read_table(tables / "convergence.csv")]
-    if (members := tables / "grid_members.csv").exists():
-        parts.append(read_table(members).rename(columns={"member": "model"}).assign(peel=0))
-    return pd.concat(parts).assign(seed=seed)[["model", "peel", "seed", "converged", "attempts", "modes", "misses"]]
+def data_of(study: Study, model: Family, results: Path) -> StockData:
+    return read_observations(study.data.observations(model.data), results / "work/prepared")
+
+
+def fit_plans(study: Study, results: Path) -> Iterator[FitPlan]:
+    settings = study.seed, study.sampler, study.convergence
+    for name, model in study.models.items():
+        yield from (FitPlan(name, model, peel, *settings) for peel in range(study.peels_of(name) + 1))
+    for name, sensitivity in study.sensitivities.items():
+        model, variants = study.models[study.varied_model(name)], study.stated_variants(name)
+        if sensitivity.indices:
+            variants = index_variants(sensitivity.indices, model, data_of(study, model, results))
+        yield from (FitPlan(f"{name}: {label}", variant, 0, *settings) for label, variant in variants.items())
+    for name, grid in study.grids.items():
+        design = study.design(name)
+        for member in map(design.member, range(min(grid.size, _MEMBERS))):
+            yield FitPlan(f"{name}: {member.name}", design.model(member), 0, study.seed, grid.sampler, grid.convergence)
+
+
+def one_fit(job: tuple[FitPlan, StockData, Derived]) -> dict[str, Any]:
+    record = fit(*job).record
+    modes = {"probabilities": [round(p, 3) for p in record["mode_probabilities"]], "slight": len(record["set_aside"])}
+    return {"model": job[0].name, **fit_summary(record), **modes, "CPU s": record["cpu_seconds"]}
+
+
+def fits_of(path: Path, seed: int, pool: ProcessPoolExecutor) -> pd.DataFrame:
+    study, results = load_study(path, [], {"seed": seed}), path.parent / "results"
+    simulation = study.prior_simulation
+    stages = {
+        "prepare_data": study.data.prepare,
+        "pushforward": simulation,
+        "mean_weight": simulation and simulation.mean_weight,
+        "trend": study.trend,
+        "average_models": study.stock_recruit,
+    }
+    until = [rule for rule, present in stages.items() if present]
+    measured(path, "--results", "results", "--", "--config", f"seed={seed}", "--until", *until)
+    jobs = [
+        (
+            one,
+            data_of(study, one.model, results),
+            read_derived(map(Path, Plan(study, results).derived_folders(one.model))),
+        )
+        for one in fit_plans(study, results)
+    ]
+    others = [
+        read_table(file)
+        for stage in ("trend", "stock_recruit")
+        for file in results.glob(f"work/{stage}/convergence.csv")
+    ]
+    return pd.concat([pd.DataFrame(pool.map(one_fit, jobs)), *others]).assign(seed=seed)
 
 
 def main() -> None:
@@ -30,20 +90,23 @@ def main() -> None:
     parser.add_argument("studies", nargs="*", default=shipped, help="folders of config/")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=1)
-    parser.add_argument("--mako-draws", type=int, default=5, help="in place of the 250 of the mako's grid")
-    parser.add_argument("--keep", type=Path, help="a folder to keep the studies and their last results in")
+    parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--keep", type=Path, help="a folder to keep the prepared studies and every fit's row in")
     arguments = parser.parse_args()
     print("| Study | Fits | Converged | At once | With several modes |\n|---|---|---|---|---|")
     for name in arguments.studies:
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(arguments.cores) as pool:
             study = Path(arguments.keep or scratch, name, "study.yaml")
             if not study.exists():
-                copy_study(name, study.parent, {"grids.large.draws": arguments.mako_draws} if "mako" in name else {})
-            fits = pd.concat(fits_of(study, arguments.first_seed + i) for i in range(arguments.seeds))
+                copy_study(name, study.parent, {})
+            fits = pd.concat(fits_of(study, arguments.first_seed + i, pool) for i in range(arguments.seeds))
+            fits.to_csv(study.with_name(f"fits-{arguments.first_seed}.csv"), index=False)
         counts = len(fits), fits["converged"].sum(), (fits["attempts"] == 1).sum(), (fits["modes"] > 1).sum()
         print(f"| {name} | {' | '.join(map(str, counts))} |", flush=True)
         if len(notable := fits.query("converged == 0 or modes > 1 or attempts > 2")):
-            print(notable.to_string(index=False), flush=True)
+            print(
+                notable.filter(["model", "peel", "seed", "misses", "attempts", "probabilities"]).to_string(index=False)
+            )
 
 
 if __name__ == "__main__":

@@ -38,6 +38,7 @@ data {
 
   vector[4] guide_centre;
   matrix[4, 4] guide_spread;
+  real<lower=-1, upper=1> guide_skew;
   real guide_slope;  // of log K on its raw value
   vector[n_years] guide_level;
   vector[5] guide_bends;
@@ -78,7 +79,7 @@ parameters {
   vector[n_fished] raw_f;
 }
 transformed parameters {
-  vector[4] raw = guide_centre + guide_spread * whitened;
+  vector[4] raw = guide_centre + guide_spread * skewed(whitened, guide_skew);
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
   real sigma_process = from_raw(raw[4], prior_kind[4], prior[4]);
@@ -146,6 +147,7 @@ model {
   if (pulled) {
     target += pull_log_weight(signature, pull_centre, pull_precision);
   }
+  target += skewed_log_slope(whitened, guide_skew);
   for (i in 1:4) {
     target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
   }

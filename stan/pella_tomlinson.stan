@@ -51,6 +51,7 @@ data {
 
   vector[4] guide_centre;
   matrix[4, 4] guide_spread;
+  real<lower=-1, upper=1> guide_skew;
   real guide_slope;  // of log K on its raw value
   vector[n_years - n_exact] guide_level;
   vector[5] guide_bends;
@@ -94,7 +95,7 @@ parameters {
   vector[catch_error ? n_years : 0] raw_catch;
 }
 transformed parameters {
-  vector[4] raw = guide_centre + guide_spread * whitened;
+  vector[4] raw = guide_centre + guide_spread * skewed(whitened, guide_skew);
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
   real initial_depletion = from_raw(raw[4], prior_kind[4], prior[4]);
@@ -166,6 +167,7 @@ model {
   if (pulled) {
     target += pull_log_weight(signature, pull_centre, pull_precision);
   }
+  target += skewed_log_slope(whitened, guide_skew);
   for (i in 1:4) {
     target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
   }

@@ -115,6 +115,7 @@ def with_random_guide(data, rng):
     return data | {
         "guide_states": data["guide_states"] + rng.normal(0, 0.01, data["guide_states"].shape),
         "guide_spread": data["guide_spread"] + rng.normal(0, 0.03, (4, 4)),
+        "guide_skew": rng.uniform(-0.7, 0.7),
         "guide_slope": rng.uniform(0.2, 1),
         "guide_level": rng.uniform(0, 0.3 / n, n),
         "guide_bends": np.append(np.sort(rng.normal(-2, 1, 4)), 1),

@@ -12,6 +12,15 @@ vector guide_features(real stock_size, vector others, data vector bends) {
                     append_row(small[1] * head(others, 3), small[2] * head(others, 3)));
 }
 
+// Draws of size are often long on one side and end at a steep wall on the other. This eases that wall.
+vector skewed(vector whitened, real skew) {
+  return append_row(whitened[1] + skew * (log_sum_exp(whitened[1], -whitened[1]) - 1), tail(whitened, 3));
+}
+
+real skewed_log_slope(vector whitened, real skew) {
+  return log1p(skew * tanh(whitened[1]));
+}
+
 // Log MSY over K
 real log_productivity(real r, real shape) {
   return log(r) - shape * log(shape) / (shape - 1);

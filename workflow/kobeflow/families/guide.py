@@ -16,6 +16,7 @@ from kobeflow.families.focus import SIZE
 _FEATURES = 15
 _DIRECTIONS = 3
 _RIDGE = 0.003
+_GRID = np.linspace(-30, 30, 6001)
 _LEVEL_ROOM = 0.7  # a small stock has less than the bulk, and steps must suit both
 _SHEAR = 2.5  # the log K that stands for one unit of log depletion. At 1 an arm that bends back is still a wall.
 
@@ -30,6 +31,7 @@ def plain_guide(centre: ArrayLike, states: Array) -> dict[str, Any]:
     return {
         "guide_centre": centre,
         "guide_spread": 0.3 * np.eye(4),
+        "guide_skew": 0.0,
         "guide_slope": 0.0,
         "guide_level": np.zeros(len(states)),
         "guide_bends": np.ones(5),
@@ -39,6 +41,20 @@ def plain_guide(centre: ArrayLike, states: Array) -> dict[str, Any]:
         "guide_stretch": np.zeros(_DIRECTIONS),
         "guide_decay": 0.1,
     }
+
+
+def _skewed(whitened: Array, skew: float) -> Array:
+    """As the Stan function."""
+    return whitened + skew * (np.logaddexp(whitened, -whitened) - 1)
+
+
+def _whitening(sheared: Array) -> dict[str, Any]:
+    """Size is measured from its regression on the other three, on a scale that is steeper on its shorter side."""
+    centre = sheared.mean(axis=0)
+    spread = np.linalg.cholesky((np.cov(sheared.T) + 1e-4 * np.eye(4))[::-1, ::-1])[::-1, ::-1]
+    lower, middle, upper = np.quantile(np.linalg.solve(spread, (sheared - centre).T)[0], [0.025, 0.5, 0.975])
+    skew = np.clip(1.5 * (upper + lower - 2 * middle) / (upper - lower + 1e-9), -0.75, 0.75)
+    return {"guide_centre": centre, "guide_spread": spread, "guide_skew": float(skew)}
 
 
 def _sheared(guide: Mapping[str, Any], draws: dict[str, Array]) -> Array:
@@ -90,20 +106,32 @@ def _shocks(
     return (shocks + lost) * np.sqrt(1 + gain) / sigma[:, None], left
 
 
+def _level(draws: dict[str, Array]) -> Array:
+    """The weights on the states that say how far they have gone along the arm of small stocks."""
+    size = draws["signature"][:, SIZE]
+    # On square roots, or a collapse in the last year or two would take all the weight.
+    leading = np.linalg.eigh(np.cov(np.exp(draws["guided"][size <= np.median(size)] / 2).T))[1][:, -1]
+    return leading * leading[np.abs(leading).argmax()]
+
+
+def _shear(draws: dict[str, Array]) -> float:
+    """None where K has no arm of large stocks, for there it would only bind the level to K."""
+    others = np.column_stack([np.ones(len(draws["K"])), draws["raw"][:, 1:]])
+    free = np.log(draws["K"]) - others @ np.linalg.lstsq(others, np.log(draws["K"]))[0]
+    return _SHEAR * float(np.clip((np.quantile(free, 0.99) - np.median(free) - 0.25) / 0.15, 0, 1))
+
+
 def fitted_guide(
     draws: dict[str, Array], precision: Array | float, decay: Array | float | None = None
 ) -> dict[str, Any]:
     """Whiten the main parameters, and regress the states on them. The shocks' `decay` is estimated if not given."""
     states, sigma = draws["guided"], draws["sigma_process"]
     bulk = ~draws.get("in_tail", np.zeros(len(states), bool))
-    # The level is how far the states have gone along the arm of small stocks.
-    small = draws["signature"][:, SIZE] <= np.median(draws["signature"][:, SIZE])
-    leading = np.linalg.eigh(np.cov(states[small].T))[1][:, -1]
-    level = leading * leading[np.abs(leading).argmax()]
+    level = _level(draws)
     slope = float(np.log(draws["K"]).std() / (draws["raw"][:, 0].std() + 1e-9))
     guide: dict[str, Any] = {
         "guide_slope": slope,
-        "guide_level": level * (_SHEAR / slope if slope > 0.05 else 0),
+        "guide_level": level * (_shear(draws) / slope if slope > 0.05 else 0),
         "guide_others": draws["others"][bulk].mean(axis=0),
     }
     lower, upper = np.quantile(_size(guide, draws), [0.01, 0.99])
@@ -134,8 +162,7 @@ def fitted_guide(
         "guide_stretch": np.append(
             max(_LEVEL_ROOM * along.std(), 0.05) - 1, np.where(spread > 1.2 * noise, spread - 1, 0)
         ),
-        "guide_centre": sheared.mean(axis=0),
-        "guide_spread": np.linalg.cholesky(np.cov(sheared.T) + 1e-4 * np.eye(4)),
+        **_whitening(sheared),
     }
 
 
@@ -152,7 +179,9 @@ def guided_coordinates(
     residual = draws["guided"] - predicted_stock(guide, draws)[0]
     shocks = _shocks(residual, draws["sigma_process"], draws["precision"], decay, lost)[0]
     directions, stretch = guide["guide_directions"], guide["guide_stretch"]
+    whitened = np.linalg.solve(guide["guide_spread"], (_sheared(guide, draws) - guide["guide_centre"]).T).T
+    whitened[:, 0] = np.interp(whitened[:, 0], _skewed(_GRID, guide["guide_skew"]), _GRID)
     return {
-        "whitened": np.linalg.solve(guide["guide_spread"], (_sheared(guide, draws) - guide["guide_centre"]).T).T,
+        "whitened": whitened,
         "raw_state": shocks - (shocks @ directions * stretch / (1 + stretch)) @ directions.T,
     }
