@@ -43,6 +43,7 @@ def one_fit(job: tuple[Path, int]) -> dict[str, Any]:
         "passed": not record["misses"],
         "at first attempt": record["attempts"] == 1,
         "agreed": used <= 1,
+        "several modes": record["modes_found"] > 1,
         "share of tolerance": used,
         "CPU s": record["cpu_seconds"],
         "ESS per CPU s": record["convergence"]["min_ess_bulk"] / record["cpu_seconds"],
@@ -58,7 +59,7 @@ def main() -> None:
     studies = sorted(Path(os.environ["KOBEFLOW_REFERENCE_DIR"], "reference").glob(f"{arguments.studies}.yaml"))
     with ProcessPoolExecutor(arguments.cores) as pool:
         fits = pd.DataFrame(pool.map(one_fit, product(studies, range(1, arguments.seeds + 1))))
-    counts = dict.fromkeys(("passed", "at first attempt", "agreed"), "sum")
+    counts = dict.fromkeys(("passed", "at first attempt", "agreed", "several modes"), "sum")
     summary = counts | {"share of tolerance": "max", "CPU s": "median", "ESS per CPU s": "median"}
     print(fits.groupby("study").agg(summary).round(2).to_string())
 
