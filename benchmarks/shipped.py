@@ -60,13 +60,13 @@ def fits_of(path: Path, seed: int, pool: ProcessPoolExecutor) -> pd.DataFrame:
     study, results = load_study(path, [], {"seed": seed}), path.parent / "results"
     simulation = study.prior_simulation
     stages = {
-        "prepare_data": study.data.prepare,
         "pushforward": simulation,
         "mean_weight": simulation and simulation.mean_weight,
         "trend": study.trend,
         "average_models": study.stock_recruit,
     }
-    until = [rule for rule, present in stages.items() if present]
+    # Snakemake stalls if one rule after --until feeds another, and each of these prepares the tables anyway.
+    until = [rule for rule, present in stages.items() if present] or ["prepare_data"]
     measured(path, "--results", "results", "--", "--config", f"seed={seed}", "--until", *until)
     jobs = [
         (
