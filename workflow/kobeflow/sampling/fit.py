@@ -18,7 +18,7 @@ from kobeflow.sampling.peels import model_of
 from kobeflow.sampling.peels import peeled as peeled
 from kobeflow.sampling.peels import problem_of as problem_of
 from kobeflow.sampling.regions import CANNOT_START, RegionSampler, Sampled
-from kobeflow.sampling.search import Search
+from kobeflow.sampling.search import Region, Search
 from kobeflow.seeds import generator, seed_for
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
@@ -101,5 +101,5 @@ def fit_problem(plan: FitPlan, problem: Problem) -> Result:
     rng = generator(plan.seed, *work, "predictions")
     assessment = regions[0].assessment if len(regions) == 1 else model.assess(problem, mixture.draws, rng)
     result = Result.build(assessment, problem.data, problem.fitted, mixture.stats, record, rng)
-    modes = [*mixture.by_mode, *(pilot.draws for _, pilot in search.set_aside)]
-    return result.with_modes([model.assess(problem, draws, rng) for draws in modes]) if len(modes) > 1 else result
+    modes = [Region(regions[0].problem, draws) for draws in mixture.by_mode] + [pilot for _, pilot in search.set_aside]
+    return result.with_modes([model.assess(one.problem, one.draws, rng) for one in modes]) if modes[1:] else result
