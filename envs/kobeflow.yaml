@@ -23,6 +23,7 @@ dependencies:
       - pooch==1.9.0
       - pydantic==2.14.4
       - pypandoc-binary==1.17
+      - python-calamine==0.11.0
       - pyyaml==6.0.5
       - rdata==1.1.0
       - scipy==1.18.1

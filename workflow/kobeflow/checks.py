@@ -15,6 +15,7 @@ from kobeflow.data.weights import Weights
 from kobeflow.ensembles.weights import DIFFERENT_OBSERVATIONS
 from kobeflow.errors import InputError
 from kobeflow.families import Family
+from kobeflow.projection_checks import check_projections
 from kobeflow.study.grids import BY_LIKELIHOOD
 from kobeflow.study.schema import Study
 from kobeflow.study.sensitivities import index_variants
@@ -44,7 +45,7 @@ class Checked:
                 self._check_grid(name)
             _check_units(study)
             _check_years(study, self.inputs.data, self.inputs.weights)
-            _check_projections(study, int(self.inputs.data.catch.years[-1]))
+            check_projections(study, int(self.inputs.data.catch.years[-1]))
         read = [self.inputs, self.lengths, *self._read.values()]
         self.notices = list(dict.fromkeys([*self.notices, *(notice for one in read if one for notice in one.notices)]))
 
@@ -176,21 +177,6 @@ def _check_units(study: Study) -> None:
                     f"models.{other}: it would take '{min(counted)}' for a weight, but model '{name}' says that it is "
                     "in numbers. Give this model a catch table in weight, under its own 'data'."
                 )
-
-
-def _check_projections(study: Study, last_year: int) -> None:
-    if not (spec := study.projections):
-        return
-    interim, final = spec.interim_years(last_year), last_year + spec.years
-    if not 0 <= interim < spec.years:
-        raise study.error(f"projections.start_year: choose a year from {last_year + 1} to {final}, or add years.")
-    if isinstance(spec.interim_catch, list) and len(spec.interim_catch) != interim:
-        raise study.error(f"projections.interim_catch: there are {interim} interim years. Give one value for each.")
-    for i, goal in enumerate(spec.advice):
-        # The stock is measured at the start of a year, before that year's catch has touched it.
-        first = last_year + 1 + interim + (goal.goal == "b_above_bmsy")
-        if not first <= (goal.year or final) <= final:
-            raise study.error(f"projections.advice.{i}.year: choose a year from {first} to {final}, or add years.")
 
 
 def _check_years(study: Study, data: StockData, weights: Weights | None) -> None:
