@@ -23,7 +23,6 @@ dependencies:
       - pooch==1.9.0
       - pydantic==2.14.4
       - pypandoc-binary==1.17
-      - python-calamine==0.11.0
       - pyyaml==6.0.5
       - rdata==1.1.0
       - scipy==1.18.1
@@ -31,3 +30,4 @@ dependencies:
       - stanli==0.24.0
       - typst==0.15.2
       - xarray==2026.12.0
+      - xlrd==2.0.2
