@@ -3,9 +3,14 @@
 import hashlib
 import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+# Windows keeps these for devices, whatever their case or extension.
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 
 
 def sha256(path: Path) -> str:
@@ -15,7 +20,7 @@ def sha256(path: Path) -> str:
 
 def file_name(name: str) -> str:
     """`name` itself where that is safe in a path; otherwise its safe part and a hash of the whole."""
-    if re.fullmatch(r"[A-Za-z0-9](?:[A-Za-z0-9_.-]{0,78}[A-Za-z0-9])?", name):
+    if re.fullmatch(r"[A-Za-z0-9](?:[A-Za-z0-9_.-]{0,78}[A-Za-z0-9])?", name) and not _RESERVED.fullmatch(name):
         return name
     return _hashed(name)
 
@@ -30,6 +35,15 @@ def _hashed(name: str) -> str:
     return f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
+def portable_path(path: Path, start: Path | None = None) -> str:
+    """`path` from `start` or the working directory, with the forward slashes that every system reads."""
+    try:
+        named = os.path.relpath(path, start or os.curdir)
+    except ValueError:  # on another drive
+        named = str(path)
+    return named.replace(os.path.sep, "/")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` only if the block finishes."""
@@ -37,11 +51,23 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".kobeflow-{os.getpid()}-{path.name}")
     try:
         yield scratch
-        scratch.replace(path)
+        _replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
 
 
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows refuses while either file is open, as a virus scanner or a syncing client has it for a moment."""
+    for pause in _PAUSES:
+        try:
+            scratch.replace(path)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    scratch.replace(path)
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_text(text, encoding="utf-8", newline="\n")

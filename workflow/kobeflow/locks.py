@@ -7,27 +7,52 @@ import errno
 import os
 import shutil
 import sys
+import time
+from contextlib import suppress
+from importlib import import_module
+from itertools import count
 from pathlib import Path
 
 from kobeflow.errors import InputError
 
+_BYTES = 2**16
+
+
+def _flock(descriptor: int, shared: bool, wait: bool) -> None:
+    fcntl = import_module("fcntl")
+    fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
+
+
+def _lock_bytes(descriptor: int, shared: bool, wait: bool) -> None:
+    """Windows' C library has no shared lock. So each sharer takes a byte of its own, and a sole holder takes all."""
+    msvcrt = import_module("msvcrt")
+    for attempt in count(os.getpid()):
+        os.lseek(descriptor, attempt % _BYTES if shared else 0, os.SEEK_SET)
+        try:
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1 if shared else _BYTES)
+        except PermissionError:
+            if not wait:
+                raise BlockingIOError from None
+            time.sleep(0.1)
+        else:
+            return
+
 
 def _lock(path: Path, shared: bool = False, wait: bool = False) -> int | None:
     """The descriptor that holds the lock; None where the system has no locks. Raises BlockingIOError if it is held."""
-    if sys.platform == "win32":
-        return None
-    import fcntl
-
     path.parent.mkdir(parents=True, exist_ok=True)
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
     try:
-        fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
+        for take in (_flock, _lock_bytes):
+            with suppress(ImportError):
+                take(descriptor, shared, wait)
+                return descriptor
     except OSError as error:
-        os.close(descriptor)
-        if error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
-            return None
-        raise
-    return descriptor
+        if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL):
+            os.close(descriptor)
+            raise
+    os.close(descriptor)
+    return None
 
 
 def claim(results: Path) -> None:
@@ -51,7 +76,8 @@ def claim(results: Path) -> None:
         os.close(descriptor)
     shutil.rmtree(results / ".snakemake/locks", ignore_errors=True)
     for scratch in results.rglob(".kobeflow-*"):
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):  # Windows will not delete a file that is open
+            scratch.unlink()
 
 
 def announce_job(log_file: Path) -> None:

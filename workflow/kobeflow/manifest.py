@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from kobeflow.files import write_text
+from kobeflow.files import portable_path, write_text
 
 
 def listed(manifest: Path) -> list[Path]:
@@ -12,7 +12,7 @@ def listed(manifest: Path) -> list[Path]:
 
 
 def write_list(manifest: Path, files: list[Path]) -> None:
-    write_text(manifest, "".join(f"{os.path.relpath(file, manifest.parent)}\n" for file in files))
+    write_text(manifest, "".join(f"{portable_path(file, manifest.parent)}\n" for file in files))
 
 
 def write_manifest(manifest: Path, files: list[Path]) -> None:
