@@ -31,3 +31,5 @@ dependencies:
       - typst==0.15.2
       - xarray==2026.12.0
       - xlrd==2.0.2
+      # The checkout, for the `kobeflow` command. Conda runs pip in this file's folder.
+      - --editable ..

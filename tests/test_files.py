@@ -34,7 +34,10 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
 
 
 def test_the_conda_environment_pins_every_dependency_as_pip_does():
-    conda = yaml.safe_load((ROOT / "envs/kobeflow.yaml").read_text())["dependencies"][-1]["pip"]
+    own, jobs = (yaml.safe_load((ROOT / f"envs/{name}.yaml").read_bytes()) for name in ("kobeflow", "jobs"))
+    conda = own["dependencies"][-1]["pip"]
+    assert conda.pop() == "--editable .."
+    assert own == jobs
     lines = (ROOT / "envs/requirements.txt").read_text().splitlines()
     assert set(conda) <= {line.split(" ;")[0] for line in lines if "< '3.12'" not in line}
     wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]

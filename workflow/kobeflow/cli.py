@@ -3,10 +3,12 @@
 import argparse
 import io
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from kobeflow import __version__, resources
@@ -64,16 +66,29 @@ def _run(arguments: argparse.Namespace) -> int:
     if os.name == "posix":
         # Become Snakemake, so that a signal meant for this command reaches the process that holds the results.
         os.execve(sys.executable, command, environment)
-    return subprocess.run(command, env=environment).returncode
+    # Snakemake reads and writes its own files in the locale's encoding, which on Windows lacks most letters.
+    return _wait_for(command, {"PYTHONUTF8": "1"} | environment)
+
+
+def _wait_for(command: list[str], environment: dict[str, str]) -> int:
+    """Ctrl-C reaches the child too, which must be left to stop its jobs and tidy up."""
+    with subprocess.Popen(command, env=environment) as child:
+        while True:
+            with suppress(KeyboardInterrupt):
+                return child.wait()
 
 
 def _check(arguments: argparse.Namespace) -> int:
     from kobeflow.data.sources import prepare_tables
     from kobeflow.describe import describe
+    from kobeflow.files import file_name
     from kobeflow.study.load import load_study
+    from kobeflow.toolchain import Toolchain
 
     study = load_study(arguments.study)
-    with tempfile.TemporaryDirectory() as prepared:
+    results = Path(os.environ.get("KOBEFLOW_RESULTS") or Path("results", file_name(study.name)))
+    print("\n".join(Toolchain(study, results).describe()))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as prepared:
         if study.data.prepare:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), Path(prepared))
         print("\n".join(describe(study, Path(prepared))))
@@ -96,7 +111,8 @@ def _init(arguments: argparse.Namespace) -> int:
     else:
         starter.start_with_examples(arguments.folder)
     study = arguments.folder / "study.yaml"
-    print(f"Wrote {study}. Review its priors, and then:\n  kobeflow check {study}\n  kobeflow run {study}")
+    typed = shlex.quote(str(study)) if os.name == "posix" else subprocess.list2cmdline([study])
+    print(f"Wrote {study}. Review its priors, and then:\n  kobeflow check {typed}\n  kobeflow run {typed}")
     return 0
 
 

@@ -25,6 +25,7 @@ rule self_test:
     input:
         fit_file=out("fits/{model}/peel0.nc"),
         derived=lambda wildcards: plan.derived_folders(plan.model(wildcards)),
+        compiled=lambda wildcards: toolchain.compiled([plan.model(wildcards).family]),
     output:
         folder=directory(out("work/self_test/{model}")),
     log:

@@ -7,6 +7,9 @@ rule fit_members:
         lambda wildcards: plan.data_files(*GRIDS[wildcards.grid].models),
         PREPARATION,
         derived=lambda wildcards: plan.derived_folders(*GRIDS[wildcards.grid].models),
+        compiled=lambda wildcards: toolchain.compiled(
+            (model.family for model in GRIDS[wildcards.grid].models), plan.grids[wildcards.grid]
+        ),
     output:
         manifest=out("work/batches/{grid}/{batch}.manifest"),
     log:

@@ -4,6 +4,7 @@ rule fit:
         lambda wildcards: plan.data_files(plan.model(wildcards)),
         PREPARATION,
         derived=lambda wildcards: plan.derived_folders(plan.model(wildcards)),
+        compiled=lambda wildcards: toolchain.compiled([plan.model(wildcards).family]),
     output:
         fit_file=out("fits/{model}/peel{peel}.nc"),
     log:

@@ -29,6 +29,7 @@ if study.trend:
         input:
             plan.table_files(*study.trend.tables()),
             spr=[] if study.trend.index else [out("work/lengths")],
+            compiled=toolchain.compiled(["trend"]),
         output:
             folder=directory(out("work/trend")),
         log:

@@ -4,6 +4,7 @@ rule sensitivity:
         lambda wildcards: plan.data_files(*plan.variants(wildcards)),
         PREPARATION,
         derived=lambda wildcards: plan.derived_folders(*plan.variants(wildcards)),
+        compiled=lambda wildcards: toolchain.compiled(model.family for model in plan.variants(wildcards)),
     output:
         manifest=out("work/variants/{sensitivity}.manifest"),
         folder=directory(out("work/sensitivities/{sensitivity}")),

@@ -7,6 +7,7 @@ if study.stock_recruit:
         """Fit each candidate stock-recruit model to one assessment scenario."""
         input:
             lambda wildcards: plan.table_files(*SCENARIOS[wildcards.scenario].scenario.tables()),
+            compiled=toolchain.compiled(["stock_recruit"]),
         output:
             fit_file=out("stock_recruit/{scenario}.nc"),
         log:

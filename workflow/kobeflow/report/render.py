@@ -10,27 +10,47 @@ from pathlib import Path
 
 from kobeflow.errors import InputError
 from kobeflow.files import replacing
+from kobeflow.report.quarto import inspect_quarto
+from kobeflow.versions import Installation
 
 ASSETS = "report-assets"
-# Both routes only warn about these, and would leave "?@fig-x" or "(key?)" in the paper.
-_UNRESOLVED = re.compile(r"(?:Unable to resolve crossref|[Cc]itation) (@?[^\s,]+)(?: not found)?")
-_MISSING_FILE = re.compile(r"Could not fetch resource (\S+)")
+# Both routes only warn about these, and would leave "?@fig-x" or "(key?)" in the paper. Each pattern is a warning
+# from the start of its line, for Quarto also echoes the title, and other warnings quote the prose.
+_BROKEN = re.compile(
+    r"""^(?:
+        (?:[ ]*(?:WARN(?:ING)?\b|\(W\)).*?[ ])? Unable[ ]to[ ]resolve[ ]crossref[ ](@?\S+)
+      | [ ]*\[WARNING\][ ]Citeproc:[ ]citation[ ](\S+)[ ]not[ ]found
+      | [ ]*\[WARNING\][ ]Could[ ]not[ ]fetch[ ]resource[ ](.+?)(?::[ ]|:?$)
+    )""",
+    re.MULTILINE | re.VERBOSE,
+)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
-def choose_renderer(name: str) -> str:
-    if name != "pandoc" and shutil.which("quarto"):
+def broken_references(messages: str) -> list[str]:
+    """The labels, citations and files that a renderer said it could not find."""
+    return list(dict.fromkeys("".join(groups) for groups in _BROKEN.findall(_COLOUR.sub("", messages))))
+
+
+def renderer_from(name: str, quarto: Installation) -> str:
+    if name != "pandoc" and quarto.usable:
         return "quarto"
     if name == "quarto":
+        fault = quarto.fault or "no 'quarto' is on the PATH"
         raise InputError(
-            "report.renderer is quarto, but no 'quarto' is on the PATH. Install it, "
+            f"report.renderer is quarto, but {fault}. Install a current Quarto, "
             "use the conda environment in envs/, or write 'renderer: pandoc'."
         )
     return "pandoc"
 
 
+def choose_renderer(name: str) -> str:
+    return name if name == "pandoc" else renderer_from(name, inspect_quarto())
+
+
 def describe_renderer(name: str) -> str:
-    if choose_renderer(name) == "quarto":
-        return f"Quarto {_run(['quarto', '--version'], Path()).strip()}"
+    if name != "pandoc" and renderer_from(name, quarto := inspect_quarto()) == "quarto":
+        return quarto.label
     import pypandoc
 
     return f"Pandoc {pypandoc.get_pandoc_version()}, Typst {version('typst')}"
@@ -40,16 +60,17 @@ def render(document: Path, target: Path, renderer: str) -> None:
     """Write `target`, whose suffix is .pdf, .html or .docx."""
     kind = target.suffix[1:]
     # Each format gets its own copy: Quarto's scratch files would collide, and a failure leaves nothing behind.
-    with tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder = Path(name)
         shutil.copy(document, folder / "report.qmd")
         for part in ("figures", ASSETS):
             shutil.copytree(document.parent / part, folder / part)
         if choose_renderer(renderer) == "quarto":
-            messages = _run(["quarto", "render", "report.qmd", "--to", {"pdf": "typst"}.get(kind, kind)], folder)
+            quarto = str(Path(shutil.which("quarto") or "quarto").absolute())  # Windows finds no quarto.cmd by name
+            messages = _run([quarto, "render", "report.qmd", "--to", {"pdf": "typst"}.get(kind, kind)], folder)
         else:
             messages = _pandoc(kind, folder)
-        if broken := dict.fromkeys(_UNRESOLVED.findall(messages) + _MISSING_FILE.findall(messages)):
+        if broken := broken_references(messages):
             raise InputError(
                 f"{document}: nothing is found for {', '.join(broken)}. Correct that in the prose, "
                 "add the reference to the bibliography, or write \\@ for a plain @."

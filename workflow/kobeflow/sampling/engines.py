@@ -6,6 +6,9 @@ import os
 import platform
 import shutil
 import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -18,6 +21,7 @@ from kobeflow import resources
 from kobeflow.arrays import Array
 from kobeflow.errors import InputError
 from kobeflow.files import replacing
+from kobeflow.sampling.cmdstan import inspect_cmdstan
 from kobeflow.study.settings import EngineName, Sampler
 
 log = logging.getLogger(__name__)
@@ -57,32 +61,60 @@ class SamplerFailure(Exception):
     """Stan gave up, usually for want of a starting point with a finite density."""
 
 
+# In a job of the workflow, the folders of executables that it waited for. Elsewhere, None.
+_given: list[Path] | None = None
+
+
+def use_compiled(folders: Iterable[Path]) -> None:
+    """Follow the workflow's choice: `auto` is CmdStan only in a job that was given its executables."""
+    global _given
+    _given = list(folders)
+
+
+def executables_in(folder: Path) -> list[Path]:
+    return sorted(folder.glob(f"{folder.name}-*"))
+
+
 def find_cmdstan() -> Path | None:
-    """CmdStan's folder, found as CmdStanPy finds it. Looking first spares every job that slow import."""
-    if not (os.environ.get("CMDSTAN") or (Path.home() / ".cmdstan").is_dir()):
-        return None
-    import cmdstanpy
-
-    try:
-        return Path(cmdstanpy.cmdstan_path())
-    except ValueError:
-        return None
+    """CmdStan's folder, if there is one of a version that can be used."""
+    found = inspect_cmdstan()
+    return found.path if found.usable else None
 
 
-def choose_engine(name: EngineName) -> str:
+def choose_engine(name: EngineName, key: str = "sampler.engine") -> str:
+    """`key` is where the study names it."""
+    if name == "auto" and _given is not None and not (_given and all(map(executables_in, _given))):
+        return "stanli"
     if name != "stanli" and find_cmdstan():
         return "cmdstan"
     if name == "cmdstan":
         raise InputError(
-            "sampler.engine is cmdstan, but CmdStan was not found. Set CMDSTAN to its folder, "
-            "use the conda environment in envs/, or write 'engine: stanli'."
+            f"{key} is cmdstan, but {inspect_cmdstan().fault or 'CmdStan was not found'}. Set CMDSTAN to the folder "
+            "of one that works, use the conda environment in envs/, or write 'engine: stanli'."
         )
     return "stanli"
 
 
 def cpu_clock() -> float:
     """CPU seconds used so far by this process and those that it has waited for."""
-    return sum(os.times()[:4])
+    children = os.times()
+    return time.process_time() + children.children_user + children.children_system + _uncounted_seconds
+
+
+# Windows does not report the CPU time of a child, so there CmdStan's chains are timed by the wall clock.
+_COUNTS_CHILDREN = os.name == "posix"
+_uncounted_seconds = 0.0
+
+
+@contextmanager
+def _counting_children() -> Iterator[None]:
+    global _uncounted_seconds
+    start = time.perf_counter()
+    try:
+        yield
+    finally:
+        if not _COUNTS_CHILDREN:
+            _uncounted_seconds += time.perf_counter() - start
 
 
 def prepare_engine(program: str, engine: EngineName) -> None:
@@ -154,7 +186,7 @@ def _cmdstan(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]
 
     model = cmdstanpy.CmdStanModel(exe_file=compiled(request.program))
     settings = request.sampler
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, _counting_children():
         try:
             fit = model.sample(
                 data=request.data,
@@ -178,21 +210,31 @@ def _cmdstan(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]
     return draws, {name: values.T for name, values in columns.items()}, f"CmdStan (Stan {stan})"
 
 
+def executable_name(program: str) -> str:
+    """Differs for each source text and installation."""
+    found = inspect_cmdstan()
+    digest = hashlib.sha256(os.fsencode(f"{found.path} {found.label} {platform.machine()}"))
+    for source in resources.stan_sources(program):
+        digest.update(source.read_bytes())
+    return f"{program}-{digest.hexdigest()[:16]}{'.exe' * (os.name == 'nt')}"
+
+
 def compiled(program: str) -> Path:
     """CmdStan's executable for `program`, compiled once for each source text and installation."""
     import cmdstanpy
     from filelock import FileLock
 
     cmdstanpy.disable_logging()
-    sources, installation = resources.stan_sources(program), Path(cmdstanpy.cmdstan_path())
-    digest = hashlib.sha256(f"{installation} {cmdstanpy.cmdstan_version()} {platform.machine()}".encode())
-    for source in sources:
-        digest.update(source.read_bytes())
-    executable = resources.cache("models") / f"{program}-{digest.hexdigest()[:16]}{'.exe' * (os.name == 'nt')}"
-    # Fits start side by side: one compiles, and the others wait for it.
+    executable = resources.cache("models") / executable_name(program)
+    # Studies may run side by side: one compiles, and the others wait for it.
     with FileLock(f"{executable}.lock"):
-        if not executable.exists():
-            _compile(sources[0].name, executable)
+        if executable.exists():
+            return executable
+        if copies := [copy for folder in _given or [] if (copy := folder / executable.name).exists()]:
+            with replacing(executable) as scratch:
+                shutil.copy(copies[0], scratch)
+        else:
+            _compile(f"{program}.stan", executable)
     return executable
 
 
@@ -200,11 +242,11 @@ def _compile(program_file: str, executable: Path) -> None:
     import cmdstanpy
 
     log.info("Compiling %s with CmdStan. This happens once.", program_file)
-    with tempfile.TemporaryDirectory() as build, replacing(executable) as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as build, replacing(executable) as scratch:
         shutil.copytree(resources.STAN, build, dirs_exist_ok=True)
         try:
             shutil.copy(cmdstanpy.compile_stan_file(Path(build) / program_file), scratch)
-        except ValueError as error:
+        except (ValueError, RuntimeError) as error:
             raise InputError(
                 f"CmdStan at {cmdstanpy.cmdstan_path()} could not compile {program_file}. "
                 f"Check its C++ toolchain, or write 'engine: stanli'.\n{error}"

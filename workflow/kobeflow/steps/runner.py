@@ -26,6 +26,8 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     # Most of a short job is imports, whose objects all live to the end: spare the collector from scanning them.
     gc.disable()
     function = getattr(import_module(f"kobeflow.steps.{module}"), name)
+    if "compiled" in offered:
+        import_module("kobeflow.sampling.engines").use_compiled(map(Path, offered["compiled"]))
     gc.freeze()
     gc.enable()
     wanted = inspect.signature(function).parameters
@@ -36,8 +38,11 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
         log.error("\nError: %s\n", error)
         return 1
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        if error.errno in (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC)):
             log.error("\nError: the disk is full. Free some space and run again; finished work is kept.\n")
+        elif isinstance(error, PermissionError) and error.filename:
+            name = error.filename2 or error.filename
+            log.error("\nError: %s is open in another program, or is protected. Close it, and run again.\n", name)
         else:
             log.exception("The step %s failed.", step)
         return 1
