@@ -1,11 +1,12 @@
 PYTHON ?= python3
+CORES ?= all
 VENV := .venv
 READY := $(VENV)/.installed
 
 .PHONY: demo test test-slurm test-install lint pins
 
 demo: $(READY)
-	$(VENV)/bin/snakemake --cores all
+	$(VENV)/bin/python -m snakemake --cores $(CORES)
 
 test: $(READY)
 	$(VENV)/bin/pytest -n 2 --dist loadgroup $(TESTS)
@@ -25,10 +26,10 @@ lint: $(READY)
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	for script in config/*/prepare.py; do $(VENV)/bin/mypy $$script || exit 1; done
-	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" snakefmt --check Snakefile workflow
+	PATH="$$PWD/$(VENV)/bin:$$PATH" snakefmt --check Snakefile workflow
 
 $(READY): envs/requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "kobeflow needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else "kobeflow needs Python 3.11 to 3.13. Try: make PYTHON=python3.13")'
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/python -m pip install --quiet --requirement envs/requirements.txt
 	$(VENV)/bin/python -m pip install --quiet --no-deps --editable .

@@ -17,8 +17,8 @@ jobs:
       run:
         shell: bash -el {0}
     steps:
-      - uses: actions/checkout@v4
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: actions/checkout@v7
+      - uses: mamba-org/setup-micromamba@v3
         with:
           environment-file: envs/kobeflow.yaml
           environment-name: kobeflow
@@ -27,7 +27,7 @@ jobs:
         run: >
           snakemake --cores all --configfile config/swpo-striped-marlin/study.yaml
           --config 'sampler={engine: cmdstan}' 'report={renderer: quarto}'
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: swpo-striped-marlin
           if-no-files-found: error
