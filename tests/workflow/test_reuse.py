@@ -11,6 +11,8 @@ from kobeflow import api
 
 pytestmark = pytest.mark.xdist_group("reuse")
 HOST = f"""
+import sys
+
 module kobeflow:
     snakefile: {str(ROOT / "workflow/Snakefile")!r}
     config: {{"study": "stock/study.yaml", "results": "assessment"}}
@@ -21,7 +23,8 @@ rule count:
     default_target: True
     input: rules.stock_report.input
     output: "lines.txt"
-    shell: "wc -l < assessment/tables/estimates.csv > {{output}}"
+    params: code="print(len(open('assessment/tables/estimates.csv', 'rb').readlines()))"
+    shell: "{{sys.executable:q}} -c {{params.code:q}} > {{output}}"
 """
 
 

@@ -95,7 +95,11 @@ def run(
     folder = Path(results or Path("results", file_name(load_study(path).name))).absolute()
     command = [sys.executable, "-m", "kobeflow", "run", str(path), target, "--results", str(folder)]
     done = subprocess.run(
-        [*command, "--cores", str(cores or "all")], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        [*command, "--cores", str(cores or "all")],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
     )
     if done.returncode:
         raise InputError(f"{path}: the run failed.\n{done.stdout[-4000:]}")

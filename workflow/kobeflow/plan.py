@@ -14,7 +14,7 @@ from kobeflow import resources
 from kobeflow.checks import check_study
 from kobeflow.errors import InputError
 from kobeflow.families import Family
-from kobeflow.files import file_name, sha256
+from kobeflow.files import file_name, portable_path, sha256
 from kobeflow.fingerprint import fingerprint
 from kobeflow.locks import claim
 from kobeflow.manifest import drop_broken
@@ -84,11 +84,13 @@ class Plan:
 
     def has_tables(self) -> bool:
         stamp = self.results / "work/prepared/.stamp"
-        return not self.study.data.prepare or (stamp.exists() and stamp.read_text() == self.preparation()["stamp"])
+        return not self.study.data.prepare or (
+            stamp.exists() and stamp.read_text("utf-8") == self.preparation()["stamp"]
+        )
 
     def path(self, relative: str) -> str:
         """A file of the results, from the working directory."""
-        return os.path.normpath(Path(os.path.relpath(self.results), relative))
+        return portable_path(self.results / relative)
 
     def table_files(self, *tables: Table | None) -> list[str]:
         """What must exist, and be unchanged, for these tables."""

@@ -27,7 +27,7 @@ def prepare(
     """The stamp tells later runs that these tables are current."""
     prepare_tables(script, sources, expected, folder)
     check_study(study, folder)
-    (folder / ".stamp").write_text(stamp)
+    (folder / ".stamp").write_text(stamp, encoding="utf-8")
 
 
 def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_numbers: Sequence[str] = ()) -> None:
