@@ -1,3 +1,4 @@
+import locale
 import os
 from pathlib import Path
 
@@ -13,6 +14,12 @@ from kobeflow.study.settings import Sampler
 for variable in ("KOBEFLOW_DATA_MIRROR", "KOBEFLOW_REFERENCE_DIR"):
     if os.environ.get(variable):
         os.environ[variable] = str(Path(os.environ[variable]).resolve())
+
+
+def pytest_configure():
+    # The product states its encodings. The tests and the commands that they read do not.
+    if os.name == "nt" and locale.getpreferredencoding(False).lower() not in ("utf-8", "cp65001"):
+        raise pytest.UsageError("On Windows, set PYTHONUTF8=1 to run the tests.")
 
 
 @pytest.fixture(scope="session")

@@ -2,8 +2,9 @@
 
 import os
 import re
+import shutil
 import subprocess
-import sys
+import sysconfig
 from pathlib import Path
 
 import numpy as np
@@ -77,14 +78,19 @@ def write_study(folder, **blocks):
     return path
 
 
+def installed(program):
+    return shutil.which(program, path=sysconfig.get_path("scripts"))
+
+
 def command(program, *arguments, cwd=None, succeed=True):
     """Run an installed command, and return all that it printed."""
     done = subprocess.run(
-        [Path(sys.executable).with_name(program), *map(str, arguments)],
+        [installed(program), *map(str, arguments)],
         cwd=cwd,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
+        errors="replace",
     )
     assert (done.returncode == 0) == succeed, done.stdout[-6000:]
     return done.stdout
@@ -130,7 +136,7 @@ def assert_same_tables(one, other):
 
     def contents(results):
         files = sorted((results / "tables").iterdir())
-        return {file.name: re.sub(r"sampling_cpu_seconds,.*", "", file.read_text()) for file in files}
+        return {file.name: re.sub(r"sampling_cpu_seconds,.*", "", file.read_text("utf-8")) for file in files}
 
     ours, theirs = contents(one), contents(other)
     assert len(ours) > 10

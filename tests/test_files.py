@@ -7,7 +7,7 @@ import yaml
 from support import ROOT
 
 from kobeflow.csv_tables import read_table, write_table
-from kobeflow.files import figure_name, file_name, replacing
+from kobeflow.files import figure_name, file_name, file_names, replacing
 
 
 def test_text_survives_a_table_and_never_becomes_a_formula(tmp_path):
@@ -23,6 +23,18 @@ def test_file_names_are_safe_and_distinct():
     assert all(re.fullmatch(r"[A-Za-z0-9][\w.-]*", file_name(name), re.ASCII) for name in names)
     assert (file_name("low_r.1"), figure_name("low_r")) == ("low_r.1", "low_r")
     assert "." not in figure_name("low_r.1")
+
+
+def test_no_file_takes_a_name_that_windows_reserves():
+    for name in ("con", "AUX", "Nul.2", "com1", "lpt9", "prn"):
+        assert re.fullmatch(r"[\w-]+-[0-9a-f]{8}", file_name(name))
+    assert [file_name(name) for name in ("conservative", "aux_index")] == ["conservative", "aux_index"]
+
+
+def test_names_that_differ_only_in_case_get_their_own_files():
+    files = file_names(["CPUE", "cpue", "survey"])
+    assert len({file.casefold() for file in files.values()}) == 3
+    assert files["survey"] == "survey"
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):

@@ -34,11 +34,11 @@ def checkout(tmp_path_factory):
 )
 def test_an_edit_reruns_what_it_feeds(checkout, monkeypatch, file, expected):
     monkeypatch.setenv("PYTHONPATH", str(checkout / "workflow"))
-    original = (checkout / file).read_text()
-    (checkout / file).write_text(original + "\n")
+    original = (checkout / file).read_bytes()
+    (checkout / file).write_bytes(original + b"\n")
     try:
         printed = command("kobeflow", "run", "study.yaml", "tables", "--", "--dry-run", cwd=checkout)
     finally:
-        (checkout / file).write_text(original)
+        (checkout / file).write_bytes(original)
     jobs = {rule: int(count) for rule, count in re.findall(r"^(fit|summarise|project) +(\d+)$", printed, re.M)}
     assert jobs == expected

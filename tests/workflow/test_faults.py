@@ -7,10 +7,9 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import pytest
-from support import SMALL_GRID, assert_same_tables, command, pdf_text, table, write_study
+from support import SMALL_GRID, assert_same_tables, command, installed, pdf_text, table, write_study
 
 pytestmark = pytest.mark.xdist_group("faults")
 BLOCKS = {"grids": {"g": SMALL_GRID}, "retrospective": {"peels": 1}, "projections": {"years": 3}}
@@ -26,13 +25,13 @@ def undisturbed(tmp_path_factory):
 
 @contextmanager
 def running(study, results, target="report"):
-    words = [Path(sys.executable).with_name("kobeflow"), "run", study, target, "--results", results, "--cores", "1"]
+    words = [installed("kobeflow"), "run", study, target, "--results", results, "--cores", "1"]
     with study.with_name("run.log").open("w") as log:
         process = subprocess.Popen(words, cwd=study.parent, stdout=log, stderr=log, start_new_session=True)
     try:
         yield process
     finally:
-        with suppress(ProcessLookupError):
+        with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
 
@@ -51,6 +50,7 @@ def stamps(results):
     }
 
 
+@pytest.mark.skipif(os.name != "posix", reason="stops and kills process groups")
 def test_kills_during_a_grid_a_fit_and_a_render(tmp_path, undisturbed):
     study, results = write_study(tmp_path / "another {place}", **BLOCKS), tmp_path / "out {put}"
 
@@ -86,7 +86,8 @@ def small_disk(tmp_path):
     disk = tmp_path / "disk"
     disk.mkdir()
     if (
-        not shutil.which("mount")
+        sys.platform != "linux"
+        or not shutil.which("mount")
         or subprocess.run(["mount", "-t", "tmpfs", "-o", "size=2500k", "tmpfs", disk]).returncode
     ):
         pytest.skip("needs the right to mount a small disk")

@@ -20,14 +20,15 @@ def test_a_clean_install_runs_through_to_the_pdf(tmp_path, python, route):
         assert done.returncode == 0, (done.stdout + done.stderr)[-4000:]
 
     run(python, "-m", "venv", "env")
+    scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
     if route == "wheel":
-        run("env/bin/pip", "wheel", "--quiet", "--no-deps", ROOT)
+        run(scripts / "pip", "wheel", "--quiet", "--no-deps", ROOT)
     run(
-        "env/bin/pip",
+        scripts / "pip",
         "install",
         "--quiet",
         next(tmp_path.glob("*.whl")) if route == "wheel" else f"git+{ROOT.as_uri()}",
     )
-    run("env/bin/kobeflow", "init", "stock")
-    run("env/bin/kobeflow", "run", "stock/study.yaml")
+    run(scripts / "kobeflow", "init", "stock")
+    run(scripts / "kobeflow", "run", "stock/study.yaml")
     assert "Executive summary" in pdf_text(tmp_path / "results/stock/report.pdf")

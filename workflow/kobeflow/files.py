@@ -4,7 +4,8 @@ import hashlib
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -23,6 +24,12 @@ def file_name(name: str) -> str:
     if re.fullmatch(r"[A-Za-z0-9](?:[A-Za-z0-9_.-]{0,78}[A-Za-z0-9])?", name) and not _RESERVED.fullmatch(name):
         return name
     return _hashed(name)
+
+
+def file_names(names: Collection[str]) -> dict[str, str]:
+    """`file_name` of each, but distinct even where upper and lower case are the same, as on Windows and macOS."""
+    counts = Counter(file_name(name).casefold() for name in names)
+    return {name: file_name(name) if counts[file_name(name).casefold()] == 1 else _hashed(name) for name in names}
 
 
 def figure_name(name: str) -> str:

@@ -1,6 +1,7 @@
-"""Stop at once where Windows could not hold the paths of a study's results."""
+"""Say at once what Windows would refuse after the fits: a path that is too long, or a file that is open."""
 
 import math
+import os
 import sys
 from collections.abc import Iterable
 from importlib import import_module
@@ -20,6 +21,21 @@ def check_paths(results: Path, names: Iterable[str]) -> None:
             f"Error: paths in {results} would pass Windows' limit of {limit} characters. Choose a folder whose whole "
             f"path has at most {limit - inside} with --results, or turn on long paths in Windows."
         )
+    # Only a notice, for the run may have no need to write it.
+    for file in open_elsewhere(results):
+        print(f"Notice: {file} is open in another program. Close it, or it cannot be replaced.", file=sys.stderr)
+
+
+def open_elsewhere(results: Path) -> list[Path]:
+    """The papers and tables that Word, Excel or a PDF reader is holding."""
+    held = []
+    for file in [*results.glob("*.pdf"), *results.glob("*.docx"), *results.glob("tables/*.csv")]:
+        if os.access(file, os.W_OK):
+            try:
+                file.open("r+b").close()
+            except PermissionError:
+                held.append(file)
+    return held
 
 
 def longest_path() -> int | None:
