@@ -10,7 +10,7 @@ from kobeflow.data.observations import StockData, read_observations
 from kobeflow.diagnostics.bounds import bounds
 from kobeflow.errors import InputError
 from kobeflow.families import Family, Model
-from kobeflow.files import file_name
+from kobeflow.files import file_names
 from kobeflow.fingerprint import fingerprint
 from kobeflow.manifest import write_manifest
 from kobeflow.priors.tables import read_derived
@@ -61,7 +61,7 @@ def fit_variants(
     parts, files = [], []
     for label, variant in variants.items():
         plan = FitPlan(f"{name}: {label}", variant, 0, seed, sampler, gate)
-        files.append(fits_folder / f"{file_name(label)}.nc")
+        files.append(fits_folder / f"{file_names(variants)[label]}.nc")
         result = _kept_or_fitted(plan, read_observations(data.observations(variant.data), prepared), priors, files[-1])
         summary = fit_summary(result.record)
         parts.append({"convergence": pd.DataFrame([{"model": plan.name, **summary}])})
