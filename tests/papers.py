@@ -42,6 +42,7 @@ class Paper:
 
     def fit(self):
         plan, work = self.plan, self.plan.results / "work"
+        self.tidy()
         for model in plan.names:
             for peel, file in enumerate(plan.fit_files(model)):
                 _call(fit.fit_peel, plan.fit_settings(SimpleNamespace(model=model), peel), derived=[], fit_file=file)
@@ -54,18 +55,34 @@ class Paper:
             _call(ensembles.weigh, grid.weight_settings(), folder=weighed)
             for weighting in grid.grid.weights:
                 files = {"pooled_file": work / "pooled.nc", "folder": work / "ensembles" / name / weighting}
-                _call(ensembles.ensemble, grid.ensemble_settings(weighting), weights_folder=weighed, **files)
+                _call(
+                    ensembles.ensemble,
+                    grid.ensemble_settings(weighting),
+                    weights_folder=weighed,
+                    tidy_data=[work / "data"],
+                    **files,
+                )
+
+    def tidy(self):
+        study, work = self.plan.study, self.plan.results / "work"
+        data.tidy(study.data, study.own_observations(), work / "prepared", work / "data")
 
     def write(self):
         plan, study, work = self.plan, self.plan.study, self.plan.results / "work"
-        data.tidy(study.data, study.own_observations(), work / "prepared", work / "data")
+        self.tidy()
         for model in plan.names:
             job, files = SimpleNamespace(model=model), plan.fit_files(model)
             folder = work / "summaries" / model
             _call(summaries.summarise, plan.summary_settings(job), fit_files=files, simulation=[], folder=folder)
             if study.projections:
                 folder = work / "projections" / model
-                _call(projections.project, plan.projection_settings(job), fit_file=files[0], folder=folder)
+                _call(
+                    projections.project,
+                    plan.projection_settings(job),
+                    fit_file=files[0],
+                    folder=folder,
+                    tidy_data=[work / "data"],
+                )
         collect.tables(list(map(Path, plan.table_parts())), plan.results / "tables", work / "tables.manifest")
         self.tables = Tables(listed(work / "tables.manifest"))
         self.text, self.managers = map(_plain, write_documents(study, self.tables, set()))

@@ -10,6 +10,7 @@ import pandas as pd
 from kobeflow.arrays import Array, interval
 from kobeflow.monte_carlo import standard_error
 from kobeflow.projections import Projecting, Scenario, ices_multiple, leading_scenario, scenarios
+from kobeflow.reported_catch import REMOVALS, REPORTED
 from kobeflow.status import kobe_events
 from kobeflow.study.projections import ICES_TRIGGER, CatchAdvice
 
@@ -20,16 +21,21 @@ _STRAIGHT = 0.03
 _ADVICE = ("goal", "year", "probability", "catch", "achieved", "mc_error", "achieved_mc_error")
 
 
-def _events(series: dict[str, Array]) -> dict[str, Array]:
-    return kobe_events(series["b_bmsy"], series["f_fmsy"])
+def _events(projector: Projecting, series: dict[str, Array]) -> dict[str, Array]:
+    return kobe_events(series["b_bmsy"], series["f_fmsy"], projector.overfished_below)
+
+
+def _first_catch(projector: Projecting, scenario: Scenario) -> Array:
+    """Each path's, as the `Scenario.value` that would give it: members can differ in their reported share."""
+    return next(projector.measure(scenario))["catch"] * (projector.path_shares / projector.share)
 
 
 class _Trials:
     """The constant catches that have been tried for a goal, and how likely each is to meet it."""
 
     def __init__(self, projector: Projecting, goal: CatchAdvice) -> None:
-        self.projector, self.goal = projector, goal
-        self.year = int(goal.year or projector.years[-1])
+        self.projector, self.goal, self.wanted = projector, goal, goal.probabilities[0]
+        self.year = int(goal.years[0] or projector.years[-1])
         self.probability: dict[float, float] = {}
         self.replicates: dict[float, Array] = {}
 
@@ -39,9 +45,9 @@ class _Trials:
         for series in islice(projector.measure(Scenario("trial", "catch", catch)), n_years):
             # A future that `max_harvest` saved by cutting the catch says nothing for that catch.
             taken &= ~series["shortfall"]
-        met = _events(series)[self.goal.goal] & taken
+        met = _events(projector, series)[self.goal.goal] & taken
         self.probability[catch], self.replicates[catch] = float(met.mean()), projector.sample.means(met)
-        return self.probability[catch] >= self.goal.probability
+        return self.probability[catch] >= self.wanted
 
     def largest(self) -> float:
         if not self.meets(0):
@@ -59,7 +65,7 @@ class _Trials:
         """Of the catch at which each replicate's probability falls to the goal's, between those that were tried."""
         catches = sorted(self.replicates)
         falling = np.minimum.accumulate([self.replicates[catch] for catch in catches]).T
-        return float(np.std([np.interp(-self.goal.probability, -row, catches) for row in falling], ddof=1))
+        return float(np.std([np.interp(-self.wanted, -row, catches) for row in falling], ddof=1))
 
     def error(self, largest: float) -> float:
         """Bisection leaves gaps, so the range that the replicates cover is tried at its ends too."""
@@ -70,7 +76,10 @@ class _Trials:
 
 
 def largest_catch(projector: Projecting, goal: CatchAdvice) -> tuple[float, float]:
-    """The largest constant catch that can be taken and meets the goal, and its probability. NaN if none does."""
+    """The largest constant catch that can be taken and meets the goal, and its probability. NaN if none does.
+
+    It is in the catch that the model fits, and for a grid of goals it is the headline's.
+    """
     trials = _Trials(projector, goal)
     catch = trials.largest()
     return catch, trials.probability[np.nan_to_num(catch)]
@@ -83,7 +92,7 @@ def _goal_row(projector: Projecting, goal: CatchAdvice) -> dict[str, Any]:
     return {
         "goal": goal.goal,
         "year": trials.year,
-        "probability": goal.probability,
+        "probability": trials.wanted,
         "catch": catch,
         "achieved": trials.probability[judged],
         "mc_error": np.nan if np.isnan(catch) else trials.error(catch),
@@ -109,25 +118,25 @@ def _starting_status(projector: Projecting) -> tuple[float, Array]:
 
 def ices_advice(projector: Projecting) -> float:
     """The 35th percentile of the catch that the rule allows in the first year of the measure."""
-    return float(np.quantile(next(projector.measure(_ICES))["catch"], _ICES_PERCENTILE))
+    return float(np.quantile(_first_catch(projector, _ICES), _ICES_PERCENTILE))
 
 
 def _ices_row(projector: Projecting) -> dict[str, Any]:
     sample, advice = projector.sample, ices_advice(projector)
     row: dict[str, Any] = {"goal": "ices", "year": projector.years[projector.n_interim], "catch": advice}
     if projector.spec.f_from == "each_draw":
-        catches = sample.quantiles(next(projector.measure(_ICES))["catch"], _ICES_PERCENTILE)
+        catches = sample.quantiles(_first_catch(projector, _ICES), _ICES_PERCENTILE)
     else:
         # The catch is nearly in proportion to F, and each replicate has its own point estimates and so its own F.
         status, statuses = _starting_status(projector)
         multiple = float(ices_multiple(np.array(status))) or float(ices_multiple(statuses).max()) or 1
-        at_multiple = next(projector.measure(Scenario("open", "fmsy_multiple", multiple)))["catch"]
+        at_multiple = _first_catch(projector, Scenario("open", "fmsy_multiple", multiple))
         relative_f = ices_multiple(statuses) / multiple * np.exp(_fmsy_errors(projector))
         catches = sample.quantiles(at_multiple, _ICES_PERCENTILE) * relative_f
         row |= {"b_bmsy": status, "b_bmsy_mc_error": float(standard_error(statuses))}
 
     def not_overfishing(catch: float) -> Array:
-        return _events(next(projector.measure(Scenario("advised", "catch", catch))))["f_below_fmsy"]
+        return _events(projector, next(projector.measure(Scenario("advised", "catch", catch))))["f_below_fmsy"]
 
     tried, met = np.quantile(catches, [0, 0.16, 0.5, 0.84, 1]), not_overfishing(advice)
     moved = np.interp(catches, tried, [not_overfishing(catch).mean() for catch in tried])
@@ -148,7 +157,7 @@ def _point_estimate_errors(projector: Projecting, scenario: Scenario, series: di
 
 def _probabilities(projector: Projecting, scenario: Scenario, series: dict[str, Array]) -> dict[str, Array]:
     """By year, with errors that count the posterior sample, the futures and any point estimates."""
-    events = _events(series)
+    events = _events(projector, series)
     found = {name: happened.mean(axis=0) for name, happened in events.items()}
     unmoved = {name: projector.sample.means(happened) for name, happened in events.items()}
     replicates = dict(unmoved)
@@ -160,7 +169,7 @@ def _probabilities(projector: Projecting, scenario: Scenario, series: dict[str, 
         for knot in knots[knots != 0]:
             change: dict[str, Any] = {field: np.exp(knot)}
             nearness = np.interp(errors, knots, knots == knot)[:, None]
-            for name, happened in _events(projector.run(replace(scenario, **change))).items():
+            for name, happened in _events(projector, projector.run(replace(scenario, **change))).items():
                 replicates[name] = replicates[name] + nearness * (projector.sample.means(happened) - unmoved[name])
     return found | {f"{name}_mc_error": standard_error(values) for name, values in replicates.items()}
 
@@ -186,9 +195,38 @@ def _basis(projector: Projecting) -> pd.DataFrame:
     )
 
 
+def _advice_rows(projector: Projecting) -> list[dict[str, Any]]:
+    """Each cell of a grid is searched for alone, so that it is just what a single entry would give."""
+    spec = projector.spec
+    entries = [[_goal_row(projector, cell) for cell in goal.cells()] for goal in spec.advice]
+    entries += [[_ices_row(projector)]] if spec.ices_rule else []
+    return [
+        row | {"entry": entry, "headline": int(place == 0), "overfished_below": projector.overfished_below}
+        for entry, rows in enumerate(entries, 1)
+        for place, row in enumerate(rows)
+    ]
+
+
+def _with_reported_catch(tables: dict[str, pd.DataFrame], share: float) -> None:
+    """The usual columns stay in the catch that the model fits, and say so. Each gains a twin in reported catch."""
+    paths, matrix, basis = (tables[name] for name in ("projections", "strategy_matrix", "projection_basis"))
+    paths["catch_is"] = paths["quantity"].map({"catch": REMOVALS, "reported_catch": REPORTED})
+    is_catch = (matrix["control"] == "catch").to_numpy()
+    matrix["value_is"] = np.where(is_catch, REMOVALS, "")
+    matrix["reported_catch"] = np.where(is_catch, share * matrix["value"], np.nan)
+    basis["recent_catch_is"], basis["recent_reported_catch"] = REMOVALS, share * basis["recent_catch"]
+    basis["reported_share"] = share
+    if (advice := tables.get("advice")) is not None:
+        advice.insert(list(advice).index("catch") + 1, "catch_is", REMOVALS)
+        advice["reported_catch"], advice["reported_catch_mc_error"] = (
+            share * advice["catch"],
+            share * advice["mc_error"],
+        )
+
+
 def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
     spec, years, paths, status = projector.spec, projector.years, [], []
-    for scenario in scenarios(spec, projector.recent_catch):
+    for scenario in scenarios(spec, projector.recent_catch, projector.share):
         series = projector.run(scenario)
         shortfall = series.pop("shortfall").mean(axis=0)
         paths += [
@@ -200,12 +238,14 @@ def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
         found = _probabilities(projector, scenario, series)
         errors = {name: found.pop(name) for name in list(found) if name.endswith("_mc_error")}
         status.append(pd.DataFrame({**labels, **found, "shortfall": shortfall, "leading": leading, **errors}))
-    rows = [_goal_row(projector, goal) for goal in spec.advice] + ([_ices_row(projector)] if spec.ices_rule else [])
     tables = {
         "projections": pd.concat(paths),
-        "strategy_matrix": pd.concat(status),
+        "strategy_matrix": pd.concat(status).assign(overfished_below=projector.overfished_below),
         "projection_basis": _basis(projector),
     }
-    if rows:
-        tables["advice"] = pd.DataFrame(rows, columns=[*_ADVICE, "b_bmsy", "b_bmsy_mc_error"])
+    if rows := _advice_rows(projector):
+        columns = [*_ADVICE, "b_bmsy", "b_bmsy_mc_error", "entry", "headline", "overfished_below"]
+        tables["advice"] = pd.DataFrame(rows, columns=columns)
+    if spec.reported_catch:
+        _with_reported_catch(tables, projector.share)
     return tables

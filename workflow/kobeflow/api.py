@@ -37,6 +37,7 @@ __all__ = [
     "open_results",
     "posterior_mode",
     "run",
+    "status",
 ]
 
 
@@ -148,3 +149,8 @@ def posterior_mode(study: Study, name: str | None = None, results: Results | Non
 def estimates(result: Result) -> pd.DataFrame:
     """The median and 95% interval of each parameter and of the last year's status."""
     return status_tables(result)["estimates"].set_index("quantity").astype(float)
+
+
+def status(result: Result, study: Study) -> pd.DataFrame:
+    """Each year's Kobe probabilities. A fit does not know the threshold for overfished, so the study gives it."""
+    return status_tables(result, overfished_below=study.reference_points.overfished_below)["status"].set_index("year")

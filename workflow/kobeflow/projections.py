@@ -9,9 +9,11 @@ from typing import Any, Literal
 import numpy as np
 
 from kobeflow.arrays import Array
+from kobeflow.data.catch import Catch
 from kobeflow.families.dynamics import Dynamics, Year, repeated
 from kobeflow.monte_carlo import MonteCarlo
 from kobeflow.process_error import future_error
+from kobeflow.reported_catch import REPORTED, reported_share
 from kobeflow.result import Result
 from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER, Projections
 
@@ -27,6 +29,7 @@ class Scenario:
     name: str
     control: Literal["catch", "f", "fmsy_multiple", "ices"]
     value: float = np.nan
+    """A catch here is always what the model fits, and so total removals if only a share is reported."""
     fmsy_factor: float = 1
     """Multiplies the point estimate of Fmsy, to learn how much its error matters."""
     status_factor: float = 1
@@ -37,13 +40,14 @@ def recent_catch(fit: Result, spec: Projections) -> float:
     return float(fit.values("observed_data", "catch")[-spec.recent_years :].mean())
 
 
-def scenarios(spec: Projections, recent: float) -> list[Scenario]:
-    multiples = spec.recent_catch_multiples
+def scenarios(spec: Projections, recent: float, share: float = 1) -> list[Scenario]:
+    """`share` is the reported share of the removals. The study states its catches as reported catch."""
+    multiples, stated = spec.recent_catch_multiples, REPORTED if spec.reported_catch else "catch"
     if not recent and multiples:  # a closed fishery, where every multiple is the same
         multiples = [1]
     listed = [
         *(Scenario(f"{m:g} × recent catch", "catch", m * recent) for m in multiples),
-        *(Scenario(f"catch {catch:,.10g}", "catch", catch) for catch in spec.catches),
+        *(Scenario(f"{stated} {catch:,.10g}", "catch", catch / share) for catch in spec.catches),
         *(Scenario(f"F = {f:g}", "f", f) for f in spec.fishing_mortalities),
         *(Scenario(f"{m:g} × Fmsy", "fmsy_multiple", m) for m in spec.fmsy_multiples),
     ]
@@ -51,9 +55,9 @@ def scenarios(spec: Projections, recent: float) -> list[Scenario]:
     return listed + [Scenario("ICES rule", "ices")] * spec.ices_rule
 
 
-def leading_scenario(spec: Projections, recent: float) -> Scenario:
+def leading_scenario(spec: Projections, recent: float, share: float = 1) -> Scenario:
     """The one that the text leads with: recent catch if it is among them, and otherwise the middle one."""
-    listed = scenarios(spec, recent)
+    listed = scenarios(spec, recent, share)
     status_quo = (scenario for scenario in listed if scenario.name.removeprefix("1 × ") == "recent catch")
     return next(status_quo, listed[(len(listed) - 1) // 2])
 
@@ -81,8 +85,11 @@ def future_deviations(fit: Result, dynamics: Dynamics, spec: Projections, rng: n
 class Paths:
     """One fit's draws, each with its futures, carried to the year in which the scenarios begin."""
 
-    def __init__(self, fit: Result, spec: Projections, rng: np.random.Generator, futures: int) -> None:
+    def __init__(
+        self, fit: Result, spec: Projections, rng: np.random.Generator, futures: int, catch: Catch | None = None
+    ) -> None:
         self.fit, self.futures, self.recent_catch = fit, futures, recent_catch(fit, spec)
+        self.share = reported_share(spec, catch, fit.values("observed_data", "catch"), fit.record.get("model", ""))
         self.family = fit.record["options"]["family"]
         self.K, self.bmsy, self.fmsy = (repeated(fit.draws(name), futures) for name in ("K", "Bmsy", "Fmsy"))
         self.dynamics: Dynamics = repeated(fit.dynamics, futures)
@@ -94,11 +101,11 @@ class Paths:
         deviations, last_catch = self.future.deviations, repeated(fit.draws("catch")[:, -1], futures)
         self.state = self.dynamics.step(self.dynamics.last_state(), last_catch, deviations[0], None).next_state
         self.interim: list[tuple[Year, Array]] = []
-        stated = self.recent_catch if spec.interim_catch is None else spec.interim_catch
-        for catch, deviation in zip(
+        stated = self.recent_catch if spec.interim_catch is None else np.divide(spec.interim_catch, self.share)
+        for removals, deviation in zip(
             np.broadcast_to(stated, spec.interim_years(fit.years[-1])), deviations[1:], strict=False
         ):
-            intended = np.full(len(self.K), float(catch))
+            intended = np.full(len(self.K), float(removals))
             year = self.dynamics.step(self.state, intended, deviation, max(spec.max_harvest, _INTERIM_HARVEST))
             self.interim.append((year, intended))
             self.state = year.next_state
@@ -107,13 +114,19 @@ class Paths:
 class Projecting:
     """The projections of one fit or of several together. Every scenario meets the same process error."""
 
-    def __init__(self, parts: Sequence[Paths], spec: Projections, sample: MonteCarlo | None = None) -> None:
-        self.parts, self.spec, self._sample = parts, spec, sample
+    def __init__(
+        self, parts: Sequence[Paths], spec: Projections, sample: MonteCarlo | None = None, overfished_below: float = 1
+    ) -> None:
+        self.parts, self.spec, self._sample, self.overfished_below = parts, spec, sample, overfished_below
         last_year, counts = parts[0].fit.years[-1], [len(part.K) // part.futures for part in parts]
         self.years, self.n_interim = last_year + 1 + np.arange(spec.years), spec.interim_years(last_year)
         self.n_draws = sum(counts)
         # A scenario is one catch limit for all, even where members disagree about the recent catch.
         self.recent_catch = float(np.average([part.recent_catch for part in parts], weights=counts))
+        # That limit is on the reported catch. This share turns it into the mean of the members' removals.
+        shares = np.array([part.share for part in parts])
+        self.share = float(1 / np.average(1 / shares, weights=counts) if np.ptp(shares) else shares[0])
+        self.path_shares = np.repeat(shares, [len(part.K) for part in parts])
         self.K, self.bmsy, self.fmsy = (
             np.concatenate([getattr(part, name) for part in parts]) for name in ("K", "bmsy", "fmsy")
         )
@@ -157,6 +170,7 @@ class Projecting:
             "b_bmsy": biomass / self.bmsy,
             "f_fmsy": f / self.fmsy,
             "catch": catch,
+            **({"reported_catch": catch * self.path_shares} if self.spec.reported_catch else {}),
             "shortfall": catch < np.concatenate([intended for _, intended in taken]) * (1 - 1e-9),
         }
 
@@ -168,7 +182,7 @@ class Projecting:
             for i, (part, state) in enumerate(zip(self.parts, states, strict=True)):
                 deviation = part.future.deviations[position]
                 if targets is None:
-                    intended = np.full(len(part.K), float(scenario.value))
+                    intended = np.full(len(part.K), scenario.value * (self.share / part.share))
                 else:
                     intended = part.dynamics.catch_at(state, targets[i], deviation)
                 taken.append((part.dynamics.step(state, intended, deviation, self.spec.max_harvest), intended))
@@ -184,7 +198,18 @@ class Projecting:
 
 
 class Projector(Projecting):
-    """The projections of one fit, with one future for each draw unless `futures` or the study asks for more."""
+    """The projections of one fit, with one future for each draw unless `futures` or the study asks for more.
 
-    def __init__(self, fit: Result, spec: Projections, rng: np.random.Generator, futures: int | None = None) -> None:
-        super().__init__([Paths(fit, spec, rng, futures or spec.futures or 1)], spec)
+    `catch` is the study's catch table, for a reported share that comes from its columns.
+    """
+
+    def __init__(
+        self,
+        fit: Result,
+        spec: Projections,
+        rng: np.random.Generator,
+        futures: int | None = None,
+        overfished_below: float = 1,
+        catch: Catch | None = None,
+    ) -> None:
+        super().__init__([Paths(fit, spec, rng, futures or spec.futures or 1, catch)], spec, None, overfished_below)

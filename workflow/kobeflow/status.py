@@ -10,23 +10,28 @@ from kobeflow.result import RATIOS, Result
 SERIES = ("biomass", "depletion", *RATIOS, "fishing_mortality", "harvest_rate", "catch", "process_deviation")
 
 
-def kobe_events(b_bmsy: Array, f_fmsy: Array) -> dict[str, Array]:
-    """Whether each draw is in each Kobe quadrant, and on the safe side of each reference point."""
+def kobe_events(b_bmsy: Array, f_fmsy: Array, overfished_below: float = 1) -> dict[str, Array]:
+    """Whether each draw is in each Kobe quadrant, and on the safe side of each reference point.
+
+    The quadrants divide at `overfished_below` times Bmsy. `b_above_bmsy` is about Bmsy itself, whatever that is.
+    """
     # Fishing at exactly Fmsy is not overfishing, whatever rounding does to the ratio.
-    healthy, sustainable = b_bmsy >= 1, f_fmsy <= 1 + 1e-9
+    healthy, sustainable = b_bmsy >= overfished_below, f_fmsy <= 1 + 1e-9
     return {
         "green": healthy & sustainable,
         "orange": healthy & ~sustainable,
         "yellow": ~healthy & sustainable,
         "red": ~healthy & ~sustainable,
-        "b_above_bmsy": healthy,
+        "b_above_bmsy": b_bmsy >= 1,
         "f_below_fmsy": sustainable,
+        "not_overfished": healthy,
     }
 
 
-def kobe_probabilities(b_bmsy: Array, f_fmsy: Array) -> dict[str, Array]:
+def kobe_probabilities(b_bmsy: Array, f_fmsy: Array, overfished_below: float = 1) -> dict[str, Array]:
     """The share of draws (first axis) in which each of `kobe_events` happens."""
-    return {name: np.mean(happened, axis=0) for name, happened in kobe_events(b_bmsy, f_fmsy).items()}
+    events = kobe_events(b_bmsy, f_fmsy, overfished_below)
+    return {name: np.mean(happened, axis=0) for name, happened in events.items()}
 
 
 def _with_errors(events: dict[str, Array], sample: MonteCarlo) -> dict[str, Array]:
@@ -34,9 +39,12 @@ def _with_errors(events: dict[str, Array], sample: MonteCarlo) -> dict[str, Arra
     return {name: happened.mean(axis=0) for name, happened in events.items()} | errors
 
 
-def status_tables(fit: Result, sample: MonteCarlo | None = None) -> dict[str, pd.DataFrame]:
+def status_tables(
+    fit: Result, sample: MonteCarlo | None = None, overfished_below: float = 1
+) -> dict[str, pd.DataFrame]:
     """`sample` is for an ensemble, whose draws do not say how they were sampled."""
-    status = _with_errors(kobe_events(fit.draws("b_bmsy"), fit.draws("f_fmsy")), sample or MonteCarlo.of(fit))
+    events = kobe_events(fit.draws("b_bmsy"), fit.draws("f_fmsy"), overfished_below)
+    status = _with_errors(events, sample or MonteCarlo.of(fit))
     trajectories = pd.concat(
         pd.DataFrame({"quantity": name, "year": fit.years, **interval(fit.draws(name))}) for name in SERIES
     )
@@ -47,7 +55,7 @@ def status_tables(fit: Result, sample: MonteCarlo | None = None) -> dict[str, pd
     return {
         "estimates": pd.concat([parameters, last_year.drop(columns="year")]),
         "trajectories": trajectories,
-        "status": pd.DataFrame({"year": fit.years, **status}),
+        "status": pd.DataFrame({"year": fit.years, **status, "overfished_below": overfished_below}),
     }
 
 

@@ -1,10 +1,10 @@
 """Small pieces of English shared by messages and the report."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 
-def year_spans(years: Iterable[int]) -> str:
+def year_spans(years: Iterable[int], label: Callable[[int], str] = str, to: str = "–") -> str:
     """Years with runs shortened: "1990–1993, 1997"."""
     runs: list[list[int]] = []
     for year in sorted({int(year) for year in years}):
@@ -12,7 +12,7 @@ def year_spans(years: Iterable[int]) -> str:
             runs[-1].append(year)
         else:
             runs.append([year])
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ", ".join(f"{label(run[0])}{to}{label(run[-1])}" if len(run) > 1 else label(run[0]) for run in runs)
 
 
 def listing(items: Iterable[object]) -> str:

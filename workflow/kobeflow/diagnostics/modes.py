@@ -35,7 +35,7 @@ def _index_tables(fit: Result, stored: int) -> dict[str, pd.DataFrame]:
     }
 
 
-def modes(fit: Result) -> Findings:
+def modes(fit: Result, overfished_below: float = 1) -> Findings:
     record = fit.record
     if "modes_found" not in record:  # a fit from before the search
         return Findings()
@@ -44,7 +44,7 @@ def modes(fit: Result) -> Findings:
     if stored + len(set_aside) == 1:
         return Findings(found)
     draws = {name: fit.values("within_modes", name) for name in ("b_bmsy", "f_fmsy", "MSY")}
-    status = kobe_probabilities(draws["b_bmsy"][..., -1].T, draws["f_fmsy"][..., -1].T)
+    status = kobe_probabilities(draws["b_bmsy"][..., -1].T, draws["f_fmsy"][..., -1].T, overfished_below)
     numbers = 1 + np.arange(len(draws["MSY"]))
     tables = {
         "posterior_modes": pd.DataFrame(
@@ -55,6 +55,7 @@ def modes(fit: Result) -> Findings:
                 "mc_error": record["mode_probability_errors"] + [np.nan] * len(set_aside),
                 "MSY": np.median(draws["MSY"], axis=1),
                 **status,
+                "overfished_below": overfished_below,
             }
         ),
         "mode_trajectories": pd.concat(

@@ -62,7 +62,9 @@ def pool(members: Sequence[Result]) -> Result:
     return Result.of_draws(variables, years, np.average(catches, axis=0, weights=counts), record)
 
 
-def ensemble_tables(pooled: Result, sample: MonteCarlo | None = None) -> dict[str, pd.DataFrame]:
+def ensemble_tables(
+    pooled: Result, sample: MonteCarlo | None = None, overfished_below: float = 1
+) -> dict[str, pd.DataFrame]:
     draws = {name: pooled.draws(name) for name in pooled.scalars if name != "member"}
     draws["bmsy_k"] = draws["Bmsy"] / draws["K"]
     draws["first_depletion"] = pooled.draws("depletion")[:, 0]
@@ -73,7 +75,7 @@ def ensemble_tables(pooled: Result, sample: MonteCarlo | None = None) -> dict[st
     )
     every = -(-len(draws["K"]) // _SHOWN)
     shown = pd.concat(pd.DataFrame({"quantity": name, "value": draws[name][::every]}) for name in ("b_bmsy", "f_fmsy"))
-    return status_tables(pooled, sample) | {"estimates": estimates, "draws": shown}
+    return status_tables(pooled, sample, overfished_below) | {"estimates": estimates, "draws": shown}
 
 
 class PooledProjector(Projecting):
@@ -81,4 +83,5 @@ class PooledProjector(Projecting):
 
     def __init__(self, projectors: Iterable[Projector], sample: MonteCarlo | None = None) -> None:
         listed = list(projectors)
-        super().__init__([part for one in listed for part in one.parts], listed[0].spec, sample)
+        parts = [part for one in listed for part in one.parts]
+        super().__init__(parts, listed[0].spec, sample, listed[0].overfished_below)

@@ -16,7 +16,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from kobeflow.csv_tables import Tables
 from kobeflow.files import replacing
+from kobeflow.fishing_years import YearLabels
 from kobeflow.labels import label
+from kobeflow.reported_catch import REMOVALS
 from kobeflow.study.report import Stock
 
 Drawn = Iterator[tuple[str, Figure]]
@@ -27,6 +29,7 @@ MODEL_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9
 LINE_STYLES = ("-", "--", "-.", ":")
 MARKERS = "os^Dv<>PXph*"
 INK, GREY, PALE = "#222222", "#777777", "#cfcfcf"
+_OVERFISHED = "#a01818"
 # For names in scripts that Matplotlib's own font lacks, where the machine has one of these
 _OTHER_SCRIPTS = {
     "Noto Sans CJK JP",
@@ -79,8 +82,25 @@ class Canvas:
     """The models that stand side by side."""
     base_model: str
 
+    @property
+    def years(self) -> YearLabels:
+        return YearLabels.of(self.tables)
+
+    @property
+    def overfished_below(self) -> float:
+        """From the table that holds the probabilities, so that a line cannot disagree with them."""
+        found = (self.tables[name] for name in ("status", "probable_status") if name in self.tables)
+        return next((float(table["overfished_below"].iloc[0]) for table in found if "overfished_below" in table), 1)
+
+    @property
+    def fits_removals(self) -> bool:
+        """Whether the catch that the models fit is more than the reported catch."""
+        return "projection_basis" in self.tables and "reported_share" in self.tables["projection_basis"]
+
     def label(self, quantity: str) -> str:
-        pieces = label(quantity, self.stock, unit=True)
+        pieces = label(self.years.in_quantity(quantity), self.stock, unit=True)
+        if self.fits_removals and quantity.partition("[")[0] in ("catch", "fleet_catch"):
+            pieces = [(REMOVALS.capitalize() if quantity == "catch" else "Removals", False), *pieces[1:]]
         if not all(ord(letter) in _OWN_LETTERS for text, _ in pieces for letter in text):
             # Matplotlib's mathematics cannot borrow letters from another font, so subscripts stay on the line.
             return "".join(plain(_cut(text)) for text, _ in pieces)
@@ -148,9 +168,36 @@ def legend(figure: Figure, axes: Iterable[Axes], title: str | None = None, colum
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=fitting, title=title)
 
 
+class _YearLocator(MaxNLocator):
+    """Marks an axis as one of years."""
+
+    def __init__(self, ticks: int) -> None:
+        super().__init__(ticks, integer=True, steps=[1, 2, 5, 10])
+        self.ticks = ticks
+
+
 def year_axis(axes: Axes, ticks: int = 5) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(_YearLocator(ticks))
     axes.set_xlabel("Year")
+
+
+def label_years(figure: Figure, years: YearLabels) -> None:
+    """Put fishing years' labels on every axis of years."""
+    for axes in figure.axes if years else []:
+        if isinstance(locator := axes.xaxis.get_major_locator(), _YearLocator):
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _: years.label(year) if year % 1 == 0 else ""))
+            axes.set_xlabel(axes.get_xlabel() and "Fishing year")
+            if locator.ticks < 8:  # a narrow panel has no room for them side by side
+                axes.tick_params(axis="x", labelrotation=30, labelsize=6.5, pad=1)
+
+
+def overfished_line(canvas: Canvas, axes: Axes) -> None:
+    """On an axis of relative stock size, where the threshold is not the line at 1."""
+    if (level := canvas.overfished_below) != 1:
+        axes.axhline(level, color=_OVERFISHED, lw=0.8, ls=":")
+        place: dict[str, Any] = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
+        place |= {"xytext": (0, -2), "va": "top"} if level < 1 else {"xytext": (0, 1), "va": "bottom"}
+        axes.annotate(f"Overfished below {level:.10g}", (0.01, level), color=_OVERFISHED, fontsize=6.5, **place)
 
 
 def readable(axis: Any) -> None:

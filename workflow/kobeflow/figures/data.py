@@ -17,7 +17,9 @@ def catch(canvas: Canvas) -> Drawn:
     figure, all_axes = panels(len(parts), 2, 2.2)
     for axes, (in_numbers, rows) in zip(all_axes, parts, strict=True):
         _bars(axes, rows)
-        axes.set_ylabel("Catch (fish)" if in_numbers else canvas.label("catch"))
+        axes.set_ylabel(
+            f"{'Removals' if canvas.fits_removals else 'Catch'} (fish)" if in_numbers else canvas.label("catch")
+        )
         if "in_numbers" not in table:
             _own_catches(canvas, axes, rows.groupby("year")["catch"].sum())
         if len(parts) > 1:

@@ -18,7 +18,7 @@ from kobeflow.wording import percent
 
 _EXCLUDED = "#D55E00"
 _MOST_SETTINGS = 6
-_POOLED = ("trajectories", "status", "draws", "projections", "strategy_matrix")
+_POOLED = ("trajectories", "status", "draws", "projections", "strategy_matrix", "projection_basis")
 
 
 @dataclass(frozen=True)

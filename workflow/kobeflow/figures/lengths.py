@@ -38,7 +38,9 @@ def length_fits(canvas: Canvas) -> Drawn:
             edges = np.append(rows["length_low"], rows["length_high"].iloc[-1])
             axes.stairs(rows["observed"], edges, fill=True, color=PALE)
             axes.plot((edges[1:] + edges[:-1]) / 2, rows["fitted"], color=INK, lw=0.8)
-            axes.set_title(f"{plain(fleet[:12])} {year}{'*' * int(flagged[fleet, year])}", fontsize=7, pad=2)
+            axes.set_title(
+                f"{plain(fleet[:12])} {canvas.years.label(year)}{'*' * int(flagged[fleet, year])}", fontsize=7, pad=2
+            )
             axes.set(xlim=(seen["length_low"].min(), edges[-1]), yticks=[])
             axes.locator_params(axis="x", nbins=3)
         figure.supxlabel("Length", fontsize=8)

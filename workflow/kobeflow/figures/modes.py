@@ -7,6 +7,7 @@ from kobeflow.figures.canvas import (
     Canvas,
     Drawn,
     legend,
+    overfished_line,
     panels,
     readable,
     ribbon,
@@ -42,6 +43,7 @@ def modes(canvas: Canvas) -> Drawn:
         for axes, name in zip(all_axes, _STATUS, strict=False):
             axes.axhline(1, color=GREY, lw=0.6, ls="--")
             axes.set_ylabel(canvas.label(name))
+        overfished_line(canvas, all_axes[0])
         for axes, name, rows in zip(all_axes[2:], names, curves[2:], strict=True):
             axes.plot(rows["year"], rows["observed"], "o", color=INK, ms=2.5)
             axes.set(title=wrapped(name, 30), ylabel="Index")

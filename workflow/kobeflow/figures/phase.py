@@ -84,15 +84,25 @@ def _panels(canvas: Canvas) -> tuple[Figure, dict[str, Axes]]:
     return figure, dict(zip(canvas.models, all_axes, strict=True))
 
 
+def name_threshold(canvas: Canvas, axes: Axes) -> None:
+    """A reader takes a Kobe plot to divide at 1, unless it says otherwise."""
+    if (level := canvas.overfished_below) != 1:
+        axes.axvline(1, color=GREY, lw=0.5, ls=":")
+        axes.set_xlabel(f"{axes.get_xlabel()} (overfished below {level:.10g})")
+
+
 def kobe_panels(canvas: Canvas, by_model: dict[str, Axes]) -> None:
-    right, top = _frame(canvas, by_model, "b_bmsy", 2)
-    boxes = {"green": (1, right, 0, 1), "orange": (1, right, 1, top), "yellow": (0, 1, 0, 1), "red": (0, 1, 1, top)}
+    level = canvas.overfished_below
+    right, top = _frame(canvas, by_model, "b_bmsy", max(2, level + 1))
+    boxes = {"green": (level, right, 0, 1), "orange": (level, right, 1, top)}
+    boxes |= {"yellow": (0, level, 0, 1), "red": (0, level, 1, top)}
     for model, axes in by_model.items():
         status = canvas.tables.rows("status", model=model).iloc[-1]
         for name, box in boxes.items():
             _zone(axes, name, status, box)
         axes.axhline(1, color=INK, lw=0.5)
-        axes.axvline(1, color=INK, lw=0.5)
+        axes.axvline(level, color=INK, lw=0.5)
+        name_threshold(canvas, axes)
 
 
 def kobe(canvas: Canvas) -> Drawn:

@@ -55,7 +55,7 @@ def pushforward_catch(canvas: Canvas) -> Drawn:
     figure, all_axes = panels(len(stages), 4, 2.0, sharey=True)
     for axes, (stage, rows) in zip(all_axes, stages, strict=True):
         ribbon(axes, rows, color=GREY, linestyle="--", alpha=0.25, label="Simulated: median and 95% interval")
-        axes.plot(observed, color=INK, lw=0.9, label="Reported")
+        axes.plot(observed, color=INK, lw=0.9, label="Total removals" if canvas.fits_removals else "Reported")
         axes.set_title(STAGES[stage])
         year_axis(axes, 3)
     all_axes[0].set(ylabel=canvas.label("catch"), ylim=(0, None))

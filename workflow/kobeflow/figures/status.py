@@ -4,7 +4,18 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kobeflow.figures.canvas import INK, Canvas, Drawn, legend, panels, plain, readable, ribbon, year_axis
+from kobeflow.figures.canvas import (
+    INK,
+    Canvas,
+    Drawn,
+    legend,
+    overfished_line,
+    panels,
+    plain,
+    readable,
+    ribbon,
+    year_axis,
+)
 from kobeflow.figures.phase import draw_path
 
 SERIES = ("depletion", "biomass", "b_bmsy", "f_fmsy", "catch", "process_deviation")
@@ -14,6 +25,8 @@ _REFERENCE_LINES = {"b_bmsy": 1, "f_fmsy": 1, "process_deviation": 0}
 def finish_series(canvas: Canvas, axes: Axes, quantity: str) -> None:
     if quantity in _REFERENCE_LINES:
         axes.axhline(_REFERENCE_LINES[quantity], color=INK, lw=0.6, ls="--")
+    if quantity == "b_bmsy":
+        overfished_line(canvas, axes)
     axes.set_ylabel(canvas.label(quantity))
     if quantity != "process_deviation":
         axes.set_ylim(0, None)
@@ -54,6 +67,6 @@ def production(canvas: Canvas) -> Drawn:
         )
         draw_path(axes, x.to_numpy(), y.to_numpy(), canvas.colour(model))
         axes.set(xlabel=canvas.label("depletion"), title=canvas.title(model), xlim=(0, None), ylim=(0, None))
-        axes.set_ylabel(f"Production, catch ({plain(canvas.stock.unit)})")
+        axes.set_ylabel(f"Production, {'removals' if canvas.fits_removals else 'catch'} ({plain(canvas.stock.unit)})")
         readable(axes.yaxis)
     yield "production", figure

@@ -15,13 +15,14 @@ from kobeflow.figures.canvas import (
     Canvas,
     Drawn,
     legend,
+    overfished_line,
     panels,
     plain,
     readable,
     sequence_colours,
     year_axis,
 )
-from kobeflow.figures.phase import ZONES
+from kobeflow.figures.phase import ZONES, name_threshold
 
 _RATIOS = ("s_smsy", "f_fmsy")
 
@@ -84,7 +85,11 @@ def at_age(canvas: Canvas) -> Drawn:
     figure, all_axes = panels(3, 3, 1.8)
     for _, table, style in _scenarios(canvas, "sr_at_age"):
         for i, (period, rows) in enumerate(table.groupby("period", sort=False)):
-            own: dict[str, Any] = style | {"ls": LINE_STYLES[i % 4], "lw": 0.9, "label": f"{style['label']}, {period}"}
+            own: dict[str, Any] = style | {
+                "ls": LINE_STYLES[i % 4],
+                "lw": 0.9,
+                "label": f"{style['label']}, {canvas.years.in_words(period)}",
+            }
             for axes, column in zip(all_axes, ("weight", "maturity", "selectivity"), strict=True):
                 axes.plot(rows["age"], rows[column], **own)
     for axes, name in zip(all_axes, ("Weight", "Proportion mature", "Selectivity"), strict=True):
@@ -113,19 +118,21 @@ def kobe(canvas: Canvas) -> Drawn:
         return
     scenarios = _scenarios(canvas, "sr_status")
     largest = canvas.tables["sr_status"].groupby("quantity")["mean"].max()
-    right, top = (max(2, 1.06 * largest[name]) for name in _RATIOS)
+    level = canvas.overfished_below
+    right, top = max(2, level + 1, 1.06 * largest["s_smsy"]), max(2, 1.06 * largest["f_fmsy"])
     figure, all_axes = panels(len(scenarios), 2, 2.6)
     for axes, (name, rows, _) in zip(all_axes, scenarios, strict=True):
         for zone, x, y in (("red", 0, 1), ("yellow", 0, 0), ("orange", 1, 1), ("green", 1, 0)):
-            axes.fill_between((1, right) if x else (0, 1), y, top if y else 1, color=ZONES[zone], lw=0)
+            axes.fill_between((level, right) if x else (0, level), y, top if y else 1, color=ZONES[zone], lw=0)
         both = rows.pivot(index=["recent", "year"], columns="quantity", values="mean").dropna()
         path, recent = both.loc[0], both.loc[1]
         axes.plot(path["s_smsy"], path["f_fmsy"], ".-", color=INK, lw=0.5, ms=2.5)
-        first: dict[str, Any] = {"color": INK, "mfc": "white", "ms": 5, "label": str(path.index[0])}
+        first: dict[str, Any] = {"color": INK, "mfc": "white", "ms": 5, "label": canvas.years.label(path.index[0])}
         axes.plot(path["s_smsy"].iloc[0], path["f_fmsy"].iloc[0], "s", **first)
         axes.plot(recent["s_smsy"], recent["f_fmsy"], "o", color="#0072B2", mec="white", ms=8, label="Recent mean")
         axes.set(xlim=(0, right), ylim=(0, top), title=_title(name))
         axes.set(xlabel=canvas.label("s_smsy"), ylabel=canvas.label("f_fmsy"))
+        name_threshold(canvas, axes)
     legend(figure, all_axes)
     yield "sr-kobe", figure
 
@@ -141,6 +148,8 @@ def probable_status(canvas: Canvas) -> Drawn:
         level.plot(years, mean, color=INK, label="Delta method")
         level.plot(years, rows["median"].replace(np.inf, np.nan), color=INK, ls=":", label="Pooled draws")
         level.axhline(1, color=GREY, lw=0.6, ls="--")
+        if quantity == "s_smsy":
+            overfished_line(canvas, level)
         level.set(ylabel=canvas.label(quantity), ylim=(0, None))
         limits = canvas.tables.rows("probable_thresholds", quantity=quantity, recent=0).groupby("limit", sort=False)
         for (limit, part), colour in zip(limits, sequence_colours(len(limits)), strict=True):
@@ -164,11 +173,12 @@ def weight_sensitivity(canvas: Canvas) -> Drawn:
     for axes, (name, table, quantity) in zip(all_axes, cells, strict=True):
         rows = table[(table["quantity"] == quantity) & (table["recent"] == 0)]
         surface = rows.pivot(index="weight", columns="year", values="value")
-        norm = TwoSlopeNorm(1, 0, max(surface.max().max(), 1.5))
+        level = canvas.overfished_below if quantity == "s_smsy" else 1
+        norm = TwoSlopeNorm(level, 0, max(surface.max().max(), level + 0.5))
         colours = "RdBu" if quantity == "s_smsy" else "RdBu_r"
         mesh = axes.pcolormesh(surface.columns, surface.index, surface, cmap=colours, norm=norm, rasterized=True)
-        if surface.shape[1] > 1 and surface.min().min() < 1 < surface.max().max():
-            axes.contour(surface.columns, surface.index, surface, [1], colors=INK, linewidths=0.6)
+        if surface.shape[1] > 1 and surface.min().min() < level < surface.max().max():
+            axes.contour(surface.columns, surface.index, surface, [level], colors=INK, linewidths=0.6)
         figure.colorbar(mesh, ax=axes, label=canvas.label(quantity))
         axes.set(ylabel=f"Weight of scenario {plain(name)}", ylim=(0, 1))
         year_axis(axes, 4)

@@ -39,7 +39,7 @@ def _peel_lines(canvas: Canvas, model: str, table: pd.DataFrame) -> Iterator[tup
     peels = table[table["peel"] > 0].groupby("last_year")
     for (last, rows), colour in zip(peels, sequence_colours(len(peels)), strict=True):
         style = ":" if rows["peel"].iloc[0] in missed else "-"
-        yield last, rows, {"color": colour, "ls": style, "label": str(last)}
+        yield last, rows, {"color": colour, "ls": style, "label": canvas.years.label(last)}
 
 
 def _peeled_series(canvas: Canvas, axes: Axes, model: str, quantity: str) -> None:

@@ -16,6 +16,7 @@ from kobeflow.report.comparison import published_rows
 from kobeflow.report.facts import Facts
 from kobeflow.report.formats import FILTERS, Estimate, grouped
 from kobeflow.report.markdown import Markup
+from kobeflow.report.years import with_labelled_years
 from kobeflow.study.schema import Study
 
 
@@ -28,6 +29,7 @@ class _Environment(SandboxedEnvironment):
 
 def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[str, str]:
     """The paper, and the one-page summary for managers."""
+    study, tables = with_labelled_years(study, tables)
     facts, prose_folder = Facts(study, tables), study.report.prose
     loaders = {"paper": FileSystemLoader(resources.REPORT / "templates")}
     if prose_folder:
@@ -67,6 +69,9 @@ def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[st
 
     environment.filters |= FILTERS | {
         "label": facts.label,
+        "year": facts.as_year,
+        "years": facts.year_labels.spans,
+        "with_years": facts.with_years,
         "variants_of": facts.variants_of,
         "model": facts.model,
         "reference": markdown.reference,

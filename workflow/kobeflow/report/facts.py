@@ -6,29 +6,40 @@ from typing import Any
 
 from kobeflow.csv_tables import Tables
 from kobeflow.errors import suggest
+from kobeflow.fishing_years import YearLabels
 from kobeflow.labels import label
-from kobeflow.report.formats import chance_span, number
+from kobeflow.report.formats import chance_span, number, scenario_value
 from kobeflow.report.markdown import Markup, join, text
 from kobeflow.report.model_facts import IN_YEAR, EnsembleFacts, FitFacts, ModelFacts, decimals_for
+from kobeflow.report.study_fits import StudyEnsemble, StudyFit, StudyModel
+from kobeflow.report.years import as_year, as_years
+from kobeflow.reported_catch import REMOVALS, REPORTED
 from kobeflow.study.schema import Study
 from kobeflow.wording import listing, percent
+
+_MOST_LABELS = 8  # fishing years across a page
 
 
 class Facts:
     def __init__(self, study: Study, tables: Tables) -> None:
         self._study, self._tables = study, tables
-        self.by_name = {name: ModelFacts(name, study, tables) for name in study.models}
-        self.models = list(self.by_name.values())
+        self.year_labels = YearLabels.of(tables)
+        self.overfished_below = study.reference_points.overfished_below
+        self.fits_removals = bool(study.projections and study.projections.reported_catch)
+        # The words for the series that the models fit, and for the catch in which advice is given
+        self.fitted_catch, self.advice_catch = (REMOVALS, REPORTED) if self.fits_removals else (REPORTED, "catch")
+        self.by_name = {name: StudyModel(name, study, tables) for name in study.models}
+        self.models: list[ModelFacts] = list(self.by_name.values())
         if self.models:
             self.base = self.by_name[study.base_model]
             self.catch = tables["catch"].groupby("year")["catch"].sum()
             if counting := [model for model in self.models if model.options.catch_in_numbers()]:
                 self.catch = min(counting, key=lambda model: model.has_own_catch).catch  # all as weight
-            self.first_year, self.last_year = int(self.catch.index[0]), int(self.catch.index[-1])
+            self.first_year, self.last_year = (self.as_year(int(year)) for year in self.catch.index[[0, -1]])
             self.headline: FitFacts = self.base
             if named := study.report.headline:
                 weighting = named.weighting or study.grids[named.grid].weights[0]
-                self.headline = EnsembleFacts(named.grid, weighting, tables)
+                self.headline = StudyEnsemble(named.grid, weighting, tables)
         self.index_names = list(dict.fromkeys(row["index"] for row in self.rows("index")))
         self.fitted_indices = list(dict.fromkeys(row["index"] for row in self.rows("residual_checks")))
 
@@ -64,8 +75,8 @@ class Facts:
     def scenario_words(self, row: dict[str, Any]) -> Markup:
         """A row of the projections' status table, as it reads after "at"."""
         if row["control"] == "catch":
-            decimals = 0 if row["value"] >= 100 else None
-            return text(f"a constant catch of {number(row['value'], decimals)} {self._study.stock.unit}")
+            amount = number(scenario_value(row), 0 if scenario_value(row) >= 100 else None)
+            return text(f"a constant {self.advice_catch} of {amount} {self._study.stock.unit}")
         if row["control"] == "ices":
             return Markup("the F of the ICES rule")
         if row["control"] == "f":
@@ -81,8 +92,33 @@ class Facts:
         return self._tables.records(name, **equal)
 
     def label(self, quantity: str, unit: bool = False) -> Markup:
-        pieces = label(quantity, self._study.stock, unit)
+        if quantity == "catch" and self.fits_removals:
+            return text(REMOVALS.capitalize() + f" ({self._study.stock.unit})" * unit)
+        pieces = label(self.year_labels.in_quantity(quantity), self._study.stock, unit)
         return Markup("".join(f"~{piece}~" if subscript else text(piece) for piece, subscript in pieces))
+
+    def overfished_level(self, reference: str = "Bmsy") -> Markup:
+        """The level below which the stock is overfished: "Bmsy", or "0.867 Bmsy"."""
+        multiple = [] if self.overfished_below == 1 else [f"{self.overfished_below:.10g}"]
+        return join([*multiple, self.label(reference)], " ")
+
+    def overfished_models(self, year: int | None = None) -> list[ModelFacts]:
+        """Those whose median is below that level."""
+        return [model for model in self.by_name.values() if model.overfished(year)]
+
+    def as_year(self, year: int) -> int:
+        """A whole year, which prints as its label."""
+        return as_year(year, self.year_labels)
+
+    def with_years(self, words: str) -> str:
+        """One of kobeflow's own phrases, with labels for its years."""
+        if not self.year_labels:
+            return words
+        sources = (("catch", "fleet"), ("index", "index"), ("lbspr", "fleet"))
+        names = {
+            str(name) for table, column in sources if table in self._tables for name in self._tables[table][column]
+        }
+        return self.year_labels.in_words(words, names)
 
     def which(self, models: list[ModelFacts]) -> str:
         """ "every model", "no model", or the models by name."""
@@ -101,14 +137,14 @@ class Facts:
     def variants_of(self, sensitivity: str) -> list[FitFacts]:
         rows = self._tables.rows("sensitivity_status", sensitivity=sensitivity).drop_duplicates("variant")
         return [
-            FitFacts(name, self._tables, {"sensitivity": sensitivity, "variant": name}, bool(converged), "sensitivity_")
+            StudyFit(name, self._tables, {"sensitivity": sensitivity, "variant": name}, bool(converged), "sensitivity_")
             for name, converged in zip(rows["variant"], rows["converged"], strict=True)
         ]
 
     def ensembles_of(self, grid: str) -> list[EnsembleFacts]:
         if grid not in self._study.grids:
             raise LookupError(f"there is no grid '{grid}'. {suggest(str(grid), self._study.grids)}")
-        return [EnsembleFacts(grid, weighting, self._tables) for weighting in self._study.grids[grid].weights]
+        return [StudyEnsemble(grid, weighting, self._tables) for weighting in self._study.grids[grid].weights]
 
     def span_over(self, fits: list[FitFacts], quantity: str) -> str:
         estimates = sorted((fit.estimate(quantity) for fit in fits), key=lambda estimate: estimate.median)
@@ -123,7 +159,8 @@ class Facts:
             if spec
             else []
         )
-        return sorted(years[:: -max(math.ceil(len(years) / most), 1)])
+        most = min(most, _MOST_LABELS) if self.year_labels else most
+        return as_years(sorted(years[:: -max(math.ceil(len(years) / most), 1)]), self.year_labels)
 
     def span(self, value: Callable[[ModelFacts], float], show: Callable[[float], str]) -> str:
         """The range of a value over the models: "0.62 to 0.83", or one number if they agree."""

@@ -50,11 +50,13 @@ def rounded_down(value: float) -> str:
     return significant(math.floor(value / unit) * unit)
 
 
-_OPPOSITES = {"overfished": "b_above_bmsy", "overfishing": "f_below_fmsy"}
+_OPPOSITES = {"overfished": "not_overfished", "overfishing": "f_below_fmsy"}
 
 
 def _share(row: Mapping[str, Any], event: str) -> tuple[float, float]:
     column = _OPPOSITES.get(event, event)
+    if column == "not_overfished" and column not in row:  # a table from before the threshold could be set
+        column = "b_above_bmsy"
     return 1 - row[column] if event in _OPPOSITES else row[column], row.get(f"{column}_mc_error", math.nan)
 
 
@@ -76,9 +78,27 @@ def chance_error(rows: Iterable[Mapping[str, Any]], *events: str) -> str:
     return f"{points} percentage point{'s' * (points > 1)}"
 
 
+def advice_error(row: Mapping[str, Any]) -> float:
+    """The Monte Carlo error of `advised_catch`."""
+    return row.get("reported_catch_mc_error", row.get("mc_error", math.nan))
+
+
 def advised_catch(row: Mapping[str, Any]) -> str:
-    """From a row of the advice table. A largest catch is rounded down, so that it still meets its goal."""
+    """From a row of the advice table, and in reported catch if the study gives its advice in that.
+
+    A largest catch is rounded down, so that it still meets its goal.
+    """
+    return supported(row.get("reported_catch", row["catch"]), advice_error(row), down=row["goal"] != "ices")
+
+
+def advised_removals(row: Mapping[str, Any]) -> str:
+    """The same advice, in the catch that the model fits."""
     return supported(row["catch"], row.get("mc_error", math.nan), down=row["goal"] != "ices")
+
+
+def scenario_value(row: Mapping[str, Any]) -> float:
+    """What a row of a strategy matrix holds constant, with a catch as the study would state it."""
+    return row.get("reported_catch", row["value"]) if row["control"] == "catch" else row["value"]
 
 
 def on_ices_limit(row: Mapping[str, Any]) -> bool:
@@ -88,7 +108,7 @@ def on_ices_limit(row: Mapping[str, Any]) -> bool:
 
 def distinct_scenarios(rows: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
     """One row of a strategy matrix for each way of fishing, whatever names it goes by."""
-    return list({(row["control"], f"{row['value']:.6g}"): row for row in rows}.values())
+    return list({(row["control"], f"{scenario_value(row):.6g}"): row for row in rows}.values())
 
 
 def lower_first(words: str) -> str:
@@ -110,10 +130,14 @@ def grouped(items: Iterable[Any], attribute: str) -> list[tuple[Any, list[Any]]]
 FILTERS: dict[str, Callable[..., Any]] = {
     "number": number,
     "percent": percent,
+    "share": lambda share: f"{100 * share:.4g}%",
     "chance": chance,
     "chance_span": chance_span,
     "chance_error": chance_error,
     "advised_catch": advised_catch,
+    "advised_removals": advised_removals,
+    "advice_error": advice_error,
+    "scenario_value": scenario_value,
     "on_ices_limit": on_ices_limit,
     "distinct_scenarios": distinct_scenarios,
     "one_figure": lambda value: significant(value, 1),

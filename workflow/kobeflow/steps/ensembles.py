@@ -14,6 +14,7 @@ from kobeflow.ensembles.tables import GridRecords
 from kobeflow.ensembles.weights import allocate
 from kobeflow.monte_carlo import MonteCarlo
 from kobeflow.projections import Projector, futures_for
+from kobeflow.reported_catch import tidy_catch
 from kobeflow.result import Result
 from kobeflow.seeds import generator
 from kobeflow.status import majuro_table
@@ -59,6 +60,7 @@ def ensemble(
     pooled_file: Path,
     folder: Path,
     reference_points: ReferencePoints | None = None,
+    tidy_data: list[Path] | None = None,
 ) -> None:
     grid = Tables(sorted(weights_folder.glob("*.csv")))
     weights = grid.rows("grid_weights", weighting=weighting)
@@ -67,13 +69,15 @@ def ensemble(
     sample = _sample(members, weights["member"][allocate(shares, pooled_draws) > 0], weighting, grid)
     pooled = pool(members)
     pooled.save(pooled_file)
-    tables = ensemble_tables(pooled, sample)
+    threshold = (reference_points or ReferencePoints()).overfished_below
+    tables = ensemble_tables(pooled, sample, threshold)
     if reference_points:
         tables["majuro"] = majuro_table(pooled, reference_points.limit_depletion, sample)
     if projections:
-        futures = futures_for(projections, *members)
+        futures, catch = futures_for(projections, *members), tidy_catch(tidy_data)
         projectors = (
-            Projector(one, projections, generator(seed, "projection", one.record["model"]), futures) for one in members
+            Projector(one, projections, generator(seed, "projection", one.record["model"]), futures, threshold, catch)
+            for one in members
         )
         tables |= projection_tables(PooledProjector(projectors, sample))
     write_tables({f"ensemble_{kind}": table for kind, table in tables.items()}, folder, grid=name, weighting=weighting)

@@ -24,7 +24,7 @@ from kobeflow.figures import (
     stock_recruit,
     validation,
 )
-from kobeflow.figures.canvas import STYLE, Canvas, Drawn, save
+from kobeflow.figures.canvas import STYLE, Canvas, Drawn, label_years, save
 from kobeflow.manifest import listed, write_manifest
 from kobeflow.study.report import Headline, Stock
 
@@ -96,6 +96,7 @@ def draw(
         for figures in GROUPS[group]:
             shown = grids.headline_canvas(canvas, headline) if headline and figures is advice.for_managers else canvas
             for name, figure in figures(shown):
+                label_years(figure, canvas.years)
                 files += save(figure, destination / name)
                 log.info("Drew %s", name)
     write_manifest(manifest, files)

@@ -5,12 +5,23 @@ from pathlib import Path
 from kobeflow.advice import projection_tables
 from kobeflow.csv_tables import write_tables
 from kobeflow.projections import Projector, futures_for
+from kobeflow.reported_catch import tidy_catch
 from kobeflow.result import Result
 from kobeflow.seeds import generator
 from kobeflow.study.projections import Projections
+from kobeflow.study.settings import ReferencePoints
 
 
-def project(name: str, spec: Projections, seed: int, fit_file: Path, folder: Path) -> None:
-    fit = Result.open(fit_file)
-    projector = Projector(fit, spec, generator(seed, "projection", name), futures_for(spec, fit))
+def project(
+    name: str,
+    spec: Projections,
+    seed: int,
+    fit_file: Path,
+    folder: Path,
+    reference_points: ReferencePoints | None = None,
+    tidy_data: list[Path] | None = None,
+) -> None:
+    fit, rng = Result.open(fit_file), generator(seed, "projection", name)
+    threshold = (reference_points or ReferencePoints()).overfished_below
+    projector = Projector(fit, spec, rng, futures_for(spec, fit), threshold, tidy_catch(tidy_data))
     write_tables(projection_tables(projector), folder, model=name)

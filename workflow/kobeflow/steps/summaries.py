@@ -41,7 +41,7 @@ def summarise(
     lags, at_bounds = lags_of(full.model), bounds(full)
     findings = [
         convergence(fits),
-        modes(full),
+        modes(full, reference_points.overfished_below),
         at_bounds,
         index_fit(full),
         residual_checks(full, two_sided=checks.runs_test == "two_sided"),
@@ -61,7 +61,8 @@ def summarise(
         names = [name for name in (*LifeHistory.model_fields, "r") if name in draws]
         findings.append(matched_life_histories(full, draws, kept, names))
     statistics = [row for found in findings for row in found.statistics.items()]
-    tables = status_tables(full) | {"diagnostics": pd.DataFrame(statistics, columns=["statistic", "value"])}
+    tables = status_tables(full, overfished_below=reference_points.overfished_below)
+    tables["diagnostics"] = pd.DataFrame(statistics, columns=["statistic", "value"])
     tables["acceptance"] = acceptance_table(dict(statistics), gate, pressed(at_bounds))
     tables["model_catch"] = pd.DataFrame({"year": full.years, "catch": full.values("observed_data", "catch")})
     tables["majuro"] = majuro_table(full, reference_points.limit_depletion)

@@ -62,11 +62,14 @@ def _sensitivity(weights: dict[str, float], means: Array, when: pd.DataFrame) ->
 
 
 def status_tables(
-    spec: StockRecruit, scenarios: dict[str, Scenario], rng: np.random.Generator
+    spec: StockRecruit, scenarios: dict[str, Scenario], rng: np.random.Generator, overfished_below: float = 1
 ) -> dict[str, pd.DataFrame]:
     data = {name: scenario.data for name, scenario in scenarios.items()}
     recent, weights = recent_years(spec, data), np.array(list(spec.weights().values()))
     parts: dict[str, list[pd.DataFrame]] = {"sr_status": [], "probable_status": [], "probable_thresholds": []}
+    biomass_limits = list(spec.biomass_thresholds)
+    if overfished_below not in (1, *biomass_limits):
+        biomass_limits.insert(0, overfished_below)
     for quantity, (series, _) in RATIOS.items():
         years = shared_years(data, series)
         when = pd.DataFrame(
@@ -91,7 +94,7 @@ def status_tables(
         median, lower, upper = np.quantile(pooled, [0.5, 0.025, 0.975], axis=0, method="nearest")
         parts["probable_status"].append(when.assign(mean=mean, sd=sd, median=median, lower=lower, upper=upper))
         sign = 1 if series == "ssb" else -1
-        for limit in spec.biomass_thresholds if series == "ssb" else spec.f_thresholds:
+        for limit in biomass_limits if series == "ssb" else spec.f_thresholds:
             with np.errstate(divide="ignore"):
                 delta = ndtr(sign * (limit - mean) / sd)
             parts["probable_thresholds"].append(
@@ -99,4 +102,6 @@ def status_tables(
             )
         if len(scenarios) > 1:
             parts.setdefault("probable_sensitivity", []).append(_sensitivity(spec.weights(), means, when))
-    return {name: pd.concat(frames) for name, frames in parts.items() if frames}
+    tables = {name: pd.concat(frames) for name, frames in parts.items() if frames}
+    tables["probable_status"]["overfished_below"] = overfished_below
+    return tables

@@ -1,23 +1,74 @@
 """The `projections` block."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from kobeflow.study.base import Block, Fraction, NonNegative, mistake
+from kobeflow.study.base import Block, Fraction, Name, NonNegative, mistake
 
 ICES_LIMIT, ICES_TRIGGER = 0.3, 0.5  # of Bmsy
+_SEVERAL = Field(min_length=1, max_length=12)
+
+
+def _form(value: Any) -> str:
+    return "several" if isinstance(value, list) else "one"
+
+
+# With the form told apart first, a mistake gets one message and not one for each form.
+Probabilities = Annotated[
+    Annotated[Fraction, Tag("one")] | Annotated[list[Fraction], _SEVERAL, Tag("several")], Discriminator(_form)
+]
+Years = Annotated[Annotated[int, Tag("one")] | Annotated[list[int], _SEVERAL, Tag("several")], Discriminator(_form)]
 
 
 class CatchAdvice(Block):
     """Find the largest constant catch that meets a goal with a stated probability."""
 
-    probability: Fraction
-    """The probability to reach, such as 0.6."""
-    year: int | None = None
-    """The year in which to reach it. Default: the last projected year."""
-    goal: Literal["green", "b_above_bmsy", "f_below_fmsy"] = "green"
-    """`green` is both of the others at once."""
+    probability: Probabilities
+    """The probability to reach, such as 0.6. A list gives a table of advice, whose headline is the first."""
+    year: Years | None = None
+    """The year in which to reach it, or a list whose first is the headline. Default: the last projected year."""
+    goal: Literal["green", "not_overfished", "b_above_bmsy", "f_below_fmsy"] = "green"
+    """`green` is `not_overfished` and `f_below_fmsy` at once. `b_above_bmsy` ignores `overfished_below`."""
+
+    @model_validator(mode="after")
+    def _each_once(self) -> Self:
+        for key, values in (("probability", self.probabilities), ("year", self.years)):
+            if len(set(values)) < len(values):
+                raise mistake("one is listed twice. Remove it.", key)
+        return self
+
+    @property
+    def probabilities(self) -> list[float]:
+        return self.probability if isinstance(self.probability, list) else [self.probability]
+
+    @property
+    def years(self) -> list[int | None]:
+        return [*self.year] if isinstance(self.year, list) else [self.year]
+
+    def cells(self) -> list[Self]:
+        """A single entry for each probability and year. The first is the headline."""
+        return [self.model_copy(update={"probability": p, "year": y}) for p in self.probabilities for y in self.years]
+
+
+class ReportedCatch(Block):
+    """The part of the total removals, which the models fit, that is reported and that a catch limit applies to."""
+
+    share: Annotated[float, Field(gt=0, le=1)] | None = None
+    """Reported catch over total removals, such as 0.8."""
+    columns: Annotated[list[Name], Field(min_length=1)] | None = None
+    """Or the columns of the study's catch that are reported. The share is their sum over each model's removals."""
+    years: Annotated[int, Field(ge=1)] | None = None
+    """How many last years those sums cover. Default: `recent_years`."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.require_one("share", "columns")
+        if self.years and not self.columns:
+            raise mistake("this has no effect on a stated share. Remove it.", "years")
+        if self.columns and len(set(self.columns)) < len(self.columns):
+            raise mistake("one is listed twice. Remove it.", "columns")
+        return self
 
 
 class Projections(Block):
@@ -26,7 +77,7 @@ class Projections(Block):
     years: Annotated[int, Field(ge=1, le=200)] = 10
     """Number of years, the interim ones included."""
     recent_years: Annotated[int, Field(ge=1)] = 5
-    """Recent catch is the mean reported catch of this many last years."""
+    """Recent catch is the mean catch of this many last years."""
     recent_catch_multiples: list[NonNegative] = []
     """Scenarios at constant multiples of recent catch."""
     catches: list[NonNegative] = []
@@ -57,6 +108,9 @@ class Projections(Block):
     """No year's catch under a scenario takes more than this share of the stock."""
     advice: list[CatchAdvice] = []
     """Goals for which to find the largest catch."""
+    reported_catch: ReportedCatch | None = None
+    """Give advice in reported catch, where the models fit total removals. `catches` and `interim_catch` are then
+    reported catch too."""
 
     @model_validator(mode="after")
     def _keys_have_an_effect(self) -> Self:
@@ -65,6 +119,10 @@ class Projections(Block):
         if self.interim_catch is not None and self.start_year is None:
             raise mistake("say when the interim years end. Add 'start_year'.", "interim_catch")
         return self
+
+    @property
+    def needs_catch_table(self) -> bool:
+        return bool(self.reported_catch and self.reported_catch.columns)
 
     def interim_years(self, last_catch_year: int) -> int:
         return self.start_year - last_catch_year - 1 if self.start_year else 0

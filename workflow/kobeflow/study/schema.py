@@ -69,7 +69,7 @@ class Study(Block):
     stock_recruit: StockRecruit | None = None
     """Stock-recruit model averaging."""
     reference_points: ReferencePoints = ReferencePoints()
-    """The limit reference point."""
+    """The threshold for overfished, and the limit reference point."""
     projections: Projections | None = None
     """Leave out for none; `{}` takes the defaults."""
     report: Report = Report()
@@ -211,6 +211,20 @@ class Study(Block):
         return self
 
     @model_validator(mode="after")
+    def _reported_share_is_of_one_series(self) -> Self:
+        if not (self.projections and (stated := self.projections.reported_catch)):
+            return self
+        keys = ("projections", "reported_catch")
+        for name, model in self.projected_models().items():
+            if stated.share is not None and self.data.observations(model.data).catch != self.data.catch:
+                message = f"'{name}' fits another catch series, of which the same share cannot be the reported catch."
+                raise mistake(f"{message} Name the reported 'columns' instead.", *keys, "share")
+            for column in sorted(set(stated.columns or []) & set(model.catch_in_numbers())):
+                message = f"'{column}' counts fish, and the removals are in weight. State the 'share' instead."
+                raise mistake(message, *keys, "columns")
+        return self
+
+    @model_validator(mode="after")
     def _script_matches_tables(self) -> Self:
         prepared = any(table.prepared for table in self.all_tables())
         if prepared and not self.data.prepare:
@@ -279,6 +293,11 @@ class Study(Block):
             except InputError as error:
                 raise InputError(f"the member '{member.name}' is {error}") from None
         return samples
+
+    def projected_models(self) -> dict[str, Family]:
+        """The models, and enough of the grids' members to show every table that any of them fits."""
+        members = {f"{grid}: {name}": one for grid in self.grids for name, one in self.grid_samples(grid).items()}
+        return {**members, **self.models}
 
     def varied_model(self, sensitivity: str) -> str:
         return self.sensitivities[sensitivity].of or self.base_model

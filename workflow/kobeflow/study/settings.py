@@ -96,7 +96,9 @@ class Calibration(Block):
 
 
 class ReferencePoints(Block):
-    """Reference points beyond those based on MSY."""
+    """The limits against which status is judged."""
 
     limit_depletion: Fraction = 0.2
     """The limit B/K of the Majuro plot."""
+    overfished_below: Annotated[float, Field(gt=0, le=2)] = 1
+    """The stock is overfished below this multiple of Bmsy, such as 0.867. It also divides the Kobe quadrants."""

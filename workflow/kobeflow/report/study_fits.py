@@ -1,0 +1,39 @@
+"""The facts of a fit, in the study's own terms: its threshold for overfished, and its labels for years."""
+
+from kobeflow.csv_tables import Tables
+from kobeflow.fishing_years import YearLabels
+from kobeflow.report.model_facts import EnsembleFacts, FitFacts, ModelFacts
+from kobeflow.report.years import as_year, as_years
+from kobeflow.study.schema import Study
+
+
+class StudyFit(FitFacts):
+    @property
+    def quadrant(self) -> str:
+        """Of the Kobe plot, for the last year's medians."""
+        return (("red", "yellow"), ("orange", "green"))[not self.overfished()][self.estimate("f_fmsy").median <= 1]
+
+    def overfished(self, year: int | None = None) -> bool:
+        """On the median."""
+        return bool(self.estimate("b_bmsy", year).median < self.status.get("overfished_below", 1))
+
+
+class StudyEnsemble(StudyFit, EnsembleFacts):
+    pass
+
+
+class StudyModel(StudyFit, ModelFacts):
+    def __init__(self, name: str, study: Study, tables: Tables) -> None:
+        ModelFacts.__init__(self, name, study, tables)
+        self._labels = YearLabels.of(tables)
+        self.first_year = as_year(self.first_year, self._labels)
+
+    @property
+    def overfished_years(self) -> list[int]:
+        return [row["year"] for row in self.rows("trajectories", quantity="b_bmsy") if self.overfished(row["year"])]
+
+    def years_where(self, quantity: str, side: str) -> list[int]:
+        return as_years(super().years_where(quantity, side), self._labels)
+
+    def extreme(self, quantity: str, which: str) -> int:
+        return as_year(super().extreme(quantity, which), self._labels)
