@@ -170,9 +170,13 @@ class Plan:
         )
 
     def projection_settings(self, wildcards: Any) -> dict[str, Any]:
-        return to_jsonable_python(
-            {"name": self.names[wildcards.model], "spec": self.study.projections, "seed": self.study.seed}
-        )
+        own = {"name": self.names[wildcards.model], "spec": self.study.projections, "seed": self.study.seed}
+        return to_jsonable_python(own | {"reference_points": self.study.reference_points})
+
+    def projection_data(self) -> list[str]:
+        """The tidy tables, if the reported share of the removals comes from them."""
+        spec = self.study.projections
+        return [self.path("work/data")] if spec and spec.needs_catch_table else []
 
     def self_test_settings(self, wildcards: Any) -> dict[str, Any]:
         assert self.study.self_test
@@ -186,6 +190,7 @@ class Plan:
             "index_mode": study.sensitivities[name].indices,
             "stated": {label: without_prose(variant) for label, variant in study.stated_variants(name).items()},
             "data": study.data.observations(),
+            "overfished_below": study.reference_points.overfished_below,
         }
         return to_jsonable_python(self._sampling(name, *self.variants(wildcards)) | own)
 

@@ -53,6 +53,7 @@ rule pool_members:
     """Pool the members' draws under one weighting, and project them."""
     input:
         weights_folder=rules.weigh_members.output.folder,
+        tidy_data=plan.projection_data(),
     output:
         pooled_file=out("grids/{grid}/{weighting}.nc"),
         folder=directory(out("work/ensembles/{grid}/{weighting}")),

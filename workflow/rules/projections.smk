@@ -2,6 +2,7 @@ rule project:
     """Project one model under each scenario."""
     input:
         fit_file=out("fits/{model}/peel0.nc"),
+        tidy_data=plan.projection_data(),
     output:
         folder=directory(out("work/projections/{model}")),
     log:

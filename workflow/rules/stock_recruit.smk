@@ -40,6 +40,11 @@ if study.stock_recruit:
             runtime=30,
         params:
             step=step("stock_recruit.average"),
-            settings=settings(spec=study.stock_recruit, seed=study.seed, prepared=PREPARED),
+            settings=settings(
+                spec=study.stock_recruit,
+                seed=study.seed,
+                prepared=PREPARED,
+                overfished_below=study.reference_points.overfished_below,
+            ),
         script:
             SCRIPT

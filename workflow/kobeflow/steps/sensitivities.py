@@ -52,6 +52,7 @@ def fit_variants(
     fits_folder: Path,
     folder: Path,
     manifest: Path,
+    overfished_below: float = 1,
 ) -> None:
     """The fits are not the rule's outputs, so a job that is stopped part-way keeps those that it finished."""
     variants: dict[str, Family] = dict(stated)
@@ -67,7 +68,7 @@ def fit_variants(
         parts.append({"convergence": pd.DataFrame([{"model": plan.name, **summary}])})
         parts.append({"attempts": pd.DataFrame({"model": plan.name, **row} for row in attempt_rows(result.record))})
         labels = {"sensitivity": name, "of": of, "variant": label, "converged": summary["converged"]}
-        tables = status_tables(result) | bounds(result).tables
+        tables = status_tables(result, overfished_below=overfished_below) | bounds(result).tables
         parts.append(labelled({f"sensitivity_{kind}": table for kind, table in tables.items()}, **labels))
     write_tables(stacked(parts), folder)
     write_manifest(manifest, files)

@@ -31,7 +31,9 @@ def fit_scenario(
     save_fits([fit_candidate(name, one, data, max_unfished, seed, sampler, gate) for one in candidates], fit_file)
 
 
-def average(spec: StockRecruit, seed: int, prepared: Path, fit_files: list[Path], folder: Path) -> None:
+def average(
+    spec: StockRecruit, seed: int, prepared: Path, fit_files: list[Path], folder: Path, overfished_below: float = 1
+) -> None:
     scenarios = {
         name: Scenario(
             read_recruitment(name, one, prepared), open_fits(file), spec.max_f, generator(seed, "pool", name)
@@ -46,5 +48,5 @@ def average(spec: StockRecruit, seed: int, prepared: Path, fit_files: list[Path]
     notices = recruitment_notices({name: scenario.data for name, scenario in scenarios.items()})
     tables["notices"] = pd.DataFrame({"notice": notices})
     if spec.has_status:
-        tables |= status_tables(spec, scenarios, generator(seed, "probable status"))
+        tables |= status_tables(spec, scenarios, generator(seed, "probable status"), overfished_below)
     write_tables(tables, folder)
