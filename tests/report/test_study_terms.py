@@ -175,7 +175,7 @@ def test_a_grid_of_advice_is_a_table_of_probability_by_year(paper):
             (row,) = paper.tables.records("advice", probability=probability, year=year)
             assert cell.startswith("**") == ((probability, year) == (0.6, paper.last + 9))
             if np.isnan(row["catch"]):
-                assert cell == "None"
+                assert cell == "Not met"
             else:
                 printed = float(re.search(r"[\d,]+", cell)[0].replace(",", ""))
                 assert 0 <= row["reported_catch"] - printed < max(3 * row["reported_catch_mc_error"], 100)
@@ -192,6 +192,7 @@ def test_no_year_of_the_stock_is_printed_bare(paper):
     text, managers = write_documents(paper.plan.study, paper.tables, Every())
     assert bare_years(text + managers) == []
     assert "[@winker2018]" in text
+    assert not re.search(r"\bnan\b", text + managers)
     assert f"Ours: {label(paper.last - 1)}, " in text
     assert paper.tables["advice"]["year"].max() == paper.last + 9
     calendar = Tables.of({name: paper.tables[name] for name in paper.tables._paths if name != "years"})

@@ -130,7 +130,7 @@ def grouped(items: Iterable[Any], attribute: str) -> list[tuple[Any, list[Any]]]
 FILTERS: dict[str, Callable[..., Any]] = {
     "number": number,
     "percent": percent,
-    "share": lambda share: f"{100 * share:.4g}%",
+    "share": lambda share: "–" if math.isnan(share) else f"{100 * share:.4g}%",
     "chance": chance,
     "chance_span": chance_span,
     "chance_error": chance_error,
