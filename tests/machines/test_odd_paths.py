@@ -10,6 +10,8 @@ from pathlib import Path
 
 from support import ROOT, write_study
 
+from kobeflow import cli
+
 
 def test_a_job_runs_from_such_a_folder(home, tmp_path):
     folder = tmp_path / "My Docs (Zoë's) [1] {x}"
@@ -28,3 +30,8 @@ def test_a_job_runs_from_such_a_folder(home, tmp_path):
     )
     assert done.returncode == 0, done.stderr.decode(errors="replace")[-4000:]
     assert (folder / "the results/work/data/catch.csv").exists()
+
+
+def test_the_slurm_profile_holds_in_a_folder_with_a_bracket(tmp_path):
+    options = cli._profile_options(shutil.copytree(ROOT / "profiles/slurm", tmp_path / "[1]"))
+    assert {"--executor=slurm", "--rerun-incomplete", "--latency-wait=60"} <= set(options)

@@ -51,7 +51,7 @@ def _run(arguments: argparse.Namespace) -> int:
     command = [sys.executable, "-m", "snakemake", arguments.target or "report"]
     command += ["--snakefile", str(resources.ROOT / "workflow" / "Snakefile")]
     if arguments.slurm:
-        command += ["--profile", str(resources.ROOT / "profiles" / "slurm")]
+        command += _profile_options(resources.ROOT / "profiles" / "slurm")
     if arguments.cores or not arguments.slurm:
         command += ["--cores", arguments.cores or "all"]
     command += [
@@ -68,6 +68,16 @@ def _run(arguments: argparse.Namespace) -> int:
         os.execve(sys.executable, command, environment)
     # Snakemake reads and writes its own files in the locale's encoding, which on Windows lacks most letters.
     return _wait_for(command, {"PYTHONUTF8": "1"} | environment)
+
+
+def _profile_options(profile: Path) -> list[str]:
+    """Snakemake globs a profile's path. With a bracket in it, it would find nothing and run every job on this node."""
+    if not set("[*?") & set(str(profile)):
+        return ["--profile", str(profile)]
+    import yaml
+
+    settings = yaml.safe_load((profile / "config.yaml").read_bytes())
+    return [f"--{key}" if value is True else f"--{key}={value}" for key, value in settings.items()]
 
 
 def _wait_for(command: list[str], environment: dict[str, str]) -> int:
