@@ -55,7 +55,9 @@ data {
   array[n_errors] int error_previous;  // 1 for none
   vector[n_errors] error_carry;
   vector<lower=0>[n_errors] error_scale;  // the multiple of the CV
+  vector<lower=0>[n_errors] error_known;  // a stated variance, added to that
   vector<lower=0>[n_errors] error_gap;  // widens the SD after years with no value
+  vector<lower=0>[n_errors] error_weight;  // multiplies its log density
 
   // Steepness, CV, M, Linf, k and each a50; then R0
   array[6 + n_a50] int<lower=0, upper=5> prior_kind;
@@ -86,6 +88,7 @@ transformed data {
   int pulled = sum(pull_precision) > 0;
   // With this the density has the same integral under every guide.
   real log_volume = guided ? log_determinant(guide_spread) + log_determinant(guide_shocks) : 0;
+  int reweighted = dot_self(error_weight - 1) > 0;
   int n_cells = n_fleets * n_years;
   int before_mortality = n_levels + n_effort;
   int before_recruitment = before_mortality + n_mortality;
@@ -254,8 +257,13 @@ model {
   if (n_states > before_mortality) {
     errors[(n_fished + n_obs + n_effort + 1):n_errors] = tail(state, n_states - before_mortality);
   }
-  errors ~ normal(error_carry .* append_row(0, errors)[error_previous],
-                  error_gap .* sqrt(log1p(square(main[2] * error_scale))));
+  vector[n_errors] carried = error_carry .* append_row(0, errors)[error_previous];
+  vector[n_errors] error_sd = error_gap .* sqrt(error_known + log1p(square(main[2] * error_scale)));
+  if (reweighted) {
+    target += -dot_product(error_weight, log(error_sd) + 0.5 * square((errors - carried) ./ error_sd));
+  } else {
+    errors ~ normal(carried, error_sd);
+  }
   head(state, n_mean_f) ~ normal(mean_f_prior[1], mean_f_prior[2]);
 
   if (!at_mode) {

@@ -24,6 +24,8 @@ data {
   vector[n_obs] log_index;
   vector<lower=0>[n_indices] mean_se;
   vector<lower=0>[n_obs] relative_se;
+  vector<lower=0>[n_obs] obs_weight;  // multiplies its log likelihood; the same throughout an index
+  array[n_indices] int<lower=0, upper=1> adds_error;
   vector<lower=0>[n_indices] index_density;  // its weight in each year of catch
 
   int<lower=0> n_status;
@@ -32,9 +34,9 @@ data {
   vector[n_status] status_log_median;
   vector<lower=0>[n_status] status_log_sd;
 
-  // K, r, shape, sigma_process, sigma_f, sigma_obs_add
-  array[6] int<lower=0, upper=5> prior_kind;
-  array[6] vector[4] prior;
+  // K, r, shape, sigma_process, sigma_f, sigma_obs_add, initial depletion
+  array[7] int<lower=0, upper=5> prior_kind;
+  array[7] vector[4] prior;
 
   vector[4] guide_centre;
   matrix[4, 4] guide_spread;
@@ -59,6 +61,10 @@ transformed data {
   real log_volume = guide_log_volume(guide_spread, guide_stretch);
   real mean_catch = sum(exp(log_catch)) / n_steps;
   int sigma_f_unbounded = prior_kind[5] == 1 || prior_kind[5] == 2 || prior_kind[5] == 5;
+  int reweighted = dot_self(obs_weight - 1) > 0;
+  // An estimated initial depletion takes the process error's place among the four that the guide knows.
+  int free_start = prior_kind[7] != 0;
+  array[4] int main_prior = {1, 2, 3, free_start ? 7 : 4};
   vector[n_obs] weight = inv_square(relative_se);
   array[n_indices] int first_obs;
   array[n_fished] int year_after;
@@ -77,22 +83,36 @@ parameters {
   vector[n_indices] raw_sigma_obs;
   vector[n_years] raw_state;
   vector[n_fished] raw_f;
+  vector[free_start] raw_process;
 }
 transformed parameters {
   vector[4] raw = guide_centre + guide_spread * skewed(whitened, guide_skew);
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
-  real sigma_process = from_raw(raw[4], prior_kind[4], prior[4]);
+  real sigma_process;
+  real initial_depletion;
+  if (free_start) {
+    sigma_process = from_raw(raw_process[1], prior_kind[4], prior[4]);
+    initial_depletion = from_raw(raw[4], prior_kind[7], prior[7]);
+  } else {
+    sigma_process = from_raw(raw[4], prior_kind[4], prior[4]);
+    initial_depletion = prior[7][1];
+  }
   vector[n_indices] sigma_obs_add;
   for (i in 1:n_indices) {
-    sigma_obs_add[i] = from_raw(raw_sigma_obs[i], prior_kind[6], prior[6]);
+    if (adds_error[i]) {
+      sigma_obs_add[i] = from_raw(raw_sigma_obs[i], prior_kind[6], prior[6]);
+    } else {
+      sigma_obs_add[i] = 0;
+    }
   }
 
   // Each state is the guided part, less the lingering effect of past F. F is measured from the catch over a
   // first guess at the states, so K and the states can move without it.
   real precision = sum(index_density ./ square(mean_se + sigma_obs_add));
   real decay = shock_decay(sigma_process, precision, guide_decay * r);
-  vector[4] others = [log(r), log(shape), log(sigma_process), shock_decay(sigma_process, precision, 0.1)]';
+  vector[4] others = [log(r), log(shape), log(free_start ? initial_depletion : sigma_process),
+                      shock_decay(sigma_process, precision, 0.1)]';
   vector[n_years] guided = guide_states * guide_features(guide_slope * raw[1] + log_productivity(r, shape),
                                                          others - guide_others, guide_bends)
     + accumulate(shock_sd(sigma_process, precision) * widened(raw_state, guide_directions, guide_stretch), decay);
@@ -116,7 +136,7 @@ transformed parameters {
     sigma_f = from_raw(raw_sigma_f, prior_kind[5], prior[5]);
   }
 
-  // Catchability is plugged in at its conditional maximum, as in the source paper.
+  // Catchability is plugged in at its conditional maximum, as in the source paper. No weight moves that.
   vector[n_indices] log_q = rep_vector(0, n_indices);
   {
     vector[n_obs] log_ratio = log_index - log_depletion[obs_year];
@@ -149,10 +169,14 @@ model {
   }
   target += skewed_log_slope(whitened, guide_skew);
   for (i in 1:4) {
-    target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
+    target += raw_log_prior(raw[i], prior_kind[main_prior[i]], prior[main_prior[i]]);
+  }
+  if (free_start) {
+    target += raw_log_prior(raw_process[1], prior_kind[4], prior[4]);
   }
   for (i in 1:n_indices) {
-    target += raw_log_prior(raw_sigma_obs[i], prior_kind[6], prior[6]);
+    // One that is not used is standard normal, as for any fixed value.
+    target += raw_log_prior(raw_sigma_obs[i], adds_error[i] * prior_kind[6], prior[6]);
   }
   if (sigma_f_unbounded) {
     target += log_scale_log_prior(log(sigma_f), prior_kind[5], prior[5]);
@@ -163,11 +187,16 @@ model {
   target += sum(log_f) + log_volume + n_years * log(shock_sd(sigma_process, precision));
 
   target += -n_fished * log(sigma_f) - 0.5 * dot_self(F) / square(sigma_f);
-  target += normal_lupdf(log_depletion - append_row(0, before + log1p(growth) - F)
+  target += normal_lupdf(log_depletion - append_row(log(initial_depletion), before + log1p(growth) - F)
                          | -0.5 * square(sigma_process), sigma_process);
   target += normal_lupdf(log_catch + 0.5 * square(catch_log_sd)
                          | log(K) + log_depletion[year_after] + log(expm1(F[fished_year])), catch_log_sd);
-  target += normal_lupdf(log_index | log_q[obs_index] + log_depletion[obs_year] - 0.5 * square(obs_sd), obs_sd);
+  if (reweighted) {
+    vector[n_obs] z = (log_index - log_q[obs_index] - log_depletion[obs_year]) ./ obs_sd + 0.5 * obs_sd;
+    target += -dot_product(obs_weight, log(obs_sd) + 0.5 * square(z));
+  } else {
+    target += normal_lupdf(log_index | log_q[obs_index] + log_depletion[obs_year] - 0.5 * square(obs_sd), obs_sd);
+  }
 
   for (i in 1:n_status) {
     real log_status;

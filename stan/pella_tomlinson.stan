@@ -23,6 +23,7 @@ data {
   int<lower=0> n_obs;  // grouped by catchability
   vector[n_obs] log_observed;
   vector<lower=0>[n_obs] known_variance;
+  vector<lower=0>[n_obs] obs_weight;  // multiplies its log likelihood
   array[n_obs] int<lower=1, upper=5> obs_kind;
   array[n_obs] int<lower=1, upper=n_years> obs_year;
   int<lower=0> n_variances;
@@ -30,7 +31,7 @@ data {
   int<lower=0> n_indices;
   array[n_indices] int<lower=0, upper=n_variances> index_variance;
   vector<lower=0>[n_indices] index_known_variance;  // typical of its observations
-  vector<lower=0>[n_indices] index_density;  // its observations in each year of catch
+  vector<lower=0>[n_indices] index_density;  // its weighted observations in each year of catch
   int<lower=0> n_q;
   array[n_q] int<lower=1> q_count;
   vector<lower=0>[n_q] q_precision;  // of a prior on log q centred on 0; 0 for none
@@ -71,6 +72,7 @@ transformed data {
   int pulled = sum(pull_precision) > 0;
   real log_volume = guide_log_volume(guide_spread, guide_stretch);
   int uses_f = 0;
+  int reweighted = dot_self(obs_weight - 1) > 0;
   array[n_indices] int index_slot;
   array[n_q] int last_obs;
   array[n_obs] int obs_position;
@@ -196,6 +198,11 @@ model {
 
     if (n_obs > 0) {
       vector[n_obs] weight = inv(known_variance + append_row(0, square(sigma_obs_add))[obs_slot]);
+      if (reweighted) {
+        // The weights scale each precision below, so this leaves the normalising term with its own weight.
+        target += 0.5 * dot_product(obs_weight - 1, log(weight));
+        weight = weight .* obs_weight;
+      }
       vector[n_obs] log_ratio = log_observed - shift[obs_kind];
       if (uses_f) {
         log_ratio -= append_row(log_depletion, log(removed + 1e-300) - log_depletion)[obs_position];

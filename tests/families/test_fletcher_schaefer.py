@@ -2,12 +2,16 @@ import numpy as np
 import pytest
 import stanli
 from scipy import stats
-from support import natural_log_density, simulated_stock, stock, with_random_guide
+from support import FLETCHER_SCHAEFER, natural_log_density, simulated_stock, stock, with_random_guide
 
 from kobeflow import resources
+from kobeflow.diagnostics.prior_posterior import prior_posterior
+from kobeflow.errors import InputError
 from kobeflow.families.base import Problem
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
 from kobeflow.sampling.engines import loaded
+from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.study.settings import Sampler
 
 CATCH = [50, 80, 0, 120, 150, 90, 70, 60]
 OBSERVATIONS = [
@@ -24,7 +28,7 @@ PRIORS = {
 }
 
 
-def papers_log_density(theta, prior):
+def papers_log_density(theta, prior, psi=1):
     """The model as the source states it, year by year, with the last year's observations peeled."""
     (K, r, n, sigma_p, sigma_f), added, log_x, fished = theta[:5], theta[5:8], theta[8:16], theta[16:]
     x, F = np.exp(log_x), np.insert(fished, 2, 0)
@@ -36,7 +40,7 @@ def papers_log_density(theta, prior):
 
     total = stats.lognorm.logpdf([K, n], [0.5, 0.3], scale=[1000, 2]).sum()
     total += prior.logpdf([r, sigma_p, sigma_f, *added]).sum() + stats.halfnorm.logpdf(fished, scale=sigma_f).sum()
-    total += lognormal(x[0], 1, sigma_p) + log_x.sum()
+    total += lognormal(x[0], psi, sigma_p) + log_x.sum()
     for t in range(7):
         surplus = r * x[t] * (1 - x[t] / h) if x[t] <= d_msy else gamma * r * h / 4 * x[t] * (1 - x[t] ** (n - 1))
         total += lognormal(x[t + 1], (x[t] + surplus) * np.exp(-F[t]), sigma_p)
@@ -53,15 +57,29 @@ def papers_log_density(theta, prior):
     return total + stats.lognorm.logpdf(status, 0.25, scale=[row[2] for row in STATUS]).sum()
 
 
-@pytest.mark.parametrize("kind", PRIORS)
-def test_stans_density_is_the_papers_model(kind):
-    stated, reference = PRIORS[kind]
+STARTS = {
+    "lognormal": ({"lognormal": {"median": 0.6, "log_sd": 0.2}}, stats.lognorm(0.2, scale=0.6)),
+    "half_normal": ({"half_normal": {"scale": 0.7}}, stats.halfnorm(scale=0.7)),
+    "uniform": ({"uniform": [0.3, 0.9]}, stats.uniform(0.3, 0.6)),
+    "beta": ({"beta": {"a": 6, "b": 3}}, stats.beta(6, 3)),
+    "inverse_gamma": ({"inverse_gamma": {"shape": 9, "scale": 5}}, stats.invgamma(9, scale=5)),
+    "fixed": ({"fixed": 0.6}, None),
+    "unfished": (None, None),
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "start"),
+    [*((kind, "unfished") for kind in PRIORS), *zip(PRIORS, [*STARTS][4::-1], strict=True), ("lognormal", "fixed")],
+)
+def test_stans_density_is_the_papers_model(kind, start):
+    (stated, reference), (initial, of_initial) = PRIORS[kind], STARTS[start]
     model = FletcherSchaefer.model_validate(
         {
             "family": "fletcher_schaefer",
             "shape": {"bmsy_k": 0.5, "log_sd": 0.3},
             "catch_error": {"log_sd": 0.2, "periods": [{"years": [1990, 2001], "log_sd": 0.5}]},
-            "priors": {"K": {"lognormal": {"median": 1000, "log_sd": 0.5}}}
+            "priors": {"K": {"lognormal": {"median": 1000, "log_sd": 0.5}}, "initial_depletion": initial}
             | dict.fromkeys(("r", "sigma_process", "sigma_f", "sigma_obs_add"), stated),
             "status_priors": [
                 {
@@ -78,14 +96,18 @@ def test_stans_density_is_the_papers_model(kind):
 
     def natural(draws):
         names = ("K", "r", "shape", "sigma_process", "sigma_f", "sigma_obs_add", "log_depletion")
-        return np.column_stack([*(draws[name] for name in names), np.delete(draws["F"], 2, axis=1)])
+        estimated = [draws["initial_depletion"]] if of_initial else []
+        return np.column_stack([*(draws[name] for name in names), np.delete(draws["F"], 2, axis=1), *estimated])
 
     rng, gaps = np.random.default_rng(1), []
     for _ in range(6):
         stan_data = with_random_guide(model.stan_data(problem), rng)
         program = loaded(model.family, stan_data)
         theta, ours = natural_log_density(program, program.unconstrain(model.initial_values(problem, rng)), natural)
-        gaps.append(ours - papers_log_density(theta, reference))
+        if of_initial:
+            gaps.append(ours - papers_log_density(theta[:-1], reference, theta[-1]) - of_initial.logpdf(theta[-1]))
+        else:
+            gaps.append(ours - papers_log_density(theta, reference, initial["fixed"] if initial else 1))
     assert np.ptp(gaps) < 1e-5
 
 
@@ -109,6 +131,33 @@ def test_a_fit_recovers_the_simulated_stock(fitted):
         assert lower < truth[name][0] < upper
     for name in ("depletion", "f_fmsy"):
         assert np.abs(np.log(np.median(fitted.draws(name), axis=0) / truth[name])).mean() < 0.2
+
+
+def starting_at(prior):
+    priors = FLETCHER_SCHAEFER["priors"] | {"initial_depletion": prior}
+    return FletcherSchaefer.model_validate(FLETCHER_SCHAEFER | {"priors": priors})
+
+
+def test_a_fit_recovers_a_stock_that_starts_depleted():
+    data, truth = simulated_stock(years=30, initial_depletion=0.25)
+    # The simulator's indices begin once the start has faded, so this one runs from the first year.
+    values = truth["depletion"] * np.random.default_rng(1).lognormal(0, 0.15, 30)
+    rows = [("A", year, value, 0.15) for year, value in zip(truth["year"], values, strict=True)]
+    data = stock(data.catch.total, rows, truth["year"][0])
+    result = fit(FitPlan("base", starting_at({"uniform": [0.1, 1]}), sampler=Sampler(engine="stanli")), data, {})
+    assert result.record["misses"] == []
+    start = result.draws("initial_depletion")
+    lower, upper = np.quantile(start, [0.005, 0.995])
+    assert lower < 0.25 < upper
+    assert np.median(start) < 0.4
+    assert np.abs(np.log(np.median(result.draws("depletion"), axis=0) / truth["depletion"])).mean() < 0.2
+    assert start * np.exp(result.draws("process_deviation")[:, 0]) == pytest.approx(result.draws("depletion")[:, 0])
+    assert "initial_depletion" in set(prior_posterior(result).tables["prior_posterior"]["quantity"])
+
+
+def test_an_initial_depletion_in_percent_is_refused():
+    with pytest.raises(InputError, match="50 times K"):
+        starting_at({"fixed": 50}).check(stock(CATCH, OBSERVATIONS))
 
 
 def test_the_stored_series_obey_the_projection_step(fitted, model):

@@ -18,6 +18,7 @@ from kobeflow.distributions import Distribution
 from kobeflow.errors import InputError
 from kobeflow.families import Family, Model
 from kobeflow.families.base import Assessment, Dynamics, ParameterPrior
+from kobeflow.families.likelihood_weights import weighted
 from kobeflow.files import replacing
 
 FORMAT_VERSION = 1
@@ -64,7 +65,8 @@ class Result:
         indices, sd = data.indices, assessment.index_log_sd
         log_median = np.log(assessment.index_median)
         residual = (np.log(indices.value) - log_median) / sd
-        log_likelihood = -0.5 * residual**2 - np.log(sd * indices.value * np.sqrt(2 * np.pi))
+        weight, extra = (np.full(len(indices), x) for x in (assessment.index_weight, assessment.index_extra_variance))
+        log_likelihood = weight * (-0.5 * residual**2 - np.log(sd * indices.value * np.sqrt(2 * np.pi)))
         posterior = {name: by_chain(values) for name, values in assessment.scalars.items()}
         posterior |= {name: by_chain(values, "year") for name, values in assessment.series.items()}
         posterior |= {name: by_chain(values, "age") for name, values in assessment.by_age.items()}
@@ -73,29 +75,36 @@ class Result:
         }
         for name in ("index_predicted", "index_median", "index_log_sd"):
             posterior[name] = by_chain(getattr(assessment, name), "observation")
-        predictive = {"index": by_chain(np.exp(log_median + sd * rng.standard_normal(sd.shape)), "observation")}
+        # A weight says how much an observation counts, and not how it varies, so it has no part in a replicate.
+        replicates = np.exp(log_median + sd * rng.standard_normal(sd.shape))
+        predictive = {"index": by_chain(replicates[:, fitted], "observation")}
         if assessment.catch_replicates is not None:
             predictive["catch"] = by_chain(assessment.catch_replicates, "year")
 
         coords = {name: np.arange(size) for name, size in zip(_DRAWS, shape, strict=True)}
         years, observations = {"year": data.catch.years}, {"observation": np.arange(len(indices))}
+        # ArviZ needs the same observations in the data, the likelihood and the replicates.
+        seen, held_out = {"observation": np.flatnonzero(fitted)}, {}
+        if not fitted.all():
+            predictive["index_held_out"] = by_chain(replicates[:, ~fitted], "held_out")
+            held_out = {"held_out": np.flatnonzero(~fitted)}
         groups = {
             "posterior": xr.Dataset(_stored(posterior), coords | years | observations),
-            "posterior_predictive": xr.Dataset(predictive, coords | years | observations),
-            "log_likelihood": xr.Dataset(
-                {"index": by_chain(log_likelihood[:, fitted], "observation")},
-                coords | {"observation": np.flatnonzero(fitted)},
-            ),
+            "posterior_predictive": xr.Dataset(predictive, coords | years | seen | held_out),
+            "log_likelihood": xr.Dataset({"index": by_chain(log_likelihood[:, fitted], "observation")}, coords | seen),
             "sample_stats": xr.Dataset({name: (_DRAWS, values) for name, values in sample_stats.items()}, coords),
             "observed_data": xr.Dataset(
-                {"index": ("observation", indices.value), **_stored(observed)},
-                years | observations,
+                {"index": ("observation", indices.value[fitted]), **_stored(observed)},
+                years | seen,
             ),
             "constant_data": xr.Dataset(
                 {
                     "index_name": ("observation", indices.name.astype(str)),
                     "index_year": ("observation", indices.year),
+                    "index_value": ("observation", indices.value),
                     "index_se": ("observation", indices.se),
+                    "index_weight": ("observation", weight),
+                    "index_extra_variance": ("observation", extra),
                     "index_fitted": ("observation", fitted),
                     "catch_log_sd": ("year", assessment.catch_log_sd),
                 },
@@ -180,7 +189,17 @@ class Result:
     def indices(self) -> Indices:
         """Every observation, including those that a peel did not fit."""
         name, year, se = (self.values("constant_data", f"index_{part}") for part in ("name", "year", "se"))
-        return Indices(name.astype(object), year, self.values("observed_data", "index"), se, name.astype(object))
+        # Earlier fits hold every value, fitted or not, among the observed data.
+        place = ("constant_data", "index_value")
+        value = self.values(*place) if self.has(*place) else self.values("observed_data", "index")
+        return weighted(Indices(name.astype(object), year, value, se, name.astype(object)), self.index_weights)
+
+    @property
+    def index_weights(self) -> Array:
+        """What each observation's log likelihood is multiplied by, in the fit and in its `log_likelihood` group."""
+        if self.has("constant_data", "index_weight"):
+            return self.values("constant_data", "index_weight")
+        return np.ones(len(self.values("constant_data", "index_year")))
 
     @property
     def index_residuals(self) -> Array:

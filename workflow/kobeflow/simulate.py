@@ -25,6 +25,7 @@ class Simulation:
     peak_f: float = 0.26
     catch_log_sd: float = 0.1
     index_se: float = 0.15
+    initial_depletion: float = 1.0
 
     def fishing_mortality(self, rng: np.random.Generator) -> Array:
         trend = np.interp(np.linspace(0, 1, self.years), [0, 0.5, 0.65, 0.85, 1], [0.05, 1, 1, 0.5, 0.5])
@@ -35,7 +36,7 @@ class Simulation:
         years, f = self.first_year + np.arange(self.years), self.fishing_mortality(rng)
         deviation = _log_errors(self.sigma_process, self.years + 1, rng)
         r, shape, at_msy = np.array(self.r), np.array(self.shape), bmsy_k(self.shape)
-        x, catch = np.full(self.years + 1, np.exp(deviation[0])), np.empty(self.years)
+        x, catch = np.full(self.years + 1, self.initial_depletion * np.exp(deviation[0])), np.empty(self.years)
         for t in range(self.years):
             available = (x[t] + fletcher_schaefer(x[t], r, shape, at_msy)) * np.exp(deviation[t + 1])
             x[t + 1] = available * np.exp(-f[t])

@@ -58,7 +58,19 @@ def index_fit(fit: Result) -> Findings:
         "max_pareto_k": np.fmax.reduce(pareto_k),
         "high_pareto_k": (pareto_k > PARETO_K_LIMIT).sum(),
     }
-    return Findings(found, {"index_fit": table})
+    return Findings(found, {"index_fit": table} | _index_settings(fit))
+
+
+def _index_settings(fit: Result) -> dict[str, pd.DataFrame]:
+    """How each index or block entered the likelihood. Earlier fits did not record it."""
+    if not fit.has("constant_data", "index_extra_variance"):
+        return {}
+    indices, extra = fit.indices, fit.values("constant_data", "index_extra_variance")
+    by_index = pd.DataFrame(
+        {"index": indices.name, "se": indices.se, "extra": extra.astype(int), "weight": fit.index_weights}
+    ).groupby("index", sort=False)
+    settings = by_index.agg(mean_se=("se", "mean"), extra_variance=("extra", "first"), weight=("weight", "first"))
+    return {"index_settings": settings.reset_index()}
 
 
 def catch_fit(fit: Result) -> Findings:

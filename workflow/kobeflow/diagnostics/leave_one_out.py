@@ -1,6 +1,6 @@
 """Each index observation as the rest of the data predict it, by Pareto-smoothed importance sampling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -61,6 +61,8 @@ class Conditionals:
     observed: Array
     median: Array
     log_sd: Array
+    weight: Array | float = 1.0
+    """Of each one's log likelihood. Leaving it out removes all of that, though its distribution is unchanged."""
 
     @classmethod
     def of_chain(cls, observed: Array, median: Array, log_sd: Array, carry: Array) -> Self:
@@ -73,12 +75,13 @@ class Conditionals:
 
     @classmethod
     def of(cls, fit: Result) -> Self:
-        return cls.of_chain(fit.indices.value, fit.chains("index_median"), fit.chains("index_log_sd"), _carry(fit))
+        found = cls.of_chain(fit.indices.value, fit.chains("index_median"), fit.chains("index_log_sd"), _carry(fit))
+        return replace(found, weight=fit.index_weights)
 
     @property
     def log_likelihood(self) -> Array:
         z = np.log(self.observed / self.median) / self.log_sd
-        return -0.5 * z**2 - np.log(self.log_sd * self.observed * np.sqrt(2 * np.pi))
+        return self.weight * (-0.5 * z**2 - np.log(self.log_sd * self.observed * np.sqrt(2 * np.pi)))
 
     def pit(self) -> Array:
         """The probability of a value below each observation, under the posterior that has not seen it."""

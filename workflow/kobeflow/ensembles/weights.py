@@ -6,8 +6,8 @@ from kobeflow.arrays import Array
 
 DIFFERENT_OBSERVATIONS = (
     "A likelihood is the probability of particular observations, so it can rank only models that were fitted to "
-    "the same ones: a member with fewer or quieter values would win for that alone. Weight by equal, stated or "
-    "hindcast, or make a grid for each set of indices."
+    "the same ones, with the same likelihood_weights: a member with fewer, quieter or lighter values would win for "
+    "that alone. Weight by equal, stated or hindcast, or make a grid for each set of indices."
 )
 
 

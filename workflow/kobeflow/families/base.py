@@ -10,18 +10,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kobeflow.arrays import Array
+from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution
+from kobeflow.errors import InputError
 from kobeflow.families.dynamics import Dynamics
 from kobeflow.families.dynamics import Year as Year
 from kobeflow.families.focus import Focus
-from kobeflow.families.index_options import SeFloor, choose_indices
+from kobeflow.families.index_options import ExtraVariance, SeFloor, SeMean, choose_indices, require_known, split
+from kobeflow.families.likelihood_weights import Weight, check_weights, weighted, weights_of
 from kobeflow.study.base import Block, Name
 from kobeflow.study.data import Observations, OwnTables
 from kobeflow.study.priors import Derived
 
 if TYPE_CHECKING:
     from kobeflow.result import Result
+
+_NEARLY_UNFISHED = 0.85
 
 
 @dataclass(frozen=True)
@@ -102,6 +107,10 @@ class Assessment:
     """Values at the joint posterior mode, where that was asked for."""
     mode_errors: dict[str, float] = field(default_factory=dict)
     """Their standard errors."""
+    index_weight: Array | float = 1.0
+    """By observation only: what its log likelihood is multiplied by."""
+    index_extra_variance: Array | bool = True
+    """By observation only: whether the model adds error to its stated one."""
 
 
 class Family(Block):
@@ -116,14 +125,54 @@ class Family(Block):
     """The indices to fit. Default: all of them. `[]` makes a catch-only model."""
     split_indices: dict[Name, list[int]] = {}
     """For each index named, the years in which a new time block begins. Each block is an index of its own."""
+    se_means: list[SeMean] = []
+    """Means to rescale the standard errors to, before any floor."""
     se_floors: list[SeFloor] = []
     """Lower limits on the standard errors."""
+    extra_variance: ExtraVariance = True
+    """Estimate observation error beyond the stated: `true`, `false`, or a list of the indices that have it."""
+    likelihood_weights: dict[Name, Weight] = {}
+    """For each index or block named, what its log likelihood is multiplied by. The others have 1."""
     data: OwnTables | None = None
     """Tables in place of the study's."""
 
     def select(self, data: StockData) -> StockData:
         """The part of the study's data that this model sees."""
-        return replace(data, indices=choose_indices(data.indices, self.indices, self.split_indices, self.se_floors))
+        # Any index may be named, fitted or not, so that a variant can drop one and keep the other settings.
+        everything = split(data.indices, self.split_indices).joined(data.auxiliary)
+        require_known("likelihood_weights", self.likelihood_weights, everything)
+        if isinstance(self.extra_variance, list):
+            require_known("extra_variance", self.extra_variance, everything)
+        indices = self.fitted_series(data)
+        return replace(data, indices=weighted(indices, self.weights(indices)))
+
+    def fitted_series(self, data: StockData) -> Indices:
+        return choose_indices(data.indices, self.indices, self.split_indices, self.se_floors, self.se_means)
+
+    def weights(self, indices: Indices) -> Array:
+        """What each observation's log likelihood is multiplied by."""
+        return weights_of(indices, self.likelihood_weights)
+
+    def with_extra_variance(self, indices: Indices) -> Array:
+        """Which observations have error beyond their stated one."""
+        stated = self.extra_variance
+        return indices.named(stated) if isinstance(stated, list) else np.full(len(indices), stated)
+
+    def check_indices(self, indices: Indices, known_sd: Array, mend: str) -> None:
+        """For every family's `check`. `mend` says how to give an observation a known error."""
+        check_weights(indices, self.likelihood_weights)
+        if (exact := ~self.with_extra_variance(indices) & ~(known_sd > 0)).any():
+            raise InputError(
+                f"extra_variance: without it, '{indices.name[exact][0]}' would have no error at all in "
+                f"{indices.year[exact][0]}. {mend}"
+            )
+
+    @property
+    def starts_unlike_pushforward(self) -> bool:
+        """Whether it starts well below the unfished state, but takes a prior from a pushforward that starts there."""
+        prior = getattr(getattr(self, "priors", None), "initial_depletion", None)
+        filtered = set(self.derived_priors()) - {"depletion"}
+        return prior is not None and bool(filtered) and prior.distribution().median < _NEARLY_UNFISHED
 
     def as_of(self, last_year: int) -> Self:
         """The model of a peel whose index ends in `last_year`: without what it states about later years."""

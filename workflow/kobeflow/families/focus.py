@@ -26,6 +26,10 @@ class Focus:
         """Which of these observations are not heeded."""
         return np.zeros(len(names), bool) if self.believed is None else names != self.believed
 
+    def weights(self, stated: Array) -> Array:
+        """A scout sets the stated weights aside, for a heavy one would outvote the index that it is to heed."""
+        return stated if self.believed is None else np.ones(len(stated))
+
     def stan_data(self, n_errors: int) -> dict[str, Any]:
         centre, precision = np.zeros((2, N_COMMON + n_errors))
         for place, (mean, sd) in self.pulls.items():

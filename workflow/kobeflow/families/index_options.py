@@ -1,14 +1,16 @@
 """Choosing, splitting and weighting the indices, for any family."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
 from kobeflow.arrays import Array
-from kobeflow.data.indices import Indices
+from kobeflow.data.indices import MAX_LOG_SE, Indices
 from kobeflow.errors import InputError, suggest
-from kobeflow.study.base import Block, Name, Positive, YearSpan
+from kobeflow.study.base import Block, Name, Positive, YearSpan, mistake
 
 
 class SeFloor(Block):
@@ -20,6 +22,26 @@ class SeFloor(Block):
     """The indices or blocks that it applies to. Default: all of them."""
     years: YearSpan | None = None
     """The first and last year that it applies to. Default: all years."""
+
+
+class SeMean(Block):
+    """Standard errors are multiplied by a constant, so that their mean in each index or block is `se`."""
+
+    se: Annotated[float, Field(gt=0, le=MAX_LOG_SE)]
+    """The mean log standard error. An index with none takes it in every year."""
+    indices: Annotated[list[Name], Field(min_length=1)] | None = None
+    """The indices or blocks that it applies to. Default: all of them."""
+
+
+def _switch_or_names(value: Any) -> Any:
+    """One message, where a union would give one for each of its members."""
+    try:
+        return TypeAdapter(list[Name] if isinstance(value, list | tuple) else bool).validate_python(value)
+    except ValidationError:
+        raise mistake("write true, false, or a list of the indices that have it, such as [Longline].") from None
+
+
+ExtraVariance = Annotated[bool | list[Name], BeforeValidator(_switch_or_names)]
 
 
 def require_known(key: str, names: Iterable[str], indices: Indices) -> None:
@@ -48,11 +70,31 @@ def split(indices: Indices, starts: dict[str, list[int]]) -> Indices:
     return replace(indices, name=names)
 
 
+def _rescaled(indices: Indices, means: Sequence[SeMean]) -> Array:
+    """The standard errors at their stated means. An entry that names an index comes before one for all."""
+    se, taken = indices.se.copy(), {False: np.zeros(len(indices), bool), True: np.zeros(len(indices), bool)}
+    for i, mean in sorted(enumerate(means), key=lambda entry: bool(entry[1].indices)):
+        require_known(f"se_means.{i}.indices", mean.indices or [], indices)
+        covered = indices.named(mean.indices or indices.names)
+        if (twice := covered & taken[bool(mean.indices)]).any():
+            raise InputError(f"se_means.{i}: '{indices.name[twice][0]}' is given two means. Remove one.")
+        taken[bool(mean.indices)] |= covered
+        for name in indices.where(covered).names:
+            own = indices.name == name
+            stated = indices.se[own]
+            se[own] = mean.se * (stated / stated.mean() if stated.mean() > 0 else 1)
+    return se
+
+
 def choose_indices(
-    indices: Indices, wanted: list[str] | None, starts: dict[str, list[int]], floors: list[SeFloor]
+    indices: Indices,
+    wanted: list[str] | None,
+    starts: dict[str, list[int]],
+    floors: list[SeFloor],
+    means: Sequence[SeMean] = (),
 ) -> Indices:
     indices = split(indices, starts)
-    se = indices.se.copy()
+    se = _rescaled(indices, means)
     for i, floor in enumerate(floors):
         require_known(f"se_floors.{i}.indices", floor.indices or [], indices)
         first, last = floor.years or (0, 9999)

@@ -1,4 +1,4 @@
-"""Options that the surplus-production families share."""
+"""Options that several families share."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -49,6 +49,19 @@ class Period(Block):
     """Log SD of the catch in those years."""
 
 
+def by_period(years: Array, periods: list[Period], otherwise: float) -> Array:
+    """The catch's log SD in each year."""
+    log_sd, taken = np.full(len(years), float(otherwise)), np.zeros(len(years), bool)
+    for period in periods:
+        first, last = period.years
+        within = (years >= first) & (years <= last)
+        if not within.any() or (within & taken).any():
+            problem = "overlaps another period" if within.any() else "has no catches"
+            raise InputError(f"catch_error.periods: {first}–{last} {problem}. Correct its years.")
+        log_sd[within], taken = period.log_sd, taken | within
+    return log_sd
+
+
 class CatchError(Block):
     """Lognormal error in the reported catch."""
 
@@ -58,15 +71,7 @@ class CatchError(Block):
     """Years with another log SD."""
 
     def by_year(self, years: Array) -> Array:
-        log_sd, taken = np.full(len(years), self.log_sd), np.zeros(len(years), bool)
-        for period in self.periods:
-            first, last = period.years
-            within = (years >= first) & (years <= last)
-            if not within.any() or (within & taken).any():
-                problem = "overlaps another period" if within.any() else "has no catches"
-                raise InputError(f"catch_error.periods: {first}–{last} {problem}. Correct its years.")
-            log_sd[within], taken = period.log_sd, taken | within
-        return log_sd
+        return by_period(years, self.periods, self.log_sd)
 
 
 class StatusPrior(Block):

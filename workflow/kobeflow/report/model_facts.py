@@ -9,6 +9,7 @@ import pandas as pd
 from kobeflow.csv_tables import Tables
 from kobeflow.diagnostics.acceptance import OF_CONVERGENCE, RHO_LIMITS
 from kobeflow.errors import suggest
+from kobeflow.families import Family
 from kobeflow.labels import WEIGHTINGS
 from kobeflow.report.formats import Estimate, number
 from kobeflow.study.schema import Study
@@ -118,6 +119,38 @@ class ModelFacts(FitFacts):
         self.last_catches = [self.last_catch]
         self.has_own_catch = bool(self.options.data and self.options.data.catch)
         self.index_names = [row["index"] for row in self.rows("residual_checks")]
+        self._study = study
+
+    @property
+    def variants(self) -> list[Family]:
+        """Its stated variants in the sensitivities, and enough members of its grids to show every level."""
+        study, found = self._study, []
+        for name in (name for name in study.sensitivities if study.varied_model(name) == self.name):
+            found += list(study.stated_variants(name).values())
+        for design in map(study.design, study.grids):
+            found += [design.model(member) for member in design.samples() if member.of == self.name]
+        return found
+
+    @property
+    def index_settings(self) -> list[tuple[str, float | None, bool, float]]:
+        """Each fitted index's name, mean standard error, whether it has extra variance, and its weight."""
+        return [
+            (
+                row["index"],
+                None if math.isnan(row["mean_se"]) else round(row["mean_se"], 6),
+                bool(row["extra_variance"]),
+                row["weight"],
+            )
+            for row in self.rows("index_settings")
+        ]
+
+    @property
+    def weights_indices(self) -> bool:
+        return any(weight != 1 for *_, weight in self.index_settings)
+
+    @property
+    def without_extra_variance(self) -> list[str]:
+        return [name for name, _, extra, _ in self.index_settings if not extra]
 
     def statistic(self, name: str) -> float:
         return self.statistics.get(name, math.nan)

@@ -7,6 +7,7 @@ from kobeflow.arrays import Array
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.families.base import Family, Problem
+from kobeflow.families.index_options import split
 from kobeflow.study.priors import Derived
 
 VERSION_MARK = "@"
@@ -57,7 +58,13 @@ def _without_later_errors(indices: Indices, fitted: Array) -> Indices:
 def problem_of(model: Family, data: StockData, derived: Derived, peel: int = 0) -> Problem:
     """A peel's problem is to be fitted by `model_of` the same peel."""
     last_year = _last_year(model, data, peel)
-    seen = model.select(data.as_of(last_year))
+    data = data.as_of(last_year)
+    if peel and model.se_means and not model.peels_know_later_errors():
+        # Before they are rescaled too, or the later ones would set the factor.
+        blocks = split(data.indices, model.split_indices)
+        se = _without_later_errors(blocks, blocks.year <= last_year).se
+        data = replace(data, indices=replace(data.indices, se=se))
+    seen = model.select(data)
     fitted = peeled(seen, peel, lags_of(model))
     if not peel:
         return Problem(seen, fitted, derived)

@@ -44,7 +44,13 @@ class AgeStructured(AgeStructuredOptions):
             raise InputError(
                 "index_weights: an index value has no standard error above 0. Write 'equal', or add se_floors."
             )
+        if self.index_weights == "absolute_se" and np.isnan(data.indices.se).any():
+            name = data.indices.name[np.isnan(data.indices.se)][0]
+            raise InputError(f"index_weights: '{name}' has no standard errors. Give it one under se_means.")
+        self.check_indices(data.indices, data.indices.se, "Add se_floors.")
         layout = Layout(self, data, np.ones(len(data.indices), bool))
+        if self.priors.cv.fixed is None and not layout.stan_data()["error_scale"].any():
+            raise InputError("priors.cv: every error is stated, so nothing is left to estimate it from. Fix it.")
         if not self.priors.Linf.derived:
             heaviest = self.weight_a * self.priors.Linf.distribution().median ** self.weight_b
             in_fish = (layout.catch / np.where(layout.catch_counted, 1, heaviest)[:, None]).sum(axis=0).mean()
@@ -67,6 +73,7 @@ class AgeStructured(AgeStructuredOptions):
         data = {**layout.stan_data(), **prior_data(priors), **problem.focus.stan_data(0), "at_mode": 0}
         doubted = problem.focus.doubted(layout.indices.name)[problem.fitted]
         data["error_gap"][len(layout.fished_cell) + np.flatnonzero(doubted)] *= 10
+        data["error_weight"] = problem.focus.weights(data["error_weight"])
         return data | unchanged | dict(problem.guide)
 
     def needs_pilot(self, problem: Problem) -> bool:
@@ -220,12 +227,12 @@ class AgeStructured(AgeStructuredOptions):
             index_predicted=predicted,
             index_median=predicted * np.exp(carried),
             index_log_sd=chain.sd(scalars["cv"]),
-            catch_log_sd=np.full(
-                layout.n_years, np.sqrt(np.log1p((errors.catch.scale * np.median(scalars["cv"])) ** 2))
-            ),
+            catch_log_sd=layout.catch_log_sd(float(np.median(scalars["cv"]))),
             catch_replicates=None,
             leading=leading,
             priors=priors,
+            index_weight=self.weights(layout.indices),
+            index_extra_variance=self.with_extra_variance(layout.indices),
             by_age={"last_numbers": last[0]}
             | {f"selectivity[{name}]": stock.selectivity[i] for i, name in enumerate(names)},
             observed={"catch": (layout.catch * mean_weight).sum(axis=0)}

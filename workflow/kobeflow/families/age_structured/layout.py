@@ -1,6 +1,6 @@
 """One fit's catches, indices and errors, in the positions that the Stan program knows them by."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from kobeflow.arrays import Array
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError, suggest
 from kobeflow.families.age_structured.options import AgeStructuredOptions, Deviations
+from kobeflow.families.options import by_period
 
 
 def check_fleets(options: AgeStructuredOptions, data: StockData) -> None:
@@ -38,6 +39,10 @@ class Chain:
     carry: Array
     scale: Array
     gap: Array
+    known: Array | float = 0.0
+    """A stated variance, added to that from `scale`."""
+    weight: Array | float = 1.0
+    """Of its log density."""
 
     @classmethod
     def of(cls, spec: Deviations | None, series: Array, year: Array, weight: Array | float = 1.0) -> "Chain":
@@ -54,7 +59,7 @@ class Chain:
 
     def sd(self, cv: Array) -> Array:
         """As (draw, error), given the one before."""
-        return self.gap * np.sqrt(np.log1p((cv[:, None] * self.scale) ** 2))
+        return self.gap * np.sqrt(self.known + np.log1p((cv[:, None] * self.scale) ** 2))
 
 
 class Layout:
@@ -71,6 +76,8 @@ class Layout:
         if options.fleets:
             self.catch = np.array([sum((data.catch.fleets[c] for c in f.catch), 0 * data.catch.total) for f in fleets])
             self.obs_fleet = np.argmax([indices.named(fleet.indices) for fleet in fleets], axis=0)
+        self.stated_catch_sd = by_period(data.catch.years, options.catch_error.periods, options.catch_error.log_sd or 0)
+        """By year; 0 where it is estimated."""
         self.fished_cell = np.flatnonzero(self.catch)
         self.fished_fleet = self.fished_cell // self.n_years
         self.obs_year = indices.year - data.catch.years[0]
@@ -118,12 +125,25 @@ class Layout:
         for name in indices.names if self.options.index_weights == "relative_se" else []:
             own = indices.name == name
             weight[own] = indices.se[own] / indices.se[own & self.fitted if (own & self.fitted).any() else own].min()
-        return Chain.of(self.options.errors.index, indices.number[rows], indices.year[rows], weight[rows])
+        weight *= self.options.with_extra_variance(indices)
+        chain = Chain.of(self.options.errors.index, indices.number[rows], indices.year[rows], weight[rows])
+        known = indices.se[rows] ** 2 if self.options.index_weights == "absolute_se" else 0.0
+        return replace(chain, known=known, weight=self.options.weights(indices)[rows])
+
+    def _catch_chain(self) -> Chain:
+        stated = self.stated_catch_sd[self.fished_cell % self.n_years]
+        chain = Chain.of(self.options.errors.catch, self.fished_fleet, self.fished_cell, 1.0 * (stated == 0))
+        return replace(chain, known=stated**2)
+
+    def catch_log_sd(self, cv: float) -> Array:
+        """Of each year's shock."""
+        estimated = np.sqrt(np.log1p((self.options.errors.catch.scale * cv) ** 2))
+        return np.where(self.stated_catch_sd > 0, self.stated_catch_sd, estimated)
 
     def _chains(self) -> list[Chain]:
         errors, years = self.options.errors, np.arange(self.n_years)
         return [
-            Chain.of(errors.catch, self.fished_fleet, self.fished_cell),
+            self._catch_chain(),
             self.index_chain(self.fitted),
             Chain.of(errors.effort, self.fished_fleet, self.fished_cell),
             Chain.of(errors.M, 0 * years, years),
@@ -172,7 +192,7 @@ class Layout:
                 [np.where(c.previous < 0, 1, c.previous + start + 2) for c, start in zip(chains, starts, strict=False)]
             ),
             **{
-                f"error_{part}": np.concatenate([getattr(c, part) for c in chains])
-                for part in ("carry", "scale", "gap")
+                f"error_{part}": np.concatenate([np.broadcast_to(getattr(c, part), len(c.gap)) for c in chains])
+                for part in ("carry", "scale", "gap", "known", "weight")
             },
         }

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from kobeflow.families.base import Family
+from kobeflow.families.options import Period
 from kobeflow.study.base import Block, Name, Positive, mistake
 from kobeflow.study.priors import DerivablePrior, Lognormal, PositivePrior, Prior, Uniform
 
@@ -70,6 +71,15 @@ class Errors(Block):
     """Of the catchability of each fleet that has an index."""
 
 
+class StatedCatchError(Block):
+    """A known error in each fleet's reported catch, in place of the multiple of `cv` in `errors.catch`."""
+
+    log_sd: Positive | None = None
+    """Log SD, in every year outside `periods`. Default: estimated, as `errors.catch` says."""
+    periods: list[Period] = []
+    """Years with another log SD."""
+
+
 class Fleet(Block):
     """A fleet, or with no catch a survey. Within a month, fleets fish in the order listed."""
 
@@ -127,8 +137,11 @@ class AgeStructuredOptions(Family):
     """Default: one fleet with all the catch and every index, in weight, all year."""
     errors: Errors = Errors()
     """The size and autocorrelation of each error."""
-    index_weights: Literal["equal", "relative_se"] = "equal"
-    """`relative_se` multiplies each value's CV by its standard error over the smallest of its index."""
+    catch_error: StatedCatchError = StatedCatchError()
+    """The catch's log SD, in the years for which it is known."""
+    index_weights: Literal["equal", "relative_se", "absolute_se"] = "equal"
+    """`relative_se` multiplies each value's CV by its standard error over the smallest of its index. `absolute_se`
+    adds the standard error in quadrature; `se_means` and `extra_variance` need it."""
     posterior_mode: bool = False
     """Also find the joint posterior mode, and report it beside the medians."""
 
@@ -145,6 +158,18 @@ class AgeStructuredOptions(Family):
             raise mistake(f"use a uniform, beta or fixed prior between 0.2 and {most}.", "priors", "steepness")
         if self.fleets and not any(fleet.catch for fleet in self.fleets.values()):
             raise mistake("no fleet has a catch. Give each column of the catch table to one.", "fleets")
+        return self
+
+    @model_validator(mode="after")
+    def _every_error_setting_acts(self) -> Self:
+        if self.index_weights != "absolute_se":
+            mend = "Add 'index_weights: absolute_se'."
+            if self.se_means:
+                raise mistake(f"this model ignores the size of the standard errors. {mend}", "se_means")
+            if self.extra_variance is not True:
+                raise mistake(f"an index without it would have no error at all. {mend}", "extra_variance")
+        if self.catch_error.log_sd and self.errors.catch.scale != 1:
+            raise mistake("this replaces errors.catch.scale. Remove it, or leave that at 1.", "catch_error", "log_sd")
         return self
 
     def named_fleets(self) -> dict[str, Fleet]:

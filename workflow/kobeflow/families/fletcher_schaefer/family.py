@@ -8,6 +8,7 @@ import numpy as np
 from kobeflow.arrays import Array
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
+from kobeflow.distributions import Distribution
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, Family, ParameterPrior, Problem
 from kobeflow.families.fletcher_schaefer.stock import FletcherSchaeferStock
@@ -38,8 +39,10 @@ from kobeflow.study.priors import (
 if TYPE_CHECKING:
     from kobeflow.result import Result
 
-# In the order of the Stan program's `prior` array, each with a value to start from under a vague prior
+# The first six of the Stan program's `prior` array, in order, each with a value to start from under a vague prior
 _PARAMETERS = {"K": 1.0, "r": 0.3, "shape": 2.0, "sigma_process": 0.07, "sigma_f": 0.1, "sigma_obs_add": 0.1}
+_UNFISHED = Distribution("fixed", (1.0,))
+_MOST_AT_START = 1.5
 _DECAY = 0.65  # of a shock to the states, over r: about the curve's slope between Bmsy and K
 _MAX_LAST_HARVEST = 0.99
 
@@ -57,10 +60,12 @@ class FletcherSchaeferPriors(Block):
     """SD of the log process error."""
     sigma_obs_add: NonNegativePrior = Prior(half_normal=HalfNormal(scale=0.2))
     """Observation error added to each index's mean standard error."""
+    initial_depletion: PositivePrior | None = None
+    """B/K in the first year, before process error. Default: unfished."""
 
 
 class FletcherSchaefer(Family):
-    """The Fletcher-Schaefer model: unfished at the start, with F estimated from an uncertain catch."""
+    """The Fletcher-Schaefer model, with F estimated from an uncertain catch. By default it starts unfished."""
 
     family: Literal["fletcher_schaefer"]
     """The family's name."""
@@ -84,7 +89,7 @@ class FletcherSchaefer(Family):
         return self.model_copy(update={"status_priors": known_by(last_year, self.status_priors)})
 
     def derived_priors(self) -> list[str]:
-        named = [name for name, prior in self.priors if prior.derived]
+        named = [name for name, prior in self.priors if prior and prior.derived]
         return named + ["depletion" for status in self.status_priors if status.prior.derived]
 
     def check(self, data: StockData) -> None:
@@ -92,17 +97,39 @@ class FletcherSchaefer(Family):
         self.catch_error.by_year(years)
         if not len(data.indices):
             raise InputError("indices: this family needs an index. Add 'data.index'.")
-        if (known_sd(data.indices, self.fixed_obs_sd) == 0).any():
+        sd = known_sd(data.indices, self.fixed_obs_sd)
+        self.check_indices(data.indices, sd, "Set fixed_obs_sd above 0.")
+        if (sd == 0).any():
             raise InputError("fixed_obs_sd: an observation has a standard error of 0. Set this above 0.")
+        if (start := self._start().median) > _MOST_AT_START:
+            raise InputError(
+                f"priors.initial_depletion: its median is {start:.3g} times K. Give it as a share of K, such as 0.5."
+            )
         check_status_years(self.status_priors, years, years[:-1][data.catch.total[:-1] > 0])
 
+    def _start(self) -> Distribution:
+        return self.priors.initial_depletion.distribution() if self.priors.initial_depletion else _UNFISHED
+
     def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
+        used = {
+            "sigma_obs_add": self.with_extra_variance(data.indices).any(),
+            "initial_depletion": self.priors.initial_depletion is not None,
+        }
+        return [prior for prior in self._stan_priors(derived) if used.get(prior.quantity, True)]
+
+    def _stan_priors(self, derived: Derived) -> list[ParameterPrior]:
+        """The seven of the program's `prior` array, in order, and then the status priors."""
         priors = {
             name: ParameterPrior(name, prior.resolve(name, derived), derived=bool(prior.derived))
             for name, prior in self.priors
+            if prior
         }
         priors["shape"] = ParameterPrior("shape", self.shape.distribution())
-        return [priors[name] for name in _PARAMETERS] + [status.resolve(derived) for status in self.status_priors]
+        return [
+            *(priors[name] for name in _PARAMETERS),
+            ParameterPrior("initial_depletion", self._start()),
+            *(status.resolve(derived) for status in self.status_priors),
+        ]
 
     def _observation_error(self, indices: Indices) -> tuple[Array, Array]:
         """Each index's mean standard error, and each observation's over it."""
@@ -111,29 +138,40 @@ class FletcherSchaefer(Family):
         return mean, sd / mean[indices.number]
 
     def _first_guide(self, problem: Problem) -> dict[str, Any]:
-        data = problem.data
-        typical = _PARAMETERS | {"K": 15 * data.catch.total.max()}
-        priors = self.parameter_priors(data, problem.derived)[:4]
-        centre = [to_raw(p.distribution, typical_value(p.distribution, typical[p.quantity])) for p in priors]
-        return plain_guide(centre, np.zeros(len(data.catch.years))) | {"guide_decay": _DECAY}
+        data, start = problem.data, self._start()
+        plausible = _PARAMETERS | {"K": 15 * data.catch.total.max(), "initial_depletion": 0.9}
+        priors = {p.quantity: p.distribution for p in self._stan_priors(problem.derived) if p.year is None}
+        typical = {name: typical_value(prior, plausible[name]) for name, prior in priors.items()}
+        main = ("K", "r", "shape", "sigma_process" if start.kind == "fixed" else "initial_depletion")
+        guide = plain_guide([to_raw(priors[name], typical[name]) for name in main], np.zeros(len(data.catch.years)))
+        # The start fades like any shock. The features begin with 1, log r, log shape and the log of the fourth.
+        fading = (1 + _DECAY * typical["r"]) ** -np.arange(len(data.catch.years), dtype=float)
+        if start.kind == "fixed":
+            guide["guide_states"][:, 0] = np.log(start.median) * fading
+        else:
+            guide["guide_states"][:, 3] = fading
+        return guide | {"guide_decay": _DECAY}
 
     def needs_pilot(self, problem: Problem) -> bool:
         """The program's own coordinates suit a lightly fished stock better than a pilot's do."""
         K, r = (prior.distribution.median for prior in self.parameter_priors(problem.data, problem.derived)[:2])
-        return problem.data.catch.total.mean() > 0.1 * r * K
+        return self._start() != _UNFISHED or problem.data.catch.total.mean() > 0.1 * r * K
 
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
         return fitted_guide(draws, draws["precision"], _DECAY * draws["r"][:, None]) | {"guide_decay": _DECAY}
 
     def coordinates(self, problem: Problem, draws: dict[str, Array]) -> dict[str, Array]:
         kept = {name: draws[name] for name in ("raw_sigma_f", "raw_sigma_obs", "raw_f")}
+        kept["raw_process"] = draws.get("raw_process", np.zeros((len(draws["raw"]), 0)))  # left out if of no length
         return guided_coordinates(self.stan_data(problem), draws, _DECAY * draws["r"][:, None]) | kept
 
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         data, fitted = problem.data, problem.fitted
         years, catch, indices = data.catch.years, data.catch.total[:-1], data.indices
-        priors = self.parameter_priors(data, problem.derived)
+        priors, extra = self._stan_priors(problem.derived), self.with_extra_variance(indices)
         mean_se, relative_se = self._observation_error(indices)
+        weight = problem.focus.weights(self.weights(indices))
+        as_weighted = relative_se / np.sqrt(weight)
         return {
             "n_years": len(years),
             "n_fished": int((catch > 0).sum()),
@@ -148,22 +186,26 @@ class FletcherSchaefer(Family):
             "log_index": np.log(indices.value[fitted]),
             "mean_se": mean_se,
             "relative_se": (relative_se * np.where(problem.focus.doubted(indices.name), 5, 1))[fitted],
-            "index_density": [yearly_precision(relative_se[fitted & (indices.name == n)], data) for n in indices.names],
+            "obs_weight": weight[fitted],
+            "adds_error": [int(extra[indices.name == n][0]) for n in indices.names],
+            "index_density": [yearly_precision(as_weighted[fitted & (indices.name == n)], data) for n in indices.names],
             **problem.focus.stan_data(len(indices.names)),
             **(problem.guide or self._first_guide(problem)),
             **status_data(priors, years[0], first_code=1),
-            **prior_data([prior.distribution for prior in priors[: len(_PARAMETERS)]]),
+            **prior_data([prior.distribution for prior in priors if prior.year is None]),
         }
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         data = problem.data
-        added = self.priors.sigma_obs_add.distribution()
+        added, process = self.priors.sigma_obs_add.distribution(), self.priors.sigma_process.distribution()
+        free_start = int(self._start().kind != "fixed")
         return {
             "whitened": rng.uniform(-2, 2, 4),
             "raw_sigma_f": rng.normal(0, 0.5),
             "raw_sigma_obs": to_raw(added, typical_value(added, 0.1)) + rng.normal(0, 0.4, len(data.indices.names)),
             "raw_state": rng.normal(0, 0.5, len(data.catch.years)),
             "raw_f": rng.normal(0, 0.5, np.count_nonzero(data.catch.total[:-1])),
+            "raw_process": to_raw(process, typical_value(process, 0.07)) + rng.normal(0, 0.4, free_start),
         }
 
     def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
@@ -182,7 +224,8 @@ class FletcherSchaefer(Family):
         replicates = catch * np.exp(noise - log_sd**2 / 2)
         replicates[:, -1] = np.nan
         grown = stock.grown(depletion[:, :-1].T).T
-        deviation = np.log(np.column_stack([depletion[:, 0], depletion[:, 1:] * np.exp(draws["F"]) / grown]))
+        first = depletion[:, 0] / draws["initial_depletion"]
+        deviation = np.log(np.column_stack([first, depletion[:, 1:] * np.exp(draws["F"]) / grown]))
 
         mean_se, relative_se = self._observation_error(indices)
         sigma_obs = mean_se + draws["sigma_obs_add"]
@@ -191,20 +234,24 @@ class FletcherSchaefer(Family):
         q = np.where(seen, np.exp(draws["log_q"]), np.nan)
         predicted = q[:, indices.number] * depletion[:, indices.year - data.catch.years[0]]
         # The fit plugs q in. To DIC and LOO it would then be free, so the likelihood's median has q's own uncertainty.
+        precision, extra = self.weights(indices) * sd**-2.0, self.with_extra_variance(indices)
         weight = np.column_stack(
-            [np.sum(sd[:, problem.fitted & (indices.name == name)] ** -2.0, axis=1) for name in indices.names]
+            [np.sum(precision[:, problem.fitted & (indices.name == name)], axis=1) for name in indices.names]
         )
         log_q_error = rng.standard_normal(weight.shape) / np.sqrt(np.where(seen, weight, np.nan))
         for number, name in enumerate(indices.names):
             suffix = f"[{name}]" if len(indices.names) > 1 else ""
-            scalars[f"sigma_obs_add{suffix}"] = draws["sigma_obs_add"][:, number]
+            if extra[indices.name == name][0]:
+                scalars[f"sigma_obs_add{suffix}"] = draws["sigma_obs_add"][:, number]
             scalars[f"sigma_obs{suffix}"] = sigma_obs[:, number]
             scalars[f"q{suffix}"] = q[:, number] / stock.K
 
+        # With a prior it is the quantity that the prior is on. Without, it is the unfished stock after process error.
+        scalars["initial_depletion"] = draws["initial_depletion"] if self.priors.initial_depletion else depletion[:, 0]
         priors = self.parameter_priors(data, problem.derived)
         estimated = {p.quantity for p in priors if p.distribution.kind != "fixed"}
         return Assessment(
-            scalars=scalars | {"initial_depletion": depletion[:, 0]} | stock.reference_points(),
+            scalars=scalars | stock.reference_points(),
             series={
                 "biomass": biomass,
                 "depletion": depletion,
@@ -220,6 +267,8 @@ class FletcherSchaefer(Family):
             catch_replicates=replicates,
             leading=[name for name in scalars if name.split("[")[0] in estimated],
             priors=priors,
+            index_weight=self.weights(indices),
+            index_extra_variance=extra,
         )
 
     def dynamics(self, result: "Result") -> FletcherSchaeferStock:

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from kobeflow.arrays import Array
+from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import Distribution, lognormal
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, ParameterPrior, Problem, SoftBound
 from kobeflow.families.guide import fitted_guide, guided_coordinates, plain_guide, predicted_stock
+from kobeflow.families.index_options import known_sd
 from kobeflow.families.options import check_status_years, known_by, status_data
 from kobeflow.families.pella_tomlinson.guide import first_guide
 from kobeflow.families.pella_tomlinson.observations import Layout, with_auxiliary
@@ -39,9 +41,9 @@ def _sd_prior(quantity: str, sd: Prior | None, variance: Prior | None, default: 
 class PellaTomlinson(PellaTomlinsonOptions):
     """JABBA's model: Schaefer, Fox or Pella-Tomlinson production, with the catch subtracted."""
 
-    def select(self, data: StockData) -> StockData:
-        indices = with_auxiliary(self, data, super().select(data).indices)
-        return replace(data, indices=indices.where(np.full(len(indices), not self.prior_only)))
+    def fitted_series(self, data: StockData) -> Indices:
+        indices = with_auxiliary(self, data, super().fitted_series(data))
+        return indices.where(np.full(len(indices), not self.prior_only))
 
     def fits_series(self, tables: Observations) -> bool:
         return not self.prior_only and (bool(self.auxiliary) or super().fits_series(tables))
@@ -69,8 +71,14 @@ class PellaTomlinson(PellaTomlinsonOptions):
         check_status_years(self.status_priors, years, years[data.catch.total > 0])
         if self.process_error_from is not None and self.process_error_from not in years[:-2]:
             raise InputError(f"process_error_from: choose a year from {years[0]} to {years[-3]}.")
-        if not self.extra_variance and (Layout.of(self, data).known_variance == 0).any():
-            raise InputError("extra_variance: an observation would have no error at all. Set fixed_obs_sd above 0.")
+        self.check_indices(data.indices, known_sd(data.indices, self.fixed_obs_sd), "Set fixed_obs_sd above 0.")
+        extra = self.with_extra_variance(data.indices)
+        for members in map(data.indices.named, self.variance_groups):
+            if (members & extra).any() and (members & ~extra).any():
+                raise InputError(
+                    f"extra_variance: '{data.indices.name[members & ~extra][0]}' has none, but shares that of "
+                    f"'{data.indices.name[members & extra][0]}'. List it here, or take it out of variance_groups."
+                )
         if self.production_limit and self.production_limit >= self.shape.bmsy_k:
             raise InputError(f"production_limit: it must be below Bmsy/K, {self.shape.bmsy_k:.3g}. Lower it.")
         if self.priors.K and not self.priors.K.derived:
@@ -88,7 +96,7 @@ class PellaTomlinson(PellaTomlinsonOptions):
         return int(self.process_error_from - data.catch.years[0]) if self.process_error_from else 0
 
     def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
-        estimates_extra = self.extra_variance and len(data.indices) > 0
+        estimates_extra = self.with_extra_variance(data.indices).any()
         return [p for p in self._stan_priors(data, derived) if estimates_extra or p.quantity != "sigma_obs_add"]
 
     def _stan_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
@@ -109,7 +117,8 @@ class PellaTomlinson(PellaTomlinsonOptions):
     def _index_data(self, problem: Problem) -> dict[str, Any]:
         layout, fitted = Layout.of(self, problem.data), problem.fitted
         indices = layout.indices
-        doubting = replace(layout, known_variance=layout.known_variance + problem.focus.doubted(indices.name))
+        weight, doubted = problem.focus.weights(layout.weight), problem.focus.doubted(indices.name)
+        doubting = replace(layout, known_variance=layout.known_variance + doubted, weight=weight)
         number, n_indices = indices.number[fitted], len(indices.names)
         variance, counts = np.zeros(n_indices, int), np.bincount(number, minlength=n_indices)
         variance[number] = np.searchsorted(layout.variances_in_use(fitted), layout.variance[fitted], side="right")
@@ -118,7 +127,7 @@ class PellaTomlinson(PellaTomlinsonOptions):
             "n_indices": n_indices,
             "index_variance": variance,
             "index_known_variance": np.where(counts, known, 1) / np.maximum(counts, 1),
-            "index_density": counts / len(problem.data.catch.years),
+            "index_density": np.bincount(number, weight[fitted], n_indices) / len(problem.data.catch.years),
             **problem.focus.stan_data(n_indices),
         }
 
@@ -213,7 +222,8 @@ class PellaTomlinson(PellaTomlinsonOptions):
         for column, group in enumerate(layout.variances_in_use(fitted)):
             name = layout.variance_names[group]
             tau = draws["sigma_obs_add"][:, column]
-            scalars[f"sigma_obs_add[{name}]" if len(layout.variance_names) > 1 else "sigma_obs_add"] = tau
+            of_all = (layout.variance == group).all()
+            scalars["sigma_obs_add" if of_all else f"sigma_obs_add[{name}]"] = tau
             extra[:, layout.variance == group] = tau[:, None]
         sd = np.sqrt(layout.known_variance + extra**2)
         measured = (
@@ -249,6 +259,8 @@ class PellaTomlinson(PellaTomlinsonOptions):
             catch_replicates=None,
             leading=leading,
             priors=priors,
+            index_weight=layout.weight,
+            index_extra_variance=layout.variance >= 0,
         )
 
     def dynamics(self, result: "Result") -> PellaTomlinsonStock:

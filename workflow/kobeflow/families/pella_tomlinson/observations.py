@@ -70,7 +70,10 @@ class Layout:
     q_precision: Array
     q_uniform: Array
     variance: Array
+    """-1 for an observation with no extra variance."""
     variance_names: list[str]
+    weight: Array
+    """Of its log likelihood."""
 
     @classmethod
     def of(cls, options: PellaTomlinsonOptions, data: StockData) -> Self:
@@ -81,7 +84,8 @@ class Layout:
             kind[indices.name == entry.series] = KINDS.index(entry.quantity)
             if entry.quantity != "effort" and entry.series in q_names:
                 precision[q_names.index(entry.series)] = entry.bias_log_sd**-2
-        variance, variance_names = _grouped(indices, options.variance_groups)
+        variance, extra = np.full(len(indices), -1), options.with_extra_variance(indices)
+        variance[extra], variance_names = _grouped(indices.where(extra), options.variance_groups)
         return cls(
             indices=indices,
             position=indices.year - data.catch.years[0],
@@ -92,12 +96,13 @@ class Layout:
             q_precision=precision,
             q_uniform=((precision == 0) & (options.catchability == "uniform")).astype(float),
             variance=variance,
-            variance_names=variance_names if options.extra_variance else [],
+            variance_names=variance_names,
+            weight=options.weights(indices),
         )
 
     def variances_in_use(self, fitted: Array) -> Array:
         """A peel can take every observation of a group, and then there is nothing to estimate for it."""
-        return np.unique(self.variance[fitted]) if self.variance_names else np.zeros(0, int)
+        return np.unique(self.variance[fitted & (self.variance >= 0)])
 
     def stan_data(self, fitted: Array) -> dict[str, Any]:
         rows = np.flatnonzero(fitted)[np.argsort(self.q[fitted], kind="stable")]
@@ -107,6 +112,7 @@ class Layout:
             "n_obs": len(rows),
             "log_observed": np.log(self.indices.value[rows]),
             "known_variance": self.known_variance[rows],
+            "obs_weight": self.weight[rows],
             "obs_kind": self.kind[rows] + 1,
             "obs_year": self.position[rows] + 1,
             "n_variances": len(variances),
@@ -122,7 +128,7 @@ class Layout:
         log_q = np.full((len(log_ratio), len(self.q_names)), np.nan)
         for group in np.unique(self.q[fitted]):
             rows = fitted & (self.q == group)
-            weight = sd[:, rows] ** -2.0
+            weight = self.weight[rows] * sd[:, rows] ** -2.0
             precision = weight.sum(axis=1) + self.q_precision[group]
             mean = ((weight * log_ratio[:, rows]).sum(axis=1) + self.q_uniform[group]) / precision
             log_q[:, group] = rng.normal(mean, precision**-0.5)

@@ -97,8 +97,6 @@ class PellaTomlinsonOptions(Family):
     """The prior on each q. JABBA's is `uniform`, which favours a smaller K by a factor of 1/K for each q."""
     catchability_groups: list[list[Name]] = []
     """Indices or blocks that share one q. Each of the others has its own."""
-    extra_variance: bool = True
-    """Estimate observation variance beyond the standard errors and the fixed error."""
     variance_groups: list[list[Name]] = []
     """Indices or blocks that share one extra variance. Each of the others has its own."""
     fixed_obs_sd: NonNegative | None = None
