@@ -74,6 +74,7 @@ data {
   matrix[guided * 7, 2] guide_bends;
   vector[n_levels + n_effort + n_mortality + n_recruitment + n_drift] guide_depletion;
   vector[rows(guide_depletion)] guide_scaled;
+  vector<lower=0, upper=1>[rows(guide_depletion)] follows_cv;  // 0 for a state that a stated catch error holds
   real guide_log_recruits;
   matrix[guided * rows(guide_depletion), guided * (6 * (5 + n_a50) + 12)] guide_states;
   matrix[rows(guide_states), rows(guide_states)] guide_shocks;
@@ -94,6 +95,7 @@ transformed data {
   int before_recruitment = before_mortality + n_mortality;
   int before_drift = before_recruitment + n_recruitment;
   int n_states = before_drift + n_drift;
+  real n_following = sum(follows_cv);
   vector[n_ages] ages = linspaced_vector(n_ages, 1, n_ages);
   vector[7] knots = linspaced_vector(7, -2.4, 2.4);
   array[n_fished] int fished_year;
@@ -127,8 +129,12 @@ transformed parameters {
     real excess = dot_product(guide_tail, append_row([1, whitened_size]', steps));
     stock_size = dot_product(guide_size, features) + excess;
     log_tail_slope = log(guide_tail[2] + 2 * dot_product(guide_tail[3:9], steps .* (1 - steps)));
-    scaled_state = guide_states * append_row(features, size_features(excess, guide_bends, x))
-                   + exp(log_shock_sd) * (guide_shocks * raw_state);
+    scaled_state = guide_states * append_row(features, size_features(excess, guide_bends, x));
+    if (n_following == n_states) {
+      scaled_state += exp(log_shock_sd) * (guide_shocks * raw_state);
+    } else {
+      scaled_state += exp(log_shock_sd * follows_cv) .* (guide_shocks * raw_state);
+    }
   }
   // A small stock's posterior runs along its depletion at an almost fixed R0, and a large one's along R0. The
   // size is a sum of the two, and F and q are scaled by R0. Both changes have a Jacobian of 1.
@@ -275,6 +281,6 @@ model {
       target += sum(log_share) - sum(segment(state, n_levels + 1, n_effort));  // log(1 - share)
     }
     // The Jacobian of the guide. Unguided, it makes the peak that of the CV's marginal posterior, nearly.
-    target += log_volume + n_states * log_shock_sd + log_tail_slope;
+    target += log_volume + n_following * log_shock_sd + log_tail_slope;
   }
 }

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pydantic import TypeAdapter, ValidationError
 from scipy import stats
-from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, stock
+from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, natural_log_density, stock
 
 from kobeflow.data.indices import Indices
 from kobeflow.errors import InputError
@@ -50,7 +50,9 @@ def evaluated(model, data=DATA, repeats=1):
     model.check(problem.data)
     stan_data = model.stan_data(problem)
     if model.family == "age_structured":
-        program, start = loaded(model.family, stan_data | UNGUIDED), model.start(problem)
+        # Unguided, the density still has the guide's Jacobian, which must be the same for every model here.
+        same = {"follows_cv": np.ones(len(stan_data["follows_cv"]))}
+        program, start = loaded(model.family, stan_data | UNGUIDED | same), model.start(problem)
         points = start + rng.normal(0, 0.1, (4, len(start)))
     else:
         # With no density of observations, the coordinates do not depend on the settings under test.
@@ -197,6 +199,27 @@ def test_a_stated_catch_error_replaces_the_estimated_one_in_its_years(log_sd):
     sd = np.where(DATA.catch.years <= 2002, 0.5, log_sd or estimated)
     expected = np.sum(stats.norm.logpdf(error, scale=sd) - stats.norm.logpdf(error, scale=estimated), axis=1)
     assert np.ptp(after - before - expected) < 1e-7
+
+
+def test_the_guide_under_a_stated_catch_error_leaves_the_density_alone():
+    model, rng = model_with(AGES, catch_error={"periods": PERIODS}), np.random.default_rng(1)
+    problem = problem_of(model, DATA, {})
+    problem = replace(problem, guide=model.guide_without_draws(problem, rng))
+    data = model.stan_data(problem)
+    guided, plain = (
+        loaded(model.family, data),
+        loaded(model.family, data | UNGUIDED | {"follows_cv": 0 * data["follows_cv"]}),
+    )
+
+    def natural(draws):
+        return np.column_stack([draws["raw"], draws["stock_size"], draws["scaled_state"]])
+
+    for _ in range(3):
+        point = guided.unconstrain(model.initial_values(problem, rng))
+        theta, density = natural_log_density(guided, point, natural)
+        assert density == pytest.approx(plain.log_prob_grad(theta)[0], abs=1e-4)
+        back = model.coordinates(problem, variables_at(guided, [point]))["raw_state"][0]
+        assert back == pytest.approx(point[-len(back) :], abs=1e-6)
 
 
 @FAMILIES

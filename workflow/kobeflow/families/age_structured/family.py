@@ -128,7 +128,8 @@ class AgeStructured(AgeStructuredOptions):
         if draws:
             raw = np.column_stack([draws["raw"], draws["stock_size"]])
             start = np.append(raw.mean(axis=0), draws["scaled_state"].mean(axis=0))
-        return sheared | dict(fitted_guide(loss_of(self.stan_data(problem) | sheared), start, priors[:-1], rng, raw))
+        loss = loss_of(self.stan_data(problem) | sheared)
+        return sheared | dict(fitted_guide(loss, start, priors[:-1], rng, raw, layout.follows_cv()))
 
     def guide_without_draws(self, problem: Problem, rng: np.random.Generator) -> Mapping[str, Any]:
         return self._guide(problem, rng, None)

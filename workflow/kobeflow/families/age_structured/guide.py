@@ -145,10 +145,16 @@ def _quantiles(at: Array, log_density: Array) -> Array:
 
 
 def fitted_guide(
-    loss: Loss, start: Array, priors: list[Distribution], rng: np.random.Generator, draws: Array | None = None
+    loss: Loss,
+    start: Array,
+    priors: list[Distribution],
+    rng: np.random.Generator,
+    draws: Array | None = None,
+    follows_cv: Array | None = None,
 ) -> dict[str, Any]:
     """`priors` are of the main parameters. `draws`, from an earlier attempt, are of those and the size."""
     n = len(priors)
+    power = np.ones(len(start) - n - 1) if follows_cv is None else follows_cv
     point = peak(loss, start, n)
     hessian = _curvature(loss, point)
     given_main, given_size = _root(hessian[n:, n:]), _root(hessian[n + 1 :, n + 1 :])
@@ -208,7 +214,8 @@ def fitted_guide(
         "guide_bends": bends,
         "guide_tail": tail,
         "guide_states": _regress(weights * features, weights * settled[:, n + 1 :]).T,
-        "guide_shocks": shocks / np.sqrt(np.log1p(from_raw(priors[1], point[1]) ** 2)),
+        "guide_shocks": shocks / np.sqrt(np.log1p(from_raw(priors[1], point[1]) ** 2)) ** power[:, None],
+        "follows_cv": power,
     }
 
 
@@ -218,7 +225,8 @@ def guided_coordinates(guide: Mapping[str, Any], draws: dict[str, Array]) -> dic
     excess, grid = draws["stock_size"] - _features(x) @ guide["guide_size"], np.linspace(-8, 8, 3201)
     size = np.interp(excess, _tail_terms(grid) @ guide["guide_tail"], grid)
     features = np.column_stack([_features(x), _size_features(excess, guide["guide_bends"], x)])
-    shocks = (draws["scaled_state"] - features @ guide["guide_states"].T) / np.exp(draws["log_shock_sd"])[:, None]
+    spread = np.exp(draws["log_shock_sd"][:, None] * guide.get("follows_cv", 1))
+    shocks = (draws["scaled_state"] - features @ guide["guide_states"].T) / spread
     return {
         "whitened": np.linalg.solve(guide["guide_spread"], (draws["raw"] - guide["guide_centre"]).T).T,
         "whitened_size": size,

@@ -135,6 +135,13 @@ class Layout:
         chain = Chain.of(self.options.errors.catch, self.fished_fleet, self.fished_cell, 1.0 * (stated == 0))
         return replace(chain, known=stated**2)
 
+    def follows_cv(self) -> Array:
+        """By state: 1 if its spread grows with the CV. F does not, where it is pinned by a stated catch error."""
+        follows = np.ones(self.n_states)
+        if self.options.errors.effort:
+            follows[self.states["effort"]] = self.stated_catch_sd[self.fished_cell % self.n_years] == 0
+        return follows
+
     def catch_log_sd(self, cv: float) -> Array:
         """Of each year's shock."""
         estimated = np.sqrt(np.log1p((self.options.errors.catch.scale * cv) ** 2))
@@ -187,6 +194,7 @@ class Layout:
             "mean_f_prior": list(options.priors.mean_f.distribution().parameters),
             **{f"n_{name}": size for name, size in self.sizes.items()},
             "cell_drift": drift.ravel(),
+            "follows_cv": self.follows_cv(),
             "n_errors": int(starts[-1]),
             "error_previous": np.concatenate(
                 [np.where(c.previous < 0, 1, c.previous + start + 2) for c, start in zip(chains, starts, strict=False)]
