@@ -9,6 +9,7 @@ from scipy import stats
 from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, natural_log_density, stock
 
 from kobeflow.data.indices import Indices
+from kobeflow.diagnostics.leave_one_out import Conditionals
 from kobeflow.errors import InputError
 from kobeflow.families import Model
 from kobeflow.families.age_structured.guide import UNGUIDED
@@ -111,10 +112,12 @@ def test_a_plugged_in_q_is_as_uncertain_as_its_weight_leaves_it():
 
 @FAMILIES
 def test_the_stored_likelihood_is_weighted_and_the_replicates_are_not(family):
-    _, found = evaluated(model_with(family, likelihood_weights={"A": 4}), repeats=1000)
-    fit = Result.build(found, DATA, np.ones(7, bool), {"lp": np.zeros((1, 4000))}, {}, np.random.default_rng(1))
+    model = model_with(family, likelihood_weights={"A": 4})
+    found, record = evaluated(model, repeats=1000)[1], {"options": model.model_dump(mode="json")}
+    fit = Result.build(found, DATA, np.ones(7, bool), {"lp": np.zeros((1, 4000))}, record, np.random.default_rng(1))
     plain = stats.lognorm.logpdf(DATA.indices.value, found.index_log_sd, scale=found.index_median)
     assert fit.draws("index", "log_likelihood") == pytest.approx(plain * np.where(OF_A, 4, 1), rel=1e-5)
+    assert Conditionals.of(fit).log_likelihood[0] == pytest.approx(plain * np.where(OF_A, 4, 1), rel=1e-3, abs=1e-3)
     z = np.log(fit.draws("index", "posterior_predictive") / found.index_median) / found.index_log_sd
     assert z.std(axis=0) == pytest.approx(1, abs=0.06)
     # A grid compares likelihoods only between members of one signature.

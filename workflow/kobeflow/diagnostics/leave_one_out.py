@@ -10,6 +10,7 @@ from scipy.special import log_softmax, logsumexp
 from kobeflow.arrays import Array
 from kobeflow.diagnostics import statistics
 from kobeflow.families.age_structured.family import AgeStructured
+from kobeflow.families.likelihood_weights import WeightedIndices
 from kobeflow.result import Result
 
 
@@ -75,8 +76,9 @@ class Conditionals:
 
     @classmethod
     def of(cls, fit: Result) -> Self:
-        found = cls.of_chain(fit.indices.value, fit.chains("index_median"), fit.chains("index_log_sd"), _carry(fit))
-        return replace(found, weight=fit.index_weights)
+        indices = fit.indices
+        found = cls.of_chain(indices.value, fit.chains("index_median"), fit.chains("index_log_sd"), _carry(fit))
+        return replace(found, weight=indices.weight) if isinstance(indices, WeightedIndices) else found
 
     @property
     def log_likelihood(self) -> Array:
