@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -169,11 +169,17 @@ def legend(figure: Figure, axes: Iterable[Axes], title: str | None = None, colum
 
 
 class _YearLocator(MaxNLocator):
-    """Marks an axis as one of years."""
+    """Marks an axis as one of years. Fishing years' labels are wider, so a narrow panel takes fewer of them."""
 
     def __init__(self, ticks: int) -> None:
         super().__init__(ticks, integer=True, steps=[1, 2, 5, 10])
-        self.ticks = ticks
+        self.ticks, self.letters = ticks, 0
+
+    def __call__(self) -> Sequence[float]:
+        if self.letters and self.axis:
+            # Matplotlib's tick space counts labels of about five digits, with no gap between them.
+            self.set_params(nbins=min(self.ticks, max(5 * self.axis.get_tick_space() // (self.letters + 1), 2)))
+        return super().__call__()
 
 
 def year_axis(axes: Axes, ticks: int = 5) -> None:
@@ -187,8 +193,7 @@ def label_years(figure: Figure, years: YearLabels) -> None:
         if isinstance(locator := axes.xaxis.get_major_locator(), _YearLocator):
             axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _: years.label(year) if year % 1 == 0 else ""))
             axes.set_xlabel(axes.get_xlabel() and "Fishing year")
-            if locator.ticks < 8:  # a narrow panel has no room for them side by side
-                axes.tick_params(axis="x", labelrotation=30, labelsize=6.5, pad=1)
+            locator.letters = len(years.style.label(2000))
 
 
 def overfished_line(canvas: Canvas, axes: Axes) -> None:

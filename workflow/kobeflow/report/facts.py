@@ -91,9 +91,13 @@ class Facts:
     def rows(self, name: str, /, **equal: object) -> list[dict[str, Any]]:
         return self._tables.records(name, **equal)
 
-    def label(self, quantity: str, unit: bool = False) -> Markup:
-        if quantity == "catch" and self.fits_removals:
+    def label(self, quantity: str, unit: bool = False, fitted: bool = True) -> Markup:
+        """`fitted` is false for another assessment's yield, which need not be in the catch that the models fit."""
+        removals = self.fits_removals and fitted
+        if quantity == "catch" and removals:
             return text(REMOVALS.capitalize() + f" ({self._study.stock.unit})" * unit)
+        if quantity == "MSY" and unit and removals:
+            return text(f"MSY ({self._study.stock.unit} of removals)")
         pieces = label(self.year_labels.in_quantity(quantity), self._study.stock, unit)
         return Markup("".join(f"~{piece}~" if subscript else text(piece) for piece, subscript in pieces))
 
