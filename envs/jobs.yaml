@@ -22,6 +22,7 @@ dependencies:
       - pandas==3.1.2
       - platformdirs==4.16.0
       - pooch==1.9.0
+      - pycountry==26.2.16
       - pydantic==2.14.4
       - pypandoc-binary==1.17
       - pyyaml==6.0.5

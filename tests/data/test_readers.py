@@ -4,10 +4,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from kobeflow.data.observations import read_observations
 from kobeflow.data.weights import read_weights
 from kobeflow.errors import InputError
-from kobeflow.study.data import Observations, Table
+from kobeflow.study.data import Table
 
 CATCH = "year,catch\n2000,1200.5\n2001,0\n2002,13000\n2003,4.25\n2004,5\n"
 TOTALS = [1200.5, 0, 13000, 4.25, 5]
@@ -16,15 +15,10 @@ ROWS = [("A", 2000, 1.5), ("A", 2001, 2), ("B", 2001, 0.3), ("B", 2003, 0.4)]
 
 
 @pytest.fixture
-def read(tmp_path):
+def read(read_tables):
     def from_contents(catch=CATCH, options=None, **others):
-        spec = {}
-        for name, content in {"catch": catch, **others}.items():
-            path = tmp_path / ("catch.csv" if content == "same" else f"{name}.csv")
-            if content != "same":
-                path.write_bytes(content if isinstance(content, bytes) else content.encode())
-            spec[name] = {"path": path, **(options or {}).get(name, {})}
-        return read_observations(Observations.model_validate(spec), Path())
+        tables = {"catch": catch, **others}
+        return read_tables(**{name: (content, (options or {}).get(name, {})) for name, content in tables.items()})
 
     return from_contents
 
@@ -92,15 +86,15 @@ def test_workbooks(read, tmp_path):
         (CATCH.replace("13000", "about 5"), "row 4, column 'catch': 'about 5' is not a number"),
         (CATCH.replace("13000", "inf"), "row 4, column 'catch': 'inf' is not a number"),
         (CATCH.replace("13000", "13,000"), "row 4: '000' is in column 3, which has no heading"),
-        (CATCH + "Total,14209\n", "row 7: 'Total' is not a year"),
-        (CATCH.replace("2001", "2001.5"), "row 3: '2001.5' is not a year"),
+        (CATCH + "Later,14209\n", "row 7: 'Later' is not a year"),
+        (CATCH.replace("2001", "2.001"), "row 3: '2.001' is not a year"),
         (CATCH.replace("year", "when"), "no row of headings with a year column"),
         (CATCH.replace("year", "Año").encode().replace(b"13000", b"13000\xa0"), "row 4: a character is not UTF-8"),
         ("year,catch\n", "no rows under the headings"),
         (EUROPEAN.replace("4,25", "4.25"), "decimal comma"),
         ("year;catch\n" + "".join(f"{y};1,234\n" for y in range(2000, 2005)), "decimal: comma"),
         (
-            "year,LL,PS,Both\n" + "".join(f"{y},1,{y},{y + 1}\n" for y in range(2000, 2005)),
+            "year,LL,PS,Both\n" + "".join(f"{y},900,{y},{y + 900}\n" for y in range(2000, 2005)),
             "looks like a total",
         ),
         ("year,LL,cpue,PS\n" + "".join(f"{y},1,2,7\n" for y in range(2000, 2005)), "not clear which"),

@@ -6,6 +6,7 @@ import shutil
 import zipfile
 from html import unescape
 
+import pandas as pd
 import pytest
 from support import FLETCHER_SCHAEFER, ROOT, command, pdf_text, table, write_study
 
@@ -96,6 +97,16 @@ def test_changed_data_refit_everything_even_under_an_old_date(folder):
         catch.write("2005,5000\n")
     os.utime(folder / "catch.csv", (0, 0))
     assert planned(folder)["fit"] == 2
+
+
+def test_saving_the_same_numbers_or_adding_an_unused_column_refits_nothing(folder):
+    catch = pd.read_csv(folder / "catch.csv")
+    catch[::-1].to_csv(folder / "catch.csv", sep=";", decimal=",", index=False, encoding="utf-16")
+    assert set(planned(folder)) <= {"provenance", "report", "total"}
+    catch.assign(TAC=9000).to_csv(folder / "catch.csv", index=False)
+    jobs = planned(folder)
+    assert "tidy_data" in jobs
+    assert not {"fit", "summarise", "project"} & set(jobs)
 
 
 def test_a_deleted_figure_is_drawn_again(folder):

@@ -6,16 +6,23 @@ from pathlib import Path
 import numpy as np
 
 from kobeflow.data.indices import Indices
-from kobeflow.data.inputs import Inputs, read_inputs
+from kobeflow.data.inputs import Inputs, read_inputs, read_truth
 from kobeflow.data.lengths import read_lengths
 from kobeflow.data.observations import StockData, read_index_tables, read_observations
+from kobeflow.data.record import Record
 from kobeflow.data.recruits import Recruitment, read_recruitment, recent_years, recruitment_notices, standard_errors
+from kobeflow.data.stock_tables import read_stock_tables
+from kobeflow.data.tidy import keeping
 from kobeflow.data.trend_series import MIN_TREND_YEARS, index_years, ordered
+from kobeflow.data.units import unit_of
 from kobeflow.data.weights import Weights
 from kobeflow.ensembles.weights import DIFFERENT_OBSERVATIONS
 from kobeflow.errors import InputError
 from kobeflow.families import Family
+from kobeflow.files import sha256
+from kobeflow.grid_tables import members_by_tables
 from kobeflow.projection_checks import check_projections
+from kobeflow.questions import placed_in
 from kobeflow.study.grids import BY_LIKELIHOOD
 from kobeflow.study.schema import Study
 from kobeflow.study.sensitivities import index_variants
@@ -29,6 +36,16 @@ class Checked:
 
     def __init__(self, study: Study, prepared: Path) -> None:
         self.study, self._prepared = study, prepared
+        with keeping() as self.readings, placed_in(study):
+            self._check()
+
+    def record(self) -> Record:
+        files = dict.fromkeys(table.file(self._prepared) for table in self.study.all_tables())
+        checksums = {str(file.absolute()): sha256(file) for file in files}
+        return Record.of(self.readings.values.values(), recruitment_notices(self.recruitment), checksums)
+
+    def _check(self) -> None:
+        study, prepared = self.study, self._prepared
         self._read: dict[str, StockData] = {}
         self.notices: list[str] = []
         self.lengths = read_lengths(study.lengths, prepared) if study.lengths else None
@@ -36,6 +53,7 @@ class Checked:
         self._stand_in = self._trend_stand_in()
         self.recruitment = self._recruitment()
         self.inputs: Inputs | None = read_inputs(study.data, prepared, self._stand_in) if study.data.catch else None
+        read_truth(study.data, prepared)
         self.by_model = {name: self._checked(model, f"models.{name}.") for name, model in study.models.items()}
         self.variants = {name: self._variants(name) for name in study.sensitivities}
         if self.inputs:
@@ -59,11 +77,23 @@ class Checked:
 
     def _checked(self, model: Family, where: str) -> StockData:
         data = self.data(model)
+        self._check_stated_units(model)
         try:
             model.check(model.select(data))
         except InputError as error:
             raise self.study.error(f"{where}{error}") from None
         return data
+
+    def _check_stated_units(self, model: Family) -> None:
+        """The paper prints every catch in the study's unit."""
+        spec, stated = self.study.data.observations(model.data), unit_of(self.study.stock.unit)
+        for column, unit in read_stock_tables(spec.files(), self._prepared).units.items():
+            if stated and unit != stated and column not in model.catch_in_numbers():
+                raise self.study.error(
+                    f"stock.unit: catches are taken to be in {self.study.stock.unit}, but '{column}' in "
+                    f"{spec.catch.file(self._prepared).name} is in {unit}. If all of them are, write "
+                    f"'stock: {{unit: {unit}}}'. Otherwise convert that column, or rename it."
+                )
 
     def _variants(self, name: str) -> dict[str, Family]:
         study, variants = self.study, self.study.stated_variants(name)
@@ -94,7 +124,7 @@ class Checked:
     def _check_grid(self, name: str) -> None:
         study, weights = self.study, self.study.grids[name].weights
         first: dict[str, str] = {}
-        for label, model in study.grid_samples(name).items():
+        for label, model in members_by_tables(study, name).items():
             where = f"grids.{name}, member '{label}': "
             indices = model.select(self._checked(model, where)).indices
             self._check_years_of(where, model, study.retrospective.peels * ("hindcast" in weights))

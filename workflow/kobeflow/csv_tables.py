@@ -33,6 +33,9 @@ TEXT_COLUMNS = (
     "candidate",
     "other_index",
     "source",
+    "column",
+    "reason",
+    "label",
 )
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from kobeflow.checks import Checked
 from kobeflow.data.catch import notices_that_hold
 from kobeflow.data.indices import Indices
+from kobeflow.data.number_table import Role
 from kobeflow.data.observations import StockData
 from kobeflow.distributions import lognormal
 from kobeflow.families import Family
@@ -34,10 +36,26 @@ def describe(study: Study, prepared: Path) -> Iterator[str]:
             yield f"Weights: {weights.count.sum():,.0f} fish, {year_spans(weights.year)}"
     yield from _lengths(checked)
     yield from _recruitment(checked)
-    yield from (f"Notice: {notice}" for notice in notices_that_hold(checked.notices, study.catch_in_numbers()))
     if study.models:
         yield from _models(checked)
-    yield "No mistakes were found. Nothing was fitted."
+    yield from _roles(checked.record().roles)
+    notices = notices_that_hold(checked.notices, study.catch_in_numbers())
+    yield ""
+    yield from (f"Notice: {notice}" for notice in notices)
+    if notices:
+        count = "1 notice above says" if len(notices) == 1 else f"{len(notices)} notices above say"
+        yield f"The {count} what was assumed or left out: check that before you run. Nothing was fitted."
+    else:
+        yield "No mistakes were found. Nothing was fitted."
+
+
+def _roles(roles: list[Role]) -> Iterator[str]:
+    for file, group in groupby(roles, key=lambda role: role.file):
+        own = list(group)
+        width = max(len(role.column) for role in own)
+        yield f"\nColumns of {file}:"
+        for role in own:
+            yield f"  {role.column:<{width}}  {role.role}{f' ({role.reason})' if role.reason else ''}"
 
 
 def _models(checked: Checked) -> Iterator[str]:

@@ -11,7 +11,6 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from kobeflow import resources
-from kobeflow.checks import check_study
 from kobeflow.errors import InputError
 from kobeflow.families import Family
 from kobeflow.files import file_name, portable_path, sha256
@@ -21,6 +20,7 @@ from kobeflow.manifest import drop_broken
 from kobeflow.study.data import Observations, Table
 from kobeflow.study.load import load_study
 from kobeflow.study.schema import Study
+from kobeflow.table_plan import TablePlan
 
 _checksum = cache(sha256)  # many jobs name the same file
 
@@ -31,8 +31,11 @@ def step(name: str) -> dict[str, str]:
 
 
 def settings(**values: Any) -> Callable[[Any], dict[str, Any]]:
-    """Params as plain values. Snakemake would expand braces in users' text, but not behind a function."""
-    return lambda wildcards: to_jsonable_python(values)
+    """Params as plain values. Snakemake would expand braces in users' text, but not behind a function.
+
+    A value that is a function is called each time that the params are worked out.
+    """
+    return lambda wildcards: to_jsonable_python({key: one() if callable(one) else one for key, one in values.items()})
 
 
 def without_prose(model: Family) -> Family:
@@ -47,12 +50,16 @@ class Plan:
         self.sensitivities = {file_name(name): name for name in study.sensitivities}
         self.grids = {file_name(name): name for name in study.grids}
         self.scenarios = {file_name(name): name for name in study.scenarios}
+        self.tables = TablePlan(study, self.results)
 
     @classmethod
-    def load(cls, config_files: Sequence[Path], overrides: Mapping[str, Any], claims: bool = False) -> "Plan":
+    def load(
+        cls, config_files: Sequence[Path], overrides: Mapping[str, Any], claims: bool = False, reads: bool = True
+    ) -> "Plan":
         """Load the study, or the demo if none is given. Bad input ends the run here, with its message.
 
-        `claims` is for the process that will start jobs: it takes the results folder for itself.
+        `claims` is for the process that will start jobs: it takes the results folder for itself. A job on a
+        cluster loads the study too, but `reads` none of the users' tables.
         """
         overrides = dict(overrides)
         results = overrides.pop("results", None) or os.environ.get("KOBEFLOW_RESULTS")
@@ -62,11 +69,11 @@ class Plan:
         try:
             study = load_study(first, overlays, overrides)
             plan = cls(study, Path(str(results)) if results else Path("results", file_name(study.name)))
-            # Otherwise the job that prepares the tables checks them, and every fit waits for that job.
-            if plan.has_tables():
-                check_study(study, plan.results / "work/prepared")
+            # Otherwise the job that prepares the tables reads them, and every later job waits for that one.
+            plan.tables.read(now=reads and plan.has_tables())
             if claims:
                 claim(plan.results)
+                plan.tables.save()
         except InputError as error:
             sys.exit(f"Error: {error}")
         # Jobs run in the results folder, and these are named from where the user stands.
@@ -93,10 +100,8 @@ class Plan:
         return portable_path(self.results / relative)
 
     def table_files(self, *tables: Table | None) -> list[str]:
-        """What must exist, and be unchanged, for these tables."""
-        files = (str(table.path or self.path("work/prepared")) for table in tables if table)
-        # Snakemake would take braces for a wildcard. Such a file is tracked by its checksum alone.
-        return [file for file in dict.fromkeys(files) if "{" not in file and "}" not in file]
+        """What must be made before these tables can be read. The users' files are tracked by their values."""
+        return [self.path("work/prepared")] if self.study.data.prepare and any(tables) else []
 
     def checksums(self, *tables: Table | None) -> list[str]:
         """Of the user's own files. Dates alone would miss a table replaced by an older one."""
@@ -133,16 +138,19 @@ class Plan:
         steps = {"lengths": any(one.fits_spr for one in tables), "trend": any(one.trend_index for one in tables)}
         return [self.path(f"work/{step}") for step, needed in steps.items() if needed]
 
-    def fixed_sources(self, tables: Sequence[Table], programs: Iterable[str]) -> dict[str, Any]:
-        """Where a job's data are, with the checksums of those and of its Stan programs."""
+    def fixed_sources(
+        self, tables: Sequence[Table], programs: Iterable[str], values: Sequence[str] = ()
+    ) -> dict[str, Any]:
+        """Where a job's data are, with the checksums of whole files, of `values` read, and of its Stan programs."""
         return {
-            "prepared": self.path("work/prepared"),
-            "checksums": list(dict.fromkeys(self.checksums(*tables))),
+            "prepared": self.path(self.tables.folder),
+            "checksums": list(dict.fromkeys([*self.checksums(*tables), *values])),
             "program": [_checksum(file) for name in sorted(set(programs)) for file in resources.stan_sources(name)],
         }
 
     def sources(self, *models: Family) -> dict[str, Any]:
-        return self.fixed_sources(self.observed(*models), (model.family for model in models))
+        values = [self.tables.observations(self.study.data.observations(model.data)) for model in models]
+        return self.fixed_sources([], (model.family for model in models), values)
 
     def sampling(self) -> dict[str, Any]:
         return {"seed": self.study.seed, "sampler": self.study.sampler, "gate": self.study.convergence}
@@ -154,7 +162,7 @@ class Plan:
         trend = self.study.trend
         assert trend
         own = {"spec": trend, "peels": self.study.trend_peels}
-        return to_jsonable_python(own | self.sampling() | self.fixed_sources(trend.tables(), ["trend"]))
+        return to_jsonable_python(own | self.sampling() | self.fixed_sources([], ["trend"], self.tables.trend()))
 
     def fit_settings(self, wildcards: Any, peel: int | None = None) -> dict[str, Any]:
         model = self.model(wildcards)
@@ -198,7 +206,7 @@ class Plan:
         """The folders whose tables are gathered into tables/."""
         study, simulation = self.study, self.study.prior_simulation
         blocks = {
-            "data": self.names or study.data.truth,
+            "data": True,
             "lengths": study.lengths,
             "trend": study.trend,
             "stock_recruit": study.stock_recruit,

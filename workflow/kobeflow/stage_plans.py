@@ -8,6 +8,7 @@ from pydantic_core import to_jsonable_python
 from kobeflow.ensembles.design import Design
 from kobeflow.families import Family
 from kobeflow.files import file_name
+from kobeflow.grid_tables import members_by_tables
 from kobeflow.plan import Plan, without_prose
 from kobeflow.study.grids import Grid
 from kobeflow.study.stock_recruit import AssessmentScenario
@@ -34,7 +35,7 @@ class GridPlan:
             "peels": study.retrospective.peels if "hindcast" in grid.weights else 0,
             "members_folder": plan.path(f"grids/{file_name(name)}/members"),
         }
-        return cls(plan, name, grid, list(study.grid_samples(name).values()), to_jsonable_python(shared))
+        return cls(plan, name, grid, list(members_by_tables(study, name).values()), to_jsonable_python(shared))
 
     def batch_files(self) -> list[str]:
         folder = f"work/batches/{file_name(self.name)}"
@@ -94,6 +95,6 @@ class ScenarioPlan:
                 "candidates": study.stock_recruit.candidates,
                 "max_unfished": study.stock_recruit.max_unfished,
                 **plan.sampling(),
-                **plan.fixed_sources(self.scenario.tables(), ["stock_recruit"]),
+                **plan.fixed_sources([], ["stock_recruit"], [plan.tables.scenario(self.name)]),
             }
         )

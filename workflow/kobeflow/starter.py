@@ -2,16 +2,23 @@
 
 import json
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from kobeflow import resources
 from kobeflow.checks import most_peels
-from kobeflow.data.observations import read_observations
+from kobeflow.data.choices import MOST_SHOWN, Undecided, flow
+from kobeflow.data.number_table import NOT_USED
+from kobeflow.data.record import Record
+from kobeflow.data.stock_tables import StockTables, read_stock_tables
 from kobeflow.errors import InputError, suggest
-from kobeflow.study.data import Observations, Table
+from kobeflow.study.data import Observations
+
+_MOST_QUESTIONS = 10
 
 
 def _require_free(folder: Path, names: list[str]) -> None:
@@ -48,7 +55,7 @@ def start(folder: Path, files: dict[str, Path], simulated: bool = False) -> None
     for path in files.values():
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. Check the path.")
-    data = read_observations(Observations(**{key: Table(path=path) for key, path in files.items()}), Path())
+    data, questions = _read(files)
     names: dict[Path, str] = {}
     for key, path in files.items():
         names.setdefault(path, f"{key}-{path.name}" if path.name in names.values() else path.name)
@@ -60,7 +67,8 @@ def start(folder: Path, files: dict[str, Path], simulated: bool = False) -> None
     text = environment.from_string((resources.CONFIG / "starter.yaml.j2").read_text(encoding="utf-8")).render(
         name=folder.resolve().name,
         simulated=simulated,
-        tables={key: names[path] for key, path in files.items()},
+        tables=[line for key in files for line in _entry(key, names[files[key]], files[key], data, questions)],
+        catch_unit=next(iter(data.units.values()), "t"),
         indices=data.indices.names,
         has_se=bool(np.isfinite(data.indices.se).any()),
         K=f"{float(f'{8 * data.catch.total.max():.3g}'):.12g}",
@@ -71,3 +79,45 @@ def start(folder: Path, files: dict[str, Path], simulated: bool = False) -> None
     for path, name in copies.items():
         shutil.copyfile(path, folder / name)
     (folder / "study.yaml").write_text(text, encoding="utf-8")
+    if questions:
+        raise InputError(
+            f"{folder / 'study.yaml'} was written, but a choice is left to you. {questions[0].path.name}"
+            f"{questions[0].place}: {questions[0].question}\nThe choices are under 'data' in that file. "
+            "Make one, and then run 'kobeflow check' on it."
+        )
+
+
+def _read(files: dict[str, Path]) -> tuple[StockTables, list[Undecided]]:
+    """Each question gets its likeliest answer, only so that the rest of the study can be written."""
+    settled: dict[str, dict[str, Any]] = {key: {} for key in files}
+    questions: list[Undecided] = []
+    while True:
+        spec = Observations.model_validate({key: {"path": path, **settled[key]} for key, path in files.items()})
+        try:
+            return read_stock_tables(spec, Path()), questions
+        except Undecided as question:
+            if not question.choices or len(questions) == _MOST_QUESTIONS:
+                raise (questions[0] if questions else question) from None
+            questions.append(question)
+            settled[question.key] |= question.choices[0].settings
+        except InputError:
+            if questions:
+                raise questions[0] from None
+            raise
+
+
+def _entry(key: str, name: str, path: Path, data: StockTables, questions: list[Undecided]) -> Iterator[str]:
+    """A table's lines under `data`. Where there is a question, they choose nothing."""
+    if question := next((one for one in questions if one.key == key), None):
+        yield f"# To decide: {question.question} Put one of these in place of the line after them."
+        for choice in question.choices[:MOST_SHOWN]:
+            yield f"# {key}: {flow({'path': name, **choice.settings})}  # {choice.meaning}"
+    # What is chosen from a file may rest on the answer about another table in it, or about its index.
+    if any(one.path == path or {one.key, key} == {"index", "index_se"} for one in questions):
+        yield f"{key}: {flow(name)}"
+        return
+    yield f"{key}:"
+    yield from (f"  {setting}: {flow(value)}" for setting, value in {"path": name, **data.chosen[key]}.items())
+    for role in Record.of([data]).roles:
+        if role.file == path.name and role.role == NOT_USED:
+            yield f"  # Not used: {role.column}{f' ({role.reason})' if role.reason else ''}"

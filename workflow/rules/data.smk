@@ -1,7 +1,7 @@
 TABLES = study.all_tables()
 OBSERVED = study.data.observations().tables().values()
 
-# Preparing includes checking, so every fit waits for it.
+# Preparing includes the reading and checking of every table, so every later job waits for it.
 PREPARATION = [PREPARED] if study.data.prepare else []
 
 
@@ -29,9 +29,9 @@ if study.data.prepare:
 
 
 rule tidy_data:
-    """Write the tables as they were understood."""
+    """Write the tables as they were understood, with each column's role and every notice."""
     input:
-        plan.table_files(*study.stock_tables()),
+        PREPARATION,
         plan.index_folders(study.data.observations(), *study.own_observations()),
     output:
         folder=directory(out("work/data")),
@@ -49,8 +49,8 @@ rule tidy_data:
             data=study.data,
             own=study.own_observations(),
             in_numbers=study.catch_in_numbers(),
-            prepared=PREPARED,
-            checksums=plan.checksums(*study.stock_tables()),
+            prepared=TIDY,
+            checksums=plan.tables.understood,
         ),
     script:
         SCRIPT

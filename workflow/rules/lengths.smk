@@ -17,7 +17,7 @@ if study.lengths:
             runtime=20,
         params:
             step=step("lengths.spawning_potential"),
-            settings=settings(spec=study.lengths, prepared=PREPARED, checksums=plan.checksums(study.lengths.table)),
+            settings=settings(spec=study.lengths, prepared=TIDY, checksums=plan.tables.lengths),
         script:
             SCRIPT
 

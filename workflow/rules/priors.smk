@@ -46,9 +46,9 @@ if simulation:
                 biology=study.derived_biology(),
                 reference_ages=simulation.life_history.reference_ages,
                 data=study.data.observations(OwnTables(trend_index=False, spr_index="none")).as_read(),
-                prepared=PREPARED,
+                prepared=TIDY,
                 seed=study.seed,
-                checksums=plan.checksums(*OBSERVED),
+                checksums=lambda: [plan.tables.observations(study.data)] if study.data.catch else [],
             ),
         script:
             SCRIPT
@@ -78,8 +78,8 @@ if simulation and simulation.mean_weight:
                 spec=simulation.mean_weight,
                 reference_ages=simulation.life_history.reference_ages,
                 weights=study.data.weights,
-                prepared=PREPARED,
-                checksums=plan.checksums(study.data.weights),
+                prepared=TIDY,
+                checksums=plan.tables.weights,
             ),
         script:
             SCRIPT

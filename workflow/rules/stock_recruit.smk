@@ -43,7 +43,7 @@ if study.stock_recruit:
             settings=settings(
                 spec=study.stock_recruit,
                 seed=study.seed,
-                prepared=PREPARED,
+                prepared=TIDY,
                 overfished_below=study.reference_points.overfished_below,
             ),
         script:

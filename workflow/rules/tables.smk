@@ -37,6 +37,6 @@ rule provenance:
         runtime=10,
     params:
         step=step("collect.provenance"),
-        settings=settings(study=study, prepared=PREPARED, checksums=plan.checksums(*TABLES)),
+        settings=settings(study=study, prepared=TIDY, checksums=plan.tables.files),
     script:
         SCRIPT

@@ -1,22 +1,23 @@
 """The catch table."""
 
-import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from kobeflow.arrays import Array
-from kobeflow.data.cells import fold
+from kobeflow.data.catch_roles import catch_columns as catch_columns
+from kobeflow.data.catch_roles import settle_doubts
+from kobeflow.data.evidence import thousandfold_steps
 from kobeflow.data.series import Series, SeriesTable
+from kobeflow.data.times import names_a_part
+from kobeflow.data.unit_steps import refuse_steps
+from kobeflow.data.units import COUNT, unit_of
 from kobeflow.errors import InputError
-from kobeflow.wording import year_spans
+from kobeflow.wording import listing, year_spans
 
 MIN_YEARS = 5
 _SUMMED = ": catch is the sum of "
-_CATCH = re.compile(r"(total)?(catch|landing|removal|yield|captur|prise)")
-_NOT_CATCH = re.compile(r"cpue|index|effort|(se|cv|month|quarter|season)$|catchperunit")
 
 
 @dataclass(frozen=True)
@@ -29,32 +30,15 @@ class Catch:
         return np.sum(list(self.fleets.values()), axis=0)
 
 
-def catch_columns(table: SeriesTable, wanted: list[str] | None, shared: bool) -> list[str]:
-    """The series that make up the catch. `shared` says that the index is in the same file."""
-    if wanted:
-        return table.match(wanted)
-    others = [name for name in table.names if _NOT_CATCH.match(fold(table.heading(name)))]
-    if not shared and not others:
-        return table.names
-    named = [name for name in table.names if _CATCH.match(fold(table.heading(name))) and name not in others]
-    # Beside an index or effort, an unnamed column could be either a fleet or another index.
-    if not named or (not shared and len(named) + len(others) < len(table.names)):
-        raise InputError(
-            f"{table.path}: it is not clear which of {', '.join(table.names)} are catches. "
-            f"List them: catch: {{path: {table.path.name}, columns: [...]}}."
-        )
-    if not shared:
-        table.notices.append(f"{table.path.name}: not counted as catch: {', '.join(others)}.")
-    return named
-
-
 def notices_that_hold(notices: list[str], in_numbers: Sequence[str]) -> list[str]:
     """Each notice once. Where some columns count fish, the catch is not their sum."""
     return [notice for notice in dict.fromkeys(notices) if not (in_numbers and _SUMMED in notice)]
 
 
-def read_catch(table: SeriesTable, names: list[str], chosen: bool) -> Catch:
-    """Catch by fleet for every year from the first to the last. `chosen` says that the user listed `names`."""
+def read_catch(table: SeriesTable, names: list[str], chosen: bool = True) -> Catch:
+    """Catch by fleet for every year from the first to the last. Unless they were `chosen`, `names` must be fleets."""
+    if not chosen:
+        settle_doubts(table, names)
     fleets = [table.read(name) for name in names]
     known = sorted({year for fleet in fleets for year in fleet.values})
     if len(known) < MIN_YEARS:
@@ -73,8 +57,6 @@ def read_catch(table: SeriesTable, names: list[str], chosen: bool) -> Catch:
             f"so the assessment covers {years[0]}–{years[-1]}."
         )
     if len(fleets) > 1:
-        if not chosen:
-            _refuse_totals(table, fleets)
         table.notices.append(f"{table.path.name}{_SUMMED}{', '.join(names)}.")
     for fleet in fleets:
         if blank := [year for year in years if year not in fleet.values]:
@@ -86,19 +68,70 @@ def read_catch(table: SeriesTable, names: list[str], chosen: bool) -> Catch:
     )
     if not catch.total[:-1].any():
         raise InputError(f"{table.path}: every catch before the last year is 0. Check the columns.")
+    _check_parts(table, fleets, years)
+    _check_steps(table, fleets, dict(zip(years, catch.total, strict=True)))
     return catch
 
 
-def _refuse_totals(table: SeriesTable, fleets: list[Series]) -> None:
-    """Summing a total together with its parts would double the catch."""
+def catch_units(table: SeriesTable, names: list[str]) -> dict[str, str]:
+    """The unit of each column that states one. Weights in different units cannot be added."""
+    units = {}
+    for name in names:
+        stated = list(dict.fromkeys(unit_of(text) or text for text in table.units(name)))
+        if len(stated) > 1:
+            raise InputError(f"{table.path}: '{name}' is given in {listing(stated)}. Convert it to one unit.")
+        if unit := unit_of(stated[0]) if stated else unit_of(name, heading=True):
+            units[name] = unit
+    weights = {unit: name for name, unit in units.items() if COUNT not in unit}
+    if len(weights) > 1:
+        found = listing(f"'{name}' is in {unit}" for unit, name in weights.items())
+        raise InputError(f"{table.path}: {found}, so they cannot be added. Convert them to one unit.")
+    return units
+
+
+def _check_parts(table: SeriesTable, fleets: list[Series], years: range) -> None:
+    """A year that lacks a quarter would pass for a year of low catch."""
+    across = len(fleets) > 1 and all(names_a_part(fleet.name) for fleet in fleets)
+    filled: dict[int, set[str]] = {year: set() for year in years}
+    rows: dict[int, int] = {}
     for fleet in fleets:
-        parts = [other for other in fleets if other is not fleet]
-        is_sum = bool(fleet.values) and all(
-            math.isclose(value, sum(part.values.get(year, 0) for part in parts), rel_tol=0.005)
-            for year, value in fleet.values.items()
-        )
-        if is_sum or re.match(r"(grand)?total|sum$|all$|reported|estimated", fold(fleet.name)):
+        for (year, part), (row, has_value) in fleet.parts.items():
+            if has_value and year in filled:
+                filled[year].add(fleet.name if across else part)
+                rows[year] = row
+    if max(map(len, filled.values())) < 2:
+        return
+    if not across:
+        table.notice(f"the catches within each year were added up, from as many as {max(map(len, filled.values()))}.")
+    headed = any(part and not part[0].isdigit() for parts in filled.values() for part in parts)
+    divided = [year for year in years if not (headed and filled[year] == {""})]  # the others are given whole
+    for year in divided:
+        before = [other for other in divided[1:] if other < year][-3:]
+        around = before + [other for other in divided if other > year][:3]
+        missing = sorted(set.intersection(*(filled[other] for other in around)) - filled[year]) if around else []
+        if not missing:
+            continue
+        lacks = f"{year} has no catch for {listing(part or 'its start' for part in missing)}"
+        always = all(set(missing) <= filled[other] for other in divided[1:] if other != year)
+        if year == years[-1] or (always and year != years[0]):
             raise InputError(
-                f"{table.path}: '{fleet.name}' looks like a total, and adding it to the other columns would "
-                f"count catch twice. List the columns to add: {{path: {table.path.name}, columns: [{fleet.name}]}}."
+                f"{table.path}, row {rows[year]}: {lacks}, unlike the other years. Add what is missing, with 0 "
+                "where nothing was caught, or delete an unfinished last year."
             )
+        table.notice(f"{lacks}, which counts as no catch.")
+
+
+def _check_steps(table: SeriesTable, fleets: list[Series], total: dict[int, float]) -> None:
+    """Fleets do come and go a thousandfold, so one stops the run only if the total leaps with it, in one year."""
+    for fleet in fleets:
+        steps, first = list(thousandfold_steps(fleet.values)), min(fleet.values, default=0)
+        leaps = [
+            after
+            for before, after in steps
+            if len(fleets) == 1
+            # A fleet's first year is often a small one.
+            or (after - before == 1 and abs(np.log10(total[after] / total[before])) > 1 + (before == first))
+        ]
+        refuse_steps(table.table, fleet, leaps)
+        if others := [after for _, after in steps if after not in table.spec.real_steps]:
+            table.notice(f"'{fleet.name}' changes about a thousandfold in {year_spans(others)}. Check its unit.")

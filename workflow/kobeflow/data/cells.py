@@ -1,21 +1,23 @@
-"""A CSV, TSV or XLSX file as a header and rows of cells, however it was saved."""
+"""A text table or a workbook as a header and rows of cells, however it was saved."""
 
 import codecs
 import csv
-import datetime
 import io
 import re
-import unicodedata
-import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from kobeflow.data.choices import Choice, Undecided
+from kobeflow.data.text import MAX_BYTES as MAX_BYTES
+from kobeflow.data.text import Cell as Cell
+from kobeflow.data.text import Row as Row
+from kobeflow.data.text import fold as fold
+from kobeflow.data.text import trim
+from kobeflow.data.units import is_units
+from kobeflow.data.workbooks import is_workbook, read_sheets
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.data import Table
 
-Cell = str | float
-Row = tuple[int, list[Cell]]
-MAX_BYTES = 100_000_000
 YEAR_HEADINGS = {"year", "years", "yr", "yy", "ano", "anio", "annee", "anno", "jahr", "jaar"}
 _HEADER_WITHIN = 100
 _MARKS = [
@@ -34,10 +36,23 @@ class Key:
     word: str
     headings: frozenset[str]
     example: int
+    others: str | None = None
+    """A pattern for the headings that serve where none of the usual ones is present."""
+
+    def rank(self, heading: Cell) -> int:
+        """1 for a usual heading, 2 for another that would serve, and 0 for the rest."""
+        if fold(heading) in self.headings:
+            return 1
+        bare = fold(re.sub(r"\(.*\)", "", str(heading)))
+        return 2 if self.others and (bare in self.headings or re.fullmatch(self.others, bare)) else 0
 
 
-YEAR = Key("year", frozenset(YEAR_HEADINGS), 1995)
-SAMPLE_YEAR = Key("year", YEAR.headings | {"yearindex"}, 1995)
+_TIMES = (
+    "(fishing|fish|fishery|calendar|cal|quota|management|model|catch|survey|decimal|dec)(year|yr|season)"
+    "|yearc|fy|fyear|fyr|time|date|season|temporada|campagne|saison|safra"
+)
+YEAR = Key("year", frozenset(YEAR_HEADINGS), 1995, _TIMES)
+SAMPLE_YEAR = Key("year", YEAR.headings | {"yearindex"}, 1995, _TIMES)
 AGE = Key("age", frozenset({"age", "ages", "edad", "idade"}), 3)
 
 
@@ -51,11 +66,6 @@ class Cells:
     notices: list[str] = field(default_factory=list)
 
 
-def fold(heading: Cell) -> str:
-    """A heading without case, accents, spaces or punctuation, for matching."""
-    return "".join(c for c in unicodedata.normalize("NFKD", str(heading)).casefold() if c.isalnum())
-
-
 def read_cells(path: Path, table: Table, key: Key = YEAR) -> Cells:
     try:
         if path.stat().st_size > MAX_BYTES:
@@ -64,12 +74,14 @@ def read_cells(path: Path, table: Table, key: Key = YEAR) -> Cells:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Give the path of a table.") from None
     notices: list[str] = []
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or protected Excel file. Save it as .xlsx or as CSV.")
-    if content.startswith(b"PK\x03\x04"):
-        rows, delimiter = _workbook_rows(path, content, table.sheet, key), ""
+    if table.year:
+        key = replace(key, headings=frozenset({fold(table.year)}), others=None)
+    if is_workbook(content):
+        rows, delimiter = _sheet_rows(path, read_sheets(path, content), table, key), ""
     else:
         rows, delimiter = _text_rows(path, _decode(path, content, table.encoding, notices), key)
+    if table.year and _header_position(rows, key) is None:
+        raise InputError(f"{path}: no row of headings has '{table.year}'. Correct 'year' in the study file.")
     return _under_header(path, rows, delimiter, notices, key)
 
 
@@ -100,7 +112,7 @@ def _text_rows(path: Path, text: str, key: Key) -> tuple[list[Row], str]:
             some_lines = [line.strip() + "\n" for line in some_lines]
         reader = csv.reader(some_lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
         try:
-            return [(reader.line_num, [_trim(cell) for cell in row]) for row in reader]
+            return [(reader.line_num, [trim(cell) for cell in row]) for row in reader]
         except csv.Error as error:
             raise InputError(
                 f"{path}, row {reader.line_num}: not a text table ({error}). Save it as CSV or XLSX."
@@ -118,58 +130,35 @@ def _text_rows(path: Path, text: str, key: Key) -> tuple[list[Row], str]:
     return split(lines, delimiter), delimiter
 
 
-def _trim(cell: str) -> str:
-    cell = re.sub("[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", cell))
-    return " ".join(cell.split())
-
-
-def _workbook_rows(path: Path, content: bytes, sheet: str | None, key: Key) -> list[Row]:
-    import openpyxl
-
-    def cell(value: object, formula: object) -> Cell:
-        if isinstance(value, int | float) and not isinstance(value, bool):
-            return float(value)
-        if isinstance(value, datetime.date):
-            return f"{value:%Y-%m-%d}"
-        # A formula that was never calculated must not pass for a missing value.
-        uncalculated = isinstance(formula, str) and formula.startswith("=")
-        return _trim(str(value if value is not None else formula if uncalculated else ""))
-
-    try:
-        if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_BYTES:
-            raise InputError(f"{path}: larger than 100 MB once unpacked. Total it by year first.")
-        values, formulas = (openpyxl.load_workbook(io.BytesIO(content), data_only=v) for v in (True, False))
-    except (zipfile.BadZipFile, KeyError, OSError, ValueError):
-        raise InputError(f"{path}: not a readable Excel workbook. Save it again as .xlsx or CSV.") from None
-    sheets = {
-        page.title: [
-            (number, list(map(cell, row, raw)))
-            for number, (row, raw) in enumerate(zip(page.values, formulas[page.title].values, strict=True), 1)
-        ]
-        for page in values.worksheets
-    }
-    if sheet:
-        if sheet not in sheets:
-            raise InputError(f"{path}: there is no sheet '{sheet}'. {suggest(sheet, sheets)}")
-        return sheets[sheet]
-    tables = [name for name, rows in sheets.items() if _header_position(rows, key) is not None]
+def _sheet_rows(path: Path, sheets: dict[str, list[Row]], table: Table, key: Key) -> list[Row]:
+    if table.sheet:
+        if table.sheet not in sheets:
+            raise InputError(f"{path}: there is no sheet '{table.sheet}'. {suggest(table.sheet, sheets)}")
+        return sheets[table.sheet]
+    # A usual heading comes first, so that a sheet of notes by date does not compete with the table.
+    usual = [name for name, rows in sheets.items() if _header_position(rows, replace(key, others=None)) is not None]
+    tables = usual or [name for name, rows in sheets.items() if _header_position(rows, key) is not None]
     if len(tables) > 1:
-        raise InputError(
-            f"{path}: several sheets hold tables ({', '.join(tables)}). "
-            f"Name one, as in {{path: {path.name}, sheet: {tables[0]}}}."
-        )
+        question = f"several sheets hold tables ({', '.join(tables)})."
+        raise Undecided(path, table, question, [Choice(f"read '{name}'", {"sheet": name}) for name in tables])
     return sheets[tables[0]] if tables else []
 
 
 def _header_position(rows: list[Row], key: Key) -> int | None:
     """The last row that names a year column before the data begin; a title may say "Year" too."""
-    found = None
-    for position, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
-        if any(fold(cell) in key.headings for cell in cells) and sum(cell != "" for cell in cells) > 1:
-            found = position
-        elif found is not None and any(cell != "" for cell in cells):
-            break
-    return found
+    for rank in (1, 2):
+        found = None
+        for position, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
+            if any(0 < key.rank(cell) <= rank for cell in cells) and sum(cell != "" for cell in cells) > 1:
+                above = rows[position - 1][1] if position else []
+                # A row of units may say "yr" under the year's heading.
+                if not (is_units(cells) and any(map(key.rank, above)) and all(above[: len(cells)]) and above[1:]):
+                    found = position
+            elif found is not None and any(cell != "" for cell in cells):
+                break
+        if found is not None:
+            return found
+    return None
 
 
 def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str], key: Key) -> Cells:
@@ -177,7 +166,8 @@ def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str
     if at is None:
         raise InputError(
             f"{path}: no row of headings with {'an' if key is AGE else 'a'} {key.word} column was found. "
-            f"Put '{key.word}' above the {key.word}s, and a name above each column of values."
+            f"Put '{key.word}' above the {key.word}s, and a name above each column of values. "
+            f"To keep another heading, name it in the study file: {{path: {path.name}, year: <heading>}}."
         )
     header = [f"{cell:g}" if isinstance(cell, float) else cell for cell in rows[at][1]]
     body = [

@@ -16,6 +16,7 @@ def find(table: NumberTable, what: str, *patterns: str, stated: str | None = Non
         same = [name for name in table.columns if name.casefold() == " ".join(stated.split()).casefold()]
         if not same:
             raise InputError(f"{table.path}: there is no column '{stated}'. {suggest(stated, table.columns)}")
+        table.assign(same[0], what)
         return same[0]
     for pattern in patterns:
         found = [name for name in table.columns if re.match(pattern, fold(name)) and not spread_kind(name)]
@@ -25,6 +26,7 @@ def find(table: NumberTable, what: str, *patterns: str, stated: str | None = Non
                 "Remove one, or name the right one in the study file."
             )
         if found:
+            table.assign(found[0], what)
             return found[0]
     return None
 

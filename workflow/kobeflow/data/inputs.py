@@ -6,8 +6,9 @@ from pathlib import Path
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData, read_observations
 from kobeflow.data.series import Series, SeriesTable
+from kobeflow.data.tidy import Reader
 from kobeflow.data.weights import Weights, read_weights
-from kobeflow.study.data import Data
+from kobeflow.study.data import Data, Table
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,14 @@ class Inputs:
     notices: list[str]
 
 
+@Reader
+def read_true_series(spec: Table, prepared: Path) -> list[Series]:
+    table = SeriesTable(spec.file(prepared), spec)
+    return [Series(name, table.read(name).values) for name in table.match(spec.columns or table.names)]
+
+
 def read_truth(spec: Data, prepared: Path) -> list[Series]:
-    if not spec.truth:
-        return []
-    table = SeriesTable(spec.truth.file(prepared), spec.truth)
-    return [table.read(name) for name in table.match(spec.truth.columns or table.names)]
+    return read_true_series(spec.truth, prepared) if spec.truth else []
 
 
 def read_inputs(spec: Data, prepared: Path, trend: Indices | None = None) -> Inputs:

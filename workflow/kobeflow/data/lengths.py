@@ -1,6 +1,6 @@
 """Lengths, one by one or in bins, as counts in common bins for each fleet and year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from kobeflow.arrays import Array
 from kobeflow.data import columns
 from kobeflow.data.cells import SAMPLE_YEAR
-from kobeflow.data.series import NumberTable
+from kobeflow.data.number_table import NumberTable, Role
+from kobeflow.data.tidy import REMARK, Reader
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.lengths import Lengths
 
@@ -29,7 +30,8 @@ class LengthData:
     samples: list[LengthSample]
     dropped: list[tuple[str, int, str, float]]
     """Fleet, year, reason and number of fish."""
-    notices: list[str]
+    notices: list[str] = field(default_factory=list, metadata=REMARK)
+    roles: list[Role] = field(default_factory=list, metadata=REMARK)
 
 
 def _spans(table: NumberTable) -> tuple[Array, Array, Array]:
@@ -87,6 +89,7 @@ def rebinned(lower: Array, upper: Array, counts: Array, edges: Array) -> Array:
     return found + np.diff(below @ counts[~single])
 
 
+@Reader
 def read_lengths(spec: Lengths, prepared: Path) -> LengthData:
     table = NumberTable(spec.table.file(prepared), spec.table, SAMPLE_YEAR)
     heading = columns.find(table, "fleet", r"fleet(code|name)?$|gear$|fishery$|flag$|survey$")
@@ -133,4 +136,4 @@ def read_lengths(spec: Lengths, prepared: Path) -> LengthData:
         raise InputError(f"{table.path}: no fleet has {spec.min_fish} fish in any year. Lower lengths.min_fish.")
     if unread := [name for name in table.columns if name not in table.read]:
         table.notices.append(f"{table.path.name}: rows were added together whatever their {', '.join(unread)}.")
-    return LengthData(edges, samples, dropped, table.notices)
+    return LengthData(edges, samples, dropped, table.notices, table.roles())

@@ -3,6 +3,8 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
+from itertools import pairwise
 
 from kobeflow.data.cells import Cell, Cells
 from kobeflow.errors import InputError
@@ -22,6 +24,9 @@ def parse(cell: Cell, decimal: str) -> float | None:
         return math.nan
     if isinstance(cell, float):
         return cell
+    # Normalising would turn a footnote's mark, a fraction or a circled figure into more digits.
+    if any(unicodedata.category(character) in ("No", "Nl", "Lm") for character in cell):
+        return None
     text = unicodedata.normalize("NFKC", cell).replace("−", "-")
     group = f"[{_OTHER[decimal]} '’]"
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
@@ -64,3 +69,17 @@ def decimal_mark(cells: Cells, stated: str | None) -> str:
         f"{cells.path}, row {number}: '{cell}' could hold a decimal mark or a thousands separator. Say which "
         f"mark is the decimal one: {{path: {cells.path.name}, decimal: comma}}, or decimal: point."
     )
+
+
+def doubtful_mark(cells: Sequence[Cell], decimal: str) -> int | None:
+    """The position of a number such as 1.100, in a series that runs far more smoothly if that is 1100."""
+    known = [(at, cell, value) for at, cell in enumerate(cells) if (value := parse(cell, decimal)) and value > 0]
+    marked = {at for at, cell, _ in known if isinstance(cell, str) and decimal in cell}
+    if not marked or not all(re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", str(cells[at])) for at in marked):
+        return None
+
+    def roughness(factor: int) -> float:
+        logs = [math.log10(value * (factor if at in marked else 1)) for at, _, value in known]
+        return sum(abs(after - before) for before, after in pairwise(logs))
+
+    return min(marked) if roughness(1) - roughness(1000) > 1.5 else None

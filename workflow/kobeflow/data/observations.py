@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from kobeflow.data.catch import Catch, catch_columns, read_catch
-from kobeflow.data.indices import Indices, index_columns, read_indices
-from kobeflow.data.series import SeriesTable, spread_kind
+from kobeflow.data.catch import Catch
+from kobeflow.data.indices import Indices
 from kobeflow.data.spr_index import SprIndex
+from kobeflow.data.stock_tables import read_index_tables as read_index_tables
+from kobeflow.data.stock_tables import read_stock_tables
 from kobeflow.errors import InputError
-from kobeflow.study.data import Observations, Table
+from kobeflow.study.data import Observations
 from kobeflow.wording import year_spans
 
 
@@ -61,22 +62,6 @@ class StockData:
         series = [self.indices, self.auxiliary, *self.rebuilt.values(), *([self.spr.series] if self.spr else [])]
         values = [self.catch.years, self.catch.fleets, [[getattr(s, c.name) for c in fields(s)] for s in series]]
         return hashlib.sha256(json.dumps(values, default=np.ndarray.tolist).encode()).hexdigest()
-
-
-def read_index_tables(index: Table, index_se: Table | None, prepared: Path, notices: list[str]) -> Indices:
-    """Indices with no catch beside them."""
-    tables = [SeriesTable(table.file(prepared), table) if table else None for table in (index, index_se)]
-    assert tables[0]
-    indices = _indices(tables[0], tables[1], index, index_se, [])
-    notices += [notice for table in tables if table for notice in table.notices]
-    return indices
-
-
-def _indices(
-    table: SeriesTable, se_table: SeriesTable | None, index: Table, se: Table | None, catches: list[str]
-) -> Indices:
-    se_names = se_table.match(se.columns or se_table.names) if se_table and se else []
-    return read_indices(table, index_columns(table, index.columns, catches), se_table, se_names)
 
 
 def _trend_versions(prepared: Path) -> dict[int, Indices]:
@@ -143,46 +128,10 @@ def _with_spr(data: StockData, spec: Observations, prepared: Path) -> StockData:
 
 def read_observations(spec: Observations, prepared: Path, trend: Indices | None = None) -> StockData:
     """`trend` stands in for the fitted trend's index."""
-    tables = {
-        name: SeriesTable(table.file(prepared), table)
-        for name, table in spec.tables().items()
-        if name in Observations.model_fields
-    }
-    shared = bool(spec.index and tables["index"].path == tables["catch"].path and spec.index.sheet == spec.catch.sheet)
-    fleets = catch_columns(tables["catch"], spec.catch.columns, shared)
-    catch = read_catch(tables["catch"], fleets, chosen=bool(spec.catch.columns))
-    indices = Indices.from_rows([])
-    if spec.index:
-        indices = _indices(tables["index"], tables.get("index_se"), spec.index, spec.index_se, fleets if shared else [])
-        indices = _within_catch_years(indices, catch, tables["index"])
-    auxiliary = Indices.from_rows([])
-    if spec.auxiliary:
-        table = tables["auxiliary"]
-        names = [name for name in table.match(spec.auxiliary.columns or table.names) if not spread_kind(name)]
-        auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table)
-    notices = [notice for table in tables.values() for notice in table.notices]
-    data = StockData(catch, indices, auxiliary, tuple(dict.fromkeys(notices)))
+    tables = read_stock_tables(spec.files(), prepared)
+    data = StockData(tables.catch, tables.indices, tables.auxiliary, tuple(tables.notices))
     if spec.fits_spr:
         data = _with_spr(data, spec, prepared)
     if not spec.trend_index:
         return data
     return _with_trend(data, _trend_versions(prepared) if trend is None else {0: trend})
-
-
-def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> Indices:
-    first, last = catch.years[0], catch.years[-1]
-    if indices.year.min() < first:
-        name, year = indices.name[indices.year.argmin()], int(indices.year.min())
-        raise InputError(
-            f"{table.path}, row {table.read(name).rows[year]}: '{name}' has a value in {year}, before the "
-            f"catch begins in {first}. Add the earlier catches, or remove the observation."
-        )
-    late = indices.year > last
-    if late.all():
-        raise InputError(f"{table.path}: every index value is later than the last catch, {last}. Check the years.")
-    if late.any():
-        table.notices.append(
-            f"{table.path.name}: index values in {year_spans(indices.year[late])} are later than the last "
-            f"catch ({last}), and are left out. Add those years' catches to use them."
-        )
-    return indices.where(~late)

@@ -1,7 +1,7 @@
 """An assessment scenario's series of spawning biomass, recruits and F, and its vectors by age."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +9,13 @@ import numpy as np
 from kobeflow.arrays import Array
 from kobeflow.data import columns
 from kobeflow.data.cells import AGE, fold
-from kobeflow.data.series import NumberTable, spread_kind
+from kobeflow.data.number_table import NumberTable, Role
+from kobeflow.data.series import Series, spread_kind
+from kobeflow.data.tidy import REMARK, Reader
+from kobeflow.data.unit_steps import refuse_steps
 from kobeflow.errors import InputError, suggest
 from kobeflow.per_recruit import Schedule
-from kobeflow.study.stock_recruit import AtAge, RecruitSeries, StockRecruit
+from kobeflow.study.stock_recruit import AssessmentScenario, AtAge, RecruitSeries, StockRecruit
 from kobeflow.wording import year_spans
 
 MIN_PAIRS = 8
@@ -37,6 +40,7 @@ class AgeVectors:
     maturity: Array
     weight: Array
     periods: list[SelectivityPeriod]
+    roles: list[Role] = field(default_factory=list, metadata=REMARK)
 
     @property
     def unfished_per_recruit(self) -> float:
@@ -54,8 +58,9 @@ class Recruitment:
     """`ssb`, `recruits`, `f`, `catch`, `ssb_se` and `f_se`, with NaN for missing. Recruits are by year of spawning."""
     fitted: Array
     at_age: AgeVectors | None
-    notices: list[str]
-    other_scenarios: list[str]
+    notices: list[str] = field(default_factory=list, metadata=REMARK)
+    other_scenarios: list[str] = field(default_factory=list, metadata=REMARK)
+    roles: list[Role] = field(default_factory=list, metadata=REMARK)
 
     @property
     def pairs(self) -> tuple[Array, Array]:
@@ -86,11 +91,22 @@ def _errors(table: NumberTable, heading: str | None, pattern: str, values: Array
     for name in table.columns if heading else []:
         kind, owner = spread_kind(name) or ("", "")
         if owner and (fold(owner) == fold(str(heading)) or re.fullmatch(pattern, fold(owner))):
+            table.assign(name, kind.upper(), f"of '{heading}'")
             return np.array(table.numbers(name)) * (values if kind == "cv" else 1)
     return np.full(len(values), np.nan)
 
 
 def read_recruitment(scenario: str, spec: RecruitSeries, prepared: Path) -> Recruitment:
+    return read_scenario(scenario_request(scenario, spec), prepared)
+
+
+def scenario_request(scenario: str, spec: RecruitSeries) -> tuple[str, RecruitSeries]:
+    return scenario, spec.series() if isinstance(spec, AssessmentScenario) else spec
+
+
+@Reader
+def read_scenario(request: tuple[str, RecruitSeries], prepared: Path) -> Recruitment:
+    scenario, spec = request
     table = NumberTable(spec.table.file(prepared), spec.table)
     (rows, others), stated = _own_rows(table, scenario), dict[str, str](spec.headings.items())
     own = np.isin(np.arange(len(table.years)), rows)
@@ -103,6 +119,12 @@ def read_recruitment(scenario: str, spec: RecruitSeries, prepared: Path) -> Recr
             found[f"{key}_se"] = _errors(table, heading, pattern, found[key])
         if key in ("ssb", "recruits"):
             columns.refuse(table, own & (found[key] == 0), f"'{heading}' is 0, which has no logarithm. Write NA.")
+        if heading and key != "f":
+            known = [row for row in rows if found[key][row] > 0]
+            values_by_year = {table.years[row]: float(found[key][row]) for row in known}
+            refuse_steps(
+                table, Series(heading, values_by_year, {table.years[row]: table.row_numbers[row] for row in known})
+            )
 
     listed = np.array(table.years)[rows]
     years = np.arange(listed.min(), listed.max() + 1)
@@ -120,7 +142,9 @@ def read_recruitment(scenario: str, spec: RecruitSeries, prepared: Path) -> Recr
     if len(gaps := np.setdiff1d(np.arange(years[fitted][0], years[fitted][-1]), years[fitted])):
         table.notices.append(f"{table.path.name}: scenario '{scenario}' has no pair to fit in {year_spans(gaps)}.")
     at_age = read_age_vectors(spec.at_age, spec.recruit_age, prepared, table.notices) if spec.at_age else None
-    recruitment = Recruitment(years, values, fitted, at_age, table.notices, others)
+    recruitment = Recruitment(
+        years, values, fitted, at_age, table.notices, others, table.roles() + (at_age.roles if at_age else [])
+    )
     if at_age:
         spawning, recruits = recruitment.pairs
         lifetime = float(np.median(recruits / spawning) * at_age.unfished_per_recruit)
@@ -176,7 +200,7 @@ def read_age_vectors(spec: AtAge, recruit_age: int, prepared: Path, notices: lis
         periods.append(
             SelectivityPeriod(f"from {first_year}" if len(starts) > 1 else "all years", first_year, schedule)
         )
-    return AgeVectors(ages, maturity[order], weight[order], periods)
+    return AgeVectors(ages, maturity[order], weight[order], periods, table.roles())
 
 
 def recruitment_notices(data: dict[str, Recruitment]) -> list[str]:

@@ -1,6 +1,6 @@
 """Fish weights by year, one by one or in bins."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from kobeflow.arrays import Array
 from kobeflow.data.cells import fold
 from kobeflow.data.columns import complete, refuse
-from kobeflow.data.series import NumberTable
+from kobeflow.data.number_table import NumberTable, Role
+from kobeflow.data.tidy import REMARK, Reader
 from kobeflow.errors import InputError
 from kobeflow.study.data import Table
 
@@ -19,16 +20,21 @@ class Weights:
     weight: Array
     """Kilograms; the midpoint of a bin."""
     count: Array
-    notices: tuple[str, ...] = ()
+    notices: tuple[str, ...] = field(default_factory=tuple, metadata=REMARK)
+    roles: list[Role] = field(default_factory=list, metadata=REMARK)
 
 
+@Reader
 def read_weights(spec: Table, prepared: Path) -> Weights:
     table = NumberTable(spec.file(prepared), spec)
     headings = {fold(name).removesuffix("kg"): name for name in table.columns}
 
     def column(*aliases: str) -> Array | None:
         name = next((headings[alias] for alias in aliases if alias in headings), None)
-        return None if name is None else complete(table, name)
+        if name is None:
+            return None
+        table.assign(name, "number of fish" if aliases[0] == "count" else "weight")
+        return complete(table, name)
 
     weight, low, high = column("weight"), column("weightlow"), column("weighthigh")
     if weight is None:
@@ -45,4 +51,4 @@ def read_weights(spec: Table, prepared: Path) -> Weights:
             raise InputError(f"{table.path}: binned weights need the number of fish. Add a column 'count'.")
         table.notices.append(f"{table.path.name} has no 'count' column, so each row is one fish.")
         count = np.ones(len(weight))
-    return Weights(np.array(table.years), weight, count, tuple(table.notices))
+    return Weights(np.array(table.years), weight, count, tuple(table.notices), table.roles())

@@ -8,7 +8,8 @@ import pandas as pd
 from kobeflow.csv_tables import read_table, write_tables
 from kobeflow.data.indices import Indices
 from kobeflow.data.lengths import LengthData, read_lengths
-from kobeflow.files import sha256, write_text
+from kobeflow.data.tidy import checksum_of
+from kobeflow.files import write_text
 from kobeflow.study.lengths import Lengths
 
 _estimated: dict[str, pd.DataFrame] = {}  # by stamp: a study's models share one table of lengths
@@ -36,7 +37,7 @@ def lbspr_tables(spec: Lengths, data: LengthData) -> dict[str, pd.DataFrame]:
 
 
 def _stamp(spec: Lengths, prepared: Path) -> str:
-    return sha256(spec.table.file(prepared)) + spec.model_dump_json()
+    return checksum_of(read_lengths(spec, prepared)) + spec.model_dump_json()
 
 
 def write_estimates(spec: Lengths, prepared: Path, folder: Path) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from kobeflow import __version__
 from kobeflow.csv_tables import Tables, read_table, stacked, write_tables
 from kobeflow.data.indices import Indices
+from kobeflow.data.tidy import TIDY, read_record
 from kobeflow.diagnostics.agreement import agreement_tables
 from kobeflow.files import sha256, write_text
 from kobeflow.manifest import listed, write_manifest
@@ -41,12 +42,15 @@ def tables(parts: list[Path], destination: Path, manifest: Path) -> None:
 
 
 def provenance(study: Study, prepared: Path, fit_files: list[Path], tables: Path, record_file: Path) -> None:
-    files = [table.file(prepared) for table in study.all_tables()]
+    if prepared.name == TIDY:
+        inputs = read_record(prepared).files
+    else:
+        inputs = {str(table.file(prepared)): sha256(table.file(prepared)) for table in study.all_tables()}
     fits = [Result.open(path, groups=()).record for path in fit_files]
     record = {
         "kobeflow": __version__,
         "study": study.model_dump(mode="json", exclude={"places"}),
-        "inputs": {str(file): sha256(file) for file in dict.fromkeys(files)},
+        "inputs": inputs,
         "seed": study.seed,
         "engine": ", ".join(sorted({row["engine"] for row in Tables(listed(tables)).records("convergence")})),
         "renderer": describe_renderer(study.report.renderer),

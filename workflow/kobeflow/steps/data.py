@@ -2,18 +2,20 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
 
-from kobeflow.checks import check_study
+from kobeflow.checks import Checked
 from kobeflow.csv_tables import write_tables
 from kobeflow.data.catch import notices_that_hold
 from kobeflow.data.inputs import Inputs, read_inputs, read_truth
 from kobeflow.data.observations import read_observations
+from kobeflow.data.record import Record
 from kobeflow.data.series import Series
 from kobeflow.data.sources import prepare_tables
+from kobeflow.data.tidy import TIDY, keeping, read_record
 from kobeflow.diagnostics.agreement import agreement_tables
 from kobeflow.study.data import Data, Observations, Source
 from kobeflow.study.schema import Study
@@ -26,28 +28,39 @@ def prepare(
 ) -> None:
     """The stamp tells later runs that these tables are current."""
     prepare_tables(script, sources, expected, folder)
-    check_study(study, folder)
+    checked = Checked(study, folder)
+    checked.readings.save(folder.with_name(TIDY), checked.record())
     (folder / ".stamp").write_text(stamp, encoding="utf-8")
 
 
 def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_numbers: Sequence[str] = ()) -> None:
     """Write the data as they were understood. `own` are the tables of models that replace some."""
-    if not data.catch:
-        write_tables(_truth(read_truth(data, prepared)), folder)
-        return
-    inputs = read_inputs(data, prepared)
-    others = [read_observations(tables, prepared) for tables in own]
-    notices = [*inputs.notices, *(notice for other in others for notice in other.notices)]
-    inputs = replace(inputs, notices=notices_that_hold(notices, in_numbers))
-    for notice in inputs.notices:
+    with keeping() as readings:
+        truth = read_truth(data, prepared)
+        inputs = read_inputs(data, prepared) if data.catch else None
+        others = [read_observations(tables, prepared) for tables in own]
+    record = read_record(prepared) if prepared.name == TIDY else Record.of(readings.values.values())
+    derived = [notice for one in (inputs, *others) if one for notice in one.notices]
+    notices = notices_that_hold([*record.notices, *derived], in_numbers)
+    for notice in notices:
         log.info("Notice: %s", notice)
+    understood = {
+        "notices": pd.DataFrame({"notice": notices}),
+        "columns": pd.DataFrame(map(asdict, record.roles), columns=["file", "column", "role", "reason"]),
+    }
+    if not inputs:
+        write_tables(understood | _truth(truth), folder)
+        return
+    if record.style.separator:
+        years = inputs.data.catch.years
+        understood["years"] = pd.DataFrame({"year": years, "label": list(map(record.style.label, years))})
     sources = [_source(tables, prepared) for tables in (data.observations(), *own)]
     tables = _tables(inputs) | agreement_tables(
         zip(sources, [one.indices for one in (inputs.data, *others)], strict=True)
     )
     if in_numbers:
         tables["catch"]["in_numbers"] = tables["catch"]["fleet"].isin(in_numbers).astype(int)
-    write_tables(tables, folder)
+    write_tables(understood | tables, folder)
 
 
 def _source(tables: Observations, prepared: Path) -> str:
@@ -61,7 +74,6 @@ def _tables(inputs: Inputs) -> dict[str, pd.DataFrame]:
             pd.DataFrame({"fleet": fleet, "year": catch.years, "catch": values})
             for fleet, values in catch.fleets.items()
         ),
-        "notices": pd.DataFrame({"notice": inputs.notices}),
     }
     if len(indices):
         tables["index"] = pd.DataFrame(

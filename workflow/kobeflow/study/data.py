@@ -86,6 +86,13 @@ class Observations(_Tables):
     any change between fleets that cover different years. `trend` fits the smooth trend, and overstates precision."""
     spr_source: SkipJsonSchema[SprSource | None] = None
     """The study fills this in."""
+    named_by_models: SkipJsonSchema[list[str]] = Field([], exclude=True)
+    """And this: `catch` or `index`, where every model names its own series, so that a reader need not choose."""
+
+    def files(self) -> "Observations":
+        """Only what decides how the files are read."""
+        tables: dict[str, Any] = {name: getattr(self, name) for name in (*OwnTables.table_keys(), "named_by_models")}
+        return Observations.model_construct(None, **tables)
 
     @property
     def fits_spr(self) -> bool:

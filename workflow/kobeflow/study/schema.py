@@ -233,6 +233,17 @@ class Study(Block):
             raise mistake("no table uses the prepared files. Write one as {prepared: catch.csv}.", "data", "prepare")
         return self
 
+    @model_validator(mode="after")
+    def _say_what_models_name(self) -> Self:
+        models = [model for _, model in self._stated_models()]
+        named = {
+            "catch": all(getattr(model, "fleets", None) for model in models),
+            "index": all(model.indices is not None for model in models),
+        }
+        chosen = [key for key, by_all in named.items() if by_all and models]
+        vars(self)["data"] = self.data.model_copy(update={"named_by_models": chosen})
+        return self
+
     @property
     def base_model(self) -> str:
         return self.report.base_model or next(iter(self.models), "")

@@ -6,26 +6,51 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from kobeflow.study.base import Block, Name, StudyPath, mistake
+from kobeflow.study.base import Block, Fraction, Name, StudyPath, mistake
 
 FileName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
+
+ErrorForm = Literal["log_se", "cv", "cv_percent", "natural_sd", "interval", "none"]
 
 
 class Table(Block):
     """A table file. A bare path is short for `{path: ...}`."""
 
     path: StudyPath | None = None
-    """A CSV, TSV or XLSX file."""
+    """A CSV, TSV, XLSX, XLS or ODS file."""
     prepared: FileName | None = None
     """In place of `path`: the name of a file that the `prepare` script writes."""
     columns: Annotated[list[Name], Field(min_length=1)] | None = None
-    """The series to use. Default: all of them."""
+    """The series to use. Default: those that the headings and the numbers show to be catches, or indices."""
     sheet: Name | None = None
     """The worksheet, where a workbook has several with data."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark, where the numbers do not show it."""
     encoding: str | None = None
     """The code page of a file that is not Unicode, such as `cp1251`. Default: `cp1252`, with a notice."""
+    year: Name | None = None
+    """The heading of the column of years, where it is not a usual one."""
+    where: dict[Name, Name | float | list[Name | float]] = {}
+    """Read only the rows that have these values, such as `{stock: North}`."""
+    errors: ErrorForm | None = None
+    """For indices: what their errors are. `natural_sd` is an SD or SE in the index's own units, `interval` is a lower
+    and an upper limit, and `none` reads no errors. Default: `cv` for a column so headed, and otherwise `log_se`."""
+    error_columns: dict[Name, Name | tuple[Name, Name]] = {}
+    """For indices: the column of each one's errors, or its two limits. Default: found by headings such as `se`."""
+    interval_level: Fraction = 0.95
+    """The coverage of an `interval`."""
+    real_steps: list[int] = []
+    """Years in which a series really does change a thousandfold from the value before."""
+
+    @model_validator(mode="after")
+    def _errors_agree(self) -> Self:
+        if self.errors == "none" and self.error_columns:
+            raise mistake("'errors: none' reads no errors. Remove it, or remove this.", "error_columns")
+        for name, columns in self.error_columns.items():
+            if isinstance(columns, tuple) != (self.errors == "interval"):
+                message = "give two columns, [lower, upper], with 'errors: interval', and otherwise one."
+                raise mistake(message, "error_columns", name)
+        return self
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -1,0 +1,55 @@
+"""A question about a table that only its owner can answer, with the lines that would answer it."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from kobeflow.errors import InputError
+from kobeflow.study.tables import Table
+
+MOST_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Choice:
+    meaning: str
+    settings: dict[str, Any]
+    """Keys of the table's entry in the study file."""
+
+
+def flow(value: object) -> str:
+    """On one line of YAML."""
+    return yaml.safe_dump([value], default_flow_style=True, sort_keys=False, allow_unicode=True, width=1e9)[1:-2]
+
+
+class Undecided(InputError):
+    """The likeliest choice comes first."""
+
+    def __init__(self, path: Path, table: Table, question: str, choices: list[Choice], place: str = "") -> None:
+        super().__init__(question)
+        self.path, self.table, self.question, self.choices, self.place = path, table, question, choices, place
+        self.key = "table"
+        """The table's key in the study file."""
+
+    def entry(self, choice: Choice, folder: Path) -> str:
+        """For a study file in `folder`."""
+        settings = self.table.model_dump(mode="json", exclude_defaults=True) | choice.settings
+        if self.table.path:
+            try:
+                settings["path"] = Path(os.path.relpath(self.table.path, folder)).as_posix()
+            except ValueError:  # on another drive
+                settings["path"] = self.table.path.as_posix()
+        return f"{self.key}: {flow(settings)}"
+
+    def message(self, folder: Path) -> str:
+        lines = [f"  {self.entry(choice, folder)}  # {choice.meaning}" for choice in self.choices[:MOST_SHOWN]]
+        if more := self.choices[MOST_SHOWN:]:
+            lines.append(f"  # and likewise for {len(more)} more")
+        request = f"In the study file, replace this table's entry with {'one of these' if lines[1:] else 'this'}:"
+        return "\n".join([f"{self.path}{self.place}: {self.question}", request, *lines])
+
+    def __str__(self) -> str:
+        return self.message(self.path.parent)

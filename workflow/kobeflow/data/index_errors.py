@@ -1,0 +1,262 @@
+"""Each index's errors: which column holds them, and how they become standard errors of the logarithm."""
+
+import math
+from statistics import NormalDist, median
+from typing import Any
+
+import numpy as np
+
+from kobeflow.data import evidence
+from kobeflow.data.choices import Choice
+from kobeflow.data.headings import BOUNDS, CATCHES, bounded
+from kobeflow.data.series import Series, SeriesTable, spread_kind
+from kobeflow.data.text import fold, words
+from kobeflow.errors import InputError, suggest
+
+MAX_LOG_SE = 3
+Columns = tuple[str, ...]
+_FORMS = {
+    "log_se": "SE of the logarithm",
+    "cv": "CV",
+    "cv_percent": "CV in percent",
+    "natural_sd": "SD in the index's own units",
+}
+
+
+def stated_error_columns(table: SeriesTable) -> dict[str, Columns]:
+    """From `error_columns`. In a long table, a pair of headings stands for every series under them."""
+    found = {}
+    for index, stated in table.spec.error_columns.items() if table.purpose != "index_se" else ():
+        for name in table.match([index]):
+            columns = [stated] if isinstance(stated, str) else stated
+            found[name] = tuple(_own(table, name, column) for column in columns)
+    return found
+
+
+def _own(table: SeriesTable, name: str, column: str) -> str:
+    matched = table.match([column])
+    return next((one for one in matched if one in table.beside(name)), matched[0])
+
+
+def error_columns(
+    table: SeriesTable, names: list[str], se_table: SeriesTable | None, se_names: list[str]
+) -> dict[str, Columns]:
+    spec = table.spec
+    if se_table:
+        if spec.errors or spec.error_columns:
+            raise InputError(
+                f"{table.path}: its errors are in 'index_se'. Move 'errors' and 'error_columns' to that table's entry."
+            )
+        return _from_se_table(table, names, se_table, se_names)
+    if spec.errors == "none":
+        return {}
+    found = stated_error_columns(table)
+    if not found and spec.errors == "interval":
+        found = _limits(table, names)
+    elif not found:
+        found = {name: (column,) for name, column in _from_same_table(table, names).items()}
+    if spec.errors and not found:
+        example = "[lower, upper]" if spec.errors == "interval" else "<column>"
+        raise InputError(
+            f"{table.path}: 'errors' is set, but no column is headed as errors. "
+            f"Name it: error_columns: {{{names[0]}: {example}}}."
+        )
+    return {name: columns for name, columns in found.items() if name in names}
+
+
+def _limits(table: SeriesTable, names: list[str]) -> dict[str, Columns]:
+    found: dict[str, dict[str, str]] = {}
+    previous = ""
+    for column in table.names:
+        if (side := table.says(column).kind) not in BOUNDS:
+            previous = column if column in names else previous
+            continue
+        beside = [name for name in table.beside(column) if name in names]
+        owner = bounded(table.heading(column))
+        named = [name for name in beside if fold(table.heading(name)) == owner] if owner else beside
+        index = named[0] if len(named) == 1 else "" if owner else previous
+        if index and found.setdefault(index, {}).setdefault(side, column) != column:
+            return {}  # several intervals: the study must say which
+    return {name: tuple(sides[side] for side in BOUNDS) for name, sides in found.items() if len(sides) == 2}
+
+
+def _from_same_table(table: SeriesTable, names: list[str]) -> dict[str, str]:
+    """For each index, the column that holds its standard errors."""
+    spreads: dict[str, str] = {}
+    values = [name for name in table.names if not spread_kind(name)]
+    for column in table.names:
+        if not (kind := spread_kind(column)):
+            continue
+        owner = _owner(table, column, values, names)
+        if not owner or owner in spreads or not table.says(column).kind:
+            ours = [name for name in table.beside(column) if name in names]
+            pairs = [{owner: one} for one in (spreads[owner], column)] if owner in spreads else []
+            choices = [
+                Choice(f"'{one}' has the errors of '{name}'", {"columns": names, "error_columns": {name: one}})
+                for pair in pairs or [{name: column} for name in ours]
+                for name, one in pair.items()
+                if len(names) == 1
+            ]
+            choices.append(Choice("use no errors", {"columns": names, "errors": "none"}))
+            choices.append(Choice(f"'{column}' is an index", {"columns": [*names, column], "errors": "none"}))
+            table.ask(
+                f"it is not clear which index '{column}' belongs to. "
+                f"Give each index one such column, named like '<index>_{kind[0]}'.",
+                choices,
+            )
+        spreads[owner] = column
+        if owner not in names and not (spread_kind(table.heading(column)) or kind)[1]:
+            table.notice(f"'{table.heading(column)}' was taken to be of '{table.heading(owner)}', and is not used.")
+    return {name: column for name, column in spreads.items() if name in names}
+
+
+def _owner(table: SeriesTable, column: str, values: list[str], names: list[str]) -> str | None:
+    """A bare "se" belongs to the only series, or else to the one before it."""
+    beside = [name for name in table.beside(column) if name in values]
+    named = (spread_kind(table.heading(column)) or spread_kind(column) or ("", ""))[1]
+    if named or not beside:
+        by_name = {fold(table.heading(name)): name for name in beside} | {fold(name): name for name in values}
+        return by_name.get(fold((spread_kind(column) or ("", ""))[1])) or by_name.get(fold(named))
+    beside = [name for name in beside if name in names or table.says(name).kind not in ("other", "error", *BOUNDS)]
+    left = [name for name in beside if table.names.index(name) < table.names.index(column)]
+    if len(beside) == 1:
+        return beside[0]
+    # After "cpue, catch" it could belong to either.
+    doubtful = left and left[-1] not in names and table.says(left[-1]).kind in (*CATCHES, "effort", "limit")
+    return None if not left or (doubtful and any(name in names for name in left)) else left[-1]
+
+
+def _from_se_table(
+    table: SeriesTable, used: list[str], se_table: SeriesTable, se_names: list[str]
+) -> dict[str, Columns]:
+    """Match as stated, or by name, or else by position among all the index columns."""
+    if stated := se_table.spec.error_columns:
+        for name in (name for name in stated if name not in table.names):
+            raise InputError(f"{table.path}: there is no series '{name}'. {suggest(name, table.names)}")
+        return {name: tuple(se_table.match([c] if isinstance(c, str) else list(c))) for name, c in stated.items()}
+    if se_table.spec.errors in ("interval", "none"):
+        raise InputError(f"{se_table.path}: 'errors: {se_table.spec.errors}' needs 'error_columns', or no 'index_se'.")
+    names = [name for name in table.names if not spread_kind(name)]
+    if se_table.path == table.path and se_table.spec.sheet == table.spec.sheet:
+        se_names = [name for name in se_names if spread_kind(name)] or se_names
+        names = [name for name in names if name not in se_names]
+    by_name = {fold((spread_kind(column) or ("", column))[1]): column for column in se_names}
+    matched = {name: by_name[fold(name)] for name in names if fold(name) in by_name}
+    if len(matched) not in (len(names), len(se_names)) and not set(used) <= set(matched):
+        if len(names) != len(se_names):
+            names = [name for name in names if name in used or table.says(name).kind in ("", "index", "survey")]
+        by_position = dict(zip(names, se_names, strict=False))
+        if len(names) != len(se_names) or any(by_position.get(name) != column for name, column in matched.items()):
+            unmatched = ", ".join(name for name in names if name not in matched)
+            raise InputError(
+                f"{se_table.path}: no column is named for the index {unmatched}, and the columns cannot be "
+                f"matched by position. Give them the same headings as in {table.path.name}."
+            )
+        pairs = ", ".join(f"{column} for {name}" for name, column in by_position.items() if name not in matched)
+        se_table.notice(f"standard errors are matched by position: {pairs}.")
+        matched = by_position
+    return {name: (column,) for name, column in matched.items()}
+
+
+def log_errors(table: SeriesTable, columns: Columns | None, name: str, index: dict[int, float]) -> dict[int, float]:
+    """By year, for the index `name` with the values `index`."""
+    if columns is None:
+        raise InputError(f"{table.path}: '{name}' has no standard errors, but other indices do. Add a column for it.")
+    series = [table.read(column, signed=len(columns) > 1) for column in columns]
+    for spread, year in ((one, year) for one in series for year in index if year not in one.values):
+        raise InputError(
+            f"{table.path}{_row(spread, year)}: '{name}' has a value in {year} but no standard error. "
+            "Give one, or remove that observation."
+        )
+    if len(series) > 1:
+        return _from_interval(table, series[0], series[1], name, index)
+    (spread,), heading = series, table.heading(columns[0])
+    stated = {year: spread.values[year] for year in index}
+    form = table.spec.errors or ("cv" if (spread_kind(spread.name) or ("se",))[0] == "cv" else "log_se")
+    if not table.spec.errors and form == "log_se" and "log" not in fold(heading):
+        _ask_if_natural(table, spread, stated, name, index)
+    errors = stated
+    if form != "log_se":
+        scale = index if form == "natural_sd" else dict.fromkeys(index, 100 if form == "cv_percent" else 1)
+        errors = {year: stated[year] / scale[year] for year in index}
+    for year in (year for year in index if errors[year] > MAX_LOG_SE):
+        problem = f"{stated[year]:g} is too large for a{'n' * (form[0] != 'c')} {_FORMS[form]}. Check that cell."
+        others = ("cv_percent", "natural_sd") if form == "cv" else ("natural_sd", "cv_percent")
+        table.ask(problem, _forms(*(other for other in others if other != form)), _row(spread, year))
+    table.assign(columns, _FORMS[form], "" if table.label(spread.name) else f"of '{name}'")
+    if form == "log_se":
+        return errors
+    table.notice(
+        f"the {'SDs' if form == 'natural_sd' else 'CVs'} in '{spread.name}' were converted to log standard errors."
+    )
+    return {year: _of_cv(cv) for year, cv in errors.items()}
+
+
+def stated_errors(table: SeriesTable, spreads: dict[str, Columns | None]) -> dict[str, Any]:
+    """The keys that would name these columns. A form is not stated, so that its check still runs on later data."""
+    named = {name: columns[0] if len(columns) == 1 else list(columns) for name, columns in spreads.items() if columns}
+    return {"error_columns": named} if named else {"errors": "none"}
+
+
+def _row(series: Series, year: int) -> str:
+    return f", row {series.rows[year]}" if year in series.rows else ""
+
+
+def _of_cv(cv: float) -> float:
+    return math.sqrt(math.log1p(cv**2))
+
+
+def _forms(*forms: str) -> list[Choice]:
+    return [Choice(f"each error is the {_FORMS[form]}", {"errors": form}) for form in forms]
+
+
+def _ask_if_natural(
+    table: SeriesTable, spread: Series, errors: dict[int, float], name: str, index: dict[int, float]
+) -> None:
+    """An SD in the index's own units grows with the index. One of the logarithm does not."""
+    if max(errors.values()) > MAX_LOG_SE or len(set(errors.values())) == 1:
+        return
+    typical, cv = median(errors.values()), median(errors[year] / index[year] for year in index)
+    slope, uncertainty = evidence.growth_with(errors, index)
+    if "sd" in words(table.heading(spread.name)):  # more often natural than not, so the numbers must clear it
+        natural = slope + 2.5 * uncertainty > 1 or typical > 1
+    else:
+        natural = (slope > 0.6 and slope > 3 * uncertainty) or typical > 1
+    if not natural or not 0.01 < cv < 1.5:
+        return
+    readings = f"the SE of the logarithm, typically {typical:.2g}, or in the index's own units, a CV of {cv:.2g}"
+    # The key 'index_se' already says which they are. That stands unless the other reading is far off.
+    if table.purpose == "index_se" and "sd" not in words(spread.name) and typical <= 1 and 1 / 3 < typical / cv < 3:
+        table.notice(
+            "some of the errors grow with their index, as SDs in its own units would. All were read as SEs of the "
+            "logarithm. If they are not, set 'errors: natural_sd'."
+        )
+    else:
+        table.ask(f"'{spread.name}', of '{name}', could be {readings}.", _forms("natural_sd", "log_se"))
+
+
+def _from_interval(
+    table: SeriesTable, lower: Series, upper: Series, name: str, index: dict[int, float]
+) -> dict[int, float]:
+    for year, value in index.items():
+        if not lower.values[year] <= value <= upper.values[year] or lower.values[year] == upper.values[year]:
+            raise InputError(
+                f"{table.path}{_row(lower, year)}: '{name}' is {value:g} in {year}, which is not within "
+                f"'{lower.name}' and '{upper.name}'. Correct it, or the order of 'error_columns'."
+            )
+    low, mid, high = np.array([[values[year] for year in index] for values in (lower.values, index, upper.values)])
+    z = NormalDist().inv_cdf((1 + table.spec.interval_level) / 2)
+    # An interval of plus or minus some SEs would overstate the error if it were read on logarithms.
+    natural = low.min() <= 0 or evidence.asymmetry(low, mid, high) < evidence.asymmetry(*np.log([low, mid, high]))
+    if natural:
+        # A lower limit that was cut off at 0 says nothing of the width.
+        errors = list(map(_of_cv, np.where(low == 0, high - mid, (high - low) / 2) / z / mid))
+    else:
+        errors = (np.log(high / low) / (2 * z)).tolist()
+    for side, limit in zip(BOUNDS, (lower, upper), strict=True):
+        table.assign([limit.name], side, "" if table.label(limit.name) else f"of '{name}'")
+    table.notice(
+        f"the log standard errors of '{name}' come from '{lower.name}' and '{upper.name}', as a "
+        f"{table.spec.interval_level * 100:g}% {'normal' if natural else 'lognormal'} interval."
+    )
+    return dict(zip(index, errors, strict=True))

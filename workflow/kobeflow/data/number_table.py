@@ -1,0 +1,235 @@
+"""A table with a column of years: which rows are data, what year each is of, and its columns as numbers."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells
+from kobeflow.data.choices import Choice, Undecided
+from kobeflow.data.numbers import decimal_mark, doubtful_mark, is_missing, parse
+from kobeflow.data.text import Cell, Row, fold, shown
+from kobeflow.data.times import Time, read_times
+from kobeflow.data.units import is_units
+from kobeflow.errors import InputError, suggest
+from kobeflow.fishing_years import YearStyle
+from kobeflow.study.data import Table
+from kobeflow.wording import listing
+
+MAX_YEARS = 1000
+NOT_USED = "not used"
+TOTAL = re.compile(
+    r"(grand|sub)?(totals?|totaux|totale|sum|summe|suma|gesamt)[a-z]*\d*|all(years)?|annual|mean|average"
+)
+_NOTE_HEADINGS = {"note", "remark", "comment", "source", "unit", "reference"}
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a column, or one series of a long table, was taken for."""
+
+    file: str
+    column: str
+    role: str
+    reason: str = ""
+
+
+class NumberTable:
+    """A table with a column of years, or of another `key`, whose cells are parsed as they are asked for."""
+
+    def __init__(self, path: Path, table: Table, key: Key = YEAR) -> None:
+        self.cells: Cells = read_cells(path, table, key)
+        self._key, self.spec = key, table
+        self.path, self.notices = path, self.cells.notices
+        self.read: set[str] = set()
+        self._roles: dict[str, tuple[str, str]] = {}
+        self.columns = list(self.cells.header)
+        self.units: dict[str, str] = {}
+        """By heading, from a row of units."""
+        heading = self._year_heading()
+        self._pass_over_rows(self.cells.header.index(heading))
+        self._decimal = decimal_mark(self.cells, table.decimal)
+        self._select_rows()
+        self.columns = [name for name in self.columns if name != heading]
+        if notes := [name for name in self.columns if fold(name).rstrip("s") in _NOTE_HEADINGS]:
+            self.ignore(notes)
+        self.row_numbers = [number for number, _ in self.cells.rows]
+        self.times = self._times(heading)
+        self.years = [time.year for time in self.times]
+        self.style = self.times[0].style
+        if max(self.years) - min(self.years) >= MAX_YEARS:
+            raise InputError(
+                f"{path}: the years run from {min(self.years)} to {max(self.years)}, over the limit of "
+                f"{MAX_YEARS:,} years. Look for a mistyped year."
+            )
+
+    def notice(self, text: str) -> None:
+        self.notices.append(f"{self.path.name}: {text}")
+
+    def ask(self, question: str, choices: list[Choice], place: str = "") -> NoReturn:
+        raise Undecided(self.path, self.spec, question, choices, place)
+
+    def assign(self, column: str, role: str, reason: str = "") -> None:
+        self._roles[column] = role, reason
+
+    def set_aside(self, column: str, role: str, reason: str = "") -> None:
+        """It is no series."""
+        self.assign(column, role, reason)
+        self.columns = [name for name in self.columns if name != column]
+
+    def roles(self) -> list[Role]:
+        file = self.path.name + (f", sheet {self.spec.sheet}" if self.spec.sheet else "")
+        names = dict.fromkeys([*self.cells.header, *self._roles])
+        return [Role(file, name, *self._roles.get(name, (NOT_USED, ""))) for name in names]
+
+    def ignore(self, columns: list[str]) -> None:
+        self.notice(f"passed over as text: {', '.join(columns)}.")
+        for name in columns:
+            self.set_aside(name, NOT_USED, "text")
+
+    def _year_heading(self) -> str:
+        word = self._key.word
+        if self.spec.year:
+            found = [name for name in self.columns if fold(name) == fold(self.spec.year)]
+        else:
+            ranked = [[name for name in self.columns if self._key.rank(name) == rank] for rank in (1, 2)]
+            # "Season" beside "Fishing year" is a part of the year.
+            found = ranked[0] or [name for name in ranked[1] if fold(name) != "season"] or ranked[1]
+        if len(found) > 1:
+            choices = [Choice(f"'{name}' is the {word}", {"year": name}) for name in found]
+            self.ask(f"both {' and '.join(found)} look like the {word}.", choices)
+        self.assign(found[0], word)
+        for name in self.columns:
+            if name != found[0] and self._key.rank(name) and fold(name) != "season":
+                self.set_aside(name, NOT_USED, f"the {word} is '{found[0]}'")
+        return found[0]
+
+    def _pass_over_rows(self, at: int) -> None:
+        """Units under the headings, totals, and notes under the table."""
+        rows = list(self.cells.rows)
+        if is_units(rows[0][1]):
+            number, cells = rows.pop(0)
+            self.units = {name: str(cell) for name, cell in zip(self.cells.header, cells, strict=True) if cell}
+            units = ", ".join(f"{name} in {unit}" for name, unit in self.units.items() if name != self.columns[at])
+            self.notice(f"row {number} was passed over as a row of units ({units}).")
+        notes = []
+        while rows and not any(rows[-1][1][1:]) and re.match(r"\W*[^\W\d]{2}", str(rows[-1][1][0])):
+            notes.append(rows.pop()[0])
+        totals = [row[0] for row in rows if _is_total(row[1], at)]
+        rows = [row for row in rows if row[0] not in totals]
+        if rows and rows[-1][1][at] == "" and _adds_up(rows):
+            totals.append(rows.pop()[0])
+        for what, numbers in {"totals": totals, "notes": notes[::-1]}.items():
+            if numbers:
+                self.notice(f"passed over as {what}: row{'s' * (len(numbers) > 1)} {listing(numbers)}.")
+        if not rows:
+            raise InputError(f"{self.path}: there are no rows under the headings. Add the data.")
+        self.cells.rows = rows
+
+    def _select_rows(self) -> None:
+        for stated, values in self.spec.where.items():
+            heading = next((name for name in self.cells.header if name.casefold() == stated.casefold()), None)
+            if heading is None:
+                raise InputError(f"{self.path}: there is no column '{stated}'. {suggest(stated, self.cells.header)}")
+            present = [shown(cell) for cell in self.text(heading)]
+            if "" in present:
+                row = self.cells.rows[present.index("")][0]
+                raise InputError(f"{self.path}, row {row}: '{heading}' is blank. Fill it in on every row.")
+            wanted = [shown(value) for value in (values if isinstance(values, list) else [values])]
+            found = [self._canonical(value) for value in present]
+            for value in (value for value in wanted if self._canonical(value) not in found):
+                raise InputError(f"{self.path}: no row has '{value}' under '{heading}'. {suggest(value, present)}")
+            kept = set(map(self._canonical, wanted))
+            self.cells.rows = [row for row, value in zip(self.cells.rows, found, strict=True) if value in kept]
+            if len(kept) == 1 and heading not in self._roles:
+                self.set_aside(heading, "picks the rows", f"those of {wanted[0]}")
+
+    def _canonical(self, label: str) -> str:
+        return re.sub(r"^(\d+)[.,]0+$", r"\1", label).casefold()
+
+    def _times(self, heading: str) -> list[Time]:
+        cells, word = self.text(heading), self._key.word
+        times: list[Time] = []
+        for row, cell, time in zip(self.row_numbers, cells, read_times(cells, self._decimal), strict=True):
+            if time is None or (self._key is AGE and time != Time(time.year)):
+                found = f"'{shown(cell)}' is not {'a year' if word == 'year' else 'an age'}"
+                raise InputError(
+                    f"{self.path}, row {row}: {f'the {word} is blank' if cell == '' else found}. Write a {word} such "
+                    f"as {self._key.example}. Delete notes, or start their rows with #."
+                )
+            if times and (time.style == YearStyle()) != (times[0].style == YearStyle()):
+                raise InputError(
+                    f"{self.path}, row {row}: '{shown(cell)}' and '{shown(cells[0])}' mix fishing years with "
+                    "calendar years. Write them all in one way."
+                )
+            times.append(time)
+        if not self.spec.year and self._key.rank(heading) == 2 and min(time.year for time in times) < 1000:
+            question = f"'{heading}' has values such as {min(time.year for time in times)}, which may not be years."
+            self.ask(question, [Choice("they count years", {"year": heading})])
+        if times[0].style != YearStyle():
+            self.notice(f"fishing years are counted by their start, so that {cells[0]} is {times[0].year}.")
+        elif within := [(cell, time) for cell, time in zip(cells, times, strict=True) if time.part]:
+            self.notice(f"a time counts for its calendar year, so that {shown(within[0][0])} is {within[0][1].year}.")
+        return times
+
+    def text(self, column: str) -> list[Cell]:
+        self.read.add(column)
+        position = self.cells.header.index(column)
+        return [cells[position] for _, cells in self.cells.rows]
+
+    def is_text(self, column: str) -> bool:
+        filled = [cell for cell in self.text(column) if not is_missing(cell)]
+        return bool(filled) and all(parse(cell, self._decimal) is None for cell in filled)
+
+    def number(self, cell: Cell) -> float | None:
+        return parse(cell, self._decimal)
+
+    def numbers(self, column: str, positions: Sequence[int] | None = None, signed: bool = False) -> list[float]:
+        """A column, or some rows of it, as numbers of zero or more, with NaN for missing."""
+        whole, values = self.text(column), []
+        positions = range(len(whole)) if positions is None else positions
+        rows, cells = [self.row_numbers[at] for at in positions], [whole[at] for at in positions]
+        for row, cell in zip(rows, cells, strict=True):
+            value = parse(cell, self._decimal)
+            where = f"{self.path}, row {row}, column '{column}'"
+            if value is None:
+                mend = (
+                    "It is a formula with no stored result. Open the file in a spreadsheet program, and save it."
+                    if str(cell).startswith("=")
+                    else "Write a plain number, with no footnote or unit, or leave the cell blank. "
+                    "If the column is not a series, list the ones to use under 'columns'."
+                )
+                raise InputError(f"{where}: '{cell}' is not a number. {mend}")
+            if value < 0 and not signed:
+                raise InputError(f"{where}: {value:g} is negative. Correct it, or write NA if it is missing.")
+            values.append(value)
+        if not self.spec.decimal and (at := doubtful_mark(cells, self._decimal)) is not None:
+            marks = ("comma", "point") if self._decimal == "." else ("point", "comma")
+            readings = (f"{values[at] * 1000:.0f}", f"{values[at]:g}")
+            self.ask(
+                f"'{cells[at]}' reads as {readings[1]}, but its neighbours suggest {readings[0]}.",
+                [Choice(f"it is {value}", {"decimal": mark}) for mark, value in zip(marks, readings, strict=True)],
+                f", row {rows[at]}, column '{column}'",
+            )
+        return values
+
+
+def _is_total(cells: list[Cell], year_at: int) -> bool:
+    """The word stands in place of the year, or beside a blank one."""
+    return any(TOTAL.fullmatch(fold(cell)) for cell in (cells if cells[year_at] == "" else [cells[year_at]]))
+
+
+def _adds_up(rows: list[Row]) -> bool:
+    """Whether the last row is the sum of those above it, in every column that it fills."""
+    columns = [column for column in zip(*(cells for _, cells in rows), strict=True) if column[-1] != ""]
+    for mark in ".,":
+        values = [[parse(cell, mark) for cell in column] for column in columns]
+        known = [[value for value in column if value is not None and not math.isnan(value)] for column in values]
+        if all(
+            column[-1] is not None and len(own) > 2 and math.isclose(own[-1], sum(own[:-1]), rel_tol=0.005)
+            for column, own in zip(values, known, strict=True)
+        ):
+            return True
+    return False

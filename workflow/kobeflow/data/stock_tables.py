@@ -1,0 +1,128 @@
+"""A stock's catch, indices and auxiliary series, read from their files and joined on year."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from kobeflow.data.catch import Catch, catch_columns, catch_units, read_catch
+from kobeflow.data.choices import Undecided
+from kobeflow.data.indices import Indices, index_columns, read_indices
+from kobeflow.data.number_table import Role
+from kobeflow.data.series import SeriesTable, spread_kind
+from kobeflow.data.tidy import REMARK, Reader
+from kobeflow.errors import InputError
+from kobeflow.fishing_years import YearStyle
+from kobeflow.study.data import Observations, Table
+from kobeflow.wording import year_spans
+
+
+@dataclass(frozen=True)
+class StockTables:
+    catch: Catch
+    indices: Indices
+    auxiliary: Indices
+    notices: list[str] = field(default_factory=list, metadata=REMARK)
+    roles: list[Role] = field(default_factory=list, metadata=REMARK)
+    units: dict[str, str] = field(default_factory=dict, metadata=REMARK)
+    """Of the catch columns that state one."""
+    style: YearStyle = field(default_factory=YearStyle, metadata=REMARK)
+    chosen: dict[str, dict[str, Any]] = field(default_factory=dict, metadata=REMARK)
+    """For each table, the keys that would state what the reader chose."""
+
+
+@dataclass(frozen=True)
+class IndexTables:
+    indices: Indices
+    notices: list[str] = field(default_factory=list, metadata=REMARK)
+    roles: list[Role] = field(default_factory=list, metadata=REMARK)
+
+
+@contextmanager
+def _opened(specs: dict[str, Table], prepared: Path) -> Iterator[dict[str, SeriesTable]]:
+    """A question about one of them is told its key in the study."""
+    try:
+        yield {key: SeriesTable(spec.file(prepared), spec, key) for key, spec in specs.items()}
+    except Undecided as question:
+        question.key = next(key for key, spec in specs.items() if spec is question.table)
+        raise
+
+
+@Reader
+def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
+    # Copies, for one entry may serve under two keys.
+    with _opened({key: table.model_copy() for key, table in spec.tables().items()}, prepared) as tables:
+        shared = "index" in tables and _same_rows(tables["catch"], tables["index"])
+        fleets = catch_columns(tables["catch"], spec.catch.columns, shared, "catch" in spec.named_by_models)
+        catch, units = read_catch(tables["catch"], fleets), catch_units(tables["catch"], fleets)
+        indices = auxiliary = Indices.from_rows([])
+        if table := tables.get("index"):
+            # The two readings of a long table may name its series differently.
+            taken = {(tables["catch"].label(name), tables["catch"].heading(name)) for name in fleets if shared}
+            catches = [name for name in table.names if (table.label(name), table.heading(name)) in taken]
+            indices = _within_catch_years(_indices(tables, catches, "index" in spec.named_by_models), catch, table)
+        if table := tables.get("auxiliary"):
+            names = [name for name in table.match(table.spec.columns or table.names) if not spread_kind(name)]
+            auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table)
+    chosen = {key: table.chosen for key, table in tables.items()}
+    chosen["catch"]["columns"] = fleets
+    style = tables["catch"].table.style
+    for table in tables.values():
+        if bool(table.table.style.separator) != bool(style.separator):
+            label = (style if style.separator else table.table.style).label(catch.years[-1])
+            table.notice(f"its years are not written as the catch's are. {label} was matched with {catch.years[-1]}.")
+    return StockTables(catch, indices, auxiliary, _notices(tables), _roles(tables), units, style, chosen)
+
+
+@Reader
+def read_trend_tables(specs: tuple[Table, Table | None], prepared: Path) -> IndexTables:
+    named = {key: spec.model_copy() for key, spec in zip(("index", "index_se"), specs, strict=True) if spec}
+    with _opened(named, prepared) as tables:
+        return IndexTables(_indices(tables, [], False), _notices(tables), _roles(tables))
+
+
+def read_index_tables(index: Table, index_se: Table | None, prepared: Path, notices: list[str]) -> Indices:
+    """Indices with no catch beside them."""
+    tables = read_trend_tables((index, index_se), prepared)
+    notices += tables.notices
+    return tables.indices
+
+
+def _same_rows(a: SeriesTable, b: SeriesTable) -> bool:
+    return (a.path, a.spec.sheet, a.table.row_numbers) == (b.path, b.spec.sheet, b.table.row_numbers)
+
+
+def _indices(tables: dict[str, SeriesTable], catches: list[str], vouched: bool) -> Indices:
+    table, se_table = tables["index"], tables.get("index_se")
+    se_names = se_table.match(se_table.spec.columns or se_table.names) if se_table else []
+    errors = se_names if se_table and se_table.spec.columns and _same_rows(table, se_table) else []
+    names = index_columns(table, table.spec.columns, catches, errors if se_table else None, vouched)
+    return read_indices(table, names, se_table, se_names)
+
+
+def _notices(tables: dict[str, SeriesTable]) -> list[str]:
+    return list(dict.fromkeys(notice for table in tables.values() for notice in table.notices))
+
+
+def _roles(tables: dict[str, SeriesTable]) -> list[Role]:
+    return [role for table in tables.values() for role in table.table.roles()]
+
+
+def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> Indices:
+    first, last = catch.years[0], catch.years[-1]
+    if indices.year.min() < first:
+        name, year = indices.name[indices.year.argmin()], int(indices.year.min())
+        raise InputError(
+            f"{table.path}, row {table.read(name).rows[year]}: '{name}' has a value in {year}, before the "
+            f"catch begins in {first}. Add the earlier catches, or remove the observation."
+        )
+    late = indices.year > last
+    if late.all():
+        raise InputError(f"{table.path}: every index value is later than the last catch, {last}. Check the years.")
+    if late.any():
+        table.notice(
+            f"index values in {year_spans(indices.year[late])} are later than the last "
+            f"catch ({last}), and are left out. Add those years' catches to use them."
+        )
+    return indices.where(~late)
