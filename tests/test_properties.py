@@ -135,9 +135,8 @@ def test_a_catch_table_reads_the_same_in_any_order_and_dialect(folder, catches, 
     rows = [f"{1990 + i}{dialect[0]}{catch:.5f}".replace(".", dialect[1]) for i, catch in enumerate(catches)]
     random.shuffle(rows)
     (folder / "catch.csv").write_text("\n".join([f"year{dialect[0]}catch", *rows]))
-    assert read_observations(Observations(catch=folder / "catch.csv"), folder).catch.total == pytest.approx(
-        catches, abs=1e-5
-    )
+    table = {"path": folder / "catch.csv", "real_steps": list(range(1990, 2020))}
+    assert read_observations(Observations(catch=table), folder).catch.total == pytest.approx(catches, abs=1e-5)
 
 
 @given(

@@ -21,7 +21,7 @@ from kobeflow.errors import InputError
 from kobeflow.families import Family
 from kobeflow.files import sha256
 from kobeflow.grid_tables import members_by_tables
-from kobeflow.projection_checks import check_projections
+from kobeflow.projection_checks import check_projections, check_reported_catch
 from kobeflow.questions import placed_in
 from kobeflow.study.grids import BY_LIKELIHOOD
 from kobeflow.study.schema import Study
@@ -64,6 +64,7 @@ class Checked:
             _check_units(study)
             _check_years(study, self.inputs.data, self.inputs.weights)
             check_projections(study, int(self.inputs.data.catch.years[-1]))
+            check_reported_catch(study, self.inputs.data.catch, self.data)
         read = [self.inputs, self.lengths, *self._read.values()]
         self.notices = list(dict.fromkeys([*self.notices, *(notice for one in read if one for notice in one.notices)]))
 

@@ -119,8 +119,8 @@ def _owner(table: SeriesTable, column: str, values: list[str], names: list[str])
         return by_name.get(fold((spread_kind(column) or ("", ""))[1])) or by_name.get(fold(named))
     beside = [name for name in beside if name in names or table.says(name).kind not in ("other", "error", *BOUNDS)]
     left = [name for name in beside if table.names.index(name) < table.names.index(column)]
-    if len(beside) == 1:
-        return beside[0]
+    if len(only := beside if left else [name for name in beside if name in names]) == 1:
+        return only[0]
     # After "cpue, catch" it could belong to either.
     doubtful = left and left[-1] not in names and table.says(left[-1]).kind in (*CATCHES, "effort", "limit")
     return None if not left or (doubtful and any(name in names for name in left)) else left[-1]

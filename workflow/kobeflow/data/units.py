@@ -16,19 +16,20 @@ _UNITS = {
 _SCALES = {"1000": r"0?000|1000|thousands?", "million": r"millions?"}
 _FILLERS = (
     r"\d+|x|s|in|of|per|no|nos|metric|live|whole|round|weight|ww|g|cm|mm|km|nm|nmi|m|h|hr|ha|kw|yr|years?|yyyy|"
-    r"log|scale|units?|unitless|relative|scaled|standardi[sz]ed|none|na|percent|"
+    r"log|scale|index|cpue|cv|units?|unitless|relative|scaled|standardi[sz]ed|none|na|percent|"
     r"(hook|set|day|hour|trip|tow|haul|pot|trap|boat|vessel|angler)s?"
 )
 UNIT_WORD = re.compile("|".join([*_UNITS.values(), *_SCALES.values(), _FILLERS]))
 
 
 def is_units(cells: Sequence[Cell]) -> bool:
-    """Whether a row gives nothing but units. A number alone is not one."""
+    """Whether a row gives nothing but units, known or in brackets. A number alone is not one."""
     filled = [cell for cell in cells if cell != ""]
     if not all(isinstance(cell, str) and not re.fullmatch(r"[-+]?[\d.,]*\d", cell) for cell in filled):
         return False
-    parts = [words(str(cell)) for cell in filled]
-    return any(parts) and all(UNIT_WORD.fullmatch(word) for part in parts for word in part)
+    bare = [cell for cell in map(str, filled) if not re.fullmatch(r"\(\D.*\)|\[\D.*\]", cell)]
+    known = all(UNIT_WORD.fullmatch(word) for cell in bare for word in words(cell))
+    return known and bool(filled)
 
 
 def unit_of(text: str, heading: bool = False) -> str:

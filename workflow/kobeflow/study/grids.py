@@ -87,6 +87,11 @@ class Grid(Block):
         for key in ("of", "weights"):
             if len(set(getattr(self, key))) < len(getattr(self, key)):
                 raise mistake("one is listed twice. Remove it.", key)
+        if set(self.weights) & set(BY_LIKELIHOOD) and any(key.startswith("likelihood_weights") for key in self.random):
+            message = (
+                "likelihoods cannot rank members that weight the indices differently. Use equal, stated or hindcast."
+            )
+            raise mistake(message, "weights")
         if self.size < 2:
             raise mistake("a grid needs two members or more. Add 'factors', or 'random' and 'draws'.")
         if self.size > MAX_MEMBERS:

@@ -13,7 +13,7 @@ class Sampler(Block):
     """Settings of Stan's no-U-turn sampler, for the first attempt at each fit."""
 
     engine: EngineName = "auto"
-    """`auto` takes CmdStan where it is installed, and otherwise stanli."""
+    """`auto` takes CmdStan where a usable one is installed, and otherwise stanli."""
     chains: Annotated[int, Field(ge=2, le=64)] = 4
     """Number of chains."""
     warmup: Annotated[int, Field(ge=20, le=100_000)] = 400

@@ -49,7 +49,7 @@ def located(setting: str, value: Any) -> Any:
         raise mistake("vary one whole table, such as data.index.")
     if inner[0] not in OwnTables.table_keys():
         return value
-    return TypeAdapter(TableOrPath).validate_python(value).model_dump(exclude_none=True)
+    return TypeAdapter(TableOrPath).validate_python(value).model_dump(exclude_defaults=True)
 
 
 def in_words(value: Any) -> str:
