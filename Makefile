@@ -14,7 +14,7 @@ test: $(READY)
 # Needs root, and Debian's slurm-wlm and munge.
 test-slurm: $(READY)
 	$(VENV)/bin/python -m pip install --quiet snakemake-executor-plugin-slurm
-	KOBEFLOW_TEST_SLURM=1 tests/cluster/with-slurm $(VENV)/bin/pytest tests/cluster
+	KOBEFLOW_TEST_SLURM=1 tests/pipeline/with-slurm $(VENV)/bin/pytest tests/pipeline/test_slurm.py
 
 # Installs into clean environments, for each of PYTHONS.
 PYTHONS ?= python3.11 python3.13
@@ -25,6 +25,7 @@ lint: $(READY)
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports --no-cache --no-logo
 	for script in config/*/prepare.py; do $(VENV)/bin/mypy $$script || exit 1; done
 	PATH="$$PWD/$(VENV)/bin:$$PATH" snakefmt --check Snakefile workflow
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from timing import copy_study, measured
 
-from kobeflow.csv_tables import read_table
+from kobeflow.base.csv_tables import read_table
 
 
 def main() -> None:

@@ -15,17 +15,17 @@ import numpy as np
 import pandas as pd
 
 from kobeflow import api, resources
-from kobeflow.csv_tables import write_table
+from kobeflow.base.csv_tables import write_table
 from kobeflow.data.catch import Catch
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
+from kobeflow.data.spr_estimates import current_estimates, fleet_series
 from kobeflow.data.spr_index import SprIndex
 from kobeflow.families import Family
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
-from kobeflow.lengths.estimates import current_estimates, fleet_series
+from kobeflow.fitting.fit import FitPlan, fit
 from kobeflow.lengths.trend import COVERAGE, TrendFit
-from kobeflow.sampling.fit import FitPlan, fit
-from kobeflow.simulate_ages import AgeSimulation
+from kobeflow.simulation.simulate_ages import AgeSimulation
 from kobeflow.study.lengths import Trend
 from kobeflow.study.settings import Gate, Sampler
 

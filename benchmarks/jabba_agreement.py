@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kobeflow.checks import check_study
-from kobeflow.sampling.fit import FitPlan, fit
-from kobeflow.status import status_tables
-from kobeflow.study.load import load_study
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.checks import check_study
+from kobeflow.loading.load import load_study
+from kobeflow.management.status import status_tables
 
 # The allowed difference on the log scale, in posterior SDs of the reference
 ALLOWED = {"median": 0.25, "lower": 0.6, "upper": 0.6}

@@ -14,12 +14,12 @@ import pandas as pd
 from conflicts import CASES, conflict
 from particle_filter import Schaefer, believed_shares
 
-from kobeflow.checks import check_study
 from kobeflow.data.observations import StockData
 from kobeflow.families import Family
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.checks import check_study
+from kobeflow.loading.load import load_study
 from kobeflow.result import Result
-from kobeflow.sampling.fit import FitPlan, fit
-from kobeflow.study.load import load_study
 
 REFERENCE = "two-modes"
 

@@ -11,13 +11,13 @@ from pathlib import Path
 import pandas as pd
 
 from kobeflow import api
-from kobeflow.advice import projection_tables
-from kobeflow.csv_tables import read_table
-from kobeflow.projections import Projector, futures_for
-from kobeflow.seeds import generator
-from kobeflow.status import status_tables
+from kobeflow.base.csv_tables import read_table
+from kobeflow.base.seeds import generator
+from kobeflow.loading.schema import Study
+from kobeflow.management.advice import projection_tables
+from kobeflow.management.projections import Projector, futures_for
+from kobeflow.management.status import status_tables
 from kobeflow.steps import ensembles, members
-from kobeflow.study.schema import Study
 
 # For each table: what names a row, the value, and its error
 COMPARED = {

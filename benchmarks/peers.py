@@ -13,9 +13,9 @@ import pandas as pd
 import stanli
 from jinja2 import StrictUndefined, Template
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
 from kobeflow.data.observations import StockData
-from kobeflow.distributions import Distribution
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
 from kobeflow.families.index_options import known_sd
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson

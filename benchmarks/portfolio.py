@@ -17,7 +17,7 @@ from kobeflow.data.catch import Catch
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
-from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.fitting.fit import FitPlan, fit
 
 QUANTITIES = ("K", "MSY", "b_bmsy", "f_fmsy")
 ENDS = {"lower": 0.025, "median": 0.5, "upper": 0.975}

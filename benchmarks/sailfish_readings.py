@@ -15,11 +15,11 @@ import numpy as np
 from kobeflow import api, resources
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import read_observations
+from kobeflow.data.spr_estimates import current_estimates, fleet_series
 from kobeflow.data.spr_index import SprIndex
-from kobeflow.lengths.estimates import current_estimates, fleet_series
-from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.load import load_study
 from kobeflow.study.lengths import Conversion, Lengths
-from kobeflow.study.load import load_study
 from kobeflow.study.settings import Gate, Sampler
 from kobeflow.study.variants import changed
 

@@ -17,9 +17,9 @@ from kobeflow.data.catch import Catch
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.families import Family, Model
+from kobeflow.fitting.fit import FitPlan, fit, problem_of
 from kobeflow.sampling.engines import loaded
-from kobeflow.sampling.fit import FitPlan, fit, problem_of
-from kobeflow.simulate import Simulation
+from kobeflow.simulation.simulate import Simulation
 from kobeflow.study.settings import Gate, Sampler
 
 _K = {"lognormal": {"median": 120_000, "log_sd": 0.5}}

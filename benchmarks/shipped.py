@@ -16,17 +16,17 @@ import pandas as pd
 from timing import copy_study, measured
 
 from kobeflow import resources
-from kobeflow.csv_tables import read_table
+from kobeflow.base.csv_tables import read_table
 from kobeflow.data.observations import StockData, read_observations
 from kobeflow.families import Family
-from kobeflow.plan import Plan
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.load import load_study
+from kobeflow.loading.schema import Study
+from kobeflow.loading.sensitivities import index_variants
+from kobeflow.pipeline.plan import Plan
 from kobeflow.priors.tables import read_derived
-from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.sampling.gate import fit_summary
-from kobeflow.study.load import load_study
 from kobeflow.study.priors import Derived
-from kobeflow.study.schema import Study
-from kobeflow.study.sensitivities import index_variants
 
 _MEMBERS = 12  # of each grid, for each seed
 

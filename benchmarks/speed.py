@@ -18,12 +18,12 @@ import pandas as pd
 from peers import MARLIN_THIN, direct_stan, jags
 
 from kobeflow import resources
-from kobeflow.arrays import Array
-from kobeflow.checks import check_study
+from kobeflow.base.arrays import Array
 from kobeflow.data.sources import prepare_tables
-from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.checks import check_study
+from kobeflow.loading.load import load_study
 from kobeflow.sampling.gate import mixing
-from kobeflow.study.load import load_study
 
 MARLIN = ("0001", "0003")
 JABBA = ("swordfish", "bigeye", "white-marlin", "mako")

@@ -7,7 +7,7 @@ from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, simulated_stock
 
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
-from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.fitting.fit import FitPlan, fit
 from kobeflow.study.settings import Sampler
 
 # Tests start commands in other folders.

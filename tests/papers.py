@@ -7,13 +7,18 @@ from types import SimpleNamespace
 
 from pydantic import validate_call
 
-from kobeflow.csv_tables import Tables
-from kobeflow.manifest import listed
-from kobeflow.plan import Plan
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.manifest import listed
+from kobeflow.loading.load import load_study
+from kobeflow.pipeline.diagnostics import summary_settings
+from kobeflow.pipeline.ensembles import GridPlan
+from kobeflow.pipeline.fits import fit_settings
+from kobeflow.pipeline.plan import Plan
+from kobeflow.pipeline.projections import projection_settings
+from kobeflow.pipeline.sensitivities import sensitivity_settings
+from kobeflow.pipeline.tables import table_parts
 from kobeflow.report.document import write_documents
-from kobeflow.stage_plans import GridPlan
 from kobeflow.steps import collect, data, ensembles, fit, members, projections, sensitivities, summaries
-from kobeflow.study.load import load_study
 
 SHORT = {
     "sampler": {"engine": "stanli", "chains": 2, "warmup": 200, "samples": 400},
@@ -45,10 +50,10 @@ class Paper:
         self.tidy()
         for model in plan.names:
             for peel, file in enumerate(plan.fit_files(model)):
-                _call(fit.fit_peel, plan.fit_settings(SimpleNamespace(model=model), peel), derived=[], fit_file=file)
+                _call(fit.fit_peel, fit_settings(plan, SimpleNamespace(model=model), peel), derived=[], fit_file=file)
         for name in plan.sensitivities:
             files = {"derived": [], "folder": work / "sensitivities" / name, "manifest": work / "variants"}
-            _call(sensitivities.fit_variants, plan.sensitivity_settings(SimpleNamespace(sensitivity=name)), **files)
+            _call(sensitivities.fit_variants, sensitivity_settings(plan, SimpleNamespace(sensitivity=name)), **files)
         for name in plan.grids:
             grid, weighed = GridPlan.of(plan, name), work / "grids" / name
             _call(members.fit_batch, grid.batch_settings("0"), derived=[], manifest=work / "batch")
@@ -73,17 +78,17 @@ class Paper:
         for model in plan.names:
             job, files = SimpleNamespace(model=model), plan.fit_files(model)
             folder = work / "summaries" / model
-            _call(summaries.summarise, plan.summary_settings(job), fit_files=files, simulation=[], folder=folder)
+            _call(summaries.summarise, summary_settings(plan, job), fit_files=files, simulation=[], folder=folder)
             if study.projections:
                 folder = work / "projections" / model
                 _call(
                     projections.project,
-                    plan.projection_settings(job),
+                    projection_settings(plan, job),
                     fit_file=files[0],
                     folder=folder,
                     tidy_data=[work / "data"],
                 )
-        collect.tables(list(map(Path, plan.table_parts())), plan.results / "tables", work / "tables.manifest")
+        collect.tables(list(map(Path, table_parts(plan))), plan.results / "tables", work / "tables.manifest")
         self.tables = Tables(listed(work / "tables.manifest"))
         self.text, self.managers = map(_plain, write_documents(study, self.tables, set()))
         self.summary = self.between("# Executive summary", "# Acceptance checks")

@@ -12,12 +12,12 @@ import pandas as pd
 import pytest
 import yaml
 
-from kobeflow.csv_tables import read_table, write_tables
+from kobeflow.base.csv_tables import read_table, write_tables
 from kobeflow.data.catch import Catch
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.sampling.engines import variables_at as at_points
-from kobeflow.simulate import Simulation
+from kobeflow.simulation.simulate import Simulation
 
 ROOT = Path(__file__).resolve().parents[1]
 FLETCHER_SCHAEFER = {

@@ -7,22 +7,22 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from kobeflow.csv_tables import read_table, write_table
+from kobeflow.base.csv_tables import read_table, write_table
+from kobeflow.base.distributions import Distribution
+from kobeflow.base.files import file_name
 from kobeflow.data.lengths import read_lengths, rebinned
 from kobeflow.data.observations import read_observations
 from kobeflow.diagnostics import statistics
-from kobeflow.distributions import Distribution
 from kobeflow.errors import InputError
 from kobeflow.families.fletcher_schaefer import FletcherSchaeferStock
 from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
 from kobeflow.families.stan_priors import from_raw, to_raw
-from kobeflow.files import file_name
-from kobeflow.per_recruit import Curve, Schedule, maximum_yield
-from kobeflow.production import bmsy_k, shape_from_bmsy_k
-from kobeflow.status import kobe_probabilities
+from kobeflow.loading.load import load_study
+from kobeflow.management.status import kobe_probabilities
+from kobeflow.population.per_recruit import Curve, Schedule, maximum_yield
+from kobeflow.population.production import bmsy_k, shape_from_bmsy_k
 from kobeflow.study.data import Observations
 from kobeflow.study.lengths import Lengths
-from kobeflow.study.load import load_study
 from kobeflow.study.priors import Beta, Lognormal
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from kobeflow.simulate_ages import AgeSimulation
+from kobeflow.simulation.simulate_ages import AgeSimulation
 
 
 def prepare(sources: dict[str, Path], folder: Path) -> None:

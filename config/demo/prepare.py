@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from kobeflow.simulate import Simulation
+from kobeflow.simulation.simulate import Simulation
 
 
 def prepare(sources: dict[str, Path], folder: Path) -> None:

@@ -10,11 +10,11 @@ import yaml
 from messy_tables import Messy, as_csv
 from support import outside_folder, write_study
 
-from kobeflow.checks import Checked
-from kobeflow.cli import main
+from kobeflow.commands.cli import main
 from kobeflow.data.choices import Undecided
 from kobeflow.errors import InputError
-from kobeflow.study.load import load_study
+from kobeflow.loading.checks import Checked
+from kobeflow.loading.load import load_study
 
 RNG = np.random.default_rng(0)
 A, B, C = (np.round(level * np.exp(np.cumsum(RNG.normal(0, 0.25, 25))), 1) for level in (900, 500, 300))

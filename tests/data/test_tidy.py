@@ -10,15 +10,15 @@ import yaml
 from messy_tables import as_csv
 from support import PELLA_TOMLINSON, ROOT, write_study
 
-from kobeflow.checks import Checked
-from kobeflow.cli import main
+from kobeflow.commands.cli import main
 from kobeflow.data.inputs import read_inputs
 from kobeflow.data.lengths import read_lengths
 from kobeflow.data.observations import read_observations
 from kobeflow.data.recruits import read_recruitment
 from kobeflow.data.sources import prepare_tables
 from kobeflow.data.tidy import TIDY, read_record
-from kobeflow.study.load import load_study
+from kobeflow.loading.checks import Checked
+from kobeflow.loading.load import load_study
 
 
 def same(a, b):

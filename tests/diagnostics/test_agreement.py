@@ -8,8 +8,8 @@ from support import outside_folder
 
 from kobeflow.data.indices import Indices
 from kobeflow.diagnostics.agreement import agreement_tables, compare, index_agreement
+from kobeflow.loading.load import load_study
 from kobeflow.steps.data import tidy
-from kobeflow.study.load import load_study
 
 YEARS = np.arange(2000, 2025)
 

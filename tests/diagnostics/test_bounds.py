@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from kobeflow.base.distributions import Distribution
 from kobeflow.diagnostics.bounds import bounds, pressed, share_near
-from kobeflow.distributions import Distribution
 from kobeflow.families.base import ParameterPrior
 from kobeflow.result import Result
 

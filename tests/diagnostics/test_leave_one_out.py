@@ -10,7 +10,7 @@ from support import ROOT
 from kobeflow.data.indices import Indices
 from kobeflow.diagnostics import statistics
 from kobeflow.diagnostics.leave_one_out import Conditionals, leave_one_out, pointwise_log_likelihood
-from kobeflow.study.load import load_study
+from kobeflow.loading.load import load_study
 
 # Two indices, one with a gap. Errors start from zero, as the age-structured family's do.
 NAMES, YEARS = np.repeat(["A", "B"], [6, 4]), np.array([0, 1, 2, 5, 6, 7, 3, 4, 5, 6])

@@ -12,11 +12,11 @@ from kobeflow import api
 from kobeflow.data.indices import Indices
 from kobeflow.diagnostics.retrospective import Forecast, hindcast_skill
 from kobeflow.families import Model
+from kobeflow.fitting.peels import derived_as_of, lags_of, model_of, problem_of
+from kobeflow.loading.load import load_study
 from kobeflow.priors.tables import read_derived
-from kobeflow.sampling.peels import derived_as_of, lags_of, model_of, problem_of
 from kobeflow.steps import priors
 from kobeflow.study.data import Observations, Table
-from kobeflow.study.load import load_study
 
 YEARS = np.arange(2000, 2012)
 

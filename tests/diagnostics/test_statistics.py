@@ -5,15 +5,15 @@ import pytest
 from scipy import signal, stats
 from scipy.interpolate import RegularGridInterpolator
 
+from kobeflow.base.distributions import Distribution
 from kobeflow.diagnostics import stationarity, statistics
 from kobeflow.diagnostics.acceptance import acceptance_table
 from kobeflow.diagnostics.data_fit import leave_one_out
 from kobeflow.diagnostics.prior_influence import ratios, scalable_log_prior, sensitivity
 from kobeflow.diagnostics.prior_posterior import nearest
-from kobeflow.distributions import Distribution
 from kobeflow.families.base import ParameterPrior
 from kobeflow.figures.phase import contours
-from kobeflow.status import kobe_probabilities
+from kobeflow.management.status import kobe_probabilities
 from kobeflow.study.settings import Gate
 
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, write_study
 
-from kobeflow.checks import check_study
 from kobeflow.errors import InputError
-from kobeflow.study.load import load_study
+from kobeflow.loading.checks import check_study
+from kobeflow.loading.load import load_study
 
 RANDOM = {"priors.r.lognormal.median": {"uniform": [0.2, 0.6]}, "catch_error.log_sd": {"uniform": [0.1, 0.2]}}
 

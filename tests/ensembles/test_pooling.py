@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, write_study
 
-from kobeflow.csv_tables import read_table
+from kobeflow.base.csv_tables import read_table
 from kobeflow.ensembles import members as member_fits
 from kobeflow.ensembles.stored import member_file, open_member
 from kobeflow.errors import InputError
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.load import load_study
 from kobeflow.result import Result
-from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.steps import ensembles, members
-from kobeflow.study.load import load_study
 from kobeflow.study.projections import Projections
 from kobeflow.study.settings import ReferencePoints
 

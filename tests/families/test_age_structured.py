@@ -15,11 +15,11 @@ from kobeflow.errors import InputError
 from kobeflow.families.age_structured.family import AgeStructured
 from kobeflow.families.age_structured.guide import UNGUIDED
 from kobeflow.families.age_structured.layout import Layout
-from kobeflow.projections import Projector, Scenario
+from kobeflow.fitting.fit import FitPlan, fit, problem_of
+from kobeflow.management.projections import Projector, Scenario
 from kobeflow.result import Result
 from kobeflow.sampling.engines import loaded, variables_at
-from kobeflow.sampling.fit import FitPlan, fit, problem_of
-from kobeflow.simulate_ages import AgeSimulation, AgeStock, Gear
+from kobeflow.simulation.simulate_ages import AgeSimulation, AgeStock, Gear
 from kobeflow.study.projections import Projections
 from kobeflow.study.settings import Sampler
 

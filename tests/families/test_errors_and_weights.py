@@ -14,10 +14,10 @@ from kobeflow.errors import InputError
 from kobeflow.families import Model
 from kobeflow.families.age_structured.guide import UNGUIDED
 from kobeflow.families.pella_tomlinson.observations import Layout
+from kobeflow.fitting.fit import problem_of
+from kobeflow.loading.sensitivities import index_variants
 from kobeflow.result import Result
 from kobeflow.sampling.engines import loaded, variables_at
-from kobeflow.sampling.fit import problem_of
-from kobeflow.study.sensitivities import index_variants
 
 ROWS = [
     ("A", 2001, 2.0, 0.1), ("A", 2003, 1.7, 0.3), ("A", 2006, 1.2, 0.2), ("A", 2007, 1.4, 0.6),

@@ -9,8 +9,8 @@ from kobeflow.diagnostics.prior_posterior import prior_posterior
 from kobeflow.errors import InputError
 from kobeflow.families.base import Problem
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
+from kobeflow.fitting.fit import FitPlan, fit
 from kobeflow.sampling.engines import loaded
-from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.study.settings import Sampler
 
 CATCH = [50, 80, 0, 120, 150, 90, 70, 60]

@@ -6,10 +6,10 @@ import pytest
 from jabba_agreement import tolerance_used
 from support import command, outside_folder, pdf_text, table
 
-from kobeflow.checks import check_study
-from kobeflow.sampling.fit import FitPlan, fit
-from kobeflow.status import status_tables
-from kobeflow.study.load import load_study
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.checks import check_study
+from kobeflow.loading.load import load_study
+from kobeflow.management.status import status_tables
 
 
 def assert_agrees(name, estimates):

@@ -14,8 +14,8 @@ from kobeflow.data.observations import StockData
 from kobeflow.diagnostics.details import details
 from kobeflow.families.age_structured.family import AgeStructured
 from kobeflow.families.age_structured.mode import at_mode
-from kobeflow.sampling.fit import problem_of
-from kobeflow.simulate_ages import AgeStock, Gear
+from kobeflow.fitting.fit import problem_of
+from kobeflow.simulation.simulate_ages import AgeStock, Gear
 
 N = 25
 NOISE = np.random.default_rng(1).lognormal(0, [[0.02], [0.04]], (2, N))

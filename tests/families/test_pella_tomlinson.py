@@ -14,9 +14,9 @@ from kobeflow.errors import InputError
 from kobeflow.families.base import Problem
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
 from kobeflow.families.pella_tomlinson.observations import Layout
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.management.status import status_tables
 from kobeflow.sampling.engines import loaded
-from kobeflow.sampling.fit import FitPlan, fit
-from kobeflow.status import status_tables
 from kobeflow.study.settings import Sampler
 
 CATCH = np.array([50, 80, 0, 120, 150, 90, 70, 60.0])

@@ -4,10 +4,10 @@ import pytest
 from papers import Paper
 from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, write_study
 
-from kobeflow.checks import Checked
 from kobeflow.errors import InputError
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
-from kobeflow.study.load import load_study
+from kobeflow.loading.checks import Checked
+from kobeflow.loading.load import load_study
 
 MODELS = {
     "base": FLETCHER_SCHAEFER

@@ -7,9 +7,9 @@ from cohorts import BIOLOGY, by_ages
 from support import PELLA_TOMLINSON, write_study
 
 from kobeflow.data.observations import read_observations
-from kobeflow.lengths.estimates import current_estimates
+from kobeflow.data.spr_estimates import current_estimates
+from kobeflow.loading.load import load_study
 from kobeflow.steps.trend import spr_series
-from kobeflow.study.load import load_study
 
 EDGES, YEARS = np.arange(0, 121, 5.0), np.arange(1920, 2020)
 

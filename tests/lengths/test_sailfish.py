@@ -9,10 +9,10 @@ import pytest
 from support import ROOT, outside_folder
 
 from kobeflow.data.observations import read_observations
-from kobeflow.sampling.fit import FitPlan, fit
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.load import load_study
 from kobeflow.steps.lengths import spawning_potential
 from kobeflow.steps.trend import fit_trend
-from kobeflow.study.load import load_study
 from kobeflow.study.settings import Gate, Sampler
 
 pytestmark = pytest.mark.xdist_group("sailfish")

@@ -10,18 +10,18 @@ import yaml
 from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, ROOT, stock, write_study
 
 from kobeflow import api
-from kobeflow.checks import Checked
+from kobeflow.commands.describe import describe
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import read_observations
 from kobeflow.data.spr_index import SprIndex
-from kobeflow.describe import describe
 from kobeflow.diagnostics.retrospective import Forecast, hindcast_skill
 from kobeflow.errors import InputError
-from kobeflow.plan import Plan
-from kobeflow.sampling.fit import problem_of
-from kobeflow.simulate_ages import AgeSimulation
+from kobeflow.fitting.fit import problem_of
+from kobeflow.loading.checks import Checked
+from kobeflow.loading.load import load_study
+from kobeflow.pipeline.plan import Plan
+from kobeflow.simulation.simulate_ages import AgeSimulation
 from kobeflow.steps.lengths import spawning_potential
-from kobeflow.study.load import load_study
 
 pytestmark = pytest.mark.xdist_group("spr")
 ROWS = [

@@ -6,13 +6,13 @@ from support import PELLA_TOMLINSON, command, pdf_text, table, write_study
 
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import read_observations
+from kobeflow.fitting.fit import problem_of
 from kobeflow.lengths.trend import TrendModel
+from kobeflow.loading.load import load_study
 from kobeflow.sampling.engines import loaded, variables_at
-from kobeflow.sampling.fit import problem_of
-from kobeflow.simulate_ages import AgeSimulation
+from kobeflow.simulation.simulate_ages import AgeSimulation
 from kobeflow.steps.lengths import spawning_potential
 from kobeflow.steps.trend import fit_trend
-from kobeflow.study.load import load_study
 
 ROWS = [("A", 2000, 3.0, 0.1), ("A", 2001, 2.5, 0.2), ("A", 2005, 1.9, 0.1), ("B", 2001, 30, 0.1), ("B", 2006, 14, 0.3)]
 MODEL = TrendModel(Indices.from_rows(ROWS), 2007)

@@ -7,11 +7,11 @@ from support import ROOT
 
 from kobeflow.data.weights import Weights
 from kobeflow.errors import InputError
+from kobeflow.loading.load import load_study
 from kobeflow.priors.age_structure import productivity, spawning_ratio
 from kobeflow.priors.life_history import draw_life_histories, subset
 from kobeflow.priors.mean_weight import YearlyMeans, expected_weight, fit_mortality
 from kobeflow.priors.pushforward import Paths, filters, simulate
-from kobeflow.study.load import load_study
 from kobeflow.study.prior_simulation import WeightCheck
 from kobeflow.study.priors import Stated
 

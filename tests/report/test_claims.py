@@ -12,7 +12,7 @@ from support import outside_folder
 
 from kobeflow.figures import advice, grids
 from kobeflow.figures.canvas import Canvas
-from kobeflow.plan import Plan
+from kobeflow.pipeline.plan import Plan
 from kobeflow.result import Result
 
 pytestmark = pytest.mark.xdist_group("claims")

@@ -10,13 +10,13 @@ from pypdf import PdfReader
 from support import pdf_text
 
 from kobeflow import resources
+from kobeflow.base.wording import percent, significant, year_spans
 from kobeflow.errors import InputError
 from kobeflow.figures.canvas import save
 from kobeflow.report import markdown
 from kobeflow.report.formats import Estimate
 from kobeflow.report.render import ASSETS, render
 from kobeflow.report.word_styles import write_reference_document
-from kobeflow.wording import percent, significant, year_spans
 
 needs_quarto = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not installed")
 RENDERERS = ["pandoc", pytest.param("quarto", marks=needs_quarto)]

@@ -10,16 +10,20 @@ from papers import Paper
 from support import PELLA_TOMLINSON, write_study
 
 from kobeflow import api
-from kobeflow.csv_tables import Tables
+from kobeflow.base.csv_tables import Tables
 from kobeflow.diagnostics.modes import modes
 from kobeflow.figures import advice, grids, phase, validation
 from kobeflow.figures.canvas import Canvas, label_years
-from kobeflow.fishing_years import YearLabels, YearStyle
-from kobeflow.plan import Plan
+from kobeflow.pipeline.diagnostics import summary_settings
+from kobeflow.pipeline.ensembles import GridPlan
+from kobeflow.pipeline.fits import fit_settings
+from kobeflow.pipeline.plan import Plan
+from kobeflow.pipeline.projections import projection_settings
+from kobeflow.pipeline.sensitivities import sensitivity_settings
 from kobeflow.report.document import write_documents
 from kobeflow.report.facts import Facts
 from kobeflow.result import Result
-from kobeflow.stage_plans import GridPlan
+from kobeflow.study.fishing_years import YearLabels, YearStyle
 
 pytestmark = pytest.mark.xdist_group("study terms")
 THRESHOLD = 0.867
@@ -141,8 +145,8 @@ def test_the_threshold_is_a_setting_of_every_job_that_judges_status_and_of_no_fi
         path, _ = study_file(paper.folder, reference_points={"overfished_below": threshold})
         plan, job = Plan(api.load_study(path), paper.folder), SimpleNamespace(model="base", peel=0, sensitivity="shape")
         grid = GridPlan.of(plan, "g")
-        judging = [plan.summary_settings(job), plan.projection_settings(job), plan.sensitivity_settings(job)]
-        return [plan.fit_settings(job), grid.batch_settings("0"), *judging, grid.ensemble_settings("equal")]
+        judging = [summary_settings(plan, job), projection_settings(plan, job), sensitivity_settings(plan, job)]
+        return [fit_settings(plan, job), grid.batch_settings("0"), *judging, grid.ensemble_settings("equal")]
 
     assert [one == other for one, other in zip(jobs(1), jobs(THRESHOLD), strict=True)] == [True] * 2 + [False] * 4
 

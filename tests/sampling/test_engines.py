@@ -7,9 +7,9 @@ from support import ROOT
 from kobeflow import api
 from kobeflow.data.indices import Indices
 from kobeflow.lengths.trend import TrendModel
+from kobeflow.loading.load import load_study
 from kobeflow.sampling.engines import find_cmdstan
 from kobeflow.stock_recruit.candidates import program
-from kobeflow.study.load import load_study
 from kobeflow.study.settings import Gate, Sampler
 
 pytestmark = pytest.mark.skipif(not find_cmdstan(), reason="needs CmdStan")

@@ -4,16 +4,16 @@ import yaml
 from scipy import stats
 from support import command, outside_folder, pdf_text, table
 
-from kobeflow.checks import Checked, check_study
 from kobeflow.data.recruits import read_recruitment
 from kobeflow.errors import InputError
-from kobeflow.per_recruit import Curve, Schedule, maximum_yield
+from kobeflow.loading.checks import Checked, check_study
+from kobeflow.loading.load import load_study
+from kobeflow.population.per_recruit import Curve, Schedule, maximum_yield
 from kobeflow.sampling.engines import loaded, variables_at
-from kobeflow.simulate_ages import AgeSimulation
+from kobeflow.simulation.simulate_ages import AgeSimulation
 from kobeflow.stock_recruit.averaging import Scenario, averaged, model_probabilities
 from kobeflow.stock_recruit.candidates import CandidateFit, fit_candidate, program
 from kobeflow.stock_recruit.probable_status import status_tables
-from kobeflow.study.load import load_study
 from kobeflow.study.settings import Gate, Sampler
 
 CANDIDATES = ("BHU", "BHC", "RKU", "RKC")

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from kobeflow.csv_tables import Tables
+from kobeflow.base.csv_tables import Tables
 from kobeflow.data.recruits import read_recruitment
 from kobeflow.figures import stock_recruit
 from kobeflow.figures.canvas import Canvas
-from kobeflow.simulate_ages import AgeSimulation
+from kobeflow.simulation.simulate_ages import AgeSimulation
 from kobeflow.stock_recruit.averaging import Scenario
 from kobeflow.stock_recruit.candidates import CandidateFit
 from kobeflow.stock_recruit.probable_status import status_tables

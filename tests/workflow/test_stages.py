@@ -9,9 +9,9 @@ import yaml
 from support import PELLA_TOMLINSON, ROOT, command, pdf_text, table, write_study
 
 from kobeflow import api
-from kobeflow.csv_tables import Tables
+from kobeflow.base.csv_tables import Tables
 from kobeflow.report.document import write_documents
-from kobeflow.simulate_ages import AgeSimulation
+from kobeflow.simulation.simulate_ages import AgeSimulation
 
 ODD = "=$a_b$ *c* #d @e \\f <script>x</script> {h} | \"i\" 'j' ../Ωж `id`"
 

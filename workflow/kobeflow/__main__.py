@@ -1,5 +1,5 @@
 import sys
 
-from kobeflow.cli import main
+from kobeflow.commands.cli import main
 
 sys.exit(main())

@@ -8,23 +8,23 @@ from pathlib import Path
 
 import pandas as pd
 
-from kobeflow.checks import check_study
-from kobeflow.csv_tables import read_table
+from kobeflow.base.csv_tables import read_table
+from kobeflow.base.files import file_name
+from kobeflow.base.manifest import listed
 from kobeflow.data.observations import read_observations
 from kobeflow.data.sources import prepare_tables
 from kobeflow.errors import InputError, suggest
 from kobeflow.families.age_structured.family import AgeStructured
 from kobeflow.families.base import Family, Problem
-from kobeflow.files import file_name
-from kobeflow.manifest import listed
-from kobeflow.plan import Plan
+from kobeflow.fitting.fit import FitPlan, fit_problem
+from kobeflow.fitting.peels import model_of, problem_of
+from kobeflow.loading import load
+from kobeflow.loading.checks import check_study
+from kobeflow.loading.schema import Study
+from kobeflow.management.status import status_tables
+from kobeflow.pipeline.plan import Plan
 from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
-from kobeflow.sampling.fit import FitPlan, fit_problem
-from kobeflow.sampling.peels import model_of, problem_of
-from kobeflow.status import status_tables
-from kobeflow.study import load
-from kobeflow.study.schema import Study
 
 __all__ = [
     "InputError",

@@ -1,3 +1,6 @@
+from kobeflow.pipeline.diagnostics import self_test_settings, summary_settings
+
+
 rule summarise:
     """Estimates, status and diagnostics of one model."""
     input:
@@ -15,7 +18,7 @@ rule summarise:
         runtime=30,
     params:
         step=step("summaries.summarise"),
-        settings=lambda wildcards: plan.summary_settings(wildcards),
+        settings=lambda wildcards: summary_settings(plan, wildcards),
     script:
         SCRIPT
 
@@ -39,6 +42,6 @@ rule self_test:
         runtime=720,
     params:
         step=step("self_test.refit"),
-        settings=lambda wildcards: plan.self_test_settings(wildcards),
+        settings=lambda wildcards: self_test_settings(plan, wildcards),
     script:
         SCRIPT

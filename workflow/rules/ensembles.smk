@@ -1,3 +1,6 @@
+from kobeflow.pipeline.projections import projection_data
+from kobeflow.pipeline.ensembles import GridPlan
+
 GRIDS = {folder: GridPlan.of(plan, name) for folder, name in plan.grids.items()}
 
 
@@ -53,7 +56,7 @@ rule pool_members:
     """Pool the members' draws under one weighting, and project them."""
     input:
         weights_folder=rules.weigh_members.output.folder,
-        tidy_data=plan.projection_data(),
+        tidy_data=projection_data(plan),
     output:
         pooled_file=out("grids/{grid}/{weighting}.nc"),
         folder=directory(out("work/ensembles/{grid}/{weighting}")),

@@ -1,3 +1,6 @@
+from kobeflow.pipeline.fits import fit_settings
+
+
 rule fit:
     """Fit one model to one peel, through the convergence gate."""
     input:
@@ -17,6 +20,6 @@ rule fit:
         runtime=120,
     params:
         step=step("fit.fit_peel"),
-        settings=lambda wildcards: plan.fit_settings(wildcards),
+        settings=lambda wildcards: fit_settings(plan, wildcards),
     script:
         SCRIPT

@@ -1,3 +1,5 @@
+from kobeflow.pipeline.lengths import trend_settings
+
 if study.lengths:
 
     rule lbspr:
@@ -43,6 +45,6 @@ if study.trend:
             runtime=60,
         params:
             step=step("trend.fit_trend"),
-            settings=lambda wildcards: plan.trend_settings(),
+            settings=lambda wildcards: trend_settings(plan),
         script:
             SCRIPT

@@ -1,8 +1,11 @@
+from kobeflow.pipeline.projections import projection_data, projection_settings
+
+
 rule project:
     """Project one model under each scenario."""
     input:
         fit_file=out("fits/{model}/peel0.nc"),
-        tidy_data=plan.projection_data(),
+        tidy_data=projection_data(plan),
     output:
         folder=directory(out("work/projections/{model}")),
     log:
@@ -15,6 +18,6 @@ rule project:
         runtime=30,
     params:
         step=step("projections.project"),
-        settings=lambda wildcards: plan.projection_settings(wildcards),
+        settings=lambda wildcards: projection_settings(plan, wildcards),
     script:
         SCRIPT

@@ -1,4 +1,6 @@
-REPORT_CHECKSUMS = [(file.name, sha256(file)) for file in plan.report_sources()]
+from kobeflow.pipeline.paper import report_sources
+
+REPORT_CHECKSUMS = [(file.name, sha256(file)) for file in report_sources(plan)]
 
 
 rule write_report:

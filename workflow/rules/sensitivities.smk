@@ -1,10 +1,13 @@
+from kobeflow.pipeline.sensitivities import sensitivity_settings, variants
+
+
 rule sensitivity:
     """Fit the variants of one sensitivity."""
     input:
-        lambda wildcards: plan.data_files(*plan.variants(wildcards)),
+        lambda wildcards: plan.data_files(*variants(plan, wildcards)),
         PREPARATION,
-        derived=lambda wildcards: plan.derived_folders(*plan.variants(wildcards)),
-        compiled=lambda wildcards: toolchain.compiled(model.family for model in plan.variants(wildcards)),
+        derived=lambda wildcards: plan.derived_folders(*variants(plan, wildcards)),
+        compiled=lambda wildcards: toolchain.compiled(model.family for model in variants(plan, wildcards)),
     output:
         manifest=out("work/variants/{sensitivity}.manifest"),
         folder=directory(out("work/sensitivities/{sensitivity}")),
@@ -19,6 +22,6 @@ rule sensitivity:
         runtime=480,
     params:
         step=step("sensitivities.fit_variants"),
-        settings=lambda wildcards: plan.sensitivity_settings(wildcards),
+        settings=lambda wildcards: sensitivity_settings(plan, wildcards),
     script:
         SCRIPT

@@ -1,3 +1,5 @@
+from kobeflow.pipeline.stock_recruit import ScenarioPlan
+
 SCENARIOS = {folder: ScenarioPlan(plan, name, study.scenarios[name]) for folder, name in plan.scenarios.items()}
 
 

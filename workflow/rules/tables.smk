@@ -1,7 +1,10 @@
+from kobeflow.pipeline.tables import table_parts
+
+
 rule collect_tables:
     """Gather every stage's tables into tables/."""
     input:
-        parts=plan.table_parts(),
+        parts=table_parts(plan),
     output:
         manifest=out("work/tables.manifest"),
     log:

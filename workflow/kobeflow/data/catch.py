@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.wording import listing, year_spans
 from kobeflow.data.catch_roles import catch_columns as catch_columns
 from kobeflow.data.catch_roles import settle_doubts
 from kobeflow.data.evidence import thousandfold_steps
@@ -14,7 +15,6 @@ from kobeflow.data.times import names_a_part
 from kobeflow.data.unit_steps import refuse_steps
 from kobeflow.data.units import COUNT, unit_of
 from kobeflow.errors import InputError
-from kobeflow.wording import listing, year_spans
 
 MIN_YEARS = 5
 _SUMMED = ": catch is the sum of "

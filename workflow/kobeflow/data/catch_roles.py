@@ -116,7 +116,10 @@ def _doubts(table: SeriesTable, names: list[str]) -> Iterator[Doubt]:
     sums = {name: sum(one.values()) for name, one in values.items()}
     # In the file's order, in which a subtotal's parts are neighbours.
     largest = sorted(names, key=sums.__getitem__, reverse=True)[:_MOST_COMPARED]
-    major = [name for name in names if name in largest and sums[name] >= _MINOR * sum(sums.values())]
+    # A column in the wrong unit must not make all the real fleets look small.
+    rest = sum(sums.values()) - sums[largest[0]]
+    scale = rest if sums[largest[0]] > 100 * rest else sum(sums.values())
+    major = [name for name in names if name in largest and sums[name] >= _MINOR * scale]
     yield from _sums(table, values, major)
     yield from _by_their_names(table, names)
     for a, b in ((a, b) for a, b in combinations(names, 2) if a in major or b in major):

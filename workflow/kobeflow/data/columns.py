@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.cells import fold
 from kobeflow.data.series import NumberTable, spread_kind
 from kobeflow.errors import InputError, suggest

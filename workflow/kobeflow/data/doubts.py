@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from kobeflow.base.wording import listing
 from kobeflow.data.choices import MOST_SHOWN, Choice
 from kobeflow.data.number_table import NOT_USED
 from kobeflow.data.series import SeriesTable
-from kobeflow.wording import listing
 
 KINDS = {
     "limit": "a limit or advice",

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 
 ByYear = Mapping[int, float]
 MIN_SHARED = 5  # years, below which a relation could be chance

@@ -8,7 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.wording import listing, year_spans
 from kobeflow.data.index_errors import MAX_LOG_SE as MAX_LOG_SE
 from kobeflow.data.index_errors import error_columns, log_errors, stated_errors
 from kobeflow.data.index_roles import index_columns as index_columns
@@ -16,7 +17,6 @@ from kobeflow.data.number_table import NOT_USED
 from kobeflow.data.series import MAX_SERIES, SeriesTable
 from kobeflow.data.unit_steps import refuse_steps
 from kobeflow.errors import InputError
-from kobeflow.wording import listing, year_spans
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data import columns
 from kobeflow.data.cells import SAMPLE_YEAR
 from kobeflow.data.number_table import NumberTable, Role

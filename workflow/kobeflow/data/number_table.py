@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
+from kobeflow.base.wording import listing
 from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells
 from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.numbers import decimal_mark, doubtful_mark, is_missing, parse
@@ -14,9 +15,8 @@ from kobeflow.data.text import Cell, Row, fold, shown
 from kobeflow.data.times import Time, read_times
 from kobeflow.data.units import is_units
 from kobeflow.errors import InputError, suggest
-from kobeflow.fishing_years import YearStyle
 from kobeflow.study.data import Table
-from kobeflow.wording import listing
+from kobeflow.study.fishing_years import YearStyle
 
 MAX_YEARS = 1000
 NOT_USED = "not used"

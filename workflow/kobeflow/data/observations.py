@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from kobeflow.base.wording import year_spans
 from kobeflow.data.catch import Catch
 from kobeflow.data.indices import Indices
 from kobeflow.data.spr_index import SprIndex
@@ -14,7 +15,6 @@ from kobeflow.data.stock_tables import read_index_tables as read_index_tables
 from kobeflow.data.stock_tables import read_stock_tables
 from kobeflow.errors import InputError
 from kobeflow.study.data import Observations
-from kobeflow.wording import year_spans
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class StockData:
 
 def _trend_versions(prepared: Path) -> dict[int, Indices]:
     """The trend's index as built from the data up to each year. Its step writes beside the prepared tables."""
-    from kobeflow.csv_tables import read_table
+    from kobeflow.base.csv_tables import read_table
 
     path = prepared.parent / "trend" / "trend_index.csv"
     if not path.exists():
@@ -98,7 +98,7 @@ def _with_trend(data: StockData, versions: dict[int, Indices]) -> StockData:
 
 
 def _with_spr(data: StockData, spec: Observations, prepared: Path) -> StockData:
-    from kobeflow.lengths.estimates import current_estimates, fleet_series
+    from kobeflow.data.spr_estimates import current_estimates, fleet_series
 
     if not spec.spr_source:
         raise InputError("data.spr_index: there are no lengths to estimate SPR from. Add 'lengths' to the study.")

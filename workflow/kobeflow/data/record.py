@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from kobeflow.data.number_table import NOT_USED, Role
-from kobeflow.fishing_years import YearStyle
+from kobeflow.study.fishing_years import YearStyle
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.wording import year_spans
 from kobeflow.data import columns
 from kobeflow.data.cells import AGE, fold
 from kobeflow.data.number_table import NumberTable, Role
@@ -14,9 +15,8 @@ from kobeflow.data.series import Series, spread_kind
 from kobeflow.data.tidy import REMARK, Reader
 from kobeflow.data.unit_steps import refuse_steps
 from kobeflow.errors import InputError, suggest
-from kobeflow.per_recruit import Schedule
+from kobeflow.population.per_recruit import Schedule
 from kobeflow.study.stock_recruit import AssessmentScenario, AtAge, RecruitSeries, StockRecruit
-from kobeflow.wording import year_spans
 
 MIN_PAIRS = 8
 _PATTERNS = {

@@ -7,8 +7,8 @@ from pathlib import Path
 from urllib.parse import urlparse
 
 from kobeflow import resources
+from kobeflow.base.files import sha256
 from kobeflow.errors import InputError
-from kobeflow.files import sha256
 from kobeflow.study.data import Source
 
 MIRROR = "KOBEFLOW_DATA_MIRROR"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.indices import Indices
 
 COMBINED = "Combined SPR"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from kobeflow.base.wording import year_spans
 from kobeflow.data.catch import Catch, catch_columns, catch_units, read_catch
 from kobeflow.data.choices import Undecided
 from kobeflow.data.indices import Indices, index_columns, read_indices
@@ -13,9 +14,8 @@ from kobeflow.data.number_table import Role
 from kobeflow.data.series import SeriesTable, spread_kind
 from kobeflow.data.tidy import REMARK, Reader
 from kobeflow.errors import InputError
-from kobeflow.fishing_years import YearStyle
 from kobeflow.study.data import Observations, Table
-from kobeflow.wording import year_spans
+from kobeflow.study.fishing_years import YearStyle
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from typing import Any, Generic, TypeVar, get_args, get_origin, get_type_hints
 import numpy as np
 from pydantic_core import to_jsonable_python
 
+from kobeflow.base.files import write_text
 from kobeflow.data.record import Record
 from kobeflow.errors import InputError
-from kobeflow.files import write_text
 
 TIDY = "tidy"
 RECORD = "understood.json"

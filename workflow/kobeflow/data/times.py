@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from kobeflow.data.numbers import parse
 from kobeflow.data.text import Cell, fold
-from kobeflow.fishing_years import YearStyle
+from kobeflow.study.fishing_years import YearStyle
 
 _MONTHS = (
     "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|nov(ember)?|"

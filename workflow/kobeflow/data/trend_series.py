@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.indices import Indices
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.lengths import Trend

@@ -2,11 +2,11 @@
 
 from collections.abc import Container
 
+from kobeflow.base.wording import listing
 from kobeflow.data.choices import Choice
 from kobeflow.data.evidence import thousandfold_steps
 from kobeflow.data.number_table import NumberTable
 from kobeflow.data.series import Series
-from kobeflow.wording import listing
 
 
 def refuse_steps(table: NumberTable, series: Series, years: Container[int] | None = None) -> None:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from kobeflow.base.wording import listing
 from kobeflow.diagnostics.statistics import PARETO_K_LIMIT, SENSITIVE
 from kobeflow.study.settings import Gate
-from kobeflow.wording import listing
 
 OF_CONVERGENCE = ("max_rhat", "min_ess_bulk", "divergences", "saturated", "min_ebfmi", "max_weight_se")
 RHO_LIMITS = (-0.15, 0.2)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.prior_posterior import with_draws
 from kobeflow.families.base import ParameterPrior
+from kobeflow.fitting.stored import family_of
 from kobeflow.result import Result
 
 # A soft bound's penalty lets few draws past unless the likelihood pushes them.
@@ -37,7 +38,7 @@ def _pressure(beyond: Array | float, near: Array | float) -> Array:
 
 
 def _soft_bounds(fit: Result) -> Iterator[dict[str, Any]]:
-    for bound in fit.model.bounds():
+    for bound in family_of(fit).bounds():
         names = [name for name in (*fit.scalars, *fit.along("year")) if name.split("[")[0] == bound.quantity]
         for name, draws in ((name, fit.draws(name)) for name in names):
             for side, limit in (("lower", bound.lower), ("upper", bound.upper)):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.stationarity import geweke, heidelberger_welch
 from kobeflow.result import Result

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, ndtri
 
-from kobeflow.arrays import interval
+from kobeflow.base.arrays import interval
+from kobeflow.base.distributions import Z_95
 from kobeflow.diagnostics import statistics
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.leave_one_out import Conditionals, pointwise_log_likelihood
 from kobeflow.diagnostics.leave_one_out import leave_one_out as leave_one_out
 from kobeflow.diagnostics.statistics import PARETO_K_LIMIT as PARETO_K_LIMIT
-from kobeflow.distributions import Z_95
 from kobeflow.result import Result
 
 _SUMMARIES: dict[str, Callable[..., Any]] = {"mean": np.mean, "sd": np.std, "min": np.min, "max": np.max}

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import interval
+from kobeflow.base.arrays import interval
 from kobeflow.diagnostics.findings import Findings
+from kobeflow.management.status import SERIES
 from kobeflow.result import Result
-from kobeflow.status import SERIES
 
 _AT_BOUND = 0.005  # of the prior's range
 

@@ -7,10 +7,11 @@ import numpy as np
 from arviz_stats.base import array_stats
 from scipy.special import log_softmax, logsumexp
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.data.likelihood_weights import WeightedIndices
 from kobeflow.diagnostics import statistics
 from kobeflow.families.age_structured.family import AgeStructured
-from kobeflow.families.likelihood_weights import WeightedIndices
+from kobeflow.fitting.stored import family_of
 from kobeflow.result import Result
 
 
@@ -48,7 +49,7 @@ def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
 
 def _carry(fit: Result) -> Array:
     """How much of each observation's error passes to the next of the same index."""
-    model, indices = fit.model, fit.indices
+    model, indices = family_of(fit), fit.indices
     if not (isinstance(model, AgeStructured) and model.errors.index):
         return np.zeros(len(indices) - 1)
     follows = indices.name[1:] == indices.name[:-1]

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array, interval
+from kobeflow.base.arrays import Array, interval
 from kobeflow.diagnostics.findings import Findings
+from kobeflow.management.status import kobe_probabilities
 from kobeflow.result import Result
-from kobeflow.status import kobe_probabilities
 
 _DISCOUNTED = 1.5  # times an index's RMSE in the mode that fits it best
 

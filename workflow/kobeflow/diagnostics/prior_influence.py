@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.prior_posterior import with_draws
 from kobeflow.diagnostics.statistics import SENSITIVE as SENSITIVE

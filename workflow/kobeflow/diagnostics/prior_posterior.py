@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array, interval
+from kobeflow.base.arrays import Array, interval
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.families.base import ParameterPrior
 from kobeflow.priors.life_history import Draws

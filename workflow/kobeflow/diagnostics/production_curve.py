@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import interval
+from kobeflow.base.arrays import interval
 from kobeflow.diagnostics.findings import Findings
+from kobeflow.fitting.stored import dynamics_of
 from kobeflow.result import Result
 
 
 def production_curve(fit: Result) -> Findings:
     """Drawn against depletion, where every draw's curve spans the same range."""
-    depletion, K, dynamics = np.linspace(1e-6, 1, 101), fit.draws("K"), fit.dynamics
+    depletion, K, dynamics = np.linspace(1e-6, 1, 101), fit.draws("K"), dynamics_of(fit)
     production = np.column_stack([K * (dynamics.grown(np.full(len(K), x)) - x) for x in depletion])
     return Findings(tables={"production_curve": pd.DataFrame({"depletion": depletion, **interval(production)})})

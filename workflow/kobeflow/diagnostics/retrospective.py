@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array, interval
+from kobeflow.base.arrays import Array, interval
 from kobeflow.diagnostics import statistics
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.diagnostics.production_curve import production_curve

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from kobeflow.base.seeds import generator
 from kobeflow.families.base import Problem
+from kobeflow.fitting.fit import FitPlan, fit_problem
 from kobeflow.result import Result
-from kobeflow.sampling.fit import FitPlan, fit_problem
 from kobeflow.sampling.gate import fit_summary
-from kobeflow.seeds import generator
 
 _SCALARS = ("K", "MSY", "Fmsy")
 _SERIES = ("biomass", "b_bmsy", "f_fmsy")

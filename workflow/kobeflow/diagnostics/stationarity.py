@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special, stats
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 
 
 def spectrum_at_zero(x: Array) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 
 PARETO_K_LIMIT = 0.7
 SENSITIVE = 0.05

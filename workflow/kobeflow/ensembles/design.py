@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from kobeflow.base.seeds import generator
 from kobeflow.families import Family, Model
-from kobeflow.seeds import generator
 from kobeflow.study.base import Block
 from kobeflow.study.grids import MODEL, Grid
 from kobeflow.study.priors import Stated

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 
 STATUS = ("b_bmsy", "f_fmsy")
 

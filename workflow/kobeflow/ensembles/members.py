@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from kobeflow.base.fingerprint import fingerprint
 from kobeflow.data.observations import StockData, read_observations
 from kobeflow.diagnostics import statistics
 from kobeflow.diagnostics.bounds import bounds, pressed
@@ -16,11 +17,10 @@ from kobeflow.ensembles import stored
 from kobeflow.ensembles.design import Design, Member
 from kobeflow.errors import InputError
 from kobeflow.families import Family
-from kobeflow.fingerprint import fingerprint
+from kobeflow.fitting.checksum import fit_checksum
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.fitting.peels import lags_of
 from kobeflow.result import Result
-from kobeflow.sampling.checksum import fit_checksum
-from kobeflow.sampling.fit import FitPlan, fit
-from kobeflow.sampling.peels import lags_of
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler

@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array, interval
+from kobeflow.base.arrays import Array, interval
+from kobeflow.base.seeds import generator
 from kobeflow.ensembles import stored
 from kobeflow.ensembles.weights import allocate
-from kobeflow.monte_carlo import MonteCarlo
-from kobeflow.process_error import estimated_autocorrelation
-from kobeflow.projections import Projecting, Projector
+from kobeflow.management.monte_carlo import MonteCarlo
+from kobeflow.management.process_error import estimated_autocorrelation
+from kobeflow.management.projections import Projecting, Projector
+from kobeflow.management.status import SERIES, status_tables
 from kobeflow.result import RATIOS, Result
-from kobeflow.seeds import generator
-from kobeflow.status import SERIES, status_tables
 
 _SHOWN = 5000  # draws behind the contours of the Kobe plot
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.files import file_name, replacing
 from kobeflow.errors import InputError
-from kobeflow.files import file_name, replacing
 from kobeflow.result import Result
 
 FORMAT_VERSION = 1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.diagnostics.retrospective import Forecast, hindcast_skill
 from kobeflow.ensembles import stored, weights
 from kobeflow.ensembles.design import Member

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 
 DIFFERENT_OBSERVATIONS = (
     "A likelihood is the probability of particular observations, so it can rank only models that were fitted to "

@@ -1,58 +1,30 @@
-"""What a model family supplies, and what it hands back."""
+"""What a model family supplies."""
 
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.indices import Indices
+from kobeflow.data.likelihood_weights import Weight, check_weights, weighted, weights_of
 from kobeflow.data.observations import StockData
-from kobeflow.distributions import Distribution
 from kobeflow.errors import InputError
 from kobeflow.families.dynamics import Dynamics
 from kobeflow.families.dynamics import Year as Year
 from kobeflow.families.focus import Focus
 from kobeflow.families.index_options import ExtraVariance, SeFloor, SeMean, choose_indices, require_known, split
-from kobeflow.families.likelihood_weights import Weight, check_weights, weighted, weights_of
+from kobeflow.result import Assessment as Assessment
+from kobeflow.result import ParameterPrior as ParameterPrior
+from kobeflow.result import Result
 from kobeflow.study.base import Block, Name
 from kobeflow.study.data import Observations, OwnTables
 from kobeflow.study.priors import Derived
 
-if TYPE_CHECKING:
-    from kobeflow.result import Result
-
 _NEARLY_UNFISHED = 0.85
-
-
-@dataclass(frozen=True)
-class ParameterPrior:
-    """The prior behind one quantity of the result."""
-
-    quantity: str
-    distribution: Distribution
-    year: int | None = None
-    """Set for a prior on stock status."""
-    squared: bool = False
-    """The distribution is that of the quantity's square."""
-    derived: bool = False
-
-    def quantile(self, probability: ArrayLike) -> Array:
-        return self.distribution.quantile(probability) ** (0.5 if self.squared else 1)
-
-    def cdf(self, value: Array) -> Array:
-        return self.distribution.cdf(value ** (2 if self.squared else 1))
-
-    def log_kernel(self, value: Array) -> Array:
-        """On the scale on which the prior was stated."""
-        return self.distribution.log_kernel(value ** (2 if self.squared else 1))
-
-    def describe(self) -> str:
-        return self.distribution.describe() + (" (on its square)" if self.squared else "")
 
 
 @dataclass(frozen=True)
@@ -79,38 +51,6 @@ class Problem:
     """What short runs found out about the posterior's shape. It affects speed only."""
     focus: Focus = field(default_factory=Focus)
     """The part of the posterior to sample."""
-
-
-@dataclass(frozen=True)
-class Assessment:
-    """A family's draws in common terms. Every array has draws along its first axis."""
-
-    scalars: dict[str, Array]
-    """Parameters and reference points; at least K, MSY, Bmsy, Fmsy, Umsy and sigma_process."""
-    series: dict[str, Array]
-    """By year: biomass, depletion, catch, harvest_rate, fishing_mortality and process_deviation; and any others."""
-    index_predicted: Array
-    """For every observation, fitted or not: the index without observation error."""
-    index_median: Array
-    """The median of its lognormal likelihood; below `index_predicted` where that is the mean."""
-    index_log_sd: Array
-    catch_log_sd: Array
-    """By year only; zero where the catch is taken as exact."""
-    catch_replicates: Array | None
-    leading: list[str]
-    """The scalars that the convergence gate judges."""
-    priors: list[ParameterPrior]
-    by_age: dict[str, Array] = field(default_factory=dict)
-    observed: dict[str, Array] = field(default_factory=dict)
-    """By year only: the data that a series was fitted to, where those are not simply the total catch."""
-    modes: dict[str, float] = field(default_factory=dict)
-    """Values at the joint posterior mode, where that was asked for."""
-    mode_errors: dict[str, float] = field(default_factory=dict)
-    """Their standard errors."""
-    index_weight: Array | float = 1.0
-    """By observation only: what its log likelihood is multiplied by."""
-    index_extra_variance: Array | bool = True
-    """By observation only: whether the model adds error to its stated one."""
 
 
 class Family(Block):
@@ -234,4 +174,4 @@ class Family(Block):
     def assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment: ...
 
     @abstractmethod
-    def dynamics(self, result: "Result") -> Dynamics: ...
+    def dynamics(self, result: Result) -> Dynamics: ...

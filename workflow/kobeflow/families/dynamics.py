@@ -5,7 +5,7 @@ from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 
 Footing = Literal["median_stock", "mean", "median"]
 _ALL = 1 - 1e-9  # leaves a stock whose logarithm is finite

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 
 # Places in a program's `signature`. After these comes the log of each index's added error, in a family that has one.
 SIZE, LAST_DEPLETION, N_COMMON = 0, 1, 5

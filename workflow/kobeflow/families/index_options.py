@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.indices import MAX_LOG_SE, Indices
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.base import Block, Name, Positive, YearSpan, mistake

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from kobeflow.arrays import Array
-from kobeflow.distributions import Distribution, lognormal
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution, lognormal
 from kobeflow.errors import InputError
 from kobeflow.families.base import ParameterPrior
-from kobeflow.production import FOX_BMSY_K, shape_from_bmsy_k
+from kobeflow.population.production import FOX_BMSY_K, shape_from_bmsy_k
 from kobeflow.study.base import Block, Positive, YearSpan, mistake
 from kobeflow.study.priors import DerivablePrior, Derived
 

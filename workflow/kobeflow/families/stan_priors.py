@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kobeflow.arrays import Array
-from kobeflow.distributions import Distribution
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
 
 _CODES = {"fixed": 0, "lognormal": 1, "half_normal": 2, "uniform": 3, "beta": 4, "inverse_gamma": 5}
 

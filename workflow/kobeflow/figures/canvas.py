@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from kobeflow.csv_tables import Tables
-from kobeflow.files import replacing
-from kobeflow.fishing_years import YearLabels
-from kobeflow.labels import label
-from kobeflow.reported_catch import REMOVALS
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.files import replacing
+from kobeflow.management.reported_catch import REMOVALS
+from kobeflow.study.fishing_years import YearLabels
+from kobeflow.study.labels import label
 from kobeflow.study.report import Stock
 
 Drawn = Iterator[tuple[str, Figure]]

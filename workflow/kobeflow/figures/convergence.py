@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from kobeflow.base.files import figure_name
 from kobeflow.figures.canvas import (
     GREY,
     INK,
@@ -16,7 +17,6 @@ from kobeflow.figures.canvas import (
     readable,
     sequence_colours,
 )
-from kobeflow.files import figure_name
 
 _MOST_PARAMETERS = 6
 _RANK_BINS = 20

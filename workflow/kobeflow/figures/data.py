@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from kobeflow.base.wording import listing
 from kobeflow.figures.canvas import GREY, MARKERS, Canvas, Drawn, legend, panels, plain, readable, year_axis
 from kobeflow.figures.canvas import sequence_colours as colours
-from kobeflow.wording import listing
 
 _MOST_FLEETS = 8
 

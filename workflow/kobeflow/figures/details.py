@@ -1,7 +1,7 @@
 """What a family estimates beyond the common series, and the recovery in a self-test."""
 
+from kobeflow.base.files import figure_name
 from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, panels, readable, ribbon, year_axis
-from kobeflow.files import figure_name
 
 _MOST_PANELS = 18
 _UNSHOWN = ("last_numbers", "plus_age")

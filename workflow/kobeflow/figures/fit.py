@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from kobeflow.distributions import Z_95
+from kobeflow.base.distributions import Z_95
+from kobeflow.base.files import figure_name
 from kobeflow.figures.canvas import (
     GREY,
     INK,
@@ -20,7 +21,6 @@ from kobeflow.figures.canvas import (
     ribbon,
     year_axis,
 )
-from kobeflow.files import figure_name
 
 
 def by_index(canvas: Canvas, table: str) -> list[tuple[str, list[tuple[str, str, pd.DataFrame]]]]:

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 
-from kobeflow.csv_tables import Tables
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.files import figure_name
+from kobeflow.base.wording import percent
 from kobeflow.figures import advice, phase
 from kobeflow.figures.canvas import GREY, INK, PALE, Canvas, Drawn, legend, panels, plain, readable, wrapped
 from kobeflow.figures.status import finish_series
-from kobeflow.files import figure_name
-from kobeflow.labels import WEIGHTINGS
+from kobeflow.study.labels import WEIGHTINGS
 from kobeflow.study.report import Headline
-from kobeflow.wording import percent
 
 _EXCLUDED = "#D55E00"
 _MOST_SETTINGS = 6

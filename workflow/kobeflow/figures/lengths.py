@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from kobeflow.distributions import Z_95
+from kobeflow.base.distributions import Z_95
+from kobeflow.base.wording import percent
 from kobeflow.figures.canvas import (
     GREY,
     INK,
@@ -19,7 +20,6 @@ from kobeflow.figures.canvas import (
     sequence_colours,
     year_axis,
 )
-from kobeflow.wording import percent
 
 _PER_PAGE = 35
 _ESTIMATES = {"SL50": "$SL_{50}$", "SL95": "$SL_{95}$", "F_M": "F/M", "SPR": "SPR"}

@@ -1,5 +1,7 @@
 """The posterior's modes, side by side."""
 
+from kobeflow.base.files import figure_name
+from kobeflow.base.wording import probability
 from kobeflow.figures.canvas import (
     GREY,
     INK,
@@ -15,8 +17,6 @@ from kobeflow.figures.canvas import (
     wrapped,
     year_axis,
 )
-from kobeflow.files import figure_name
-from kobeflow.wording import probability
 
 _MOST_INDICES = 10
 _STATUS = ("b_bmsy", "f_fmsy")

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from scipy.ndimage import gaussian_filter
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.wording import probability
 from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, panels
-from kobeflow.wording import probability
 
 # The conventional colours, paled and spread in lightness. Each zone is also named on the plot.
 ZONES = {"green": "#bfe3c8", "orange": "#fbc98e", "yellow": "#fdf6bd", "red": "#ec9b9b", "neither": "#f4f4f4"}

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 
-from kobeflow.distributions import Z_95
+from kobeflow.base.distributions import Z_95
 from kobeflow.figures.canvas import (
     GREY,
     INK,
@@ -19,7 +19,7 @@ from kobeflow.figures.canvas import (
     ribbon,
     year_axis,
 )
-from kobeflow.labels import STAGES
+from kobeflow.study.labels import STAGES
 
 
 def _paths(axes: Axes, rows: pd.DataFrame, value: str, colour_by: str, scale: Normalize) -> LineCollection:

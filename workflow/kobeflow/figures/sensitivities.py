@@ -1,8 +1,8 @@
 """Each sensitivity's variants over the model that they vary."""
 
+from kobeflow.base.files import figure_name
 from kobeflow.figures.canvas import LINE_STYLES, Canvas, Drawn, legend, panels, plain, ribbon, sequence_colours
 from kobeflow.figures.status import finish_series
-from kobeflow.files import figure_name
 
 _SERIES = ("biomass", "depletion", "b_bmsy", "f_fmsy")
 

@@ -23,7 +23,7 @@ from kobeflow.figures.canvas import (
     year_axis,
 )
 from kobeflow.figures.fit import by_index
-from kobeflow.labels import LIFE_HISTORY
+from kobeflow.study.labels import LIFE_HISTORY
 
 _RETROSPECTIVE = {
     "retrospective": ("biomass", "b_bmsy", "f_fmsy", "production"),

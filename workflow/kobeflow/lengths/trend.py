@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array, interval
+from kobeflow.base.arrays import Array, interval
+from kobeflow.base.distributions import Distribution
+from kobeflow.base.seeds import generator
 from kobeflow.data.indices import Indices
 from kobeflow.data.trend_series import ordered
 from kobeflow.diagnostics.statistics import runs_test
-from kobeflow.distributions import Distribution
 from kobeflow.families.index_options import known_sd
 from kobeflow.families.stan_priors import prior_data, to_raw
 from kobeflow.sampling.attempts import Program
-from kobeflow.seeds import generator
 from kobeflow.study.lengths import Trend
 from kobeflow.study.settings import Gate, Sampler
 

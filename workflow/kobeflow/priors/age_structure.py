@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import expit
 
-from kobeflow import per_recruit
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.population import per_recruit
 from kobeflow.priors.life_history import Draws, subset
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(32)

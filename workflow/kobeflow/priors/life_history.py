@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.errors import InputError
 from kobeflow.study.prior_simulation import LifeHistory
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.weights import Weights
 
 _MIN_YEARS = 3

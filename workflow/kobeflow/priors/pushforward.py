@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.catch import Catch
+from kobeflow.population.production import fletcher_schaefer, shape_from_bmsy_k
 from kobeflow.priors.life_history import Draws, subset
-from kobeflow.production import fletcher_schaefer, shape_from_bmsy_k
 from kobeflow.study.prior_simulation import Pushforward
 
 _BLOCK = 20_000

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array
-from kobeflow.csv_tables import read_table
-from kobeflow.distributions import Distribution, Kind, fit_lognormal, lognormal
+from kobeflow.base.arrays import Array
+from kobeflow.base.csv_tables import read_table
+from kobeflow.base.distributions import Distribution, Kind, fit_lognormal, lognormal
 from kobeflow.errors import InputError
 
 MIN_KEPT = 100

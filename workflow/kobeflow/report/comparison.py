@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from kobeflow.base.wording import percent
 from kobeflow.errors import suggest
+from kobeflow.loading.schema import Study
 from kobeflow.report.facts import Facts
 from kobeflow.report.formats import Estimate, number
-from kobeflow.study.schema import Study
-from kobeflow.wording import percent
 
 
 def published_rows(study: Study, facts: Facts) -> list[dict[str, Any]]:

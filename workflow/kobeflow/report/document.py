@@ -7,17 +7,18 @@ from typing import Any
 from jinja2 import FileSystemLoader, PrefixLoader, StrictUndefined, TemplateError, TemplateSyntaxError
 from jinja2.sandbox import SandboxedEnvironment
 
-from kobeflow import __version__, labels, resources
-from kobeflow.csv_tables import Tables
+from kobeflow import __version__, resources
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.files import figure_name
 from kobeflow.errors import InputError
-from kobeflow.files import figure_name
+from kobeflow.loading.schema import Study
 from kobeflow.report import markdown
 from kobeflow.report.comparison import published_rows
 from kobeflow.report.facts import Facts
 from kobeflow.report.formats import FILTERS, Estimate, grouped
 from kobeflow.report.markdown import Markup
 from kobeflow.report.years import with_labelled_years
-from kobeflow.study.schema import Study
+from kobeflow.study import labels
 
 
 class _Environment(SandboxedEnvironment):

@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from kobeflow.csv_tables import Tables
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.wording import listing, percent
 from kobeflow.errors import suggest
-from kobeflow.fishing_years import YearLabels
-from kobeflow.labels import label
+from kobeflow.loading.schema import Study
+from kobeflow.management.reported_catch import REMOVALS, REPORTED
 from kobeflow.report.formats import chance_span, number, scenario_value
 from kobeflow.report.markdown import Markup, join, text
 from kobeflow.report.model_facts import IN_YEAR, EnsembleFacts, FitFacts, ModelFacts, decimals_for
 from kobeflow.report.study_fits import StudyEnsemble, StudyFit, StudyModel
 from kobeflow.report.years import as_year, as_years
-from kobeflow.reported_catch import REMOVALS, REPORTED
-from kobeflow.study.schema import Study
-from kobeflow.wording import listing, percent
+from kobeflow.study.fishing_years import YearLabels
+from kobeflow.study.labels import label
 
 _MOST_LABELS = 8  # fishing years across a page
 

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Mapping
 from operator import attrgetter
 from typing import Any
 
-from kobeflow.labels import LIFE_HISTORY
+from kobeflow.base.wording import listing, percent, probability, significant, supported, year_spans
 from kobeflow.report.markdown import Markup, text
+from kobeflow.study.labels import LIFE_HISTORY
 from kobeflow.study.projections import ICES_LIMIT
-from kobeflow.wording import listing, percent, probability, significant, supported, year_spans
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from kobeflow.csv_tables import Tables
+from kobeflow.base.csv_tables import Tables
 from kobeflow.diagnostics.acceptance import OF_CONVERGENCE, RHO_LIMITS
 from kobeflow.errors import suggest
 from kobeflow.families import Family
-from kobeflow.labels import WEIGHTINGS
+from kobeflow.loading.schema import Study
 from kobeflow.report.formats import Estimate, number
-from kobeflow.study.schema import Study
+from kobeflow.study.labels import WEIGHTINGS
 
 # Quantities that are compared with 1, or with a threshold, read better at fixed decimals.
 DECIMALS = {

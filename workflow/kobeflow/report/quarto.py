@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from kobeflow import resources
-from kobeflow.files import write_text
-from kobeflow.versions import Installation, Version, dotted, parse_version
+from kobeflow.base.files import write_text
+from kobeflow.base.versions import Installation, Version, dotted, parse_version
 
 OLDEST_QUARTO = (1, 9)  # the first with the document's `syntax-highlighting` option
 OLDEST_TYPST = (0, 12)  # the first with the template's `sticky` blocks and paragraph `spacing`

@@ -8,10 +8,10 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
+from kobeflow.base.files import replacing
+from kobeflow.base.versions import Installation
 from kobeflow.errors import InputError
-from kobeflow.files import replacing
 from kobeflow.report.quarto import inspect_quarto
-from kobeflow.versions import Installation
 
 ASSETS = "report-assets"
 # Both routes only warn about these, and would leave "?@fig-x" or "(key?)" in the paper. Each pattern is a warning

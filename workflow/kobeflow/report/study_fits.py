@@ -1,10 +1,10 @@
 """The facts of a fit, in the study's own terms: its threshold for overfished, and its labels for years."""
 
-from kobeflow.csv_tables import Tables
-from kobeflow.fishing_years import YearLabels
+from kobeflow.base.csv_tables import Tables
+from kobeflow.loading.schema import Study
 from kobeflow.report.model_facts import EnsembleFacts, FitFacts, ModelFacts
 from kobeflow.report.years import as_year, as_years
-from kobeflow.study.schema import Study
+from kobeflow.study.fishing_years import YearLabels
 
 
 class StudyFit(FitFacts):

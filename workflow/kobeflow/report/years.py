@@ -11,9 +11,9 @@ from typing import Any, Self, SupportsIndex
 import pandas as pd
 from pydantic import BaseModel
 
-from kobeflow.csv_tables import Tables
-from kobeflow.fishing_years import YearLabels
-from kobeflow.study.schema import Study
+from kobeflow.base.csv_tables import Tables
+from kobeflow.loading.schema import Study
+from kobeflow.study.fishing_years import YearLabels
 
 _YEAR_COLUMN = re.compile(r"(\w+_)?year|data_through")
 _YEAR_KEY = re.compile(r"(\w+_)?years?|process_error_from|split_indices")

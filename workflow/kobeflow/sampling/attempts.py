@@ -7,11 +7,11 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.seeds import seed_for
 from kobeflow.errors import InputError
 from kobeflow.sampling.engines import Request, Sample, SamplerFailure, sample
 from kobeflow.sampling.gate import measure, more_effort
-from kobeflow.seeds import seed_for
 from kobeflow.study.settings import Gate, Sampler
 
 log = logging.getLogger(__name__)

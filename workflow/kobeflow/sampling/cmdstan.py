@@ -5,7 +5,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from kobeflow.versions import Installation, Version, dotted, parse_version
+from kobeflow.base.versions import Installation, Version, dotted, parse_version
 
 
 def oldest_cmdstan() -> Version:

@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 
 from kobeflow import resources
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.files import replacing
 from kobeflow.errors import InputError
-from kobeflow.files import replacing
 from kobeflow.sampling.cmdstan import inspect_cmdstan
 from kobeflow.study.settings import EngineName, Sampler
 

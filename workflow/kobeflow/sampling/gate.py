@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import stanli
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.study.settings import Gate, Sampler
 
 POOR_MIXING = {"R-hat", "ESS", "E-BFMI"}

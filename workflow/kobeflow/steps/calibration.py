@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from kobeflow.calibration.ranks import calibration_tables, rank_table
-from kobeflow.csv_tables import read_table, write_table, write_tables
+from kobeflow.base.csv_tables import read_table, write_table, write_tables
+from kobeflow.simulation.ranks import calibration_tables, rank_table
 from kobeflow.study.grids import MemberGate, MemberSampler
 from kobeflow.study.settings import EngineName
 

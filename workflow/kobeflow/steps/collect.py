@@ -7,16 +7,16 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from kobeflow import __version__
-from kobeflow.csv_tables import Tables, read_table, stacked, write_tables
+from kobeflow.base.csv_tables import Tables, read_table, stacked, write_tables
+from kobeflow.base.files import sha256, write_text
+from kobeflow.base.manifest import listed, write_manifest
 from kobeflow.data.indices import Indices
 from kobeflow.data.tidy import TIDY, read_record
 from kobeflow.diagnostics.agreement import agreement_tables
-from kobeflow.files import sha256, write_text
-from kobeflow.manifest import listed, write_manifest
+from kobeflow.fitting.peels import VERSION_MARK
+from kobeflow.loading.schema import Study
 from kobeflow.report.render import describe_renderer
 from kobeflow.result import Result
-from kobeflow.sampling.peels import VERSION_MARK
-from kobeflow.study.schema import Study
 
 log = logging.getLogger(__name__)
 _PACKAGES = (

@@ -4,8 +4,8 @@ import logging
 import shutil
 from pathlib import Path
 
+from kobeflow.base.files import replacing
 from kobeflow.errors import InputError
-from kobeflow.files import replacing
 from kobeflow.sampling.engines import choose_engine, compiled
 
 log = logging.getLogger(__name__)

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from kobeflow.checks import Checked
-from kobeflow.csv_tables import write_tables
+from kobeflow.base.csv_tables import write_tables
 from kobeflow.data.catch import notices_that_hold
 from kobeflow.data.inputs import Inputs, read_inputs, read_truth
 from kobeflow.data.observations import read_observations
@@ -17,8 +16,9 @@ from kobeflow.data.series import Series
 from kobeflow.data.sources import prepare_tables
 from kobeflow.data.tidy import TIDY, keeping, read_record
 from kobeflow.diagnostics.agreement import agreement_tables
+from kobeflow.loading.checks import Checked
+from kobeflow.loading.schema import Study
 from kobeflow.study.data import Data, Observations, Source
-from kobeflow.study.schema import Study
 
 log = logging.getLogger(__name__)
 

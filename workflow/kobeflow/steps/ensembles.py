@@ -6,18 +6,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from kobeflow.advice import projection_tables
-from kobeflow.csv_tables import Tables, write_tables
+from kobeflow.base.csv_tables import Tables, write_tables
+from kobeflow.base.seeds import generator
 from kobeflow.ensembles.design import Design
 from kobeflow.ensembles.pooling import PooledProjector, drawn_members, ensemble_tables, pool
 from kobeflow.ensembles.tables import GridRecords
 from kobeflow.ensembles.weights import allocate
-from kobeflow.monte_carlo import MonteCarlo
-from kobeflow.projections import Projector, futures_for
-from kobeflow.reported_catch import tidy_catch
+from kobeflow.management.advice import projection_tables
+from kobeflow.management.monte_carlo import MonteCarlo
+from kobeflow.management.projections import Projector, futures_for
+from kobeflow.management.reported_catch import tidy_catch
+from kobeflow.management.status import majuro_table
 from kobeflow.result import Result
-from kobeflow.seeds import generator
-from kobeflow.status import majuro_table
 from kobeflow.study.projections import Projections
 from kobeflow.study.settings import ReferencePoints
 

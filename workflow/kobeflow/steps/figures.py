@@ -6,7 +6,8 @@ from pathlib import Path
 
 import matplotlib as mpl
 
-from kobeflow.csv_tables import Tables
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.manifest import listed, write_manifest
 from kobeflow.figures import (
     advice,
     convergence,
@@ -25,7 +26,6 @@ from kobeflow.figures import (
     validation,
 )
 from kobeflow.figures.canvas import STYLE, Canvas, Drawn, label_years, save
-from kobeflow.manifest import listed, write_manifest
 from kobeflow.study.report import Headline, Stock
 
 log = logging.getLogger(__name__)

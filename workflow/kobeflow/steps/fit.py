@@ -4,8 +4,8 @@ from pathlib import Path
 
 from kobeflow.data.observations import read_observations
 from kobeflow.families import Model
+from kobeflow.fitting.fit import FitPlan, fit
 from kobeflow.priors.tables import read_derived
-from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.study.data import Observations
 from kobeflow.study.settings import Gate, Sampler
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from kobeflow.lengths.estimates import lbspr_tables as lbspr_tables
-from kobeflow.lengths.estimates import write_estimates
+from kobeflow.data.spr_estimates import lbspr_tables as lbspr_tables
+from kobeflow.data.spr_estimates import write_estimates
 from kobeflow.study.lengths import Lengths
 
 

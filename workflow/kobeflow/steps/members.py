@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from kobeflow.base.manifest import write_list
 from kobeflow.ensembles.design import Design
 from kobeflow.ensembles.members import MemberFitter
-from kobeflow.manifest import write_list
 from kobeflow.priors.tables import read_derived
 from kobeflow.sampling.engines import choose_engine
 from kobeflow.study.data import Observations

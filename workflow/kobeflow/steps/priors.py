@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from kobeflow.arrays import Array, interval
-from kobeflow.csv_tables import write_tables
+from kobeflow.base.arrays import Array, interval
+from kobeflow.base.csv_tables import write_tables
+from kobeflow.base.distributions import Distribution, fit_half_normal, fit_lognormal
+from kobeflow.base.files import replacing
+from kobeflow.base.seeds import generator
 from kobeflow.data.catch import Catch
 from kobeflow.data.observations import read_observations
 from kobeflow.data.weights import Weights, read_weights
-from kobeflow.distributions import Distribution, fit_half_normal, fit_lognormal
-from kobeflow.files import replacing
+from kobeflow.fitting.peels import version_name
 from kobeflow.priors import tables
 from kobeflow.priors.age_structure import asymptotic_length, productivity, spawning_ratio
 from kobeflow.priors.life_history import Draws, draw_life_histories, subset
 from kobeflow.priors.mean_weight import YearlyMeans, expected_weight, fit_mortality
 from kobeflow.priors.pushforward import Paths, filters, push_forward, with_shape
-from kobeflow.sampling.peels import version_name
-from kobeflow.seeds import generator
 from kobeflow.study.data import Observations, Table
 from kobeflow.study.prior_simulation import LifeHistories, MeanWeight, Pushforward, SurvivalFilter
 

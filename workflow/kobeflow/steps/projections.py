@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from kobeflow.advice import projection_tables
-from kobeflow.csv_tables import write_tables
-from kobeflow.projections import Projector, futures_for
-from kobeflow.reported_catch import tidy_catch
+from kobeflow.base.csv_tables import write_tables
+from kobeflow.base.seeds import generator
+from kobeflow.management.advice import projection_tables
+from kobeflow.management.projections import Projector, futures_for
+from kobeflow.management.reported_catch import tidy_catch
 from kobeflow.result import Result
-from kobeflow.seeds import generator
 from kobeflow.study.projections import Projections
 from kobeflow.study.settings import ReferencePoints
 

@@ -4,13 +4,13 @@ import shutil
 from pathlib import Path
 
 from kobeflow import resources
-from kobeflow.csv_tables import Tables
-from kobeflow.files import write_text
-from kobeflow.manifest import listed
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.files import write_text
+from kobeflow.base.manifest import listed
+from kobeflow.loading.schema import Study
 from kobeflow.report.document import write_documents
 from kobeflow.report.render import render
 from kobeflow.report.word_styles import write_reference_document
-from kobeflow.study.schema import Study
 
 
 def write(study: Study, tables: Path, figures: list[Path], document: Path, summary: Path, assets: Path) -> None:

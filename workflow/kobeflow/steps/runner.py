@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import validate_call
 
 from kobeflow.errors import InputError
-from kobeflow.locks import announce_job
+from kobeflow.pipeline.locks import announce_job
 
 
 def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:

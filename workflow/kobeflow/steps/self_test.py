@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from kobeflow.csv_tables import write_tables
+from kobeflow.base.csv_tables import write_tables
 from kobeflow.data.observations import read_observations
 from kobeflow.diagnostics.self_test import self_test
 from kobeflow.families import Model
+from kobeflow.fitting.fit import FitPlan, problem_of
 from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
-from kobeflow.sampling.fit import FitPlan, problem_of
 from kobeflow.study.data import Observations
 from kobeflow.study.settings import Gate, Sampler
 

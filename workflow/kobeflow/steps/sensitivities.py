@@ -5,28 +5,28 @@ from pathlib import Path
 
 import pandas as pd
 
-from kobeflow.csv_tables import labelled, stacked, write_tables
+from kobeflow.base.csv_tables import labelled, stacked, write_tables
+from kobeflow.base.files import file_names
+from kobeflow.base.fingerprint import fingerprint
+from kobeflow.base.manifest import write_manifest
 from kobeflow.data.observations import StockData, read_observations
 from kobeflow.diagnostics.bounds import bounds
 from kobeflow.errors import InputError
 from kobeflow.families import Family, Model
-from kobeflow.files import file_names
-from kobeflow.fingerprint import fingerprint
-from kobeflow.manifest import write_manifest
+from kobeflow.fitting.checksum import fit_checksum
+from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.loading.sensitivities import index_variants
+from kobeflow.management.status import status_tables
 from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
-from kobeflow.sampling.checksum import fit_checksum
-from kobeflow.sampling.fit import FitPlan, fit
 from kobeflow.sampling.gate import attempt_rows, fit_summary
-from kobeflow.status import status_tables
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived
-from kobeflow.study.sensitivities import index_variants
 from kobeflow.study.settings import Gate, Sampler
 
 
 def _kept_or_fitted(plan: FitPlan, data: StockData, derived: Derived, path: Path) -> Result:
-    checksum = fit_checksum(plan, data, derived, fingerprint("kobeflow.sampling.fit"))
+    checksum = fit_checksum(plan, data, derived, fingerprint("kobeflow.fitting.fit"))
     with suppress(InputError):
         if (kept := Result.open(path)).tree.attrs.get("checksum") == checksum:
             return kept

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from kobeflow.csv_tables import labelled, stacked, write_tables
+from kobeflow.base.csv_tables import labelled, stacked, write_tables
+from kobeflow.base.seeds import generator
 from kobeflow.data.recruits import read_recruitment, recruitment_notices
 from kobeflow.sampling.gate import attempt_rows, fit_summary
-from kobeflow.seeds import generator
 from kobeflow.stock_recruit.averaging import Scenario
 from kobeflow.stock_recruit.candidates import fit_candidate, open_fits, save_fits
 from kobeflow.stock_recruit.probable_status import status_tables

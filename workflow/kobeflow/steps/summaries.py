@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from kobeflow.csv_tables import write_tables
+from kobeflow.base.csv_tables import write_tables
 from kobeflow.diagnostics.acceptance import acceptance_table
 from kobeflow.diagnostics.bounds import bounds, pressed
 from kobeflow.diagnostics.convergence import convergence
@@ -17,9 +17,10 @@ from kobeflow.diagnostics.prior_posterior import matched_life_histories, prior_p
 from kobeflow.diagnostics.production_curve import production_curve
 from kobeflow.diagnostics.residuals import residual_checks
 from kobeflow.diagnostics.retrospective import PEEL_GROUPS, hindcast, peel_priors, peel_production, retrospective
+from kobeflow.fitting.peels import lags_of
+from kobeflow.fitting.stored import family_of
+from kobeflow.management.status import majuro_table, status_tables
 from kobeflow.result import Result
-from kobeflow.sampling.peels import lags_of
-from kobeflow.status import majuro_table, status_tables
 from kobeflow.study.prior_simulation import LifeHistory
 from kobeflow.study.settings import Diagnostics, Gate, ReferencePoints
 
@@ -38,7 +39,7 @@ def summarise(
     """`simulation` is empty, or the life histories and the pushforward's folder."""
     fits = [Result.open(fit_files[0]), *(Result.open(path, PEEL_GROUPS) for path in fit_files[1:])]
     full = fits[0]
-    lags, at_bounds = lags_of(full.model), bounds(full)
+    lags, at_bounds = lags_of(family_of(full)), bounds(full)
     findings = [
         convergence(fits),
         modes(full, reference_points.overfished_below),

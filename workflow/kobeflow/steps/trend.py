@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from kobeflow.csv_tables import read_table, write_tables
+from kobeflow.base.csv_tables import read_table, write_tables
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import read_index_tables
+from kobeflow.data.spr_estimates import fleet_series
 from kobeflow.data.trend_series import MIN_TREND_YEARS, index_years
 from kobeflow.errors import InputError
-from kobeflow.lengths.estimates import fleet_series
 from kobeflow.lengths.trend import COVERAGE, TrendFit
 from kobeflow.sampling.gate import attempt_rows, fit_summary
 from kobeflow.study.lengths import Trend

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from kobeflow.arrays import Array, interval
+from kobeflow.base.arrays import Array, interval
 from kobeflow.data.recruits import Recruitment
 from kobeflow.ensembles.weights import allocate
-from kobeflow.per_recruit import maximum_yield
+from kobeflow.population.per_recruit import maximum_yield
 from kobeflow.stock_recruit.candidates import CandidateFit
 
 POOLED = 20_000

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.files import replacing
 from kobeflow.data.recruits import Recruitment
 from kobeflow.errors import InputError
-from kobeflow.files import replacing
-from kobeflow.per_recruit import Curve
+from kobeflow.population.per_recruit import Curve
 from kobeflow.sampling.attempts import Program
 from kobeflow.study.settings import Gate, Sampler
 

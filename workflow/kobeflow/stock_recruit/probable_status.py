@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.recruits import recent_years, shared_years, standard_errors
 from kobeflow.ensembles.weights import allocate
 from kobeflow.stock_recruit.averaging import POOLED, Scenario

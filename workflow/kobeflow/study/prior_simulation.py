@@ -5,8 +5,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from kobeflow.arrays import Array
-from kobeflow.distributions import Distribution
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
 from kobeflow.errors import suggest
 from kobeflow.study.base import Block, NonNegative, Positive, Range, mistake
 from kobeflow.study.priors import PositivePrior, Stated

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from kobeflow.distributions import Z_95, Distribution, lognormal
+from kobeflow.base.distributions import Z_95, Distribution, lognormal
 from kobeflow.study.base import Block, Positive, Range, mistake
 
 Derived = Mapping[str, Distribution]

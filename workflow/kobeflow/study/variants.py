@@ -1,18 +1,19 @@
 """A model with some of its settings changed, for sensitivities and grids."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
 from kobeflow.errors import InputError
-from kobeflow.families import Family
-from kobeflow.study.base import mistake
+from kobeflow.study.base import Block, mistake
 from kobeflow.study.data import OwnTables, TableOrPath
 from kobeflow.study.merging import overlay
 
+Options = TypeVar("Options", bound=Block)
 
-def changed(model: Family, change: dict[str, Any]) -> Family:
+
+def changed(model: Options, change: dict[str, Any]) -> Options:
     """A copy of `model` with `change` laid over it, as `extends` would."""
     options = model.model_dump()
     by_entry = {key: overlay(options.get(key), change[key], key) for key in ("priors", "data") if key in change}
@@ -24,7 +25,7 @@ def changed(model: Family, change: dict[str, Any]) -> Family:
         raise InputError(f"not a valid model: {where + ': ' if where else ''}{detail['msg']}") from None
 
 
-def change_of(model: Family, setting: str, value: Any) -> dict[str, Any]:
+def change_of(model: Block, setting: str, value: Any) -> dict[str, Any]:
     """The change that sets one dotted key, and keeps its neighbours."""
 
     def within(current: Any, keys: list[str]) -> Any:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.age_structured.layout import Layout, check_fleets

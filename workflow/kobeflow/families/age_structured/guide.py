@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import lsq_linear, minimize
 from scipy.special import expit, ndtr
 
-from kobeflow.arrays import Array
-from kobeflow.distributions import Distribution
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
 from kobeflow.families.stan_priors import from_raw
 from kobeflow.sampling.engines import SamplerFailure, loaded
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError, suggest
 from kobeflow.families.age_structured.options import AgeStructuredOptions, Deviations

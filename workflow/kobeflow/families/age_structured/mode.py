@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kobeflow.arrays import Array
-from kobeflow.distributions import Distribution
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
 from kobeflow.families.age_structured.guide import UNGUIDED, Loss, loss_of, posterior_mode
 from kobeflow.families.base import Problem
 from kobeflow.families.stan_priors import from_raw

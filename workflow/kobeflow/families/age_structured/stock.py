@@ -3,18 +3,16 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from scipy.special import expit
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.families.age_structured.options import AgeStructuredOptions, Deviations
 from kobeflow.families.dynamics import Autoregression, Footing, Year
-from kobeflow.per_recruit import Curve, maximum_yield, median_stock_shift, survivorship
-
-if TYPE_CHECKING:
-    from kobeflow.result import Result
+from kobeflow.population.per_recruit import Curve, maximum_yield, median_stock_shift, survivorship
+from kobeflow.result import Result
 
 _MOST_SHARE = 0.95  # of the selected fish, taken by one fleet in one month
 
@@ -55,7 +53,7 @@ class AgeStructuredStock:
         return cls(options, parameters, latest / latest.sum(axis=1, keepdims=True), last)
 
     @classmethod
-    def of_fit(cls, options: AgeStructuredOptions, fit: "Result") -> Self:
+    def of_fit(cls, options: AgeStructuredOptions, fit: Result) -> Self:
         main = (
             "R0",
             "sigma_process",

@@ -1,14 +1,14 @@
 """From the options to Stan, and from Stan's draws to the common result."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
-from kobeflow.distributions import Distribution
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, Family, ParameterPrior, Problem
 from kobeflow.families.fletcher_schaefer.stock import FletcherSchaeferStock
@@ -24,6 +24,7 @@ from kobeflow.families.options import (
     status_data,
 )
 from kobeflow.families.stan_priors import prior_data, to_raw, typical_value
+from kobeflow.result import Result
 from kobeflow.study.base import Block, NonNegative
 from kobeflow.study.priors import (
     DerivablePrior,
@@ -35,9 +36,6 @@ from kobeflow.study.priors import (
     Prior,
     RatePrior,
 )
-
-if TYPE_CHECKING:
-    from kobeflow.result import Result
 
 # The first six of the Stan program's `prior` array, in order, each with a value to start from under a vague prior
 _PARAMETERS = {"K": 1.0, "r": 0.3, "shape": 2.0, "sigma_process": 0.07, "sigma_f": 0.1, "sigma_obs_add": 0.1}
@@ -271,5 +269,5 @@ class FletcherSchaefer(Family):
             index_extra_variance=extra,
         )
 
-    def dynamics(self, result: "Result") -> FletcherSchaeferStock:
+    def dynamics(self, result: Result) -> FletcherSchaeferStock:
         return FletcherSchaeferStock.of_fit(result)

@@ -1,16 +1,14 @@
 """The family's dynamics and reference points."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
 from kobeflow.families.dynamics import OneBiomass, Year
-from kobeflow.production import bmsy_k, fletcher_schaefer
-
-if TYPE_CHECKING:
-    from kobeflow.result import Result
+from kobeflow.population.production import bmsy_k, fletcher_schaefer
+from kobeflow.result import Result
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class FletcherSchaeferStock(OneBiomass):
     depletion: Array | None = None
 
     @classmethod
-    def of_fit(cls, fit: "Result") -> Self:
+    def of_fit(cls, fit: Result) -> Self:
         K, r, shape, sigma_process = map(fit.draws, ("K", "r", "shape", "sigma_process"))
         return cls(K, r, shape, sigma_process, fit.draws("depletion")[:, -1])
 

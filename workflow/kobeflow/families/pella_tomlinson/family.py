@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
-from kobeflow.arrays import Array
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution, lognormal
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
-from kobeflow.distributions import Distribution, lognormal
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, ParameterPrior, Problem, SoftBound
 from kobeflow.families.guide import fitted_guide, guided_coordinates, plain_guide, predicted_stock
@@ -21,11 +21,9 @@ from kobeflow.families.pella_tomlinson.observations import Layout, with_auxiliar
 from kobeflow.families.pella_tomlinson.options import PellaTomlinsonOptions
 from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
 from kobeflow.families.stan_priors import from_raw, prior_data
+from kobeflow.result import Result
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived, Prior
-
-if TYPE_CHECKING:
-    from kobeflow.result import Result
 
 _SCALARS = ("K", "r", "shape", "initial_depletion", "sigma_process")
 
@@ -263,5 +261,5 @@ class PellaTomlinson(PellaTomlinsonOptions):
             index_extra_variance=layout.variance >= 0,
         )
 
-    def dynamics(self, result: "Result") -> PellaTomlinsonStock:
+    def dynamics(self, result: Result) -> PellaTomlinsonStock:
         return PellaTomlinsonStock.of_fit(self.production_limit, result)

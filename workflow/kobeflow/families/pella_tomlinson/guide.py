@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from kobeflow.arrays import Array
-from kobeflow.distributions import Distribution
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
 from kobeflow.families.guide import plain_guide
 from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
 from kobeflow.families.stan_priors import to_raw, typical_value

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from kobeflow.fitting.valleys import heaps, height, wall_behind
+
+CHAINS = np.arange(2000) // 500
+
+
+@pytest.mark.parametrize("shape", ["normal", "skewed", "L", "flat", "constant"])
+def test_one_heap_is_not_cut(shape):
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=(2000, 6))
+    if shape == "skewed":
+        x = np.exp(x)
+    elif shape == "L":
+        x[:, :2] = 0.05 * x[:, :2] + np.logaddexp(0, 2 * np.outer(x[:, 2], [1, -1]))
+        x = x[:, :2]
+    elif shape == "flat":
+        x = rng.uniform(size=x.shape)
+    elif shape == "constant":
+        x = np.ones(x.shape)
+    assert len(heaps(x, CHAINS)) == 1
+
+
+def test_heaps_that_no_single_variable_separates():
+    rng = np.random.default_rng(2)
+    x = rng.normal(size=(2000, 1)) * 5 + rng.normal(size=(2000, 4)) * 0.3
+    x[CHAINS == 3, :2] += [2, -2]
+    assert sorted(set(CHAINS[heap.rows]) == {3} for heap in heaps(x, CHAINS)) == [False, True]
+
+
+def test_three_heaps_that_every_chain_visits():
+    rng = np.random.default_rng(3)
+    truth = rng.choice(3, 2000, p=[0.6, 0.35, 0.05])
+    x = rng.normal(size=(2000, 5)) + 10 * np.eye(5)[truth]
+    found = heaps(x, CHAINS)
+    assert sorted(np.unique(truth[heap.rows]).tolist() for heap in found) == [[0], [1], [2]]
+    assert all((height(wall, x[heap.rows]) > 0).all() for heap in found for wall in heap.walls)
+
+
+def test_a_tail_that_was_sampled_apart_is_no_heap_once_it_is_weighed():
+    rng = np.random.default_rng(4)
+    x = rng.normal(size=200_000)
+    x = np.append(x[x < 2.5][:1000], x[x > 2.5][:1000])[:, None]
+    assert len(heaps(x, CHAINS)) == 2
+    assert len(heaps(x, CHAINS, np.repeat([0.9938, 0.0062], 1000))) == 1
+
+
+def test_a_wall_stands_behind_all_that_was_seen():
+    seen, other = np.random.default_rng(5).normal(size=(2, 300, 4))
+    wall = wall_behind(seen, other + 9 * np.eye(4)[1])
+    assert height(wall, seen).max() == pytest.approx(0, abs=1e-9)
+    assert height(wall, other + 9 * np.eye(4)[1]).min() > 0
+    assert wall_behind(seen, other) is None

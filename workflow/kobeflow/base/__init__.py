@@ -1,0 +1,1 @@
+"""Files, tables, distributions and words: nothing about fish."""

@@ -1,1 +1,0 @@
-"""Simulation-based calibration of each Stan program (Talts et al. 2018)."""

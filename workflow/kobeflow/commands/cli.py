@@ -1,0 +1,150 @@
+"""The `kobeflow` command. Each subcommand imports what it needs, so that the quick ones stay quick."""
+
+import argparse
+import io
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from kobeflow import __version__, resources
+from kobeflow.errors import InputError
+
+TARGETS = ("tables", "report", "grids", "calibration")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="kobeflow", description="From catch and index data to an assessment paper.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    run = commands.add_parser("run", help="run a study", epilog="Anything after -- goes to Snakemake.")
+    run.add_argument("study", type=Path, help="the study file")
+    run.add_argument("target", nargs="?", metavar="|".join(TARGETS), help="default: report")
+    run.add_argument("--results", type=Path, metavar="DIR", help="default: results/<name>")
+    run.add_argument("--cores", metavar="N", help="default: all")
+    run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+    run.set_defaults(action=_run)
+
+    check = commands.add_parser("check", help="read a study and its tables, and say what was understood")
+    check.add_argument("study", type=Path, help="the study file")
+    check.set_defaults(action=_check)
+
+    init = commands.add_parser("init", help="start a study", epilog="With no option, the tables are simulated.")
+    init.add_argument("folder", type=Path, metavar="DIR", help="where to write it")
+    init.add_argument("--catch", type=Path, metavar="FILE", help="your catch table")
+    init.add_argument("--index", type=Path, metavar="FILE", help="your indices; it may be the same file")
+    init.add_argument("--se", type=Path, metavar="FILE", help="their standard errors")
+    init.add_argument("--from", dest="shipped", metavar="STUDY", help="copy a shipped study, such as demo")
+    init.set_defaults(action=_init)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from kobeflow.loading.load import load_study
+
+    load_study(arguments.study)  # Snakemake would meet bad YAML first, and say less about it
+    command = [sys.executable, "-m", "snakemake", arguments.target or "report"]
+    command += ["--snakefile", str(resources.ROOT / "workflow" / "Snakefile")]
+    if arguments.slurm:
+        command += _profile_options(resources.ROOT / "profiles" / "slurm")
+    if arguments.cores or not arguments.slurm:
+        command += ["--cores", arguments.cores or "all"]
+    command += [
+        "--configfile",
+        str(arguments.study.absolute()),
+        "--rerun-incomplete",
+        "--scheduler",
+        "greedy",
+        *arguments.snakemake,
+    ]
+    environment = os.environ | ({"KOBEFLOW_RESULTS": str(arguments.results)} if arguments.results else {})
+    if os.name == "posix":
+        # Become Snakemake, so that a signal meant for this command reaches the process that holds the results.
+        os.execve(sys.executable, command, environment)
+    # Snakemake reads and writes its own files in the locale's encoding, which on Windows lacks most letters.
+    return _wait_for(command, {"PYTHONUTF8": "1"} | environment)
+
+
+def _profile_options(profile: Path) -> list[str]:
+    """Snakemake globs a profile's path. With a bracket in it, it would find nothing and run every job on this node."""
+    if not set("[*?") & set(str(profile)):
+        return ["--profile", str(profile)]
+    import yaml
+
+    settings = yaml.safe_load((profile / "config.yaml").read_bytes())
+    return [f"--{key}" if value is True else f"--{key}={value}" for key, value in settings.items()]
+
+
+def _wait_for(command: list[str], environment: dict[str, str]) -> int:
+    """Ctrl-C reaches the child too, which must be left to stop its jobs and tidy up."""
+    with subprocess.Popen(command, env=environment) as child:
+        while True:
+            with suppress(KeyboardInterrupt):
+                return child.wait()
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    from kobeflow.base.files import file_name
+    from kobeflow.commands.describe import describe
+    from kobeflow.data.sources import prepare_tables
+    from kobeflow.loading.load import load_study
+    from kobeflow.pipeline.toolchain import Toolchain
+
+    study = load_study(arguments.study)
+    results = Path(os.environ.get("KOBEFLOW_RESULTS") or Path("results", file_name(study.name)))
+    print("\n".join(Toolchain(study, results).describe()))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as prepared:
+        if study.data.prepare:
+            prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), Path(prepared))
+        print("\n".join(describe(study, Path(prepared))))
+    return 0
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from kobeflow.commands import starter
+
+    given = {"catch": arguments.catch, "index": arguments.index, "index_se": arguments.se}
+    files = {key: path for key, path in given.items() if path}
+    if files and arguments.shipped:
+        raise InputError("--from copies a whole study. Leave it out to use your own files.")
+    if files and (not arguments.catch or (arguments.se and not arguments.index)):
+        raise InputError("--index needs --catch, and --se needs both. Add the missing file.")
+    if arguments.shipped:
+        starter.copy_shipped(arguments.shipped, arguments.folder)
+    elif files:
+        starter.start(arguments.folder, files)
+    else:
+        starter.start_with_examples(arguments.folder)
+    study = arguments.folder / "study.yaml"
+    typed = shlex.quote(str(study)) if os.name == "posix" else subprocess.list2cmdline([study])
+    print(f"Wrote {study}. Review its priors, and then:\n  kobeflow check {typed}\n  kobeflow run {typed}")
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if "--" in words else len(words)
+    parser = _parser()
+    arguments, stray = parser.parse_known_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
+    if arguments.command == "run":
+        # Before Python 3.13, argparse cannot find an optional positional that comes after an option.
+        if stray and not arguments.target and not stray[0].startswith("-"):
+            arguments.target = stray.pop(0)
+        if arguments.target not in (None, *TARGETS):
+            parser.error(f"the target is {', '.join(TARGETS[:-1])} or {TARGETS[-1]}, not '{arguments.target}'")
+    if stray:
+        parser.error(f"unrecognized arguments: {' '.join(stray)}")
+    try:
+        return arguments.action(arguments)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

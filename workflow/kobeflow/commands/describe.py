@@ -1,0 +1,148 @@
+"""What `kobeflow check` prints: the study as it was understood."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from kobeflow.base.distributions import lognormal
+from kobeflow.base.wording import significant, year_spans
+from kobeflow.data.catch import notices_that_hold
+from kobeflow.data.indices import Indices
+from kobeflow.data.number_table import Role
+from kobeflow.data.observations import StockData
+from kobeflow.families import Family
+from kobeflow.loading.checks import Checked
+from kobeflow.loading.schema import Study
+
+_SPR_WAYS = {
+    "by_fleet": "each fleet on its own, with its standard errors and its own q",
+    "combined": "each fleet over its own mean, averaged by year",
+    "trend": "the smooth trend, which gives intervals that are too narrow",
+}
+
+
+def describe(study: Study, prepared: Path) -> Iterator[str]:
+    checked = Checked(study, prepared)
+    yield f"Study {study.name}\n"
+    if inputs := checked.inputs:
+        yield from _catch(inputs.data, study.stock.unit, "", study.catch_in_numbers())
+        indices = inputs.data.indices
+        yield from _series("Indices", indices.where(~indices.named([study.trend.name] if study.trend else [])))
+        yield from _series("Auxiliary series", inputs.data.auxiliary)
+        if weights := inputs.weights:
+            yield f"Weights: {weights.count.sum():,.0f} fish, {year_spans(weights.year)}"
+    yield from _lengths(checked)
+    yield from _recruitment(checked)
+    if study.models:
+        yield from _models(checked)
+    yield from _roles(checked.record().roles)
+    notices = notices_that_hold(checked.notices, study.catch_in_numbers())
+    yield ""
+    yield from (f"Notice: {notice}" for notice in notices)
+    if notices:
+        count = "1 notice above says" if len(notices) == 1 else f"{len(notices)} notices above say"
+        yield f"The {count} what was assumed or left out: check that before you run. Nothing was fitted."
+    else:
+        yield "No mistakes were found. Nothing was fitted."
+
+
+def _roles(roles: list[Role]) -> Iterator[str]:
+    for file, group in groupby(roles, key=lambda role: role.file):
+        own = list(group)
+        width = max(len(role.column) for role in own)
+        yield f"\nColumns of {file}:"
+        for role in own:
+            yield f"  {role.column:<{width}}  {role.role}{f' ({role.reason})' if role.reason else ''}"
+
+
+def _models(checked: Checked) -> Iterator[str]:
+    study = checked.study
+    for name, model in study.models.items():
+        data = model.select(checked.by_model[name])
+        yield f"\nModel {name} ({model.family}), fitted to {', '.join(data.indices.names) or 'no index'}"
+        if model.data and model.data.catch:
+            yield from _catch(data, study.stock.unit, "  ", model.catch_in_numbers())
+        yield from _priors(model, data)
+    yield ""
+    for name, variants in checked.variants.items():
+        yield f"Sensitivity {name}: {'; '.join(variants)}"
+    for name, grid in study.grids.items():
+        parts = [f"{factor} ({', '.join(levels)})" for factor, levels in grid.levels().items()]
+        parts += [f"{grid.draws:,} draws of {', '.join(grid.random)}"] if grid.draws else []
+        yield f"Grid {name}: {grid.size:,} members, from {' by '.join(parts)}; weights: {', '.join(grid.weights)}"
+    yield f"Peels: {study.retrospective.peels}"
+    if study.projections:
+        last = checked.by_model[study.base_model].catch.years[-1]
+        yield f"Projections: {last + 1}–{last + study.projections.years}"
+
+
+def _lengths(checked: Checked) -> Iterator[str]:
+    if data := checked.lengths:
+        yield f"Lengths, in bins of {data.edges[1]:g}:"
+        for fleet in dict.fromkeys(sample.fleet for sample in data.samples):
+            own = [sample for sample in data.samples if sample.fleet == fleet]
+            yield f"  {fleet}: {sum(one.counts.sum() for one in own):,.0f} fish, {year_spans(one.year for one in own)}"
+        for fleet, reason in dict.fromkeys((row[0], row[2]) for row in data.dropped):
+            rows = [row for row in data.dropped if (row[0], row[2]) == (fleet, reason)]
+            years = year_spans(row[1] for row in rows)
+            yield f"  Dropped from {fleet}, {reason}: {sum(row[3] for row in rows):,.0f} fish, {years}"
+    for way in checked.study.spr_ways:
+        yield f"SPR as an index, {way}: {_SPR_WAYS[way]}"
+    if (series := checked.trend_series) is not None and (trend := checked.study.trend):
+        yield f"Trend '{trend.name}' through {', '.join(series.names)}: {year_spans(series.year)}"
+
+
+def _recruitment(checked: Checked) -> Iterator[str]:
+    for name, data in checked.recruitment.items():
+        (spawning, recruits), years = data.pairs, year_spans(data.years[data.fitted])
+        spans = [f"{values.min():,.6g} to {values.max():,.6g}" for values in (spawning, recruits)]
+        yield f"Scenario {name}: {len(spawning)} pairs, {years}; spawning biomass {spans[0]}; recruits {spans[1]}"
+        if ages := data.at_age:
+            periods = ", ".join(period.name for period in ages.periods)
+            unfished = f"unfished spawning biomass per recruit {ages.unfished_per_recruit:.4g}"
+            yield f"  Ages {ages.ages[0]} to {ages.ages[-1]}+; {unfished}; selectivity: {periods}"
+
+
+def _catch(data: StockData, unit: str, indent: str, in_numbers: list[str]) -> Iterator[str]:
+    years, total = data.catch.years, data.catch.total
+    if in_numbers:
+        yield f"{indent}Catch: {year_spans(years)} ({len(years)} years)"
+        for fleet, values in data.catch.fleets.items():
+            yield f"{indent}  {fleet}: {values.sum():,.10g} {'fish' if fleet in in_numbers else unit}"
+        return
+    yield (
+        f"{indent}Catch: {year_spans(years)} ({len(years)} years), {total.sum():,.10g} {unit} in all; "
+        f"largest {total.max():,.6g} in {years[total.argmax()]}, last {total[-1]:,.6g}"
+    )
+    if len(data.catch.fleets) > 1:
+        yield from (f"{indent}  {fleet}: {values.sum():,.10g}" for fleet, values in data.catch.fleets.items())
+
+
+def _series(title: str, indices: Indices) -> Iterator[str]:
+    if len(indices):
+        yield f"{title}:"
+    for name in indices.names:
+        one = indices.where(indices.name == name)
+        errors = "no SEs" if np.isnan(one.se).all() else f"SE {one.se.min():.3g} to {one.se.max():.3g}"
+        values = f"{one.value.min():.4g} to {one.value.max():.4g}"
+        yield f"  {name}: {len(one)} values, {year_spans(one.year)}; {values}; {errors}"
+
+
+def _priors(model: Family, data: StockData) -> Iterator[str]:
+    yield f"  {'Prior':<20}{'Median':>12}   {'95% interval':<26}Stated as"
+    # Derived priors are not known yet. Any distribution will do in their place, for it is not shown.
+    for prior in model.parameter_priors(data, defaultdict(lambda: lognormal(1, 1))):
+        name = prior.quantity + (f" in {prior.year}" if prior.year else "")
+        if prior.derived:
+            yield f"  {name:<20}{'':>12}   {'':<26}from the prior simulation"
+            continue
+        values = prior.quantile([0.5, 0.025, 0.975])
+        median, lower, upper = map(significant, values)
+        if values[0] > 1e30:
+            median, span = "", "vague"
+        else:
+            span = "" if lower == upper else f"{lower} to {upper}"
+        yield f"  {name:<20}{median:>12}   {span:<26}{prior.describe()}"

@@ -1,0 +1,123 @@
+"""What `kobeflow init` writes: a study folder to start from."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined
+
+from kobeflow import resources
+from kobeflow.data.choices import MOST_SHOWN, Undecided, flow
+from kobeflow.data.number_table import NOT_USED
+from kobeflow.data.record import Record
+from kobeflow.data.stock_tables import StockTables, read_stock_tables
+from kobeflow.errors import InputError, suggest
+from kobeflow.loading.checks import most_peels
+from kobeflow.study.data import Observations
+
+_MOST_QUESTIONS = 10
+
+
+def _require_free(folder: Path, names: list[str]) -> None:
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Name a folder for the study.")
+    for name in names:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} exists, and would be overwritten. Choose another folder.")
+
+
+def copy_shipped(name: str, folder: Path) -> None:
+    shipped = {path.parent.name: path.parent for path in resources.CONFIG.glob("*/study.yaml")}
+    if name not in shipped:
+        raise InputError(f"There is no shipped study '{name}'. {suggest(name, sorted(shipped))}")
+    _require_free(folder, [path.name for path in shipped[name].iterdir()])
+    shutil.copytree(shipped[name], folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def start_with_examples(folder: Path) -> None:
+    """A study on simulated tables, to be replaced by the user's own."""
+    from kobeflow.base.csv_tables import write_tables
+    from kobeflow.simulation.simulate import Simulation
+
+    _require_free(folder, ["study.yaml", "catch.csv", "index.csv"])
+    tables = Simulation().tables(np.random.default_rng(1))
+    write_tables({name: tables[name] for name in ("catch", "index")}, folder)
+    start(folder, {name: folder / f"{name}.csv" for name in ("catch", "index")}, simulated=True)
+
+
+def start(folder: Path, files: dict[str, Path], simulated: bool = False) -> None:
+    """`files` has the keys of the study's `data` block. Each is copied in, unless it is there already."""
+    _require_free(folder, ["study.yaml"])
+    files = {key: path.resolve() for key, path in files.items()}
+    for path in files.values():
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file. Check the path.")
+    data, questions = _read(files)
+    names: dict[Path, str] = {}
+    for key, path in files.items():
+        names.setdefault(path, f"{key}-{path.name}" if path.name in names.values() else path.name)
+    copies = {path: name for path, name in names.items() if path != (folder / name).resolve()}
+    _require_free(folder, list(copies.values()))
+
+    environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
+    environment.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
+    text = environment.from_string((resources.CONFIG / "starter.yaml.j2").read_text(encoding="utf-8")).render(
+        name=folder.resolve().name,
+        simulated=simulated,
+        tables=[line for key in files for line in _entry(key, names[files[key]], files[key], data, questions)],
+        catch_unit=next(iter(data.units.values()), "t"),
+        indices=data.indices.names,
+        has_se=bool(np.isfinite(data.indices.se).any()),
+        K=f"{float(f'{8 * data.catch.total.max():.3g}'):.12g}",
+        last_year=int(data.catch.years[-1]),
+        peels=min(5, most_peels(data.indices)),
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, name in copies.items():
+        shutil.copyfile(path, folder / name)
+    (folder / "study.yaml").write_text(text, encoding="utf-8")
+    if questions:
+        raise InputError(
+            f"{folder / 'study.yaml'} was written, but a choice is left to you. {questions[0].path.name}"
+            f"{questions[0].place}: {questions[0].question}\nThe choices are under 'data' in that file. "
+            "Make one, and then run 'kobeflow check' on it."
+        )
+
+
+def _read(files: dict[str, Path]) -> tuple[StockTables, list[Undecided]]:
+    """Each question gets its likeliest answer, only so that the rest of the study can be written."""
+    settled: dict[str, dict[str, Any]] = {key: {} for key in files}
+    questions: list[Undecided] = []
+    while True:
+        spec = Observations.model_validate({key: {"path": path, **settled[key]} for key, path in files.items()})
+        try:
+            return read_stock_tables(spec, Path()), questions
+        except Undecided as question:
+            if not question.choices or len(questions) == _MOST_QUESTIONS:
+                raise (questions[0] if questions else question) from None
+            questions.append(question)
+            settled[question.key] |= question.choices[0].settings
+        except InputError:
+            if questions:
+                raise questions[0] from None
+            raise
+
+
+def _entry(key: str, name: str, path: Path, data: StockTables, questions: list[Undecided]) -> Iterator[str]:
+    """A table's lines under `data`. Where there is a question, they choose nothing."""
+    if question := next((one for one in questions if one.key == key), None):
+        yield f"# To decide: {question.question} Put one of these in place of the line after them."
+        for choice in question.choices[:MOST_SHOWN]:
+            yield f"# {key}: {flow({'path': name, **choice.settings})}  # {choice.meaning}"
+    # What is chosen from a file may rest on the answer about another table in it, or about its index.
+    if any(one.path == path or {one.key, key} == {"index", "index_se"} for one in questions):
+        yield f"{key}: {flow(name)}"
+        return
+    yield f"{key}:"
+    yield from (f"  {setting}: {flow(value)}" for setting, value in {"path": name, **data.chosen[key]}.items())
+    for role in Record.of([data]).roles:
+        if role.file == path.name and role.role == NOT_USED:
+            yield f"  # Not used: {role.column}{f' ({role.reason})' if role.reason else ''}"

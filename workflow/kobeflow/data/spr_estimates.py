@@ -1,0 +1,65 @@
+"""LBSPR for every sample: its tables, and each fleet's series of SPR."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.base.csv_tables import read_table, write_tables
+from kobeflow.base.files import write_text
+from kobeflow.data.indices import Indices
+from kobeflow.data.lengths import LengthData, read_lengths
+from kobeflow.data.tidy import checksum_of
+from kobeflow.study.lengths import Lengths
+
+_estimated: dict[str, pd.DataFrame] = {}  # by stamp: a study's models share one table of lengths
+
+
+def lbspr_tables(spec: Lengths, data: LengthData) -> dict[str, pd.DataFrame]:
+    from kobeflow.population.lbspr import Lbspr  # SciPy is slow to import, and most jobs only read the estimates
+
+    model, rows, frequencies = Lbspr(spec, data.edges), [], []
+    for sample in data.samples:
+        fit, fish = model.fit(sample.counts), sample.counts.sum()
+        labels = {"fleet": sample.fleet, "year": sample.year}
+        errors = {f"{name}_se": error for name, error in fit.errors.items()}
+        rows.append({**labels, "fish": fish, **fit.estimates, **errors, "at_bound": ", ".join(fit.at_bound)})
+        bins = {"length_low": data.edges[:-1], "length_high": data.edges[1:]}
+        frequencies.append(
+            pd.DataFrame({**labels, **bins, "observed": sample.counts, "fitted": fish * fit.proportions})
+        )
+    return {
+        "lbspr": pd.DataFrame(rows),
+        "length_fits": pd.concat(frequencies),
+        "lengths_dropped": pd.DataFrame(data.dropped, columns=["fleet", "year", "reason", "fish"]),
+        "notices": pd.DataFrame({"notice": data.notices}),
+    }
+
+
+def _stamp(spec: Lengths, prepared: Path) -> str:
+    return checksum_of(read_lengths(spec, prepared)) + spec.model_dump_json()
+
+
+def write_estimates(spec: Lengths, prepared: Path, folder: Path) -> None:
+    write_tables(lbspr_tables(spec, read_lengths(spec, prepared)), folder)
+    write_text(folder / ".stamp", _stamp(spec, prepared))
+
+
+def current_estimates(spec: Lengths, prepared: Path) -> pd.DataFrame:
+    """Those that a run left beside the prepared tables, if they are of these lengths and settings; or new ones."""
+    stamp, folder = _stamp(spec, prepared), prepared.parent / "lengths"
+    if (folder / ".stamp").is_file() and (folder / ".stamp").read_text(encoding="utf-8") == stamp:
+        return read_table(folder / "lbspr.csv")
+    if stamp not in _estimated:
+        _estimated[stamp] = lbspr_tables(spec, read_lengths(spec, prepared))["lbspr"]
+    return _estimated[stamp]
+
+
+def fleet_series(estimates: pd.DataFrame, at_bound: str) -> Indices:
+    """Each year is fitted on its own, so leaving out a year's SPR is leaving out its lengths."""
+    if at_bound == "drop":
+        estimates = estimates[estimates["at_bound"].fillna("") == ""]
+    # To the digits that a table keeps, so that stored and new estimates give the same draws.
+    spr, se = (np.array([float(f"{value:.10g}") for value in estimates[column]]) for column in ("SPR", "SPR_se"))
+    log_se = np.sqrt(np.log1p((se / spr) ** 2))
+    return Indices.from_rows(list(zip(estimates["fleet"], estimates["year"], spr, log_se, strict=True)))

@@ -1,0 +1,92 @@
+"""Sample each region of a posterior until it passes the gate, cutting it again if its draws show a new valley."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from kobeflow.base.arrays import Array
+from kobeflow.families.base import Assessment, Problem
+from kobeflow.fitting.search import Draws, Region, Search
+from kobeflow.fitting.valleys import MOST_HEAPS, heaps
+from kobeflow.sampling.attempts import Attempt, until_converged
+from kobeflow.sampling.engines import Request, sample
+from kobeflow.sampling.gate import POOR_MIXING, mixing, more_effort, share_error
+from kobeflow.study.settings import Gate, Sampler
+
+NEW_MODE = "another mode"
+CANNOT_START = (
+    "The priors probably leave no stock that could have yielded these catches: check their units, "
+    "and widen the priors on the stock's size and productivity."
+)
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """One region's last attempt."""
+
+    problem: Problem
+    draws: Draws
+    assessment: Assessment
+    stats: dict[str, Array] = field(default_factory=dict)
+    record: dict[str, Any] = field(default_factory=dict)
+
+
+def _crosses_seldom(draws: Draws) -> bool:
+    """Whether the draws lie on both sides of a valley, with too few crossings to tell each side's share."""
+    found = heaps(draws["signature"], draws["chain"])
+    for heap in found if len(found) > 1 else []:
+        inside = np.isin(np.arange(len(draws["chain"])), heap.rows)
+        if share_error(inside) > min(0.02, 0.25 * inside.mean()):
+            return True
+    return False
+
+
+@dataclass
+class RegionSampler:
+    label: str
+    search: Search
+    seeds: Callable[[int, int], int]
+    """From a region's number and an attempt's."""
+    gate: Gate
+    history: list[dict[str, Any]] = field(default_factory=list)
+    """Every attempt in every region."""
+    _count: int = 0
+
+    def run(self, region: Region, sampler: Sampler, spent: int = 0) -> list[Sampled]:
+        """`spent` attempts have gone on the region that this one was cut from."""
+        model, search, number = self.search.model, self.search, self._count
+        self._count += 1
+        latest: Draws = {}
+
+        def attempt(settings: Sampler, seed: int, misses: list[str]) -> Attempt[Sampled]:
+            nonlocal region, latest
+            if latest and (region.problem.guide or POOR_MIXING & set(misses)):
+                region = search.region(region.problem, latest)
+            problem, starts = region.problem, search.spread_starts(region, settings.chains)
+            drawn = sample(Request(model.family, model.stan_data(problem), starts, seed, settings))
+            chains = np.repeat(np.arange(settings.chains), len(drawn.draws["raw"]) // settings.chains)
+            latest = drawn.draws | {"chain": chains}
+            assessment = model.assess(problem, drawn.draws, np.random.default_rng(seed))
+            # The last year's depletion is what advice rests on, so it is judged with the parameters.
+            judged = [*(assessment.scalars[name] for name in assessment.leading), assessment.series["depletion"][:, -1]]
+            stop = NEW_MODE if _crosses_seldom(latest) else None
+            return Attempt(Sampled(problem, latest, assessment), drawn, judged, stop)
+
+        label = self.label + (f", region {number + 1}" if region.problem.focus.walls else "")
+        gate = self.gate.model_copy(update={"retries": self.gate.retries - spent})
+        outcome = until_converged(label, attempt, lambda n: self.seeds(number, n), sampler, gate, CANNOT_START)
+        record = outcome.record
+        self.history += [one | {"region": number + 1, "attempt": one["attempt"] + spent} for one in record["history"]]
+        spent += record["attempts"]
+        if NEW_MODE in record["misses"] and spent <= self.gate.retries and self._count < 2 * MOST_HEAPS:
+            parts = search.divided(region.problem, latest)
+            # With no valley after all, it was a tail in which a chain lingered.
+            misses = [miss for miss in record["misses"] if miss not in POOR_MIXING] + ["ESS"] * (len(parts) == 1)
+            sampler = more_effort(Sampler(**record["sampler"]), misses)
+            return [one for part in parts for one in self.run(part, sampler, spent)]
+        found, chains = outcome.value.assessment, record["sampler"]["chains"]
+        by_parameter = mixing(np.array([found.scalars[name].reshape(chains, -1) for name in found.leading]))
+        record |= {"attempts": spent, "parameters": {name: values.tolist() for name, values in by_parameter.items()}}
+        return [replace(outcome.value, stats=outcome.stats, record=record)]

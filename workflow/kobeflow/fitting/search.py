@@ -1,0 +1,200 @@
+"""The search for modes: short runs from very different starts, and the regions that they divide a posterior into.
+
+docs/modes.md gives the method. The short runs use stanli whatever the engine, as they need the density itself.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from kobeflow.base.arrays import Array
+from kobeflow.families.base import Family, Problem
+from kobeflow.families.focus import LAST_DEPLETION, N_COMMON, SIZE, Focus
+from kobeflow.fitting.bridge import LogMass, log_mass, shares
+from kobeflow.fitting.valleys import heaps, height, wall_behind
+from kobeflow.sampling.engines import Request, SamplerFailure, loaded, sample
+from kobeflow.study.settings import Sampler
+
+Draws = dict[str, Array]
+NEGLIGIBLE = 1e-3  # a mode that is surely less probable than this is reported, but not sampled
+MODE_DRAWS = 500  # that describe each mode
+_HELD = Sampler(engine="stanli", warmup=50, samples=30, target_acceptance=0.7, max_tree_depth=6)
+_FREED = Sampler(engine="stanli", warmup=150, samples=100, target_acceptance=0.8, max_tree_depth=6)
+_SHUT_OUT = Sampler(engine="stanli", warmup=30, samples=60, target_acceptance=0.8, max_tree_depth=6)
+_PILOT = Sampler(engine="stanli", warmup=30, samples=200, target_acceptance=0.85, max_tree_depth=6)
+_TAIL = Sampler(engine="stanli", warmup=30, samples=80, target_acceptance=0.85, max_tree_depth=6)
+_WEIGHED = Sampler(engine="stanli", warmup=150, samples=MODE_DRAWS // 2, target_acceptance=0.85, max_tree_depth=7)
+_FEWEST, _ENOUGH = 25, 800  # draws from which to make a guide
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of the posterior, ready to sample."""
+
+    problem: Problem
+    """With the region's walls and its guide."""
+    draws: Draws
+    """From the short runs."""
+
+
+def subset(draws: Draws, rows: Any) -> Draws:
+    return {name: values[rows] for name, values in draws.items()}
+
+
+def joined(parts: Sequence[Draws]) -> Draws:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0] if name in parts[-1]}
+
+
+def _with_tails(bulk: Draws, tails: list[Draws]) -> Draws:
+    draws = joined([bulk, *tails])
+    return draws | {"in_tail": np.arange(len(draws["raw"])) >= len(bulk["raw"])}
+
+
+def starting_points(problem: Problem) -> list[Focus]:
+    """A small stock, a large one, and each index believed in turn while the others' errors are held wide."""
+    starts = [Focus(pulls={SIZE: (-1.0, 0.15), LAST_DEPLETION: (-1.6, 0.3)}), Focus(pulls={SIZE: (3.5, 0.15)})]
+    names = problem.data.indices.names
+    for believed in problem.data.indices.where(problem.fitted).names:
+        errors = {N_COMMON + i: (np.log(0.06 if name == believed else 0.6), 0.2) for i, name in enumerate(names)}
+        starts.append(Focus(pulls=errors, believed=believed))
+    return starts
+
+
+def _clear_of_walls(region: Region) -> bool:
+    """Draws that press on a wall are the tail of a mode beyond it."""
+    signatures = region.draws["signature"]
+    return all(np.quantile(height(wall, signatures), 0.1) > 1.5 for wall in region.problem.focus.walls)
+
+
+class Search:
+    def __init__(self, model: Family, rng: np.random.Generator) -> None:
+        self.model, self.rng = model, rng
+        self.set_aside: list[tuple[float, Region]] = []
+        """The negligible modes, each with its rough probability."""
+        self._chains = 0
+
+    def _run(self, problem: Problem, starts: list[dict[str, Any]], settings: Sampler) -> Draws:
+        settings = settings.model_copy(update={"chains": len(starts)})
+        seed = int(self.rng.integers(2**31))
+        draws = sample(Request(self.model.family, self.model.stan_data(problem), starts, seed, settings)).draws
+        self._chains += len(starts)
+        return draws | {"chain": np.repeat(self._chains - np.arange(len(starts)), settings.samples)}
+
+    def resumed(self, problem: Problem, draws: Draws, rows: Any) -> list[dict[str, Any]]:
+        """Starting values at some of these draws."""
+        at = self.model.coordinates(problem, subset(draws, rows))
+        return [subset(at, i) for i in range(len(rows))]
+
+    def spread_starts(self, region: Region, count: int) -> list[dict[str, Any]]:
+        """From the smallest stock of the short runs to the largest, so that R-hat has something to find."""
+        order = np.argsort(region.draws["signature"][:, SIZE])
+        return self.resumed(region.problem, region.draws, order[np.linspace(0, len(order) - 1, count).astype(int)])
+
+    def _guided(self, problem: Problem, draws: Draws) -> Problem:
+        return replace(problem, guide=self.model.guide(problem, draws))
+
+    def region(self, problem: Problem, draws: Draws) -> Region:
+        """Guided by these draws, by two runs that are pulled out along the posterior's arms, and by a fresh run."""
+        region = Region(self._guided(problem, draws), draws)
+        if not self.model.needs_pilot(problem):
+            return region
+        problem, size, tails = region.problem, draws["signature"][:, SIZE], []
+        for side, row in ((-1, size.argmin()), (1, size.argmax())):
+            sd = max(float(size.std()), 1e-3)
+            pulled = replace(problem, focus=replace(problem.focus, pulls={SIZE: (size[row] + side * sd, 0.6 * sd)}))
+            tails.append(self._run(pulled, self.resumed(pulled, draws, [row]), _TAIL))
+        if len(size) < _ENOUGH:
+            draws = joined([draws, self._run(problem, self.spread_starts(region, 2), _PILOT)])
+        return Region(self._guided(problem, _with_tails(draws, tails)), draws)
+
+    def log_mass(self, problem: Problem, draws: Draws) -> LogMass:
+        """Of the problem's region, from draws that were made in it under its guide."""
+        program = loaded(self.model.family, self.model.stan_data(problem))
+        # No parameter is constrained, so a point is their values end to end, in the order that they are declared.
+        names = list(self.model.initial_values(problem, self.rng))
+        points = np.column_stack([draws[name] for name in names if name in draws])
+        assert np.allclose(points[0], program.unconstrain({name: draws.get(name, [[]])[0] for name in names}))
+
+        def log_density(point: Array) -> float:
+            try:
+                value = program.log_prob_grad(point)[0]
+            except RuntimeError:
+                return -np.inf
+            return value if np.isfinite(value) else -np.inf
+
+        return log_mass(log_density, points, self.rng)
+
+    def _scouted(self, problem: Problem) -> tuple[Problem, Draws]:
+        """Hold a chain at each start until it has settled there, and then let them all go."""
+        held, failure = [], SamplerFailure()
+        for focus in starting_points(problem):
+            for _ in range(3):
+                try:
+                    start = self.model.initial_values(problem, self.rng)
+                    held.append(self._run(replace(problem, focus=focus), [start], _HELD))
+                    break
+                except SamplerFailure as error:
+                    failure = error
+        if not held:
+            raise failure
+        draws = joined(held)
+        if self.model.needs_pilot(problem):
+            problem = self._guided(problem, draws)
+        ends = _HELD.samples * np.arange(1, len(held) + 1) - 1
+        settings = _FREED.model_copy(update={"samples": max(300 // len(held), 80)})
+        freed = self._run(problem, self.resumed(problem, draws, ends), settings)
+        if self.model.needs_pilot(problem):
+            problem = self._guided(problem, _with_tails(freed, held))
+        for start in held:
+            freed = joined([freed, *self._shut_out(problem, start, freed)])
+        return problem, freed
+
+    def _shut_out(self, problem: Problem, start: Draws, freed: Draws) -> list[Draws]:
+        """The draws of a mode between `start` and the free chains, if there is one.
+
+        A free chain soon leaves a minor mode and seldom returns. One that a wall shuts out from all that the others
+        saw has only that mode and their thin tail to choose from, so it either stays clear of the wall or slides to it.
+        """
+        if (wall := wall_behind(freed["signature"], start["signature"])) is None:
+            return []
+        problem = replace(problem, focus=Focus(walls=(wall,)))
+        draws = self._run(problem, self.resumed(problem, start, [-1]), _SHUT_OUT)
+        distance = height(wall, draws["signature"])
+        return [draws] if np.median(distance) > 1 + distance.std() else []
+
+    def regions(self, problem: Problem) -> list[Region]:
+        problem = replace(problem, guide=problem.guide or self.model.guide_without_draws(problem, self.rng))
+        problem, draws = self._scouted(problem)
+        if len(heaps(draws["signature"], draws["chain"])) == 1 and not self.model.needs_pilot(problem):
+            return [Region(problem, draws)]
+        return self.divided(problem, draws)
+
+    def divided(self, problem: Problem, draws: Draws) -> list[Region]:
+        """The problem's region, cut along the valleys that are still there once each heap of draws is weighed."""
+
+        def within(walls: tuple[Array, ...]) -> Problem:
+            return replace(problem, focus=Focus(walls=(*problem.focus.walls, *walls)))
+
+        found = heaps(draws["signature"], draws["chain"])
+        if len(found) == 1:
+            return [self.region(problem, draws)]
+        pilots, masses = [], []
+        for heap in found:
+            own = subset(draws, np.resize(heap.rows, max(len(heap.rows), _FEWEST)))
+            region = Region(self._guided(within(heap.walls), own), own)
+            pilots.append(Region(region.problem, self._run(region.problem, self.spread_starts(region, 2), _WEIGHED)))
+            masses.append(self.log_mass(region.problem, pilots[-1].draws))
+        # A short run's mass can be well off, so a mode is set aside only if it is negligible at the outside.
+        surely = max(mass.moved(-2).value for mass in masses)
+        matters = [mass.moved(2).value + 0.5 > surely + np.log(NEGLIGIBLE) for mass in masses]
+        weighed = list(zip(shares(masses), pilots, matters, strict=True))
+        self.set_aside += [(share, pilot) for share, pilot, kept in weighed if not kept and _clear_of_walls(pilot)]
+        pooled = joined([pilot.draws for _, pilot, kept in weighed if kept])
+        weights = np.repeat([max(share, NEGLIGIBLE / 10) for share, _, kept in weighed if kept], MODE_DRAWS)
+        regions = []
+        for heap in heaps(pooled["signature"], pooled["chain"], weights):
+            rows = heap.rows[self.rng.random(len(heap.rows)) * weights[heap.rows].max() < weights[heap.rows]]
+            regions.append(self.region(within(heap.walls), subset(pooled, rows if len(rows) >= _FEWEST else heap.rows)))
+        return regions

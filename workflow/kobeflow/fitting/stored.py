@@ -1,0 +1,16 @@
+"""The family behind a stored fit."""
+
+from pydantic import TypeAdapter
+
+from kobeflow.families import Family, Model
+from kobeflow.families.dynamics import Dynamics
+from kobeflow.result import Result
+
+
+def family_of(fit: Result) -> Family:
+    """From the options stored with the fit."""
+    return TypeAdapter(Model).validate_python(fit.record["options"] | {"data": None})
+
+
+def dynamics_of(fit: Result) -> Dynamics:
+    return family_of(fit).dynamics(fit)

@@ -1,0 +1,114 @@
+"""Find where draws fall into separate heaps, and the walls that run along the valleys between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kobeflow.base.arrays import Array
+
+_BINS = 160
+_WIDTHS = (1.5, 3.0, 6.0)  # of the smoothing kernels, in bins
+_DEPTH = 0.5  # a valley's density is at most this share of the lower peak's
+_CLEAR = 4.0  # standard errors between the two, as for independent draws
+_STEEPNESS = 5.0  # the wall's normal weight is this many SDs from the nearer heap's middle
+MOST_HEAPS = 8
+
+
+@dataclass(frozen=True)
+class Heap:
+    walls: tuple[Array, ...]
+    """As in `Focus`."""
+    rows: Array
+
+
+def _deepest(x: Array, weights: Array) -> tuple[float, float]:
+    """The clearest valley in a weighted sample: how many standard errors deep it is, and where."""
+    edges = np.linspace(x.min(), x.max() + 1e-12, _BINS + 1)
+    mass, noise = (np.histogram(x, edges, weights=weights**power)[0] for power in (1, 2))
+    best, each = (0.0, 0.0), np.arange(_BINS)
+    for width in _WIDTHS:
+        kernel = np.exp(-0.5 * (np.arange(-24, 25) / width) ** 2)
+        density, variance = np.convolve(mass, kernel, "same"), np.convolve(noise, kernel**2, "same")
+        left = np.maximum.accumulate(each * (density == np.maximum.accumulate(density)))
+        right = _BINS - 1 - np.maximum.accumulate(each * (density[::-1] == np.maximum.accumulate(density[::-1])))[::-1]
+        peak = np.where(density[left] < density[right], left, right)
+        depth = (density[peak] - density) / np.sqrt(variance[peak] + variance + 1e-300)
+        depth[density > _DEPTH * density[peak]] = 0
+        if depth.max() > best[0]:
+            between = each[left[depth.argmax()] : right[depth.argmax()] + 1]
+            floor = between[density[between] <= density[between].min() + 1e-3 * density[peak[depth.argmax()]]]
+            best = float(depth.max()), float(edges[floor[len(floor) // 2]] + np.diff(edges)[0] / 2)
+    return best
+
+
+def _discriminant(points: Array, side: Array) -> Array:
+    """Fisher's direction between the two sides, each counted alike however few its draws."""
+    groups = points[side], points[~side]
+    within = sum(np.atleast_2d(np.cov(group.T, ddof=0)) for group in groups) + 1e-3 * np.eye(points.shape[1])
+    return np.linalg.solve(within, groups[0].mean(axis=0) - groups[1].mean(axis=0))
+
+
+def _best_cut(x: Array) -> Array:
+    """The split of a sample that leaves the least variance within its two parts."""
+    ordered, count = np.sort(x - x.mean()), np.arange(1, len(x))
+    return x - x.mean() > ordered[np.argmax(np.cumsum(ordered)[:-1] ** 2 / (count * (len(x) - count)))]
+
+
+def wall_between(signatures: Array, chains: Array, weights: Array) -> Array | None:
+    """Along the clearest valley in any direction, if there is one. `chains` says which run made each draw."""
+    centre, scale = signatures.mean(axis=0), signatures.std(axis=0)
+    varies = scale > 1e-9
+    if len(signatures) < 40 or not varies.any():
+        return None
+    points = (signatures - centre)[:, varies] / scale[varies]
+    sides = [*map(_best_cut, points.T), *(chains == chain for chain in np.unique(chains))]
+    directions = list(np.eye(points.shape[1]))
+    for side in (side for side in sides if 0 < side.sum() < len(side)):
+        directions.append(_discriminant(points, side))
+        if 0 < (refined := _best_cut(points @ directions[-1])).sum() < len(side):
+            directions.append(_discriminant(points, refined))
+    found = [(*_deepest(points @ direction, weights), direction) for direction in directions]
+    depth, place, direction = max(found, key=lambda one: one[0])
+    if depth < _CLEAR:
+        return None
+    # A clear valley can be a narrow one. The discriminant of its two sides runs where the gap is widest.
+    better = _discriminant(points, points @ direction > place)
+    if (again := _deepest(points @ better, weights))[0] >= _CLEAR:
+        place, direction = again[1], better
+    x = points @ direction - place
+    slopes = np.zeros(len(scale))
+    slopes[varies] = direction / scale[varies]
+    return np.append(-place - centre @ slopes, slopes) * _STEEPNESS / min(np.median(x[x > 0]), -np.median(x[x <= 0]))
+
+
+def wall_behind(seen: Array, outlying: Array) -> Array | None:
+    """At the edge of the signatures `seen`, facing those that are `outlying`; none if they are not beyond that edge."""
+    both = np.concatenate([seen, outlying])
+    scale = np.where(both.std(axis=0) > 1e-9, both.std(axis=0), np.inf)
+    slopes = _discriminant(both / scale, np.arange(len(both)) >= len(seen)) / scale
+    x = np.sort(seen @ slopes)
+    if np.median(outlying @ slopes) <= x[-1]:
+        return None
+    return np.append(-x[-1], slopes) / (0.6 * x[-len(x) // 3 :].std() + 1e-9)
+
+
+def height(wall: Array, signatures: Array) -> Array:
+    """How far beyond the wall each draw is, in SDs of the wall's normal weight."""
+    return wall[0] + signatures @ wall[1:]
+
+
+def heaps(signatures: Array, chains: Array, weights: Array | None = None) -> list[Heap]:
+    """Cut along valleys until no part has one."""
+    weights = np.ones(len(chains)) if weights is None else weights
+    waiting = [Heap((), np.arange(len(chains)))]
+    done: list[Heap] = []
+    while waiting:
+        heap = waiting.pop(0)
+        room = len(waiting) + len(done) + 2 <= MOST_HEAPS
+        wall = wall_between(signatures[heap.rows], chains[heap.rows], weights[heap.rows]) if room else None
+        if wall is None:
+            done.append(heap)
+        else:
+            side = height(wall, signatures[heap.rows]) > 0
+            waiting += [Heap((*heap.walls, wall), heap.rows[side]), Heap((*heap.walls, -wall), heap.rows[~side])]
+    return done

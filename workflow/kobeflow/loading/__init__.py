@@ -1,0 +1,1 @@
+"""The whole study: its file, its variants and its checks."""

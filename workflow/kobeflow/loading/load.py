@@ -1,0 +1,105 @@
+"""From study files to a validated `Study`, or to messages that name the line and the mend."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from kobeflow.errors import InputError, suggest
+from kobeflow.loading.schema import Study
+from kobeflow.study.document import Document, Keys, read_document
+from kobeflow.study.merging import WHOLE_VALUES, overlay
+
+
+def load_study(path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read a study file. `overlays` are further files laid over it, and `overrides` come last."""
+    document = read_document(path)
+    for layer in map(read_document, overlays):
+        document = Document(overlay(document.values, layer.values), {**document.places, **layer.places, (): str(path)})
+    for key, value in (overrides or {}).items():
+        document.values = overlay(document.values, {key: value})
+        document.places.update(dict.fromkeys(_leaves(value, (key,)), "--config"))
+    _resolve_extends(document)
+    try:
+        places = {".".join(map(str, keys)): place for keys, place in document.places.items()}
+        return Study.model_validate(document.values | {"places": places})
+    except ValidationError as error:
+        # A mistake in a parent model recurs in each child: report it once.
+        messages: dict[tuple[str, str], str] = {}
+        for detail in error.errors():
+            keys, text = _explain(detail, document)
+            place = document.place(keys)
+            dotted = ".".join(map(str, keys))
+            messages.setdefault((place, text), f"{place}: {dotted + ': ' if dotted else ''}{text}")
+        raise InputError("\n".join(messages.values())) from None
+
+
+def _leaves(value: Any, keys: Keys) -> list[Keys]:
+    if isinstance(value, dict):
+        return [leaf for key, inner in value.items() for leaf in _leaves(inner, (*keys, key))]
+    return [keys]
+
+
+def _resolve_extends(document: Document) -> None:
+    models = document.values.get("models")
+    if not isinstance(models, dict):
+        return
+
+    def resolved(name: str, children: tuple[str, ...]) -> Any:
+        model = models[name]
+        if not isinstance(model, dict) or model.get("extends") is None:
+            return model
+        parent_name = str(model["extends"])
+        where = f"{document.place(('models', name, 'extends'))}: models.{name}.extends"
+        if parent_name not in models:
+            raise InputError(f"{where}: there is no model '{parent_name}'. {suggest(parent_name, models)}")
+        if parent_name in (*children, name):
+            raise InputError(f"{where}: these models extend each other in a circle. Remove one 'extends'.")
+        parent = resolved(parent_name, (*children, name))
+        if not isinstance(parent, dict):
+            return model
+        for keys, place in list(document.places.items()):
+            if keys[:2] == ("models", parent_name):
+                document.places.setdefault(("models", name, *keys[2:]), place)
+        inherited = {key: value for key, value in parent.items() if key != "description"}
+        by_entry = {key: overlay(parent.get(key), model[key], key) for key in WHOLE_VALUES if key in model}
+        return {**inherited, **model, **by_entry}
+
+    document.values["models"] = {name: resolved(name, ()) for name in models}
+
+
+def _explain(detail: ErrorDetails, document: Document) -> tuple[Keys, str]:
+    context = detail.get("ctx", {})
+    # Pydantic's location also holds the tags of unions, which are not keys of the file.
+    keys: Keys = ()
+    for key in (*detail["loc"], *context.get("keys", ())):
+        if (*keys, key) in document.places or any(place[: len(keys) + 1] == (*keys, key) for place in document.places):
+            keys = (*keys, key)
+    found = detail["input"]
+    if found is None:
+        return keys, "this key has no value. Give it one, or remove it."
+    match detail["type"]:
+        case "mistake":
+            return keys, detail["msg"]
+        case "missing" if isinstance(detail["loc"][-1], str):
+            return keys, f"the key '{detail['loc'][-1]}' is missing. Add it."
+        case "missing":
+            return keys, "this list is too short. Add the missing value."
+        case "model_type" | "dict_type" | "model_attributes_type":
+            return (
+                keys,
+                "this must be a block of 'key: value' pairs. See docs/study-reference.md for its keys.",
+            )
+        case "union_tag_not_found":
+            return keys, "the key 'family' is missing. Add 'family: pella_tomlinson', or extend another model."
+        case "union_tag_invalid":
+            families = context["expected_tags"].replace("'", "").split(", ")
+            return (*keys, "family"), f"there is no family '{context['tag']}'. {suggest(context['tag'], families)}"
+        case "literal_error":
+            choices = [word.strip("'") for word in context["expected"].replace(" or ", ", ").split(", ")]
+            return keys, f"'{found}' is not allowed here. {suggest(str(found), choices)}"
+    rule = detail["msg"].replace("Input should", "it must")
+    shown = f"'{found}' is not allowed: " if isinstance(found, str | int | float) else ""
+    return keys, f"{shown}{rule[0].lower()}{rule[1:]}."

@@ -1,0 +1,38 @@
+"""Check the projections and the advice that a study asks for against its data."""
+
+from collections.abc import Callable
+
+from kobeflow.data.catch import Catch
+from kobeflow.data.observations import StockData
+from kobeflow.errors import InputError
+from kobeflow.families import Family
+from kobeflow.loading.schema import Study
+from kobeflow.management.reported_catch import reported_share
+
+
+def check_projections(study: Study, last_year: int) -> None:
+    if not (spec := study.projections):
+        return
+    interim, final = spec.interim_years(last_year), last_year + spec.years
+    if not 0 <= interim < spec.years:
+        raise study.error(f"projections.start_year: choose a year from {last_year + 1} to {final}, or add years.")
+    if isinstance(spec.interim_catch, list) and len(spec.interim_catch) != interim:
+        raise study.error(f"projections.interim_catch: there are {interim} interim years. Give one value for each.")
+    for i, goal in enumerate(spec.advice):
+        # The stock is measured at the start of a year, before that year's catch has touched it.
+        first = last_year + 1 + interim + (goal.goal in ("b_above_bmsy", "not_overfished"))
+        if not all(first <= (year or final) <= final for year in goal.years):
+            raise study.error(f"projections.advice.{i}.year: choose a year from {first} to {final}, or add years.")
+
+
+def check_reported_catch(study: Study, catch: Catch, data_of: Callable[[Family], StockData]) -> None:
+    """Find each model's share before anything is fitted. `catch` is the study's own table."""
+    if not (study.projections and study.projections.reported_catch):
+        return
+    for name, model in study.projected_models().items():
+        # Where some columns count fish, the removals are known only once their weights are fitted.
+        removals = data_of(model).catch.total + (float("inf") if model.catch_in_numbers() else 0)
+        try:
+            reported_share(study.projections, catch, removals, name)
+        except InputError as error:
+            raise study.error(str(error)) from None

@@ -1,0 +1,251 @@
+"""What the projections say to managers: the strategy matrix and catch advice, each with its Monte Carlo error."""
+
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.base.arrays import Array, interval
+from kobeflow.management.monte_carlo import standard_error
+from kobeflow.management.projections import Projecting, Scenario, ices_multiple, leading_scenario, scenarios
+from kobeflow.management.reported_catch import REMOVALS, REPORTED
+from kobeflow.management.status import kobe_events
+from kobeflow.study.projections import ICES_TRIGGER, CatchAdvice
+
+_ICES_PERCENTILE = 0.35
+_ICES = Scenario("ICES rule", "ices")
+_PRECISION = 5e-4  # of the largest catch, and far finer than its Monte Carlo error
+_STRAIGHT = 0.03
+_ADVICE = ("goal", "year", "probability", "catch", "achieved", "mc_error", "achieved_mc_error")
+
+
+def _events(projector: Projecting, series: dict[str, Array]) -> dict[str, Array]:
+    return kobe_events(series["b_bmsy"], series["f_fmsy"], projector.overfished_below)
+
+
+def _first_catch(projector: Projecting, scenario: Scenario) -> Array:
+    """Each path's, as the `Scenario.value` that would give it: members can differ in their reported share."""
+    return next(projector.measure(scenario))["catch"] * (projector.path_shares / projector.share)
+
+
+class _Trials:
+    """The constant catches that have been tried for a goal, and how likely each is to meet it."""
+
+    def __init__(self, projector: Projecting, goal: CatchAdvice) -> None:
+        self.projector, self.goal, self.wanted = projector, goal, goal.probabilities[0]
+        self.year = int(goal.years[0] or projector.years[-1])
+        self.probability: dict[float, float] = {}
+        self.replicates: dict[float, Array] = {}
+
+    def meets(self, catch: float) -> bool:
+        projector, taken = self.projector, np.ones(len(self.projector.K), bool)
+        n_years = self.year - projector.years[projector.n_interim] + 1
+        for series in islice(projector.measure(Scenario("trial", "catch", catch)), n_years):
+            # A future that `max_harvest` saved by cutting the catch says nothing for that catch.
+            taken &= ~series["shortfall"]
+        met = _events(projector, series)[self.goal.goal] & taken
+        self.probability[catch], self.replicates[catch] = float(met.mean()), projector.sample.means(met)
+        return self.probability[catch] >= self.wanted
+
+    def largest(self) -> float:
+        if not self.meets(0):
+            return np.nan
+        lower, upper = 0.0, float(np.median(self.projector.bmsy * self.projector.fmsy))
+        least = 1e-3 * upper
+        while self.meets(upper):
+            lower, upper = upper, 2 * upper
+        while upper - lower > _PRECISION * max(upper, least):
+            middle = (lower + upper) / 2
+            lower, upper = (middle, upper) if self.meets(middle) else (lower, middle)
+        return lower
+
+    def _spread(self) -> float:
+        """Of the catch at which each replicate's probability falls to the goal's, between those that were tried."""
+        catches = sorted(self.replicates)
+        falling = np.minimum.accumulate([self.replicates[catch] for catch in catches]).T
+        return float(np.std([np.interp(-self.wanted, -row, catches) for row in falling], ddof=1))
+
+    def error(self, largest: float) -> float:
+        """Bisection leaves gaps, so the range that the replicates cover is tried at its ends too."""
+        reach = 2 * self._spread()
+        for catch in (max(largest - reach, 0), largest + reach):
+            self.meets(catch)
+        return self._spread()
+
+
+def largest_catch(projector: Projecting, goal: CatchAdvice) -> tuple[float, float]:
+    """The largest constant catch that can be taken and meets the goal, and its probability. NaN if none does.
+
+    It is in the catch that the model fits, and for a grid of goals it is the headline's.
+    """
+    trials = _Trials(projector, goal)
+    catch = trials.largest()
+    return catch, trials.probability[np.nan_to_num(catch)]
+
+
+def _goal_row(projector: Projecting, goal: CatchAdvice) -> dict[str, Any]:
+    trials = _Trials(projector, goal)
+    catch = trials.largest()
+    judged = np.nan_to_num(catch)
+    return {
+        "goal": goal.goal,
+        "year": trials.year,
+        "probability": trials.wanted,
+        "catch": catch,
+        "achieved": trials.probability[judged],
+        "mc_error": np.nan if np.isnan(catch) else trials.error(catch),
+        "achieved_mc_error": float(standard_error(trials.replicates[judged])),
+    }
+
+
+def _fmsy_errors(projector: Projecting) -> Array:
+    """The log of each replicate's median Fmsy over their centre. Families count by their share of the draws."""
+    relative = projector.fmsy.copy()
+    for family, own in projector.family_paths.items():
+        relative[own] /= projector.median_fmsy[family]
+    logs = np.log(projector.sample.quantiles(relative, 0.5))
+    return logs - np.median(logs)
+
+
+def _starting_status(projector: Projecting) -> tuple[float, Array]:
+    """The median B/Bmsy that the ICES rule first reads, and its replicates."""
+    status = np.concatenate([part.dynamics.biomass(part.state) for part in projector.parts]) / projector.bmsy
+    replicates, median = projector.sample.quantiles(status, 0.5), float(np.median(status))
+    return median, replicates * median / np.median(replicates)
+
+
+def ices_advice(projector: Projecting) -> float:
+    """The 35th percentile of the catch that the rule allows in the first year of the measure."""
+    return float(np.quantile(_first_catch(projector, _ICES), _ICES_PERCENTILE))
+
+
+def _ices_row(projector: Projecting) -> dict[str, Any]:
+    sample, advice = projector.sample, ices_advice(projector)
+    row: dict[str, Any] = {"goal": "ices", "year": projector.years[projector.n_interim], "catch": advice}
+    if projector.spec.f_from == "each_draw":
+        catches = sample.quantiles(_first_catch(projector, _ICES), _ICES_PERCENTILE)
+    else:
+        # The catch is nearly in proportion to F, and each replicate has its own point estimates and so its own F.
+        status, statuses = _starting_status(projector)
+        multiple = float(ices_multiple(np.array(status))) or float(ices_multiple(statuses).max()) or 1
+        at_multiple = _first_catch(projector, Scenario("open", "fmsy_multiple", multiple))
+        relative_f = ices_multiple(statuses) / multiple * np.exp(_fmsy_errors(projector))
+        catches = sample.quantiles(at_multiple, _ICES_PERCENTILE) * relative_f
+        row |= {"b_bmsy": status, "b_bmsy_mc_error": float(standard_error(statuses))}
+
+    def not_overfishing(catch: float) -> Array:
+        return _events(projector, next(projector.measure(Scenario("advised", "catch", catch))))["f_below_fmsy"]
+
+    tried, met = np.quantile(catches, [0, 0.16, 0.5, 0.84, 1]), not_overfishing(advice)
+    moved = np.interp(catches, tried, [not_overfishing(catch).mean() for catch in tried])
+    errors = {"mc_error": standard_error(catches), "achieved_mc_error": standard_error(sample.means(met) + moved)}
+    return row | {"achieved": met.mean()} | {name: float(error) for name, error in errors.items()}
+
+
+def _point_estimate_errors(projector: Projecting, scenario: Scenario, series: dict[str, Array]) -> dict[str, Array]:
+    """For each point estimate that sets the scenario's F: the `Scenario` field that moves it, and its log errors."""
+    if scenario.control not in ("fmsy_multiple", "ices") or projector.spec.f_from == "each_draw":
+        return {}
+    errors = {"fmsy_factor": _fmsy_errors(projector)}
+    if scenario.control == "ices" and np.median(series["b_bmsy"], axis=0).min() < 1.1 * ICES_TRIGGER:
+        status, statuses = _starting_status(projector)
+        errors["status_factor"] = np.log(statuses / status)
+    return errors
+
+
+def _probabilities(projector: Projecting, scenario: Scenario, series: dict[str, Array]) -> dict[str, Array]:
+    """By year, with errors that count the posterior sample, the futures and any point estimates."""
+    events = _events(projector, series)
+    found = {name: happened.mean(axis=0) for name, happened in events.items()}
+    unmoved = {name: projector.sample.means(happened) for name, happened in events.items()}
+    replicates = dict(unmoved)
+    for field, errors in _point_estimate_errors(projector, scenario, series).items():
+        if (sd := errors.std()) < 1e-12:
+            continue
+        # A probability is straight over a small range of F. Over a wide one, more runs must trace its curve.
+        knots = sd * np.array([-3, 0, 3] if sd < _STRAIGHT else [-3, -1.6, -0.7, 0, 0.7, 1.6, 3])
+        for knot in knots[knots != 0]:
+            change: dict[str, Any] = {field: np.exp(knot)}
+            nearness = np.interp(errors, knots, knots == knot)[:, None]
+            for name, happened in _events(projector, projector.run(replace(scenario, **change))).items():
+                replicates[name] = replicates[name] + nearness * (projector.sample.means(happened) - unmoved[name])
+    return found | {f"{name}_mc_error": standard_error(values) for name, values in replicates.items()}
+
+
+def _basis(projector: Projecting) -> pd.DataFrame:
+    """What the projections rest on: a row for each family and kind of process error, averaged over its draws."""
+    parts = pd.DataFrame(
+        {
+            "family": part.family,
+            "process_error": part.future.kind,
+            "draws": len(part.K) // part.futures,
+            "futures": part.futures,
+            "autocorrelation": part.future.autocorrelation,
+            "recruitment_factor": part.future.recruitment_factor,
+        }
+        for part in projector.parts
+    )
+    return pd.DataFrame(
+        {"family": family, "process_error": kind, "draws": rows["draws"].sum(), "futures": rows["futures"].min()}
+        | {name: np.average(rows[name], weights=rows["draws"]) for name in ("autocorrelation", "recruitment_factor")}
+        | {"median_fmsy": projector.median_fmsy[family], "recent_catch": projector.recent_catch}
+        for (family, kind), rows in parts.groupby(["family", "process_error"], sort=False)
+    )
+
+
+def _advice_rows(projector: Projecting) -> list[dict[str, Any]]:
+    """Each cell of a grid is searched for alone, so that it is just what a single entry would give."""
+    spec = projector.spec
+    entries = [[_goal_row(projector, cell) for cell in goal.cells()] for goal in spec.advice]
+    entries += [[_ices_row(projector)]] if spec.ices_rule else []
+    return [
+        row | {"entry": entry, "headline": int(place == 0), "overfished_below": projector.overfished_below}
+        for entry, rows in enumerate(entries, 1)
+        for place, row in enumerate(rows)
+    ]
+
+
+def _with_reported_catch(tables: dict[str, pd.DataFrame], share: float) -> None:
+    """The usual columns stay in the catch that the model fits, and say so. Each gains a twin in reported catch."""
+    paths, matrix, basis = (tables[name] for name in ("projections", "strategy_matrix", "projection_basis"))
+    paths["catch_is"] = paths["quantity"].map({"catch": REMOVALS, "reported_catch": REPORTED})
+    is_catch = (matrix["control"] == "catch").to_numpy()
+    matrix["value_is"] = np.where(is_catch, REMOVALS, "")
+    matrix["reported_catch"] = np.where(is_catch, share * matrix["value"], np.nan)
+    basis["recent_catch_is"], basis["recent_reported_catch"] = REMOVALS, share * basis["recent_catch"]
+    basis["reported_share"] = share
+    if (advice := tables.get("advice")) is not None:
+        advice.insert(list(advice).index("catch") + 1, "catch_is", REMOVALS)
+        advice["reported_catch"], advice["reported_catch_mc_error"] = (
+            share * advice["catch"],
+            share * advice["mc_error"],
+        )
+
+
+def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
+    spec, years, paths, status = projector.spec, projector.years, [], []
+    for scenario in scenarios(spec, projector.recent_catch, projector.share):
+        series = projector.run(scenario)
+        shortfall = series.pop("shortfall").mean(axis=0)
+        paths += [
+            pd.DataFrame({"scenario": scenario.name, "quantity": name, "year": years, **interval(values)})
+            for name, values in series.items()
+        ]
+        labels = {"scenario": scenario.name, "control": scenario.control, "value": scenario.value, "year": years}
+        leading = int(scenario.name == leading_scenario(spec, projector.recent_catch).name)
+        found = _probabilities(projector, scenario, series)
+        errors = {name: found.pop(name) for name in list(found) if name.endswith("_mc_error")}
+        status.append(pd.DataFrame({**labels, **found, "shortfall": shortfall, "leading": leading, **errors}))
+    tables = {
+        "projections": pd.concat(paths),
+        "strategy_matrix": pd.concat(status).assign(overfished_below=projector.overfished_below),
+        "projection_basis": _basis(projector),
+    }
+    if rows := _advice_rows(projector):
+        columns = [*_ADVICE, "b_bmsy", "b_bmsy_mc_error", "entry", "headline", "overfished_below"]
+        tables["advice"] = pd.DataFrame(rows, columns=columns)
+    if spec.reported_catch:
+        _with_reported_catch(tables, projector.share)
+    return tables

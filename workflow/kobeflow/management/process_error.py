@@ -1,0 +1,80 @@
+"""The process error that a projection meets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kobeflow.base.arrays import Array
+from kobeflow.families.dynamics import Autoregression, Dynamics
+from kobeflow.result import Result
+from kobeflow.study.projections import Projections
+
+_FEWEST_YEARS = 5
+_STRONGEST = 0.99
+
+
+def _index_years(fit: Result) -> Array:
+    if "constant_data" in fit.tree.children:
+        return fit.indices.year
+    return np.array(fit.record.get("forecast", {}).get("year", []))  # a grid's member keeps them in its record
+
+
+def estimated_autocorrelation(fit: Result) -> float:
+    """At lag 1, of the posterior median deviations from the first year with an index to the last, as in JABBA.
+
+    A single draw shows almost none, for its prior says that there is none. With too few years to tell, it is 0.
+    """
+    if "autocorrelation" in fit.record:  # of a grid's member, found before most of its draws were dropped
+        return fit.record["autocorrelation"]
+    seen, past, years = _index_years(fit), fit.draws("process_deviation")[:, 1:], fit.years[1:]
+    if not len(seen):
+        return 0.0
+    informed = past.any(axis=0) & (years >= seen.min()) & (years <= seen.max())
+    if informed.sum() < _FEWEST_YEARS:
+        return 0.0
+    medians = np.median(past[:, informed], axis=0)
+    return float(np.clip(np.corrcoef(medians[:-1], medians[1:])[0, 1], -_STRONGEST, _STRONGEST))
+
+
+@dataclass(frozen=True)
+class Future:
+    deviations: Array
+    """Log process error as (year, path), from the one that leads out of the last assessed year."""
+    kind: str
+    """`none`, `resampled`, `fresh`, `ar1`, or `continued` for the model's own autoregression."""
+    autocorrelation: float = 0.0
+    recruitment_factor: float = np.nan
+    """What the footing multiplies the last year's recruitment by, as a median over the draws."""
+
+
+def future_error(
+    fit: Result, dynamics: Dynamics, spec: Projections, rng: np.random.Generator, futures: int = 1
+) -> Future:
+    """`dynamics` holds each draw `futures` times."""
+    past = fit.draws("process_deviation")[:, 1:]
+    past = past[:, past.any(axis=0)]  # without the years before process error began
+    draw, memory = np.repeat(np.arange(len(past)), futures), dynamics.memory()
+    shape, sd = (spec.years + 1, len(draw)), fit.draws("sigma_process")[draw]
+    if spec.process_error == "deterministic" or not past.size:
+        return Future(np.zeros(shape), "none")
+    kind: str = spec.process_error
+    if kind == "as_fitted":
+        kind = "continued" if memory else "resampled"
+
+    if kind == "resampled":
+        process = Autoregression(0, past.std(axis=1)[draw])
+        deviations = past[draw, rng.integers(past.shape[1], size=shape)]
+    else:
+        rho = spec.autocorrelation or 0.0
+        if kind == "ar1" and spec.autocorrelation is None:
+            rho = estimated_autocorrelation(fit)
+        process = memory if memory and kind == "continued" else Autoregression(rho, sd * np.sqrt(1 - rho**2))
+        centre = dynamics.deviation(np.zeros(len(draw)))
+        deviations = centre + process.after(past[draw, -1] - centre, rng.standard_normal(shape))
+
+    shift = dynamics.footing(spec.recruitment_footing, process, len(deviations))
+    if shift is None:
+        return Future(deviations, kind, process.rho)
+    if kind == "resampled" and spec.recruitment_footing != "median":
+        shift = shift - past.mean(axis=1)[draw]  # a draw's past need not average zero
+    return Future(deviations + shift, kind, process.rho, float(np.exp(np.median(shift[-1]))))

@@ -1,0 +1,216 @@
+"""Projections of any family, through its one-year step."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from kobeflow.base.arrays import Array
+from kobeflow.data.catch import Catch
+from kobeflow.families.dynamics import Dynamics, Year, repeated
+from kobeflow.fitting.stored import dynamics_of
+from kobeflow.management.monte_carlo import MonteCarlo
+from kobeflow.management.process_error import future_error
+from kobeflow.management.reported_catch import REPORTED, reported_share
+from kobeflow.result import Result
+from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER, Projections
+
+# Beyond these, nearly all the error that is left comes from the posterior sample, which no future can lessen.
+_ENOUGH_PATHS, _MOST_FUTURES = 32_000, 8
+_ENOUGH_WITH_AGES = 12_000  # each costs a hundred times as much
+_MOST_PATH_YEARS = 2_000_000  # for the sake of memory
+_INTERIM_HARVEST = 0.95
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    control: Literal["catch", "f", "fmsy_multiple", "ices"]
+    value: float = np.nan
+    """A catch here is always what the model fits, and so total removals if only a share is reported."""
+    fmsy_factor: float = 1
+    """Multiplies the point estimate of Fmsy, to learn how much its error matters."""
+    status_factor: float = 1
+    """The same for the point estimates of B/Bmsy that the ICES rule reads."""
+
+
+def recent_catch(fit: Result, spec: Projections) -> float:
+    return float(fit.values("observed_data", "catch")[-spec.recent_years :].mean())
+
+
+def scenarios(spec: Projections, recent: float, share: float = 1) -> list[Scenario]:
+    """`share` is the reported share of the removals. The study states its catches as reported catch."""
+    multiples, stated = spec.recent_catch_multiples, REPORTED if spec.reported_catch else "catch"
+    if not recent and multiples:  # a closed fishery, where every multiple is the same
+        multiples = [1]
+    listed = [
+        *(Scenario(f"{m:g} × recent catch", "catch", m * recent) for m in multiples),
+        *(Scenario(f"{stated} {catch:,.10g}", "catch", catch / share) for catch in spec.catches),
+        *(Scenario(f"F = {f:g}", "f", f) for f in spec.fishing_mortalities),
+        *(Scenario(f"{m:g} × Fmsy", "fmsy_multiple", m) for m in spec.fmsy_multiples),
+    ]
+    listed = list(dict.fromkeys(listed)) or [Scenario("recent catch", "catch", recent)]
+    return listed + [Scenario("ICES rule", "ices")] * spec.ices_rule
+
+
+def leading_scenario(spec: Projections, recent: float, share: float = 1) -> Scenario:
+    """The one that the text leads with: recent catch if it is among them, and otherwise the middle one."""
+    listed = scenarios(spec, recent, share)
+    status_quo = (scenario for scenario in listed if scenario.name.removeprefix("1 × ") == "recent catch")
+    return next(status_quo, listed[(len(listed) - 1) // 2])
+
+
+def ices_multiple(b_bmsy: Array) -> Array:
+    """The multiple of Fmsy that the ICES rule allows, as SPiCT states it."""
+    return np.where(b_bmsy < ICES_LIMIT, 0.0, np.minimum(1, b_bmsy / ICES_TRIGGER))
+
+
+def futures_for(spec: Projections, *fits: Result) -> int:
+    """How many futures each draw gets, when these fits are projected together."""
+    if spec.process_error == "deterministic":
+        return 1
+    n_draws = sum(len(fit.draws("K")) for fit in fits)
+    enough = _ENOUGH_WITH_AGES if any(fit.along("age") for fit in fits) else _ENOUGH_PATHS
+    wanted = min(math.ceil(enough / n_draws), _MOST_FUTURES, _MOST_PATH_YEARS // (n_draws * spec.years))
+    return spec.futures or max(wanted, 1)
+
+
+def future_deviations(fit: Result, dynamics: Dynamics, spec: Projections, rng: np.random.Generator) -> Array:
+    """Log process error as (year, draw), from the one that leads out of the last assessed year."""
+    return future_error(fit, dynamics, spec, rng).deviations
+
+
+class Paths:
+    """One fit's draws, each with its futures, carried to the year in which the scenarios begin."""
+
+    def __init__(
+        self, fit: Result, spec: Projections, rng: np.random.Generator, futures: int, catch: Catch | None = None
+    ) -> None:
+        self.fit, self.futures, self.recent_catch = fit, futures, recent_catch(fit, spec)
+        self.share = reported_share(spec, catch, fit.values("observed_data", "catch"), fit.record.get("model", ""))
+        self.family = fit.record["options"]["family"]
+        self.K, self.bmsy, self.fmsy = (repeated(fit.draws(name), futures) for name in ("K", "Bmsy", "Fmsy"))
+        self.dynamics: Dynamics = repeated(dynamics_of(fit), futures)
+        self.future = future_error(fit, self.dynamics, spec, rng, futures)
+        if spec.process_error == "as_fitted":
+            self.dynamics = self.dynamics.with_other_errors(spec.years, rng)
+
+        # `max_harvest` is part of the measure. It cannot undo the last assessed catch, or those before the measure.
+        deviations, last_catch = self.future.deviations, repeated(fit.draws("catch")[:, -1], futures)
+        self.state = self.dynamics.step(self.dynamics.last_state(), last_catch, deviations[0], None).next_state
+        self.interim: list[tuple[Year, Array]] = []
+        stated = self.recent_catch if spec.interim_catch is None else np.divide(spec.interim_catch, self.share)
+        for removals, deviation in zip(
+            np.broadcast_to(stated, spec.interim_years(fit.years[-1])), deviations[1:], strict=False
+        ):
+            intended = np.full(len(self.K), float(removals))
+            year = self.dynamics.step(self.state, intended, deviation, max(spec.max_harvest, _INTERIM_HARVEST))
+            self.interim.append((year, intended))
+            self.state = year.next_state
+
+
+class Projecting:
+    """The projections of one fit or of several together. Every scenario meets the same process error."""
+
+    def __init__(
+        self, parts: Sequence[Paths], spec: Projections, sample: MonteCarlo | None = None, overfished_below: float = 1
+    ) -> None:
+        self.parts, self.spec, self._sample, self.overfished_below = parts, spec, sample, overfished_below
+        last_year, counts = parts[0].fit.years[-1], [len(part.K) // part.futures for part in parts]
+        self.years, self.n_interim = last_year + 1 + np.arange(spec.years), spec.interim_years(last_year)
+        self.n_draws = sum(counts)
+        # A scenario is one catch limit for all, even where members disagree about the recent catch.
+        self.recent_catch = float(np.average([part.recent_catch for part in parts], weights=counts))
+        # That limit is on the reported catch. This share turns it into the mean of the members' removals.
+        shares = np.array([part.share for part in parts])
+        self.share = float(1 / np.average(1 / shares, weights=counts) if np.ptp(shares) else shares[0])
+        self.path_shares = np.repeat(shares, [len(part.K) for part in parts])
+        self.K, self.bmsy, self.fmsy = (
+            np.concatenate([getattr(part, name) for part in parts]) for name in ("K", "bmsy", "fmsy")
+        )
+        # Each family defines F in its own way, so there is no one F for two of them.
+        families = np.repeat([part.family for part in parts], [len(part.K) for part in parts])
+        self.family_paths = {family: families == family for family in dict.fromkeys(part.family for part in parts)}
+        self.median_fmsy = {family: float(np.median(self.fmsy[own])) for family, own in self.family_paths.items()}
+
+    @cached_property
+    def sample(self) -> MonteCarlo:
+        """With an entry for each path."""
+        of_draws = self._sample or MonteCarlo.of_members([part.fit for part in self.parts])
+        return of_draws.repeated(np.concatenate([np.full(len(p.K) // p.futures, p.futures) for p in self.parts]))
+
+    def _targets(self, scenario: Scenario, states: list[Any]) -> list[Array]:
+        """Each part's F for the year."""
+        if scenario.control == "f":
+            return [np.full(len(part.K), scenario.value) for part in self.parts]
+        known = self.spec.f_from == "each_draw"
+        multiples: list[Any] = [scenario.value] * len(states)
+        if scenario.control == "ices":
+            status = [part.dynamics.biomass(state) / part.bmsy for part, state in zip(self.parts, states, strict=True)]
+            if not known:
+                status = [scenario.status_factor * np.median(np.concatenate(status))] * len(states)
+            multiples = list(map(ices_multiple, status))
+        return [
+            multiple
+            * (part.fmsy if known else np.full(len(part.K), scenario.fmsy_factor * self.median_fmsy[part.family]))
+            for part, multiple in zip(self.parts, multiples, strict=True)
+        ]
+
+    def _series(self, taken: Sequence[tuple[Year, Array]]) -> dict[str, Array]:
+        """From each part's year and the catch that was intended in it."""
+        biomass, catch, f = (
+            np.concatenate([getattr(year, name) for year, _ in taken])
+            for name in ("biomass", "catch", "fishing_mortality")
+        )
+        return {
+            "biomass": biomass,
+            "depletion": biomass / self.K,
+            "b_bmsy": biomass / self.bmsy,
+            "f_fmsy": f / self.fmsy,
+            "catch": catch,
+            **({"reported_catch": catch * self.path_shares} if self.spec.reported_catch else {}),
+            "shortfall": catch < np.concatenate([intended for _, intended in taken]) * (1 - 1e-9),
+        }
+
+    def measure(self, scenario: Scenario) -> Iterator[dict[str, Array]]:
+        """Each year in which the scenario is in force, worked out only when it is asked for."""
+        states = [part.state for part in self.parts]
+        for position in range(self.n_interim + 1, len(self.years) + 1):
+            targets, taken = None if scenario.control == "catch" else self._targets(scenario, states), []
+            for i, (part, state) in enumerate(zip(self.parts, states, strict=True)):
+                deviation = part.future.deviations[position]
+                if targets is None:
+                    intended = np.full(len(part.K), scenario.value * (self.share / part.share))
+                else:
+                    intended = part.dynamics.catch_at(state, targets[i], deviation)
+                taken.append((part.dynamics.step(state, intended, deviation, self.spec.max_harvest), intended))
+            states = [year.next_state for year, _ in taken]
+            yield self._series(taken)
+
+    def run(self, scenario: Scenario) -> dict[str, Array]:
+        """Each projected series as (path, year). A draw's futures are next to each other."""
+        interim = (self._series([part.interim[year] for part in self.parts]) for year in range(self.n_interim))
+        years = [*interim, *self.measure(scenario)]
+        series = {name: np.array([year[name] for year in years]).T for name in years[0]}
+        return series | {"process_deviation": np.hstack([part.future.deviations[:-1] for part in self.parts]).T}
+
+
+class Projector(Projecting):
+    """The projections of one fit, with one future for each draw unless `futures` or the study asks for more.
+
+    `catch` is the study's catch table, for a reported share that comes from its columns.
+    """
+
+    def __init__(
+        self,
+        fit: Result,
+        spec: Projections,
+        rng: np.random.Generator,
+        futures: int | None = None,
+        overfished_below: float = 1,
+        catch: Catch | None = None,
+    ) -> None:
+        super().__init__([Paths(fit, spec, rng, futures or spec.futures or 1, catch)], spec, None, overfished_below)

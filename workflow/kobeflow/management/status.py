@@ -1,0 +1,66 @@
+"""Estimates, trajectories and stock status, from the result type."""
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.base.arrays import Array, interval
+from kobeflow.management.monte_carlo import MonteCarlo, standard_error
+from kobeflow.result import RATIOS, Result
+
+SERIES = ("biomass", "depletion", *RATIOS, "fishing_mortality", "harvest_rate", "catch", "process_deviation")
+
+
+def kobe_events(b_bmsy: Array, f_fmsy: Array, overfished_below: float = 1) -> dict[str, Array]:
+    """Whether each draw is in each Kobe quadrant, and on the safe side of each reference point.
+
+    The quadrants divide at `overfished_below` times Bmsy. `b_above_bmsy` is about Bmsy itself, whatever that is.
+    """
+    # Fishing at exactly Fmsy is not overfishing, whatever rounding does to the ratio.
+    healthy, sustainable = b_bmsy >= overfished_below, f_fmsy <= 1 + 1e-9
+    return {
+        "green": healthy & sustainable,
+        "orange": healthy & ~sustainable,
+        "yellow": ~healthy & sustainable,
+        "red": ~healthy & ~sustainable,
+        "b_above_bmsy": b_bmsy >= 1,
+        "f_below_fmsy": sustainable,
+        "not_overfished": healthy,
+    }
+
+
+def kobe_probabilities(b_bmsy: Array, f_fmsy: Array, overfished_below: float = 1) -> dict[str, Array]:
+    """The share of draws (first axis) in which each of `kobe_events` happens."""
+    events = kobe_events(b_bmsy, f_fmsy, overfished_below)
+    return {name: np.mean(happened, axis=0) for name, happened in events.items()}
+
+
+def _with_errors(events: dict[str, Array], sample: MonteCarlo) -> dict[str, Array]:
+    errors = {f"{name}_mc_error": standard_error(sample.means(happened)) for name, happened in events.items()}
+    return {name: happened.mean(axis=0) for name, happened in events.items()} | errors
+
+
+def status_tables(
+    fit: Result, sample: MonteCarlo | None = None, overfished_below: float = 1
+) -> dict[str, pd.DataFrame]:
+    """`sample` is for an ensemble, whose draws do not say how they were sampled."""
+    events = kobe_events(fit.draws("b_bmsy"), fit.draws("f_fmsy"), overfished_below)
+    status = _with_errors(events, sample or MonteCarlo.of(fit))
+    trajectories = pd.concat(
+        pd.DataFrame({"quantity": name, "year": fit.years, **interval(fit.draws(name))}) for name in SERIES
+    )
+    parameters = pd.DataFrame({"quantity": name, **interval(fit.draws(name))} for name in fit.scalars)
+    last_year = trajectories[
+        (trajectories["year"] == fit.years[-1]) & (trajectories["quantity"] != "process_deviation")
+    ]
+    return {
+        "estimates": pd.concat([parameters, last_year.drop(columns="year")]),
+        "trajectories": trajectories,
+        "status": pd.DataFrame({"year": fit.years, **status, "overfished_below": overfished_below}),
+    }
+
+
+def majuro_table(fit: Result, limit: float, sample: MonteCarlo | None = None) -> pd.DataFrame:
+    """The last year's probability of each zone: below the limit, above it with overfishing, and neither."""
+    zones = kobe_events(fit.draws("depletion")[:, -1:] / limit, fit.draws("f_fmsy")[:, -1:])
+    events = {"red": ~zones["b_above_bmsy"], "orange": zones["orange"], "neither": zones["green"]}
+    return pd.DataFrame({"limit": limit, **_with_errors(events, sample or MonteCarlo.of(fit))})

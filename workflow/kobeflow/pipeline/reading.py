@@ -1,0 +1,83 @@
+"""The one reading of a study's files, and the checksums by which each job follows the values that it uses.
+
+The reading is done as the workflow loads, and not by a rule. Snakemake reruns every job that comes after one
+that it reruns, so a rule would refit every model whenever any file was saved.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from kobeflow.base.files import sha256
+from kobeflow.data.inputs import read_true_series
+from kobeflow.data.lengths import read_lengths
+from kobeflow.data.record import Record
+from kobeflow.data.recruits import read_scenario, scenario_request
+from kobeflow.data.stock_tables import read_stock_tables, read_trend_tables
+from kobeflow.data.tidy import RECORD, TIDY, Reader, Readings, checksum_of, read_record
+from kobeflow.data.weights import read_weights
+from kobeflow.loading.checks import Checked
+from kobeflow.loading.schema import Study
+from kobeflow.study.data import Observations
+
+
+class TablePlan:
+    """A study's script may write the tables after the workflow has loaded, so ask for checksums as late as possible."""
+
+    def __init__(self, study: Study, results: Path) -> None:
+        self._study, self._tidy = study, results / "work" / TIDY
+        self._unsaved: tuple[Readings, Record] | None = None
+        self.folder = "work/prepared"
+        """What the jobs' readers are given."""
+
+    def read(self, now: bool) -> None:
+        self.folder = f"work/{TIDY}"
+        if now:
+            checked = Checked(self._study, self._tidy.with_name("prepared"))
+            self._unsaved = checked.readings, checked.record()
+
+    def save(self) -> None:
+        """A dry run must not, for another run's jobs may be reading."""
+        if self._unsaved:
+            readings, record = self._unsaved
+            readings.save(self._tidy, record)
+            self._unsaved = None
+
+    def _checksum(self, reader: Reader, spec: Any) -> str:
+        name = reader.name(spec)
+        if self._unsaved:
+            return checksum_of(self._unsaved[0].values[name])
+        return sha256(self._tidy / name) if (self._tidy / name).is_file() else ""
+
+    def _record(self) -> Record | None:
+        if self._unsaved:
+            return self._unsaved[1]
+        return read_record(self._tidy) if (self._tidy / RECORD).is_file() else None
+
+    def observations(self, spec: Observations) -> str:
+        return self._checksum(read_stock_tables, spec.files())
+
+    def weights(self) -> str:
+        return self._checksum(read_weights, self._study.data.weights)
+
+    def lengths(self) -> str:
+        return self._checksum(read_lengths, self._study.lengths)
+
+    def trend(self) -> list[str]:
+        trend = self._study.trend
+        return [self._checksum(read_trend_tables, (trend.index, trend.index_se))] if trend and trend.index else []
+
+    def scenario(self, name: str) -> str:
+        return self._checksum(read_scenario, scenario_request(name, self._study.scenarios[name]))
+
+    def understood(self) -> list[str]:
+        """Of everything under `data`, and of the notices and roles of every table."""
+        study, record = self._study, self._record()
+        data = study.data
+        found = [self.observations(one) for one in (data.observations(), *study.own_observations()) if data.catch]
+        found += [self.weights()] if data.weights and data.catch else []
+        found += [self._checksum(read_true_series, data.truth)] if data.truth else []
+        return [*found, checksum_of(replace(record, files={})) if record else ""]
+
+    def files(self) -> list[str]:
+        return list(record.files.values()) if (record := self._record()) else []

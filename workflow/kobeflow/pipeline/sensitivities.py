@@ -1,0 +1,28 @@
+"""A sensitivity's variants."""
+
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from kobeflow.families import Family
+from kobeflow.pipeline.fits import sampling_of
+from kobeflow.pipeline.plan import Plan, without_prose
+
+
+def variants(plan: Plan, wildcards: Any) -> list[Family]:
+    """A sensitivity's model, and those of its variants that are known before the data are read."""
+    name = plan.sensitivities[wildcards.sensitivity]
+    return [plan.study.models[plan.study.varied_model(name)], *plan.study.stated_variants(name).values()]
+
+
+def sensitivity_settings(plan: Plan, wildcards: Any) -> dict[str, Any]:
+    study, name = plan.study, plan.sensitivities[wildcards.sensitivity]
+    own = {
+        "of": study.varied_model(name),
+        "fits_folder": plan.path(f"sensitivities/{wildcards.sensitivity}"),
+        "index_mode": study.sensitivities[name].indices,
+        "stated": {label: without_prose(variant) for label, variant in study.stated_variants(name).items()},
+        "data": study.data.observations(),
+        "overfished_below": study.reference_points.overfished_below,
+    }
+    return to_jsonable_python(sampling_of(plan, name, *variants(plan, wildcards)) | own)

@@ -1,0 +1,125 @@
+"""Numbers per recruit, and the equilibria and MSY that follow from a stock-recruit curve, for many draws at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from kobeflow.base.arrays import Array
+
+CurveName = Literal["beverton_holt", "ricker"]
+PerRecruit = Callable[[Array], tuple[Array, Array]]
+"""From each draw's F to its spawning biomass and yield per recruit."""
+_FREQUENCIES = 128
+_GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+def survivorship(mortality: Array) -> Array:
+    """Numbers per recruit, from total mortality with age on the last axis. The plus group holds every older fish."""
+    alive = np.exp(mortality - np.cumsum(mortality, axis=-1))
+    alive[..., -1] /= -np.expm1(-mortality[..., -1])
+    return alive
+
+
+@dataclass(frozen=True)
+class Curve:
+    """R = slope S / (1 + dependence S) for Beverton-Holt, and R = slope S exp(-dependence S) for Ricker."""
+
+    name: CurveName
+    slope: Array
+    dependence: Array
+
+    @classmethod
+    def from_steepness(cls, name: CurveName, steepness: Array, recruits: Array, spawning: Array) -> "Curve":
+        """`recruits` and `spawning` are those of the unfished stock."""
+        if name == "ricker":
+            log_alpha = 1.25 * np.log(5 * steepness)
+            return cls(name, np.exp(log_alpha) * recruits / spawning, log_alpha / spawning)
+        alpha = 4 * steepness / (1 - steepness)
+        return cls(name, alpha * recruits / spawning, (alpha - 1) / spawning)
+
+    def recruits(self, spawning: Array) -> Array:
+        crowding = self.dependence * spawning
+        return self.slope * spawning * (np.exp(-crowding) if self.name == "ricker" else 1 / (1 + crowding))
+
+    def bend(self, spawning: Array) -> tuple[Array, Array]:
+        """The first and second derivatives of log recruits with respect to log spawning biomass."""
+        crowding = self.dependence * spawning
+        if self.name == "ricker":
+            return 1 - crowding, -crowding
+        return 1 / (1 + crowding), -crowding / (1 + crowding) ** 2
+
+    def equilibrium(self, spawning_per_recruit: Array) -> Array:
+        """Spawning biomass; negative where the stock cannot replace itself."""
+        lifetime = np.maximum(self.slope * spawning_per_recruit, 1e-300)
+        return (np.log(lifetime) if self.name == "ricker" else lifetime - 1) / self.dependence
+
+
+def median_stock_shift(curve: Curve, spawning: Array, shares: Array, survival: Array, rho: float) -> Array:
+    """The mean log recruitment deviation, for shocks of variance 1, that holds the median stock at `spawning`.
+
+    A stock adds up year classes, so its median lies between what median and mean recruitment would give. To second
+    order its log is raised by half of the variance that the adding removes, and lowered by the bend of the curve.
+    `shares` of the spawning biomass are (draw, age), and `survival` is the plus group's. The deviations are AR(1).
+    """
+    lag = np.exp(-1j * np.pi * (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES)
+    slope, bend = curve.bend(spawning)
+    recruits_variance, stock_variance = np.zeros((2, len(spawning)))
+    for z in lag:
+        delays = z ** np.arange(1, shares.shape[1] + 1)
+        adding = shares[:, :-1] @ delays[:-1] + shares[:, -1] * delays[-1] * (1 - survival) / (1 - survival * z)
+        spectrum = 1 / np.abs((1 - rho * z) * (1 - slope * adding)) ** 2 / _FREQUENCIES
+        recruits_variance += spectrum
+        stock_variance += spectrum * np.abs(adding) ** 2
+    return -(recruits_variance - stock_variance + bend * stock_variance) / 2
+
+
+def maximum_yield(curve: Curve, per_recruit: PerRecruit, max_f: Array | float) -> dict[str, Array]:
+    """MSY, with its F, spawning biomass and SPR. A stock that cannot sustain any fishing has zeros."""
+
+    def sustained(f: Array) -> Array:
+        spawning, catch = per_recruit(f)
+        return curve.equilibrium(spawning) * catch / np.maximum(spawning, 1e-300)
+
+    # A coarse scan first: with dome-shaped selectivity the yield can have two peaks.
+    each = np.arange(len(curve.slope))
+    scan = np.append(0, np.geomspace(0.002, 1, 19))[:, None] * np.broadcast_to(max_f, len(each))
+    best = np.argmax([sustained(f) for f in scan], axis=0)
+    lower, upper = scan[np.maximum(best - 1, 0), each], scan[np.minimum(best + 1, len(scan) - 1), each]
+    inner = lower + _GOLDEN * (upper - lower)
+    at_inner = sustained(inner)
+    for _ in range(32):
+        other = lower + upper - inner
+        at_other = sustained(other)
+        better = at_other > at_inner
+        worse = np.where(better, inner, other)
+        inner, at_inner = np.where(better, other, inner), np.maximum(at_other, at_inner)
+        lower, upper = np.where(worse < inner, worse, lower), np.where(worse < inner, upper, worse)
+    viable, spawning = at_inner > 0, per_recruit(inner)[0]
+    return {
+        "MSY": np.where(viable, at_inner, 0),
+        "Smsy": np.where(viable, curve.equilibrium(spawning), 0),
+        "Fmsy": np.where(viable, inner, 0),
+        "SPRmsy": np.where(viable, spawning / per_recruit(np.zeros(len(each)))[0], 1),
+    }
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A stock's vectors by age, under Baranov's catch equation."""
+
+    natural_mortality: Array
+    fecundity: Array
+    """Maturity times weight."""
+    catch_weight: Array
+    selectivity: Array
+    spawning_time: float = 0.0
+    """The share of the year that has passed at spawning."""
+
+    def per_recruit(self, f: Array) -> tuple[Array, Array]:
+        fishing = f[:, None] * self.selectivity
+        total = self.natural_mortality + fishing
+        alive = survivorship(total)
+        spawning = (alive * np.exp(-self.spawning_time * total)) @ self.fecundity
+        return spawning, (alive * fishing / total * -np.expm1(-total)) @ self.catch_weight

@@ -1,0 +1,43 @@
+"""Surplus-production curves, in terms of depletion."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kobeflow.base.arrays import Array
+
+FOX_BMSY_K = float(np.exp(-1))
+# The Fox curve is the limit at shape 1. This close to it the formulas still hold nine digits.
+_NEAR_ONE = 1e-7
+
+
+def bmsy_k(shape: ArrayLike) -> Array:
+    """Depletion at MSY."""
+    n = np.asarray(shape, float)
+    return np.exp(-np.log(n) / (n - 1))
+
+
+def shape_from_bmsy_k(depletion: ArrayLike) -> Array:
+    """The inverse of `bmsy_k`, by bisection on the log of the shape."""
+    target = np.log(np.asarray(depletion, float))
+    lower, upper = np.full(target.shape, -12.0), np.full(target.shape, 11.0)
+    for _ in range(56):
+        middle = (lower + upper) / 2
+        too_small = -middle < target * np.expm1(middle)
+        too_small = np.where(middle > 0, too_small, ~too_small)
+        lower, upper = np.where(too_small, middle, lower), np.where(too_small, upper, middle)
+    shape = np.exp(lower).round(12)
+    return np.where(np.abs(shape - 1) < _NEAR_ONE, 1 + _NEAR_ONE, shape)
+
+
+def fletcher_schaefer(depletion: Array, r: Array, shape: Array, at_msy: Array) -> Array:
+    """Production over K: logistic up to `at_msy`, and Fletcher's curve above it."""
+    above = np.maximum(depletion, at_msy)
+    fletcher = -r / 2 * shape * np.expm1((shape - 1) * np.log(above)) / (shape - 1)
+    logistic = r * (1 - np.minimum(depletion, at_msy) / (2 * at_msy))
+    return depletion * (logistic + fletcher - r / 2)
+
+
+def pella_tomlinson(depletion: Array, r: Array, shape: Array, limit: float | None = None) -> Array:
+    """Production over K. Below `limit` it is reduced in proportion to the stock."""
+    production = -r * depletion * np.expm1((shape - 1) * np.log(depletion)) / (shape - 1)
+    return production * np.minimum(depletion / limit, 1) if limit else production

@@ -1,0 +1,247 @@
+"""One fit's draws, as every later stage reads them and as they are stored."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from kobeflow import __version__
+from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
+from kobeflow.base.files import replacing
+from kobeflow.data.indices import Indices
+from kobeflow.data.likelihood_weights import weighted
+from kobeflow.data.observations import StockData
+from kobeflow.errors import InputError
+from kobeflow.old_names import with_old_methods
+from kobeflow.result.assessment import Assessment, ParameterPrior
+
+FORMAT_VERSION = 1
+_GROUPS = ("posterior", "posterior_predictive", "log_likelihood", "sample_stats", "observed_data", "constant_data")
+_SLASH = "\N{DIVISION SLASH}"  # in the name of an index or a fleet: NetCDF keeps the real one for groups
+_MODES = "within_modes"
+_DRAWS = ("chain", "draw")
+# Status relative to a reference point: (series, reference point).
+RATIOS = {
+    "b_bmsy": ("biomass", "Bmsy"),
+    "f_fmsy": ("fishing_mortality", "Fmsy"),
+    "u_umsy": ("harvest_rate", "Umsy"),
+}
+
+
+def _stored(variables: Mapping[str, Any]) -> dict[str, Any]:
+    return {name.replace("/", _SLASH): variable for name, variable in variables.items()}
+
+
+@with_old_methods
+@dataclass(frozen=True)
+class Result:
+    """One fit, held as an ArviZ tree. docs/outputs.md lists its groups and variables."""
+
+    tree: xr.DataTree
+
+    @classmethod
+    def build(
+        cls,
+        assessment: Assessment,
+        data: StockData,
+        fitted: Array,
+        sample_stats: dict[str, Array],
+        record: dict[str, Any],
+        rng: np.random.Generator,
+    ) -> Self:
+        """`fitted` marks the index observations that the likelihood saw; `record` says how it was sampled."""
+        shape = next(iter(sample_stats.values())).shape
+
+        def by_chain(values: Array, *dims: str) -> tuple[tuple[str, ...], Array]:
+            # Series are most of the file, and single precision is far finer than Monte Carlo error.
+            values = np.asarray(values, np.float32 if dims else float)
+            return (*_DRAWS, *dims), values.reshape(*shape, *values.shape[1:])
+
+        indices, sd = data.indices, assessment.index_log_sd
+        log_median = np.log(assessment.index_median)
+        residual = (np.log(indices.value) - log_median) / sd
+        weight, extra = (np.full(len(indices), x) for x in (assessment.index_weight, assessment.index_extra_variance))
+        log_likelihood = weight * (-0.5 * residual**2 - np.log(sd * indices.value * np.sqrt(2 * np.pi)))
+        posterior = {name: by_chain(values) for name, values in assessment.scalars.items()}
+        posterior |= {name: by_chain(values, "year") for name, values in assessment.series.items()}
+        posterior |= {name: by_chain(values, "age") for name, values in assessment.by_age.items()}
+        observed = {
+            name: ("year", values) for name, values in ({"catch": data.catch.total} | assessment.observed).items()
+        }
+        for name in ("index_predicted", "index_median", "index_log_sd"):
+            posterior[name] = by_chain(getattr(assessment, name), "observation")
+        # A weight says how much an observation counts, and not how it varies, so it has no part in a replicate.
+        replicates = np.exp(log_median + sd * rng.standard_normal(sd.shape))
+        predictive = {"index": by_chain(replicates[:, fitted], "observation")}
+        if assessment.catch_replicates is not None:
+            predictive["catch"] = by_chain(assessment.catch_replicates, "year")
+
+        coords = {name: np.arange(size) for name, size in zip(_DRAWS, shape, strict=True)}
+        years, observations = {"year": data.catch.years}, {"observation": np.arange(len(indices))}
+        # ArviZ needs the same observations in the data, the likelihood and the replicates.
+        seen, held_out = {"observation": np.flatnonzero(fitted)}, {}
+        if not fitted.all():
+            predictive["index_held_out"] = by_chain(replicates[:, ~fitted], "held_out")
+            held_out = {"held_out": np.flatnonzero(~fitted)}
+        groups = {
+            "posterior": xr.Dataset(_stored(posterior), coords | years | observations),
+            "posterior_predictive": xr.Dataset(predictive, coords | years | seen | held_out),
+            "log_likelihood": xr.Dataset({"index": by_chain(log_likelihood[:, fitted], "observation")}, coords | seen),
+            "sample_stats": xr.Dataset({name: (_DRAWS, values) for name, values in sample_stats.items()}, coords),
+            "observed_data": xr.Dataset(
+                {"index": ("observation", indices.value[fitted]), **_stored(observed)},
+                years | seen,
+            ),
+            "constant_data": xr.Dataset(
+                {
+                    "index_name": ("observation", indices.name.astype(str)),
+                    "index_year": ("observation", indices.year),
+                    "index_value": ("observation", indices.value),
+                    "index_se": ("observation", indices.se),
+                    "index_weight": ("observation", weight),
+                    "index_extra_variance": ("observation", extra),
+                    "index_fitted": ("observation", fitted),
+                    "catch_log_sd": ("year", assessment.catch_log_sd),
+                },
+                years | observations,
+            ),
+        }
+        record = record | {"leading": assessment.leading, "priors": list(map(asdict, assessment.priors))}
+        at_mode = {"modes": assessment.modes, "mode_errors": assessment.mode_errors} if assessment.modes else {}
+        return cls._of_groups(groups, record | at_mode)
+
+    @classmethod
+    def of_draws(
+        cls, variables: Mapping[str, tuple[Sequence[str], Array]], years: Array, catch: Array, record: dict[str, Any]
+    ) -> Self:
+        """Posterior draws alone, as one chain. Each variable comes with its dimensions after the draws."""
+        posterior = {name: ((*_DRAWS, *dims), values[None]) for name, (dims, values) in variables.items()}
+        observed = xr.Dataset({"catch": ("year", catch)}, {"year": years})
+        return cls._of_groups(
+            {"posterior": xr.Dataset(_stored(posterior), {"year": years}), "observed_data": observed}, record
+        )
+
+    @classmethod
+    def _of_groups(cls, groups: dict[str, xr.Dataset], record: dict[str, Any]) -> Self:
+        attrs = {"format_version": FORMAT_VERSION, "kobeflow_version": __version__, "record": json.dumps(record)}
+        return cls(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups}))
+
+    def with_modes(self, modes: Sequence[Assessment]) -> Self:
+        """With some draws from each mode. The posterior may hold too few of an improbable one to describe it."""
+        by_mode = {
+            name: ("year", [one.series[series] / one.scalars[reference][:, None] for one in modes])
+            for name, (series, reference) in RATIOS.items()
+        }
+        by_mode["index_median"] = "observation", [one.index_median for one in modes]
+        variables = {name: (("mode", "draw", dim), np.array(x, np.float32)) for name, (dim, x) in by_mode.items()}
+        yields = {"MSY": (("mode", "draw"), np.array([one.scalars["MSY"] for one in modes]))}
+        tree = self.tree.copy()
+        tree[_MODES] = xr.DataTree(xr.Dataset({**variables, **yields}, {"year": self.years}))
+        return type(self)(tree)
+
+    def save(self, path: Path) -> None:
+        with replacing(path) as scratch:
+            self.tree.to_netcdf(scratch, engine="h5netcdf")
+
+    @classmethod
+    def open(cls, path: Path, groups: Sequence[str] | None = None) -> Self:
+        """Read the whole fit, or to save time only some of its groups."""
+        try:
+            root = xr.load_dataset(path, engine="h5netcdf")
+            version = root.attrs.get("format_version")
+            if version != FORMAT_VERSION:
+                raise InputError(
+                    f"{path}: its format version is {version}, and this kobeflow reads {FORMAT_VERSION}. "
+                    "Upgrade kobeflow, or delete the file to fit again."
+                )
+            if groups is None:
+                record = json.loads(root.attrs["record"])
+                groups = ("posterior", "observed_data") if "members" in record else _GROUPS
+                groups = (*groups, *[_MODES] * (record.get("modes_found", 1) + len(record.get("set_aside", [])) > 1))
+            parts = {group: xr.load_dataset(path, engine="h5netcdf", group=group) for group in groups}
+            return cls(xr.DataTree.from_dict({"/": root, **parts}))
+        except OSError:
+            raise InputError(f"{path}: not a readable fit. Delete it and run again.") from None
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """The model, peel, options, engine, attempts and convergence of this fit."""
+        return json.loads(self.tree.attrs["record"])
+
+    @property
+    def priors(self) -> list[ParameterPrior]:
+        def restored(entry: dict[str, Any]) -> ParameterPrior:
+            stated = entry.pop("distribution")
+            return ParameterPrior(distribution=Distribution(stated["kind"], tuple(stated["parameters"])), **entry)
+
+        return list(map(restored, self.record["priors"]))
+
+    @property
+    def years(self) -> Array:
+        return self.values("observed_data", "year")
+
+    @property
+    def indices(self) -> Indices:
+        """Every observation, including those that a peel did not fit."""
+        name, year, se = (self.values("constant_data", f"index_{part}") for part in ("name", "year", "se"))
+        # Earlier fits hold every value, fitted or not, among the observed data.
+        place = ("constant_data", "index_value")
+        value = self.values(*place) if self.has(*place) else self.values("observed_data", "index")
+        return weighted(Indices(name.astype(object), year, value, se, name.astype(object)), self.index_weights)
+
+    @property
+    def index_weights(self) -> Array:
+        """What each observation's log likelihood is multiplied by, in the fit and in its `log_likelihood` group."""
+        if self.has("constant_data", "index_weight"):
+            return self.values("constant_data", "index_weight")
+        return np.ones(len(self.values("constant_data", "index_year")))
+
+    @property
+    def index_residuals(self) -> Array:
+        """Log observed over the posterior median of the likelihood's median."""
+        return np.log(self.indices.value / np.median(self.draws("index_median"), axis=0))
+
+    @property
+    def regions(self) -> tuple[Array, Array]:
+        """The region of the posterior that each draw was sampled in, and the standard error of each one's log mass."""
+        if "sample_stats" not in self.tree.children or not self.has("sample_stats", "region"):
+            return np.zeros(len(self.draws("K")), int), np.zeros(1)
+        errors = [region["log_mass_se"] for region in self.record["regions"]]
+        return self.values("sample_stats", "region").ravel(), np.array(errors)
+
+    @property
+    def scalars(self) -> list[str]:
+        return self.along()
+
+    def along(self, *dims: str) -> list[str]:
+        """The posterior's variables that have these dimensions after the draws."""
+        variables = self.tree["posterior"].variables
+        return [
+            str(name).replace(_SLASH, "/") for name, variable in variables.items() if variable.dims == (*_DRAWS, *dims)
+        ]
+
+    def has(self, group: str, name: str) -> bool:
+        return name.replace("/", _SLASH) in self.tree[group].variables
+
+    def values(self, group: str, name: str) -> Array:
+        return self.tree[group].variables[name.replace("/", _SLASH)].values
+
+    def chains(self, name: str, group: str = "posterior") -> Array:
+        """Draws as (chain, draw, ...), in the order they were sampled."""
+        if name in RATIOS:
+            series, reference = RATIOS[name]
+            return self.chains(series) / self.chains(reference)[..., None]
+        return self.values(group, name).astype(float)
+
+    def draws(self, name: str, group: str = "posterior") -> Array:
+        """Draws as (draw, ...), with the chains one after another."""
+        values = self.chains(name, group)
+        return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+    def in_year(self, name: str, year: int) -> Array:
+        return self.draws(name)[:, year - self.years[0]]

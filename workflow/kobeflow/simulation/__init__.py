@@ -1,0 +1,1 @@
+"""Simulated stocks, and calibration on them."""

@@ -1,0 +1,94 @@
+"""A simulated stock with a known truth, for the demo and the tests."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.base.arrays import Array
+from kobeflow.base.csv_tables import write_tables
+from kobeflow.population.production import bmsy_k, fletcher_schaefer
+from kobeflow.priors.mean_weight import expected_weight
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A fishery that grows, overshoots and is reined in, on a Fletcher-Schaefer stock."""
+
+    first_year: int = 1980
+    years: int = 45
+    K: float = 100_000
+    r: float = 0.4
+    shape: float = 2.0
+    sigma_process: float = 0.05
+    peak_f: float = 0.26
+    catch_log_sd: float = 0.1
+    index_se: float = 0.15
+    initial_depletion: float = 1.0
+
+    def fishing_mortality(self, rng: np.random.Generator) -> Array:
+        trend = np.interp(np.linspace(0, 1, self.years), [0, 0.5, 0.65, 0.85, 1], [0.05, 1, 1, 0.5, 0.5])
+        return self.peak_f * trend * np.exp(rng.normal(0, 0.1, self.years))
+
+    def tables(self, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+        """`catch`, `index` (a long commercial series and a biennial survey) and `truth`."""
+        years, f = self.first_year + np.arange(self.years), self.fishing_mortality(rng)
+        deviation = _log_errors(self.sigma_process, self.years + 1, rng)
+        r, shape, at_msy = np.array(self.r), np.array(self.shape), bmsy_k(self.shape)
+        x, catch = np.full(self.years + 1, self.initial_depletion * np.exp(deviation[0])), np.empty(self.years)
+        for t in range(self.years):
+            available = (x[t] + fletcher_schaefer(x[t], r, shape, at_msy)) * np.exp(deviation[t + 1])
+            x[t + 1] = available * np.exp(-f[t])
+            catch[t] = self.K * (available - x[t + 1])
+        x = x[:-1]
+        indices = [
+            pd.DataFrame(
+                {
+                    "year": years[seen],
+                    "series": name,
+                    "value": q * x[seen] * np.exp(_log_errors(self.index_se, len(years[seen]), rng)),
+                    "se": self.index_se,
+                }
+            )
+            for name, q, seen in (
+                ("Longline", 3.0, slice(5, None)),
+                ("Survey", 800.0, slice(self.years // 2, None, 2)),
+            )
+        ]
+        reported = catch * np.exp(_log_errors(self.catch_log_sd, self.years, rng))
+        truth = {
+            "biomass": self.K * x,
+            "depletion": x,
+            "b_bmsy": x / at_msy,
+            "f_fmsy": f / np.log1p(self.r / 2),
+            "catch": catch,
+            "K": self.K,
+            "r": self.r,
+            "MSY": self.K * at_msy * self.r / 2,
+            "sigma_process": self.sigma_process,
+        }
+        return {
+            "catch": pd.DataFrame({"year": years, "catch": reported}),
+            "index": pd.concat(indices),
+            "truth": pd.DataFrame({"year": years, **truth}),
+        }
+
+    def write(self, folder: Path, seed: int) -> None:
+        rng = np.random.default_rng(seed)
+        write_tables(self.tables(rng) | {"weights": weight_samples(self.first_year, rng)}, folder)
+
+
+def _log_errors(log_sd: float, n: int, rng: np.random.Generator) -> Array:
+    """Logs of lognormal errors whose mean is 1."""
+    return rng.normal(-(log_sd**2) / 2, log_sd, n)
+
+
+def weight_samples(first_year: int, rng: np.random.Generator, z: tuple[float, float] = (0.35, 0.5)) -> pd.DataFrame:
+    """Twenty years of fish above 20 kg whose mean follows the mean-weight model, in 2 kg bins."""
+    w_c, elapsed = 20.0, np.arange(20)
+    means = expected_weight(np.array(80.0), np.array(w_c), np.array(0.3), np.array(z[0]), np.array(z[1]), elapsed)
+    fish = pd.DataFrame({"year": np.repeat(first_year + elapsed, 300)})
+    fish["weight_low_kg"] = (w_c + rng.gamma(6, np.repeat(means - w_c, 300) / 6)) // 2 * 2
+    fish["weight_high_kg"] = fish["weight_low_kg"] + 2
+    return fish.value_counts().sort_index().reset_index()
