@@ -15,7 +15,6 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "arrays": "base.arrays",
     "calibration": "simulation",
     "calibration.ranks": "simulation.ranks",
-    "calibration.simulators": "simulation.simulators",
     "calibration.widths": "simulation.widths",
     "checks": "loading.checks",
     "cli": "commands.cli",
@@ -64,6 +63,7 @@ MODULES: dict[str, str | tuple[str, ...]] = {
     "toolchain": "pipeline.toolchain",
     "versions": "base.versions",
     "wording": "base.wording",
+    "calibration.simulators": ("simulation.simulators", "simulation.by_family"),
     "stage_plans": ("pipeline.ensembles", "pipeline.stock_recruit"),
 }
 # Each is now a function whose first argument is the object.

@@ -1,12 +1,12 @@
+from kobeflow.study.settings import PROGRAM_OF
+
 CALIBRATION_BATCHES = study.calibration.batches()
-# Every other case has its program's name.
-CALIBRATED = {"beverton_holt": "stock_recruit", "ricker": "stock_recruit", "wrong_model": "pella_tomlinson"}
 
 
 rule calibration_replicates:
     """Simulate stocks from one model's priors, fit them, and rank the truth among the draws."""
     input:
-        compiled=lambda wildcards: toolchain.compiled([CALIBRATED.get(wildcards.case, wildcards.case)]),
+        compiled=lambda wildcards: toolchain.compiled([PROGRAM_OF.get(wildcards.case, wildcards.case)]),
     output:
         ranks_file=out("work/calibration/{case}-{batch}.csv"),
     log:

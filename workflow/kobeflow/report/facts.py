@@ -44,6 +44,24 @@ class Facts:
         self.fitted_indices = list(dict.fromkeys(row["index"] for row in self.rows("residual_checks")))
 
     @property
+    def kinds(self) -> dict[str, list[ModelFacts]]:
+        """The models, by the folder of their families' passages."""
+        folders = dict.fromkeys(model.words.passages for model in self.models)
+        return {folder: [model for model in self.models if model.words.passages == folder] for folder in folders}
+
+    def family_words(self, key: str) -> list[str]:
+        """What the study's families say under one key, each once."""
+        return list(filter(None, dict.fromkeys(getattr(model.words, key) for model in self.models)))
+
+    def unfished_words(self, models: list[ModelFacts]) -> str:
+        """What these models' depletion is of. Where they differ, the stock's own measure is the general word."""
+        own = {model.words.unfished for model in models}
+        return (own.pop() if len(own) == 1 else "") or self._study.stock.measure
+
+    def all_have(self, quantity: str) -> bool:
+        return all(model.has(quantity) for model in self.models)
+
+    @property
     def estimated_quantities(self) -> list[str]:
         """The rows of the table of estimates: parameters, each status that has a prior, and reference points."""
         if not self.models:
@@ -53,11 +71,9 @@ class Facts:
         scalars = [name for name in dict.fromkeys(names) if name not in series and name.split("[")[0] != "q"]
         if all(model.estimate("Umsy").median == model.estimate("Fmsy").median for model in self.models):
             scalars.remove("Umsy")
-        # A fixed value is in the table of priors, and a process error of zero is none.
-        given = ("M", "Linf", "growth_k", "sigma_process")
-        for name in (name for name in given if name in scalars):
+        for name in list(scalars):
             if all(
-                m.options.family == "age_structured" and m.estimate(name).lower == m.estimate(name).upper
+                name in m.words.unlisted_if_fixed and m.estimate(name).lower == m.estimate(name).upper
                 for m in self.models
                 if m.has(name)
             ):

@@ -11,6 +11,7 @@ from kobeflow.diagnostics.acceptance import OF_CONVERGENCE, RHO_LIMITS
 from kobeflow.errors import suggest
 from kobeflow.families import Family
 from kobeflow.loading.schema import Study
+from kobeflow.report.family_words import words_of
 from kobeflow.report.formats import Estimate, number
 from kobeflow.study.labels import WEIGHTINGS
 
@@ -114,6 +115,7 @@ class ModelFacts(FitFacts):
         self.statistics = dict(tables.rows("diagnostics", model=name)[["statistic", "value"]].to_numpy())
         super().__init__(name, tables, {"model": name}, bool(self.statistics["converged"]))
         self.options, self.fits_series = study.models[name], "rmse" in self.statistics
+        self.words = words_of(self.options.family)
         self.catch = self.table("model_catch").set_index("year")["catch"]
         self.first_year, self.last_catch = int(self.catch.index[0]), float(self.catch.iloc[-1])
         self.last_catches = [self.last_catch]

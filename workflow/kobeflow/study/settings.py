@@ -77,6 +77,8 @@ class SelfTest(Block):
 Case = Literal[
     "fletcher_schaefer", "pella_tomlinson", "age_structured", "beverton_holt", "ricker", "trend", "wrong_model"
 ]
+# Every other case has the name of its Stan program.
+PROGRAM_OF = {"beverton_holt": "stock_recruit", "ricker": "stock_recruit", "wrong_model": "pella_tomlinson"}
 
 
 class Calibration(Block):

@@ -1,0 +1,3 @@
+title: Fletcher-Schaefer
+kind: surplus
+passages: surplus_production

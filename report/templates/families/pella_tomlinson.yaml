@@ -1,0 +1,3 @@
+title: Pella-Tomlinson
+kind: surplus
+passages: surplus_production

@@ -1,0 +1,32 @@
+"""A family's own words for the paper. They are beside its templates, so that rewording them refits nothing."""
+
+from dataclasses import dataclass, field
+from functools import cache
+
+import yaml
+
+from kobeflow import resources
+
+
+@dataclass(frozen=True)
+class FamilyWords:
+    title: str
+    """As in "of the ... family"."""
+    kind: str
+    """As in "a Bayesian state-space ... production model"."""
+    passages: str
+    """The folder of any `introduction`, `limits`, `projections` and `details` templates. Families may share one."""
+    unfished: str = ""
+    """What depletion is of, if not the stock's own measure."""
+    harvested: str = ""
+    """What the cap on harvest applies to, if not the whole stock."""
+    production: str = ""
+    """What surplus production is, if that needs saying."""
+    unlisted_if_fixed: list[str] = field(default_factory=list)
+    """Quantities that the table of estimates leaves out unless they are estimated."""
+
+
+@cache
+def words_of(family: str) -> FamilyWords:
+    path = resources.REPORT / "templates" / "families" / f"{family}.yaml"
+    return FamilyWords(**yaml.safe_load(path.read_text(encoding="utf-8")))
