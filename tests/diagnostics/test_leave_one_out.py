@@ -47,7 +47,7 @@ def posterior(rho):
     model = next(iter(load_study(ROOT / "config/demo-ages/study.yaml").models.values()))
     errors = model.errors.model_copy(update={"index": model.errors.index.model_copy(update={"rho": rho})})
     return SimpleNamespace(
-        model=model.model_copy(update={"errors": errors}),
+        record={"options": model.model_copy(update={"errors": errors}).model_dump(mode="json")},
         indices=Indices.from_rows(list(zip(NAMES, YEARS, np.exp(LOGS), np.ones(10), strict=True))),
         chains=lambda name, group=None: stored[name],
     )

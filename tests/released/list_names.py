@@ -10,7 +10,9 @@ def _arguments(function):
     positional = [one.arg for one in (*given.posonlyargs, *given.args)]
     required = len(positional) - len(given.defaults)
     names = [name + "=" * (at >= required) for at, name in enumerate(positional) if name not in ("self", "cls")]
-    keywords = [f"*{one.arg}{'=' * bool(default)}" for one, default in zip(given.kwonlyargs, given.kw_defaults, strict=True)]
+    keywords = [
+        f"*{one.arg}{'=' * bool(default)}" for one, default in zip(given.kwonlyargs, given.kw_defaults, strict=True)
+    ]
     return f"({','.join(names + keywords)})"
 
 

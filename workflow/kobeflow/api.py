@@ -14,7 +14,6 @@ from kobeflow.base.manifest import listed
 from kobeflow.data.observations import read_observations
 from kobeflow.data.sources import prepare_tables
 from kobeflow.errors import InputError, suggest
-from kobeflow.families.age_structured.family import AgeStructured
 from kobeflow.families.base import Family, Problem
 from kobeflow.fitting.fit import FitPlan, fit_problem
 from kobeflow.fitting.peels import model_of, problem_of
@@ -141,9 +140,9 @@ def posterior_mode(study: Study, name: str | None = None, results: Results | Non
     """The joint mode of an age-structured model: its parameters, its benchmarks and the last year's status."""
     name = name or study.base_model
     model, problem = _problem(study, name, 0, results)
-    if not isinstance(model, AgeStructured):
+    if not (mode := model.mode(problem)):
         raise InputError(f"Model '{name}' is not age-structured. Use fit_model.")
-    return model.mode(problem)
+    return mode
 
 
 def estimates(result: Result) -> pd.DataFrame:

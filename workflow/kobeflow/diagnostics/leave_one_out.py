@@ -10,7 +10,6 @@ from scipy.special import log_softmax, logsumexp
 from kobeflow.base.arrays import Array
 from kobeflow.data.likelihood_weights import WeightedIndices
 from kobeflow.diagnostics import statistics
-from kobeflow.families.age_structured.family import AgeStructured
 from kobeflow.fitting.stored import family_of
 from kobeflow.result import Result
 
@@ -49,11 +48,9 @@ def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
 
 def _carry(fit: Result) -> Array:
     """How much of each observation's error passes to the next of the same index."""
-    model, indices = family_of(fit), fit.indices
-    if not (isinstance(model, AgeStructured) and model.errors.index):
-        return np.zeros(len(indices) - 1)
+    rho, indices = family_of(fit).index_autocorrelation(), fit.indices
     follows = indices.name[1:] == indices.name[:-1]
-    return follows * model.errors.index.rho ** np.where(follows, np.diff(indices.year), 1.0)
+    return follows * rho ** np.where(follows, np.diff(indices.year), 1.0)
 
 
 @dataclass(frozen=True)

@@ -129,6 +129,14 @@ class Family(Block):
         """Whether there is anything for a peel to drop."""
         return bool(tables.index or tables.trend_index) and self.indices != []
 
+    def index_autocorrelation(self) -> float:
+        """Of an index's errors, from one year to the next."""
+        return 0.0
+
+    def mode(self, problem: Problem) -> dict[str, float]:
+        """The values at the joint posterior mode; empty for a family that does not find it."""
+        return {}
+
     def catch_in_numbers(self) -> list[str]:
         """The catch columns that count fish, in a stock that is measured in weight."""
         return []

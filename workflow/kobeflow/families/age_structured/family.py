@@ -32,6 +32,9 @@ class AgeStructured(AgeStructuredOptions):
             require_known(f"fleets.{name}.indices", fleet.indices, split(data.indices, self.split_indices))
         return super().select(data)
 
+    def index_autocorrelation(self) -> float:
+        return self.errors.index.rho if self.errors.index else 0.0
+
     def catch_in_numbers(self) -> list[str]:
         return [column for fleet in self.fleets.values() if fleet.catch_unit == "numbers" for column in fleet.catch]
 

@@ -1,6 +1,6 @@
 """The observations of one fit, arranged by the catchability and the extra variance that they share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -72,8 +72,12 @@ class Layout:
     variance: Array
     """-1 for an observation with no extra variance."""
     variance_names: list[str]
-    weight: Array
-    """Of its log likelihood."""
+    weight: Array = field(default_factory=lambda: np.ones(0))
+    """Of its log likelihood. Default: 1."""
+
+    def __post_init__(self) -> None:
+        if not len(self.weight):
+            object.__setattr__(self, "weight", np.ones(len(self.indices)))
 
     @classmethod
     def of(cls, options: PellaTomlinsonOptions, data: StockData) -> Self:
