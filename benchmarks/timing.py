@@ -27,9 +27,9 @@ class Cost:
     """The peak of all the run's processes together, sampled every half second."""
 
 
-def copy_study(name: str, folder: Path, changes: dict[str, Any]) -> Path:
+def copy_study(name: str, folder: Path, changes: dict[str, Any], checkout: Path = resources.ROOT) -> Path:
     """`changes` are by dotted key; None removes the key."""
-    study = shutil.copytree(resources.CONFIG / name, folder) / "study.yaml"
+    study = shutil.copytree(checkout / "config" / name, folder) / "study.yaml"
     blocks = yaml.safe_load(study.read_text(encoding="utf-8"))
     for dotted, value in changes.items():
         *parents, key = dotted.split(".")
@@ -40,10 +40,12 @@ def copy_study(name: str, folder: Path, changes: dict[str, Any]) -> Path:
     return study
 
 
-def measured(study: Path, *arguments: str) -> Cost:
-    command = [str(Path(sys.executable).with_name("kobeflow")), "run", study.name, *arguments]
+def measured(study: Path, *arguments: str, checkout: Path = resources.ROOT) -> Cost:
+    """`checkout` may be of another commit, which is run with this environment's libraries."""
+    command = [sys.executable, "-m", "kobeflow", "run", study.name, *arguments]
     mirror = os.environ.get("KOBEFLOW_DATA_MIRROR")
     environment = os.environ | ({"KOBEFLOW_DATA_MIRROR": str(Path(mirror).resolve())} if mirror else {})
+    environment["PYTHONPATH"] = str(checkout.resolve() / "workflow")
     log, start, before, sizes = study.with_name("run.log"), time.perf_counter(), os.times(), [[0]]
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=study.parent, env=environment, stdout=output, stderr=subprocess.STDOUT)
