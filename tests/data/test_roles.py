@@ -40,6 +40,8 @@ CATCH = as_csv(catch=A)
         ({"Spain": A, "France": A}, "same values"),
         ({"catch": A, "discards": B}, "whole catch"),
         ({"LL catch": A, "LL landings": B}, "may be a part of it"),
+        ({"catch_LL": A, "catch_PS": B, "x": C}, "nothing says what 'x' is"),
+        ({"x": A, "y": C, "z": 1000 * (A + C), "w": 1.05 * A}, "stays at"),
         ({"Official": A, "other": B}, "version"),
         *(({"LL": A, "PS": C, heading: B}, "not clear") for heading in ("TAC", "Quota (t)", "nHooks", "Sets", "price")),
     ],
@@ -78,6 +80,7 @@ def test_ordinary_fleets_are_added(read_tables, columns):
         ({"x": CPUE, "y": CPUE / CPUE.mean()}, "count it twice"),
         ({"nominal": OTHER, "standardised": CPUE}, "version"),
         ({"cpue": CPUE, "y": B}, "nothing says what 'y' is"),
+        ({"log_cpue": np.log(CPUE) + 3}, "logarithm"),
         ({"Deep sets": CPUE, "x": OTHER}, "headed as effort"),
     ],
 )
@@ -90,6 +93,8 @@ def test_beside_the_catch_its_parts_and_its_effort_are_no_indices(read_tables):
     for extra in ({"y": A / CPUE}, {"y": A * SE, "z": A * (1 - SE)}):
         with pytest.raises(Undecided):
             read_tables(catch=as_csv(catch=A, x=CPUE, **extra), index="same")
+    with pytest.raises(Undecided, match="nothing says what 'E' is"):
+        read_tables(catch=as_csv(catch=A, survey=CPUE, E=B), index="same")
     data = read_tables(catch=as_csv(TAC=B, catch=A, hooks=C, x=CPUE), index="same")
     assert (data.indices.names, list(data.catch.fleets)) == (["x"], ["catch"])
     assert "not used as an index: TAC, hooks" in data.notices[0]

@@ -38,10 +38,10 @@ def settle_doubts(table: SeriesTable, names: list[str]) -> None:
         table.read(name)  # a mistake in a cell is the likelier cause of any doubt
     everything = only(names, "they are separate catches, to be added" if names[1:] else "it is the catch")
     if len({table.label(name) for name in names}) > 1 and not _are_fleets(table, *names):
-        for heading in table.unexplained_labels():
+        for heading in table.shape.unexplained_labels():
             if not all(table.says(name).plain and table.says(name).kind in CATCHES for name in names):
                 question = f"it is not clear whether '{heading}' tells apart fleets, or stocks or versions."
-                table.ask_which_rows(heading, question, everything)
+                table.shape.ask_which_rows(heading, question, everything)
     doubts = list(_doubts(table, names))
     for doubt in (doubt for doubt in doubts if not doubt.outweighed):
         stop_at(table, doubt, everything, partial(_doubts, table))
@@ -163,6 +163,12 @@ def _by_their_names(table: SeriesTable, names: list[str]) -> Iterator[Doubt]:
             yield Doubt(reason, [without(names, *parts), without(names, name)])
         elif said[name].kind == "landings" and said[name].plain and any(said[one].kind == "landings" for one in rest):
             yield Doubt(f"'{name}' seems to be all the landings, but other columns are landings too", choices)
+        elif (
+            not (said[name].kind or table.label(name) or is_a_version(name) or _are_fleets(table, name))
+            and all(said[other].kind in CATCHES for other in rest)
+            and rest[1:]
+        ):
+            yield Doubt(f"the others are headed as catches, and nothing says what '{name}' is", [without(names, name)])
         elif is_a_version(table.label(name) or name) or name.casefold().startswith(("reported", "estimated")):
             reason = f"'{name}' is named as one version of the catch, so the columns may be alternatives"
             yield Doubt(reason, [without(names, name), *(only([one]) for one in names)])

@@ -146,3 +146,17 @@ def fleet_named(heading: str) -> frozenset[str]:
     }
     named -= {"eu"}  # beside its members, it is their total
     return frozenset(named | ({fold(heading)} if names_a_part(heading) else set()))
+
+
+_SPREAD = r"(se|cv|sd|log[ _.-]?(?:se|sd)|(?:se|sd)[ _.-]?log|std[ _.-]?err(?:or)?|standard error)"
+
+
+def spread_kind(name: str) -> tuple[str, str] | None:
+    """For a heading such as `se`, `JPN_cv` or `SE JPN`: "se" or "cv", and the name of its series."""
+    if found := re.fullmatch(rf"(?:(.*?)[ _.(-]+)??{_SPREAD}\)?", name, re.IGNORECASE):
+        owner, word = found.groups()
+    elif found := re.fullmatch(rf"{_SPREAD}[ _.-]+(.+)", name, re.IGNORECASE):
+        word, owner = found.groups()
+    else:
+        return None
+    return "cv" if word.casefold() == "cv" else "se", owner or ""

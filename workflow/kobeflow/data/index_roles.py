@@ -1,5 +1,6 @@
 """Which columns are indices. One is fitted only if both its heading and its numbers allow that it is one."""
 
+import re
 from collections.abc import Iterator
 from itertools import combinations, permutations
 
@@ -9,7 +10,7 @@ from kobeflow.data.doubts import KINDS, Doubt, note, only, pass_over, quoted, st
 from kobeflow.data.headings import BOUNDS, CATCHES, bounded, fleet_named, hints_at_an_error, is_a_version, read_heading
 from kobeflow.data.index_errors import stated_error_columns
 from kobeflow.data.series import SeriesTable, spread_kind
-from kobeflow.data.text import fold
+from kobeflow.data.text import fold, words
 
 _NO_INDEX = ("limit", "effort", "other", *CATCHES)
 _MOST_FOR_TRIPLES = 15
@@ -140,6 +141,8 @@ class _Doubts:
             kind = self.said[name].kind
             if kind in (*_NO_INDEX, *BOUNDS) or (kind == "total" and (names[1:] or self.catches)):
                 yield Doubt(f"'{name}' is headed as {KINDS[kind]}, and may be no index", [without(names, name)])
+            elif {"log", "ln"} & set(words(self.table.title(name))):
+                yield Doubt(f"'{name}' is headed as a logarithm, and an index must not be one", [without(names, name)])
             elif names[1:] and is_a_version(self.table.title(name)) and len(self.table.peers(name)) > 1:
                 reason = f"'{name}' is named as one version of an index, so the columns may be alternatives"
                 yield Doubt(reason, [without(names, name), *(only([one]) for one in names)])
@@ -182,6 +185,10 @@ class _Doubts:
             plain = [one for one in beside if self._is_plain_index(one)]
             if plain and (self.catches or not fleet_named(self.table.title(name))):
                 yield Doubt(f"'{plain[0]}' is the index, and nothing says what '{name}' is", [without(names, *unknown)])
+            # Beside the catch there is often much else. Surveys go by acronyms, and catch rates by their fleets.
+            title, headed = self.table.title(name), [one for one in beside if said[one].kind in ("index", "survey")]
+            if self.catches and headed and not fleet_named(title) and not re.search("[A-Z]{3}", title):
+                yield Doubt(f"'{headed[0]}' is an index, but nothing says what '{name}' is", [without(names, name)])
         whole = any(
             said[name].kind == "catch" and (said[name].plain or self.table.label(name)) for name in self.catches
         )

@@ -2,28 +2,23 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from kobeflow.data.choices import Choice
-from kobeflow.data.headings import BOUNDS, CATCHES, Heading, read_heading
+from kobeflow.data.headings import Heading, read_heading
+from kobeflow.data.headings import spread_kind as spread_kind
 from kobeflow.data.number_table import MAX_YEARS as MAX_YEARS
-from kobeflow.data.number_table import NOT_USED, TOTAL
+from kobeflow.data.number_table import NOT_USED
 from kobeflow.data.number_table import NumberTable as NumberTable
-from kobeflow.data.numbers import is_missing
-from kobeflow.data.text import fold, shown, words
+from kobeflow.data.table_shape import NO_SERIES, Shape
+from kobeflow.data.text import fold, shown
 from kobeflow.data.times import parts_in_a_year
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.data import Table
 
 MAX_SERIES = 200
-_LABEL_HEADINGS = {"fleet", "series", "survey", "name", "indexname", "fleetname", "gear", "flag", "fishery"}
-_STOCK = r"\w*stocks?\w*|species\w*|spp?|taxon|population|scientific\w*|especie|espece"
-_ACCOUNT = r"scenario|model|run|case|assessment|version|replicate|iter|iteration"
-_PART_OF_A_FISHERY = r"fleets?|gears?|flag|fishery|country|nation|area|region|division|zone|sector|metier|port|state"
-_NO_SERIES = ("limit", "other", "error", *BOUNDS)
 
 
 @dataclass
@@ -37,19 +32,6 @@ class Series:
     """By year and part of the year: the row, and whether it has a value."""
 
 
-@dataclass(frozen=True)
-class _Column:
-    """A series that has been found but not yet parsed: a column, and the rows of it that count."""
-
-    heading: str
-    positions: tuple[int, ...]
-    label: str = ""
-
-
-def _mentions(heading: str, pattern: str) -> bool:
-    return any(re.fullmatch(pattern, word) for word in words(heading))
-
-
 class SeriesTable:
     """Series by name. In a long table with several value columns, a name is `<label> <column>`.
 
@@ -60,13 +42,8 @@ class SeriesTable:
         self.table = NumberTable(path, table)
         self.path, self.spec, self.notices, self.purpose = path, table, self.table.notices, purpose
         self.ask, self.notice = self.table.ask, self.table.notice
-        self._period = self._period_column()
-        self.labels = self._label_columns()
-        """The columns that tell a long table's series apart."""
-        self._pass_over_text()
-        self._found = self._long() or {
-            name: _Column(name, tuple(range(len(self.table.years)))) for name in self.table.columns
-        }
+        self.shape = Shape(self.table, purpose)
+        self._found, self._period = self.shape.series, self.shape.periods
         self.names = list(self._found)
         self._series: dict[tuple[str, bool], Series] = {}
         self.chosen: dict[str, Any] = {}
@@ -76,128 +53,8 @@ class SeriesTable:
             raise InputError(f"{path}: there is no column of numbers beside the years. Add one.")
         if all(re.fullmatch(r"(19|20)\d\d", name) for name in self.names) and len(self.names) > 2:
             raise InputError(f"{path}: the years seem to run across the columns. Put them down the rows.")
-        self._refuse_several_stocks()
         if len(self.names) > 2 * MAX_SERIES:
             raise InputError(f"{path}: {len(self.names)} series, over the limit of {MAX_SERIES}. Combine some.")
-
-    def _period_column(self) -> list[str]:
-        """Each row's quarter or month. Those in words, such as Q1 or spring, also name a series."""
-        table, parts = self.table, [time.part for time in self.table.times]
-        for name in [name for name in table.columns if parts_in_a_year(name) and not self._is_listed(name)]:
-            cells, most = table.text(name), parts_in_a_year(name)
-            if not table.is_text(name):
-                table.set_aside(name, "part of the year")
-                for row, cell in zip(table.row_numbers, cells, strict=True):
-                    if self.purpose == "catch" and not 1 <= (table.number(cell) or 0) <= most and not _whole(cell):
-                        raise InputError(
-                            f"{self.path}, row {row}: '{shown(cell)}' is not a {name.casefold()}. "
-                            f"Write 1 to {most}, or 'total' for the whole year."
-                        )
-            own = ["" if _whole(cell) else f"{name} {shown(table.number(cell) or cell)}" for cell in cells]
-            parts = [f"{a} {b}".strip() for a, b in zip(parts, own, strict=True)]
-        return parts
-
-    def _is_listed(self, heading: str) -> bool:
-        return heading.casefold() in (name.casefold() for name in self.spec.columns or [])
-
-    def _label_columns(self) -> list[str]:
-        table = self.table
-        times: Sequence[object] = table.years
-        if self.purpose == "catch" and not any(map(parts_in_a_year, table.columns)):
-            times = list(zip(table.times, self._period, strict=True))
-        repeats = len(set(times)) < len(times)
-        labels = [
-            name
-            for name in table.columns
-            if (table.is_text(name) and (repeats or fold(name) in (*_LABEL_HEADINGS, "index")))
-            or (repeats and (fold(name) in _LABEL_HEADINGS or re.fullmatch(_PART_OF_A_FISHERY, fold(name))))
-        ]
-        # Text that is not needed to tell the rows apart must not split a series.
-        named = [name for name in labels if fold(name) in (*_LABEL_HEADINGS, "index")]
-        distinct = len(set(zip(times, *map(table.text, named), strict=True))) == len(times)
-        self._stock_columns = [
-            name
-            for name in table.columns
-            if _mentions(name, f"{_STOCK}|{_ACCOUNT}" if self.purpose == "catch" else _STOCK)
-            and (table.is_text(name) or (repeats and not distinct and fold(name) in ("stock", "species", "stockid")))
-        ]
-        if named and named != labels and distinct:
-            table.ignore([name for name in labels if name not in named])
-            return named
-        return labels
-
-    def _pass_over_text(self) -> None:
-        """Only words. A column of `650 t` or `<1` is a series with mistakes in it."""
-        table = self.table
-        if text := [
-            name
-            for name in table.columns
-            if name not in self.labels
-            and table.is_text(name)
-            and not self._is_listed(name)
-            and all(
-                is_missing(cell) or re.fullmatch(r"[^\W\d]{2}(?!.*\s\d).*|\D", str(cell)) for cell in table.text(name)
-            )
-            and read_heading(name).kind not in (*CATCHES, "index", "error")
-        ]:
-            table.ignore(text)
-
-    def _refuse_several_stocks(self) -> None:
-        wanted = [name.casefold() for name in self.spec.columns or []]
-        by_label = wanted and not any(name.casefold() in wanted for name in self.table.columns)
-        selected = [name.casefold() for name in self.spec.where]
-        for heading in self._stock_columns if self.purpose in ("catch", "index") else []:
-            stocks = list({shown(cell).casefold(): shown(cell) for cell in self.table.text(heading) if cell}.values())
-            if len(stocks) > 1 and heading.casefold() not in selected and not (by_label and heading in self.labels):
-                self.ask_which_rows(heading, f"'{heading}' has {len(stocks)} values, and a study is of one stock.")
-
-    def ask_which_rows(self, heading: str, question: str, *others: Choice) -> None:
-        values = dict.fromkeys(shown(cell) for cell in self.table.text(heading) if cell != "")
-        choices = [Choice(f"only {value}", {"where": self.spec.where | {heading: value}}) for value in values]
-        self.ask(question, [*choices[:8], *others, *choices[8:]])
-
-    def unexplained_labels(self) -> list[str]:
-        """The label columns with several values that are not known to divide a fishery."""
-        return [
-            name
-            for name in self.labels
-            if fold(name) not in _LABEL_HEADINGS
-            and not (_mentions(name, _PART_OF_A_FISHERY) or parts_in_a_year(name))
-            and name.casefold() not in map(str.casefold, self.spec.where)
-            and len(set(self.table.text(name))) > 1
-        ]
-
-    def _long(self) -> dict[str, _Column]:
-        table, labels = self.table, self.labels
-        values = [name for name in table.columns if name not in labels]
-        if not labels or not values:
-            self.labels = []
-            return {}
-        groups: dict[str, tuple[str, list[int]]] = {}
-        for position, cells in enumerate(zip(*map(table.text, labels), strict=True)):
-            if not (label := " ".join(map(shown, cells)).strip()):
-                raise InputError(
-                    f"{self.path}, row {table.row_numbers[position]}: '{labels[0]}' is blank. Name the series."
-                )
-            groups.setdefault(label.casefold(), (label, []))[1].append(position)
-        for name in labels:
-            table.assign(name, "names the series")
-        main = self._main_values([name for name in values if not spread_kind(name)], groups)
-        return {
-            label if [heading] == main else f"{label} {heading}": _Column(heading, tuple(positions), label)
-            for label, positions in groups.values()
-            for heading in values
-        }
-
-    def _main_values(self, values: list[str], labels: Iterable[str]) -> list[str]:
-        """Where one column alone holds the values, its series go by their labels, whatever stands beside it."""
-        wanted = {name.casefold() for name in self.spec.columns or []}
-        if not wanted <= set(labels):
-            return values
-        kinds = {name: read_heading(name, values).kind for name in values}
-        main = [name for name in values if kinds[name] not in _NO_SERIES] or values
-        own = (*CATCHES, "value") if self.purpose == "catch" else ("index", "survey", "value")
-        return ([name for name in main if kinds[name] in own] or main) if wanted else main
 
     def heading(self, name: str) -> str:
         return self._found[name].heading
@@ -242,7 +99,7 @@ class SeriesTable:
             unit = self.table.units.get(name, "")
             by_unit = read_heading(unit).kind if unit and not own.kind else ""
             return Heading(by_unit) if by_unit in ("index", "effort") else own
-        if own.kind in (*_NO_SERIES, "effort"):
+        if own.kind in (*NO_SERIES, "effort"):
             return own
         labelled = read_heading(label, list(dict.fromkeys(map(self.label, self.names))))
         if labelled.kind in ("", "value") or (own.kind not in ("", "value") and labelled.kind in ("survey", "index")):
@@ -314,7 +171,7 @@ class SeriesTable:
         for heading, x, y in zip(table.cells.header, a, b, strict=True):
             few = len(set(table.text(heading))) <= len(table.years) / 4
             if x != y and few and heading != self.heading(name) and not spread_kind(heading):
-                self.ask_which_rows(heading, f"in row {row}, {problem} The rows differ in '{heading}'.")
+                self.shape.ask_which_rows(heading, f"in row {row}, {problem} The rows differ in '{heading}'.")
         raise InputError(f"{self.path}, row {row}: {problem} Keep one value of '{name}' for each year.")
 
     def units(self, name: str) -> list[str]:
@@ -325,22 +182,3 @@ class SeriesTable:
             cells = table.text(heading)
             stated += [shown(cells[at]) for at in column.positions if table.is_text(heading)]
         return list({unit.casefold(): unit for unit in stated if unit}.values())
-
-
-def _whole(cell: str | float) -> bool:
-    """In a column of quarters or months: the row is of the whole year."""
-    return is_missing(cell) or bool(TOTAL.fullmatch(fold(cell)))
-
-
-_SPREAD = r"(se|cv|sd|log[ _.-]?(?:se|sd)|(?:se|sd)[ _.-]?log|std[ _.-]?err(?:or)?|standard error)"
-
-
-def spread_kind(name: str) -> tuple[str, str] | None:
-    """For a heading such as `se`, `JPN_cv` or `SE JPN`: "se" or "cv", and the name of its series."""
-    if found := re.fullmatch(rf"(?:(.*?)[ _.(-]+)??{_SPREAD}\)?", name, re.IGNORECASE):
-        owner, word = found.groups()
-    elif found := re.fullmatch(rf"{_SPREAD}[ _.-]+(.+)", name, re.IGNORECASE):
-        word, owner = found.groups()
-    else:
-        return None
-    return "cv" if word.casefold() == "cv" else "se", owner or ""
