@@ -19,6 +19,7 @@ from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.old_names import with_old_methods
 from kobeflow.result.assessment import Assessment, ParameterPrior
+from kobeflow.result.summary import Summary
 
 FORMAT_VERSION = 1
 _GROUPS = ("posterior", "posterior_predictive", "log_likelihood", "sample_stats", "observed_data", "constant_data")
@@ -242,6 +243,21 @@ class Result:
         """Draws as (draw, ...), with the chains one after another."""
         values = self.chains(name, group)
         return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+    def _summary(self) -> Summary:
+        groups = self.tree.children  # a fit may have been opened without some
+        if "posterior" not in groups:
+            return Summary.of(self.record, "", {})
+        years = self.values("posterior", "year")
+        status = {f"{name} in {years[-1]}": self.draws(name)[:, -1] for name in ("depletion", "b_bmsy", "f_fmsy")}
+        scalars = {name: self.draws(name) for name in self.scalars if name != "member"}
+        return Summary.of(self.record, f"{years[0]} to {years[-1]}", status | scalars)
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
 
     def in_year(self, name: str, year: int) -> Array:
         return self.draws(name)[:, year - self.years[0]]
