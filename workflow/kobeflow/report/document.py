@@ -30,6 +30,13 @@ class _Environment(SandboxedEnvironment):
 
 def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[str, str]:
     """The paper, and the one-page summary for managers."""
+    environment = paper_environment(study, tables, figures)
+    paper, summary = (environment.get_template(f"paper/{name}.qmd.j2").render() for name in ("report", "managers"))
+    return paper, summary
+
+
+def paper_environment(study: Study, tables: Tables, figures: set[str]) -> SandboxedEnvironment:
+    """The templates, with every fact that they may state."""
     study, tables = with_labelled_years(study, tables)
     facts, prose_folder = Facts(study, tables), study.report.prose
     loaders = {"paper": FileSystemLoader(resources.REPORT / "templates")}
@@ -99,8 +106,7 @@ def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[st
         "reference": markdown.reference,
         "interval": lambda row, decimals=None: Estimate(row["median"], row["lower"], row["upper"], decimals),
     }
-    paper, summary = (environment.get_template(f"paper/{name}.qmd.j2").render() for name in ("report", "managers"))
-    return paper, summary
+    return environment
 
 
 def _render_prose(environment: SandboxedEnvironment, path: Path) -> str:
