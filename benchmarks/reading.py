@@ -47,7 +47,7 @@ def outcome(table: pd.DataFrame, folder: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=2000)
-    seeds = range(10_000, 10_000 + parser.parse_args().seeds)
+    seeds = range(30_000, 30_000 + parser.parse_args().seeds)
     sys.path.append(str(resources.ROOT / "tests"))
     messy = import_module("messy_tables").Messy
     with tempfile.TemporaryDirectory() as scratch:

@@ -80,6 +80,7 @@ def test_ordinary_fleets_are_added(read_tables, columns):
         ({"x": CPUE, "y": CPUE / CPUE.mean()}, "count it twice"),
         ({"nominal": OTHER, "standardised": CPUE}, "version"),
         ({"cpue": CPUE, "y": B}, "nothing says what 'y' is"),
+        ({"x": CPUE, **{f"y{i}": CPUE * np.exp(i * SE) for i in (-2, 2, -1, 1)}}, "interval around 'x'"),
         ({"log_cpue": np.log(CPUE) + 3}, "logarithm"),
         ({"Deep sets": CPUE, "x": OTHER}, "headed as effort"),
     ],

@@ -86,9 +86,14 @@ class _Doubts:
                 own = fold(self.table.title(name)) == owner if owner else self._follows(lower, name)
                 if (headed and own) or evidence.brackets(*(self.values[one] for one in (lower, name, upper))):
                     found.append((not headed, name, [lower, upper]))
-        taken = list(dict.fromkeys(column for _, _, pair in found for column in pair))
-        # Of several intervals, one that is so headed. A limit may itself lie within a wider interval.
-        if limits := {name: pair for _, name, pair in sorted(found, reverse=True) if name not in taken}:
+        # A limit may itself lie within a wider interval, so those that are headed, and then the first, decide.
+        limits: dict[str, list[str]] = {}
+        taken: list[str] = []
+        for _, name, pair in sorted(found, key=lambda one: one[0]):
+            if name not in taken and not set(pair) & set(limits):
+                limits.setdefault(name, pair)
+                taken += [column for column in pair if column not in taken]
+        if limits:
             rest, (name, pair) = without(names, *taken), next(iter(limits.items()))
             settings = {"errors": "interval", "error_columns": limits, "interval_level": 0.95}
             choices = [Choice("they are its 95% interval", rest.settings | settings), rest]
