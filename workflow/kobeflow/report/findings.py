@@ -1,0 +1,87 @@
+"""A study's findings as a few lines of plain text, from the paper's own facts and sentences."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from kobeflow.base.csv_tables import Tables
+from kobeflow.loading.schema import Study
+from kobeflow.report.document import paper_environment
+from kobeflow.report.finding import Finding, Line, plain
+from kobeflow.report.formats import chance
+from kobeflow.report.study_fits import StudyEnsemble
+from kobeflow.study.labels import label
+
+_MOST_LISTED = 10
+_BULLET = re.compile(r"- \*\*((?:\\.|[^\\])+?)\*\*(.*)")
+_TOKEN = re.compile(r"\\(.)|(\*\*)|[*~\u2060]|(.)")
+
+
+def findings(study: Study, tables: Tables, missed: Sequence[str], is_draft: bool = False) -> list[Finding]:
+    """`missed` are the fits that did not converge. A draft gives no advice."""
+    template = paper_environment(study, tables, set()).get_template("paper/findings.md.j2")
+    results, checks = (_bullets(template.render(part=part, is_draft=is_draft)) for part in ("results", "checks"))
+    fitted = any(name in tables for name in ("convergence", "grid_members"))
+    verdict = warning_of(missed) or [Finding.of("Convergence", ["Every fit converged."])] * fitted
+    return [*results, *verdict, *checks]
+
+
+def grid_findings(study: Study, tables: Tables, grids: Iterable[str]) -> Iterator[Finding]:
+    """For the grids alone, without the models' tables on which the paper's other facts rest."""
+
+    def words(quantity: str) -> str:
+        return "".join(piece.lower() if subscript else piece for piece, subscript in label(quantity, study.stock))
+
+    for grid in grids:
+        lines = []
+        for fit in (StudyEnsemble(grid, weighting, tables) for weighting in study.grids[grid].weights):
+            status = " and ".join(f"{words(name)} is {fit.estimate(name)}" for name in ("b_bmsy", "f_fmsy"))
+            level = f"{study.reference_points.overfished_below:.10g} ".removeprefix("1 ") + words("Bmsy")
+            lines.append(
+                f"Under {fit}, {status}. The probability of being overfished (below {level}) is "
+                f"{chance(fit.status, 'overfished')}, and of overfishing {chance(fit.status, 'overfishing')}."
+            )
+        yield Finding.of(f"Status in the last year, grid {grid}", lines)
+
+
+def unconverged(tables: Tables) -> list[str]:
+    """Every such fit that a table lists: of models, peels, variants, trends, curves, members and self-tests."""
+    names = [
+        (row["model"] + f", peel {row['peel']}" * bool(row["peel"]), row)
+        for row in tables.records("convergence", converged=0)
+    ]
+    names += [
+        (f"Grid {row['grid']}, member {row['member']}", row) for row in tables.records("grid_members", converged=0)
+    ]
+    names += [
+        (f"{row['model']}, self-test {row['replicate']}", row) for row in tables.records("self_test_fits", converged=0)
+    ]
+    return [f"{name} ({row['misses']})" for name, row in names]
+
+
+def warning_of(missed: Sequence[str]) -> list[Finding]:
+    more = [f"and {len(missed) - _MOST_LISTED:,} more"] * (len(missed) > _MOST_LISTED)
+    heading = f"{len(missed):,} fit{'s' * (len(missed) > 1)} DID NOT CONVERGE"
+    return [Finding.of(heading, [*missed[:_MOST_LISTED], *more], is_warning=True)] if missed else []
+
+
+def _bullets(markdown: str) -> list[Finding]:
+    """From the form of the paper's summary: a bullet opens with its heading in bold, and goes on in further lines."""
+    found: list[Finding] = []
+    for line in filter(str.strip, markdown.split("\n")):
+        if bullet := _BULLET.fullmatch(line):
+            heading = plain(_pieces(bullet[1])).removesuffix(".")
+            found.append(Finding(heading, [], is_warning=heading == "Failed checks"))
+            line = bullet[2]
+        if line.strip():
+            found[-1].lines.append(_pieces(line.strip()))
+    return found
+
+
+def _pieces(markdown: str) -> Line:
+    """Users' text is escaped, so any mark that is not is our own."""
+    pieces = [""]
+    for escaped, bold, letter in _TOKEN.findall(markdown.replace("~MSY~", "msy")):
+        if bold:
+            pieces.append("")
+        pieces[-1] += escaped or letter
+    return [(piece, bool(i % 2)) for i, piece in enumerate(pieces) if piece]
