@@ -26,6 +26,7 @@ dependencies:
       - pypandoc-binary==1.17
       - pyyaml==6.0.5
       - rdata==1.1.0
+      - rich==15.0.0
       - scipy==1.18.1
       - snakemake==9.27.2
       - stanli==0.24.0

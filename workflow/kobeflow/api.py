@@ -1,18 +1,24 @@
-"""kobeflow from a notebook: load a study, fit a model, run the workflow and open its results."""
+"""kobeflow from a notebook: load or build a study, fit a model and draw it, run the workflow and open its results."""
 
+import logging
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from kobeflow.base.csv_tables import read_table
 from kobeflow.base.files import file_name
 from kobeflow.base.manifest import listed
+from kobeflow.data.catch import notices_that_hold
 from kobeflow.data.observations import read_observations
-from kobeflow.data.sources import prepare_tables
+from kobeflow.data.record import Record
+from kobeflow.direct.frames import in_terms_of_frames, study_of
+from kobeflow.direct.stages import Stages
 from kobeflow.errors import InputError, suggest
 from kobeflow.families.base import Family, Problem
 from kobeflow.fitting.fit import FitPlan, fit_problem
@@ -25,12 +31,20 @@ from kobeflow.pipeline.plan import Plan
 from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
 
+if TYPE_CHECKING:
+    from kobeflow.direct.drawing import Figures
+
+log = logging.getLogger(__name__)
+
 __all__ = [
     "InputError",
     "Result",
     "Results",
     "Study",
+    "build_study",
+    "columns",
     "estimates",
+    "figures",
     "fit_model",
     "load_study",
     "open_results",
@@ -82,6 +96,24 @@ def load_study(path: str | Path) -> Study:
     return load.load_study(Path(path))
 
 
+def build_study(values: Mapping[str, Any]) -> Study:
+    """A study from the keys of a study file, where any table may be a data frame. Its tables are checked at once."""
+    study = study_of(values)
+    for notice in notices_that_hold(_read(study).notices, study.catch_in_numbers()):
+        log.warning("Notice: %s", notice)
+    return study
+
+
+def columns(study: Study) -> pd.DataFrame:
+    """The role that each column of the study's tables was given, and why."""
+    return pd.DataFrame(map(vars, _read(study).roles), columns=["file", "column", "role", "reason"])
+
+
+def _read(study: Study) -> Record:
+    with tempfile.TemporaryDirectory() as scratch, in_terms_of_frames():
+        return Stages(study, Path(scratch)).read()
+
+
 def open_results(folder: str | Path) -> Results:
     results = Results(Path(folder).absolute())
     results._files()
@@ -113,14 +145,17 @@ def _problem(study: Study, name: str, peel: int, results: Results | None) -> tup
         raise InputError(f"Model '{name}' has peels 0 to {study.peels_of(name)}. Change 'retrospective' for more.")
     model = study.models[name]
     tables = study.data.observations(model.data)
-    if (model.derived_priors() or tables.trend_index) and not results:
-        raise InputError(f"Model '{name}' has derived priors or fits the trend. Pass results=run(path, 'tables').")
     with tempfile.TemporaryDirectory() as scratch:
         plan = Plan(study, results.folder if results else Path(scratch))
         prepared = plan.results / "work/prepared"
-        if study.data.prepare and not results:
-            prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), prepared)
-        check_study(study, prepared)
+        if results:
+            check_study(study, prepared)
+        else:
+            stages = Stages(study, plan.results)
+            stages.read()
+            stages.derive_priors(model)
+            if tables.trend_index:
+                stages.derive_indices()
         derived = read_derived(map(Path, plan.derived_folders(model)))
         data = read_observations(tables, prepared)
         return model_of(model, data, peel), problem_of(model, data, derived, peel)
@@ -129,7 +164,7 @@ def _problem(study: Study, name: str, peel: int, results: Results | None) -> tup
 def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Results | None = None) -> Result:
     """Fit one model in this process, with the draws that the workflow would give. Nothing is saved.
 
-    A model that fits the trend, or has derived priors, takes them from the `results` of a run.
+    A model that fits the trend, or has derived priors, takes them from the `results` of a run, or else derives them.
     """
     name = name or study.base_model
     model, problem = _problem(study, name, peel, results)
@@ -153,3 +188,10 @@ def estimates(result: Result) -> pd.DataFrame:
 def status(result: Result, study: Study) -> pd.DataFrame:
     """Each year's Kobe probabilities. A fit does not know the threshold for overfished, so the study gives it."""
     return status_tables(result, overfished_below=study.reference_points.overfished_below)["status"].set_index("year")
+
+
+def figures(fits: Result | Iterable[Result], study: Study) -> "Figures":
+    """The paper's figures for one fit, or for several models and their peels, with the study's projections."""
+    from kobeflow.direct.notebook import figures_of
+
+    return figures_of([fits] if isinstance(fits, Result) else list(fits), study)

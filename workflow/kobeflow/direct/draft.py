@@ -1,0 +1,144 @@
+"""A first look at a stock: each model's full fit, and one page that cannot be taken for the paper."""
+
+import json
+import multiprocessing
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from kobeflow import __version__, resources
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.files import replacing
+from kobeflow.direct.stages import Stages
+from kobeflow.errors import InputError
+from kobeflow.loading.schema import Study
+from kobeflow.report.finding import Finding
+from kobeflow.report.findings import findings, unconverged
+
+FILE = "draft.pdf"
+CAUTION = (
+    "A first look, not an assessment. It has no peels, sensitivities, grids or projections, so it gives no advice. "
+    "Do not cite it, or set a catch from it."
+)
+
+
+@dataclass(frozen=True)
+class Draft:
+    findings: list[Finding]
+    missed: list[str]
+    """The fits that did not converge."""
+
+
+def reduced(study: Study) -> Study:
+    """With the study's own seed, sampler and gate, so that on one engine a draft's fits are those of the full run."""
+    engine = "stanli" if study.sampler.engine == "auto" else study.sampler.engine  # CmdStan would first compile
+    return study.model_copy(
+        update={
+            "sampler": study.sampler.model_copy(update={"engine": engine}),
+            "retrospective": study.retrospective.model_copy(update={"peels": 0}),
+            "sensitivities": {},
+            "grids": {},
+            "self_test": None,
+            "report": study.report.model_copy(update={"headline": None, "reproduces": None, "prose": None}),
+        }
+    )
+
+
+def write_draft(study: Study, target: Path, cores: int, begin: Callable[[str], None]) -> Draft:
+    """`begin` is told of each stage. Only `target` is written outside a scratch folder."""
+    study = reduced(study)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        stages = Stages(study, Path(scratch))
+        begin("Reading the data")
+        stages.read()
+        if study.lengths or study.trend:
+            begin("Deriving the index")
+            stages.derive_indices()
+        if stages.prior_folders(*study.models.values()):
+            begin("Deriving priors")
+            stages.derive_priors(*study.models.values())
+        begin("Fitting")
+        with _fitting(stages, cores):
+            import_module("kobeflow.direct.drawing")  # while the models are fitted
+            stages.tabulate_data()
+            stages.average_recruitment()
+        begin("Writing the draft")
+        tables = stages.tables(study.models)
+        missed = unconverged(tables)
+        draft = Draft(findings(study, tables, missed, is_draft=True), missed)
+        _typeset(study, tables, draft, stages.folder, target)
+    return draft
+
+
+def _fit(stages: Stages, name: str) -> None:
+    stages.summarise(name, [stages.fit(name)])
+
+
+@contextmanager
+def _fitting(stages: Stages, cores: int) -> Iterator[None]:
+    """Fit the models, beside the block if there are cores to spare."""
+    names = list(stages.study.models)
+    if cores < 2 or not names:
+        yield
+        for name in names:
+            _fit(stages, name)
+        return
+    # A fork has the libraries already, but is safe only on Linux.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    others = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(min(cores, len(names)), context, _leave_signals_to_parent) as pool:
+        try:
+            fits = [pool.submit(_fit, stages, name) for name in names]
+            yield
+            for done in as_completed(fits):
+                done.result()
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.kill()
+            raise
+
+
+def _leave_signals_to_parent() -> None:
+    """It stops the workers. Should it be killed first, they must not wait for it for ever."""
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def _typeset(study: Study, tables: Tables, draft: Draft, folder: Path, target: Path) -> None:
+    import typst
+
+    from kobeflow.direct.drawing import draft_figures
+
+    page = {
+        "title": f"A first look at {study.stock_name}",
+        "caution": CAUTION,
+        "version": __version__,
+        "findings": [vars(finding) for finding in draft.findings],
+        "figures": draft_figures(study, tables, folder),
+    }
+    # The words go in as data, so nothing in them can be taken for markup.
+    (folder / "draft.json").write_text(json.dumps(page), encoding="utf-8")
+    shutil.copyfile(resources.REPORT / "draft.typ", folder / "draft.typ")
+    pdf = typst.compile(str(folder / "draft.typ"), root=str(folder))
+    try:
+        with replacing(target) as file:
+            file.write_bytes(pdf)
+    except OSError as error:
+        raise InputError(
+            f"{target} cannot be written ({error.strerror}). Close it, or choose another folder with --results."
+        ) from None
