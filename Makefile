@@ -6,7 +6,7 @@ READY := $(VENV)/.installed
 .PHONY: demo test test-slurm test-install lint pins
 
 demo: $(READY)
-	$(VENV)/bin/python -m snakemake --cores $(CORES)
+	$(VENV)/bin/python -m kobeflow run config/demo/study.yaml --cores $(CORES)
 
 test: $(READY)
 	$(VENV)/bin/pytest -n 2 --dist loadgroup $(TESTS)

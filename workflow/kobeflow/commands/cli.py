@@ -1,17 +1,19 @@
 """The `kobeflow` command. Each subcommand imports what it needs, so that the quick ones stay quick."""
 
 import argparse
+import gc
 import io
 import os
 import shlex
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from kobeflow import __version__, resources
+from kobeflow.commands.printing import NEAREST
 from kobeflow.errors import InputError
 
 TARGETS = ("tables", "report", "grids", "calibration")
@@ -28,6 +30,9 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--results", type=Path, metavar="DIR", help="default: results/<name>")
     run.add_argument("--cores", metavar="N", help="default: all")
     run.add_argument("--slurm", action="store_true", help="submit the jobs to a Slurm cluster")
+    run.add_argument("--quick", action="store_true", help="a one-page draft, with no peels, sensitivities or grids")
+    run.add_argument("--strict", action="store_true", help="exit with status 3 if any fit did not converge")
+    run.add_argument("--verbose", action="store_true", help="print every job, in place of the progress display")
     run.set_defaults(action=_run)
 
     check = commands.add_parser("check", help="read a study and its tables, and say what was understood")
@@ -45,29 +50,45 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from kobeflow.loading.load import load_study
+    if os.name != "posix" and "PYTHONUTF8" not in os.environ:
+        # Snakemake reads and writes its own files in the locale's encoding, which on Windows lacks most letters.
+        return _wait_for([sys.executable, "-m", "kobeflow", *arguments.words], {**os.environ, "PYTHONUTF8": "1"})
+    with _importing():
+        from kobeflow.loading.load import load_study
 
-    load_study(arguments.study)  # Snakemake would meet bad YAML first, and say less about it
-    command = [sys.executable, "-m", "snakemake", arguments.target or "report"]
-    command += ["--snakefile", str(resources.ROOT / "workflow" / "Snakefile")]
+        study = load_study(arguments.study)  # Snakemake would meet bad YAML first, and say less about it
+    if arguments.results:
+        os.environ["KOBEFLOW_RESULTS"] = str(arguments.results)
+    if arguments.quick:
+        with _importing():
+            from kobeflow.commands.quick import run_quick
+        return run_quick(study, _results_of(study.name), arguments.cores, arguments.verbose, arguments.strict)
+    with _importing():
+        from kobeflow.commands.run import run_workflow
+    words = [arguments.target or "report", "--snakefile", str(resources.ROOT / "workflow" / "Snakefile")]
     if arguments.slurm:
-        command += _profile_options(resources.ROOT / "profiles" / "slurm")
+        words += _profile_options(resources.ROOT / "profiles" / "slurm")
     if arguments.cores or not arguments.slurm:
-        command += ["--cores", arguments.cores or "all"]
-    command += [
-        "--configfile",
-        str(arguments.study.absolute()),
-        "--rerun-incomplete",
-        "--scheduler",
-        "greedy",
-        *arguments.snakemake,
-    ]
-    environment = os.environ | ({"KOBEFLOW_RESULTS": str(arguments.results)} if arguments.results else {})
-    if os.name == "posix":
-        # Become Snakemake, so that a signal meant for this command reaches the process that holds the results.
-        os.execve(sys.executable, command, environment)
-    # Snakemake reads and writes its own files in the locale's encoding, which on Windows lacks most letters.
-    return _wait_for(command, {"PYTHONUTF8": "1"} | environment)
+        words += ["--cores", arguments.cores or "all"]
+    words += ["--configfile", str(arguments.study.absolute()), "--rerun-incomplete", "--scheduler", "greedy"]
+    return run_workflow([*words, *arguments.snakemake], arguments.verbose, arguments.strict)
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """What imports make lives to the end, so the collector is spared from scanning it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _results_of(name: str) -> Path:
+    from kobeflow.base.files import file_name
+
+    return Path(os.environ.get("KOBEFLOW_RESULTS") or Path("results", file_name(name)))
 
 
 def _profile_options(profile: Path) -> list[str]:
@@ -89,15 +110,13 @@ def _wait_for(command: list[str], environment: dict[str, str]) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from kobeflow.base.files import file_name
     from kobeflow.commands.describe import describe
     from kobeflow.data.sources import prepare_tables
     from kobeflow.loading.load import load_study
     from kobeflow.pipeline.toolchain import Toolchain
 
     study = load_study(arguments.study)
-    results = Path(os.environ.get("KOBEFLOW_RESULTS") or Path("results", file_name(study.name)))
-    print("\n".join(Toolchain(study, results).describe()))
+    print("\n".join(Toolchain(study, _results_of(study.name)).describe()))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as prepared:
         if study.data.prepare:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), Path(prepared))
@@ -127,22 +146,31 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=NEAREST)  # a name may not fit the terminal's encoding
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if "--" in words else len(words)
     parser = _parser()
-    arguments, stray = parser.parse_known_args(words[:split], argparse.Namespace(snakemake=words[split + 1 :]))
+    given = argparse.Namespace(words=words, snakemake=words[split + 1 :])
+    arguments, stray = parser.parse_known_args(words[:split], given)
     if arguments.command == "run":
         # Before Python 3.13, argparse cannot find an optional positional that comes after an option.
         if stray and not arguments.target and not stray[0].startswith("-"):
             arguments.target = stray.pop(0)
         if arguments.target not in (None, *TARGETS):
             parser.error(f"the target is {', '.join(TARGETS[:-1])} or {TARGETS[-1]}, not '{arguments.target}'")
+        if arguments.quick and (arguments.target or arguments.slurm or arguments.snakemake):
+            parser.error("--quick makes one page on this machine: it takes no target, --slurm or Snakemake options")
     if stray:
         parser.error(f"unrecognized arguments: {' '.join(stray)}")
     try:
-        return arguments.action(arguments)
+        status = arguments.action(arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # as after `| head`; Python would meet it again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

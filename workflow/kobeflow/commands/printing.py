@@ -1,0 +1,68 @@
+"""Text for a terminal of any encoding, in which users' words can only be words."""
+
+import codecs
+import os
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TextIO
+
+from kobeflow.report.finding import Finding
+
+NEAREST = "kobeflow-nearest"
+"""The name of an error handler for text streams."""
+# An escape in the middle of an interval would read as more digits.
+_IN_ASCII = {"–": "-", "−": "-", "≈": "~", "†": "(!)", "“": '"', "”": '"', "ρ": "rho", "≤": "<=", "≥": ">=", "∞": "inf"}
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def _nearest(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letters = "".join(_IN_ASCII.get(letter, letter) for letter in error.object[error.start : error.end])
+    return letters.encode("ascii", "backslashreplace").decode(), error.end
+
+
+codecs.register_error(NEAREST, _nearest)
+
+
+def printable(words: str) -> str:
+    """Without the codes that would move the cursor or change the colours."""
+    return _CONTROL.sub("", words)
+
+
+def is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
+
+
+def shown_path(path: Path) -> str:
+    """From the working directory if it is inside that, and otherwise in full."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def strict_status(missed: Sequence[str]) -> int:
+    """3 if any fit did not converge. 1 is a failed run, and 2 a mistake in the command."""
+    if not missed:
+        return 0
+    sys.stdout.flush()
+    print(f"Error: {len(missed):,} fit{'s' * (len(missed) > 1)} did not converge (--strict).", file=sys.stderr)
+    return 3
+
+
+def print_findings(findings: Iterable[Finding]) -> None:
+    """Each under its heading. Only a terminal gets its lines wrapped, so that a log can be searched."""
+    if not is_terminal(sys.stdout):
+        for finding in findings:
+            print(printable("\n  ".join([finding.heading, *finding.plain_lines])))
+        return
+    from rich.console import Console
+    from rich.padding import Padding
+    from rich.text import Text
+
+    console = Console(highlight=False)
+    for finding in findings:
+        console.print(Text(printable(finding.heading), "bold red" if finding.is_warning else "bold cyan"))
+        for line in finding.lines:
+            words = Text.assemble(*((printable(piece), "bold" if bold else "") for piece, bold in line))
+            console.print(Padding.indent(words, 2))

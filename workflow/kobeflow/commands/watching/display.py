@@ -1,0 +1,105 @@
+"""A run's progress: one live line on a terminal, and a few plain ones anywhere else."""
+
+import os
+import time
+from contextlib import suppress
+from typing import TextIO
+
+from kobeflow.commands.printing import is_terminal, printable
+from kobeflow.commands.watching.tally import Standing
+
+_SECONDS_BETWEEN_LINES = 60
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def counts(now: Standing) -> list[str]:
+    if not now.fits:
+        return []
+    fits = f"{now.fits_done:,} of {now.fits:,} fit{'s' * (now.fits > 1)}"
+    return [fits, f"{now.retries:,} {'retry' if now.retries == 1 else 'retries'}"]
+
+
+def _details(now: Standing) -> str:
+    if now.seconds_left is None:
+        return ", ".join(counts(now))
+    return ", ".join([*counts(now), f"about {duration(max(5 * round(now.seconds_left / 5), 5))} left"])
+
+
+class Lines:
+    """A line when a stage first starts, and at each further tenth of a long run."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self._seen = stream, set[str]()
+        self._last, self._share = time.monotonic(), 0.0
+
+    def show(self, now: Standing) -> None:
+        stages = [stage for stage in now.stages if stage not in self._seen]
+        if not stages and time.monotonic() - self._last > _SECONDS_BETWEEN_LINES and now.share - self._share >= 0.1:
+            stages = now.stages
+        if stages:
+            self._seen.update(stages)
+            self._last, self._share = time.monotonic(), now.share
+            self.say(": ".join(filter(None, [_joined(stages), _details(now)])))
+
+    def say(self, words: str) -> None:
+        with suppress(OSError):  # a reader that has gone must not stop the fits
+            print(printable(words), file=self._stream, flush=True)
+
+    def close(self) -> None:
+        pass
+
+
+class LiveLine:
+    def __init__(self, stream: TextIO) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
+        from rich.table import Column
+
+        self._stream = stream
+        self._console = Console(file=stream, markup=False, emoji=False, highlight=False)
+        self._progress = Progress(
+            SpinnerColumn("dots" if self._console.encoding.startswith("utf") else "line"),
+            TextColumn("{task.description}", "bold", markup=False, table_column=Column(no_wrap=True, ratio=3)),
+            BarColumn(None, table_column=Column(ratio=2)),
+            TextColumn("{task.fields[details]}", markup=False),
+            console=self._console,
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+            expand=True,
+        )
+        self._task = self._progress.add_task("Starting", total=1, details="")
+
+    def show(self, now: Standing) -> None:
+        with suppress(OSError):
+            # Rich would ask the standard streams, which now lead to the log.
+            if columns := os.get_terminal_size(self._stream.fileno()).columns:
+                self._console.width = min(max(columns - 3, 1), 110)  # with room for the echo of ^C
+            stage = _joined(now.stages) or None  # between jobs, the last one stays
+            self._progress.update(self._task, completed=min(now.share, 0.999), description=stage, details=_details(now))
+            if not self._progress.live.is_started:
+                self._progress.start()
+                self._console.show_cursor()  # a kill would leave it hidden
+            self._progress.refresh()
+
+    def say(self, words: str) -> None:
+        with suppress(OSError):
+            self._console.print(printable(words), soft_wrap=True)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._progress.stop()
+
+
+def _joined(stages: list[str]) -> str:
+    return ", ".join([*stages[:1], *(stage[0].lower() + stage[1:] for stage in stages[1:])])
+
+
+def display_on(stream: TextIO) -> Lines | LiveLine:
+    return LiveLine(stream) if is_terminal(stream) else Lines(stream)
