@@ -23,8 +23,6 @@ def test_a_grid_on_slurm_gives_the_tables_of_a_local_run(tmp_path):
     quick = ("--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2")
     quick += ("--slurm-status-command", "squeue", "--slurm-no-account")  # this cluster keeps no accounts
     relative = study.relative_to(tmp_path)
-    printed = command(
-        "kobeflow", "run", relative, "tables", "--results", "cluster", "--slurm", "--", *quick, cwd=tmp_path
-    )
-    assert printed.count("has been submitted with SLURM jobid") >= 10
+    command("kobeflow", "run", relative, "tables", "--results", "cluster", "--slurm", "--", *quick, cwd=tmp_path)
+    assert (tmp_path / "cluster/logs/run.log").read_text("utf-8").count("has been submitted with SLURM jobid") >= 10
     assert_same_tables(tmp_path / "local", tmp_path / "cluster")
