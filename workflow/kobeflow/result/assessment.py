@@ -7,6 +7,16 @@ from numpy.typing import ArrayLike
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Distribution
 
+FORMAT_VERSION = 1
+COMPACT_VERSION = 2  # of a file whose series are packed, in which an older reader would not find them
+MODES = "within_modes"
+# Status relative to a reference point: (series, reference point).
+RATIOS = {
+    "b_bmsy": ("biomass", "Bmsy"),
+    "f_fmsy": ("fishing_mortality", "Fmsy"),
+    "u_umsy": ("harvest_rate", "Umsy"),
+}
+
 
 @dataclass(frozen=True)
 class ParameterPrior:

@@ -1,37 +1,33 @@
 """One fit's draws, as every later stage reads them and as they are stored."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import xarray as xr
 
 from kobeflow import __version__
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Distribution
-from kobeflow.base.files import replacing
 from kobeflow.data.indices import Indices
 from kobeflow.data.likelihood_weights import weighted
 from kobeflow.data.observations import StockData
-from kobeflow.errors import InputError
 from kobeflow.old_names import with_old_methods
-from kobeflow.result.assessment import Assessment, ParameterPrior
+from kobeflow.result.assessment import FORMAT_VERSION as FORMAT_VERSION
+from kobeflow.result.assessment import MODES, Assessment, ParameterPrior
+from kobeflow.result.assessment import RATIOS as RATIOS
 from kobeflow.result.summary import Summary
 
-FORMAT_VERSION = 1
-_GROUPS = ("posterior", "posterior_predictive", "log_likelihood", "sample_stats", "observed_data", "constant_data")
+# Every family imports this module, and so does loading a study, which should not wait for xarray and pandas.
+if TYPE_CHECKING:
+    import xarray as xr
+
 _SLASH = "\N{DIVISION SLASH}"  # in the name of an index or a fleet: NetCDF keeps the real one for groups
-_MODES = "within_modes"
 _DRAWS = ("chain", "draw")
-# Status relative to a reference point: (series, reference point).
-RATIOS = {
-    "b_bmsy": ("biomass", "Bmsy"),
-    "f_fmsy": ("fishing_mortality", "Fmsy"),
-    "u_umsy": ("harvest_rate", "Umsy"),
-}
 
 
 def _stored(variables: Mapping[str, Any]) -> dict[str, Any]:
@@ -56,6 +52,8 @@ class Result:
         rng: np.random.Generator,
     ) -> Self:
         """`fitted` marks the index observations that the likelihood saw; `record` says how it was sampled."""
+        import xarray as xr
+
         shape = next(iter(sample_stats.values())).shape
 
         def by_chain(values: Array, *dims: str) -> tuple[tuple[str, ...], Array]:
@@ -121,6 +119,8 @@ class Result:
         cls, variables: Mapping[str, tuple[Sequence[str], Array]], years: Array, catch: Array, record: dict[str, Any]
     ) -> Self:
         """Posterior draws alone, as one chain. Each variable comes with its dimensions after the draws."""
+        import xarray as xr
+
         posterior = {name: ((*_DRAWS, *dims), values[None]) for name, (dims, values) in variables.items()}
         observed = xr.Dataset({"catch": ("year", catch)}, {"year": years})
         return cls._of_groups(
@@ -129,11 +129,15 @@ class Result:
 
     @classmethod
     def _of_groups(cls, groups: dict[str, xr.Dataset], record: dict[str, Any]) -> Self:
+        import xarray as xr
+
         attrs = {"format_version": FORMAT_VERSION, "kobeflow_version": __version__, "record": json.dumps(record)}
         return cls(xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups}))
 
     def with_modes(self, modes: Sequence[Assessment]) -> Self:
         """With some draws from each mode. The posterior may hold too few of an improbable one to describe it."""
+        import xarray as xr
+
         by_mode = {
             name: ("year", [one.series[series] / one.scalars[reference][:, None] for one in modes])
             for name, (series, reference) in RATIOS.items()
@@ -142,32 +146,21 @@ class Result:
         variables = {name: (("mode", "draw", dim), np.array(x, np.float32)) for name, (dim, x) in by_mode.items()}
         yields = {"MSY": (("mode", "draw"), np.array([one.scalars["MSY"] for one in modes]))}
         tree = self.tree.copy()
-        tree[_MODES] = xr.DataTree(xr.Dataset({**variables, **yields}, {"year": self.years}))
+        tree[MODES] = xr.DataTree(xr.Dataset({**variables, **yields}, {"year": self.years}))
         return type(self)(tree)
 
-    def save(self, path: Path) -> None:
-        with replacing(path) as scratch:
-            self.tree.to_netcdf(scratch, engine="h5netcdf")
+    def save(self, path: Path, compact: bool = False) -> None:
+        """`compact` rounds the series to a small part of their Monte Carlo error, for a file a third of the size."""
+        from kobeflow.result.netcdf import write
+
+        write(self.tree, path, compact)
 
     @classmethod
     def open(cls, path: Path, groups: Sequence[str] | None = None) -> Self:
         """Read the whole fit, or to save time only some of its groups."""
-        try:
-            root = xr.load_dataset(path, engine="h5netcdf")
-            version = root.attrs.get("format_version")
-            if version != FORMAT_VERSION:
-                raise InputError(
-                    f"{path}: its format version is {version}, and this kobeflow reads {FORMAT_VERSION}. "
-                    "Upgrade kobeflow, or delete the file to fit again."
-                )
-            if groups is None:
-                record = json.loads(root.attrs["record"])
-                groups = ("posterior", "observed_data") if "members" in record else _GROUPS
-                groups = (*groups, *[_MODES] * (record.get("modes_found", 1) + len(record.get("set_aside", [])) > 1))
-            parts = {group: xr.load_dataset(path, engine="h5netcdf", group=group) for group in groups}
-            return cls(xr.DataTree.from_dict({"/": root, **parts}))
-        except OSError:
-            raise InputError(f"{path}: not a readable fit. Delete it and run again.") from None
+        from kobeflow.result.netcdf import read
+
+        return cls(read(path, groups))
 
     @property
     def record(self) -> dict[str, Any]:
