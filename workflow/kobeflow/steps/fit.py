@@ -24,4 +24,4 @@ def fit_peel(
     fit_file: Path,
 ) -> None:
     plan = FitPlan(name, model, peel, seed, sampler, gate)
-    fit(plan, read_observations(data, prepared), read_derived(derived)).save(fit_file)
+    fit(plan, read_observations(data, prepared), read_derived(derived)).save(fit_file, compact=peel > 0)
