@@ -75,9 +75,11 @@ def matched_life_histories(fit: Result, draws: Draws, kept: Array, names: list[s
         edges = np.arange(lower - 0.5, upper + 1) if name == "max_age" else np.linspace(lower, upper, 26)
         for group, rows in groups.items():
             labels = {"parameter": name, "group": group}
-            density = np.histogram(values[rows], edges)[0] / (len(values[rows]) * np.diff(edges))
+            own = values[rows]
+            # Given the edges themselves, NumPy would sort the values.
+            density = np.histogram(own, len(edges) - 1, (edges[0], edges[-1]))[0] / (len(own) * np.diff(edges))
             curves.append(pd.DataFrame({**labels, "value": (edges[1:] + edges[:-1]) / 2, "density": density}))
-            summaries.append({**labels, **interval(values[rows]), "sd": values[rows].std()})
+            summaries.append({**labels, **interval(own), "sd": own.std()})
     outside = (r < draws["r"][pool].min()) | (r > draws["r"][pool].max())
     return Findings(
         {"r_outside_life_histories": outside.mean()},

@@ -6,7 +6,6 @@ Schedules are (draw, age) arrays for ages 1 to the plus group.
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import expit
 
 from kobeflow.base.arrays import Array
 from kobeflow.population import per_recruit
@@ -15,7 +14,7 @@ from kobeflow.priors.life_history import Draws, subset
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(32)
 # The outer nodes together weigh less than 1e-6.
 _NODES, _WEIGHTS = _NODES[_WEIGHTS > 1e-6], _WEIGHTS[_WEIGHTS > 1e-6] / _WEIGHTS[_WEIGHTS > 1e-6].sum()
-_BLOCK = 4000  # draws; keeps the working arrays in the processor's cache
+_BLOCK = 1000  # draws; keeps the working arrays in the processor's cache
 
 
 def by_max_age(draws: Draws) -> Iterator[tuple[Array, Draws]]:
@@ -40,7 +39,8 @@ def fecundity(block: Draws, reference_ages: tuple[float, float]) -> Array:
     length = np.maximum(l_inf - (l_inf - p["L1"]) * np.exp(-p["k"] * (ages - reference_ages[0])), 0)
     centre = p["maturity_intercept"] * (1 - length / p["L50"])
     spread = -p["maturity_intercept"] * p["length_cv"] * length / p["L50"]
-    mature = sum(weight * expit(centre + spread * node) for node, weight in zip(_NODES, _WEIGHTS, strict=True))
+    with np.errstate(over="ignore"):  # SciPy's expit takes three times as long
+        mature = sum(w / (1 + np.exp(spread * -node - centre)) for node, w in zip(_NODES, _WEIGHTS, strict=True))
     return mature * p["weight_a"] * length ** p["weight_b"] * p["female_fraction"] / p["reproductive_cycle"]
 
 

@@ -1,9 +1,12 @@
 """Correlated draws of life-history parameters."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import ndtr
 
 from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import Distribution
 from kobeflow.errors import InputError
 from kobeflow.study.prior_simulation import LifeHistory
 
@@ -20,16 +23,18 @@ def draw_life_histories(spec: LifeHistory, n: int, rng: np.random.Generator) -> 
     """`n` draws that pass the weight check, with `L2` adjusted as the study asks."""
     batches, accepted = [], 0
     while accepted < n:
-        batch = _draw(spec, min(n, 200_000), rng)
+        values = _draw(spec, min(n, 200_000), rng)
+        rows: Array | slice = slice(None)
         if check := spec.weight_check:
-            weight = batch["weight_a"] * check.length ** batch["weight_b"]
+            weight = values["weight_a"](rows) * check.length ** values["weight_b"](rows)
             plausible = (weight >= check.range[0]) & (weight <= check.range[1])
             if plausible.mean() < _MIN_ACCEPTED:
                 raise InputError(
                     f"prior_simulation.life_history.weight_check: under 1% of draws pass it; their median "
                     f"weight is {np.median(weight):.3g}. Check the units of weight_a, or widen the range."
                 )
-            batch = subset(batch, plausible)
+            rows = np.flatnonzero(plausible)
+        batch = {name: at(rows) for name, at in values.items()}
         batches.append(batch)
         accepted += len(batch["M"])
     draws = {name: np.concatenate([batch[name] for batch in batches])[:n] for name in batches[0]}
@@ -45,15 +50,20 @@ def draw_life_histories(spec: LifeHistory, n: int, rng: np.random.Generator) -> 
     return draws
 
 
-def _draw(spec: LifeHistory, n: int, rng: np.random.Generator) -> Draws:
+def _draw(spec: LifeHistory, n: int, rng: np.random.Generator) -> dict[str, Callable[[Array | slice], Array]]:
+    """Each parameter's values in any rows. Quantiles are slow, and the check of weight may refuse most rows."""
     correlated, matrix = spec.correlation_matrix()
     normal = rng.standard_normal((n, len(correlated))) @ np.linalg.cholesky(matrix).T
-    return {
-        name: distribution.quantile(ndtr(normal[:, correlated.index(name)]))
-        if name in correlated
-        else distribution.draw(rng, n)
-        for name, distribution in spec.distributions().items()
-    }
+
+    def values(name: str, distribution: Distribution) -> Callable[[Array | slice], Array]:
+        if name in correlated:
+            return lambda rows: distribution.quantile(ndtr(normal[rows, correlated.index(name)]))
+        if distribution.kind == "beta":
+            return distribution.draw(rng, n).__getitem__
+        uniform = rng.random(n)
+        return lambda rows: distribution.quantile(uniform[rows])
+
+    return {name: values(name, distribution) for name, distribution in spec.distributions().items()}
 
 
 def _check_ranges(draws: Draws) -> None:

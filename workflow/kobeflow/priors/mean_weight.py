@@ -15,9 +15,14 @@ _STEP = 1e-6
 
 def expected_weight(w_inf: Array, w_c: Array, k: Array, z1: Array, z2: Array, elapsed: Array) -> Array:
     """Mean weight of fish above `w_c`, `elapsed` years after total mortality changed from `z1` to `z2`."""
-    old_fish = (z2 - z1) * np.exp(-z2 * elapsed)
+    return _weight(w_inf, w_c, k, z1, z2, np.exp(-z2 * elapsed), np.exp(-k * elapsed))
+
+
+def _weight(w_inf: Array, w_c: Array, k: Array, z1: Array, z2: Array, surviving: Array, ungrown: Array) -> Array:
+    """Given its two exponentials, which a fit can use many times."""
+    old_fish = (z2 - z1) * surviving
     scale = z1 * z2 * (w_inf - w_c) / ((z1 + k) * (z2 + k))
-    return w_inf - scale * (z1 + k + old_fish * np.exp(-k * elapsed)) / (z1 + old_fish)
+    return w_inf - scale * (z1 + k + old_fish * ungrown) / (z1 + old_fish)
 
 
 @dataclass(frozen=True)
@@ -66,37 +71,47 @@ def fit_mortality(
     lower, upper = np.log(bounds[0])[:, None], np.log(bounds[1])
     active = np.flatnonzero((w_inf > w_c) & (lower[:, 0] < upper) & (np.isfinite(se).sum(axis=1) >= _MIN_YEARS))
 
-    def residuals(log_z: Array, rows: Array) -> Array:
-        z = np.exp(log_z)
-        growth = w_inf[rows, None], w_c[rows, None], k[rows, None]
-        return (expected_weight(*growth, z[:, :1], z[:, 1:], elapsed) - observed[rows]) / se[rows]
+    # By draw: all that the residuals need, cut down as draws converge.
+    own = [part[active] for part in (w_inf[:, None], w_c[:, None], k[:, None], observed, se)]
+    own.append(np.exp(-own[2] * elapsed))
 
-    log_z, cost = np.full((len(w_c), 2), np.nan), np.full(len(w_c), np.inf)
+    def residuals(log_z: Array, surviving: Array | None = None) -> tuple[Array, Array]:
+        (largest, first, rate, seen, error, ungrown), z = own, np.exp(log_z)
+        surviving = np.exp(-z[:, 1:] * elapsed) if surviving is None else surviving
+        return (_weight(largest, first, rate, z[:, :1], z[:, 1:], surviving, ungrown) - seen) / error, surviving
 
-    def accept_if_better(trial: Array, rows: Array) -> Array:
-        trial_cost = np.square(residuals(trial, rows)).sum(axis=1)
-        better = trial_cost < cost[rows]
-        log_z[rows[better]], cost[rows[better]] = trial[better], trial_cost[better]
-        return better
+    def cost_of_one_rate(log_z: Array) -> Array:
+        (largest, first, rate, seen, error, _), z = own, np.exp(log_z)
+        return np.square((_weight(largest, first, rate, z, z, np.ones(1), np.ones(1)) - seen) / error).sum(axis=1)
 
     # The level of the weights sets both rates together, so start on the diagonal.
-    levels = [lower[active] + share * (upper - lower[active]) for share in np.linspace(0, 1, _GRID)]
-    for level in levels:
-        accept_if_better(np.tile(level, 2), active)
+    log_z, cost = np.full((len(w_c), 2), np.nan), np.full(len(w_c), np.inf)
+    for share in np.linspace(0, 1, _GRID):
+        level = lower[active] + share * (upper - lower[active])
+        trial_cost = cost_of_one_rate(level)
+        better = trial_cost < cost[active]
+        log_z[active[better]], cost[active[better]] = level[better], trial_cost[better]
     damping = np.full(len(w_c), 1e-3)
+    residual, surviving = residuals(log_z[active])
     for _ in range(200):
         if not len(active):
             break
         at = log_z[active]
-        residual = residuals(at, active)
-        jacobian = np.stack([residuals(at + _STEP * axis, active) - residual for axis in np.eye(2)], 1) / _STEP
+        moved = residuals(at + np.array([_STEP, 0]), surviving)[0], residuals(at + np.array([0, _STEP]))[0]
+        jacobian = np.stack([one - residual for one in moved], 1) / _STEP
         gradient = np.einsum("nij,nj->ni", jacobian, residual)
         free = ~(((at <= lower[active]) & (gradient > 0)) | ((at >= upper) & (gradient < 0)))
         curvature = jacobian @ jacobian.transpose(0, 2, 1) * (free[:, :, None] & free[:, None, :])
         curvature += np.eye(2) * (damping[active, None, None] * curvature + 1e-9)
         step = -np.linalg.solve(curvature, (gradient * free)[..., None])[..., 0]
         trial = np.clip(at + step, lower[active], upper)
-        damping[active] *= np.where(accept_if_better(trial, active), 0.3, 10)
-        active = active[np.abs(trial - at).max(axis=1) > 1e-5]
+        trial_residual, trial_surviving = residuals(trial)
+        trial_cost = np.square(trial_residual).sum(axis=1)
+        better = trial_cost < cost[active]
+        log_z[active[better]], cost[active[better]] = trial[better], trial_cost[better]
+        residual[better], surviving[better] = trial_residual[better], trial_surviving[better]
+        damping[active] *= np.where(better, 0.3, 10)
+        if not (moving := np.abs(trial - at).max(axis=1) > 1e-5).all():
+            active, residual, surviving, *own = (part[moving] for part in (active, residual, surviving, *own))
     log_z[active] = np.nan
     return np.exp(log_z)

@@ -12,15 +12,14 @@ import pandas as pd
 from kobeflow.base.arrays import Array, interval
 from kobeflow.base.csv_tables import write_tables
 from kobeflow.base.distributions import Distribution, fit_half_normal, fit_lognormal
-from kobeflow.base.files import replacing
 from kobeflow.base.seeds import generator
 from kobeflow.data.catch import Catch
 from kobeflow.data.observations import read_observations
 from kobeflow.data.weights import Weights, read_weights
 from kobeflow.fitting.peels import version_name
-from kobeflow.priors import tables
+from kobeflow.priors import stored, tables
 from kobeflow.priors.age_structure import asymptotic_length, productivity, spawning_ratio
-from kobeflow.priors.life_history import Draws, draw_life_histories, subset
+from kobeflow.priors.life_history import Draws, subset
 from kobeflow.priors.mean_weight import YearlyMeans, expected_weight, fit_mortality
 from kobeflow.priors.pushforward import Paths, filters, push_forward, with_shape
 from kobeflow.study.data import Observations, Table
@@ -35,12 +34,11 @@ _KEPT_FOR_PEELS = 1000  # places a prior's log median to about 3% of its log SD
 def life_histories(spec: LifeHistories, seed: int, draws_file: Path, folder: Path) -> None:
     """Draw life histories, solve each for r, and keep those with r in range."""
     log.info("Drawing %s life histories and solving for r", f"{spec.draws:,}")
-    draws = draw_life_histories(spec.life_history, spec.draws, generator(seed, "life history"))
+    draws = stored.drawn(spec, seed)
     draws |= productivity(draws, spec.life_history.reference_ages)
     viable = (draws["r"] > 0) & (draws["r"] < spec.max_r)
     tables.require_enough(viable.sum(), spec.draws, "max_r", "Raise it, or check the life history.")
-    with replacing(draws_file) as scratch:
-        np.savez(scratch, allow_pickle=False, **subset(draws, viable))
+    stored.save(draws_file, spec, seed, draws, viable)
     inputs = [
         {"parameter": name, "distribution": distribution.describe(), **interval(draws[name])}
         for name, distribution in spec.life_history.distributions().items()
@@ -60,7 +58,7 @@ def pushforward(
     reference_ages: tuple[float, float] = (0, 1),
 ) -> None:
     """Derive the priors for r, K, sigma_f and the named `biology`, and mark the life histories behind them."""
-    draws = dict(np.load(draws_file))
+    draws = stored.load(draws_file, exact=bool(biology))
     n, rng = len(draws["r"]), generator(seed, "pushforward")
     stages = {"unfiltered": np.ones(n, bool)}
     parts: dict[str, list[pd.DataFrame]] = {"prior_histograms": []}
@@ -195,7 +193,7 @@ def mean_weight(
     folder: Path,
 ) -> None:
     """Derive the prior for depletion from the fall in mean weight."""
-    draws = dict(np.load(draws_file))
+    draws = stored.load(draws_file)
     measured = read_weights(weights, prepared)
     n, means = len(draws["r"]), YearlyMeans.of(measured)
     z = _mortality(draws, means, spec, reference_ages)

@@ -20,6 +20,7 @@ from kobeflow.diagnostics.retrospective import PEEL_GROUPS, hindcast, peel_prior
 from kobeflow.fitting.peels import lags_of
 from kobeflow.fitting.stored import family_of
 from kobeflow.management.status import majuro_table, status_tables
+from kobeflow.priors import stored
 from kobeflow.result import Result
 from kobeflow.study.prior_simulation import LifeHistory
 from kobeflow.study.settings import Diagnostics, Gate, ReferencePoints
@@ -58,7 +59,7 @@ def summarise(
         hindcast(fits, mase_scale, lags),
     ]
     if simulation and "r" in full.record["leading"]:
-        draws, kept = dict(np.load(simulation[0])), np.load(simulation[1] / "kept.npy")
+        draws, kept = stored.load(simulation[0], exact=False), np.load(simulation[1] / "kept.npy")
         names = [name for name in (*LifeHistory.model_fields, "r") if name in draws]
         findings.append(matched_life_histories(full, draws, kept, names))
     statistics = [row for found in findings for row in found.statistics.items()]
