@@ -6,6 +6,7 @@ rule figures:
         manifest=out("work/figures-{group}.manifest"),
     log:
         out("logs/figures/{group}.log"),
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1

@@ -8,14 +8,17 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from kobeflow.base.csv_tables import Tables
 from kobeflow.base.files import replacing
+from kobeflow.figures.png import write_png
 from kobeflow.management.reported_catch import REMOVALS
 from kobeflow.study.fishing_years import YearLabels
 from kobeflow.study.labels import label
@@ -24,6 +27,7 @@ from kobeflow.study.report import Stock
 Drawn = Iterator[tuple[str, Figure]]
 WIDTH = 6.5  # inches: the text width of the paper, so that type keeps its size
 MAX_HEIGHT = 8.0
+_DPI = 170
 # Okabe and Ito's palette. It marks models and nothing else.
 MODEL_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
 LINE_STYLES = ("-", "--", "-.", ":")
@@ -54,7 +58,7 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 7.5,
     "mathtext.default": "regular",
-    "savefig.dpi": 170,
+    "savefig.dpi": _DPI,
     "svg.hashsalt": "kobeflow",
 }
 
@@ -224,12 +228,16 @@ def sequence_colours(count: int) -> list[Any]:
 
 def save(figure: Figure, stem: Path) -> list[Path]:
     files = [stem.with_name(f"{stem.name}.{suffix}") for suffix in ("png", "svg")]
+    # At the PNG's resolution and on its canvas, so that the layout and the PNG measure each text once between them.
+    figure.set_dpi(_DPI)
+    canvas = FigureCanvasAgg(figure)
     # Solve the layout once. Left to savefig, each format would solve it and draw twice.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
+    canvas.draw()
     with replacing(files[0]) as scratch:
-        figure.savefig(scratch, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+        write_png(np.asarray(canvas.buffer_rgba()), scratch, _DPI)
     with replacing(files[1]) as scratch:
         figure.savefig(scratch, metadata={"Date": None, "Creator": None})
     return files
