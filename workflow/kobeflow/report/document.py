@@ -4,7 +4,15 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from jinja2 import FileSystemLoader, PrefixLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2 import (
+    BaseLoader,
+    FileSystemLoader,
+    PrefixLoader,
+    StrictUndefined,
+    TemplateError,
+    TemplateSyntaxError,
+    pass_context,
+)
 from jinja2.sandbox import SandboxedEnvironment
 
 from kobeflow import __version__, resources
@@ -17,6 +25,7 @@ from kobeflow.report.comparison import published_rows
 from kobeflow.report.facts import Facts
 from kobeflow.report.formats import FILTERS, Estimate, grouped
 from kobeflow.report.markdown import Markup
+from kobeflow.report.template_cache import template_cache
 from kobeflow.report.years import with_labelled_years
 from kobeflow.study import labels
 
@@ -26,6 +35,25 @@ class _Environment(SandboxedEnvironment):
         # What a macro or a call block returns is Markdown already, with its values escaped.
         result = super().call(context, function, *args, **kwargs)
         return Markup(result) if type(function).__name__ == "Macro" else result
+
+
+def template_environment(loader: BaseLoader) -> SandboxedEnvironment:
+    """With no study's facts or filters yet."""
+    return _Environment(
+        loader=loader,
+        extensions=["jinja2.ext.do"],
+        undefined=StrictUndefined,
+        bytecode_cache=template_cache(),
+        # With these two, Jinja works out nothing as it compiles, such as `"K" | label`, which differs by study.
+        optimized=False,
+        finalize=pass_context(lambda _, value: markdown.text(value)),
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        # Quarto's labels open with {#, which is Jinja's usual comment.
+        comment_start_string="<#",
+        comment_end_string="#>",
+    )
 
 
 def write_documents(study: Study, tables: Tables, figures: set[str]) -> tuple[str, str]:
@@ -42,18 +70,7 @@ def paper_environment(study: Study, tables: Tables, figures: set[str]) -> Sandbo
     loaders = {"paper": FileSystemLoader(resources.REPORT / "templates")}
     if prose_folder:
         loaders["prose"] = FileSystemLoader(prose_folder, encoding="utf-8-sig")
-    environment = _Environment(
-        loader=PrefixLoader(loaders),
-        extensions=["jinja2.ext.do"],
-        undefined=StrictUndefined,
-        finalize=markdown.text,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        # Quarto's labels open with {#, which is Jinja's usual comment.
-        comment_start_string="<#",
-        comment_end_string="#>",
-    )
+    environment = template_environment(PrefixLoader(loaders))
 
     def prose(section: str) -> Markup:
         if not prose_folder or not (prose_folder / f"{section}.md").is_file():
