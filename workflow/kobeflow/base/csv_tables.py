@@ -1,13 +1,19 @@
 """Reading and writing the tables that kobeflow produces."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+import numpy as np
 
 from kobeflow.base.files import replacing
+
+# Loading a study imports this module, and should not wait for pandas.
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Read as text whatever they hold: a model may be called 0001 or NA.
 TEXT_COLUMNS = (
@@ -44,17 +50,31 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     """Write `table`, with an apostrophe before any text that a spreadsheet would run as a formula."""
     guarded = _with_text(table, lambda cell: f"'{cell}" if _FORMULA.match(cell) else cell)
     with replacing(path) as scratch:
-        guarded.to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+        _with_printed_floats(guarded).to_csv(scratch, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def _with_printed_floats(table: pd.DataFrame) -> pd.DataFrame:
+    """pandas would take four times as long to print them."""
+    import pandas as pd
+
+    printed = table.copy(deep=False)
+    for position, (_, column) in enumerate(table.items()):
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind == "f":
+            cells = [f"{value:.10g}" if value == value else "" for value in column.tolist()]
+            printed.isetitem(position, pd.Series(cells, table.index, object))
+    return printed
 
 
 def read_table(path: Path) -> pd.DataFrame:
+    import pandas as pd
+
     table = pd.read_csv(path, dtype=dict.fromkeys(TEXT_COLUMNS, str), keep_default_na=False, na_values=[""])
     return _with_text(table, lambda cell: cell.removeprefix("'") if _FORMULA.match(cell) else cell)
 
 
 def _with_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
     """`table` with `change` applied to its text. Few values are distinct, and fewer change."""
-    for column in table.select_dtypes(exclude="number"):
+    for column in [name for name, dtype in table.dtypes.items() if dtype.kind not in "iufc"]:
         changes = {cell: change(cell) for cell in table[column].unique() if isinstance(cell, str)}
         if changes := {old: new for old, new in changes.items() if old != new}:
             table = table.assign(**{column: table[column].replace(changes)})
@@ -68,6 +88,8 @@ def labelled(tables: dict[str, pd.DataFrame], **labels: object) -> dict[str, pd.
 
 def stacked(parts: Iterable[dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
     """The tables of the same name, one under another."""
+    import pandas as pd
+
     pieces: dict[str, list[pd.DataFrame]] = {}
     for name, table in (entry for part in parts for entry in part.items()):
         pieces.setdefault(name, []).append(table)
@@ -87,9 +109,10 @@ class Tables:
         self._paths = {path.stem: path for path in paths}
         self._read: dict[str, pd.DataFrame] = {}
         self._records: dict[str, list[dict[str, Any]]] = {}
+        self._lookups: dict[tuple[str, ...], dict[tuple[object, ...], list[dict[str, Any]]]] = {}
 
     @classmethod
-    def of(cls, frames: dict[str, pd.DataFrame]) -> "Tables":
+    def of(cls, frames: dict[str, pd.DataFrame]) -> Tables:
         tables = cls([])
         tables._read = dict(frames)
         return tables
@@ -113,4 +136,12 @@ class Tables:
         """As `rows`, but as plain dictionaries, which are far quicker to look up one at a time."""
         if name not in self._records:
             self._records[name] = self[name].to_dict("records") if name in self else []
-        return [row for row in self._records[name] if equal.items() <= row.items()]
+        if (key := (name, *equal)) not in self._lookups:
+            self._lookups[key] = {}
+            for row in self._records[name]:
+                if equal.keys() <= row.keys():
+                    self._lookups[key].setdefault(tuple(row[column] for column in equal), []).append(row)
+        try:
+            return list(self._lookups[key].get(tuple(equal.values()), []))
+        except TypeError:  # no cell equals a list
+            return []

@@ -93,6 +93,8 @@ class Distribution:
 
     @property
     def median(self) -> float:
+        if self.kind == "lognormal":  # checking a study asks for these, and need not wait for SciPy
+            return float(np.exp(self.parameters[0]))
         return float(self.quantile(0.5))
 
     def describe(self) -> str:

@@ -1,9 +1,11 @@
 """LBSPR for every sample: its tables, and each fleet's series of SPR."""
 
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from kobeflow.base.csv_tables import read_table, write_tables
 from kobeflow.base.files import write_text
@@ -12,10 +14,15 @@ from kobeflow.data.lengths import LengthData, read_lengths
 from kobeflow.data.tidy import checksum_of
 from kobeflow.study.lengths import Lengths
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _estimated: dict[str, pd.DataFrame] = {}  # by stamp: a study's models share one table of lengths
 
 
 def lbspr_tables(spec: Lengths, data: LengthData) -> dict[str, pd.DataFrame]:
+    import pandas as pd
+
     from kobeflow.population.lbspr import Lbspr  # SciPy is slow to import, and most jobs only read the estimates
 
     model, rows, frequencies = Lbspr(spec, data.edges), [], []

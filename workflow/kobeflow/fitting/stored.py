@@ -1,5 +1,7 @@
 """The family behind a stored fit."""
 
+from functools import cache
+
 from pydantic import TypeAdapter
 
 from kobeflow.families import Family, Model
@@ -7,9 +9,14 @@ from kobeflow.families.dynamics import Dynamics
 from kobeflow.result import Result
 
 
+@cache
+def _adapter() -> TypeAdapter[Family]:
+    return TypeAdapter(Model)
+
+
 def family_of(fit: Result) -> Family:
     """From the options stored with the fit."""
-    return TypeAdapter(Model).validate_python(fit.record["options"] | {"data": None})
+    return _adapter().validate_python(fit.record["options"] | {"data": None})
 
 
 def dynamics_of(fit: Result) -> Dynamics:
