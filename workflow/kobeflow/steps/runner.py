@@ -4,7 +4,8 @@ import errno
 import gc
 import inspect
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,13 @@ from kobeflow.errors import InputError
 from kobeflow.pipeline.locks import announce_job
 
 
+@cache
+def step_function(step: str) -> Callable[..., None]:
+    """Its annotations turn plain params back into paths and study blocks."""
+    module, name = step.split(".")
+    return validate_call(getattr(import_module(f"kobeflow.steps.{module}"), name))
+
+
 def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     """Call `module.function` of this package with those of `offered` that it names. Returns an exit status."""
     log = logging.getLogger("kobeflow")
@@ -22,18 +30,17 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     log.addHandler(logging.StreamHandler())
     log.addHandler(logging.FileHandler(log_file, "w", encoding="utf-8"))
     announce_job(log_file)
-    module, name = step.split(".")
     # Most of a short job is imports, whose objects all live to the end: spare the collector from scanning them.
     gc.disable()
-    function = getattr(import_module(f"kobeflow.steps.{module}"), name)
+    function = step_function(step)
     if "compiled" in offered:
         import_module("kobeflow.sampling.engines").use_compiled(map(Path, offered["compiled"]))
     gc.freeze()
+    gc.set_threshold(50_000)
     gc.enable()
     wanted = inspect.signature(function).parameters
     try:
-        # The annotations turn plain params back into paths and study blocks.
-        validate_call(function)(**{key: value for key, value in offered.items() if key in wanted})
+        function(**{key: value for key, value in offered.items() if key in wanted})
     except InputError as error:
         log.error("\nError: %s\n", error)
         return 1

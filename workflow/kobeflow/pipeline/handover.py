@@ -1,0 +1,92 @@
+"""Hand a job to the run's fork server, which has already imported what the job needs.
+
+Importing the scientific libraries takes longer than most jobs. Snakemake still starts a script for each job, and that
+script stands for the job until it ends. Where there is no server, as on a cluster, the script does the work itself.
+Every job imports this module, so it needs only the lightest of the standard library.
+"""
+
+import atexit
+import json
+import os
+import socket
+import subprocess
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+ADDRESS = "KOBEFLOW_FORK_SERVER"
+TAKEN = b"+"
+# Snakemake sets these for each job, and the libraries read them once, as they load.
+_THREADS = (
+    *(f"{name}_NUM_THREADS" for name in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")),
+    "VECLIB_MAXIMUM_THREADS",
+)
+_SECONDS_TO_TIDY_UP = 3
+
+
+def setting() -> list[str | None]:
+    """What a job and the server must share, for a fork to give the results that the job's own process would."""
+    return [sys.executable, os.path.realpath(__file__), *map(os.environ.get, _THREADS)]
+
+
+def start_server() -> None:
+    """For the jobs that this process starts. The server ends with this process, however that ends."""
+    # Only on Linux is a fork safe once these libraries are loaded, and only there can a socket leave no file behind.
+    if sys.platform != "linux" or os.environ.get(ADDRESS) == "off":
+        return
+    name = f"kobeflow-{os.urandom(16).hex()}"
+    with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(f"\0{name}")
+        listener.listen(socket.SOMAXCONN)
+        server = subprocess.Popen(
+            [sys.executable, "-P", "-m", "kobeflow.steps.fork_server", str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            pass_fds=[listener.fileno()],
+            env=os.environ | dict.fromkeys(_THREADS, "1"),
+        )
+        # Waiting for it makes the jobs' CPU time count as this process's children's.
+        atexit.register(server.communicate)
+        os.environ[ADDRESS] = name
+
+
+def hand_over(step: str, offered: Mapping[str, Any], log_file: str) -> int | None:
+    """The step's exit status, or None if no server took it."""
+    if sys.platform != "linux" or os.environ.get(ADDRESS, "off") == "off":
+        return None
+    job: dict[str, Any] = {"step": step, "offered": offered, "log_file": log_file}
+    job |= {"setting": setting(), "folder": os.path.realpath(os.curdir), "environment": dict(os.environ)}
+    with socket.socket(socket.AF_UNIX) as connection:
+        try:
+            connection.connect(f"\0{os.environ[ADDRESS]}")
+            if not is_own(connection):
+                return None
+            socket.send_fds(connection, [b" "], [0, 1, 2])
+            connection.sendall(json.dumps(job, default=os.fspath).encode() + b"\n")
+            if connection.recv(1) != TAKEN:
+                return None
+        except OSError:
+            return None
+        return _status(connection, step)
+
+
+def is_own(connection: socket.socket) -> bool:
+    """Whether the other end is this user's. A socket with no file has no permissions."""
+    if sys.platform != "linux":
+        return False
+    _, user, _ = memoryview(connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)).cast("I")
+    return user == os.geteuid()
+
+
+def _status(connection: socket.socket, step: str) -> int:
+    try:
+        reply = connection.recv(1)
+    except KeyboardInterrupt:
+        # Ctrl-C reached the fork too, and closing the connection would stop it before it had tidied up.
+        connection.settimeout(_SECONDS_TO_TIDY_UP)
+        with suppress(OSError):
+            connection.recv(1)
+        raise
+    if not reply:
+        print(f"Error: the step {step} was killed or crashed. It may have run out of memory.", file=sys.stderr)
+    return reply[0] if reply else 1
