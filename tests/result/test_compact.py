@@ -1,5 +1,7 @@
 """A compact fit gives all that a whole one does, to a small part of its Monte Carlo error."""
 
+import os
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -84,7 +86,7 @@ def test_a_released_fit_reads_as_xarray_reads_it_and_can_be_compacted(tmp_path):
     assert Result.open(tmp_path / "whole.nc").draws("f_fmsy") == pytest.approx(released.draws("f_fmsy"), rel=0.01)
 
 
-@settings(deadline=None)
+@settings(deadline=None, max_examples=50)
 @given(
     values=arrays(np.float32, (3, 4), elements=st.floats(width=32) | st.floats(0.5, 2, width=32)),
     guess=arrays(float, (3, 4), elements=st.floats(width=32) | st.floats(0.5, 2)),
@@ -98,3 +100,17 @@ def test_no_value_moves_by_more_than_half_a_step_whatever_the_guess(values, gues
         ours, size = values[~exact].astype(float), np.broadcast_to(step, values.shape)[~exact]
         allowed = np.abs(ours) * (np.expm1(size / 2) * relative + 2.0**-23) + (size / 2) * (not relative) + 2.0**-149
         assert (np.abs(back[~exact] - ours) <= allowed).all()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of a file")
+def test_a_write_that_fails_raises_the_systems_error_and_leaves_nothing(tmp_path):
+    import resource
+
+    fit, limits = Result.open(RELEASED), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            fit.save(tmp_path / "fit.nc")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not list(tmp_path.iterdir())

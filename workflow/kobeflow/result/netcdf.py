@@ -1,5 +1,6 @@
 """A fit's groups in a NetCDF file."""
 
+import io
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -40,8 +41,11 @@ def write(tree: xr.DataTree, path: Path, compacts: bool) -> None:
         }
         for node in tree.children.values()
     }
+    # HDF5 writes compressed values as it closes them, when h5py cannot report a full disk.
+    content = io.BytesIO()
+    tree.to_netcdf(content, engine="h5netcdf", encoding=encoding)
     with replacing(path) as scratch:
-        tree.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+        scratch.write_bytes(content.getbuffer())
 
 
 def read(path: Path, groups: Sequence[str] | None) -> xr.DataTree:
