@@ -9,9 +9,10 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -63,11 +64,14 @@ def write_draft(study: Study, target: Path, cores: int, begin: Callable[[str], N
         if study.lengths or study.trend:
             begin("Deriving the index")
             stages.derive_indices()
-        if stages.prior_folders(*study.models.values()):
-            begin("Deriving priors")
+        waiting = [name for name, model in study.models.items() if model.derived_priors()]
+        with _fitter(stages, cores) as start:
+            begin("Deriving priors, and fitting" if waiting else "Fitting")
+            for name in (name for name in study.models if name not in waiting):
+                start(name)
             stages.derive_priors(*study.models.values())
-        begin("Fitting")
-        with _fitting(stages, cores):
+            for name in waiting:
+                start(name)
             import_module("kobeflow.direct.drawing")  # while the models are fitted
             stages.tabulate_data()
             stages.average_recruitment()
@@ -84,23 +88,21 @@ def _fit(stages: Stages, name: str) -> None:
 
 
 @contextmanager
-def _fitting(stages: Stages, cores: int) -> Iterator[None]:
-    """Fit the models, beside the block if there are cores to spare."""
-    names = list(stages.study.models)
-    if cores < 2 or not names:
-        yield
-        for name in names:
-            _fit(stages, name)
+def _fitter(stages: Stages, cores: int) -> Iterator[Callable[[str], None]]:
+    """Gives a function that starts a model's fit, beside the block if there are cores to spare. All end with it."""
+    if cores < 2 or not stages.study.models:
+        yield partial(_fit, stages)
         return
     # A fork has the libraries already, but is safe only on Linux.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(min(cores, len(names)), context, _leave_signals_to_parent) as pool:
+    others, fits = set(multiprocessing.active_children()), list[Future[None]]()
+    with ProcessPoolExecutor(min(cores, len(stages.study.models)), context, _leave_signals_to_parent) as pool:
         try:
-            fits = [pool.submit(_fit, stages, name) for name in names]
-            yield
+            yield lambda name: fits.append(pool.submit(_fit, stages, name))
             for done in as_completed(fits):
                 done.result()
+        except BrokenExecutor:
+            raise InputError("A fit was killed, or ran out of memory. Try --cores 1.") from None
         except BaseException:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.kill()
