@@ -25,7 +25,7 @@ jobs:
           cache-environment: true
       - name: Build with CmdStan and Quarto
         run: >
-          snakemake --cores all --configfile config/swpo-striped-marlin/study.yaml
+          kobeflow run config/swpo-striped-marlin/study.yaml --strict --
           --config 'sampler={engine: cmdstan}' 'report={renderer: quarto}'
       - uses: actions/upload-artifact@v7
         with:
