@@ -42,6 +42,8 @@ def run_workflow(words: Sequence[str], verbose: bool, strict: bool) -> int:
     if not succeeded:
         lines = ["Stopped."] if watcher.stopped else list(watcher.failures.lines())
         lines += ["\nFinished work is kept: the same command goes on from here."]
+        if (watcher.plan.results / "report.pdf").exists():
+            lines += ["The paper and tables in the results folder may be those of an earlier run."]
         lines += [f"Full log: {shown_path(watcher.plan.results / LOG)}"]
         print(printable("\n".join(lines)), file=sys.stderr)
         return watcher.stopped or 1
