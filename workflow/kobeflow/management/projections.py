@@ -12,6 +12,7 @@ from kobeflow.base.arrays import Array
 from kobeflow.data.catch import Catch
 from kobeflow.families.dynamics import Dynamics, Year, repeated
 from kobeflow.fitting.stored import dynamics_of
+from kobeflow.management.convoys import Convoy, merged
 from kobeflow.management.monte_carlo import MonteCarlo
 from kobeflow.management.process_error import future_error
 from kobeflow.management.reported_catch import REPORTED, reported_share
@@ -111,6 +112,10 @@ class Paths:
             self.interim.append((year, intended))
             self.state = year.next_state
 
+    def convoy(self) -> Convoy:
+        share, deviations = np.full(len(self.K), self.share), list(self.future.deviations)
+        return Convoy(self.family, self.dynamics, self.state, self.bmsy, self.fmsy, share, deviations, self.interim)
+
 
 class Projecting:
     """The projections of one fit or of several together. Every scenario meets the same process error."""
@@ -142,25 +147,30 @@ class Projecting:
         of_draws = self._sample or MonteCarlo.of_members([part.fit for part in self.parts])
         return of_draws.repeated(np.concatenate([np.full(len(p.K) // p.futures, p.futures) for p in self.parts]))
 
+    @cached_property
+    def _convoys(self) -> list[Convoy]:
+        return merged([part.convoy() for part in self.parts])
+
     def _targets(self, scenario: Scenario, states: list[Any]) -> list[Array]:
-        """Each part's F for the year."""
+        """Each convoy's F for the year."""
+        convoys = self._convoys
         if scenario.control == "f":
-            return [np.full(len(part.K), scenario.value) for part in self.parts]
+            return [np.full(len(one.fmsy), scenario.value) for one in convoys]
         known = self.spec.f_from == "each_draw"
         multiples: list[Any] = [scenario.value] * len(states)
         if scenario.control == "ices":
-            status = [part.dynamics.biomass(state) / part.bmsy for part, state in zip(self.parts, states, strict=True)]
+            status = [one.dynamics.biomass(state) / one.bmsy for one, state in zip(convoys, states, strict=True)]
             if not known:
                 status = [scenario.status_factor * np.median(np.concatenate(status))] * len(states)
             multiples = list(map(ices_multiple, status))
         return [
             multiple
-            * (part.fmsy if known else np.full(len(part.K), scenario.fmsy_factor * self.median_fmsy[part.family]))
-            for part, multiple in zip(self.parts, multiples, strict=True)
+            * (one.fmsy if known else np.full(len(one.fmsy), scenario.fmsy_factor * self.median_fmsy[one.family]))
+            for one, multiple in zip(convoys, multiples, strict=True)
         ]
 
     def _series(self, taken: Sequence[tuple[Year, Array]]) -> dict[str, Array]:
-        """From each part's year and the catch that was intended in it."""
+        """From each convoy's year and the catch that was intended in it."""
         biomass, catch, f = (
             np.concatenate([getattr(year, name) for year, _ in taken])
             for name in ("biomass", "catch", "fishing_mortality")
@@ -177,22 +187,22 @@ class Projecting:
 
     def measure(self, scenario: Scenario) -> Iterator[dict[str, Array]]:
         """Each year in which the scenario is in force, worked out only when it is asked for."""
-        states = [part.state for part in self.parts]
+        states = [convoy.state for convoy in self._convoys]
         for position in range(self.n_interim + 1, len(self.years) + 1):
             targets, taken = None if scenario.control == "catch" else self._targets(scenario, states), []
-            for i, (part, state) in enumerate(zip(self.parts, states, strict=True)):
-                deviation = part.future.deviations[position]
+            for i, (convoy, state) in enumerate(zip(self._convoys, states, strict=True)):
+                deviation = convoy.deviations[position]
                 if targets is None:
-                    intended = np.full(len(part.K), scenario.value * (self.share / part.share))
+                    intended = scenario.value * (self.share / convoy.share)
                 else:
-                    intended = part.dynamics.catch_at(state, targets[i], deviation)
-                taken.append((part.dynamics.step(state, intended, deviation, self.spec.max_harvest), intended))
+                    intended = convoy.dynamics.catch_at(state, targets[i], deviation)
+                taken.append((convoy.dynamics.step(state, intended, deviation, self.spec.max_harvest), intended))
             states = [year.next_state for year, _ in taken]
             yield self._series(taken)
 
     def run(self, scenario: Scenario) -> dict[str, Array]:
         """Each projected series as (path, year). A draw's futures are next to each other."""
-        interim = (self._series([part.interim[year] for part in self.parts]) for year in range(self.n_interim))
+        interim = (self._series([one.interim[year] for one in self._convoys]) for year in range(self.n_interim))
         years = [*interim, *self.measure(scenario)]
         series = {name: np.array([year[name] for year in years]).T for name in years[0]}
         return series | {"process_deviation": np.hstack([part.future.deviations[:-1] for part in self.parts]).T}

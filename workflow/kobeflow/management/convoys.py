@@ -1,0 +1,54 @@
+"""Paths that go forward in one call. An ensemble has hundreds of members, each with too few draws to be worth one."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from kobeflow.base.arrays import Array
+from kobeflow.families.dynamics import Dynamics, OneBiomass, Year
+
+
+@dataclass(frozen=True)
+class Convoy:
+    """Every array has the paths first."""
+
+    family: str
+    dynamics: Dynamics
+    state: Any
+    bmsy: Array
+    fmsy: Array
+    share: Array
+    deviations: list[Array]
+    """By year."""
+    interim: list[tuple[Year, Array]]
+
+
+def _form(part: Any) -> Hashable:
+    """All but the values of its arrays."""
+    if isinstance(part, np.ndarray):
+        return part.shape[1:], part.dtype
+    if isinstance(part, list | tuple):
+        return tuple(map(_form, part))
+    if is_dataclass(part):
+        return type(part), *(_form(getattr(part, field.name)) for field in fields(part))
+    return part
+
+
+def _joined(parts: Sequence[Any]) -> Any:
+    first: Any = parts[0]
+    if isinstance(first, np.ndarray):
+        return np.concatenate(parts)
+    if isinstance(first, list | tuple):
+        return type(first)(map(_joined, zip(*parts, strict=True)))
+    if is_dataclass(first) and not isinstance(first, type):
+        return replace(first, **{f.name: _joined([getattr(part, f.name) for part in parts]) for f in fields(first)})
+    return first
+
+
+def merged(convoys: Sequence[Convoy]) -> list[Convoy]:
+    """In the same order, with neighbours joined where they have no ages and differ only in their draws."""
+    runs = groupby(convoys, lambda one: _form(one) if isinstance(one.dynamics, OneBiomass) else object())
+    return [_joined(run) if len(run) > 1 else run[0] for run in (list(members) for _, members in runs)]
