@@ -12,6 +12,7 @@ from hypothesis.extra.numpy import arrays
 from support import ROOT
 
 from kobeflow.diagnostics.retrospective import PEEL_GROUPS, QUANTITIES
+from kobeflow.ensembles import stored
 from kobeflow.result import Result
 from kobeflow.result.rounding import Packed, rounded
 
@@ -114,3 +115,19 @@ def test_a_write_that_fails_raises_the_systems_error_and_leaves_nothing(tmp_path
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_compact_member_is_exact_where_projections_begin_and_close_elsewhere(saved, tmp_path):
+    whole, paths = saved[0], [tmp_path / "whole.npz", tmp_path / "compact.npz"]
+    for path, compact in zip(paths, (False, True), strict=True):
+        stored.save(path, whole.record, whole, 400, compact)
+    ours, theirs = map(stored.open_member, paths)
+    assert [one.record["format_version"] for one in (ours, theirs)] == [1, 2]
+    assert paths[1].stat().st_size < paths[0].stat().st_size / 2
+    assert (theirs.scalars, theirs.along("year")) == (ours.scalars, ours.along("year"))
+    for name in ours.scalars:
+        np.testing.assert_array_equal(theirs.draws(name), ours.draws(name))
+    for name in (*ours.along("year"), "b_bmsy", "f_fmsy"):
+        error = theirs.draws(name) - ours.draws(name)
+        assert not error[:, -1].any()
+        assert (np.sqrt(np.mean(error**2, axis=0)) <= ours.draws(name).std(axis=0) / 200).all(), name

@@ -13,10 +13,12 @@ import xarray as xr
 
 from kobeflow.base.arrays import Array
 from kobeflow.base.files import file_name, replacing
+from kobeflow.ensembles import packing
 from kobeflow.errors import InputError
 from kobeflow.result import Result
 
 FORMAT_VERSION = 1
+COMPACT_VERSION = 2
 _DERIVED = ("depletion", "harvest_rate")
 
 
@@ -24,8 +26,10 @@ def member_file(folder: Path, name: str, peel: int = 0) -> Path:
     return folder / f"{file_name(name)}{f'.peel{peel}' if peel else ''}.npz"
 
 
-def save(path: Path, record: dict[str, Any], fit: Result | None = None, kept_draws: int = 0) -> None:
-    """A member that could not be fitted, and a peel, have a record alone."""
+def save(
+    path: Path, record: dict[str, Any], fit: Result | None = None, kept_draws: int = 0, compact: bool = False
+) -> None:
+    """A member that could not be fitted, and a peel, have a record alone. `compact` rounds and packs the series."""
     arrays: dict[str, Any] = {}
     dims: dict[str, tuple[str, ...]] = {}
     if fit:
@@ -34,12 +38,14 @@ def save(path: Path, record: dict[str, Any], fit: Result | None = None, kept_dra
         dims = {
             name: along for along in ((), ("year",), ("age",)) for name in fit.along(*along) if name not in _DERIVED
         }
-        arrays = {f"v{i}": fit.draws(name)[kept].astype("f4" if dims[name] else "f8") for i, name in enumerate(dims)}
+        draws = {name: fit.draws(name)[kept].astype("f4" if dims[name] else "f8") for name in dims}
+        arrays = {f"v{i}": draws[name] for i, name in enumerate(dims) if not (compact and name in packing.SERIES)}
+        arrays |= packing.packed(draws) if compact else {}
         arrays |= {"year": fit.years, "reported_catch": fit.values("observed_data", "catch")}
         arrays["region"] = fit.regions[0][kept]
-    text = json.dumps(record | {"format_version": FORMAT_VERSION, "variables": dims})
+    text = json.dumps(record | {"format_version": COMPACT_VERSION if compact else FORMAT_VERSION, "variables": dims})
     with replacing(path) as scratch:
-        np.savez(scratch, record=np.frombuffer(text.encode(), np.uint8), **arrays)
+        (np.savez_compressed if compact else np.savez)(scratch, record=np.frombuffer(text.encode(), np.uint8), **arrays)
 
 
 def read_record(path: Path) -> dict[str, Any]:
@@ -48,7 +54,7 @@ def read_record(path: Path) -> dict[str, Any]:
             record = json.loads(archive["record"].tobytes())
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         raise InputError(f"{path}: not a readable member of a grid. Delete it and run again.") from None
-    if record["format_version"] != FORMAT_VERSION:
+    if record["format_version"] not in (FORMAT_VERSION, COMPACT_VERSION):
         raise InputError(f"{path}: written by a later kobeflow. Upgrade kobeflow, or delete it to fit again.")
     return record
 
@@ -72,7 +78,10 @@ def open_member(path: Path, count: int | None = None, rng: np.random.Generator |
     if not record["variables"]:
         raise InputError(f"{path}: this member has no draws ({', '.join(record['misses'])}).")
     with np.load(path) as archive:
-        draws: dict[str, Array] = {name: archive[f"v{i}"] for i, name in enumerate(record["variables"])}
+        series = packing.unpacked(archive) if record["format_version"] == COMPACT_VERSION else {}
+        draws = {
+            name: series[name] if name in series else archive[f"v{i}"] for i, name in enumerate(record["variables"])
+        }
         years, catch = archive["year"], archive["reported_catch"]
         if "region" in archive and "regions" in record:
             draws["region"] = archive["region"]

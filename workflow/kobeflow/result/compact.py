@@ -10,12 +10,11 @@ import xarray as xr
 
 from kobeflow.base.arrays import Array
 from kobeflow.result.assessment import RATIOS
-from kobeflow.result.rounding import Packed, logs, rounded, spread, steps
+from kobeflow.result.rounding import FINE, Packed, logs, rounded, spread, steps
 
 Groups = Mapping[str, xr.Dataset]
 PACKED = {"posterior": "packed_posterior", "posterior_predictive": "packed_posterior_predictive"}
-# Steps to one SD. Tables take medians of the first kind, which move by a twentieth of their Monte Carlo error.
-_FINE, _COARSE = 256, 32
+_COARSE = 32  # steps to one SD, for what no table reads from a peel
 _NOT_TABULATED = ("process_deviation", "index_median", "index_log_sd")
 _IN_PLACE = (("posterior", "biomass"), ("posterior_predictive", "index"), ("log_likelihood", "index"))
 # A ratio may be known far more closely than its series.
@@ -64,7 +63,7 @@ def _step(groups: Groups, group: str, name: str) -> tuple[Array, bool]:
         divisors = (groups[group].variables[divisor] for series, divisor in _DIVISORS if series == name)
         spreads += [spread(scaled - logs(_table(divisor))) for divisor in divisors]
     fine = group == "posterior" and name not in _NOT_TABULATED
-    return steps(np.min(spreads, axis=0) / (_FINE if fine else _COARSE)), relative
+    return steps(np.min(spreads, axis=0) / (FINE if fine else _COARSE)), relative
 
 
 def compacted(groups: Groups) -> dict[str, xr.Dataset]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from kobeflow.base.arrays import Array
 
+FINE = 256  # steps to one SD, at which a median moves by about a twentieth of its Monte Carlo error
 _MIDDLE_FIFTH = 0.5067  # of a normal, in SDs
 _ENOUGH = 1000  # draws; they give the spread to 7%
 _FINEST = 2.0**-22  # relative to a value: single precision holds no more
