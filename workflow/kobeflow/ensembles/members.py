@@ -71,7 +71,7 @@ class MemberFitter:
             log.warning("Member %s could not be fitted: %s", name, reason)
             stored.save(path, {"key": "", "misses": [reason], "attempts": 0})
         else:
-            stored.save(path, record, None if peel else result, self.kept_draws)
+            stored.save(path, record, None if peel else result, self.kept_draws, compact=not peel)
         return path
 
 
