@@ -1,6 +1,6 @@
 """Paths that go forward in one call. An ensemble has hundreds of members, each with too few draws to be worth one."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from itertools import groupby
 from typing import Any
@@ -26,7 +26,7 @@ class Convoy:
     interim: list[tuple[Year, Array]]
 
 
-def _form(part: Any) -> Hashable:
+def _form(part: Any) -> object:
     """All but the values of its arrays."""
     if isinstance(part, np.ndarray):
         return part.shape[1:], part.dtype

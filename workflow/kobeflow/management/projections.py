@@ -159,7 +159,9 @@ class Projecting:
         known = self.spec.f_from == "each_draw"
         multiples: list[Any] = [scenario.value] * len(states)
         if scenario.control == "ices":
-            status = [one.dynamics.biomass(state) / one.bmsy for one, state in zip(convoys, states, strict=True)]
+            status: list[Any] = [
+                one.dynamics.biomass(state) / one.bmsy for one, state in zip(convoys, states, strict=True)
+            ]
             if not known:
                 status = [scenario.status_factor * np.median(np.concatenate(status))] * len(states)
             multiples = list(map(ices_multiple, status))
