@@ -8,6 +8,7 @@ functions {
   #include functions/autoregression.stan
   #include functions/guide.stan
   #include functions/focus.stan
+  #include functions/tilt.stan
 }
 data {
   int<lower=2> n_years;
@@ -54,6 +55,11 @@ data {
   matrix[n_walls, 6 + n_indices] walls;
   vector[5 + n_indices] pull_centre;
   vector<lower=0>[5 + n_indices] pull_precision;
+
+  int<lower=0> n_tilts;
+  int<lower=0> n_tilted;  // all the parameters, or none
+  matrix[n_tilts, n_tilted] tilt_measure;
+  matrix[n_tilted, n_tilts] tilt_move;
 }
 transformed data {
   int n_steps = n_years - 1;
@@ -65,6 +71,12 @@ transformed data {
   // An estimated initial depletion takes the process error's place among the four that the guide knows.
   int free_start = prior_kind[7] != 0;
   array[4] int main_prior = {1, 2, 3, free_start ? 7 : 4};
+  // Where each parameter begins in `point`
+  int at_sigma_f = 5;
+  int at_sigma_obs = 6;
+  int at_state = at_sigma_obs + n_indices;
+  int at_f = at_state + n_years;
+  int at_process = at_f + n_fished;
   vector[n_obs] weight = inv_square(relative_se);
   array[n_indices] int first_obs;
   array[n_fished] int year_after;
@@ -86,13 +98,18 @@ parameters {
   vector[free_start] raw_process;
 }
 transformed parameters {
-  vector[4] raw = guide_centre + guide_spread * skewed(whitened, guide_skew);
+  vector[at_process + free_start - 1] point = append_row(
+    append_row(append_row(whitened, raw_sigma_f), raw_sigma_obs), append_row(raw_state, append_row(raw_f, raw_process)));
+  if (n_tilts > 0) {
+    point = tilted(point, tilt_measure, tilt_move);
+  }
+  vector[4] raw = guide_centre + guide_spread * skewed(head(point, 4), guide_skew);
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
   real sigma_process;
   real initial_depletion;
   if (free_start) {
-    sigma_process = from_raw(raw_process[1], prior_kind[4], prior[4]);
+    sigma_process = from_raw(point[at_process], prior_kind[4], prior[4]);
     initial_depletion = from_raw(raw[4], prior_kind[7], prior[7]);
   } else {
     sigma_process = from_raw(raw[4], prior_kind[4], prior[4]);
@@ -101,7 +118,7 @@ transformed parameters {
   vector[n_indices] sigma_obs_add;
   for (i in 1:n_indices) {
     if (adds_error[i]) {
-      sigma_obs_add[i] = from_raw(raw_sigma_obs[i], prior_kind[6], prior[6]);
+      sigma_obs_add[i] = from_raw(point[at_sigma_obs + i - 1], prior_kind[6], prior[6]);
     } else {
       sigma_obs_add[i] = 0;
     }
@@ -115,7 +132,8 @@ transformed parameters {
                       shock_decay(sigma_process, precision, 0.1)]';
   vector[n_years] guided = guide_states * guide_features(guide_slope * raw[1] + log_productivity(r, shape),
                                                          others - guide_others, guide_bends)
-    + accumulate(shock_sd(sigma_process, precision) * widened(raw_state, guide_directions, guide_stretch), decay);
+    + accumulate(shock_sd(sigma_process, precision)
+                 * widened(segment(point, at_state, n_years), guide_directions, guide_stretch), decay);
   raw[1] -= dot_product(guide_level, guided);
   real K = from_raw(raw[1], prior_kind[1], prior[1]);
   vector[n_fished] log_f;
@@ -123,7 +141,7 @@ transformed parameters {
   vector[n_years] log_depletion;
   {
     vector[n_years] guess = guided - accumulate(catch_before * ((1 + 2 * mean_catch / (r * K)) / K), decay);
-    log_f = log_catch + catch_log_sd .* raw_f - log(K) - guess[year_after];
+    log_f = log_catch + catch_log_sd .* segment(point, at_f, n_fished) - log(K) - guess[year_after];
     F[fished_year] = exp(log_f);
     log_depletion = guided - accumulate(append_row(0, F), decay);
   }
@@ -131,9 +149,9 @@ transformed parameters {
   // The many values of F pin their scale closely, so it is measured from their root mean square.
   real sigma_f;
   if (sigma_f_unbounded) {
-    sigma_f = sqrt(dot_self(F) / n_fished) * exp(raw_sigma_f / sqrt(2.0 * n_fished));
+    sigma_f = sqrt(dot_self(F) / n_fished) * exp(point[at_sigma_f] / sqrt(2.0 * n_fished));
   } else {
-    sigma_f = from_raw(raw_sigma_f, prior_kind[5], prior[5]);
+    sigma_f = from_raw(point[at_sigma_f], prior_kind[5], prior[5]);
   }
 
   // Catchability is plugged in at its conditional maximum, as in the source paper. No weight moves that.
@@ -167,21 +185,21 @@ model {
   if (pulled) {
     target += pull_log_weight(signature, pull_centre, pull_precision);
   }
-  target += skewed_log_slope(whitened, guide_skew);
+  target += skewed_log_slope(head(point, 4), guide_skew);
   for (i in 1:4) {
     target += raw_log_prior(raw[i], prior_kind[main_prior[i]], prior[main_prior[i]]);
   }
   if (free_start) {
-    target += raw_log_prior(raw_process[1], prior_kind[4], prior[4]);
+    target += raw_log_prior(point[at_process], prior_kind[4], prior[4]);
   }
   for (i in 1:n_indices) {
     // One that is not used is standard normal, as for any fixed value.
-    target += raw_log_prior(raw_sigma_obs[i], adds_error[i] * prior_kind[6], prior[6]);
+    target += raw_log_prior(point[at_sigma_obs + i - 1], adds_error[i] * prior_kind[6], prior[6]);
   }
   if (sigma_f_unbounded) {
     target += log_scale_log_prior(log(sigma_f), prior_kind[5], prior[5]);
   } else {
-    target += raw_log_prior(raw_sigma_f, prior_kind[5], prior[5]);
+    target += raw_log_prior(point[at_sigma_f], prior_kind[5], prior[5]);
   }
   // Jacobians of F and of the states
   target += sum(log_f) + log_volume + n_years * log(shock_sd(sigma_process, precision));

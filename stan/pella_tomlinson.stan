@@ -8,6 +8,7 @@ functions {
   #include functions/autoregression.stan
   #include functions/guide.stan
   #include functions/focus.stan
+  #include functions/tilt.stan
   #include functions/pella_tomlinson.stan
 }
 data {
@@ -66,11 +67,21 @@ data {
   matrix[n_walls, 6 + n_indices] walls;
   vector[5 + n_indices] pull_centre;
   vector<lower=0>[5 + n_indices] pull_precision;
+
+  int<lower=0> n_tilts;
+  int<lower=0> n_tilted;  // all the parameters, or none
+  matrix[n_tilts, n_tilted] tilt_measure;
+  matrix[n_tilted, n_tilts] tilt_move;
 }
 transformed data {
   int n_states = n_years - n_exact;
   int pulled = sum(pull_precision) > 0;
   real log_volume = guide_log_volume(guide_spread, guide_stretch);
+  // Where each parameter begins in `point`
+  int at_process = 5;
+  int at_obs = 6;
+  int at_state = at_obs + n_variances;
+  int at_catch = at_state + n_states;
   int uses_f = 0;
   int reweighted = dot_self(obs_weight - 1) > 0;
   array[n_indices] int index_slot;
@@ -97,15 +108,21 @@ parameters {
   vector[catch_error ? n_years : 0] raw_catch;
 }
 transformed parameters {
-  vector[4] raw = guide_centre + guide_spread * skewed(whitened, guide_skew);
+  vector[at_catch + (catch_error ? n_years : 0) - 1] point = append_row(
+    append_row(append_row(whitened, raw_process), raw_obs), append_row(raw_state, raw_catch));
+  if (n_tilts > 0) {
+    point = tilted(point, tilt_measure, tilt_move);
+  }
+  vector[4] raw = guide_centre + guide_spread * skewed(head(point, 4), guide_skew);
   real r = from_raw(raw[2], prior_kind[2], prior[2]);
   real shape = from_raw(raw[3], prior_kind[3], prior[3]);
   real initial_depletion = from_raw(raw[4], prior_kind[4], prior[4]);
-  vector[1] log_sigma_process = bounded_log_sd([raw_process]', prior_kind[5], prior[5], sd_power[1], sd_bound[1]);
+  vector[1] log_sigma_process = bounded_log_sd(segment(point, at_process, 1), prior_kind[5], prior[5], sd_power[1],
+                                               sd_bound[1]);
   real sigma_process = exp(log_sigma_process[1]);
   vector[n_variances] log_sigma_obs;
   if (n_variances > 0) {
-    log_sigma_obs = bounded_log_sd(raw_obs, prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
+    log_sigma_obs = bounded_log_sd(segment(point, at_obs, n_variances), prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
   }
   vector[n_variances] sigma_obs_add = exp(log_sigma_obs);
 
@@ -114,9 +131,9 @@ transformed parameters {
 
   vector[n_years] true_catch = reported_catch;
   if (catch_error == 1) {
-    true_catch = true_catch .* exp(catch_log_sd .* raw_catch);
+    true_catch = true_catch .* exp(catch_log_sd .* segment(point, at_catch, n_years));
   } else if (catch_error == 2) {
-    true_catch = true_catch .* exp(-catch_log_sd .* inv_Phi(0.5 * Phi(-raw_catch)));
+    true_catch = true_catch .* exp(-catch_log_sd .* inv_Phi(0.5 * Phi(-segment(point, at_catch, n_years))));
   }
 
   // Each state is measured from the least that could yield its catch, so the sampler never meets that
@@ -127,7 +144,8 @@ transformed parameters {
   if (n_years > 0) {
     vector[n_states] predicted = guide_states * guide_features(guide_slope * raw[1] + log_productivity(r, shape),
                                                                others - guide_others, guide_bends);
-    vector[n_states] shock = shock_sd(sigma_process, precision) * widened(raw_state, guide_directions, guide_stretch);
+    vector[n_states] shock = shock_sd(sigma_process, precision)
+                             * widened(segment(point, at_state, n_states), guide_directions, guide_stretch);
     if (catch_error) {
       // A catch above the report comes out of that year's margin.
       real predicted_k = from_raw(raw[1] - dot_product(guide_level, predicted), prior_kind[1], prior[1]);
@@ -169,13 +187,15 @@ model {
   if (pulled) {
     target += pull_log_weight(signature, pull_centre, pull_precision);
   }
-  target += skewed_log_slope(whitened, guide_skew);
+  target += skewed_log_slope(head(point, 4), guide_skew);
   for (i in 1:4) {
     target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
   }
-  target += bounded_sd_log_prior([raw_process]', log_sigma_process, prior_kind[5], prior[5], sd_power[1], sd_bound[1]);
+  target += bounded_sd_log_prior(segment(point, at_process, 1), log_sigma_process, prior_kind[5], prior[5],
+                                 sd_power[1], sd_bound[1]);
   if (n_variances > 0) {
-    target += bounded_sd_log_prior(raw_obs, log_sigma_obs, prior_kind[6], prior[6], sd_power[2], sd_bound[2]);
+    target += bounded_sd_log_prior(segment(point, at_obs, n_variances), log_sigma_obs, prior_kind[6], prior[6],
+                                   sd_power[2], sd_bound[2]);
   }
 
   if (n_years > 0) {
@@ -193,7 +213,7 @@ model {
     target += -500 * dot_self(log_depletion - fmin(fmax(log_depletion, log(depletion_bounds[1])),
                                                    log(depletion_bounds[2])));
     if (catch_error) {
-      raw_catch ~ std_normal();
+      target += std_normal_lupdf(segment(point, at_catch, n_years));
     }
 
     if (n_obs > 0) {

@@ -62,7 +62,7 @@ def _verdict(regions: list[Sampled], masses: list[LogMass], mixture: Mixture) ->
     records = [region.record for region in regions]
     misses = list(dict.fromkeys(miss for record in records for miss in record["misses"]))
     hardest = max(records, key=lambda record: record["attempts"])
-    return {key: hardest[key] for key in ("seed", "engine", "sampler", "attempts")} | {
+    return {key: hardest[key] for key in ("seed", "engine", "sampler", "warmup", "attempts")} | {
         "misses": misses + [UNKNOWN_WEIGHTS] * (not mixture.errors.max() <= MAX_WEIGHT_SE),
         "convergence": worst_of([record["convergence"] for record in records]),
         "modes_found": len(mixture.probabilities),

@@ -65,7 +65,8 @@ class RegionSampler:
             if latest and (region.problem.guide or POOR_MIXING & set(misses)):
                 region = search.region(region.problem, latest)
             problem, starts = region.problem, search.spread_starts(region, settings.chains)
-            drawn = sample(Request(model.family, model.stan_data(problem), starts, seed, settings))
+            earlier = model.coordinates(problem, latest or region.draws)
+            drawn = sample(Request(model.family, model.stan_data(problem), starts, seed, settings, earlier))
             chains = np.repeat(np.arange(settings.chains), len(drawn.draws["raw"]) // settings.chains)
             latest = drawn.draws | {"chain": chains}
             assessment = model.assess(problem, drawn.draws, np.random.default_rng(seed))

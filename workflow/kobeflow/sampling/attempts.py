@@ -67,7 +67,8 @@ def until_converged(
         record = {"seed": seeds(number), "engine": drawn.engine, "sampler": sampler.model_dump(), "misses": misses}
         stats = {name: values[:, :: sampler.thin] for name, values in drawn.stats.items()}
         latest = Outcome(tried.value, stats, record | {"convergence": asdict(convergence)})
-        effort = sampler.model_dump(exclude={"engine"})
+        latest.record["warmup"] = drawn.warmup or sampler.warmup
+        effort = sampler.model_dump(exclude={"engine"}) | {"warmup": latest.record["warmup"]}
         history.append({"attempt": number, "misses": ", ".join(misses), **asdict(convergence), **effort})
         if not misses or tried.stop:
             break

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,8 @@ from kobeflow.base.arrays import Array
 from kobeflow.base.files import replacing
 from kobeflow.errors import InputError
 from kobeflow.sampling.cmdstan import inspect_cmdstan
+from kobeflow.sampling.translation import translated
+from kobeflow.sampling.warm_start import sample_warm, warmup_of
 from kobeflow.study.settings import EngineName, Sampler
 
 log = logging.getLogger(__name__)
@@ -45,6 +47,8 @@ class Request:
     initial_values: list[dict[str, Any]]
     seed: int
     sampler: Sampler
+    earlier: dict[str, Array] | None = None
+    """The parameters of earlier draws from this posterior. stanli takes its metric from them; CmdStan finds its own."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,8 @@ class Sample:
     """Each sampler statistic as (chain, draw), for every iteration after warm-up."""
     engine: str
     cpu_seconds: float
+    warmup: int | None = None
+    """The iterations of warm-up in each chain, where earlier draws made them fewer than were asked for."""
 
 
 class SamplerFailure(Exception):
@@ -134,23 +140,15 @@ def sample(request: Request) -> Sample:
     stats = {name: np.reshape(columns[column], (chains, -1)) for name, column in _STATS.items()}
     stats["diverging"] = stats["diverging"].astype(bool)
     kept = np.tile(np.arange(request.sampler.samples) % thin == 0, chains)
-    return Sample({name: values[kept] for name, values in draws.items()}, stats, engine, seconds)
-
-
-@cache
-def _translated(program: str) -> str:
-    """Translating takes as long as a pilot run, and one job samples the same program several times."""
-    import stanli
-
-    source = resources.stan_sources(program)[0].read_text(encoding="utf-8")
-    return stanli.stan_to_mir(source, include_paths=[resources.STAN])
+    warmup = warmup_of(request.sampler) if request.earlier and run is _stanli else None
+    return Sample({name: values[kept] for name, values in draws.items()}, stats, engine, seconds, warmup)
 
 
 def loaded(program: str, data: dict[str, Any]) -> Any:
     """The program in stanli, which also gives its density and gradient to Python."""
     import stanli
 
-    return stanli.Model(mir=_translated(program), data=data)
+    return stanli.Model(mir=translated(program), data=data)
 
 
 def variables_at(model: Any, points: Array) -> dict[str, Array]:
@@ -160,24 +158,31 @@ def variables_at(model: Any, points: Array) -> dict[str, Array]:
     return {name: fit[name] for name in fit.variables}
 
 
+def _sample_cold(request: Request) -> Any:
+    model, settings = loaded(request.program, request.data), request.sampler
+    return model.sample(
+        chains=settings.chains,
+        parallel_chains=1,
+        seed=request.seed,
+        warmup=settings.warmup,
+        samples=settings.samples,
+        delta=settings.target_acceptance,
+        max_depth=settings.max_tree_depth,
+        inits=np.array([model.unconstrain(values) for values in request.initial_values]),
+        refresh=0,
+    )
+
+
 def _stanli(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
-    model = loaded(request.program, request.data)
-    settings = request.sampler
     try:
-        fit = model.sample(
-            chains=settings.chains,
-            parallel_chains=1,
-            seed=request.seed,
-            warmup=settings.warmup,
-            samples=settings.samples,
-            delta=settings.target_acceptance,
-            max_depth=settings.max_tree_depth,
-            inits=np.array([model.unconstrain(values) for values in request.initial_values]),
-            refresh=0,
-        )
+        if request.earlier:
+            load, starts = partial(loaded, request.program), request.initial_values
+            fit, parameters = sample_warm(load, request.data, starts, request.earlier, request.seed, request.sampler)
+        else:
+            fit, parameters = _sample_cold(request), {}
     except RuntimeError as error:
         raise SamplerFailure(str(error)) from None
-    draws = {name: fit[name] for name in fit.variables if not name.endswith("__")}
+    draws = {name: fit[name] for name in fit.variables if not name.endswith("__")} | parameters
     return draws, {column: fit[column] for column in _STATS.values()}, f"stanli {version('stanli')}"
 
 

@@ -93,6 +93,7 @@ def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
     """One fit's row of the convergence table."""
     verdict = {"converged": int(not record["misses"]), "misses": ", ".join(record["misses"])}
     effort = {"attempts": record["attempts"], **record["sampler"], "engine": record["engine"]}
+    effort["warmup"] = record.get("warmup", effort["warmup"])  # as run, which may be less than was allowed
     modes = {"modes": record.get("modes_found", 1)}
     return {"peel": record["peel"], **verdict, **record["convergence"], **effort, **modes}
 

@@ -25,6 +25,7 @@ from kobeflow.families.options import (
 )
 from kobeflow.families.stan_priors import prior_data, to_raw, typical_value
 from kobeflow.result import Result
+from kobeflow.sampling.tuning import no_tilt
 from kobeflow.study.base import Block, NonNegative
 from kobeflow.study.priors import (
     DerivablePrior,
@@ -188,6 +189,7 @@ class FletcherSchaefer(Family):
             "adds_error": [int(extra[indices.name == n][0]) for n in indices.names],
             "index_density": [yearly_precision(as_weighted[fitted & (indices.name == n)], data) for n in indices.names],
             **problem.focus.stan_data(len(indices.names)),
+            **no_tilt(),
             **(problem.guide or self._first_guide(problem)),
             **status_data(priors, years[0], first_code=1),
             **prior_data([prior.distribution for prior in priors if prior.year is None]),

@@ -22,6 +22,7 @@ from kobeflow.families.pella_tomlinson.options import PellaTomlinsonOptions
 from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
 from kobeflow.families.stan_priors import from_raw, prior_data
 from kobeflow.result import Result
+from kobeflow.sampling.tuning import no_tilt
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived, Prior
 
@@ -151,6 +152,7 @@ class PellaTomlinson(PellaTomlinsonOptions):
             "sd_power": [1 + prior.squared for prior in priors[4:6]],
             "sd_bound": [bounds.sigma_process, bounds.sigma_obs_add],
             "depletion_bounds": list(bounds.depletion),
+            **no_tilt(),
             **guide,
         }
 
