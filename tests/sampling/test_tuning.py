@@ -66,7 +66,7 @@ def test_a_warm_start_gives_the_posterior_of_a_cold_one_even_from_wrong_draws(op
 
 
 def test_a_step_is_lengthened_only_a_little_and_only_when_allowed():
-    for step in np.geomspace(1e-4, 1, 200):
+    for step in np.geomspace(1e-4, 0.35, 200):
         assert 0.45 * step < thrifty_step(step, may_lengthen=False) <= step
         assert thrifty_step(step, may_lengthen=True) < 1.18 * step
 

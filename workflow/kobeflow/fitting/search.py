@@ -21,11 +21,11 @@ Draws = dict[str, Array]
 NEGLIGIBLE = 1e-3  # a mode that is surely less probable than this is reported, but not sampled
 MODE_DRAWS = 500  # that describe each mode
 _HELD = Sampler(engine="stanli", warmup=50, samples=30, target_acceptance=0.7, max_tree_depth=6)
-_FREED = Sampler(engine="stanli", warmup=150, samples=100, target_acceptance=0.8, max_tree_depth=6)
+_FREED = Sampler(engine="stanli", warmup=200, samples=100, target_acceptance=0.8, max_tree_depth=6)
 _SHUT_OUT = Sampler(engine="stanli", warmup=30, samples=60, target_acceptance=0.8, max_tree_depth=6)
 _PILOT = Sampler(engine="stanli", warmup=30, samples=200, target_acceptance=0.85, max_tree_depth=6)
 _TAIL = Sampler(engine="stanli", warmup=30, samples=80, target_acceptance=0.85, max_tree_depth=6)
-_WEIGHED = Sampler(engine="stanli", warmup=150, samples=MODE_DRAWS // 2, target_acceptance=0.85, max_tree_depth=7)
+_WEIGHED = Sampler(engine="stanli", warmup=300, samples=MODE_DRAWS // 2, target_acceptance=0.85, max_tree_depth=7)
 _FEWEST, _ENOUGH = 25, 800  # draws from which to make a guide
 
 
@@ -75,10 +75,14 @@ class Search:
         """The negligible modes, each with its rough probability."""
         self._chains = 0
 
-    def _run(self, problem: Problem, starts: list[dict[str, Any]], settings: Sampler) -> Draws:
+    def _run(
+        self, problem: Problem, starts: list[dict[str, Any]], settings: Sampler, near: Draws | None = None
+    ) -> Draws:
+        """Draws that are `near` where the chains will go spare them most of their warm-up."""
         settings = settings.model_copy(update={"chains": len(starts)})
         seed = int(self.rng.integers(2**31))
-        draws = sample(Request(self.model.family, self.model.stan_data(problem), starts, seed, settings)).draws
+        earlier = self.model.coordinates(problem, near) if near else None
+        draws = sample(Request(self.model.family, self.model.stan_data(problem), starts, seed, settings, earlier)).draws
         self._chains += len(starts)
         return draws | {"chain": np.repeat(self._chains - np.arange(len(starts)), settings.samples)}
 
@@ -106,7 +110,7 @@ class Search:
             pulled = replace(problem, focus=replace(problem.focus, pulls={SIZE: (size[row] + side * sd, 0.6 * sd)}))
             tails.append(self._run(pulled, self.resumed(pulled, draws, [row]), _TAIL))
         if len(size) < _ENOUGH:
-            draws = joined([draws, self._run(problem, self.spread_starts(region, 2), _PILOT)])
+            draws = joined([draws, self._run(problem, self.spread_starts(region, 2), _PILOT, draws)])
         return Region(self._guided(problem, _with_tails(draws, tails)), draws)
 
     def log_mass(self, problem: Problem, draws: Draws) -> LogMass:
@@ -142,9 +146,8 @@ class Search:
         draws = joined(held)
         if self.model.needs_pilot(problem):
             problem = self._guided(problem, draws)
-        ends = _HELD.samples * np.arange(1, len(held) + 1) - 1
         settings = _FREED.model_copy(update={"samples": max(300 // len(held), 80)})
-        freed = self._run(problem, self.resumed(problem, draws, ends), settings)
+        freed = joined([self._run(problem, self.resumed(problem, one, [-1]), settings, one) for one in held])
         if self.model.needs_pilot(problem):
             problem = self._guided(problem, _with_tails(freed, held))
         for start in held:
@@ -160,7 +163,7 @@ class Search:
         if (wall := wall_behind(freed["signature"], start["signature"])) is None:
             return []
         problem = replace(problem, focus=Focus(walls=(wall,)))
-        draws = self._run(problem, self.resumed(problem, start, [-1]), _SHUT_OUT)
+        draws = self._run(problem, self.resumed(problem, start, [-1]), _SHUT_OUT, start)
         distance = height(wall, draws["signature"])
         return [draws] if np.median(distance) > 1 + distance.std() else []
 
@@ -184,7 +187,8 @@ class Search:
         for heap in found:
             own = subset(draws, np.resize(heap.rows, max(len(heap.rows), _FEWEST)))
             region = Region(self._guided(within(heap.walls), own), own)
-            pilots.append(Region(region.problem, self._run(region.problem, self.spread_starts(region, 2), _WEIGHED)))
+            starts = self.spread_starts(region, 2)
+            pilots.append(Region(region.problem, self._run(region.problem, starts, _WEIGHED, own)))
             masses.append(self.log_mass(region.problem, pilots[-1].draws))
         # A short run's mass can be well off, so a mode is set aside only if it is negligible at the outside.
         surely = max(mass.moved(-2).value for mass in masses)

@@ -76,7 +76,5 @@ def thrifty_step(step: float, may_lengthen: bool) -> float:
     Far along a stair a shorter step costs no more, and diverges less. Just short of one, a longer step costs half.
     """
     stairs = _HALF_ORBIT / (2.0 ** np.arange(4, 40) - 1)
-    if step > 0.4:  # too few steps for that to hold
-        return step
     stair = stairs[np.argmax(stairs <= step / (0.85 if may_lengthen else 1))]
     return float(np.clip(step, stair, 1.2 * stair))

@@ -13,12 +13,17 @@ _MOST_DRAWS = 1000  # from which to make a metric
 _FEWEST_DRAWS = 20
 _ROUNDS = np.array([0.1, 0.45, 0.15, 0.3])  # of the warm-up. The metric is made again after the second.
 _MOST_REPEATS = 8  # of a round whose step was so long that the chains hardly moved
-_USUAL_TARGET = 0.95
+_LOW_TARGET, _USUAL_TARGET = 0.8, 0.95
 
 
 def warmup_of(settings: Sampler) -> int:
     """Chains that start in the posterior, with its metric, need only find their step."""
     return min(max(settings.warmup // 4, 40), settings.warmup)
+
+
+def _step_to_take(step: float, target: float) -> float:
+    """A low target is asked for to have long steps, and a high one to be rid of divergences. Neither is overruled."""
+    return step if target < _LOW_TARGET else thrifty_step(step, may_lengthen=target <= _USUAL_TARGET)
 
 
 def _metric(model: Any, points: Array, tilts: bool) -> Metric:
@@ -81,7 +86,7 @@ def sample_warm(
     lengths = np.diff(np.round(np.cumsum(_ROUNDS) * warmup_of(settings)).astype(int), prepend=0)
     for number, length in enumerate(lengths):
         for _ in range(_MOST_REPEATS):
-            step = thrifty_step(step, may_lengthen=True)
+            step = _step_to_take(step, target)
             fit, drawn = run(length, step)
             acceptance = fit["accept_stat__"].mean()
             points, step = drawn[:, -1], next_step(step, acceptance, target)
@@ -92,8 +97,7 @@ def sample_warm(
             known = np.concatenate([known, *drawn])
             metric, model = retuned()
     step = float(np.exp(np.average(np.log(proposed[2:]), weights=lengths[2:])))
-    # A higher target than usual is asked for to be rid of divergences, so its step is never lengthened.
-    fit, drawn = run(settings.samples, thrifty_step(step, may_lengthen=target <= _USUAL_TARGET))
+    fit, drawn = run(settings.samples, _step_to_take(step, target))
     ends = np.cumsum([np.size(earlier[name][0]) for name in names])
     columns = np.split(np.concatenate(drawn), ends[:-1], axis=1)
     return fit, {name: x.reshape(-1, *earlier[name].shape[1:]) for name, x in zip(names, columns, strict=True)}
