@@ -10,7 +10,7 @@ from kobeflow.families import Model
 from kobeflow.fitting.fit import FitPlan, fit, problem_of
 from kobeflow.sampling import translation
 from kobeflow.sampling.engines import Request, loaded, sample, variables_at
-from kobeflow.sampling.gate import attempt_rows, fit_summary, mixing
+from kobeflow.sampling.gate import attempt_rows, fit_summary
 from kobeflow.sampling.tuning import Metric, thrifty_step
 from kobeflow.study.settings import Gate, Sampler
 
@@ -51,15 +51,16 @@ def test_a_tilt_is_only_a_linear_change_of_variables(options):
 @FAMILIES
 def test_a_warm_start_gives_the_posterior_of_a_cold_one_even_from_wrong_draws(options):
     model, data, starts = posterior(options)
-    settings = Sampler(engine="stanli", warmup=200, samples=400)
-    cold = sample(Request(model.family, data, starts, 1, settings)).draws
+    settings = Sampler(engine="stanli", chains=12, warmup=150, samples=200, target_acceptance=0.9)
+    cold = sample(Request(model.family, data, starts * 3, 1, settings)).draws
     wrong = {name: 0.7 * cold[name] + 0.1 for name in starts[0] if name in cold}
-    warm = sample(Request(model.family, data, starts, 2, settings, wrong)).draws
+    warm = sample(Request(model.family, data, starts * 3, 2, settings, wrong)).draws
     for name in ("K", "r", "sigma_process"):
-        ess = [mixing(one[name].reshape(1, 4, -1))["ess_bulk"][0] for one in (cold, warm)]
-        for share in (0.1, 0.5, 0.9):
-            error = np.sqrt(share * (1 - share) * np.sum(1 / np.array(ess)))
-            assert np.mean(warm[name] < np.quantile(cold[name], share)) == pytest.approx(share, abs=4 * error)
+        both = np.reshape([cold[name], warm[name]], (2, settings.chains, -1, 1))
+        shares = np.mean(both < np.quantile(both, [0.1, 0.5, 0.9]), axis=2)
+        errors = np.sqrt(shares.var(axis=1, ddof=1).sum(axis=0) / settings.chains)
+        assert errors.max() < 0.04
+        assert (np.abs(np.diff(shares.mean(axis=1), axis=0)) < 4 * errors).all(), name
     # The guide and the bridge read the parameters, so those must be the untilted program's.
     points = np.column_stack([warm[name] for name in wrong])[:3]
     assert variables_at(loaded(model.family, data), points)["K"] == pytest.approx(warm["K"][:3])
