@@ -151,11 +151,6 @@ class FletcherSchaefer(Family):
             guide["guide_states"][:, 3] = fading
         return guide | {"guide_decay": _DECAY}
 
-    def needs_pilot(self, problem: Problem) -> bool:
-        """The program's own coordinates suit a lightly fished stock better than a pilot's do."""
-        K, r = (prior.distribution.median for prior in self.parameter_priors(problem.data, problem.derived)[:2])
-        return self._start() != _UNFISHED or problem.data.catch.total.mean() > 0.1 * r * K
-
     def guide(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
         return fitted_guide(draws, draws["precision"], _DECAY * draws["r"][:, None]) | {"guide_decay": _DECAY}
 
