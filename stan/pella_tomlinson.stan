@@ -131,9 +131,9 @@ transformed parameters {
 
   vector[n_years] true_catch = reported_catch;
   if (catch_error == 1) {
-    true_catch = true_catch .* exp(catch_log_sd .* segment(point, at_catch, n_years));
+    true_catch = true_catch .* exp(catch_log_sd .* tail(point, n_years));
   } else if (catch_error == 2) {
-    true_catch = true_catch .* exp(-catch_log_sd .* inv_Phi(0.5 * Phi(-segment(point, at_catch, n_years))));
+    true_catch = true_catch .* exp(-catch_log_sd .* inv_Phi(0.5 * Phi(-tail(point, n_years))));
   }
 
   // Each state is measured from the least that could yield its catch, so the sampler never meets that
@@ -213,7 +213,7 @@ model {
     target += -500 * dot_self(log_depletion - fmin(fmax(log_depletion, log(depletion_bounds[1])),
                                                    log(depletion_bounds[2])));
     if (catch_error) {
-      target += std_normal_lupdf(segment(point, at_catch, n_years));
+      target += std_normal_lupdf(tail(point, n_years));
     }
 
     if (n_obs > 0) {
