@@ -36,6 +36,7 @@ def serve(listener: socket.socket) -> None:
     """Until the standard input closes, as it does when the scheduler ends or is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
+    gc.set_threshold(50_000)  # for the forks, where a figure makes that many objects in a moment
     with listener:
         while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
             # A script whose job is not taken does the work itself.

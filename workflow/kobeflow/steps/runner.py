@@ -36,7 +36,6 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     if "compiled" in offered:
         import_module("kobeflow.sampling.engines").use_compiled(map(Path, offered["compiled"]))
     gc.freeze()
-    gc.set_threshold(50_000)
     gc.enable()
     wanted = inspect.signature(function).parameters
     try:
