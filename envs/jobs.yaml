@@ -20,6 +20,7 @@ dependencies:
       - numpy==2.5.5
       - openpyxl==3.1.5
       - pandas==3.1.2
+      - pillow==13.0.0
       - platformdirs==4.16.0
       - pooch==1.9.0
       - pycountry==26.2.16
