@@ -26,6 +26,7 @@ _SHUT_OUT = Sampler(engine="stanli", warmup=30, samples=60, target_acceptance=0.
 _PILOT = Sampler(engine="stanli", warmup=30, samples=200, target_acceptance=0.85, max_tree_depth=6)
 _TAIL = Sampler(engine="stanli", warmup=30, samples=80, target_acceptance=0.85, max_tree_depth=6)
 _WEIGHED = Sampler(engine="stanli", warmup=300, samples=MODE_DRAWS // 2, target_acceptance=0.85, max_tree_depth=7)
+_COLD_WARMUP = 150  # the least with which Stan adapts a metric
 _FEWEST, _ENOUGH = 25, 800  # draws from which to make a guide
 
 
@@ -78,10 +79,15 @@ class Search:
     def _run(
         self, problem: Problem, starts: list[dict[str, Any]], settings: Sampler, near: Draws | None = None
     ) -> Draws:
-        """Draws that are `near` where the chains will go spare them most of their warm-up."""
+        """Draws that are `near` where the chains will go spare them most of their warm-up.
+
+        Not so in a family that needs no pilot: there a metric from so few draws leaves chains in false heaps.
+        """
         settings = settings.model_copy(update={"chains": len(starts)})
         seed = int(self.rng.integers(2**31))
-        earlier = self.model.coordinates(problem, near) if near else None
+        earlier = self.model.coordinates(problem, near) if near and self.model.needs_pilot(problem) else None
+        if not earlier:
+            settings = settings.model_copy(update={"warmup": min(settings.warmup, _COLD_WARMUP)})
         draws = sample(Request(self.model.family, self.model.stan_data(problem), starts, seed, settings, earlier)).draws
         self._chains += len(starts)
         return draws | {"chain": np.repeat(self._chains - np.arange(len(starts)), settings.samples)}
