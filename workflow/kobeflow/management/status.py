@@ -28,9 +28,11 @@ def kobe_events(b_bmsy: Array, f_fmsy: Array, overfished_below: float = 1) -> di
     }
 
 
-def kobe_probabilities(b_bmsy: Array, f_fmsy: Array, overfished_below: float = 1) -> dict[str, Array]:
-    """The share of draws (first axis) in which each of `kobe_events` happens."""
-    events = kobe_events(b_bmsy, f_fmsy, overfished_below)
+def kobe_probabilities(b_bmsy: Array, f_fmsy: Array, overfished_below: float | None = None) -> dict[str, Array]:
+    """The share of draws (first axis) in which each of `kobe_events` happens. `not_overfished` needs a threshold."""
+    events = kobe_events(b_bmsy, f_fmsy, overfished_below or 1)
+    if overfished_below is None:
+        del events["not_overfished"]
     return {name: np.mean(happened, axis=0) for name, happened in events.items()}
 
 
