@@ -65,9 +65,9 @@ def _verdict(regions: list[Sampled], masses: list[LogMass], mixture: Mixture) ->
     return {key: hardest[key] for key in ("seed", "engine", "sampler", "warmup", "attempts")} | {
         "misses": misses + [UNKNOWN_WEIGHTS] * (not mixture.errors.max() <= MAX_WEIGHT_SE),
         "convergence": worst_of([record["convergence"] for record in records]),
-        "modes_found": len(mixture.probabilities),
-        "mode_probabilities": mixture.probabilities.tolist(),
-        "mode_probability_errors": mixture.errors.tolist(),
+        "modes_found": mixture.credible,
+        "mode_probabilities": mixture.probabilities[: mixture.credible].tolist(),
+        "mode_probability_errors": mixture.errors[: mixture.credible].tolist(),
         "regions": [
             {"share": share, "log_mass": mass.value, "log_mass_se": mass.se}
             | {key: record[key] for key in ("convergence", "parameters")}
@@ -92,10 +92,10 @@ def fit_problem(plan: FitPlan, problem: Problem) -> Result:
         "options": model.model_dump(mode="json"),
         "cpu_seconds": cpu_clock() - start,
         "history": runner.history,
-        "set_aside": [share for share, _ in search.set_aside],
+        "set_aside": [*mixture.probabilities[mixture.credible :].tolist(), *(share for share, _ in search.set_aside)],
     }
     if record["modes_found"] > 1:
-        log.info("%s has modes of probability %s.", label, ", ".join(f"{p:.1%}" for p in mixture.probabilities))
+        log.info("%s has modes of probability %s.", label, ", ".join(f"{p:.1%}" for p in record["mode_probabilities"]))
     if UNKNOWN_WEIGHTS in record["misses"]:
         log.warning("%s DID NOT CONVERGE: the probability of each mode could not be found.", label)
     rng = generator(plan.seed, *work, "predictions")

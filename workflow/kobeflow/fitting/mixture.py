@@ -7,7 +7,7 @@ import numpy as np
 from kobeflow.base.arrays import Array
 from kobeflow.fitting.bridge import LogMass, shares
 from kobeflow.fitting.regions import Sampled
-from kobeflow.fitting.search import MODE_DRAWS, Draws, joined, subset
+from kobeflow.fitting.search import MODE_DRAWS, NEGLIGIBLE, Draws, joined, subset
 from kobeflow.fitting.valleys import heaps
 from kobeflow.sampling.gate import share_error
 
@@ -24,6 +24,12 @@ class Mixture:
     errors: Array
     by_mode: list[Draws]
     """As many draws of the least probable mode as of the most."""
+
+    @property
+    def credible(self) -> int:
+        """How many of the modes may matter. The search keeps any whose mass is in doubt, and some prove negligible."""
+        doubtful = ~(self.probabilities + 2 * self.errors < NEGLIGIBLE)
+        return int(np.flatnonzero(doubtful)[-1]) + 1
 
 
 def _regions_of_draws(region_shares: Array, chains: int, length: int, rng: np.random.Generator) -> Array:
