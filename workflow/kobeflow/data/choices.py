@@ -1,12 +1,12 @@
 """A question about a table that only its owner can answer, with the lines that would answer it."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from kobeflow.base.files import portable_path
 from kobeflow.errors import InputError
 from kobeflow.study.tables import Table
 
@@ -38,10 +38,7 @@ class Undecided(InputError):
         """For a study file in `folder`."""
         settings = self.table.model_dump(mode="json", exclude_defaults=True) | choice.settings
         if self.table.path:
-            try:
-                settings["path"] = Path(os.path.relpath(self.table.path, folder)).as_posix()
-            except ValueError:  # on another drive
-                settings["path"] = self.table.path.as_posix()
+            settings["path"] = portable_path(self.table.path, folder)
         return f"{self.key}: {flow(settings)}"
 
     def message(self, folder: Path) -> str:

@@ -136,9 +136,8 @@ class _Doubts:
                 for form, meaning in forms.items()
                 if usable
             ]
-            yield Doubt(
-                "; ".join(list(reasons.values())[:3]), [*choices, rest], "hardly" in next(iter(reasons.values()))
-            )
+            is_flat = evidence.is_flat(self.values[next(iter(reasons))])
+            yield Doubt("; ".join(list(reasons.values())[:3]), [*choices, rest], is_flat)
 
     def _by_their_names(self) -> Iterator[Doubt]:
         names = self.names

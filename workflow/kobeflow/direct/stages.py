@@ -15,6 +15,7 @@ from kobeflow.families import Family
 from kobeflow.fitting.fit import FitPlan, fit
 from kobeflow.loading.checks import Checked
 from kobeflow.loading.schema import Study
+from kobeflow.pipeline.plan import prior_stages
 from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
 from kobeflow.study.data import OwnTables
@@ -66,12 +67,11 @@ class Stages:
             )
 
     def prior_folders(self, *models: Family) -> list[Path]:
-        names = {name for model in models for name in model.derived_priors()}
-        return sorted({self.work / ("mean_weight" if name == "depletion" else "pushforward") for name in names})
+        return [self.work / stage for stage in prior_stages(*models)]
 
     def derive_priors(self, *models: Family) -> None:
         study, simulation = self.study, self.study.prior_simulation
-        wanted = {folder.name for folder in self.prior_folders(*models)}
+        wanted = prior_stages(*models)
         if not (simulation and wanted):
             return
         from kobeflow.steps import priors

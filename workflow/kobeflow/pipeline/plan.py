@@ -44,6 +44,12 @@ def without_prose(model: Family) -> Family:
     return model.model_copy(update={"description": "", "extends": None})
 
 
+def prior_stages(*models: Family) -> list[str]:
+    """The steps that derive these models' priors."""
+    priors = {name for model in models for name in model.derived_priors()}
+    return sorted({"mean_weight" if name == "depletion" else "pushforward" for name in priors})
+
+
 @with_old_methods
 class Plan:
     """What every stage shares. Each stage's own files and settings are in its module of this package."""
@@ -123,9 +129,7 @@ class Plan:
         return [table for model in models for table in self.study.data.observations(model.data).tables().values()]
 
     def derived_folders(self, *models: Family) -> list[str]:
-        priors = {name for model in models for name in model.derived_priors()}
-        stages = {"mean_weight" if name == "depletion" else "pushforward" for name in priors}
-        return [self.path(f"work/{stage}") for stage in sorted(stages)]
+        return [self.path(f"work/{stage}") for stage in prior_stages(*models)]
 
     def data_files(self, *models: Family) -> list[str]:
         """The tables that these models are fitted to, with the SPR or the trend if one of them fits it."""
