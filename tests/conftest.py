@@ -1,5 +1,6 @@
 import locale
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, simulated_stock
 from kobeflow.families.fletcher_schaefer import FletcherSchaefer
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
 from kobeflow.fitting.fit import FitPlan, fit
+from kobeflow.sampling.engines import find_cmdstan
 from kobeflow.study.settings import Sampler
 
 # Tests start commands in other folders.
@@ -20,6 +22,13 @@ def pytest_configure():
     # The product states its encodings. The tests and the commands that they read do not.
     if os.name == "nt" and locale.getpreferredencoding(False).lower() not in ("utf-8", "cp65001"):
         raise pytest.UsageError("On Windows, set PYTHONUTF8=1 to run the tests.")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("cmdstan") and not find_cmdstan():
+        pytest.skip("CmdStan is not installed")
+    if item.get_closest_marker("quarto") and not shutil.which("quarto"):
+        pytest.skip("Quarto is not installed")
 
 
 @pytest.fixture(scope="session")

@@ -69,4 +69,5 @@ def _ask(program: Path, *words: str) -> Version:
         )
     except (OSError, subprocess.SubprocessError):
         return ()
-    return parse_version(done.stdout)
+    # Quarto passes on what its Typst says by way of standard error.
+    return parse_version(done.stdout) or parse_version(done.stderr)
