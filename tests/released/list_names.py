@@ -5,11 +5,12 @@ import sys
 from pathlib import Path
 
 
-def _arguments(function):
+def _arguments(function, is_method):
     given = function.args
     positional = [one.arg for one in (*given.posonlyargs, *given.args)]
     required = len(positional) - len(given.defaults)
-    names = [name + "=" * (at >= required) for at, name in enumerate(positional) if name not in ("self", "cls")]
+    bound = ("self", "cls") if is_method else ()
+    names = [name + "=" * (at >= required) for at, name in enumerate(positional) if name not in bound]
     keywords = [
         f"*{one.arg}{'=' * bool(default)}" for one, default in zip(given.kwonlyargs, given.kw_defaults, strict=True)
     ]
@@ -20,7 +21,7 @@ def _names(body, within=""):
     for node in body:
         if isinstance(node, ast.FunctionDef) and (not node.name.startswith("_") or node.name == "__init__"):
             is_property = any("property" in ast.unparse(one) for one in node.decorator_list)
-            yield within + node.name + ("" if is_property else _arguments(node))
+            yield within + node.name + ("" if is_property else _arguments(node, is_method=bool(within)))
         elif isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
             fields = [one for one in node.body if isinstance(one, ast.AnnAssign)]
             is_dataclass = any("dataclass" in ast.unparse(one) for one in node.decorator_list) and not node.bases
