@@ -21,5 +21,5 @@ def test_on_windows_the_command_starts_again_in_utf_8(monkeypatch):
     words = ["run", "study.yaml", "--strict", "--", "--keep-going"]
     assert cli.main(words) == 3
     ((command, environment),) = started
-    assert command[1:] == ["-m", "kobeflow", *words]
+    assert command[1:] == ["-P", "-m", "kobeflow", *words]
     assert environment == {"PYTHONUTF8": "1"}

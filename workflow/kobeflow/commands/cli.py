@@ -105,11 +105,13 @@ def _review(arguments: argparse.Namespace) -> int:
 def _run(arguments: argparse.Namespace) -> int:
     if os.name != "posix" and "PYTHONUTF8" not in os.environ:
         # Snakemake reads and writes its own files in the locale's encoding, which on Windows lacks most letters.
-        return _wait_for([sys.executable, "-m", "kobeflow", *arguments.words], {**os.environ, "PYTHONUTF8": "1"})
+        # Without -P, Python would import from the working directory, which may be an unpacked archive.
+        again = [sys.executable, "-P", "-m", "kobeflow", *arguments.words]
+        return _wait_for(again, {**os.environ, "PYTHONUTF8": "1"})
     with _importing():
         from kobeflow.loading.load import load_study
 
-        study = load_study(arguments.study)  # Snakemake would meet bad YAML first, and say less about it
+        study = load_study(arguments.study)
     if arguments.results:
         os.environ["KOBEFLOW_RESULTS"] = str(arguments.results)
     if arguments.quick:

@@ -6,10 +6,11 @@ import sys
 import time
 from collections.abc import Sequence
 
-from snakemake.cli import args_to_api, parse_args
+from snakemake.cli import args_to_api
 
 from kobeflow.commands.ending import print_ending
 from kobeflow.commands.printing import printable, shown_path
+from kobeflow.commands.snakemake_options import parse_options
 from kobeflow.commands.watching.display import counts, duration
 from kobeflow.commands.watching.plugin import register
 from kobeflow.commands.watching.watcher import LOG, Watcher
@@ -23,7 +24,7 @@ _OWN_OUTPUT = ("verbose", "printshellcmds", "debug_dag", "debug", "show_failed_l
 
 def run_workflow(words: Sequence[str], verbose: bool, strict: bool) -> int:
     """`words` are Snakemake's command line. Returns an exit status."""
-    parser, options = parse_args(list(words))
+    parser, options = parse_options(words)
     verbose = verbose or any(getattr(options, name, None) for name in _OWN_OUTPUT) or options.quiet is not None
     watcher = Watcher(verbose)
     if not any(getattr(options, name, None) for name in _MAKE_NOTHING):
