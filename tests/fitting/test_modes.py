@@ -1,5 +1,6 @@
 """The shares that these tests expect are the particle filter's, from `python benchmarks/modes.py`."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -67,15 +68,28 @@ def test_each_mode_has_its_share_of_the_draws(name, tmp_path):
 
 
 def test_the_paper_gives_a_mode_of_one_in_a_hundred(tmp_path):
-    paper = Paper.of(case("two-modes"), tmp_path)
-    assert paper.value("status", "b_above_bmsy") == pytest.approx(0.011, abs=0.006)
+    """The share prints as 1% from 0.005 to 0.015. These chains give it an error near 0.0005, an eighth of the room."""
+    least_ess = 100
+    sampler = {"engine": "stanli", "chains": 4, "warmup": 200, "samples": 1000}
+    gate = {"min_ess": least_ess, "max_rhat": 1.1}
+    paper = Paper.of(case("two-modes"), tmp_path, sampler=sampler, convergence=gate, projections=None)
+    error = paper.value("status", "b_above_bmsy_mc_error")
+    assert error < 0.0015  # or the next line could pass with no second mode
+    # The particle filter's share is rounded to three decimals.
+    assert paper.value("status", "b_above_bmsy") == pytest.approx(0.011, abs=0.0005 + 4 * error)
     assert paper.value("diagnostics", "value", statistic="converged") == 1
     assert paper.value("acceptance", "result", statistic="max_weight_se") == "pass"
     verdicts = paper.tables["mode_indices"].set_index(["mode", "index"])["verdict"]
     assert verdicts[verdicts == "believed"].index.tolist() == [(1, "Falling"), (2, "Flat")]
-    for text in (paper.summary, paper.managers):
-        assert "One, with a probability of 99%, follows Falling, and puts B/BMSY at 0.5" in text
-        assert "Another, with a probability of 1%, follows Flat, and puts B/BMSY at 1.7" in text
+    modes = [
+        ("One, with a probability of 99%, follows Falling", 0.54, 0.08),
+        ("Another, with a probability of 1%, follows Flat", 1.76, 0.18),
+    ]
+    for words, median, sd in modes:
+        median_error = np.sqrt(np.pi / 2 / least_ess) * sd
+        for text in (paper.summary, paper.managers):
+            (printed,) = re.findall(rf"{words}, and puts B/BMSY at (\d\.\d\d) ", text)
+            assert float(printed) == pytest.approx(median, abs=4 * median_error)
     assert set(paper.tables["attempts"]["region"]) == {1, 2}
 
 

@@ -98,7 +98,8 @@ def altered_after(world, year):
     at, rng = year - LAST, np.random.default_rng(5)
 
     def changed(values, start):
-        values = values.copy()
+        # NumPy adds in the order of memory, so a copy with another layout would change the last bit of a sum.
+        values = values.copy(order="K")
         values[..., start:] += rng.normal(0, 0.3, values[..., start:].shape)
         return values
 
