@@ -25,9 +25,6 @@ SCRIPT = """
 from kobeflow.pipeline.handover import hand_over
 print(hand_over("collect.tables", {"parts": ["part"], "destination": "tables", "manifest": "manifest"}, "job.log"))
 """
-ONE_THREAD = dict.fromkeys(
-    [f"{name}_NUM_THREADS" for name in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")] + ["VECLIB_MAXIMUM_THREADS"], "1"
-)
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
@@ -48,7 +45,7 @@ def run():
 
 def job(address, folder, **variables):
     (folder / "part").mkdir(exist_ok=True)
-    environment = os.environ | ONE_THREAD | {ADDRESS: address} | variables
+    environment = os.environ | {ADDRESS: address} | variables
     return subprocess.Popen([sys.executable, "-c", SCRIPT], cwd=folder, env=environment, **PIPES)
 
 
@@ -73,9 +70,14 @@ def test_a_job_has_its_scripts_folder_terminal_and_status(run, tmp_path):
     assert (tmp_path / "tables/notices.csv").read_text() == "notice\nA notice\n"
 
 
-@pytest.mark.parametrize("variables", [{"OPENBLAS_NUM_THREADS": "2"}, {ADDRESS: "off"}])
-def test_a_job_with_other_threads_or_told_not_to_is_not_handed_over(run, tmp_path, variables):
-    assert job(run[0], tmp_path, **variables).communicate() == ("None\n", "")
+def test_a_job_with_more_threads_is_handed_over_too(run, tmp_path):
+    (tmp_path / "part").mkdir()
+    (tmp_path / "part/notices.csv").write_text("notice\nA notice\n")
+    assert job(run[0], tmp_path, OPENBLAS_NUM_THREADS="2").communicate() == ("0\n", "")
+
+
+def test_a_job_that_is_told_not_to_is_not_handed_over(run, tmp_path):
+    assert job(run[0], tmp_path, **{ADDRESS: "off"}).communicate() == ("None\n", "")
     assert not (tmp_path / "job.log").exists()
 
 

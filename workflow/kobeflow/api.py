@@ -14,6 +14,7 @@ import pandas as pd
 from kobeflow.base.csv_tables import read_table
 from kobeflow.base.files import file_name
 from kobeflow.base.manifest import listed
+from kobeflow.base.threads import one_thread
 from kobeflow.data.catch import notices_that_hold
 from kobeflow.data.observations import read_observations
 from kobeflow.data.record import Record
@@ -120,6 +121,7 @@ def columns(study: Study) -> pd.DataFrame:
     return pd.DataFrame(map(vars, _read(study).roles), columns=["file", "column", "role", "reason"])
 
 
+@one_thread()
 def _read(study: Study) -> Record:
     with tempfile.TemporaryDirectory() as scratch, in_terms_of_frames():
         return Stages(study, Path(scratch)).read()
@@ -149,11 +151,13 @@ def run(
     return open_results(folder)
 
 
+@one_thread()
 def compare(a: Results | str | Path, b: Results | str | Path) -> Comparison:
     """As `kobeflow compare`, of results folders or archives. It is true if they agree, and prints what differs."""
     return compare_runs(*(StoredRun.open(one.folder if isinstance(one, Results) else Path(one)) for one in (a, b)))
 
 
+@one_thread()
 def archive(
     source: Results | str | Path,
     output: str | Path | None = None,
@@ -207,6 +211,7 @@ def _problem(study: Study, name: str, peel: int, results: Results | None) -> tup
         return model_of(model, data, peel, drop_catch), problem_of(model, data, derived, peel, drop_catch)
 
 
+@one_thread()
 def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Results | None = None) -> Result:
     """Fit one model in this process, with the draws that the workflow would give. Nothing is saved.
 
@@ -217,6 +222,7 @@ def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Res
     return fit_problem(FitPlan(name, model, peel, study.seed, study.sampler, study.convergence), problem)
 
 
+@one_thread()
 def posterior_mode(study: Study, name: str | None = None, results: Results | None = None) -> dict[str, float]:
     """The joint mode of an age-structured model: its parameters, its benchmarks and the last year's status."""
     name = name or study.base_model
@@ -226,16 +232,19 @@ def posterior_mode(study: Study, name: str | None = None, results: Results | Non
     return mode
 
 
+@one_thread()
 def estimates(result: Result) -> pd.DataFrame:
     """The median and 95% interval of each parameter and of the last year's status."""
     return status_tables(result)["estimates"].set_index("quantity").astype(float)
 
 
+@one_thread()
 def status(result: Result, study: Study) -> pd.DataFrame:
     """Each year's Kobe probabilities. A fit does not know the threshold for overfished, so the study gives it."""
     return status_tables(result, overfished_below=study.reference_points.overfished_below)["status"].set_index("year")
 
 
+@one_thread()
 def figures(fits: Result | Iterable[Result], study: Study) -> "Figures":
     """The paper's figures for one fit, or for several models and their peels, with the study's projections."""
     from kobeflow.direct.notebook import figures_of
@@ -243,6 +252,7 @@ def figures(fits: Result | Iterable[Result], study: Study) -> "Figures":
     return figures_of([fits] if isinstance(fits, Result) else list(fits), study)
 
 
+@one_thread()
 def catch_limits(
     study: Study, fits: Result | Iterable[Result] = (), results: Results | None = None
 ) -> "ProcedureResults":
@@ -255,6 +265,7 @@ def catch_limits(
     return run_procedures(study, fits, results.folder if results else None, tests=False)
 
 
+@one_thread()
 def evaluate(study: Study, fits: Result | Iterable[Result] = (), results: Results | None = None) -> "ProcedureResults":
     """As `catch_limits`, and the closed loop too, in this process and with the workflow's numbers."""
     from kobeflow.direct.procedures import run_procedures

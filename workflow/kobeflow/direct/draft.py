@@ -19,6 +19,7 @@ from pathlib import Path
 from kobeflow import __version__, resources
 from kobeflow.base.csv_tables import Tables
 from kobeflow.base.files import replacing
+from kobeflow.base.threads import limit_this_process, one_thread
 from kobeflow.direct.stages import Stages
 from kobeflow.errors import InputError
 from kobeflow.loading.schema import Study
@@ -57,6 +58,7 @@ def reduced(study: Study) -> Study:
     )
 
 
+@one_thread()
 def write_draft(study: Study, target: Path, cores: int, begin: Callable[[str], None]) -> Draft:
     """`begin` is told of each stage. Only `target` is written outside a scratch folder."""
     study = reduced(study)
@@ -99,7 +101,7 @@ def _fitter(stages: Stages, cores: int) -> Iterator[Callable[[str], None]]:
     # A fork has the libraries already, but is safe only on Linux.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     others, fits = set(multiprocessing.active_children()), list[Future[None]]()
-    with ProcessPoolExecutor(min(cores, len(stages.study.models)), context, _leave_signals_to_parent) as pool:
+    with ProcessPoolExecutor(min(cores, len(stages.study.models)), context, _start_worker) as pool:
         try:
             yield lambda name: fits.append(pool.submit(_fit, stages, name))
             for done in as_completed(fits):
@@ -110,6 +112,11 @@ def _fitter(stages: Stages, cores: int) -> Iterator[Callable[[str], None]]:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.kill()
             raise
+
+
+def _start_worker() -> None:
+    limit_this_process()  # a spawned worker does not inherit the limit
+    _leave_signals_to_parent()
 
 
 def _leave_signals_to_parent() -> None:

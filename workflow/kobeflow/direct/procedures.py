@@ -11,6 +11,7 @@ import pandas as pd
 
 from kobeflow.base.csv_tables import Tables, read_table, stacked
 from kobeflow.base.files import file_name
+from kobeflow.base.threads import one_thread
 from kobeflow.direct.drawing import Figures, drawn
 from kobeflow.direct.frames import in_terms_of_frames
 from kobeflow.direct.notebook import require_same_data
@@ -50,6 +51,7 @@ class ProcedureResults:
         keys = ["operating_model", "procedure", "period", "statistic"]
         return self.tables["procedure_performance"].set_index(keys).sort_index()
 
+    @one_thread()
     def figures(self) -> Figures:
         study = self.study
         canvas = Canvas(Tables.of(dict(self.tables)), study.stock, list(study.models), study.base_model)

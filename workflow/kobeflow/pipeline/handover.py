@@ -15,19 +15,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from kobeflow.base.threads import ONE_THREAD
+
 ADDRESS = "KOBEFLOW_FORK_SERVER"
 TAKEN = b"+"
-# Snakemake sets these for each job, and the libraries read them once, as they load.
-_THREADS = (
-    *(f"{name}_NUM_THREADS" for name in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")),
-    "VECLIB_MAXIMUM_THREADS",
-)
 _SECONDS_TO_TIDY_UP = 3
 
 
 def setting() -> list[str | None]:
     """What a job and the server must share, for a fork to give the results that the job's own process would."""
-    return [sys.executable, os.path.realpath(__file__), *map(os.environ.get, _THREADS)]
+    return [sys.executable, os.path.realpath(__file__)]
 
 
 def start_server() -> None:
@@ -43,7 +40,7 @@ def start_server() -> None:
             [sys.executable, "-P", "-m", "kobeflow.steps.fork_server", str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=os.environ | dict.fromkeys(_THREADS, "1"),
+            env=os.environ | ONE_THREAD,
         )
         # Waiting for it makes the jobs' CPU time count as this process's children's.
         atexit.register(server.communicate)

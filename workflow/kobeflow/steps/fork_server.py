@@ -70,6 +70,7 @@ def _take(connection: socket.socket, listener: socket.socket) -> None:
 def _imported(step: str) -> bool:
     try:
         step_function(step)
+        import_module("threadpoolctl")
         for name in _IMPORTED_LATE.get(step.split(".")[0], _FOR_DRAWS):
             import_module(name)
     except Exception:  # the script will meet the same fault, and report it as that job's

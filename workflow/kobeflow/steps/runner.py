@@ -12,6 +12,7 @@ from typing import Any
 
 from pydantic import validate_call
 
+from kobeflow.base.threads import limit_this_process
 from kobeflow.errors import InputError
 from kobeflow.pipeline.locks import announce_job
 
@@ -30,6 +31,7 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     log.addHandler(logging.StreamHandler())
     log.addHandler(logging.FileHandler(log_file, "w", encoding="utf-8"))
     announce_job(log_file)
+    limit_this_process()  # whatever threads Snakemake gave the job
     # Most of a short job is imports, whose objects all live to the end: spare the collector from scanning them.
     gc.disable()
     function = step_function(step)
