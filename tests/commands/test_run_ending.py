@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -72,6 +74,22 @@ def test_only_strict_fails_and_an_earlier_runs_numbers_are_never_shown(finished,
     write_table(table(plan.results, "convergence").assign(converged=1), plan.results / "tables/convergence.csv")
     assert print_ending(plan, TABLES | {"report.pdf"}, strict=True) == 0
     assert capsys.readouterr().out.endswith(f"Paper: {plan.results / 'report.pdf'}\n")
+
+
+def strict_status(plan, *options, before=""):
+    code = f"import sys\nfrom kobeflow.commands import cli\n{before}\nsys.exit(cli.main())"
+    words = [sys.executable, "-c", code, "run", "study.yaml", "tables", "--cores", "1", "--strict", "--", *options]
+    return subprocess.run(words, cwd=plan.results.parents[1], capture_output=True).returncode
+
+
+def test_strict_judges_the_tables_even_if_no_log_record_arrives(finished):
+    deaf = "from kobeflow.commands.watching.watcher import Watcher\nWatcher.receive = lambda *given: None"
+    assert strict_status(finished[0], before=deaf) == 3
+
+
+@pytest.mark.parametrize("mode", ["--dry-run", "--touch"])
+def test_strict_passes_no_mode_that_makes_no_tables(finished, mode):
+    assert strict_status(finished[0], mode) == 1
 
 
 def test_every_kind_of_fit_counts():

@@ -1,6 +1,7 @@
 """A step whose files depend on the data lists them in a manifest, and the manifest is the rule's output."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from kobeflow.base.files import portable_path, write_text
@@ -26,8 +27,17 @@ def write_manifest(manifest: Path, files: list[Path]) -> None:
     write_list(manifest, files)
 
 
+def broken(folder: Path) -> list[Path]:
+    """Find the manifests that list a missing file."""
+    found = []
+    for manifest in folder.rglob("*.manifest"):
+        with suppress(FileNotFoundError):  # a run that is under way has just removed it
+            if not all(file.exists() for file in listed(manifest)):
+                found.append(manifest)
+    return found
+
+
 def drop_broken(folder: Path) -> None:
     """Remove each manifest that lists a missing file, so that its step runs again."""
-    for manifest in folder.rglob("*.manifest"):
-        if not all(file.exists() for file in listed(manifest)):
-            manifest.unlink(missing_ok=True)
+    for manifest in broken(folder):
+        manifest.unlink(missing_ok=True)

@@ -42,9 +42,14 @@ def print_ending(plan: Plan, outputs: Collection[str], strict: bool) -> int:
         return 0
     only_grids = len(pooled) == len(plan.grids) > 0 and not any(output.startswith("fits/") for output in outputs)
     if not (missed or _MANIFEST in outputs or "calibration" in outputs or only_grids):
-        print("Error: --strict reads the tables, and this run stopped short of them.", file=sys.stderr)
-        return 1
+        return nothing_to_judge()
     return strict_status(missed, _rejected(plan) if _MANIFEST in outputs else ())
+
+
+def nothing_to_judge() -> int:
+    """Fail under `--strict`, which passes only tables that the run made or found current. Returns an exit status."""
+    print("Error: --strict reads the tables, and this run stopped short of them.", file=sys.stderr)
+    return 1
 
 
 def _rejected(plan: Plan) -> list[str]:

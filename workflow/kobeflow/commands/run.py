@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from snakemake.cli import args_to_api
 
-from kobeflow.commands.ending import print_ending
+from kobeflow.commands.ending import nothing_to_judge, print_ending
 from kobeflow.commands.printing import printable, shown_path
 from kobeflow.commands.snakemake_options import parse_options
 from kobeflow.commands.watching.display import counts, duration
@@ -37,8 +37,11 @@ def run_workflow(words: Sequence[str], verbose: bool, strict: bool) -> int:
         raise InputError(f"Snakemake could not start: {error}") from None
     finally:
         watcher.close()
+        WATCHERS.clear()
         signal.signal(signal.SIGTERM, on_termination)
-    if not (watcher.executed and watcher.plan):
+    if not watcher.plan:  # no job was to be run, or the run could not begin
+        if succeeded and strict:
+            return nothing_to_judge()
         return 0 if succeeded else 1
     if not succeeded:
         lines = ["Stopped."] if watcher.stopped else list(watcher.failures.lines())

@@ -3,7 +3,8 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -50,6 +51,15 @@ def prior_stages(*models: Family) -> list[str]:
     return sorted({"mean_weight" if name == "depletion" else "pushforward" for name in priors})
 
 
+@contextmanager
+def exiting_on_bad_input() -> Iterator[None]:
+    """End the process with the message alone, where Snakemake would add a traceback."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
 @with_old_methods
 class Plan:
     """What every stage shares. Each stage's own files and settings are in its module of this package."""
@@ -61,6 +71,8 @@ class Plan:
         self.grids = {file_name(name): name for name in study.grids}
         self.scenarios = {file_name(name): name for name in study.scenarios}
         self.tables = TablePlan(study, self.results)
+        self.working_directory: Path | None = None
+        """Where the jobs will run, if that is not where this process stands."""
 
     @classmethod
     def load(
@@ -68,7 +80,7 @@ class Plan:
     ) -> "Plan":
         """Load the study, or the demo if none is given. Bad input ends the run here, with its message.
 
-        `claims` is for the process that will start jobs: it takes the results folder for itself. A job on a
+        Nothing is written, unless it `claims` the results folder for itself and begins a run there. A job on a
         cluster loads the study too, but `reads` none of the users' tables.
         """
         overrides = dict(overrides)
@@ -76,22 +88,24 @@ class Plan:
         if named := overrides.pop("study", None):
             config_files = [Path(str(named))]
         first, *overlays = config_files or [resources.CONFIG / "demo" / "study.yaml"]
-        try:
+        with exiting_on_bad_input():
             study = load_study(first, overlays, overrides)
             plan = cls(study, Path(str(results)) if results else Path("results", file_name(study.name)))
             # Otherwise the job that prepares the tables reads them, and every later job waits for that one.
             plan.tables.read(now=reads and plan.has_tables())
             if claims:
                 claim(plan.results)
-                plan.tables.save()
-        except InputError as error:
-            sys.exit(f"Error: {error}")
+                plan.begin()
         # Jobs run in the results folder, and these are named from where the user stands.
         for variable in ("KOBEFLOW_RESULTS", "KOBEFLOW_DATA_MIRROR", "KOBEFLOW_CACHE", "CMDSTAN"):
             if os.environ.get(variable):
                 os.environ[variable] = str(Path(os.environ[variable]).absolute())
-        drop_broken(plan.results / "work")
         return plan
+
+    def begin(self) -> None:
+        """Make the results ready for jobs. The caller must have claimed them."""
+        self.tables.save()
+        drop_broken(self.results / "work")
 
     def preparation(self) -> dict[str, Any]:
         """The settings of the step that prepares the tables, with a stamp that identifies them."""
@@ -107,7 +121,11 @@ class Plan:
 
     def path(self, relative: str) -> str:
         """A file of the results, from the working directory."""
-        return portable_path(self.results / relative)
+        return portable_path(self.results / relative, self.working_directory)
+
+    def relative(self, path: str) -> str:
+        """Name a file from the results folder, given its `path` from the working directory."""
+        return portable_path((self.working_directory or Path.cwd()) / path, self.results)
 
     def table_files(self, *tables: Table | None) -> list[str]:
         """What must be made before these tables can be read. The users' files are tracked by their values."""

@@ -28,6 +28,8 @@ class Toolchain:
     results: Path
     in_conda: bool = False
     """The jobs get CmdStan and Quarto from an environment that may not exist yet."""
+    working_directory: Path | None = None
+    """Where the jobs will run, if that is not where this process stands."""
 
     def engine_of(self, grid: str | None = None) -> str:
         """As the study names it, for its models or for one grid."""
@@ -43,7 +45,8 @@ class Toolchain:
         engine = self.engine_of(grid)
         if (self._auto if engine == "auto" else engine) != "cmdstan":
             return []
-        return [portable_path(self.results / _COMPILED / program) for program in sorted(set(programs))]
+        folders = [self.results / _COMPILED / program for program in sorted(set(programs))]
+        return [portable_path(folder, self.working_directory) for folder in folders]
 
     def describe(self) -> list[str]:
         """What will be used, and why if it is a second choice. Raises InputError if a named one cannot work."""
@@ -59,11 +62,25 @@ class Toolchain:
             for notice in notices:
                 print(notice, file=sys.stderr)
         if runs_jobs:
-            if self.study.sampler.engine == "auto":
-                write_text(self.results / _RECORD, self._auto)
-            else:
-                (self.results / _RECORD).unlink(missing_ok=True)
-            self._drop_foreign_executables()
+            self.settle()
+
+    def settle(self) -> None:
+        """Store the choice of engine with the results, and drop the executables that it cannot use."""
+        if self.study.sampler.engine == "auto":
+            write_text(self.results / _RECORD, self._auto)
+        else:
+            (self.results / _RECORD).unlink(missing_ok=True)
+        for folder in self.foreign_executables():
+            shutil.rmtree(folder)
+
+    def foreign_executables(self) -> list[Path]:
+        """Find the folders that another CmdStan compiled. They are compiled again, but only once a fit needs them."""
+        foreign = []
+        for folder in [] if self.in_conda else self._folders():
+            kept = [file.name for file in executables_in(folder)]
+            if kept and self._cmdstan.usable and executable_name(folder.name) not in kept:
+                foreign.append(folder)
+        return foreign
 
     @cached_property
     def _cmdstan(self) -> Installation:
@@ -124,10 +141,3 @@ class Toolchain:
 
     def _folders(self) -> list[Path]:
         return sorted(folder for folder in (self.results / _COMPILED).glob("*") if folder.is_dir())
-
-    def _drop_foreign_executables(self) -> None:
-        """Those of another CmdStan are compiled again, but only once a fit needs them."""
-        for folder in [] if self.in_conda else self._folders():
-            kept = [file.name for file in executables_in(folder)]
-            if kept and self._cmdstan.usable and executable_name(folder.name) not in kept:
-                shutil.rmtree(folder)

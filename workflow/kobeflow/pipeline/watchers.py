@@ -9,5 +9,6 @@ WATCHERS: list[Callable[[Plan, Any], None]] = []
 
 
 def announce(plan: Plan, workflow: Any) -> None:
+    """Say that a run begins. A mode that runs nothing is not announced."""
     for watcher in WATCHERS:
         watcher(plan, workflow)

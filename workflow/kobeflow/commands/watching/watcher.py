@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
+from kobeflow.base.files import portable_path
 from kobeflow.commands.watching.capture import Capture
 from kobeflow.commands.watching.display import Lines, LiveLine, display_on
 from kobeflow.commands.watching.failures import FailedJob, Failures
@@ -36,22 +37,28 @@ class Watcher:
         """The exit status, if the user stopped the run."""
         self.tally, self.failures = Tally(), Failures()
         self._workflow: Any = None
+        self._working_directory = Path()
         self._log: TextIO | None = None
         self._capture: Capture | None = None
         self._display: Lines | LiveLine | None = None
         self._lock, self._closing = threading.RLock(), threading.Event()
 
     def loaded(self, plan: Plan, workflow: Any) -> None:
-        self.plan, self._workflow = plan, workflow
+        """Called by the workflow itself as a run begins, so how the run is judged rests on no log record."""
+        self.plan = plan
+        self._workflow = workflow
+        self._working_directory = plan.working_directory or Path.cwd()
+        with self._lock:
+            self._start(plan)
 
     def outputs(self) -> set[str]:
         """The files that the run vouches for if it succeeds: those it made, and those it found to be current."""
-        return {Path(file).as_posix() for job in self._workflow.dag.jobs for file in job.output}
+        assert self.plan
+        files = (self._working_directory / file for job in self._workflow.dag.jobs for file in job.output)
+        return {portable_path(file, self.plan.results) for file in files}
 
     def receive(self, record: logging.LogRecord, text: str) -> None:
         event = str(getattr(record, "event", None) or "")
-        if event == "workflow_started" and self.plan:
-            self._start(self.plan)
         if event in ("shellcmd", "debug_dag", "rulegraph") or record.levelno < logging.INFO:
             return
         if not self.executed:
