@@ -4,7 +4,7 @@ import logging
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,7 +25,7 @@ from kobeflow.families.base import Family, Problem
 from kobeflow.fitting.fit import FitPlan, fit_problem
 from kobeflow.fitting.peels import model_of, problem_of
 from kobeflow.loading import load
-from kobeflow.loading.checks import check_study
+from kobeflow.loading.checks import Checked
 from kobeflow.loading.schema import Study
 from kobeflow.management.status import status_tables
 from kobeflow.pipeline.plan import Plan
@@ -187,7 +187,9 @@ def reproduce(file: str | Path, into: str | Path, trust: bool = False, cores: in
     return compare(file, run(unpacked.study_file.absolute(), unpacked.target, unpacked.results, cores))
 
 
-def _problem(study: Study, name: str, peel: int, results: Results | None) -> tuple[Family, Problem]:
+def _problem(
+    study: Study, name: str, peel: int, results: Results | None, to_fit: Collection[str] = ()
+) -> tuple[Family, Problem]:
     if name not in study.models:
         raise InputError(f"There is no model '{name}'. {suggest(name, study.models)}")
     if not 0 <= peel <= study.peels_of(name):
@@ -198,10 +200,10 @@ def _problem(study: Study, name: str, peel: int, results: Results | None) -> tup
         plan = Plan(study, results.folder if results else Path(scratch))
         prepared = plan.results / "work/prepared"
         if results:
-            check_study(study, prepared)
+            Checked(study, prepared).require_memory_here(to_fit)
         else:
             stages = Stages(study, plan.results)
-            stages.read()
+            stages.read(to_fit)
             stages.derive_priors(model)
             if tables.trend_index:
                 stages.derive_indices()
@@ -218,7 +220,7 @@ def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Res
     A model that fits the trend, or has derived priors, takes them from the `results` of a run, or else derives them.
     """
     name = name or study.base_model
-    model, problem = _problem(study, name, peel, results)
+    model, problem = _problem(study, name, peel, results, to_fit=[name])
     return fit_problem(FitPlan(name, model, peel, study.seed, study.sampler, study.convergence), problem)
 
 

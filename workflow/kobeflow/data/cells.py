@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from kobeflow.base.characters import described, escaped, first_unprintable
 from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.text import MAX_BYTES as MAX_BYTES
 from kobeflow.data.text import Cell as Cell
@@ -82,7 +83,19 @@ def read_cells(path: Path, table: Table, key: Key = YEAR) -> Cells:
         rows, delimiter = _text_rows(path, _decode(path, content, table.encoding, notices), key)
     if table.year and _header_position(rows, key) is None:
         raise InputError(f"{path}: no row of headings has '{table.year}'. Correct 'year' in the study file.")
-    return _under_header(path, rows, delimiter, notices, key)
+    return _under_header(path, rows, delimiter, notices, key, table)
+
+
+def require_printable(name: str, path: Path, row: int, table: Table) -> None:
+    """Refuse a heading or a label that holds a control character, as a wrong encoding leaves them."""
+    if not (character := first_unprintable(name)):
+        return
+    hint = "Retype it."
+    if table.encoding:
+        hint = (
+            f"Remove 'encoding: {table.encoding}' from the study file if this is UTF-8 or Windows-1252, or retype it."
+        )
+    raise InputError(f"{path}, row {row}: '{escaped(name)}' holds {described(character)}. {hint}")
 
 
 def _decode(path: Path, content: bytes, encoding: str | None, notices: list[str]) -> str:
@@ -161,7 +174,7 @@ def _header_position(rows: list[Row], key: Key) -> int | None:
     return None
 
 
-def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str], key: Key) -> Cells:
+def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str], key: Key, table: Table) -> Cells:
     at = _header_position(rows, key)
     if at is None:
         raise InputError(
@@ -170,6 +183,9 @@ def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str
             f"To keep another heading, name it in the study file: {{path: {path.name}, year: <heading>}}."
         )
     header = [f"{cell:g}" if isinstance(cell, float) else cell for cell in rows[at][1]]
+    if not table.columns:  # which cannot name such a heading, and so leaves it unused
+        for heading in header:
+            require_printable(heading, path, rows[at][0], table)
     body = [
         (number, cells)
         for number, cells in rows[at + 1 :]

@@ -56,7 +56,7 @@ def refuse(table: NumberTable, wrong: Array, message: str) -> None:
 
 def labels(table: NumberTable, name: str) -> Array:
     """A column of names. Those that differ only in letter case take the first spelling."""
-    names = [f"{cell:g}" if isinstance(cell, float) else cell for cell in table.text(name)]
+    names = [f"{cell:g}" if isinstance(cell, float) else cell for cell in table.names(name)]
     refuse(table, np.array(names) == "", f"'{name}' is blank. Fill it in.")
     first = {text.casefold(): text for text in reversed(names)}
     return np.array([first[text.casefold()] for text in names], object)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from kobeflow.base.wording import listing
-from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells
+from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells, require_printable
 from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.numbers import decimal_mark, doubtful_mark, is_missing, parse
 from kobeflow.data.text import Cell, Row, fold, shown
@@ -114,6 +114,8 @@ class NumberTable:
         rows = list(self.cells.rows)
         if is_units(rows[0][1]):
             number, cells = rows.pop(0)
+            for cell in cells:
+                require_printable(str(cell), self.path, number, self.spec)
             self.units = {name: str(cell) for name, cell in zip(self.cells.header, cells, strict=True) if cell}
             units = ", ".join(f"{name} in {unit}" for name, unit in self.units.items() if name != self.columns[at])
             self.notice(f"row {number} was passed over as a row of units ({units}).")
@@ -182,6 +184,13 @@ class NumberTable:
         self.read.add(column)
         position = self.cells.header.index(column)
         return [cells[position] for _, cells in self.cells.rows]
+
+    def names(self, column: str) -> list[Cell]:
+        """A column whose cells name series, fleets or scenarios."""
+        cells = self.text(column)
+        for (row, _), cell in zip(self.cells.rows, cells, strict=True):
+            require_printable(str(cell), self.path, row, self.spec)
+        return cells
 
     def is_text(self, column: str) -> bool:
         filled = [cell for cell in self.text(column) if not is_missing(cell)]

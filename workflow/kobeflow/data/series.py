@@ -228,6 +228,6 @@ class SeriesTable:
         table, column = self.table, self._found[name]
         stated = [table.units.get(column.heading, "")]
         for heading in (heading for heading in table.cells.header if fold(heading).rstrip("s").endswith("unit")):
-            cells = table.text(heading)
+            cells = table.names(heading)
             stated += [shown(cells[at]) for at in column.positions if table.is_text(heading)]
         return list({unit.casefold(): unit for unit in stated if unit}.values())

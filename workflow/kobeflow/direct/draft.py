@@ -65,7 +65,7 @@ def write_draft(study: Study, target: Path, cores: int, begin: Callable[[str], N
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         stages = Stages(study, Path(scratch))
         begin("Reading the data")
-        stages.read()
+        stages.read(to_fit=study.models)
         if study.lengths or study.trend:
             begin("Deriving the index")
             stages.derive_indices()

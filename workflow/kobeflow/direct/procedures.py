@@ -125,11 +125,13 @@ def run_procedures(
         given[fit.record["model"]] = fit
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, in_terms_of_frames():
         stages, plan = Stages(study, Path(scratch)), Plan(study, Path(scratch))
-        stages.read()
+        needed = _needed(study, tests)
+        to_fit = {source.model for source in needed if source.model} - set(given)
+        stages.read(to_fit=() if results else to_fit)
         stages.derive_indices()
         stages.tabulate_data()
         plan.tables.read(now=False)
-        places = [_placed(source, given, results, stages) for source in _needed(study, tests)]
+        places = [_placed(source, given, results, stages) for source in needed]
         jobs = ProcedurePlan(plan, {place: path for own in places for place, path in own.items()})
         run_steps(jobs, tests)
         parts = [stages.work / "data", *map(Path, jobs.table_parts())]

@@ -1,6 +1,6 @@
 """One study's steps, each called as its rule would call it. Nothing is kept for a later run."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -36,12 +36,13 @@ class Stages:
     def tidy(self) -> Path:
         return self.work / TIDY
 
-    def read(self) -> Record:
-        """Returns what was understood, with every notice."""
+    def read(self, to_fit: Collection[str] = ()) -> Record:
+        """Returns what was understood, with every notice. The models `to_fit` must fit in this machine's memory."""
         study, prepared = self.study, self.work / "prepared"
         if study.data.prepare:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), prepared)
         checked = Checked(study, prepared)
+        checked.require_memory_here(to_fit)
         record = checked.record()
         checked.readings.save(self.tidy, record)
         return replace(record, notices=list(dict.fromkeys([*record.notices, *checked.notices])))

@@ -1,5 +1,6 @@
 """From study files to a validated `Study`, or to messages that name the line and the mend."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,13 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from kobeflow.base.characters import described, escaped, first_unprintable
 from kobeflow.errors import InputError, suggest
 from kobeflow.loading.schema import Study
-from kobeflow.study.document import Document, Keys, read_document
+from kobeflow.study.document import Document, Keys, Scalar, read_document
 from kobeflow.study.merging import WHOLE_VALUES, overlay
+
+_PROSE = ("description", "credit", "caption", "alt")  # the keys whose text names nothing
 
 
 def load_study(path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Study:
@@ -21,6 +25,7 @@ def load_study(path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str
     for key, value in (overrides or {}).items():
         document.values = overlay(document.values, {key: value})
         document.places.update(dict.fromkeys(_leaves(value, (key,)), "--config"))
+    _refuse_unprintable(document.values, (), document)
     _resolve_extends(document)
     try:
         places = {".".join(map(str, keys)): place for keys, place in document.places.items()}
@@ -40,6 +45,28 @@ def _leaves(value: Any, keys: Keys) -> list[Keys]:
     if isinstance(value, dict):
         return [leaf for key, inner in value.items() for leaf in _leaves(inner, (*keys, key))]
     return [keys]
+
+
+def _refuse_unprintable(value: Any, keys: Keys, document: Document) -> None:
+    """Look through every key and name. YAML forbids such characters as they stand, but not as escapes in quotes."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            _refuse_unprintable(str(key), (*keys, key), document)
+            is_prose = key in _PROSE and isinstance(inner, str)
+            if not is_prose:
+                _refuse_unprintable(inner, (*keys, key), document)
+    elif isinstance(value, list):
+        for position, inner in enumerate(value):
+            _refuse_unprintable(inner, (*keys, position), document)
+    elif isinstance(value, str) and (character := first_unprintable(value)) and not _is_full_path(value):
+        hint = " In double quotes a backslash starts an escape: put a path or a formula in single quotes."
+        message = f"{'.'.join(map(str, keys))}: '{value[:200]}' holds {described(character)}. Delete it, or retype it."
+        raise InputError(f"{document.place(keys)}: {escaped(message)}{hint if isinstance(value, Scalar) else ''}")
+
+
+def _is_full_path(text: str) -> bool:
+    """A study may be kept in any folder, whatever that is called."""
+    return Path(text).is_absolute() and os.path.exists(text)  # noqa: PTH110, for Path.exists raises on a long name
 
 
 def _resolve_extends(document: Document) -> None:
@@ -97,6 +124,8 @@ def _explain(detail: ErrorDetails, document: Document) -> tuple[Keys, str]:
         case "union_tag_invalid":
             families = context["expected_tags"].replace("'", "").split(", ")
             return (*keys, "family"), f"there is no family '{context['tag']}'. {suggest(context['tag'], families)}"
+        case "string_pattern_mismatch" if set(found) & set("\t\n\r"):
+            return keys, f"{found!r} holds a tab or a line break. Write it on one line, with spaces."
         case "literal_error":
             choices = [word.strip("'") for word in context["expected"].replace(" or ", ", ").split(", ")]
             return keys, f"'{found}' is not allowed here. {suggest(str(found), choices)}"

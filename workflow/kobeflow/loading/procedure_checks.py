@@ -12,9 +12,10 @@ from kobeflow.procedures.history import History
 from kobeflow.procedures.rehearsal import rehearse
 from kobeflow.procedures.schedule import schedules
 from kobeflow.study.evaluation import Evaluation, periods_of
-from kobeflow.study.procedures import Procedure
+from kobeflow.study.procedures import USUAL_DELAY, Procedure
 
 _FEWEST_YEARS = 5
+_MOST_YEARS_AHEAD = 200  # as for projections and closed loops
 
 
 def check_procedures(study: Study, data: StockData, prepared: Path) -> History:
@@ -36,6 +37,11 @@ def _check_management(history: History) -> None:
     spec, last = history.management, history.last_year
     if spec.first_year is not None and spec.first_year <= last:
         raise InputError(f"management.first_year: the catch of {last} is already taken. Choose {last + 1} or later.")
+    if spec.first_year is not None and spec.first_year > last + _MOST_YEARS_AHEAD:
+        raise InputError(
+            f"management.first_year: {spec.first_year} is over {_MOST_YEARS_AHEAD} years after the last catch, of "
+            f"{last}. Write the year of the first limit, such as {last + USUAL_DELAY}."
+        )
     if isinstance(spec.interim_catch, list) and len(spec.interim_catch) != (
         count := history.first_scored_year - last - 1
     ):

@@ -12,6 +12,8 @@ from pydantic_core import PydanticCustomError
 from kobeflow.errors import suggest
 from kobeflow.study.document import Scalar
 
+LAST_YEAR = 9999  # that a table can hold
+
 
 def mistake(message: str, *keys: str | int) -> PydanticCustomError:
     """A validation error that points at `keys`, below the block that raises it."""
@@ -73,13 +75,23 @@ def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _four_digits(year: int) -> int:
+    if abs(year) > LAST_YEAR:
+        raise mistake(f"{year} is not a year. Write at most four digits, as in 2026.")
+    return year
+
+
 def _in_order(years: tuple[int, int]) -> tuple[int, int]:
     if years[0] > years[1]:
         raise mistake("write the earlier year first.")
     return years
 
 
+Year = Annotated[int, AfterValidator(_four_digits)]
 YearSpan = Annotated[tuple[int, int], AfterValidator(_in_order)]
+"""Years are only compared with its ends, so any large number may stand for an open end."""
+CountedSpan = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
+"""A span whose every year is listed."""
 StudyPath = Annotated[Path, BeforeValidator(_beside_study_file), AfterValidator(_existing)]
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]

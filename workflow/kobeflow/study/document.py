@@ -1,15 +1,19 @@
 """A YAML file as plain values that remember where they were written."""
 
+import codecs
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from kobeflow.base.characters import described, escaped
 from kobeflow.errors import InputError
 
 Keys = tuple[str | int, ...]
 MAX_BYTES, MAX_DEPTH, MAX_VALUES = 1_000_000, 30, 100_000
+_NEXT_LINE = "\x85"  # a control character that YAML takes for the end of a line, and editors do not
 
 
 class Scalar(str):
@@ -34,17 +38,21 @@ def read_document(path: Path) -> Document:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path}: a study file may hold 1 MB at most. Is this the right file?")
-        root = yaml.compose(path.read_bytes(), Loader=yaml.SafeLoader)
+        content = path.read_bytes()
+        root = yaml.compose(content, Loader=yaml.SafeLoader)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     except yaml.MarkedYAMLError as error:
+        _refuse_character(path, content, _NEXT_LINE)
         mark = error.problem_mark
         line = f", line {mark.line + 1}" if mark else ""
         raise InputError(
             f"{path}{line}: not valid YAML ({error.problem}). Indent with spaces, close every bracket, "
             "and put quotes around text that holds a colon or starts with a symbol."
         ) from None
-    except yaml.YAMLError:
+    except yaml.reader.ReaderError as error:
+        if error.encoding == "unicode":  # the file was decoded, but holds a character that YAML forbids
+            _refuse_character(path, content, chr(error.character))
         raise InputError(f"{path}: not readable as text. Save the study file as UTF-8.") from None
     except RecursionError:
         raise InputError(f"{path}: nested more than {MAX_DEPTH} deep. Flatten it.") from None
@@ -53,6 +61,19 @@ def read_document(path: Path) -> Document:
     document = Document(places={(): str(path)})
     document.values = _plain(root, (), path, document.places)
     return document
+
+
+def _refuse_character(path: Path, content: bytes, character: str) -> None:
+    """Name the line of `character`, if the file has one. Many are a sign of UTF-16 with no mark, or of no text."""
+    is_utf_16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if is_utf_16 else "utf-8", errors="replace")
+    if character not in text or text.count("\0") > 1:
+        return
+    lines = re.split("\r\n|\r|\n", text)
+    number, line = next((number, line) for number, line in enumerate(lines, 1) if character in line)
+    raise InputError(
+        f"{path}, line {number}: '{escaped(line.strip()[:200])}' holds {described(character)}. Delete it, or retype it."
+    ) from None
 
 
 def _plain(node: yaml.Node, keys: Keys, path: Path, places: dict[Keys, str]) -> Any:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from kobeflow.study.base import Block, Name, NonNegative, Positive, StudyPath, YearSpan, mistake
+from kobeflow.study.base import Block, CountedSpan, Name, NonNegative, Positive, StudyPath, mistake
 
 Window = Annotated[int, Field(ge=1, le=30)]
 _RFB_MULTIPLIERS = ((0.2, 0.95), (0.32, 0.9))  # for a growth coefficient below each
@@ -47,7 +47,7 @@ class IndexRatio(Block):
 class _Referenced(Block):
     reference: Positive | None = None
     """The level of the index that the rule compares it with."""
-    reference_period: YearSpan | None = None
+    reference_period: CountedSpan | None = None
     """Or the first and last of the past years whose mean index is that level."""
     recent: Window = 3
     """Years of the index that are averaged."""
@@ -154,7 +154,7 @@ class Chr(Safeguarded):
     """Catch over index. Default: its mean in the years whose mean length in `management.lengths` was above target."""
     harvest_years: Annotated[list[int], Field(min_length=1)] | None = None
     """Or each of the years to take that mean over."""
-    harvest_period: YearSpan | None = None
+    harvest_period: CountedSpan | None = None
     """Or the first and the last of them."""
     harvest_multiple: Positive = 1
     """Multiplies the harvest rate."""

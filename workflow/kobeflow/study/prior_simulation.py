@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Distribution
 from kobeflow.errors import suggest
-from kobeflow.study.base import Block, NonNegative, Positive, Range, mistake
+from kobeflow.study.base import Block, NonNegative, Positive, Range, Year, mistake
 from kobeflow.study.priors import PositivePrior, Stated
 
 BIOLOGY = ("steepness", "M", "Linf", "growth_k")  # priors that the life histories give directly
@@ -148,7 +148,7 @@ class Pushforward(Block):
 class MeanWeight(Block):
     """The Gedamke-Hoenig mean-weight model, which derives `depletion`."""
 
-    change_year: int
+    change_year: Year
     """The year in which total mortality changed."""
     max_z: Positive = 3
     """Upper bound on total mortality, per year."""

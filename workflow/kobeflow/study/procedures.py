@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from kobeflow.errors import suggest
-from kobeflow.study.base import Block, Fraction, Name, NonNegative, Positive, Range, mistake
+from kobeflow.study.base import Block, Fraction, Name, NonNegative, Positive, Range, Year, mistake
 from kobeflow.study.estimators import Estimator
 from kobeflow.study.harvest_rules import Rule, Safeguarded
 from kobeflow.study.tables import TableOrPath
@@ -163,7 +163,7 @@ class CatchLengths(Block):
 
     table: TableOrPath | None = None
     """Single lengths, or counts at length, by year. Fleets are added together."""
-    mean_length: dict[int, Positive] = {}
+    mean_length: dict[Year, Positive] = {}
     """Or, by year, the mean length of the fish at or above `Lc`."""
     Lc: Positive | None = None
     """Length at first capture. Default: with the last five years pooled, the first class with at least half the
@@ -190,7 +190,7 @@ class CatchLengths(Block):
 class Management(Block):
     """What every procedure starts from."""
 
-    first_year: int | None = None
+    first_year: Year | None = None
     """The first year whose limit the procedures set. Default: for each, the last year of catch plus its two lags."""
     previous_limit: NonNegative | None = None
     """The limit in force before then. Default: the mean catch of the last three years."""

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from kobeflow.study.base import Block, Name, NonNegative, Positive, YearSpan, mistake
+from kobeflow.study.base import Block, CountedSpan, Name, NonNegative, Positive, YearSpan, mistake
 from kobeflow.study.data import Table, TableOrPath
 
 Candidate = Literal["BHU", "BHC", "RKU", "RKC"]
@@ -46,7 +46,7 @@ class RecruitSeries(Block):
     """Without it there are model probabilities, but no reference points and no status."""
     years: YearSpan | None = None
     """The first and last spawning year to fit. Default: all that have recruits."""
-    recruit_age: Annotated[int, Field(ge=0)] = 0
+    recruit_age: Annotated[int, Field(ge=0, le=1000)] = 0
     """Recruits are paired with the spawning biomass this many years earlier."""
 
 
@@ -81,7 +81,7 @@ class StockRecruit(Block):
     """The unfished stock (BH), or the curve's peak (RK), is below this multiple of the largest spawning biomass."""
     max_f: Positive = 5
     """Fmsy is sought below this."""
-    recent_years: YearSpan | None = None
+    recent_years: CountedSpan | None = None
     """The years whose mean is the current status. Default: the last three with both spawning biomass and F."""
     biomass_thresholds: list[Positive] = [1, 0.5, 0.1]
     """Give the probability that S/Smsy is below each."""

@@ -1,0 +1,27 @@
+"""Characters that are no part of any text: a terminal obeys them, and Word and HTML files cannot hold them."""
+
+import re
+
+# Control characters other than tabs and line ends, halves of surrogate pairs, and two that XML forbids.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_C1 = range(0x80, 0xA0)
+
+
+def first_unprintable(text: str) -> str:
+    """The first such character in `text`, or an empty string."""
+    found = _UNPRINTABLE.search(text)
+    return found[0] if found else ""
+
+
+def escaped(text: str) -> str:
+    """Return `text` with each such character spelt out, as in `\\x96`, for a message."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def described(character: str) -> str:
+    """Name such a character, with what it probably stood for."""
+    code = ord(character)
+    words = f"the {'control' if code < _C1.stop else 'invalid'} character U+{code:04X}"
+    if code in _C1 and (meant := bytes([code]).decode("cp1252", errors="ignore")):
+        return f"{words}, which is what Windows-1252's {meant} becomes when it is read as Latin-1"
+    return words
