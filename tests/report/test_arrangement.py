@@ -22,7 +22,6 @@ from kobeflow.report.word_styles import write_reference_document
 from kobeflow.study.report import Report
 from kobeflow.study.sections import SECTIONS
 
-needs_quarto = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not installed")
 PAPER = f"""---
 title: Test
 abstract: Two fits did not converge.
@@ -166,7 +165,7 @@ def agency_template(path):
             file.writestr(name, content)
 
 
-@pytest.mark.parametrize("renderer", ["pandoc", pytest.param("quarto", marks=needs_quarto)])
+@pytest.mark.parametrize("renderer", ["pandoc", pytest.param("quarto", marks=pytest.mark.quarto)])
 def test_every_format_has_the_agencys_look_the_authors_parts_and_the_shades(files, renderer):
     agency_template(files / "agency.docx")
     placed = {"caption": "Ours, at $5.", "section": "data"}
@@ -203,7 +202,7 @@ def test_every_format_has_the_agencys_look_the_authors_parts_and_the_shades(file
     with zipfile.ZipFile(files / "report.docx") as word:
         document, styles = (word.read(f"word/{name}.xml").decode() for name in ("document", "styles"))
     assert re.findall(r'<w:tc>\s*<w:tcPr><w:shd [^>]*w:fill="(\w+)"', document) == shades
-    assert "<w:p />" not in document
+    assert not re.search("<w:p ?/>", document)
     assert "&lt;1%" in document
     assert document.index("<w:drawing") < document.index('"Title"') < document.index("*none*")
     assert 'w:w="12240"' in document

@@ -22,7 +22,7 @@ from kobeflow.steps import figures, report
 pytestmark = pytest.mark.xdist_group("browser")
 ODD = '=<b id="odd">a, "b"</b></script>&amp;'
 UNIT = "<u>t</u>"
-RENDERERS = ["pandoc", pytest.param("quarto", marks=pytest.mark.skipif(not shutil.which("quarto"), reason="No Quarto"))]
+RENDERERS = ["pandoc", pytest.param("quarto", marks=pytest.mark.quarto)]
 
 
 @pytest.fixture(scope="module")

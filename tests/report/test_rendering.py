@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import zipfile
+from xml.etree import ElementTree
 
 import pypandoc
 import pytest
@@ -18,8 +19,7 @@ from kobeflow.report.formats import Estimate
 from kobeflow.report.render import ASSETS, render
 from kobeflow.report.word_styles import write_reference_document
 
-needs_quarto = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not installed")
-RENDERERS = ["pandoc", pytest.param("quarto", marks=needs_quarto)]
+RENDERERS = ["pandoc", pytest.param("quarto", marks=pytest.mark.quarto)]
 
 
 @pytest.mark.parametrize(
@@ -62,8 +62,8 @@ def document(tmp_path):
     template = (resources.REPORT / "templates" / "report.qmd.j2").read_text()
     formats = template[template.index("link-citations:") : template.index("---\n\n")]
 
-    def write(body):
-        front = f"---\ntitle: Test\nbibliography: {ASSETS}/references.bib\n{formats}---\n"
+    def write(body, title="Test"):
+        front = f"---\ntitle: {title}\nbibliography: {ASSETS}/references.bib\n{formats}---\n"
         (tmp_path / "report.qmd").write_text(front + body)
         return tmp_path / "report.qmd"
 
@@ -96,6 +96,31 @@ def test_a_broken_reference_fails_and_writes_nothing(document, tmp_path, rendere
     with pytest.raises(InputError, match=reference):
         render(document(f"See @{reference}."), tmp_path / "report.pdf", renderer)
     assert not (tmp_path / "report.pdf").exists()
+
+
+@pytest.mark.quarto
+def test_a_title_that_quarto_echoes_is_not_taken_for_its_warning(document, tmp_path):
+    title = "Unable to resolve crossref fig-x"
+    render(document("Text.", title), tmp_path / "report.pdf", "quarto")
+    assert title in pdf_text(tmp_path / "report.pdf")
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
+def test_word_has_figures_and_tables_in_its_text_with_their_captions_and_alignment(document, tmp_path, renderer):
+    def values(parent, path):
+        return [element.get(f"{{{names['w']}}}val") for element in parent.findall(path, names)]
+
+    names = {"w": "http://schemas.openxmlformats.org/wordprocessingml/2006/main"}
+    body = markdown.figure("blank", "The caption.", "An empty frame.")
+    body += markdown.table("t", "The table.", [["a", "b", "c"], [1, 2, 3]], "lrc", 9)
+    render(document(body), tmp_path / "report.docx", renderer)
+    with zipfile.ZipFile(tmp_path / "report.docx") as word:
+        text = ElementTree.fromstring(word.read("word/document.xml")).find("w:body", names)
+    (table,) = text.findall(".//w:tbl", names)
+    assert values(table, ".//w:p/w:pPr/w:jc") == ["left", "right", "center"] * 2
+    styles = [style for style in values(text, "w:p/w:pPr/w:pStyle") if "Caption" in style]
+    assert styles == ["CaptionedFigure", "ImageCaption", "TableCaption"]
+    assert max(len(paragraph.findall("w:pPr", names)) for paragraph in text.findall(".//w:p", names)) == 1
 
 
 @pytest.mark.parametrize("renderer", RENDERERS)

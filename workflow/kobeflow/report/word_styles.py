@@ -6,6 +6,8 @@ import subprocess
 import zipfile
 from pathlib import Path
 
+from kobeflow.report.word_frames import without_frames
+
 _PAGES = {"a4": (11906, 16838), "letter": (12240, 15840), "legal": (12240, 20160)}  # in twentieths of a point
 _MARGINS = (
     '<w:pgMar w:top="1361" w:right="1276" w:bottom="1361" w:left="1276" w:header="709" w:footer="709" w:gutter="0"/>'
@@ -29,13 +31,18 @@ def write_reference_document(path: Path, template: Path | None = None, paper_siz
 
 
 def finish_word_file(path: Path) -> None:
-    """A cell may have only one set of properties, and Pandoc writes an empty one before those of `shade.lua`."""
+    """Mend what the renderer's filters cannot reach, in the text of a rendered file."""
     with zipfile.ZipFile(path) as file:
         parts = [(entry, file.read(entry)) for entry in file.infolist()]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as file:
         for entry, content in parts:
             is_text = entry.filename == "word/document.xml"
-            file.writestr(entry, re.sub(rb"<w:tcPr ?/>\s*(?=<w:tcPr>)", b"", content) if is_text else content)
+            file.writestr(entry, without_frames(_with_shades(content)) if is_text else content)
+
+
+def _with_shades(document: bytes) -> bytes:
+    """A cell may have only one set of properties, and Pandoc writes an empty one before those of `shade.lua`."""
+    return re.sub(rb"<w:tcPr ?/>\s*(?=<w:tcPr>)", b"", document)
 
 
 def _page(paper_size: str) -> str:
