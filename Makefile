@@ -3,13 +3,28 @@ CORES ?= all
 VENV := .venv
 READY := $(VENV)/.installed
 
-.PHONY: demo test test-slurm test-install lint pins
+# The first of these on the PATH builds the conda environment.
+CONDA_PROGRAM ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name) >/dev/null && echo $(name))))
+CONDA_ENV := .conda/kobeflow
+# Snakemake calls conda itself, which those who have micromamba lack.
+CONDA_ITSELF := .conda/conda
+# Without the option, conda shows nothing until the command ends. The others do not know it.
+UNBUFFERED := $(if $(filter conda,$(notdir $(CONDA_PROGRAM))),--no-capture-output)
+IN_CONDA := $(CONDA_PROGRAM) run $(UNBUFFERED) --prefix "$(CURDIR)/$(CONDA_ENV)"
+
+.PHONY: demo test test-conda test-slurm test-install lint pins
 
 demo: $(READY)
 	$(VENV)/bin/python -m kobeflow run config/demo/study.yaml --cores $(CORES)
 
 test: $(READY)
 	$(VENV)/bin/pytest -n 2 --dist loadgroup $(TESTS)
+
+# Everything that needs CmdStan, Quarto or conda, where a skip is a failure. The tests share the compiled programs.
+test-conda: $(CONDA_ENV)/.installed $(CONDA_ITSELF)/.installed
+	$(IN_CONDA) python tests/compile_programs.py
+	KOBEFLOW_TEST_CONDA=1 PATH="$(CURDIR)/$(CONDA_ITSELF)/condabin:$$PATH" $(IN_CONDA) \
+		python -m pytest -n 2 --dist loadgroup -m "cmdstan or quarto or conda" $(TESTS)
 
 # Needs root, and Debian's slurm-wlm and munge.
 test-slurm: $(READY)
@@ -35,6 +50,21 @@ $(READY): envs/requirements.txt pyproject.toml
 	$(VENV)/bin/python -m pip install --quiet --requirement envs/requirements.txt
 	$(VENV)/bin/python -m pip install --quiet --no-deps --editable .
 	$(VENV)/bin/python -m compileall -q workflow/kobeflow
+	touch $@
+
+# Strict priority keeps out the channels of the user's .condarc, which conda adds to those of the file.
+$(CONDA_ENV)/.installed: envs/kobeflow.yaml envs/requirements.txt pyproject.toml
+	$(if $(CONDA_PROGRAM),,$(error The conda environment needs micromamba, mamba or conda on the PATH))
+	rm -rf $(CONDA_ENV)
+	CONDA_CHANNEL_PRIORITY=strict MAMBA_CHANNEL_PRIORITY=strict \
+		$(CONDA_PROGRAM) env create --quiet --yes --prefix "$(CURDIR)/$(CONDA_ENV)" --file envs/kobeflow.yaml
+	$(IN_CONDA) python -m compileall -q workflow/kobeflow
+	touch $@
+
+$(CONDA_ITSELF)/.installed:
+	rm -rf $(CONDA_ITSELF)
+	$(CONDA_PROGRAM) create --quiet --yes --prefix "$(CURDIR)/$(CONDA_ITSELF)" \
+		--override-channels --channel conda-forge python=3.12 conda=26.7.3
 	touch $@
 
 # Needs uv.

@@ -18,6 +18,10 @@ for variable in ("KOBEFLOW_DATA_MIRROR", "KOBEFLOW_REFERENCE_DIR"):
         os.environ[variable] = str(Path(os.environ[variable]).resolve())
 
 
+# Set by `make test-conda`, whose environment has every program that a test can ask for.
+IN_CONDA = bool(os.environ.get("KOBEFLOW_TEST_CONDA"))
+
+
 def pytest_configure():
     # The product states its encodings. The tests and the commands that they read do not.
     if os.name == "nt" and locale.getpreferredencoding(False).lower() not in ("utf-8", "cp65001"):
@@ -29,6 +33,18 @@ def pytest_runtest_setup(item):
         pytest.skip("CmdStan is not installed")
     if item.get_closest_marker("quarto") and not shutil.which("quarto"):
         pytest.skip("Quarto is not installed")
+    if item.get_closest_marker("conda") and not IN_CONDA:
+        pytest.skip("needs the conda environment: run make test-conda")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """A skip in the conda environment would leave the reviewers' route untested, and nobody would notice."""
+    report = yield
+    if IN_CONDA and report.skipped:
+        report.outcome = "failed"
+        report.longrepr = f"No test may skip in the conda environment: {report.longrepr}"
+    return report
 
 
 @pytest.fixture(scope="session")

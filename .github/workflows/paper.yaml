@@ -22,7 +22,8 @@ jobs:
         with:
           environment-file: envs/kobeflow.yaml
           environment-name: kobeflow
-          cache-environment: true
+          # The action's own key covers the environment's file, but not the pins that it includes.
+          cache-environment-key: kobeflow-${{ hashFiles('envs/requirements.txt', 'pyproject.toml') }}
       - name: Build with CmdStan and Quarto
         run: >
           kobeflow run config/swpo-striped-marlin/study.yaml --strict --

@@ -43,6 +43,15 @@ jobs:
           # The tests read their own files as UTF-8. The demo above runs without this, as a user's would.
           PYTHONUTF8: "1"
 
+  conda:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - uses: mamba-org/setup-micromamba@v3
+      - name: Test with CmdStan and Quarto, and build the demo with them
+        run: make test-conda
+
   lint:
     runs-on: ubuntu-latest
     timeout-minutes: 15

@@ -129,7 +129,7 @@ def test_asking_for_an_absent_cmdstan_is_an_error(monkeypatch):
         engines.choose_engine("cmdstan")
 
 
-@pytest.mark.skipif(not engines.find_cmdstan(), reason="CmdStan is not installed")
+@pytest.mark.cmdstan
 @pytest.mark.parametrize("stanli_fit", ["fitted", "fitted_jabba"])
 def test_cmdstan_agrees_with_stanli_and_compiles_once(request, stanli_fit):
     fitted = request.getfixturevalue(stanli_fit)
@@ -144,7 +144,7 @@ def test_cmdstan_agrees_with_stanli_and_compiles_once(request, stanli_fit):
     assert engines.compiled(model.family).stat().st_mtime_ns == built
 
 
-@pytest.mark.skipif(not engines.find_cmdstan(), reason="CmdStan is not installed")
+@pytest.mark.cmdstan
 @pytest.mark.parametrize(
     "options", [{"prior_only": True}, {"indices": [], "catch_error": "none", "process_error_from": 1985}]
 )

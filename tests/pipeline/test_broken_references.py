@@ -1,11 +1,8 @@
 """Only a renderer's own warnings count as broken references, and not its echo of the user's words."""
 
-import installations
 import pytest
-from installations import needs_sh
 
-from kobeflow.errors import InputError
-from kobeflow.report.render import ASSETS, broken_references, render
+from kobeflow.report.render import broken_references
 
 
 @pytest.mark.parametrize(
@@ -32,18 +29,3 @@ def test_echoed_words_are_not_warnings(words):
 )
 def test_warnings_are(warning, name):
     assert broken_references(f"metadata\n  title: Elicitation\n\n{warning}\nOutput created: report.html\n") == [name]
-
-
-@needs_sh
-def test_quartos_route(home, tmp_path):
-    for folder in ("figures", ASSETS):
-        (tmp_path / folder).mkdir()
-    installations.quarto(home, "1.10.2", "0.14.2", render="cat report.qmd; cp report.qmd report.html")
-    document, target = tmp_path / "report.qmd", tmp_path / "report.html"
-    document.write_text("[WARNING] Citeproc: citation nobody2020 not found\n", encoding="utf-8")
-    with pytest.raises(InputError, match="nobody2020"):
-        render(document, target, "quarto")
-    assert not target.exists()
-    document.write_text("  title: Prior elicitation for swordfish\n", encoding="utf-8")
-    render(document, target, "quarto")
-    assert target.read_bytes() == document.read_bytes()

@@ -1,5 +1,9 @@
 """A CmdStan or Quarto that cannot work is found before any fit."""
 
+import re
+import subprocess
+from unittest import mock
+
 import installations
 import pytest
 from installations import needs_sh
@@ -55,12 +59,17 @@ def test_a_quarto_that_cannot_set_the_paper(home, quarto, typst, fault):
 
 
 @needs_sh
-def test_typst_is_asked_once_until_quarto_changes(home):
-    installations.quarto(home, "1.10.2", "0.14.2")
-    assert [choose_renderer("auto"), describe_renderer("auto")] == ["quarto", "Quarto 1.10.2, Typst 0.14.2"]
-    assert (home / "bin/calls").read_text(encoding="utf-8").split().count("typst") == 1
-    installations.quarto(home, "1.10.2", "0.9.0")
-    assert not inspect_quarto().usable
+@pytest.mark.quarto
+def test_typst_is_asked_once_until_it_changes(tmp_path, monkeypatch):
+    monkeypatch.setenv("KOBEFLOW_CACHE", str(tmp_path / "cache"))
+    with mock.patch("subprocess.run", wraps=subprocess.run) as run:
+        assert choose_renderer("auto") == "quarto"
+        assert re.fullmatch(r"Quarto [\d.]+, Typst [\d.]+", describe_renderer("auto"))
+    assert [call.args[0][1] for call in run.call_args_list].count("typst") == 1
+
+    old = installations.program(tmp_path / "typst", "echo typst 0.9.0")
+    monkeypatch.setenv("QUARTO_TYPST", str(old))
+    assert "has Typst 0.9.0" in inspect_quarto().fault
 
 
 @needs_sh
@@ -72,11 +81,16 @@ def test_check_says_what_will_be_used_and_why(home, tmp_path, capsys):
     assert engine.startswith("Engine: stanli") and renderer.startswith("Renderer: Pandoc")
     assert "CmdStan 2.36.0" in notices[0] and "Typst 0.11.0" in notices[1]
 
-    installations.cmdstan(home, "2.37.0")
-    installations.quarto(home, "1.10.2", "0.14.2")
-    assert main(["check", str(tmp_path / "study.yaml")]) == 0
-    engine, renderer = capsys.readouterr().out.splitlines()[:2]
-    assert engine.startswith("Engine: CmdStan 2.37.0") and renderer.startswith("Renderer: Quarto 1.10.2")
+
+@pytest.mark.cmdstan
+@pytest.mark.quarto
+def test_auto_takes_the_real_programs(tmp_path, capsys):
+    assert main(["check", str(write_study(tmp_path, **AUTO))]) == 0
+    printed = capsys.readouterr().out
+    engine, renderer = printed.splitlines()[:2]
+    assert re.match(r"Engine: CmdStan \d", engine)
+    assert re.match(r"Renderer: Quarto \d", renderer)
+    assert "instead" not in printed
 
 
 def test_a_grids_engine_stops_the_run_before_any_job(home, tmp_path):
