@@ -12,7 +12,7 @@ CONDA_ITSELF := .conda/conda
 UNBUFFERED := $(if $(filter conda,$(notdir $(CONDA_PROGRAM))),--no-capture-output)
 IN_CONDA := $(CONDA_PROGRAM) run $(UNBUFFERED) --prefix "$(CURDIR)/$(CONDA_ENV)"
 
-.PHONY: demo test test-conda test-slurm test-install lint pins
+.PHONY: demo test test-conda test-slurm test-install test-lowest lint pins
 
 demo: $(READY)
 	$(VENV)/bin/python -m kobeflow run config/demo/study.yaml --cores $(CORES)
@@ -35,6 +35,11 @@ test-slurm: $(READY)
 PYTHONS ?= python3.11 python3.13
 test-install: $(READY)
 	KOBEFLOW_TEST_PYTHONS="$(PYTHONS)" $(VENV)/bin/pytest -n 2 tests/workflow/test_install.py
+
+# Runs a study on the lower bounds of pyproject.toml, which uv can choose and pip cannot.
+test-lowest: $(READY)
+	$(VENV)/bin/python -m pip install --quiet uv
+	KOBEFLOW_TEST_LOWEST=1 $(VENV)/bin/pytest tests/workflow/test_install.py -k lowest
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

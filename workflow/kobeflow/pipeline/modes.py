@@ -9,6 +9,7 @@ import os
 from collections.abc import Callable
 from contextlib import chdir, redirect_stdout, suppress
 from functools import partial
+from logging import FileHandler, Logger
 from pathlib import Path
 from typing import Any
 
@@ -51,16 +52,18 @@ class Modes:
             return self._workflow.snakemake_tmp_dir
         return self._plan.results
 
-    def install(self, say: Callable[[str], None]) -> None:
-        """Wrap the workflow's methods. `say` prints a line as Snakemake prints its own."""
+    def install(self, logger: Logger) -> None:
+        """Wrap the workflow's methods. `logger` is Snakemake's."""
         self._wrap("execute", self._execute)
-        self._wrap("delete_output", partial(self._delete_output, say))
+        self._wrap("delete_output", partial(self._delete_output, logger.info))
         self._wrap("list_untracked", self._list_untracked)
         self._wrap("_prepare_dag", self._prepare_dag)
         for method in _HOUSEKEEPING:
             self._wrap(method, self._keep_house)
         if not self._is_module:
-            self._wrap("tear_down", partial(self._tear_down, self._workflow.logger_manager.get_logfile()))
+            files = [handler.baseFilename for handler in logger.handlers if isinstance(handler, FileHandler)]
+            logs = [file for file in files if file.endswith(".snakemake.log")]
+            self._wrap("tear_down", partial(self._tear_down, logs))
 
     def _wrap(self, method: str, wrapper: Callable[..., Any]) -> None:
         setattr(self._workflow, method, partial(wrapper, getattr(self._workflow, method)))

@@ -61,6 +61,8 @@ class Watcher:
         event = str(getattr(record, "event", None) or "")
         if event in ("shellcmd", "debug_dag", "rulegraph") or record.levelno < logging.INFO:
             return
+        if event == "workflow_started" and record.msg is None:  # as earlier Snakemakes send it
+            return
         if not self.executed:
             if not self.verbose and not text.startswith("Assuming unrestricted shared filesystem"):
                 print(text, file=sys.stderr)
