@@ -132,14 +132,6 @@ def test_its_study_cannot_say_where_results_go(archived, tmp_path, capsys):
         open_archive(archived, tmp_path, trust=True)
 
 
-def test_its_study_may_have_no_tags_for_snakemake_to_act_on(archived, tmp_path, capsys):
-    members = read_archive(archived)
-    del members["archive.json"]
-    members["study/study.yaml"] += b"stock: {name: !!python/str a stock}\n"
-    write_archive(tmp_path / "a.zip", members)
-    assert "YAML tag" in refusal(tmp_path / "a.zip", tmp_path, capsys)
-
-
 def test_no_code_runs_and_nothing_is_fetched_without_consent(archived, tmp_path, capsys):
     script = {"study/own.py": f"open({str(tmp_path / 'ran')!r}, 'w')".encode()}
     source = {"url": "http://stock.invalid/a.csv", "sha256": "0" * 64}

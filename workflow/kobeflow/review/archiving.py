@@ -11,30 +11,17 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from kobeflow import resources
 from kobeflow.base.files import file_name, sha256
 from kobeflow.errors import InputError
 from kobeflow.loading.load import load_study
 from kobeflow.loading.named_files import named_files
 from kobeflow.loading.schema import Study
 from kobeflow.review.container import RESULTS, STUDY, is_safe, unpack, write_archive
+from kobeflow.review.instructions import Instructions
 from kobeflow.review.reproducing import STUDY_FILE, load_confined
 from kobeflow.review.stored import PROVENANCE, StoredRun, bare_name
 
 _PAPERS = ("report.pdf", "summary.pdf", "advice-sheet.pdf")
-_README = """\
-An archive of the stock assessment "{name}", made by kobeflow {version}.
-
-results/          the paper, its tables and their provenance, without the posterior draws
-study/            the study file, and the data and prose that it names
-requirements.txt  the versions of the Python packages
-archive.json      the SHA-256 of every other file
-
-To run it again and compare the results, install kobeflow, and then:
-
-    python -m pip install -r requirements.txt    (optional; read it first, as you would any code)
-    kobeflow reproduce THIS-FILE.zip
-"""
 
 
 @dataclass(frozen=True)
@@ -149,16 +136,6 @@ def _study_of(run: StoredRun, given: Path | None) -> Study:
     return study
 
 
-def _requirements(record: dict[str, Any]) -> bytes:
-    """kobeflow's own pins, with the versions that made these results in their place."""
-    used = {name: version for name, version in record.get("packages", {}).items() if version}
-    pins = (resources.ROOT / "envs" / "requirements.txt").read_text(encoding="utf-8").splitlines()
-    lines = [f"{name}=={version}" for name, version in used.items()]
-    lines += [line for line in pins if line.partition("==")[0] not in used]
-    heading = f"# For kobeflow {record.get('kobeflow')}, on Python {record.get('python')}"
-    return "\n".join([heading, *sorted(lines), ""]).encode()
-
-
 def _current_papers(study: Study, results: Path) -> dict[str, Path]:
     """None if they are older than what they are made from, as after a run of the tables alone."""
     sources = [file for path in named_files(study).paper for file in (path, *_within(path, results.resolve()))]
@@ -209,11 +186,15 @@ def make_archive(results: Path, target: Path, study_file: Path | None = None, mo
         notices.append("There is no paper as new as the tables and the prose, so none went in. Run the study for one.")
     if study.data.sources:
         notices.append(f"By checksum only: {', '.join(study.data.sources)}.")
+    instructions = Instructions(study, run.provenance)
+    if not instructions.is_same_code:
+        notices.append(
+            "The archive carries today's kobeflow, but the results record other code. "
+            "For the two to match, run the study into a new folder, and archive that."
+        )
 
     members = {f"{STUDY}/{name}": content for name, content in (files | {STUDY_FILE: text}).items()}
     inside = _results(run, places) | {name: file.read_bytes() for name, file in papers.items()}
     members |= {f"{RESULTS}/{name}": content for name, content in inside.items()}
-    members["requirements.txt"] = _requirements(run.provenance)
-    members["README.txt"] = _README.format(name=study.name, version=run.provenance.get("kobeflow")).encode()
-    write_archive(target, members)
+    write_archive(target, members | instructions.members())
     return Archived(target, notices)

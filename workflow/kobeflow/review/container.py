@@ -12,9 +12,14 @@ from pathlib import Path
 from kobeflow.base.files import replacing
 from kobeflow.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
+_FORMATS_READ = (1, 2)  # 2 added the conda environment and the wheel
 CONTENTS, STUDY, RESULTS = "archive.json", "study", "results"
-_LOOSE = (CONTENTS, "README.txt", "requirements.txt")
+README = "README.txt"
+REQUIREMENTS = "requirements.txt"
+ENVIRONMENT = "environment.yaml"
+_LOOSE = (CONTENTS, README, REQUIREMENTS, ENVIRONMENT)
+_WHEEL = re.compile(r"kobeflow-[\w.+]+-py3-none-any\.whl")
 MAX_MEMBERS, MAX_BYTES = 5000, 500_000_000
 # A part of a path that some system would take for a parent, a drive, a stream or a device, or would trim.
 _UNSAFE = re.compile(r"|.*[\x00-\x1f\x7f\\:].*|.*[. ]|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE | re.DOTALL)
@@ -25,14 +30,16 @@ def is_safe(name: str) -> bool:
     return not any(_UNSAFE.fullmatch(part) for part in name.split("/"))
 
 
+def _has_a_place(name: str) -> bool:
+    return name in _LOOSE or bool(_WHEEL.fullmatch(name)) or name.startswith((f"{STUDY}/", f"{RESULTS}/"))
+
+
 def _fault(member: zipfile.ZipInfo) -> str:
     name = member.filename.removesuffix("/")
     if not is_safe(name) or member.orig_filename != member.filename:
         return "is not a plain path inside the archive"
     if stat.S_IFMT(member.external_attr >> 16) not in (0, stat.S_IFREG, stat.S_IFDIR):
         return "is a link or a device"
-    if not (member.is_dir() or name in _LOOSE or name.startswith((f"{STUDY}/", f"{RESULTS}/"))):
-        return "is no part of a kobeflow archive"
     # Other methods can expand without limit in one step, whatever size the member declares.
     if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         return "is encrypted, or compressed in an unusual way"
@@ -80,8 +87,14 @@ def read_archive(path: Path) -> dict[str, bytes]:
         version, checksums = contents["format"], dict(contents["files"])
     except (LookupError, ValueError, TypeError, RecursionError):
         raise InputError(f"{path}: it has no readable {CONTENTS}. {_MEND}") from None
-    if version != FORMAT:
-        raise InputError(f"{path}: its format is {version!r}, and this kobeflow reads {FORMAT}. Upgrade kobeflow.")
+    if version not in _FORMATS_READ:
+        raise InputError(
+            f"{path}: its format is {version!r}, and this kobeflow reads up to {FORMAT}. Upgrade kobeflow."
+        )
+    # Only now, for a later format may have other members.
+    for name in members:
+        if not _has_a_place(name):
+            raise InputError(f"{path}: {name!r} is no part of a kobeflow archive. {_MEND}")
     for name in sorted((members.keys() | checksums.keys()) - {CONTENTS}):
         if name not in members or checksums.get(name) != hashlib.sha256(members[name]).hexdigest():
             raise InputError(f"{path}: {name!r} was added, changed or removed after it was archived. {_MEND}")

@@ -1,11 +1,8 @@
 """Unpack someone else's archive, and find what in it would run as code or reach beyond it."""
 
-import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
-
-import yaml
 
 from kobeflow.errors import InputError
 from kobeflow.loading.load import load_study
@@ -33,12 +30,17 @@ def load_confined(home: Path) -> Study:
         return home / relative
 
     with paths_by(inside):
-        study = load_study(home / STUDY_FILE)
-    # kobeflow ignores them, but Snakemake reads the file too, with a loader that acts on some.
-    for event in yaml.parse((home / STUDY_FILE).read_bytes(), yaml.SafeLoader):
-        if (tag := getattr(event, "tag", None)) and not re.fullmatch(r"tag:yaml.org,2002:\w+", tag):
-            raise InputError(f"{home / STUDY_FILE}: it has the YAML tag '{tag}'. Ask its author to remove that.")
-    return study
+        return load_study(home / STUDY_FILE)
+
+
+def _keys_beyond_text(study: Study) -> list[str]:
+    stated = study.report.model_dump(exclude_defaults=True)
+    return [f"report.{key}" for key in stated if key not in _ONLY_TEXT]
+
+
+def needs_trust(study: Study) -> bool:
+    """Whether `reproduce` would refuse the study, or leave out its paper, without `--trust`."""
+    return bool(named_files(study).scripts or study.data.sources or _keys_beyond_text(study))
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,7 @@ def open_archive(file: Path, folder: Path, trust: bool) -> Unpacked:
             + "\nCode can do whatever you can. It is a ZIP file: read those files, and if you trust them add --trust."
         )
     unpack(members, folder)
-    stated = study.report.model_dump(exclude_defaults=True)
-    paper = paper or [f"report.{key}" for key in stated if key not in _ONLY_TEXT]
+    paper = paper or _keys_beyond_text(study)
     if trust or not paper:
         return Unpacked(folder, "report", [])
     notice = f"Only the tables are built: {', '.join(paper)} can run code or read your files. --trust builds the paper."

@@ -94,7 +94,7 @@ class StoredRun:
     def provenance(self) -> dict[str, Any]:
         with suppress(ValueError, RecursionError):
             record = json.loads(self.files.get(PROVENANCE, b"{}"))
-            parts = ("study", "inputs", "scripts", "code", "packages")
+            parts = ("study", "inputs", "scripts", "code", "packages", "pinned_packages")
             if isinstance(record, dict) and all(isinstance(record.get(part, {}), dict) for part in parts):
                 return record
         raise InputError(f"{self.path}: {PROVENANCE} is damaged. Run the study again.")

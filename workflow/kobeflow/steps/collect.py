@@ -7,6 +7,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from kobeflow import __version__
+from kobeflow.base.conda_environment import pinned_packages
 from kobeflow.base.csv_tables import Tables, read_table, stacked, write_tables
 from kobeflow.base.files import sha256, write_text
 from kobeflow.base.fingerprint import code_checksums
@@ -63,8 +64,15 @@ def provenance(study: Study, prepared: Path, fit_files: list[Path], tables: Path
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         "packages": {name: _version(name) for name in _PACKAGES},
+        "pinned_packages": _pinned_packages(),
     }
     write_text(record_file, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
+
+
+def _pinned_packages() -> dict[str, str]:
+    """The installed version of every package that kobeflow pins: an archive needs a set that works together."""
+    names = dict.fromkeys(pin.partition("==")[0] for pin in pinned_packages())
+    return {name: found for name in names if (found := _version(name))}
 
 
 def _version(package: str) -> str | None:
