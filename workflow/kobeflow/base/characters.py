@@ -18,6 +18,16 @@ def escaped(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
+def without_unprintable(text: str) -> str:
+    """Return `text` with each such character left out."""
+    return _UNPRINTABLE.sub("", text)
+
+
+def on_one_line(text: str) -> str:
+    """Also turn each kind of space or line break into a plain space, so that it cannot pass for a line of ours."""
+    return without_unprintable(re.sub(r"\s", " ", text))
+
+
 def described(character: str) -> str:
     """Name such a character, with what it probably stood for."""
     code = ord(character)

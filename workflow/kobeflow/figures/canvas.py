@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from kobeflow.base.characters import without_unprintable
 from kobeflow.base.csv_tables import Tables
 from kobeflow.base.files import replacing
 from kobeflow.base.readings import aside
@@ -68,8 +69,8 @@ STYLE: dict[Any, Any] = {
 
 
 def plain(text: object) -> str:
-    """Users' text, safe from Matplotlib's mathematics and from its rule that hides `_labels`."""
-    escaped = str(text).replace("$", r"\$")
+    """Users' text, safe from Matplotlib's mathematics and from its rule that hides `_labels`, and fit for SVG."""
+    escaped = without_unprintable(str(text)).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
@@ -83,8 +84,10 @@ def _cut(text: str) -> str:
 
 
 def _with_subscripts(pieces: list[Piece]) -> str:
-    if not all(ord(letter) in _OWN_LETTERS or letter == "\n" for text, _ in pieces for letter in text):
-        # Matplotlib's mathematics cannot borrow letters from another font, so subscripts stay on the line.
+    # Matplotlib's mathematics cannot borrow letters from another font, and would act on these signs in a name.
+    has_letters = all(ord(letter) in _OWN_LETTERS or letter == "\n" for text, _ in pieces for letter in text)
+    has_signs = any(re.search(r"[\\${}^_#%]" if subscript else r"\\", text) for text, subscript in pieces)
+    if has_signs or not has_letters:
         return "".join(plain(text) for text, _ in pieces)
     return "".join(f"$_{{{text}}}$" if subscript else plain(text) for text, subscript in pieces)
 
@@ -153,9 +156,10 @@ class Canvas:
         if len(self.models) == 1 and name == plain(self.names.model(model)):
             return ""
         # Three panels share the width of a page where there are five models or more.
-        return (
-            textwrap.fill(name, 28 if len(self.models) > 4 else 44) if model in self.names.models else f"Model {name}"
-        )
+        if model not in self.names.models:
+            return f"Model {name}"
+        # A long word may be broken between a dollar sign and its escape.
+        return plain(textwrap.fill(name.replace(r"\$", "$"), 28 if len(self.models) > 4 else 44))
 
     def by_model(self, table: str, **equal: object) -> list[tuple[str, pd.DataFrame]]:
         """Each model's rows of a table, for the models that have any."""

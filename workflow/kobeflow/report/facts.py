@@ -26,7 +26,7 @@ _UNLISTED = ("q", "process_deviation")
 
 
 def _with_subscripts(pieces: list[Piece]) -> Markup:
-    return Markup("".join(f"~{piece}~" if subscript else text(piece) for piece, subscript in pieces))
+    return Markup("".join(f"~{text(piece)}~" if subscript else text(piece) for piece, subscript in pieces))
 
 
 class Facts:

@@ -6,10 +6,15 @@ from collections.abc import Iterable, Sequence
 
 from jinja2 import Undefined
 
+from kobeflow.base.characters import on_one_line
 from kobeflow.base.shades import shade
 
 _SPECIAL = re.compile(r"""[\\`*_{}\[\]<>#$|~^@&"'!]|^[-+:=%(]|[-:](?=[-:])|\.(?=\.)""")
 _LIST_MARKER = re.compile(r"^(\w+)([.)])(?= |$)")
+_JOINER = "\u2060"  # parts two characters unseen
+# Quarto acts on these after Pandoc has read them, and so even when they are escaped: the two ends of a shortcode, and
+# the UUIDs that mark its own encoded Markdown.
+_QUARTOS_OWN = re.compile(r"\{\{(?=<)|>(?=\}\})|[0-9a-f]{8}(?=(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})", re.IGNORECASE)
 
 
 class Markup(str):
@@ -22,12 +27,14 @@ def text(value: object) -> Markup:
         return value
     if isinstance(value, Undefined):
         str(value)  # raises, naming what the template asked for
-    words = re.sub(r"\s", " ", str(value))
+    words = on_one_line(str(value))
     if re.fullmatch(r"-?[\d.,]*\d%?", words):
         return Markup(words.replace("-", "−"))
-    escaped = _LIST_MARKER.sub(r"\1\\\2", _SPECIAL.sub(r"\\\g<0>", words))
-    # Quarto would take `{{<` for a shortcode even when it is escaped; a word joiner parts it unseen.
-    return Markup(escaped.replace(r"\{\{\<", "\\{\\{\u2060\\<"))
+    # At the start of a line, more spaces would open a block of code, and a list's marker may follow one.
+    space = " " if words.startswith(" ") else ""
+    parted = _QUARTOS_OWN.sub(rf"\g<0>{_JOINER}", words.lstrip(" "))
+    escaped = _LIST_MARKER.sub(r"\1\\\2", _SPECIAL.sub(r"\\\g<0>", parted))
+    return Markup(space + escaped)
 
 
 def join(parts: Iterable[object], separator: str = "") -> Markup:
@@ -41,11 +48,13 @@ def shaded(cell: object, probability: float) -> Markup:
 
 def table(label: str, caption: object, rows: Sequence[Sequence[object]], align: str, most_columns: int) -> Markup:
     """A captioned table whose first row is its header. One too wide for the page continues in further tables."""
+    # Quarto reads a caption again as the table's attributes, from the first word that opens with a brace.
+    caption = _one_line(caption).replace("\\{", f"{_JOINER}\\{{")
     parts = []
     for start in range(1, max(len(rows[0]), 2), most_columns - 1):
         part = [[row[0], *row[start : start + most_columns - 1]] for row in rows]
         more = start > 1
-        words = f"{reference(label, 'tbl')}, continued." if more else _one_line(caption)
+        words = f"{reference(label, 'tbl')}, continued." if more else caption
         parts.append(f"\n{_pipe_table(part, align)}\n\n: {words} {{#tbl-{label}{f'-{start}' * more}}}\n")
     return Markup("".join(parts))
 
@@ -72,8 +81,9 @@ def reference(name: str, kind: str = "fig") -> Markup:
 
 def figure(name: str, caption: object, alt: object, file: str | None = None, width: float = 1) -> Markup:
     """The file of one of our figures has no extension: each format adds its own."""
-    plain_alt = re.sub(r"\\(.)|[~*]", lambda found: found[1] or "", _one_line(alt))
-    quoted = plain_alt.replace("\\", "\\\\").replace('"', '\\"')
+    # An attribute has no emphasis or subscripts. Its escapes must stay, for Pandoc would turn `&lt;` into `<`.
+    quoted = re.sub(r"(\\.)|[~*]", r"\1", _one_line(text(alt)))
+    quoted = re.sub(r'(\\.)|"', lambda found: found[1] or '\\"', quoted)
     source, attributes = file or f"figures/{name}", f'#fig-{name} fig-alt="{quoted}" width={width:.0%}'
     return Markup(f"\n![{_one_line(caption)}]({source}){{{attributes}}}\n")
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from kobeflow.base.characters import on_one_line
 from kobeflow.base.wording import listing, significant, year_spans
 from kobeflow.review.quantities import ADVICE, ESTIMATES, STATUS
 
@@ -115,6 +116,11 @@ def _verdict(comparison: "Comparison") -> str:
 
 
 def lines(comparison: "Comparison", everything: bool = False) -> Iterator[str]:
+    """A name or a version in someone else's results can neither steer the terminal nor add a verdict of its own."""
+    return map(on_one_line, _lines(comparison, everything))
+
+
+def _lines(comparison: "Comparison", everything: bool) -> Iterator[str]:
     most, settings = None if everything else _MOST, comparison.settings
     otherwise = "the same" if comparison.knows_settings else "not known"
     yield from (f"{letter}: {path}" for letter, path in zip("AB", comparison.paths, strict=True))
