@@ -12,7 +12,9 @@ from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
+import psutil
 import pytest
+from support import write_study
 
 from kobeflow.base import files
 from kobeflow.commands import cli
@@ -157,3 +159,11 @@ def test_ctrl_c_leaves_snakemake_to_finish(monkeypatch):
 
     monkeypatch.setattr(subprocess.Popen, "wait", interrupted)
     assert cli._wait_for([sys.executable, "-c", "raise SystemExit(7)"], dict(os.environ)) == 7
+
+
+def test_a_study_is_read_where_the_performance_counters_are_off(tmp_path, monkeypatch):
+    def swap_memory():
+        raise RuntimeError("PdhAddEnglishCounterW failed. Performance counters may be disabled.")
+
+    monkeypatch.setattr(psutil, "swap_memory", swap_memory)
+    assert cli.main(["check", str(write_study(tmp_path))]) == 0

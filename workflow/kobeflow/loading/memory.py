@@ -67,10 +67,14 @@ def demands_of(study: Study, by_model: Mapping[str, StockData], recruitment: Map
 
 
 def machine_gigabytes() -> float:
-    """This machine's memory, with its swap."""
+    """This machine's memory, with its swap where the system tells of that."""
     import psutil
 
-    return (psutil.virtual_memory().total + psutil.swap_memory().total) / 1e9
+    try:
+        swap = psutil.swap_memory().total
+    except (OSError, RuntimeError):  # on Windows it needs the performance counters, which may be switched off
+        swap = 0
+    return (psutil.virtual_memory().total + swap) / 1e9
 
 
 def _stated_gigabytes() -> float | None:
