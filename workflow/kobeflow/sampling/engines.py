@@ -23,7 +23,7 @@ from kobeflow.base.files import replacing
 from kobeflow.errors import InputError
 from kobeflow.sampling.cmdstan import inspect_cmdstan
 from kobeflow.sampling.translation import translated
-from kobeflow.sampling.warm_start import sample_warm, warmup_of
+from kobeflow.sampling.warm_start import WarmStart, sample_warm, warm_up, warmup_of
 from kobeflow.study.settings import EngineName, Sampler
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class Request:
     seed: int
     sampler: Sampler
     earlier: dict[str, Array] | None = None
-    """The parameters of earlier draws from this posterior. stanli takes its metric from them; CmdStan finds its own."""
+    """The parameters of earlier draws from this posterior, which give the metric. Without them, Stan adapts its own."""
 
 
 @dataclass(frozen=True)
@@ -134,13 +134,16 @@ def sample(request: Request) -> Sample:
     run = _cmdstan if choose_engine(request.sampler.engine) == "cmdstan" else _stanli
     prepare_engine(request.program, request.sampler.engine)
     start = cpu_clock()
-    draws, columns, engine = run(request)
+    try:
+        draws, columns, engine = run(request)
+    except RuntimeError as error:
+        raise SamplerFailure(str(error)) from None
     seconds = cpu_clock() - start
     chains, thin = request.sampler.chains, request.sampler.thin
     stats = {name: np.reshape(columns[column], (chains, -1)) for name, column in _STATS.items()}
     stats["diverging"] = stats["diverging"].astype(bool)
     kept = np.tile(np.arange(request.sampler.samples) % thin == 0, chains)
-    warmup = warmup_of(request.sampler) if request.earlier and run is _stanli else None
+    warmup = warmup_of(request.sampler) if request.earlier else None
     return Sample({name: values[kept] for name, values in draws.items()}, stats, engine, seconds, warmup)
 
 
@@ -174,16 +177,36 @@ def _sample_cold(request: Request) -> Any:
 
 
 def _stanli(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
-    try:
-        if request.earlier:
-            load, starts = partial(loaded, request.program), request.initial_values
-            fit, parameters = sample_warm(load, request.data, starts, request.earlier, request.seed, request.sampler)
-        else:
-            fit, parameters = _sample_cold(request), {}
-    except RuntimeError as error:
-        raise SamplerFailure(str(error)) from None
+    if request.earlier:
+        load = partial(loaded, request.program)
+        starts = request.initial_values
+        fit, parameters = sample_warm(load, request.data, starts, request.earlier, request.seed, request.sampler)
+    else:
+        fit = _sample_cold(request)
+        parameters = {}
     draws = {name: fit[name] for name in fit.variables if not name.endswith("__")} | parameters
     return draws, {column: fit[column] for column in _STATS.values()}, f"stanli {version('stanli')}"
+
+
+def _cmdstan_arguments(request: Request, start: WarmStart | None) -> dict[str, Any]:
+    """Give CmdStanPy's arguments for chains that go on from `start`, or else warm up by themselves."""
+    if start is None:
+        return {
+            "data": request.data,
+            "inits": request.initial_values,
+            "seed": request.seed,
+            "iter_warmup": request.sampler.warmup,
+            "adapt_delta": request.sampler.target_acceptance,
+        }
+    return {
+        "data": request.data | start.metric.stan_data(),
+        "inits": start.initial_values(),
+        "seed": start.seed,
+        "iter_warmup": 0,
+        "adapt_engaged": False,
+        "inv_metric": start.inverse_metric,
+        "step_size": start.step_size,
+    }
 
 
 def _cmdstan(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]:
@@ -191,28 +214,28 @@ def _cmdstan(request: Request) -> tuple[dict[str, Array], dict[str, Array], str]
 
     model = cmdstanpy.CmdStanModel(exe_file=compiled(request.program))
     settings = request.sampler
+    start = None
+    if request.earlier:
+        load = partial(loaded, request.program)
+        start, _ = warm_up(load, request.data, request.initial_values, request.earlier, request.seed, settings)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, _counting_children():
-        try:
-            fit = model.sample(
-                data=request.data,
-                chains=settings.chains,
-                parallel_chains=1,
-                seed=request.seed,
-                iter_warmup=settings.warmup,
-                iter_sampling=settings.samples,
-                adapt_delta=settings.target_acceptance,
-                max_treedepth=settings.max_tree_depth,
-                inits=request.initial_values,
-                output_dir=folder,
-                sig_figs=12,
-                show_progress=False,
-            )
-        except RuntimeError as error:
-            raise SamplerFailure(str(error)) from None
-        draws, columns = fit.stan_variables(), fit.method_variables()
+        fit = model.sample(
+            **_cmdstan_arguments(request, start),
+            chains=settings.chains,
+            parallel_chains=1,
+            iter_sampling=settings.samples,
+            max_treedepth=settings.max_tree_depth,
+            output_dir=folder,
+            sig_figs=12,
+            show_progress=False,
+        )
+        draws = fit.stan_variables()
+        columns = {name: values.T for name, values in fit.method_variables().items()}
+    if start:
+        draws |= start.untilted(draws)
     info = model.exe_info()
     stan = ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch"))
-    return draws, {name: values.T for name, values in columns.items()}, f"CmdStan (Stan {stan})"
+    return draws, columns, f"CmdStan (Stan {stan})"
 
 
 def executable_name(program: str) -> str:

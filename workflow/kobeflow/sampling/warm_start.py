@@ -1,6 +1,10 @@
-"""Run stanli from earlier draws of the same posterior: a short warm-up, and one metric and step for all chains."""
+"""Warm up from earlier draws of the same posterior, to one metric and one step size for all the chains.
+
+The warm-up needs the density's gradient, so it uses stanli. Either engine then makes the draws that are kept.
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -42,6 +46,101 @@ def _metric(model: Any, points: Array, tilts: bool) -> Metric:
     return Metric.of(points[usable], gradients[usable], tilts)
 
 
+@dataclass(frozen=True)
+class WarmStart:
+    """Where the chains stand, and how they move. With these fixed, they are plain Markov chains."""
+
+    metric: Metric
+    step_size: float
+    points: Array
+    """The parameters of each chain, end to end, as the program has them with no tilt."""
+    seed: int
+    shapes: dict[str, tuple[int, ...]]
+    """The shape of each parameter, in the order that they are declared. None of them may be constrained."""
+
+    @property
+    def inverse_metric(self) -> Array:
+        return self.metric.scale**2
+
+    def by_name(self, points: Array) -> dict[str, Array]:
+        """Split points, as (draw, parameter), into the program's parameters."""
+        ends = np.cumsum([int(np.prod(shape)) for shape in self.shapes.values()])
+        columns = dict(zip(self.shapes, np.split(points, ends[:-1], axis=1), strict=True))
+        return {name: columns[name].reshape(-1, *shape) for name, shape in self.shapes.items()}
+
+    def initial_values(self) -> list[dict[str, Array]]:
+        """Give each chain's start in the tilted program's parameters."""
+        starts = self.by_name(self.metric.tilted(self.points, -1))
+        return [{name: values[chain] for name, values in starts.items()} for chain in range(len(self.points))]
+
+    def untilted(self, draws: dict[str, Array]) -> dict[str, Array]:
+        """Give the parameters of the tilted program's draws as they would be with no tilt."""
+        points = np.column_stack([draws[name] for name in self.shapes])
+        return self.by_name(self.metric.tilted(points))
+
+    def run_stanli(self, model: Any, length: int, max_tree_depth: int) -> tuple[Any, Array]:
+        """Run the tilted `model`. Return stanli's fit, and its untilted points as (chain, draw, parameter)."""
+        fit = model.sample(
+            chains=len(self.points),
+            parallel_chains=1,
+            seed=self.seed,
+            warmup=0,
+            samples=length,
+            adapt_engaged=False,
+            step_size=self.step_size,
+            inv_metric=self.inverse_metric,
+            max_depth=max_tree_depth,
+            inits=self.metric.tilted(self.points, -1),
+            refresh=0,
+        )
+        return fit, self.metric.tilted(fit.draws()[:, :, : self.points.shape[1]])
+
+
+def warm_up(
+    load: Callable[[dict[str, Any]], Any],
+    data: dict[str, Any],
+    starts: list[dict[str, Any]],
+    earlier: dict[str, Array],
+    seed: int,
+    settings: Sampler,
+) -> tuple[WarmStart, Any]:
+    """Tune the sampler. Return its state, and the program in stanli with that state's tilt."""
+    plain = load(data)
+    names = dict.fromkeys(name.split("[")[0] for name in plain.constrained_names[: plain.n_unconstrained])
+    shapes = {name: earlier[name].shape[1:] for name in names}
+    known = np.column_stack([earlier[name] for name in names])
+    points = np.array([plain.unconstrain(start) for start in starts])
+    seeds = np.random.default_rng(seed)
+    target = settings.target_acceptance
+
+    def retuned() -> tuple[Metric, Any]:
+        metric = _metric(plain, known, tilts="n_tilts" in data)
+        return metric, load(data | metric.stan_data()) if len(metric.stretch) else plain
+
+    def state_with(step: float) -> WarmStart:
+        return WarmStart(metric, _step_to_take(step, target), points, int(seeds.integers(2**31)), shapes)
+
+    metric, model = retuned()
+    step = next_step(0.22, _USUAL_TARGET, target)
+    proposed = []
+    lengths = np.diff(np.round(np.cumsum(_ROUNDS) * warmup_of(settings)).astype(int), prepend=0)
+    for number, length in enumerate(lengths):
+        for _ in range(_MOST_REPEATS):
+            state = state_with(step)
+            fit, drawn = state.run_stanli(model, length, settings.max_tree_depth)
+            acceptance = fit["accept_stat__"].mean()
+            points = drawn[:, -1]
+            step = next_step(state.step_size, acceptance, target)
+            if acceptance > target / 2:
+                break
+        proposed.append(step)
+        if number == 1 and len(known) < _MOST_DRAWS / 2:
+            known = np.concatenate([known, *drawn])
+            metric, model = retuned()
+    step = float(np.exp(np.average(np.log(proposed[2:]), weights=lengths[2:])))
+    return state_with(step), model
+
+
 def sample_warm(
     load: Callable[[dict[str, Any]], Any],
     data: dict[str, Any],
@@ -50,54 +149,7 @@ def sample_warm(
     seed: int,
     settings: Sampler,
 ) -> tuple[Any, dict[str, Array]]:
-    """stanli's fit, and its parameters as they would be with no tilt. None of them may be constrained.
-
-    The metric and the step are fixed before the first draw that is kept, so these are plain Markov chains.
-    """
-    plain = load(data)
-    names = list(dict.fromkeys(name.split("[")[0] for name in plain.constrained_names[: plain.n_unconstrained]))
-    known = np.column_stack([earlier[name] for name in names])
-    points = np.array([plain.unconstrain(start) for start in starts])
-    seeds = np.random.default_rng(seed)
-
-    def retuned() -> tuple[Metric, Any]:
-        metric = _metric(plain, known, tilts="n_tilts" in data)
-        return metric, load(data | metric.stan_data()) if len(metric.stretch) else plain
-
-    def run(length: int, step: float) -> tuple[Any, Array]:
-        fit = model.sample(
-            chains=len(points),
-            parallel_chains=1,
-            seed=int(seeds.integers(2**31)),
-            warmup=0,
-            samples=length,
-            adapt_engaged=False,
-            step_size=step,
-            inv_metric=metric.scale**2,
-            max_depth=settings.max_tree_depth,
-            inits=metric.tilted(points, -1),
-            refresh=0,
-        )
-        return fit, metric.tilted(fit.draws()[:, :, : points.shape[1]])
-
-    metric, model = retuned()
-    target = settings.target_acceptance
-    step, proposed = next_step(0.22, _USUAL_TARGET, target), []
-    lengths = np.diff(np.round(np.cumsum(_ROUNDS) * warmup_of(settings)).astype(int), prepend=0)
-    for number, length in enumerate(lengths):
-        for _ in range(_MOST_REPEATS):
-            step = _step_to_take(step, target)
-            fit, drawn = run(length, step)
-            acceptance = fit["accept_stat__"].mean()
-            points, step = drawn[:, -1], next_step(step, acceptance, target)
-            if acceptance > target / 2:
-                break
-        proposed.append(step)
-        if number == 1 and len(known) < _MOST_DRAWS / 2:
-            known = np.concatenate([known, *drawn])
-            metric, model = retuned()
-    step = float(np.exp(np.average(np.log(proposed[2:]), weights=lengths[2:])))
-    fit, drawn = run(settings.samples, _step_to_take(step, target))
-    ends = np.cumsum([np.size(earlier[name][0]) for name in names])
-    columns = np.split(np.concatenate(drawn), ends[:-1], axis=1)
-    return fit, {name: x.reshape(-1, *earlier[name].shape[1:]) for name, x in zip(names, columns, strict=True)}
+    """Warm up and sample with stanli. Return its fit, and the parameters as they would be with no tilt."""
+    start, model = warm_up(load, data, starts, earlier, seed, settings)
+    fit, drawn = start.run_stanli(model, settings.samples, settings.max_tree_depth)
+    return fit, start.by_name(np.concatenate(drawn))
