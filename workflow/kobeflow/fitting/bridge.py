@@ -79,3 +79,9 @@ def log_mass(log_density: Callable[[Array], float], points: Array, rng: np.rando
 def shares(masses: list[LogMass]) -> Array:
     values = np.array([mass.value for mass in masses])
     return np.exp(values - np.logaddexp.reduce(values))
+
+
+def share_limits(masses: list[LogMass], errors: float) -> Array:
+    """Give each region's share, were its mass that many standard errors higher and all the others as many lower."""
+    others = [mass.moved(-errors) for mass in masses]
+    return np.array([shares([*others[:i], mass.moved(errors), *others[i + 1 :]])[i] for i, mass in enumerate(masses)])

@@ -1,7 +1,7 @@
 """Fit one model to one peel."""
 
 import logging
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from kobeflow.base.seeds import generator, seed_for
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.base import Family, Problem
-from kobeflow.fitting.bridge import LogMass, shares
+from kobeflow.fitting.bridge import LogMass, share_limits, shares
+from kobeflow.fitting.minor_regions import pooled_ess, pooled_rhat
 from kobeflow.fitting.mixture import Mixture, mixed
 from kobeflow.fitting.peels import model_of
 from kobeflow.fitting.peels import peeled as peeled
@@ -18,6 +19,7 @@ from kobeflow.fitting.peels import problem_of as problem_of
 from kobeflow.fitting.regions import CANNOT_START, RegionSampler, Sampled
 from kobeflow.fitting.search import Region, Search
 from kobeflow.result import Result
+from kobeflow.sampling.attempts import warn_if_unconverged
 from kobeflow.sampling.engines import SamplerFailure, cpu_clock, prepare_engine
 from kobeflow.sampling.gate import MAX_WEIGHT_SE, more_effort, worst_of
 from kobeflow.study.priors import Derived
@@ -43,36 +45,74 @@ def fit(plan: FitPlan, data: StockData, derived: Derived, drop_catch: bool = Fal
 
 
 def _weighed(runner: RegionSampler, regions: list[Sampled]) -> tuple[list[Sampled], list[LogMass], Mixture]:
-    """Sample for longer while the modes' probabilities are too uncertain, and attempts are left."""
+    """Sample again any region that holds more than was thought, and then until the modes' probabilities are known."""
     search = runner.search
+
+    def sample_again(number: int, settings: Sampler, spent: int) -> None:
+        ready = search.region(regions[number].problem, regions[number].draws)
+        regions[number : number + 1] = runner.run(ready, settings, spent)
+
     while True:
         masses = [search.log_mass(one.problem, one.draws) if len(regions) > 1 else LogMass(0, 0) for one in regions]
+        most = share_limits(masses, 2)
+        underrated = [number for number, one in enumerate(regions) if runner.is_underrated(one, most[number])]
+        if underrated:
+            # Its short attempt was our own economy, so this one takes that attempt's place and uses up no retry.
+            region = regions[underrated[0]]
+            sample_again(underrated[0], runner.last_effort(region), region.record["attempts"] - 1)
+            continue
         mixture = mixed(regions, masses, search.rng)
-        vaguest = int(np.argmax([mass.se for mass in masses]))
-        region, spent = regions[vaguest], regions[vaguest].record["attempts"]
+        vaguest = _vaguest(masses)
+        spent = regions[vaguest].record["attempts"]
         if mixture.errors.max() <= MAX_WEIGHT_SE or spent > runner.gate.retries:
             return regions, masses, mixture
-        last = Sampler(**region.record["sampler"])
+        last = runner.last_effort(regions[vaguest])
         longer = more_effort(last, ["ESS"]).model_copy(update={"thin": last.thin})  # the bridge needs more draws
-        regions[vaguest : vaguest + 1] = runner.run(search.region(region.problem, region.draws), longer, spent)
+        sample_again(vaguest, longer, spent)
 
 
-def _verdict(regions: list[Sampled], masses: list[LogMass], mixture: Mixture) -> dict[str, Any]:
-    """Each region is judged alone, and the weights by their own error."""
-    records = [region.record for region in regions]
-    misses = list(dict.fromkeys(miss for record in records for miss in record["misses"]))
-    hardest = max(records, key=lambda record: record["attempts"])
+def _vaguest(masses: list[LogMass]) -> int:
+    """Find the region whose own error can move the shares the most."""
+    swings = []
+    for i, mass in enumerate(masses):
+        low, high = (shares([*masses[:i], mass.moved(errors), *masses[i + 1 :]])[i] for errors in (-2, 2))
+        swings.append(high - low)
+    return int(np.argmax(swings))
+
+
+def _by_parameter(region: Sampled, share: float) -> dict[str, list[float]]:
+    """Give each leading parameter's statistics in the region, as the gate judges them."""
+    restate = {"rhat": pooled_rhat, "ess_bulk": pooled_ess, "ess_tail": pooled_ess}
+    measured = region.record["parameters"]
+    return {name: [restate[name](value, share) for value in values] for name, values in measured.items()}
+
+
+def _verdict(runner: RegionSampler, regions: list[Sampled], masses: list[LogMass], mixture: Mixture) -> dict[str, Any]:
+    """Each region is judged alone, a minor one by its effect on the pooled draws, and the weights by their error."""
+    misses = []
+    described = []
+    for region, mass, share, most in zip(regions, masses, shares(masses), share_limits(masses, 2), strict=True):
+        misses += runner.misses(region, float(most))
+        described.append(
+            {
+                "share": share,
+                "log_mass": mass.value,
+                "log_mass_se": mass.se,
+                "convergence": asdict(runner.effect(region, float(most))),
+                "parameters": _by_parameter(region, float(most)),
+            }
+        )
+    weights_are_precise = mixture.errors.max() <= MAX_WEIGHT_SE  # False for NaN
+    if not weights_are_precise:
+        misses.append(UNKNOWN_WEIGHTS)
+    hardest = max(regions, key=lambda region: (region.record["attempts"], region.share)).record
     return {key: hardest[key] for key in ("seed", "engine", "sampler", "warmup", "attempts")} | {
-        "misses": misses + [UNKNOWN_WEIGHTS] * (not mixture.errors.max() <= MAX_WEIGHT_SE),
-        "convergence": worst_of([record["convergence"] for record in records]),
+        "misses": list(dict.fromkeys(misses)),
+        "convergence": worst_of([region["convergence"] for region in described]),
         "modes_found": mixture.credible,
         "mode_probabilities": mixture.probabilities[: mixture.credible].tolist(),
         "mode_probability_errors": mixture.errors[: mixture.credible].tolist(),
-        "regions": [
-            {"share": share, "log_mass": mass.value, "log_mass_se": mass.se}
-            | {key: record[key] for key in ("convergence", "parameters")}
-            for share, mass, record in zip(shares(masses), masses, records, strict=True)
-        ],
+        "regions": described,
     }
 
 
@@ -80,13 +120,15 @@ def fit_problem(plan: FitPlan, problem: Problem) -> Result:
     model, label, work = plan.model, f"Model {plan.name}, peel {plan.peel}", ("fit", plan.name, plan.peel)
     prepare_engine(model.family, plan.sampler.engine)
     start, search = cpu_clock(), Search(model, generator(plan.seed, *work, "search"))
-    runner = RegionSampler(label, search, lambda region, n: seed_for(plan.seed, *work, n, region), plan.gate)
+    runner = RegionSampler(
+        label, search, lambda region, n: seed_for(plan.seed, *work, n, region), plan.gate, whole=plan.sampler
+    )
     try:
         found = search.regions(problem)
         regions, masses, mixture = _weighed(runner, [one for part in found for one in runner.run(part, plan.sampler)])
     except SamplerFailure as error:
         raise InputError(f"{label}: the sampler could not start. {CANNOT_START}\n{error}") from None
-    record: dict[str, Any] = _verdict(regions, masses, mixture) | {
+    record: dict[str, Any] = _verdict(runner, regions, masses, mixture) | {
         "model": plan.name,
         "peel": plan.peel,
         "options": model.model_dump(mode="json"),
@@ -97,7 +139,8 @@ def fit_problem(plan: FitPlan, problem: Problem) -> Result:
     if record["modes_found"] > 1:
         log.info("%s has modes of probability %s.", label, ", ".join(f"{p:.1%}" for p in record["mode_probabilities"]))
     if UNKNOWN_WEIGHTS in record["misses"]:
-        log.warning("%s DID NOT CONVERGE: the probability of each mode could not be found.", label)
+        log.warning("%s: the probability of each mode could not be found.", label)
+    warn_if_unconverged(label, record["misses"])
     rng = generator(plan.seed, *work, "predictions")
     assessment = regions[0].assessment if len(regions) == 1 else model.assess(problem, mixture.draws, rng)
     result = Result.build(assessment, problem.data, problem.fitted, mixture.stats, record, rng)

@@ -6,6 +6,7 @@ import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.fitting.bridge import LogMass, shares
+from kobeflow.fitting.minor_regions import MINOR_SHARE
 from kobeflow.fitting.regions import Sampled
 from kobeflow.fitting.search import MODE_DRAWS, NEGLIGIBLE, Draws, joined, subset
 from kobeflow.fitting.valleys import heaps
@@ -64,7 +65,9 @@ def mixed(regions: list[Sampled], masses: list[LogMass], rng: np.random.Generato
     within, within_errors = (np.array([list(map(f, row)) for row in inside]) for f in (np.mean, share_error))
 
     chains = len(regions[0].stats["lp"])
-    stored = _regions_of_draws(region_shares, chains, sizes.min() // chains, rng)
+    # A minor region has shorter chains, but gives only a few of the pooled draws.
+    pooled = np.where(region_shares < MINOR_SHARE, sizes / MINOR_SHARE, sizes).min()
+    stored = _regions_of_draws(region_shares, chains, int(min(pooled, sizes.max())) // chains, rng)
     rows = np.zeros_like(stored)
     for i, chain in np.ndindex(len(regions), chains):
         own, length = stored[chain] == i, sizes[i] // chains

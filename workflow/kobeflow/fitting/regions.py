@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.families.base import Assessment, Problem
+from kobeflow.fitting.minor_regions import effect_on_pool, is_minor, sampler_for
 from kobeflow.fitting.search import Draws, Region, Search
 from kobeflow.fitting.valleys import MOST_HEAPS, heaps
 from kobeflow.sampling.attempts import Attempt, until_converged
 from kobeflow.sampling.engines import Request, sample
-from kobeflow.sampling.gate import POOR_MIXING, mixing, more_effort, share_error
+from kobeflow.sampling.gate import POOR_MIXING, Convergence, mixing, more_effort, share_error
 from kobeflow.study.settings import Gate, Sampler
 
 NEW_MODE = "another mode"
@@ -31,6 +33,8 @@ class Sampled:
     assessment: Assessment
     stats: dict[str, Array] = field(default_factory=dict)
     record: dict[str, Any] = field(default_factory=dict)
+    share: float = 1.0
+    """The most of the posterior that it was thought to hold, which set the effort that it got."""
 
 
 def _crosses_seldom(draws: Draws) -> bool:
@@ -53,11 +57,38 @@ class RegionSampler:
     history: list[dict[str, Any]] = field(default_factory=list)
     """Every attempt in every region."""
     _count: int = 0
+    whole: Sampler = field(default_factory=Sampler, kw_only=True)
+    """The study's settings, which say how many draws are pooled."""
+
+    def effect(self, region: Sampled, share: float) -> Convergence:
+        """Give the region's statistics as the gate judges them, if it holds at most this share of the posterior."""
+        found = Convergence(**region.record["convergence"])
+        return effect_on_pool(found, share, Sampler.model_construct(**region.record["sampler"]), self.whole)
+
+    def misses(self, region: Sampled, share: float) -> list[str]:
+        """Say what the region misses, if it holds at most this share of the posterior."""
+        misses = self.effect(region, share).misses(self.gate)
+        if NEW_MODE in region.record["misses"]:
+            misses.append(NEW_MODE)
+        return misses
+
+    def is_underrated(self, region: Sampled, share: float) -> bool:
+        """Say whether the region got too little effort, for the share that it has now been found to hold."""
+        if not is_minor(region.share):
+            return False
+        passed = not region.record["misses"]
+        return not is_minor(share) or (passed and bool(self.misses(region, share)))
+
+    def last_effort(self, region: Sampled) -> Sampler:
+        """Give the settings of the region's last attempt, with chains at least as long as the study's."""
+        last = Sampler.model_construct(**region.record["sampler"])
+        return last.model_copy(update={"samples": max(last.samples, self.whole.samples)})
 
     def run(self, region: Region, sampler: Sampler, spent: int = 0) -> list[Sampled]:
         """`spent` attempts have gone on the region that this one was cut from."""
         model, search, number = self.search.model, self.search, self._count
         self._count += 1
+        share = region.share
         latest: Draws = {}
 
         def attempt(settings: Sampler, seed: int, misses: list[str]) -> Attempt[Sampled]:
@@ -73,21 +104,27 @@ class RegionSampler:
             # The last year's depletion is what advice rests on, so it is judged with the parameters.
             judged = [*(assessment.scalars[name] for name in assessment.leading), assessment.series["depletion"][:, -1]]
             stop = NEW_MODE if _crosses_seldom(latest) else None
-            return Attempt(Sampled(problem, latest, assessment), drawn, judged, stop)
+            return Attempt(Sampled(problem, latest, assessment, share=share), drawn, judged, stop)
+
+        def as_judged(found: Convergence, settings: Sampler) -> Convergence:
+            return effect_on_pool(found, share, settings, self.whole)
 
         label = self.label + (f", region {number + 1}" if region.problem.focus.walls else "")
         gate = self.gate.model_copy(update={"retries": self.gate.retries - spent})
-        outcome = until_converged(label, attempt, lambda n: self.seeds(number, n), sampler, gate, CANNOT_START)
+        seeds = partial(self.seeds, number)
+        outcome = until_converged(label, attempt, seeds, sampler_for(share, sampler), gate, CANNOT_START, as_judged)
         record = outcome.record
-        self.history += [one | {"region": number + 1, "attempt": one["attempt"] + spent} for one in record["history"]]
+        for one in record["history"]:
+            self.history.append(one | {"region": number + 1, "attempt": one["attempt"] + spent, "share": share})
+        sampled = replace(outcome.value, stats=outcome.stats, record=record)
         spent += record["attempts"]
         if NEW_MODE in record["misses"] and spent <= self.gate.retries and self._count < 2 * MOST_HEAPS:
-            parts = search.divided(region.problem, latest)
+            parts = search.divided(region.problem, latest, share)
             # With no valley after all, it was a tail in which a chain lingered.
             misses = [miss for miss in record["misses"] if miss not in POOR_MIXING] + ["ESS"] * (len(parts) == 1)
-            sampler = more_effort(Sampler(**record["sampler"]), misses)
+            sampler = more_effort(self.last_effort(sampled), misses)
             return [one for part in parts for one in self.run(part, sampler, spent)]
         found, chains = outcome.value.assessment, record["sampler"]["chains"]
         by_parameter = mixing(np.array([found.scalars[name].reshape(chains, -1) for name in found.leading]))
         record |= {"attempts": spent, "parameters": {name: values.tolist() for name, values in by_parameter.items()}}
-        return [replace(outcome.value, stats=outcome.stats, record=record)]
+        return [sampled]

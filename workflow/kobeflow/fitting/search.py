@@ -12,7 +12,7 @@ import numpy as np
 from kobeflow.base.arrays import Array
 from kobeflow.families.base import Family, Problem
 from kobeflow.families.focus import LAST_DEPLETION, N_COMMON, SIZE, Focus
-from kobeflow.fitting.bridge import LogMass, log_mass, shares
+from kobeflow.fitting.bridge import LogMass, log_mass, share_limits, shares
 from kobeflow.fitting.valleys import heaps, height, wall_behind
 from kobeflow.sampling.engines import Request, SamplerFailure, loaded, sample
 from kobeflow.study.settings import Sampler
@@ -28,6 +28,8 @@ _TAIL = Sampler(engine="stanli", warmup=30, samples=80, target_acceptance=0.85, 
 _WEIGHED = Sampler(engine="stanli", warmup=300, samples=MODE_DRAWS // 2, target_acceptance=0.85, max_tree_depth=7)
 _COLD_WARMUP = 150  # the least with which Stan adapts a metric
 _FEWEST, _ENOUGH = 25, 800  # draws from which to make a guide
+_MOST_PILOTS = 3  # of one heap
+_VAGUE_MASS = 0.5  # a standard error of the log mass. Pilots that mix give 0.1 to 0.3.
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Region:
     """With the region's walls and its guide."""
     draws: Draws
     """From the short runs."""
+    share: float = 1.0
+    """The most of the posterior that it may hold."""
 
 
 def subset(draws: Draws, rows: Any) -> Draws:
@@ -180,31 +184,49 @@ class Search:
             return [Region(problem, draws)]
         return self.divided(problem, draws)
 
-    def divided(self, problem: Problem, draws: Draws) -> list[Region]:
-        """The problem's region, cut along the valleys that are still there once each heap of draws is weighed."""
+    def _weighed_pilot(self, problem: Problem, draws: Draws) -> tuple[Region, LogMass]:
+        """Run a pilot in the problem's region, and again from its own draws for as long as its mass is vague.
+
+        A chain that stuck in a tail leaves a false heap, and a poor guide to it. A pilot under that guide does not
+        mix and gets a wrong mass, so the false heap would seem to be confirmed.
+        """
+        for _ in range(_MOST_PILOTS):
+            region = Region(self._guided(problem, draws), draws)
+            draws = self._run(region.problem, self.spread_starts(region, 2), _WEIGHED, draws)
+            mass = self.log_mass(region.problem, draws)
+            if mass.se <= _VAGUE_MASS:
+                break
+        return Region(region.problem, draws), mass
+
+    def divided(self, problem: Problem, draws: Draws, share: float = 1.0) -> list[Region]:
+        """The problem's region, cut along the valleys that are still there once each heap of draws is weighed.
+
+        `share` is the most of the posterior that the region may hold.
+        """
 
         def within(walls: tuple[Array, ...]) -> Problem:
             return replace(problem, focus=Focus(walls=(*problem.focus.walls, *walls)))
 
         found = heaps(draws["signature"], draws["chain"])
         if len(found) == 1:
-            return [self.region(problem, draws)]
+            return [replace(self.region(problem, draws), share=share)]
         pilots, masses = [], []
         for heap in found:
             own = subset(draws, np.resize(heap.rows, max(len(heap.rows), _FEWEST)))
-            region = Region(self._guided(within(heap.walls), own), own)
-            starts = self.spread_starts(region, 2)
-            pilots.append(Region(region.problem, self._run(region.problem, starts, _WEIGHED, own)))
-            masses.append(self.log_mass(region.problem, pilots[-1].draws))
+            pilot, mass = self._weighed_pilot(within(heap.walls), own)
+            pilots.append(pilot)
+            masses.append(mass)
         # A short run's mass can be well off, so a mode is set aside only if it is negligible at the outside.
         surely = max(mass.moved(-2).value for mass in masses)
         matters = [mass.moved(2).value + 0.5 > surely + np.log(NEGLIGIBLE) for mass in masses]
         weighed = list(zip(shares(masses), pilots, matters, strict=True))
-        self.set_aside += [(share, pilot) for share, pilot, kept in weighed if not kept and _clear_of_walls(pilot)]
+        self.set_aside += [(part, pilot) for part, pilot, kept in weighed if not kept and _clear_of_walls(pilot)]
         pooled = joined([pilot.draws for _, pilot, kept in weighed if kept])
-        weights = np.repeat([max(share, NEGLIGIBLE / 10) for share, _, kept in weighed if kept], MODE_DRAWS)
+        weights = np.repeat([max(part, NEGLIGIBLE / 10) for part, _, kept in weighed if kept], MODE_DRAWS)
+        most = np.repeat(share_limits(masses, 2)[matters] / MODE_DRAWS, MODE_DRAWS)
         regions = []
         for heap in heaps(pooled["signature"], pooled["chain"], weights):
             rows = heap.rows[self.rng.random(len(heap.rows)) * weights[heap.rows].max() < weights[heap.rows]]
-            regions.append(self.region(within(heap.walls), subset(pooled, rows if len(rows) >= _FEWEST else heap.rows)))
+            region = self.region(within(heap.walls), subset(pooled, rows if len(rows) >= _FEWEST else heap.rows))
+            regions.append(replace(region, share=share * min(float(most[heap.rows].sum()), 1)))
         return regions

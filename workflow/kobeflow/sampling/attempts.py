@@ -11,7 +11,7 @@ from kobeflow.base.arrays import Array
 from kobeflow.base.seeds import seed_for
 from kobeflow.errors import InputError
 from kobeflow.sampling.engines import Request, Sample, SamplerFailure, sample
-from kobeflow.sampling.gate import measure, more_effort
+from kobeflow.sampling.gate import Convergence, measure, more_effort
 from kobeflow.study.settings import Gate, Sampler
 
 log = logging.getLogger(__name__)
@@ -44,8 +44,12 @@ def until_converged(
     sampler: Sampler,
     gate: Gate,
     mend: str,
+    as_judged: Callable[[Convergence, Sampler], Convergence] = lambda found, _: found,
 ) -> Outcome[T]:
-    """`attempt` takes the settings, a seed and what the last attempt missed. `mend` is advice if none can start."""
+    """`attempt` takes the settings, a seed and what the last attempt missed. `mend` is advice if none can start.
+
+    `as_judged` may restate an attempt's statistics for the gate. The record keeps them as they were measured.
+    """
     latest: Outcome[T] | None = None
     misses: list[str] = []
     failure, cpu_seconds, history = "", 0.0, []
@@ -61,7 +65,7 @@ def until_converged(
         cpu_seconds += drawn.cpu_seconds
         judged = np.reshape(tried.judged, (len(tried.judged), sampler.chains, -1))
         convergence = measure(judged, drawn.stats, sampler.max_tree_depth)
-        misses = convergence.misses(gate) + ([tried.stop] if tried.stop else [])
+        misses = as_judged(convergence, sampler).misses(gate) + ([tried.stop] if tried.stop else [])
         verdict = f"; missed the gate on {', '.join(misses)}" if misses else ""
         log.info("%s: %s, %.1f s%s", label, convergence, drawn.cpu_seconds, verdict)
         record = {"seed": seeds(number), "engine": drawn.engine, "sampler": sampler.model_dump(), "misses": misses}
@@ -75,10 +79,14 @@ def until_converged(
         sampler = more_effort(sampler, misses)
     if latest is None:
         raise InputError(f"{label}: the sampler could not start. {mend}\n{failure}")
-    if misses and number > gate.retries:
-        log.warning("%s DID NOT CONVERGE. It is marked in the tables and the report.", label)
     latest.record.update(attempts=number, cpu_seconds=cpu_seconds, history=history)
     return latest
+
+
+def warn_if_unconverged(label: str, misses: list[str]) -> None:
+    """Say in the log that a fit has been given up. The progress display counts these lines."""
+    if misses:
+        log.warning("%s DID NOT CONVERGE. It is marked in the tables and the report.", label)
 
 
 @dataclass(frozen=True)
@@ -99,5 +107,6 @@ class Program:
             return Attempt(drawn.draws, drawn, columns)
 
         outcome = until_converged(label, attempt, lambda n: seed_for(seed, label, n), sampler, gate, "Check its data.")
+        warn_if_unconverged(label, outcome.record["misses"])
         outcome.record.update(model=label, peel=0)
         return outcome

@@ -100,4 +100,4 @@ def fit_summary(record: dict[str, Any]) -> dict[str, Any]:
 
 def attempt_rows(record: dict[str, Any]) -> list[dict[str, Any]]:
     """One fit's rows of the table of attempts. Fits from before that table have none."""
-    return [{"peel": record["peel"], "region": 1, **attempt} for attempt in record.get("history", [])]
+    return [{"peel": record["peel"], "region": 1, "share": 1.0, **attempt} for attempt in record.get("history", [])]

@@ -1,0 +1,129 @@
+"""A region gets effort, and is judged, by what it can change in the pooled draws."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from conflicts import CASES, conflict
+from modes import shares_of
+from support import simulated_stock
+
+from kobeflow.diagnostics.acceptance import checks
+from kobeflow.diagnostics.convergence import convergence
+from kobeflow.fitting import regions
+from kobeflow.fitting.bridge import LogMass, share_limits
+from kobeflow.fitting.fit import FitPlan, fit, problem_of
+from kobeflow.fitting.minor_regions import effect_on_pool
+from kobeflow.fitting.search import Search, joined, subset
+from kobeflow.fitting.valleys import heaps
+from kobeflow.sampling.gate import Convergence
+from kobeflow.study.settings import Gate, Sampler
+
+SOUND = Convergence(max_rhat=1.001, min_ess_bulk=900, min_ess_tail=900, divergences=0, saturated=0, min_ebfmi=0.9)
+SAMPLER = Sampler(engine="stanli", warmup=200, samples=600, target_acceptance=0.9)
+GATE = Gate(min_ess=100, max_rhat=1.05, retries=0)
+
+
+@pytest.mark.parametrize(
+    ("share", "found", "misses"),
+    [
+        (0.003, {"divergences": 1}, []),
+        (0.003, {"divergences": 40, "saturated": 40}, []),
+        (0.003, {"divergences": 41}, ["divergences"]),  # over 1% of its own 4,000
+        (0.05, {"divergences": 9}, []),  # 0.45 of the pooled draws
+        (0.05, {"divergences": 11, "saturated": 11}, ["divergences", "tree depth"]),
+        (0.05, {"max_rhat": 1.09, "min_ess_bulk": 51}, []),
+        (0.003, {"max_rhat": 1.11, "min_ess_bulk": 49}, ["R-hat", "ESS"]),
+        (0.003, {"max_rhat": np.nan, "min_ebfmi": 0.2}, ["R-hat", "E-BFMI"]),
+        (0.1, {"divergences": 1, "max_rhat": 1.02, "min_ess_bulk": 400}, ["R-hat", "ESS", "divergences"]),
+        (np.nan, {"divergences": 1}, ["divergences"]),
+    ],
+)
+def test_the_rule_of_the_manual(share, found, misses):
+    effect = effect_on_pool(replace(SOUND, **found), share, Sampler(), Sampler())
+    assert effect.misses(Gate()) == misses
+
+
+def test_a_region_is_minor_only_if_its_mass_is_surely_small():
+    known = share_limits([LogMass(0, 0.1), LogMass(-5, 0.1)], 2)
+    assert known[1] == pytest.approx(1 / (1 + np.exp(4.6)))
+    assert share_limits([LogMass(0, 0.1), LogMass(-5, 1000)], 2)[1] == 1
+
+
+@pytest.fixture
+def lopsided(monkeypatch):
+    """The flat index is noisier than in the even case, so the mode that believes it holds about 1%."""
+    options, trends = CASES["even"]
+    monkeypatch.setitem(CASES, "lopsided", (options, trends | {"Flat": (0, 0, 0.125)}))
+    return conflict("lopsided")
+
+
+def diverge(monkeypatch, in_minor, in_major):
+    """Let each region's sampler report just so many divergent transitions."""
+    real = regions.sample
+
+    def sample(request):
+        drawn = real(request)
+        count = in_minor if request.sampler.samples < SAMPLER.samples else in_major
+        drawn.stats["diverging"][:] = False
+        drawn.stats["diverging"][0, :count] = True
+        return drawn
+
+    monkeypatch.setattr(regions, "sample", sample)
+
+
+def test_one_divergence_in_a_minor_region_fails_neither_the_fit_nor_its_checks(lopsided, monkeypatch):
+    diverge(monkeypatch, in_minor=1, in_major=0)
+    result = fit(FitPlan("base", lopsided[0], sampler=SAMPLER, gate=GATE), lopsided[1], {})
+    assert result.record["misses"] == []
+    assert result.record["modes_found"] == 2
+    assert result.chains("K").shape == (4, 600)
+
+    found = convergence([result])
+    attempts = found.tables["attempts"].sort_values("share")
+    assert attempts["samples"].tolist() == [150, 600]
+    assert attempts["divergences"].tolist() == [1, 0]
+    assert attempts["share"].iloc[0] < 0.1
+    of_the_gate = [check for check in checks(GATE) if check.statistic in result.record["convergence"]]
+    assert len(of_the_gate) == 5
+    assert all(check.passes(found.statistics[check.statistic]) for check in of_the_gate)
+    assert found.tables["parameter_convergence"]["ess_bulk"].min() >= found.statistics["min_ess_bulk"]
+
+
+@pytest.mark.parametrize(("in_minor", "in_major"), [(30, 0), (0, 1)])
+def test_divergences_that_can_matter_still_fail_it(lopsided, monkeypatch, in_minor, in_major):
+    diverge(monkeypatch, in_minor, in_major)
+    result = fit(FitPlan("base", lopsided[0], sampler=SAMPLER, gate=GATE), lopsided[1], {})
+    assert "divergences" in result.record["misses"]
+    assert result.record["convergence"]["divergences"] == in_minor + in_major
+
+
+def test_a_region_that_the_pilots_underrated_is_sampled_in_full(monkeypatch):
+    real = Search.regions
+
+    def underrated(self, problem):
+        first, second = real(self, problem)
+        return [replace(first, share=0.01), second]
+
+    monkeypatch.setattr(Search, "regions", underrated)
+    model, data = conflict("even")
+    result = fit(FitPlan("base", model, sampler=SAMPLER, gate=GATE), data, {})
+    assert [attempt["samples"] for attempt in result.record["history"]] == [150, 600, 600]
+    assert result.record["attempts"] == 1
+    assert len(np.unique(result.draws("K"))) > 0.9 * 2400
+    assert shares_of(result)[0] == pytest.approx(0.51, abs=4 * 0.03)  # the particle filter's, and the gate's error
+
+
+def test_a_chain_that_stuck_in_a_tail_does_not_divide_one_mode(model):
+    search = Search(model, np.random.default_rng(1))
+    problem = problem_of(model, simulated_stock()[0], {})
+    (whole,) = search.regions(problem)
+    draws = subset(whole.draws, slice(-260, None))
+    counts = []
+    for place in (0, 3, 4):
+        furthest = draws["signature"][:, place].argmax()
+        stuck = subset(draws, np.full(60, furthest)) | {"chain": np.full(60, 99)}
+        both = joined([draws, stuck])
+        assert len(heaps(both["signature"], both["chain"])) > 1
+        counts.append(len(search.divided(whole.problem, both)))
+    assert counts == [1, 1, 1]

@@ -1,0 +1,65 @@
+"""A region that holds little of the posterior is sampled for less long, and judged by its effect on the pooled draws.
+
+docs/modes.md states the rule, with its reasons.
+"""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from kobeflow.base.arrays import Array
+from kobeflow.sampling.gate import Convergence
+from kobeflow.study.settings import Sampler
+
+MINOR_SHARE = 0.1
+_SHORTENING = 4
+_FEWEST_DRAWS = 100  # in each chain, after thinning
+_MOST_TROUBLE = 0.01  # of a region's iterations. With more, its chains may have missed much of its mass.
+
+Values = TypeVar("Values", float, Array)
+
+
+def is_minor(share: float) -> bool:
+    """`share` is the most of the posterior that the region may hold. One that is not a number is not minor."""
+    return share < MINOR_SHARE
+
+
+def sampler_for(share: float, sampler: Sampler) -> Sampler:
+    """Give the settings of a region's first attempt, from those that the whole posterior would have."""
+    if not is_minor(share):
+        return sampler
+    shorter = max(sampler.samples // _SHORTENING, _FEWEST_DRAWS * sampler.thin)
+    return sampler.model_copy(update={"samples": min(shorter, sampler.samples)})
+
+
+def pooled_rhat(rhat: Values, share: float) -> Values:
+    """A region adds no more than its share of its own excess to the R-hat of the pooled draws."""
+    return 1 + (rhat - 1) * MINOR_SHARE if is_minor(share) else rhat
+
+
+def pooled_ess(ess: Values, share: float) -> Values:
+    """A region needs only its share of the effective draws that the whole needs."""
+    return ess / MINOR_SHARE if is_minor(share) else ess
+
+
+def effect_on_pool(found: Convergence, share: float, own: Sampler, whole: Sampler) -> Convergence:
+    """Restate a region's statistics as those of the pooled draws, so that the usual gate can judge them.
+
+    `own` made the region's draws, and `whole` has the study's settings.
+    """
+    if not is_minor(share):
+        return found
+
+    def expected_in_pool(count: int) -> int:
+        rate = count / (own.chains * own.samples)
+        if rate > _MOST_TROUBLE:
+            return count
+        return min(round(rate * share * whole.chains * whole.samples), count)
+
+    return replace(
+        found,
+        max_rhat=pooled_rhat(found.max_rhat, share),
+        min_ess_bulk=pooled_ess(found.min_ess_bulk, share),
+        min_ess_tail=pooled_ess(found.min_ess_tail, share),
+        divergences=expected_in_pool(found.divergences),
+        saturated=expected_in_pool(found.saturated),
+    )
