@@ -1,6 +1,6 @@
 """Whether every fit of the shipped studies converges, seed by seed, and which have more than one mode.
 
-python benchmarks/shipped.py --seeds 5
+python benchmarks/shipped.py --seeds 5 --engine cmdstan
 
 The workflow makes each seed's tables, priors and trend. The fits have its seeds, but run here, without their imports.
 """
@@ -46,18 +46,21 @@ def fit_plans(study: Study, results: Path) -> Iterator[FitPlan]:
         yield from (FitPlan(f"{name}: {label}", variant, 0, *settings) for label, variant in variants.items())
     for name, grid in study.grids.items():
         design = study.design(name)
+        sampler = grid.sampler.model_copy(update={"engine": study.sampler.engine})
         for member in map(design.member, range(min(grid.size, _MEMBERS))):
-            yield FitPlan(f"{name}: {member.name}", design.model(member), 0, study.seed, grid.sampler, grid.convergence)
+            yield FitPlan(f"{name}: {member.name}", design.model(member), 0, study.seed, sampler, grid.convergence)
 
 
 def one_fit(job: tuple[FitPlan, StockData, Derived]) -> dict[str, Any]:
     record = fit(*job).record
     modes = {"probabilities": [round(p, 3) for p in record["mode_probabilities"]], "slight": len(record["set_aside"])}
-    return {"model": job[0].name, **fit_summary(record), **modes, "CPU s": record["cpu_seconds"]}
+    effort = {"engine": record["engine"], "regions": len(record["regions"]), "CPU s": record["cpu_seconds"]}
+    return {"model": job[0].name, **fit_summary(record), **modes, **effort}
 
 
-def fits_of(path: Path, seed: int, pool: ProcessPoolExecutor) -> pd.DataFrame:
-    study, results = load_study(path, [], {"seed": seed}), path.parent / "results"
+def fits_of(path: Path, seed: int, engine: str, pool: ProcessPoolExecutor) -> pd.DataFrame:
+    study = load_study(path, [], {"seed": seed, "sampler": {"engine": engine}})
+    results = path.parent / "results"
     simulation = study.prior_simulation
     stages = {
         "pushforward": simulation,
@@ -67,7 +70,8 @@ def fits_of(path: Path, seed: int, pool: ProcessPoolExecutor) -> pd.DataFrame:
     }
     # Snakemake stalls if one rule after --until feeds another, and each of these prepares the tables anyway.
     until = [rule for rule, present in stages.items() if present] or ["prepare_data"]
-    measured(path, "--results", "results", "--", "--config", f"seed={seed}", "--until", *until)
+    settings = [f"seed={seed}", f"sampler={{engine: {engine}}}"]
+    measured(path, "--results", "results", "--", "--config", *settings, "--until", *until)
     jobs = [
         (
             one,
@@ -90,6 +94,7 @@ def main() -> None:
     parser.add_argument("studies", nargs="*", default=shipped, help="folders of config/")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=1)
+    parser.add_argument("--engine", choices=["stanli", "cmdstan"], default="stanli")
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a folder to keep the prepared studies and every fit's row in")
     arguments = parser.parse_args()
@@ -99,8 +104,9 @@ def main() -> None:
             study = Path(arguments.keep or scratch, name, "study.yaml")
             if not study.exists():
                 copy_study(name, study.parent, {})
-            fits = pd.concat(fits_of(study, arguments.first_seed + i, pool) for i in range(arguments.seeds))
-            fits.to_csv(study.with_name(f"fits-{arguments.first_seed}.csv"), index=False)
+            seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
+            fits = pd.concat(fits_of(study, seed, arguments.engine, pool) for seed in seeds)
+            fits.to_csv(study.with_name(f"fits-{arguments.engine}-{arguments.first_seed}.csv"), index=False)
         counts = len(fits), fits["converged"].sum(), (fits["attempts"] == 1).sum(), (fits["modes"] > 1).sum()
         print(f"| {name} | {' | '.join(map(str, counts))} |", flush=True)
         if len(notable := fits.query("converged == 0 or modes > 1 or attempts > 2")):

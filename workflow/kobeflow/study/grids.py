@@ -21,7 +21,7 @@ class MemberSampler(Sampler):
     """The sampler of a grid's members. Pooling adds up their draws, so each needs fewer."""
 
     warmup: Annotated[int, Field(ge=20, le=100_000)] = 150
-    """Warm-up iterations in each chain. On stanli, a model's pilot runs stand in for up to three quarters of them."""
+    """Warm-up iterations in each chain. A model's pilot runs stand in for up to three quarters of them."""
     samples: Annotated[int, Field(ge=20, le=1_000_000)] = 300
     """Iterations after warm-up in each chain, before thinning."""
 

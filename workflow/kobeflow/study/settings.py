@@ -17,7 +17,7 @@ class Sampler(Block):
     chains: Annotated[int, Field(ge=2, le=64)] = 4
     """Number of chains."""
     warmup: Annotated[int, Field(ge=20, le=100_000)] = 400
-    """Warm-up iterations in each chain. On stanli, a model's pilot runs stand in for up to three quarters of them."""
+    """Warm-up iterations in each chain. A model's pilot runs stand in for up to three quarters of them."""
     samples: Annotated[int, Field(ge=20, le=1_000_000)] = 1000
     """Iterations after warm-up in each chain, before thinning."""
     thin: Annotated[int, Field(ge=1)] = 1
