@@ -38,7 +38,8 @@ def test_cmdstan_moves_as_stanli_does_over_the_same_density(options):
 
     # CmdStan sampled the tilted program. Its parameters come back as those of the plain one.
     plain = loaded(model.family, data)
-    parameters = [theirs.draws[name] for name in earlier if earlier[name].size]
-    points = np.column_stack(parameters)[::100]
+    empty = {name: [] for name in earlier if not earlier[name].size}  # CmdStan writes nothing of these
+    drawn_values = [{name: values[row] for name, values in theirs.draws.items()} for row in range(0, 1000, 100)]
+    points = [plain.unconstrain(empty | {name: one[name] for name in earlier.keys() - empty}) for one in drawn_values]
     densities = [plain.log_prob_grad(point)[0] for point in points]
     assert densities == pytest.approx(theirs.stats["lp"].ravel()[::100], abs=1e-6)
