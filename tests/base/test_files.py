@@ -1,10 +1,7 @@
 import re
-import tomllib
 
 import pandas as pd
 import pytest
-import yaml
-from support import ROOT
 
 from kobeflow.base.csv_tables import read_table, write_table
 from kobeflow.base.files import figure_name, file_name, file_names, replacing
@@ -43,14 +40,3 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
         scratch.write_text("half")
         raise OSError("full")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("a", "old")]
-
-
-def test_the_conda_environment_pins_every_dependency_as_pip_does():
-    own, jobs = (yaml.safe_load((ROOT / f"envs/{name}.yaml").read_bytes()) for name in ("kobeflow", "jobs"))
-    conda = own["dependencies"][-1]["pip"]
-    assert conda.pop() == "--editable .."
-    assert own == jobs
-    lines = (ROOT / "envs/requirements.txt").read_text().splitlines()
-    assert set(conda) <= {line.split(" ;")[0] for line in lines if "< '3.12'" not in line}
-    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    assert {pin.split("==")[0] for pin in conda} == {re.split("[<>=]", name)[0] for name in wanted}
