@@ -37,6 +37,7 @@ SMALL_GRID = {
     "weights": ["equal", "dic"],
     "batch": 3,
 }
+needs_git = pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 
 
 def outside_folder(variable):

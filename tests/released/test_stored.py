@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, needs_git
 
 from kobeflow import api
 from kobeflow.commands.cli import main
@@ -98,6 +98,7 @@ def test_its_study_is_read_as_it_was(folder, capsys):
     assert f"{total:,.10g} t in all" in capsys.readouterr().out
 
 
+@needs_git
 @pytest.mark.parametrize(("release", "shipped", "demos"), [("a93b735", 10, 5), ("e63747b", 13, 7)])
 def test_its_shipped_studies_load_and_its_demos_scripts_still_run(tmp_path, release, shipped, demos):
     archive = subprocess.run(["git", "archive", "--format=zip", release, "config"], cwd=ROOT, capture_output=True)

@@ -12,7 +12,7 @@ import zipfile
 import pytest
 import yaml
 from hostile import RELEASED
-from support import ROOT, command
+from support import ROOT, command, needs_git
 
 from kobeflow import api, resources
 from kobeflow.base.conda_environment import pinned_packages
@@ -49,6 +49,7 @@ def test_pip_installs_its_kobeflow_which_packs_the_same_again(archived, tmp_path
     assert list((tmp_path / "site").glob("*/kobeflow*"))  # the command
 
 
+@needs_git
 def test_the_wheel_has_all_the_source_but_the_example_studies():
     folders = ("workflow", "stan", "report", "envs", "profiles", "config")
     listed = subprocess.run(["git", "ls-files", *folders], cwd=ROOT, capture_output=True, text=True)
