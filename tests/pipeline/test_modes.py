@@ -149,6 +149,14 @@ def test_deleting_takes_all_that_was_made_and_nothing_else(folder):
     assert (folder / "catch.csv").exists()
 
 
+def test_deleting_keeps_what_is_write_protected(folder):
+    results = folder / "results/small"
+    (results / "tables/estimates.csv").chmod(0o444)
+    printed = command("kobeflow", "run", "study.yaml", "--", "--delete-all-output", cwd=folder)
+    assert "Skipping write-protected file tables/estimates.csv" in printed
+    assert [name for name in files_in(results) if name.startswith("tables/")] == ["tables/estimates.csv"]
+
+
 def test_deleting_for_a_narrower_target_keeps_the_fits(folder):
     results = folder / "results/small"
     before = files_in(results)

@@ -17,7 +17,7 @@ from kobeflow.base.files import portable_path
 from kobeflow.base.manifest import broken
 from kobeflow.pipeline.locks import claim
 from kobeflow.pipeline.plan import Plan, exiting_on_bad_input
-from kobeflow.pipeline.products import Products
+from kobeflow.pipeline.products import Products, is_protected
 from kobeflow.pipeline.toolchain import Toolchain
 from kobeflow.pipeline.watchers import announce
 
@@ -126,6 +126,10 @@ class Modes:
         chosen = chosen | products.listed_by(chosen)
         if self._has_only(_TABLE_TARGETS):
             chosen |= products.kept_between_runs
+        protected = {name for name in chosen if is_protected(self._plan.results / name)}
+        for name in sorted(protected - outputs):  # Snakemake has named its own
+            say(f"Skipping write-protected file {self._plan.path(name)}.")
+        chosen -= protected
         for name in sorted(chosen - outputs):
             if (self._plan.results / name).exists():
                 say(f"{'Would delete' if dryrun else 'Deleting'} {self._plan.path(name)}")

@@ -5,8 +5,10 @@ A file counts only on evidence: Snakemake's record of a job of ours, a manifest'
 
 import base64
 import json
+import os
 import re
 import shutil
+import stat
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -70,6 +72,11 @@ class Products:
         for folder in sorted(folders, reverse=True):
             with suppress(OSError):
                 (self.results / folder).rmdir()
+
+
+def is_protected(path: Path) -> bool:
+    """Say whether the user has taken away the right to write to this file or folder."""
+    return path.exists() and not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK))
 
 
 def _is_inside(name: str) -> bool:
