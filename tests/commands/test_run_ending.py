@@ -76,20 +76,22 @@ def test_only_strict_fails_and_an_earlier_runs_numbers_are_never_shown(finished,
     assert capsys.readouterr().out.endswith(f"Paper: {plan.results / 'report.pdf'}\n")
 
 
-def strict_status(plan, *options, before=""):
+def strict_run(plan, *options, before=""):
     code = f"import sys\nfrom kobeflow.commands import cli\n{before}\nsys.exit(cli.main())"
     words = [sys.executable, "-c", code, "run", "study.yaml", "tables", "--cores", "1", "--strict", "--", *options]
-    return subprocess.run(words, cwd=plan.results.parents[1], capture_output=True).returncode
+    return subprocess.run(words, cwd=plan.results.parents[1], capture_output=True, text=True)
 
 
 def test_strict_judges_the_tables_even_if_no_log_record_arrives(finished):
     deaf = "from kobeflow.commands.watching.watcher import Watcher\nWatcher.receive = lambda *given: None"
-    assert strict_status(finished[0], before=deaf) == 3
+    assert strict_run(finished[0], before=deaf).returncode == 3
 
 
 @pytest.mark.parametrize("mode", ["--dry-run", "--touch"])
 def test_strict_passes_no_mode_that_makes_no_tables(finished, mode):
-    assert strict_status(finished[0], mode) == 1
+    ended = strict_run(finished[0], mode)
+    assert ended.returncode == 1
+    assert "this run stopped short of them" in ended.stderr
 
 
 def test_every_kind_of_fit_counts():
