@@ -17,6 +17,7 @@ from kobeflow.fitting.minor_regions import effect_on_pool
 from kobeflow.fitting.search import Search, joined, subset
 from kobeflow.fitting.valleys import heaps
 from kobeflow.sampling.gate import Convergence
+from kobeflow.study.grids import MemberGate
 from kobeflow.study.settings import Gate, Sampler
 
 SOUND = Convergence(max_rhat=1.001, min_ess_bulk=900, min_ess_tail=900, divergences=0, saturated=0, min_ebfmi=0.9)
@@ -44,6 +45,11 @@ def test_the_rule_of_the_manual(share, found, misses):
     assert effect.misses(Gate()) == misses
 
 
+def test_a_laxer_gate_does_not_let_a_minor_region_go_unmixed():
+    found = replace(SOUND, max_rhat=1.15, min_ess_bulk=30)
+    assert effect_on_pool(found, 0.05, Sampler(), Sampler()).misses(MemberGate()) == ["R-hat", "ESS"]
+
+
 def test_a_region_is_minor_only_if_its_mass_is_surely_small():
     known = share_limits([LogMass(0, 0.1), LogMass(-5, 0.1)], 2)
     assert known[1] == pytest.approx(1 / (1 + np.exp(4.6)))
@@ -58,15 +64,19 @@ def lopsided(monkeypatch):
     return conflict("lopsided")
 
 
-def diverge(monkeypatch, in_minor, in_major):
-    """Let each region's sampler report just so many divergent transitions."""
+def diverge(monkeypatch, in_minor, in_major, first=1):
+    """Let each region's sampler report just so many divergent transitions, at the study's target acceptance.
+
+    A minor region's stored draws are spread along each chain from its draw 0, so they never include draw 1.
+    """
     real = regions.sample
 
     def sample(request):
         drawn = real(request)
         count = in_minor if request.sampler.samples < SAMPLER.samples else in_major
         drawn.stats["diverging"][:] = False
-        drawn.stats["diverging"][0, :count] = True
+        if request.sampler.target_acceptance == SAMPLER.target_acceptance:
+            drawn.stats["diverging"][0, first : first + count] = True
         return drawn
 
     monkeypatch.setattr(regions, "sample", sample)
@@ -96,6 +106,17 @@ def test_divergences_that_can_matter_still_fail_it(lopsided, monkeypatch, in_min
     result = fit(FitPlan("base", lopsided[0], sampler=SAMPLER, gate=GATE), lopsided[1], {})
     assert "divergences" in result.record["misses"]
     assert result.record["convergence"]["divergences"] == in_minor + in_major
+
+
+@pytest.mark.parametrize("retries", [0, 1])
+def test_a_divergence_among_the_stored_draws_always_counts(lopsided, monkeypatch, retries):
+    diverge(monkeypatch, in_minor=1, in_major=0, first=0)
+    gate = GATE.model_copy(update={"retries": retries})
+    result = fit(FitPlan("base", lopsided[0], sampler=SAMPLER, gate=gate), lopsided[1], {})
+    assert result.record["convergence"]["divergences"] == 1 - retries
+    assert ("divergences" in result.record["misses"]) == (retries == 0)
+    assert result.record["attempts"] == 1 + retries
+    assert result.record["sampler"] == SAMPLER.model_dump()  # and not the minor region's
 
 
 def test_a_region_that_the_pilots_underrated_is_sampled_in_full(monkeypatch):

@@ -11,17 +11,17 @@ from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.base import Family, Problem
 from kobeflow.fitting.bridge import LogMass, share_limits, shares
-from kobeflow.fitting.minor_regions import pooled_ess, pooled_rhat
+from kobeflow.fitting.minor_regions import is_minor, pooled_ess, pooled_rhat, sampler_for
 from kobeflow.fitting.mixture import Mixture, mixed
 from kobeflow.fitting.peels import model_of
 from kobeflow.fitting.peels import peeled as peeled
 from kobeflow.fitting.peels import problem_of as problem_of
-from kobeflow.fitting.regions import CANNOT_START, RegionSampler, Sampled
+from kobeflow.fitting.regions import CANNOT_START, NEW_MODE, RegionSampler, Sampled
 from kobeflow.fitting.search import Region, Search
 from kobeflow.result import Result
 from kobeflow.sampling.attempts import warn_if_unconverged
 from kobeflow.sampling.engines import SamplerFailure, cpu_clock, prepare_engine
-from kobeflow.sampling.gate import MAX_WEIGHT_SE, more_effort, worst_of
+from kobeflow.sampling.gate import MAX_WEIGHT_SE, Convergence, more_effort, worst_of
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
 
@@ -45,30 +45,51 @@ def fit(plan: FitPlan, data: StockData, derived: Derived, drop_catch: bool = Fal
 
 
 def _weighed(runner: RegionSampler, regions: list[Sampled]) -> tuple[list[Sampled], list[LogMass], Mixture]:
-    """Sample again any region that holds more than was thought, and then until the modes' probabilities are known."""
+    """Weigh and pool the regions. Sample one again for as long as the pool shows a need, and attempts are left."""
     search = runner.search
-
-    def sample_again(number: int, settings: Sampler, spent: int) -> None:
-        ready = search.region(regions[number].problem, regions[number].draws)
-        regions[number : number + 1] = runner.run(ready, settings, spent)
-
     while True:
         masses = [search.log_mass(one.problem, one.draws) if len(regions) > 1 else LogMass(0, 0) for one in regions]
-        most = share_limits(masses, 2)
-        underrated = [number for number, one in enumerate(regions) if runner.is_underrated(one, most[number])]
-        if underrated:
-            # Its short attempt was our own economy, so this one takes that attempt's place and uses up no retry.
-            region = regions[underrated[0]]
-            sample_again(underrated[0], runner.last_effort(region), region.record["attempts"] - 1)
-            continue
         mixture = mixed(regions, masses, search.rng)
-        vaguest = _vaguest(masses)
-        spent = regions[vaguest].record["attempts"]
-        if mixture.errors.max() <= MAX_WEIGHT_SE or spent > runner.gate.retries:
+        again = _next_attempt(runner, regions, masses, mixture)
+        if again is None:
             return regions, masses, mixture
-        last = runner.last_effort(regions[vaguest])
-        longer = more_effort(last, ["ESS"]).model_copy(update={"thin": last.thin})  # the bridge needs more draws
-        sample_again(vaguest, longer, spent)
+        number, settings, spent = again
+        ready = search.region(regions[number].problem, regions[number].draws)
+        share = float(share_limits(masses, 2)[number])
+        regions[number : number + 1] = runner.run(replace(ready, share=share), settings, spent)
+
+
+def _next_attempt(
+    runner: RegionSampler, regions: list[Sampled], masses: list[LogMass], mixture: Mixture
+) -> tuple[int, Sampler, int] | None:
+    """Give the number of a region to sample again, its new settings, and the attempts that count as spent on it."""
+    most = share_limits(masses, 2)
+    for number, effect in enumerate(_effects(runner, regions, masses, mixture)):
+        region = regions[number]
+        spent = region.record["attempts"]
+        if is_minor(region.share) and not is_minor(most[number]):
+            # Its short attempt was our own economy, so this one takes that attempt's place and uses up no retry.
+            return number, runner.last_effort(region), spent - 1
+        misses = effect.misses(runner.gate)
+        if misses and spent <= runner.gate.retries:
+            return number, more_effort(region.sampler, misses), spent
+    vaguest = _vaguest(masses)
+    spent = regions[vaguest].record["attempts"]
+    if mixture.errors.max() <= MAX_WEIGHT_SE or spent > runner.gate.retries:
+        return None
+    last = runner.last_effort(regions[vaguest])
+    longer = more_effort(last, ["ESS"]).model_copy(update={"thin": last.thin})  # the bridge needs more draws
+    return vaguest, longer, spent
+
+
+def _effects(
+    runner: RegionSampler, regions: list[Sampled], masses: list[LogMass], mixture: Mixture
+) -> list[Convergence]:
+    """Give each region's statistics as the gate judges them, now that the regions are weighed and pooled."""
+    most = share_limits(masses, 2)
+    diverged_in = mixture.stats["region"][mixture.stats["diverging"]]
+    counts = np.bincount(diverged_in, minlength=len(regions))
+    return [runner.effect(region, float(most[i]), int(counts[i])) for i, region in enumerate(regions)]
 
 
 def _vaguest(masses: list[LogMass]) -> int:
@@ -91,22 +112,28 @@ def _verdict(runner: RegionSampler, regions: list[Sampled], masses: list[LogMass
     """Each region is judged alone, a minor one by its effect on the pooled draws, and the weights by their error."""
     misses = []
     described = []
-    for region, mass, share, most in zip(regions, masses, shares(masses), share_limits(masses, 2), strict=True):
-        misses += runner.misses(region, float(most))
+    most = share_limits(masses, 2)
+    for number, effect in enumerate(_effects(runner, regions, masses, mixture)):
+        misses += effect.misses(runner.gate)
+        if NEW_MODE in regions[number].record["misses"]:
+            misses.append(NEW_MODE)
         described.append(
             {
-                "share": share,
-                "log_mass": mass.value,
-                "log_mass_se": mass.se,
-                "convergence": asdict(runner.effect(region, float(most))),
-                "parameters": _by_parameter(region, float(most)),
+                "share": shares(masses)[number],
+                "log_mass": masses[number].value,
+                "log_mass_se": masses[number].se,
+                "convergence": asdict(effect),
+                "parameters": _by_parameter(regions[number], float(most[number])),
             }
         )
     weights_are_precise = mixture.errors.max() <= MAX_WEIGHT_SE  # False for NaN
     if not weights_are_precise:
         misses.append(UNKNOWN_WEIGHTS)
-    hardest = max(regions, key=lambda region: (region.record["attempts"], region.share)).record
-    return {key: hardest[key] for key in ("seed", "engine", "sampler", "warmup", "attempts")} | {
+    # The fit's settings are those of a region that gives many of its draws.
+    major = [region for region, share in zip(regions, most, strict=True) if not is_minor(share)]
+    hardest = max(major or regions, key=lambda region: region.record["attempts"]).record
+    return {key: hardest[key] for key in ("seed", "engine", "sampler", "warmup")} | {
+        "attempts": max(region.record["attempts"] for region in regions),
         "misses": list(dict.fromkeys(misses)),
         "convergence": worst_of([region["convergence"] for region in described]),
         "modes_found": mixture.credible,
@@ -125,7 +152,8 @@ def fit_problem(plan: FitPlan, problem: Problem) -> Result:
     )
     try:
         found = search.regions(problem)
-        regions, masses, mixture = _weighed(runner, [one for part in found for one in runner.run(part, plan.sampler)])
+        sampled = [one for part in found for one in runner.run(part, sampler_for(part.share, plan.sampler))]
+        regions, masses, mixture = _weighed(runner, sampled)
     except SamplerFailure as error:
         raise InputError(f"{label}: the sampler could not start. {CANNOT_START}\n{error}") from None
     record: dict[str, Any] = _verdict(runner, regions, masses, mixture) | {

@@ -4,9 +4,7 @@ docs/modes.md states the rule, with its reasons.
 """
 
 from dataclasses import replace
-from typing import TypeVar
 
-from kobeflow.base.arrays import Array
 from kobeflow.sampling.gate import Convergence
 from kobeflow.study.settings import Sampler
 
@@ -14,8 +12,9 @@ MINOR_SHARE = 0.1
 _SHORTENING = 4
 _FEWEST_DRAWS = 100  # in each chain, after thinning
 _MOST_TROUBLE = 0.01  # of a region's iterations. With more, its chains may have missed much of its mass.
-
-Values = TypeVar("Values", float, Array)
+# Beyond these, chains have not mixed well enough to give the region's mass, however lax the gate is.
+_MOST_RHAT = 1.1
+_LEAST_ESS = 50
 
 
 def is_minor(share: float) -> bool:
@@ -31,14 +30,14 @@ def sampler_for(share: float, sampler: Sampler) -> Sampler:
     return sampler.model_copy(update={"samples": min(shorter, sampler.samples)})
 
 
-def pooled_rhat(rhat: Values, share: float) -> Values:
+def pooled_rhat(rhat: float, share: float) -> float:
     """A region adds no more than its share of its own excess to the R-hat of the pooled draws."""
-    return 1 + (rhat - 1) * MINOR_SHARE if is_minor(share) else rhat
+    return 1 + (rhat - 1) * MINOR_SHARE if is_minor(share) and rhat < _MOST_RHAT else rhat
 
 
-def pooled_ess(ess: Values, share: float) -> Values:
+def pooled_ess(ess: float, share: float) -> float:
     """A region needs only its share of the effective draws that the whole needs."""
-    return ess / MINOR_SHARE if is_minor(share) else ess
+    return ess / MINOR_SHARE if is_minor(share) and ess > _LEAST_ESS else ess
 
 
 def effect_on_pool(found: Convergence, share: float, own: Sampler, whole: Sampler) -> Convergence:

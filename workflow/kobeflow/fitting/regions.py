@@ -9,7 +9,7 @@ import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.families.base import Assessment, Problem
-from kobeflow.fitting.minor_regions import effect_on_pool, is_minor, sampler_for
+from kobeflow.fitting.minor_regions import effect_on_pool, sampler_for
 from kobeflow.fitting.search import Draws, Region, Search
 from kobeflow.fitting.valleys import MOST_HEAPS, heaps
 from kobeflow.sampling.attempts import Attempt, until_converged
@@ -36,6 +36,11 @@ class Sampled:
     share: float = 1.0
     """The most of the posterior that it was thought to hold, which set the effort that it got."""
 
+    @property
+    def sampler(self) -> Sampler:
+        """The settings of its last attempt, which retries may have taken beyond what a study file may ask."""
+        return Sampler.model_construct(**self.record["sampler"])
+
 
 def _crosses_seldom(draws: Draws) -> bool:
     """Whether the draws lie on both sides of a valley, with too few crossings to tell each side's share."""
@@ -60,29 +65,18 @@ class RegionSampler:
     whole: Sampler = field(default_factory=Sampler, kw_only=True)
     """The study's settings, which say how many draws are pooled."""
 
-    def effect(self, region: Sampled, share: float) -> Convergence:
-        """Give the region's statistics as the gate judges them, if it holds at most this share of the posterior."""
+    def effect(self, region: Sampled, share: float, stored_divergences: int) -> Convergence:
+        """Give the region's statistics as the gate judges them, if it holds at most this share of the posterior.
+
+        A divergence that is among the stored draws always counts.
+        """
         found = Convergence(**region.record["convergence"])
-        return effect_on_pool(found, share, Sampler.model_construct(**region.record["sampler"]), self.whole)
-
-    def misses(self, region: Sampled, share: float) -> list[str]:
-        """Say what the region misses, if it holds at most this share of the posterior."""
-        misses = self.effect(region, share).misses(self.gate)
-        if NEW_MODE in region.record["misses"]:
-            misses.append(NEW_MODE)
-        return misses
-
-    def is_underrated(self, region: Sampled, share: float) -> bool:
-        """Say whether the region got too little effort, for the share that it has now been found to hold."""
-        if not is_minor(region.share):
-            return False
-        passed = not region.record["misses"]
-        return not is_minor(share) or (passed and bool(self.misses(region, share)))
+        effect = effect_on_pool(found, share, region.sampler, self.whole)
+        return replace(effect, divergences=max(effect.divergences, stored_divergences))
 
     def last_effort(self, region: Sampled) -> Sampler:
         """Give the settings of the region's last attempt, with chains at least as long as the study's."""
-        last = Sampler.model_construct(**region.record["sampler"])
-        return last.model_copy(update={"samples": max(last.samples, self.whole.samples)})
+        return region.sampler.model_copy(update={"samples": max(region.sampler.samples, self.whole.samples)})
 
     def run(self, region: Region, sampler: Sampler, spent: int = 0) -> list[Sampled]:
         """`spent` attempts have gone on the region that this one was cut from."""
@@ -112,7 +106,7 @@ class RegionSampler:
         label = self.label + (f", region {number + 1}" if region.problem.focus.walls else "")
         gate = self.gate.model_copy(update={"retries": self.gate.retries - spent})
         seeds = partial(self.seeds, number)
-        outcome = until_converged(label, attempt, seeds, sampler_for(share, sampler), gate, CANNOT_START, as_judged)
+        outcome = until_converged(label, attempt, seeds, sampler, gate, CANNOT_START, as_judged)
         record = outcome.record
         for one in record["history"]:
             self.history.append(one | {"region": number + 1, "attempt": one["attempt"] + spent, "share": share})
@@ -123,7 +117,7 @@ class RegionSampler:
             # With no valley after all, it was a tail in which a chain lingered.
             misses = [miss for miss in record["misses"] if miss not in POOR_MIXING] + ["ESS"] * (len(parts) == 1)
             sampler = more_effort(self.last_effort(sampled), misses)
-            return [one for part in parts for one in self.run(part, sampler, spent)]
+            return [one for part in parts for one in self.run(part, sampler_for(part.share, sampler), spent)]
         found, chains = outcome.value.assessment, record["sampler"]["chains"]
         by_parameter = mixing(np.array([found.scalars[name].reshape(chains, -1) for name in found.leading]))
         record |= {"attempts": spent, "parameters": {name: values.tolist() for name, values in by_parameter.items()}}

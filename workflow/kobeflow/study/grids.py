@@ -27,7 +27,10 @@ class MemberSampler(Sampler):
 
 
 class MemberGate(Gate):
-    """What a grid's member must meet to be pooled. Divergences and saturated tree depth always fail it."""
+    """What a grid's member must meet to be pooled.
+
+    Divergences and saturated tree depth fail it, unless rare in a minor region.
+    """
 
     max_rhat: Annotated[float, Field(gt=1)] = 1.02
     """R-hat of every leading parameter must be below this."""

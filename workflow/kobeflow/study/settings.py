@@ -35,7 +35,7 @@ class Sampler(Block):
 
 
 class Gate(Block):
-    """What a fit must meet. Divergences and saturated tree depth always fail it."""
+    """What a fit must meet. Divergences and saturated tree depth fail it, unless rare in a minor region."""
 
     max_rhat: Annotated[float, Field(gt=1)] = 1.01
     """R-hat of every leading parameter must be below this."""
