@@ -52,6 +52,14 @@ def stock(catch, observations=(), first_year=2000):
     return StockData(Catch(years, {"catch": np.array(catch, float)}), Indices.from_rows(list(observations)))
 
 
+def example_generator(seed):
+    """For a test's input, where what it expects is true of that input alone. benchmarks/luck.py leaves this seed be.
+
+    Never use it for Monte Carlo noise, which a test must allow for.
+    """
+    return np.random.default_rng(seed)
+
+
 def simulated_stock(seed=3, **settings):
     """A simulated stock's data, and its truth by year."""
     tables = Simulation(**settings).tables(np.random.default_rng(seed))

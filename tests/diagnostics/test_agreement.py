@@ -37,12 +37,14 @@ def test_verdicts(slopes, verdict):
     assert compare(YEARS, *(np.outer(slopes, YEARS - 2000) + wiggles))["verdict"] == verdict
 
 
-@pytest.mark.parametrize("rho", [0, 0.6])
-def test_indices_of_one_stock_are_seldom_said_to_differ(rho):
-    """Ordinary least squares would say so for about 30% of the autocorrelated pairs."""
-    errors = signal.lfilter([1], [1, -rho], np.random.default_rng(1).normal(0, 0.2, (1000, 2, 60)))[..., -25:]
+@pytest.mark.parametrize(("rho", "rate"), [(0, 0.038), (0.6, 0.089)])
+def test_indices_of_one_stock_are_seldom_said_to_differ(rho, rate):
+    """The rates are of 20,000 pairs. Ordinary least squares would say so for about 30% of the autocorrelated ones."""
+    pairs = 2000
+    errors = signal.lfilter([1], [1, -rho], np.random.default_rng(1).normal(0, 0.2, (pairs, 2, 60)))[..., -25:]
     found = pd.DataFrame(compare(YEARS, *(pair - 0.03 * YEARS)) for pair in errors)
-    assert 0.02 < np.mean((found["lower"] > 0) | (found["upper"] < 0)) < 0.1
+    error = np.sqrt(rate * (1 - rate) * (1 / pairs + 1 / 20_000))
+    assert np.mean((found["lower"] > 0) | (found["upper"] < 0)) == pytest.approx(rate, abs=4 * error)
 
 
 def test_a_pair_that_models_share_is_given_once():

@@ -107,7 +107,8 @@ def test_the_smoother_is_weighted_least_squares():
 
 
 def test_the_spectrum_of_an_autoregression():
-    series = signal.lfilter([1], [1, -0.5], np.random.default_rng(1).normal(size=100_000))
+    """The relative error is sqrt(14 / n), or 0.6%, and about half as much again since AIC may choose a higher order."""
+    series = signal.lfilter([1], [1, -0.5], np.random.default_rng(1).normal(size=400_000))
     assert stationarity.spectrum_at_zero(series) == pytest.approx(1 / (1 - 0.5) ** 2, rel=0.05)
 
 
@@ -120,10 +121,12 @@ def test_cramer_von_mises_matches_the_published_critical_values():
 @pytest.mark.parametrize("test", [stationarity.geweke, stationarity.heidelberger_welch])
 def test_stationarity_tests_hold_their_level_and_see_a_drift_only_in_order(test):
     rng = np.random.default_rng(1)
-    chains = signal.lfilter([1], [1, -0.4], rng.normal(size=(400, 1000)))
+    chains = signal.lfilter([1], [1, -0.4], rng.normal(size=(1000, 1000)))
+    # A rate of 0.05 in 1,000 chains has an error of 0.007.
     assert 0.02 < np.mean(test(np.exp(chains)) < 0.05) < 0.1
-    drifting = chains[:20] + 2 * np.exp(-np.arange(1000) / 150)
+    drifting = chains[:40] + 2 * np.exp(-np.arange(1000) / 150)
     assert test(drifting).max() < 0.01
+    # The median of 40 uniform p-values has an error of 0.08.
     assert np.median(test(rng.permuted(drifting, axis=1))) > 0.2
 
 
@@ -167,7 +170,8 @@ def test_an_undefined_statistic_is_not_applicable_unless_it_shows_a_stuck_chain(
 
 
 def test_contours_enclose_their_share_of_new_draws():
-    x, y, new_x, new_y = np.exp(np.random.default_rng(1).normal(0, [[0.3], [0.1], [0.3], [0.1]], (4, 8000)))
+    """A share of a half has an error of 0.004, from the draws that place its contour and from those that test it."""
+    x, y, new_x, new_y = np.exp(np.random.default_rng(1).normal(0, [[0.3], [0.1], [0.3], [0.1]], (4, 32_000)))
     grid_x, grid_y, density, levels = contours(x, y / x)
     height = RegularGridInterpolator((grid_y, grid_x), density, bounds_error=False, fill_value=0)(
         (new_y / new_x, new_x)

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize
 from scipy.special import softmax
+from scipy.stats import norm
 
 from kobeflow.ensembles.drivers import drivers, exclusions
 from kobeflow.ensembles.weights import allocate, by_stacking, effective_members, from_dic
@@ -37,7 +38,10 @@ def test_draws_are_shared_to_within_one():
 
 def made_up(converged):
     rng, names = np.random.default_rng(1), [f"m{i}" for i in range(2000)]
-    x, noise, level = *rng.normal(size=(2, 2000)), np.arange(2000) % 2
+    # Each level has the same normal quantiles, so the shares of x and of the factor have no sampling error.
+    x = np.repeat(norm.ppf((np.arange(1000) + 0.5) / 1000), 2)
+    level = np.arange(2000) % 2
+    noise = rng.normal(size=2000)
     results = {"b_bmsy": 2 * x + 2 * level, "f_fmsy": x**2, "b_bmsy_variance": 5.0, "f_fmsy_variance": 0.0}
     settings = [
         pd.DataFrame({"member": names, "setting": "x", "level": None, "value": x}),
@@ -49,8 +53,9 @@ def made_up(converged):
 
 def test_drivers_recover_known_shares_of_variance():
     found = drivers(*made_up(lambda x, level: x > -99)).set_index(["quantity", "setting"])
-    assert found.loc["b_bmsy", "share"].tolist() == pytest.approx([0.8, 0, 0.2], abs=0.03)
-    assert found.loc[("b_bmsy", "x"), "of_total"] == pytest.approx(0.4, abs=0.03)
+    # The share of the noise is a chi-square with two degrees of freedom, over 2,000.
+    assert found.loc["b_bmsy", "share"].tolist() == pytest.approx([0.8, 0, 0.2], abs=0.01)
+    assert found.loc[("b_bmsy", "x"), "of_total"] == pytest.approx(0.4, abs=0.001)
     assert found.loc[("f_fmsy", "x"), "share"] == pytest.approx(1)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import stanli
 from scipy import stats
-from support import FLETCHER_SCHAEFER, natural_log_density, simulated_stock, stock, with_random_guide
+from support import FLETCHER_SCHAEFER, example_generator, natural_log_density, simulated_stock, stock, with_random_guide
 
 from kobeflow import resources
 from kobeflow.diagnostics.prior_posterior import prior_posterior
@@ -141,7 +141,7 @@ def starting_at(prior):
 def test_a_fit_recovers_a_stock_that_starts_depleted():
     data, truth = simulated_stock(years=30, initial_depletion=0.25)
     # The simulator's indices begin once the start has faded, so this one runs from the first year.
-    values = truth["depletion"] * np.random.default_rng(1).lognormal(0, 0.15, 30)
+    values = truth["depletion"] * example_generator(1).lognormal(0, 0.15, 30)
     rows = [("A", year, value, 0.15) for year, value in zip(truth["year"], values, strict=True)]
     data = stock(data.catch.total, rows, truth["year"][0])
     result = fit(FitPlan("base", starting_at({"uniform": [0.1, 1]}), sampler=Sampler(engine="stanli")), data, {})

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.special import expit, logsumexp
-from support import natural_log_density, stock, with_random_guide
+from support import example_generator, natural_log_density, stock, with_random_guide
 
 from kobeflow.diagnostics.retrospective import hindcast, retrospective
 from kobeflow.ensembles import stored
@@ -201,7 +201,7 @@ def autumn_survey():
     for taken, deviation in zip([*catch, catch[-1]], [*[0] * 23, -0.15, 0], strict=True):
         x.append((x[-1] + 0.5 * x[-1] * (1 - x[-1]) - taken / 1000) * np.exp(deviation))
     seen = np.exp(np.interp(np.arange(25) + 0.9, np.arange(26), np.log(x)))
-    values = seen * np.random.default_rng(1).lognormal(0, 0.02, 25)
+    values = seen * example_generator(1).lognormal(0, 0.02, 25)
     data = stock(catch, [("A", 2000 + t, value, 0.02) for t, value in enumerate(values)])
     model = PellaTomlinson(
         family="pella_tomlinson",

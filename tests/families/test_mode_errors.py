@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy import stats
+from support import example_generator
 
 from kobeflow.data.catch import Catch
 from kobeflow.data.indices import Indices
@@ -18,7 +19,7 @@ from kobeflow.fitting.fit import problem_of
 from kobeflow.simulation.simulate_ages import AgeStock, Gear
 
 N = 25
-NOISE = np.random.default_rng(1).lognormal(0, [[0.02], [0.04]], (2, N))
+NOISE = example_generator(1).lognormal(0, [[0.02], [0.04]], (2, N))
 
 
 def history(R0, steepness, f):

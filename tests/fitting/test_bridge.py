@@ -17,12 +17,14 @@ def test_it_finds_a_known_integral_within_its_stated_error():
         return shapes @ x - np.exp(x).sum()
 
     # Each draw comes twice, as from a chain that mixes slowly.
-    draws = (np.repeat(np.log(rng.gamma(shapes, size=(750, 40))), 2, axis=0) @ shear.T for _ in range(20))
+    draws = (np.repeat(np.log(rng.gamma(shapes, size=(750, 40))), 2, axis=0) @ shear.T for _ in range(40))
     found = [log_mass(log_density, points, rng) for points in draws]
     errors, stated = np.array([(mass.value - exact, mass.se) for mass in found]).T
-    assert stated.max() < 0.15
+    # Each stated error is about 0.055, and is itself uncertain by 0.02. Their mean is uncertain by 0.003.
+    assert stated.mean() < 0.075
     assert min(mass.ceiling for mass in found) > exact
-    assert abs(errors.mean()) < 3.5 * stated.mean() / np.sqrt(20)
+    assert abs(errors.mean()) < 4 * stated.mean() / np.sqrt(40)
+    # The SD of 40 values is uncertain by 11%.
     assert 0.5 < errors.std() / stated.mean() < 1.6
 
 

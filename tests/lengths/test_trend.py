@@ -44,10 +44,16 @@ def test_states_are_drawn_from_their_gaussian_conditional():
     drawn = variables_at(loaded("trend", MODEL.program().data), [[-3, -4, -1, 0.2]])
     mean, covariance, at, level, noise = moments(drawn)
     gain = covariance[:, at] @ np.linalg.inv(covariance[np.ix_(at, at)] + noise)
-    many = {name: np.repeat(values, 100_000, axis=0) for name, values in drawn.items()}
+    count = 100_000
+    many = {name: np.repeat(values, count, axis=0) for name, values in drawn.items()}
     states = MODEL.with_states(many, np.random.default_rng(1))["log_level"] - np.log([3, 2.5, 1.9]).mean()
-    assert states.mean(axis=0) == pytest.approx(mean + gain @ (level - mean[at]), abs=0.005)
-    assert np.cov(states.T) == pytest.approx(covariance - gain @ covariance[at], abs=0.002)
+    conditional = covariance - gain @ covariance[at]
+    variances = np.diag(conditional)
+    mean_errors = np.sqrt(variances / count)
+    covariance_errors = np.sqrt((np.outer(variances, variances) + conditional**2) / count)
+    # Five errors, for there are 44 comparisons.
+    assert (np.abs(states.mean(axis=0) - mean - gain @ (level - mean[at])) < 5 * mean_errors).all()
+    assert (np.abs(np.cov(states.T) - conditional) < 5 * covariance_errors).all()
 
 
 def built(study, folder, peels):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
-from support import ROOT
+from support import ROOT, example_generator
 
 from kobeflow.data.weights import Weights
 from kobeflow.errors import InputError
@@ -58,8 +58,9 @@ def spawning_at_age(p, z):
     return np.array(output)
 
 
-def test_r_generation_time_and_spawning_ratio(draws):
-    some = subset(draws, slice(15))
+def test_r_generation_time_and_spawning_ratio():
+    """The gaps are the quadrature's. They are the same on every run, and grow with the steepness of maturity."""
+    some = subset(draw_life_histories(SPEC, 50_000, example_generator(1)), slice(15))
     found = productivity(some, (0, 10))
     ratio = spawning_ratio(some, (0, 10), some["M"], some["M"] + 0.2)
     for i in range(15):

@@ -47,7 +47,7 @@ def test_a_constant_catch_is_the_strategy_matrix(fitted, process_error):
         assert ours == pytest.approx([row.green, row.not_overfished, row.f_below_fmsy], abs=1e-12)
 
     # And on numbers of its own, from the whole fit
-    other = projection_tables(Projector(fitted, Projections(**spec), np.random.default_rng()))["strategy_matrix"]
+    other = projection_tables(Projector(fitted, Projections(**spec), np.random.default_rng(1)))["strategy_matrix"]
     row = other.iloc[4]
     value, error = trial.scores(outcome, str(row.year), periods=periods)["p_not_overfished"]
     assert abs(value - row["not_overfished"]) < 5 * np.hypot(error, row["not_overfished_mc_error"])

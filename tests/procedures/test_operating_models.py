@@ -101,7 +101,7 @@ def test_future_errors_have_each_draws_spread(fitted_jabba):
         zip(*(part[indices.name == "Longline"].tolist() for part in (indices.year, indices.value)), strict=True)
     )
     process = index_process(fitted_jabba, "Longline", values, None)
-    noise = np.random.default_rng().standard_normal((200, len(process.rho)))
+    noise = np.random.default_rng(1).standard_normal((200, len(process.rho)))
     errors = process.log_factors(2024 + np.arange(200), noise) - np.log(fitted_jabba.draws("q[Longline]"))
     ratios = errors[20:].std(axis=0) / fitted_jabba.draws("index_log_sd")[:, 0]
     assert process.sighting.fitted_as == "Longline"

@@ -47,8 +47,9 @@ def test_the_errors_are_the_spread_between_runs_where_replicates_share_draws():
         runs.append(trial.scores(trial.run(rule), limit_b_bmsy=0.9))
     for name in ("p_green", "risk_2", "risk_3", "mean_b_bmsy", "median_b_bmsy"):
         values, errors = np.transpose([run[name] for run in runs])
-        # The SD of 60 values is itself in error by 9%.
-        assert np.sqrt((errors**2).mean()) == pytest.approx(values.std(ddof=1), rel=0.4), name
+        # The log of an SD of n values is itself in error by 1 / sqrt(2 (n - 1)), here 0.09.
+        log_ratio = np.log(np.sqrt((errors**2).mean()) / values.std(ddof=1))
+        assert log_ratio == pytest.approx(0, abs=4.5 / np.sqrt(2 * (len(runs) - 1))), name
 
 
 def tuned(probability, target, catch=lambda x: x, **keys):

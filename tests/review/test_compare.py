@@ -35,7 +35,7 @@ def independent(count, rng):
 
 
 def test_the_error_of_a_median_is_that_of_the_closed_form_and_allows_for_a_gap():
-    rng = np.random.default_rng()
+    rng = np.random.default_rng(1)
     draws = rng.standard_normal((4000, 200))
     ratio = quantile_errors(draws, independent(4000, rng), 0.5).mean() / np.sqrt(np.pi / 2 / 4000)
     assert 1 < ratio < 1.25  # on the safe side, for it takes the farther of two

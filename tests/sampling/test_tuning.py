@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pydantic import TypeAdapter
-from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, simulated_stock
+from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, example_generator, simulated_stock
 
 from kobeflow import resources
 from kobeflow.families import Model
@@ -24,8 +24,8 @@ def posterior(options, years=15):
 
 
 def test_the_metric_rounds_a_normal_from_few_draws():
-    rng, n = np.random.default_rng(1), 40
-    directions = np.linalg.qr(rng.normal(size=(n, 2)))[0]
+    rng, n = np.random.default_rng(2), 40  # Under seed 1, the draws would repeat the numbers that made the normal.
+    directions = np.linalg.qr(example_generator(1).normal(size=(n, 2)))[0]
     root = np.geomspace(0.01, 100, n)[:, None] * (np.eye(n) + directions * [2, -0.8] @ directions.T)
     unit = rng.normal(size=(100, n))
     metric = Metric.of(unit @ root.T, -unit @ np.linalg.inv(root))

@@ -52,9 +52,11 @@ def width_p(pairs):
 
 
 def test_the_band_holds_uniform_ranks_95_percent_of_the_time():
-    samples = np.random.default_rng(1).integers(100, size=(400, 60))
+    """The first share has an error of 0.006 and the second of 0.009, so each is allowed more than four."""
+    samples = np.random.default_rng(1).integers(100, size=(1200, 60))
     assert np.mean([uniformity(ranks) < 0.05 for ranks in samples]) == pytest.approx(0.05, abs=0.03)
-    inside = [ecdf_table(ranks).eval("lower <= difference <= upper").all() for ranks in samples[:200]]
+    bands = map(ecdf_table, samples[:600])
+    inside = [band["difference"].between(band["lower"], band["upper"]).all() for band in bands]
     assert np.mean(inside) == pytest.approx(0.95, abs=0.04)
 
 
@@ -72,9 +74,9 @@ def test_the_width_test_is_the_chi_square_test_where_the_posterior_is_known():
 
 def test_the_width_test_holds_its_level_for_correlated_quantities():
     covariance = 0.8 + 0.2 * np.eye(4)
-    runs = np.random.default_rng(1).multivariate_normal(np.zeros(4), covariance, (400, 12, 100))
+    runs = np.random.default_rng(1).multivariate_normal(np.zeros(4), covariance, (720, 12, 100))
     found = np.array([width_p((draws[0], draws[1:]) for draws in run) for run in runs])
-    assert np.mean(found < 0.1) == pytest.approx(0.1, abs=3 * np.sqrt(0.1 * 0.9 / 400))
+    assert np.mean(found < 0.1) == pytest.approx(0.1, abs=4 * np.sqrt(0.1 * 0.9 / len(runs)))
 
 
 @pytest.mark.parametrize("case", [pytest.param(case, marks=pytest.mark.xdist_group(case)) for case in SOUND])
