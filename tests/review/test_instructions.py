@@ -69,7 +69,11 @@ def test_the_wheel_has_nothing_else_from_the_authors_checkout(tmp_path, monkeypa
         shutil.copytree(ROOT / name, tmp_path / name)
     for name in ("pyproject.toml", "LICENSE"):
         shutil.copy(ROOT / name, tmp_path)
-    for name in ("config/ours/catch.csv", "stan/trend", "report/.notes/a.md", "workflow/kobeflow/api.py~"):
+    for name in (
+        *("config/ours/catch.csv", "stan/trend", "report/.notes/a.md", "workflow/kobeflow/api.py~"),
+        *("config/unpublished.yaml", "config/catch.csv", "report/notes.md", "profiles/mine/config.yaml"),
+        *("envs/mine.yaml", "stan/data.json", "report/assets/mine.bib", "workflow/kobeflow/data/catch.csv"),
+    ):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text("private")
     monkeypatch.setattr(resources, "ROOT", tmp_path)

@@ -21,13 +21,18 @@ from kobeflow.errors import InputError
 
 WHEEL = f"kobeflow-{__version__}-py3-none-any.whl"
 _INFO = f"kobeflow-{__version__}.dist-info"
-# The studies' folders in config/ are left out, for an author may keep unpublished ones there.
+# An author may keep unpublished studies, data and notes in a checkout. So only code is taken by pattern.
 _BUNDLED = (
-    *("config/*", "envs/*", "profiles/**/*", "report/**/*", "stan/**/*"),
-    *("workflow/Snakefile", "workflow/run_step.py", "workflow/rules/*"),
+    *("config/README.md", "config/config.yaml", "config/paper-workflow.yaml", "config/study.schema.json"),
+    *("config/starter.yaml.j2", "config/starter-continuous-time.yaml.j2"),
+    *("envs/kobeflow.yaml", "envs/requirements.txt", "profiles/slurm/config.yaml"),
+    *("report/archive-readme.txt.j2", "report/draft.typ", "report/assets/references.bib", "report/assets/*.lua"),
+    *("report/assets/paper.css", "report/assets/paper.js", "report/assets/paper.typ"),
+    *("report/templates/**/*.j2", "report/templates/families/*.yaml", "report/web/*.j2"),
+    *("stan/*.stan", "stan/functions/*.stan"),
+    *("workflow/Snakefile", "workflow/run_step.py", "workflow/rules/*.smk"),
 )
-# A checkout also gathers what editors, compilers and Python leave behind.
-_SOURCE = re.compile(r"Snakefile|\w.*\.(bib|css|csv|j2|js|json|lua|md|py|smk|stan|txt|typ|yaml)")
+_IN_PACKAGE = ("**/*.py", "lengths/trend_coverage.csv", "study/setting_words.yaml")
 
 
 @dataclass(frozen=True)
@@ -80,14 +85,16 @@ def _about() -> dict[str, bytes]:
 def _sources(folder: Path, pattern: str) -> Iterator[tuple[str, Path]]:
     for file in folder.glob(pattern):
         name = file.relative_to(folder)
-        is_hidden = any(part.startswith(".") for part in name.parts)
-        if file.is_file() and _SOURCE.fullmatch(file.name) and not is_hidden:
+        is_left_over = any(part.startswith((".", "#", "~")) for part in name.parts)  # by an editor
+        if file.is_file() and not is_left_over:
             yield name.as_posix(), file
 
 
 def _package() -> dict[str, bytes]:
     """Lay it out as an installed kobeflow is, whichever way this one is."""
-    files = {name: file for name, file in _sources(resources.PACKAGE, "**/*") if not name.startswith("bundle/")}
+    files: dict[str, Path] = {}
+    for pattern in _IN_PACKAGE:
+        files |= {name: file for name, file in _sources(resources.PACKAGE, pattern) if not name.startswith("bundle/")}
     for pattern in _BUNDLED:
         files |= {f"bundle/{name}": file for name, file in _sources(resources.ROOT, pattern)}
     return {f"kobeflow/{name}": files[name].read_bytes() for name in sorted(files)}
