@@ -4,6 +4,8 @@ import re
 
 # Control characters other than tabs and line ends, halves of surrogate pairs, and two that XML forbids.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_BREAKS = re.compile("[\t\n\r\u2028\u2029]")
+REPLACEMENT = "\ufffd"
 _C1 = range(0x80, 0xA0)
 
 
@@ -14,13 +16,17 @@ def first_unprintable(text: str) -> str:
 
 
 def escaped(text: str) -> str:
-    """Return `text` with each such character spelt out, as in `\\x96`, for a message."""
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    """Return `text` with each such character, tab and line break spelt out, as in `\\x96`, for a line of a message."""
+    return _BREAKS.sub(_spelt_out, _UNPRINTABLE.sub(_spelt_out, text))
+
+
+def _spelt_out(found: re.Match[str]) -> str:
+    return found[0].encode("unicode_escape").decode()
 
 
 def without_unprintable(text: str) -> str:
-    """Return `text` with each such character left out."""
-    return _UNPRINTABLE.sub("", text)
+    """Return `text` with each such character replaced by a mark. To leave one out could join two numbers into one."""
+    return _UNPRINTABLE.sub(REPLACEMENT, text)
 
 
 def on_one_line(text: str) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
+from kobeflow.base.characters import REPLACEMENT
 from kobeflow.report.finding import Finding
 
 NEAREST = "kobeflow-nearest"
@@ -28,8 +29,8 @@ codecs.register_error(NEAREST, _nearest)
 
 
 def printable(words: str) -> str:
-    """Without the codes that would move the cursor or change the colours."""
-    return _CONTROL.sub("", words)
+    """With a mark for each code that would move the cursor or change the colours."""
+    return _CONTROL.sub(REPLACEMENT, words.replace("\r\n", "\n"))
 
 
 def is_terminal(stream: TextIO) -> bool:

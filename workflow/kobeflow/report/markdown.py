@@ -12,9 +12,22 @@ from kobeflow.base.shades import shade
 _SPECIAL = re.compile(r"""[\\`*_{}\[\]<>#$|~^@&"'!]|^[-+:=%(]|[-:](?=[-:])|\.(?=\.)""")
 _LIST_MARKER = re.compile(r"^(\w+)([.)])(?= |$)")
 _JOINER = "\u2060"  # parts two characters unseen
+QUARTOS_UUIDS = (
+    "0ceaefa1-69ba-4598-a22c-09a6ac19f8ca",
+    "273dae7e-3633-4385-9b0c-203d2d7a2d37",
+    "3ab579b5-63b4-445d-bc1d-85bf6c4c04de",
+    "3ade8a4a-fb1d-4a6c-8409-ac45482d5fc9",
+    "85b77c8a-261c-4f58-9b04-f21c67e0a758",
+    "a6aa6f25-0bee-4a7f-929b-71fcb7eba592",
+    "b58fc729-690b-4000-b19f-365a4093b2ff",
+    "cf5733e5-0370-4aae-8689-61bad1dd9ec0",
+)
+"""Those in Quarto's filters. Any other is left whole, for it may be part of an address that a reader will copy."""
 # Quarto acts on these after Pandoc has read them, and so even when they are escaped: the two ends of a shortcode, and
 # the UUIDs that mark its own encoded Markdown.
-_QUARTOS_OWN = re.compile(r"\{\{(?=<)|>(?=\}\})|[0-9a-f]{8}(?=(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})", re.IGNORECASE)
+_QUARTOS_OWN = re.compile(
+    "|".join([r"\{\{(?=<)", r">(?=\}\})", *(f"{uuid[:8]}(?={uuid[8:]})" for uuid in QUARTOS_UUIDS)]), re.IGNORECASE
+)
 
 
 class Markup(str):
