@@ -29,6 +29,7 @@ def catch_columns(table: SeriesTable, wanted: list[str] | None, shared: bool, vo
         note(table, _doubts(table, names), "They were added because the study names them")
     else:
         settle_doubts(table, names)
+    table.require_printable(names)
     table.assign(names, "catch")
     return names
 

@@ -65,6 +65,7 @@ class Cells:
     """Each row with its number in the file, padded to the header's width."""
     delimiter: str
     notices: list[str] = field(default_factory=list)
+    header_row: int = 1
 
 
 def read_cells(path: Path, table: Table, key: Key = YEAR) -> Cells:
@@ -183,9 +184,6 @@ def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str
             f"To keep another heading, name it in the study file: {{path: {path.name}, year: <heading>}}."
         )
     header = [f"{cell:g}" if isinstance(cell, float) else cell for cell in rows[at][1]]
-    if not table.columns:  # which cannot name such a heading, and so leaves it unused
-        for heading in header:
-            require_printable(heading, path, rows[at][0], table)
     body = [
         (number, cells)
         for number, cells in rows[at + 1 :]
@@ -212,4 +210,4 @@ def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str
             raise InputError(f"{path}, row {rows[at][0]}: two columns are called '{header[column]}'. Rename one.")
         seen.add(header[column].casefold())
     kept = [(number, [cells[column] for column in named]) for number, cells in body]
-    return Cells(path, [header[column] for column in named], kept, delimiter, notices)
+    return Cells(path, [header[column] for column in named], kept, delimiter, notices, rows[at][0])

@@ -117,6 +117,7 @@ def read_indices(table: SeriesTable, names: list[str], se_table: SeriesTable | N
             continue
         if len(units := table.units(name)) > 1:
             raise InputError(f"{table.path}: '{name}' is given in {listing(units)}. Make each a series of its own.")
+        table.require_printable([name])
         refuse_steps(table.table, series)
         table.assign([name], "auxiliary series" if table.purpose == "auxiliary" else "index")
         errors = dict.fromkeys(values, math.nan)

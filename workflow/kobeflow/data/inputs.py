@@ -22,7 +22,9 @@ class Inputs:
 @Reader
 def read_true_series(spec: Table, prepared: Path) -> list[Series]:
     table = SeriesTable(spec.file(prepared), spec)
-    return [Series(name, table.read(name).values) for name in table.match(spec.columns or table.names)]
+    names = table.match(spec.columns or table.names)
+    table.require_printable(names)
+    return [Series(name, table.read(name).values) for name in names]
 
 
 def read_truth(spec: Data, prepared: Path) -> list[Series]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
+from kobeflow.data.cells import require_printable
 from kobeflow.data.headings import Heading, read_heading
 from kobeflow.data.headings import spread_kind as spread_kind
 from kobeflow.data.number_table import MAX_YEARS as MAX_YEARS
@@ -130,6 +131,12 @@ class SeriesTable:
             self.table.assign(name if alone else heading, role, reason)
             if alone and role != NOT_USED:
                 self.table.assign(heading, "values")
+
+    def require_printable(self, names: Iterable[str]) -> None:
+        """For the series that are used. A heading that names none of them may hold anything."""
+        for name in names:
+            if name != self.label(name):
+                require_printable(self.heading(name), self.path, self.table.cells.header_row, self.spec)
 
     def match(self, wanted: list[str]) -> list[str]:
         """The series that `wanted` names, in any letter case. A long table's column names all its series."""
