@@ -1,5 +1,6 @@
 """Sizes, years and characters that are refused before any work, with the key, its line and what to do."""
 
+import os
 import re
 
 import openpyxl
@@ -133,6 +134,9 @@ def test_a_span_that_is_only_compared_may_still_have_an_open_end(tmp_path, check
         (r'stock: {name: "\ud800"}', "the invalid character U+D800"),
         (r'procedures: {"a\x85": {rule: {constant_catch: {catch: 1}}}}', r"procedures.a\x85: "),
         (r'sensitivities: {a: {vary: label, values: ["\x96"]}}', "sensitivities.a.values.0: "),
+        (r'"x\nAGREE": 1', r"'x\nAGREE' holds a tab or a line break"),
+        (r'procedures: {"a\tb": {}}', r"'a\tb' holds a tab or a line break"),
+        (r'stock: {name: "/a\x96"}', "U+0096"),
         (r'self_test: {models: ["a\tb"]}', "holds a tab or a line break"),
         ("stock: {name: 1990\x961995}", "Windows-1252's – becomes when it is read as Latin-1"),
         ("seed: 1\x85and so on", "U+0085"),
@@ -198,3 +202,28 @@ def test_one_in_a_series_of_a_long_table_is_refused(tmp_path, check):
     renamed(tmp_path, "index.csv", "Longline", "Longline\x9b", "utf-8")
     data = {"catch": "catch.csv", "index": {"path": "index.csv", "columns": ["value"]}}
     assert r"index.csv, row 2: 'Longline\x9b' holds" in check(write_study(tmp_path, data=data))
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("notes 1990\x961995", "revised"), ("price\x96", "7")])
+def test_one_in_a_heading_that_names_no_series_in_use_does_no_harm(tmp_path, check, heading, cell):
+    study = write_study(tmp_path)
+    header, *rows = (tmp_path / "index.csv").read_text(encoding="utf-8").splitlines()
+    lines = [f"{header},{heading}", *(f"{row},{cell}" for row in rows)]
+    (tmp_path / "index.csv").write_text("\n".join(lines), encoding="utf-8")
+    check(study, status=0)
+
+
+def test_one_in_the_heading_of_a_wide_index_is_refused(tmp_path, check):
+    rows = "".join(f"{year},{2 - (year - 1980) / 25}\n" for year in range(1980, 2005))
+    (tmp_path / "wide.csv").write_text("year,cpue\x96north\n" + rows, encoding="utf-8")
+    study = write_study(tmp_path, data={"catch": "catch.csv", "index": "wide.csv"})
+    assert r"wide.csv, row 1: 'cpue\x96north' holds" in check(study)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a folder with such a name")
+def test_a_study_may_name_a_table_in_a_folder_of_any_name(tmp_path):
+    (folder := tmp_path / "1990\x961995").mkdir()
+    write_study(folder)
+    models = {"base": PELLA_TOMLINSON}
+    study = api.build_study({"data": {"catch": folder / "catch.csv", "index": folder / "index.csv"}, "models": models})
+    assert study.data.catch.path == folder.resolve() / "catch.csv"

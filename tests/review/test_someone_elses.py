@@ -11,6 +11,7 @@ import json
 import os
 import pickle
 import re
+import runpy
 import subprocess
 import urllib.parse
 import zipfile
@@ -26,7 +27,9 @@ import pytest
 import yaml
 from hostile import SECRET, Markers
 from matplotlib.figure import Figure
-from support import installed, pdf_text
+from snakemake.script import PythonScript
+from snakemake_interface_executor_plugins.executors.real import RealExecutor
+from support import ROOT, installed, pdf_text
 
 from kobeflow import api
 from kobeflow.base.csv_tables import Tables
@@ -301,3 +304,49 @@ def test_a_key_is_never_a_pattern_or_a_formula(markers, tmp_path, capsys):
         varied = {"a": {"vary": "__class__.__init__", "values": [1]}}
         open_archive(with_files(tmp_path / "a.zip", {}, sensitivities=varied), tmp_path / "varied", trust=False)
     assert_untouched(markers)
+
+
+def test_python_started_among_its_files_imports_none_of_them(tmp_path, monkeypatch):
+    (tmp_path / "kobeflow.py").write_text("open('ran', 'w')")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError) as refusal:
+        api.run("absent.yaml", results="out")
+    assert "absent.yaml: cannot be read" in str(refusal.value)
+    assert not (tmp_path / "ran").exists()
+
+
+def test_nor_does_a_job_on_a_cluster(monkeypatch):
+    monkeypatch.setattr(RealExecutor, "format_job_exec", lambda executor, job: "cd a && python -m snakemake --cores 1")
+    monkeypatch.setattr(PythonScript, "_execute_cmd", PythonScript._execute_cmd)  # to be put back
+    for _ in range(2):  # as in a process that runs two studies
+        runpy.run_path(str(ROOT / "workflow/rules/quoting.smk"))
+    assert RealExecutor.format_job_exec(None, None) == "cd a && python -P -m snakemake --cores 1"
+
+
+def test_no_text_of_it_is_excused_as_a_path(tmp_path):
+    (folder := tmp_path / "a\x96").mkdir()
+    for keys in ({"stock": {"name": str(folder)}}, {"report": {"authors": [str(folder)]}}):
+        with pytest.raises(InputError, match=r"U\+0096"):
+            open_archive(with_files(tmp_path / "a.zip", {}, **keys), tmp_path / "opened", trust=False)
+
+
+VERDICT = "x\nAGREE: the data are the same.\n"
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {VERDICT: 1},
+        {"seed": VERDICT},
+        {"models": {"a": {"extends": VERDICT}}},
+        {"models": {"a": {"family": VERDICT}}},
+        {"data": {"catch": VERDICT}},
+        {"sampler": {"engine": VERDICT}},
+    ],
+)
+def test_a_refusal_keeps_its_text_on_one_line(tmp_path, capsys, keys):
+    file = with_files(tmp_path / "a.zip", {}, **keys)
+    assert main(["reproduce", str(file), "--into", str(tmp_path / "opened")]) == 2
+    printed = "".join(capsys.readouterr())
+    assert r"x\nAGREE" in printed
+    assert "\nAGREE" not in printed

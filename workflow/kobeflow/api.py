@@ -138,7 +138,8 @@ def run(
 ) -> Results:
     """As `kobeflow run`. `target` is "tables" or "report"."""
     folder = Path(results or Path("results", file_name(load_study(path).name))).absolute()
-    command = [sys.executable, "-m", "kobeflow", "run", str(path), target, "--results", str(folder)]
+    # Without -P, Python would import from the working directory, which may be an unpacked archive.
+    command = [sys.executable, "-P", "-m", "kobeflow", "run", str(path), target, "--results", str(folder)]
     done = subprocess.run(
         [*command, "--cores", str(cores or "all")],
         stdout=subprocess.PIPE,

@@ -3,6 +3,7 @@
 import re
 import shlex
 import sys
+from pathlib import Path
 
 from snakemake.script import PythonScript
 from snakemake_interface_executor_plugins.executors.real import RealExecutor
@@ -17,5 +18,16 @@ def quote_interpreter():
     RealExecutor.format_job_exec = lambda executor, job: format_job(executor, job).replace(bare, quoted)
 
 
+def import_nothing_from_the_working_directory():
+    """A job on a cluster starts where the user stood, which may be in an unpacked archive."""
+    format_job = RealExecutor.format_job_exec
+
+    def with_safe_path(executor, job):
+        return re.sub(r"( -P)? -m snakemake ", " -P -m snakemake ", format_job(executor, job))
+
+    RealExecutor.format_job_exec = with_safe_path
+
+
 if re.search(r"[^\w./:-]", Path(sys.executable).as_posix()):
     quote_interpreter()
+import_nothing_from_the_working_directory()

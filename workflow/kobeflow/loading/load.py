@@ -1,6 +1,5 @@
 """From study files to a validated `Study`, or to messages that name the line and the mend."""
 
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,17 +14,23 @@ from kobeflow.study.document import Document, Keys, Scalar, read_document
 from kobeflow.study.merging import WHOLE_VALUES, overlay
 
 _PROSE = ("description", "credit", "caption", "alt")  # the keys whose text names nothing
+_NAMES = ("name", "label", "title", "subtitle")  # the keys whose text is never a path
 
 
-def load_study(path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read a study file. `overlays` are further files laid over it, and `overrides` come last."""
+def load_study(
+    path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None, confined: bool = False
+) -> Study:
+    """Read a study file. `overlays` are further files laid over it, and `overrides` come last.
+
+    A study that is `confined` to an archive has no full paths, so nothing in it is excused as one.
+    """
     document = read_document(path)
     for layer in map(read_document, overlays):
         document = Document(overlay(document.values, layer.values), {**document.places, **layer.places, (): str(path)})
     for key, value in (overrides or {}).items():
         document.values = overlay(document.values, {key: value})
         document.places.update(dict.fromkeys(_leaves(value, (key,)), "--config"))
-    _refuse_unprintable(document.values, (), document)
+    _refuse_unprintable(document.values, (), document, confined)
     _resolve_extends(document)
     try:
         places = {".".join(map(str, keys)): place for keys, place in document.places.items()}
@@ -37,7 +42,7 @@ def load_study(path: Path, overlays: Sequence[Path] = (), overrides: Mapping[str
             keys, text = _explain(detail, document)
             place = document.place(keys)
             dotted = ".".join(map(str, keys))
-            messages.setdefault((place, text), f"{place}: {dotted + ': ' if dotted else ''}{text}")
+            messages.setdefault((place, text), f"{place}: " + escaped(f"{dotted}: {text}" if dotted else text))
         raise InputError("\n".join(messages.values())) from None
 
 
@@ -47,26 +52,40 @@ def _leaves(value: Any, keys: Keys) -> list[Keys]:
     return [keys]
 
 
-def _refuse_unprintable(value: Any, keys: Keys, document: Document) -> None:
+def _refuse_unprintable(value: Any, keys: Keys, document: Document, confined: bool) -> None:
     """Look through every key and name. YAML forbids such characters as they stand, but not as escapes in quotes."""
     if isinstance(value, dict):
         for key, inner in value.items():
-            _refuse_unprintable(str(key), (*keys, key), document)
+            _refuse_key(str(key), (*keys, key), document)
             is_prose = key in _PROSE and isinstance(inner, str)
             if not is_prose:
-                _refuse_unprintable(inner, (*keys, key), document)
+                _refuse_unprintable(inner, (*keys, key), document, confined)
     elif isinstance(value, list):
         for position, inner in enumerate(value):
-            _refuse_unprintable(inner, (*keys, position), document)
-    elif isinstance(value, str) and (character := first_unprintable(value)) and not _is_full_path(value):
-        hint = " In double quotes a backslash starts an escape: put a path or a formula in single quotes."
-        message = f"{'.'.join(map(str, keys))}: '{value[:200]}' holds {described(character)}. Delete it, or retype it."
-        raise InputError(f"{document.place(keys)}: {escaped(message)}{hint if isinstance(value, Scalar) else ''}")
+            _refuse_unprintable(inner, (*keys, position), document, confined)
+    elif isinstance(value, str) and (character := first_unprintable(value)):
+        is_excused = not confined and _is_full_path(value, keys)
+        if not is_excused:
+            raise _holds(value, described(character), keys, document)
 
 
-def _is_full_path(text: str) -> bool:
-    """A study may be kept in any folder, whatever that is called."""
-    return Path(text).is_absolute() and os.path.exists(text)  # noqa: PTH110, for Path.exists raises on a long name
+def _refuse_key(key: str, keys: Keys, document: Document) -> None:
+    if character := first_unprintable(key):
+        raise _holds(key, described(character), keys, document)
+    if set(key) & set("\t\n\r"):
+        raise _holds(key, "a tab or a line break", keys, document)
+
+
+def _holds(text: str, what: str, keys: Keys, document: Document) -> InputError:
+    hint = " In double quotes a backslash starts an escape: put a path or a formula in single quotes."
+    message = f"{'.'.join(map(str, keys))}: '{text[:200]}' holds {what}. Delete it, or retype it."
+    return InputError(f"{document.place(keys)}: {escaped(message)}{hint if isinstance(text, Scalar) else ''}")
+
+
+def _is_full_path(text: str, keys: Keys) -> bool:
+    """A study may be kept in any folder, whatever that is called. The disk is not asked."""
+    is_a_name = keys[0] == "stock" or keys[-1] in _NAMES
+    return Path(text).is_absolute() and "\0" not in text and not is_a_name
 
 
 def _resolve_extends(document: Document) -> None:
@@ -81,7 +100,7 @@ def _resolve_extends(document: Document) -> None:
         parent_name = str(model["extends"])
         where = f"{document.place(('models', name, 'extends'))}: models.{name}.extends"
         if parent_name not in models:
-            raise InputError(f"{where}: there is no model '{parent_name}'. {suggest(parent_name, models)}")
+            raise InputError(f"{where}: there is no model '{escaped(parent_name)}'. {suggest(parent_name, models)}")
         if parent_name in (*children, name):
             raise InputError(f"{where}: these models extend each other in a circle. Remove one 'extends'.")
         parent = resolved(parent_name, (*children, name))

@@ -4,6 +4,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
+from kobeflow.base.characters import escaped
 from kobeflow.errors import InputError
 from kobeflow.loading.load import load_study
 from kobeflow.loading.named_files import named_files
@@ -30,7 +31,7 @@ def load_confined(home: Path) -> Study:
         return home / relative
 
     with paths_by(inside):
-        return load_study(home / STUDY_FILE)
+        return load_study(home / STUDY_FILE, confined=True)
 
 
 def _keys_beyond_text(study: Study) -> list[str]:
@@ -78,7 +79,7 @@ def open_archive(file: Path, folder: Path, trust: bool) -> Unpacked:
         acts += [f"  download {source.url}, unless it is cached or mirrored" for source in study.data.sources.values()]
         acts += [f"  render {path}, as template code" for path in paper]
         raise InputError(
-            "\n".join([f"{file}: nothing was run. To reproduce it, kobeflow would:", *acts])
+            "\n".join([f"{file}: nothing was run. To reproduce it, kobeflow would:", *map(escaped, acts)])
             + "\nCode can do whatever you can. It is a ZIP file: read those files, and if you trust them add --trust."
         )
     unpack(members, folder)
@@ -86,4 +87,4 @@ def open_archive(file: Path, folder: Path, trust: bool) -> Unpacked:
     if trust or not paper:
         return Unpacked(folder, "report", [])
     notice = f"Only the tables are built: {', '.join(paper)} can run code or read your files. --trust builds the paper."
-    return Unpacked(folder, "tables", [notice])
+    return Unpacked(folder, "tables", [escaped(notice)])

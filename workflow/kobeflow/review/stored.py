@@ -12,6 +12,7 @@ from typing import Any, Self
 import pandas as pd
 from pydantic import ValidationError
 
+from kobeflow.base.characters import escaped
 from kobeflow.base.csv_tables import read_table, stacked
 from kobeflow.base.manifest import listed
 from kobeflow.errors import InputError
@@ -123,5 +124,5 @@ def as_written(*runs: StoredRun) -> Iterator[None]:
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise InputError(
             f"{' or '.join(str(run.path) for run in runs)}: a table is not as kobeflow writes it "
-            f"({type(error).__name__}: {error}). Run the study again."
+            f"({type(error).__name__}: {escaped(str(error))}). Run the study again."
         ) from error

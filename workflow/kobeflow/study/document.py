@@ -93,7 +93,7 @@ def _plain(node: yaml.Node, keys: Keys, path: Path, places: dict[Keys, str]) -> 
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"{at(key)}: a key must be a plain word. Check the brackets.")
             if key.value in mapping:
-                raise InputError(f"{at(key)}: '{key.value}' is given twice. Remove or rename one.")
+                raise InputError(f"{at(key)}: '{escaped(key.value)}' is given twice. Remove or rename one.")
             places[(*keys, key.value)] = at(key)
             mapping[key.value] = _plain(value, (*keys, key.value), path, places)
         return mapping
