@@ -46,6 +46,14 @@ def test_a_tail_that_was_sampled_apart_is_no_heap_once_it_is_weighed():
     assert len(heaps(x, CHAINS, np.repeat([0.9938, 0.0062], 1000))) == 1
 
 
+def test_one_heavy_draw_beside_many_light_ones_is_no_heap():
+    """It is a stray from the major mode, and weighs more than all the draws of the minor one."""
+    x = np.random.default_rng(6).normal(size=(501, 1))
+    x[-1] = 12
+    weights = np.append(np.full(500, 0.001), 1)
+    assert len(heaps(x, np.zeros(501), weights)) == 1
+
+
 def test_a_wall_stands_behind_all_that_was_seen():
     seen, other = np.random.default_rng(5).normal(size=(2, 300, 4))
     wall = wall_behind(seen, other + 9 * np.eye(4)[1])

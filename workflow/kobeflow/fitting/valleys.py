@@ -9,7 +9,7 @@ from kobeflow.base.arrays import Array
 _BINS = 160
 _WIDTHS = (1.5, 3.0, 6.0)  # of the smoothing kernels, in bins
 _DEPTH = 0.5  # a valley's density is at most this share of the lower peak's
-_CLEAR = 4.0  # standard errors between the two, as for independent draws
+_CLEAR = 4.0  # standard errors between the valley and each peak, as for independent draws
 _STEEPNESS = 5.0  # the wall's normal weight is this many SDs from the nearer heap's middle
 MOST_HEAPS = 8
 
@@ -32,7 +32,9 @@ def _deepest(x: Array, weights: Array) -> tuple[float, float]:
         left = np.maximum.accumulate(each * (density == np.maximum.accumulate(density)))
         right = _BINS - 1 - np.maximum.accumulate(each * (density[::-1] == np.maximum.accumulate(density[::-1])))[::-1]
         peak = np.where(density[left] < density[right], left, right)
-        depth = (density[peak] - density) / np.sqrt(variance[peak] + variance + 1e-300)
+        # Both peaks must stand clear. Among light draws, one heavy draw makes the higher peak, and is mere noise.
+        sides = np.array([left, right])
+        depth = ((density[sides] - density) / np.sqrt(variance[sides] + variance + 1e-300)).min(axis=0)
         depth[density > _DEPTH * density[peak]] = 0
         if depth.max() > best[0]:
             between = each[left[depth.argmax()] : right[depth.argmax()] + 1]
