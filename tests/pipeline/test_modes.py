@@ -157,6 +157,15 @@ def test_deleting_keeps_what_is_write_protected(folder):
     assert [name for name in files_in(results) if name.startswith("tables/")] == ["tables/estimates.csv"]
 
 
+def test_deleting_keeps_the_files_of_a_write_protected_folder(folder):
+    tables = folder / "results/small/tables"
+    before = files_in(tables)
+    tables.chmod(0o555)
+    command("kobeflow", "run", "study.yaml", "--", "--delete-all-output", cwd=folder)
+    tables.chmod(0o755)
+    assert files_in(tables) == before != set()
+
+
 def test_deleting_for_a_narrower_target_keeps_the_fits(folder):
     results = folder / "results/small"
     before = files_in(results)

@@ -75,8 +75,13 @@ class Products:
 
 
 def is_protected(path: Path) -> bool:
-    """Say whether the user has taken away the right to write to this file or folder."""
-    return path.exists() and not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK))
+    """Say whether the user has taken away the right to write to this, or to the folder that holds it."""
+    return path.exists() and not (_is_writable(path) and _is_writable(path.parent))
+
+
+def _is_writable(path: Path) -> bool:
+    """Root has access to everything, so the owner's permission is read too."""
+    return bool(path.stat().st_mode & stat.S_IWUSR) and os.access(path, os.W_OK)
 
 
 def _is_inside(name: str) -> bool:
