@@ -135,6 +135,15 @@ def test_a_region_that_the_pilots_underrated_is_sampled_in_full(monkeypatch):
     assert shares_of(result)[0] == pytest.approx(0.51, abs=4 * 0.03)  # the particle filter's, and the gate's error
 
 
+def test_no_retry_forgets_a_mode_that_there_was_no_room_to_divide_off(model, monkeypatch):
+    crossings = iter([True, False])
+    monkeypatch.setattr(regions, "_crosses_seldom", lambda draws: next(crossings))
+    monkeypatch.setattr(regions, "MOST_HEAPS", 0)
+    plan = FitPlan("base", model, sampler=Sampler(engine="stanli", samples=50), gate=Gate(retries=1))
+    misses = fit(plan, simulated_stock()[0], {}).record["misses"]
+    assert {"ESS", regions.NEW_MODE} <= set(misses)
+
+
 def test_a_chain_that_stuck_in_a_tail_does_not_divide_one_mode(model):
     search = Search(model, np.random.default_rng(1))
     problem = problem_of(model, simulated_stock()[0], {})

@@ -54,6 +54,14 @@ def test_one_heavy_draw_beside_many_light_ones_is_no_heap():
     assert len(heaps(x, np.zeros(501), weights)) == 1
 
 
+def test_a_few_heavy_strays_hide_no_valley_between_minor_modes():
+    x = np.random.default_rng(7).normal(np.repeat([0, 15, 25], 500))[:, None]
+    x[:4] = 13
+    mode = np.arange(1500) // 500
+    found = heaps(x, mode, np.repeat([0.98, 0.01, 0.01], 500))
+    assert sorted(np.bincount(mode[heap.rows]).argmax() for heap in found) == [0, 1, 2]
+
+
 def test_a_wall_stands_behind_all_that_was_seen():
     seen, other = np.random.default_rng(5).normal(size=(2, 300, 4))
     wall = wall_behind(seen, other + 9 * np.eye(4)[1])

@@ -63,6 +63,8 @@ def _next_attempt(
     runner: RegionSampler, regions: list[Sampled], masses: list[LogMass], mixture: Mixture
 ) -> tuple[int, Sampler, int] | None:
     """Give the number of a region to sample again, its new settings, and the attempts that count as spent on it."""
+    if any(NEW_MODE in region.record["misses"] for region in regions):
+        return None  # New chains might not cross that valley, and the fit would then pass without the mode.
     most = share_limits(masses, 2)
     for number, effect in enumerate(_effects(runner, regions, masses, mixture)):
         region = regions[number]

@@ -29,10 +29,11 @@ def _deepest(x: Array, weights: Array) -> tuple[float, float]:
     for width in _WIDTHS:
         kernel = np.exp(-0.5 * (np.arange(-24, 25) / width) ** 2)
         density, variance = np.convolve(mass, kernel, "same"), np.convolve(noise, kernel**2, "same")
-        left = np.maximum.accumulate(each * (density == np.maximum.accumulate(density)))
-        right = _BINS - 1 - np.maximum.accumulate(each * (density[::-1] == np.maximum.accumulate(density[::-1])))[::-1]
+        # Among light draws, a few heavy ones make a high spike that is mere noise, and must not count as a peak.
+        firm = np.where(density >= _CLEAR * np.sqrt(variance), density, 0)
+        left = np.maximum.accumulate(each * (firm == np.maximum.accumulate(firm)))
+        right = _BINS - 1 - np.maximum.accumulate(each * (firm[::-1] == np.maximum.accumulate(firm[::-1])))[::-1]
         peak = np.where(density[left] < density[right], left, right)
-        # Both peaks must stand clear. Among light draws, one heavy draw makes the higher peak, and is mere noise.
         sides = np.array([left, right])
         depth = ((density[sides] - density) / np.sqrt(variance[sides] + variance + 1e-300)).min(axis=0)
         depth[density > _DEPTH * density[peak]] = 0
