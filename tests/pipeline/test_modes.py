@@ -149,21 +149,24 @@ def test_deleting_takes_all_that_was_made_and_nothing_else(folder):
     assert (folder / "catch.csv").exists()
 
 
-def test_deleting_keeps_what_is_write_protected(folder):
+@pytest.mark.parametrize("name", ["tables/estimates.csv", "fits/base/peel0.nc"])
+def test_deleting_keeps_what_is_write_protected(folder, name):
     results = folder / "results/small"
-    (results / "tables/estimates.csv").chmod(0o444)
+    (results / name).chmod(0o444)
     printed = command("kobeflow", "run", "study.yaml", "--", "--delete-all-output", cwd=folder)
-    assert "Skipping write-protected file tables/estimates.csv" in printed
-    assert [name for name in files_in(results) if name.startswith("tables/")] == ["tables/estimates.csv"]
+    assert printed.count(f"Skipping write-protected file {name}") == 1
+    assert files_in(results) == {name}
 
 
-def test_deleting_keeps_the_files_of_a_write_protected_folder(folder):
-    tables = folder / "results/small/tables"
-    before = files_in(tables)
-    tables.chmod(0o555)
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not protect a folder's files by the folder's mode.")
+@pytest.mark.parametrize("name", ["tables", "fits", "grids"])
+def test_deleting_keeps_all_that_is_in_a_write_protected_folder(folder, name):
+    results = folder / "results/small"
+    before = {file for file in files_in(results) if file.startswith(f"{name}/")}
+    (results / name).chmod(0o555)
     command("kobeflow", "run", "study.yaml", "--", "--delete-all-output", cwd=folder)
-    tables.chmod(0o755)
-    assert files_in(tables) == before != set()
+    (results / name).chmod(0o755)
+    assert files_in(results) == before != set()
 
 
 def test_deleting_for_a_narrower_target_keeps_the_fits(folder):

@@ -17,7 +17,7 @@ from kobeflow.base.files import portable_path
 from kobeflow.base.manifest import broken
 from kobeflow.pipeline.locks import claim
 from kobeflow.pipeline.plan import Plan, exiting_on_bad_input
-from kobeflow.pipeline.products import Products, is_protected
+from kobeflow.pipeline.products import Products
 from kobeflow.pipeline.toolchain import Toolchain
 from kobeflow.pipeline.watchers import announce
 
@@ -118,16 +118,17 @@ class Modes:
             self._claim()
         self._hides = False  # a broken manifest is still there to be deleted
         products = Products.find(self._plan.results)  # before the manifests go
+        self._wrap("_build_dag", partial(self._spare_protected, products))
         clean(only_temp=only_temp, dryrun=dryrun)
         if only_temp:
             return
-        outputs = {self._plan.relative(file) for job in self._workflow.dag.jobs for file in job.output}
+        outputs = self._outputs()
         chosen = outputs | products.outputs if self._has_only(_WHOLE_TARGETS) else outputs
         chosen = chosen | products.listed_by(chosen)
         if self._has_only(_TABLE_TARGETS):
             chosen |= products.kept_between_runs
-        protected = {name for name in chosen if is_protected(self._plan.results / name)}
-        for name in sorted(protected - outputs):  # Snakemake has named its own
+        protected = products.protected(chosen)
+        for name in sorted(protected):
             say(f"Skipping write-protected file {self._plan.path(name)}.")
         chosen -= protected
         for name in sorted(chosen - outputs):
@@ -135,6 +136,15 @@ class Modes:
                 say(f"{'Would delete' if dryrun else 'Deleting'} {self._plan.path(name)}")
         if not dryrun:
             products.delete(chosen)
+
+    def _spare_protected(self, products: Products, choose_jobs: Callable[[], None]) -> None:
+        """Hide the write-protected outputs from Snakemake, which heeds no folder's protection, and none as root."""
+        choose_jobs()
+        self._hide([self._plan.results / name for name in products.protected(self._outputs())])
+
+    def _outputs(self) -> set[str]:
+        """Name the outputs of the chosen jobs, from the results folder."""
+        return {self._plan.relative(file) for job in self._workflow.dag.jobs for file in job.output}
 
     def _has_only(self, targets: set[str]) -> bool:
         """Say whether the user asked for nothing narrower than these targets."""

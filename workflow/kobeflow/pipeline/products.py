@@ -56,6 +56,15 @@ class Products:
         """Return the files that the manifests among `outputs` stand for."""
         return {name for output in outputs for name in self.lists.get(output, ()) if _is_inside(name)}
 
+    def protected(self, names: Collection[str]) -> set[str]:
+        """Return those that are write-protected, or that lie at any depth in a folder of the results that is."""
+        found = set()
+        for name in filter(_is_inside, names):
+            places = [self.results / place for place in (name, *PurePosixPath(name).parents)]
+            if places[0].exists() and not all(map(_is_writable, places)):
+                found.add(name)
+        return found
+
     def delete(self, names: Collection[str]) -> None:
         """Delete these, the records of them, and the folders that they leave empty."""
         names = [name for name in names if _is_inside(name)]
@@ -72,11 +81,6 @@ class Products:
         for folder in sorted(folders, reverse=True):
             with suppress(OSError):
                 (self.results / folder).rmdir()
-
-
-def is_protected(path: Path) -> bool:
-    """Say whether the user has taken away the right to write to this, or to the folder that holds it."""
-    return path.exists() and not (_is_writable(path) and _is_writable(path.parent))
 
 
 def _is_writable(path: Path) -> bool:
