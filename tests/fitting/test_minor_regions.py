@@ -119,7 +119,7 @@ def test_a_divergence_among_the_stored_draws_always_counts(lopsided, monkeypatch
     assert result.record["sampler"] == SAMPLER.model_dump()  # and not the minor region's
 
 
-def test_a_region_that_the_pilots_underrated_is_sampled_in_full(monkeypatch):
+def underrate_the_first_region(monkeypatch):
     real = Search.regions
 
     def underrated(self, problem):
@@ -127,6 +127,10 @@ def test_a_region_that_the_pilots_underrated_is_sampled_in_full(monkeypatch):
         return [replace(first, share=0.01), second]
 
     monkeypatch.setattr(Search, "regions", underrated)
+
+
+def test_a_region_that_the_pilots_underrated_is_sampled_in_full(monkeypatch):
+    underrate_the_first_region(monkeypatch)
     model, data = conflict("even")
     result = fit(FitPlan("base", model, sampler=SAMPLER, gate=GATE), data, {})
     assert [attempt["samples"] for attempt in result.record["history"]] == [150, 600, 600]
@@ -142,6 +146,16 @@ def test_no_retry_forgets_a_mode_that_there_was_no_room_to_divide_off(model, mon
     plan = FitPlan("base", model, sampler=Sampler(engine="stanli", samples=50), gate=Gate(retries=1))
     misses = fit(plan, simulated_stock()[0], {}).record["misses"]
     assert {"ESS", regions.NEW_MODE} <= set(misses)
+
+
+def test_an_undivided_mode_in_one_region_cuts_no_other_region_short(monkeypatch):
+    underrate_the_first_region(monkeypatch)
+    crossings = iter([False, True, False])
+    monkeypatch.setattr(regions, "_crosses_seldom", lambda draws: next(crossings))
+    model, data = conflict("even")
+    record = fit(FitPlan("base", model, sampler=SAMPLER, gate=GATE), data, {}).record
+    assert [(attempt["region"], attempt["samples"]) for attempt in record["history"]] == [(1, 150), (2, 600), (3, 600)]
+    assert regions.NEW_MODE in record["misses"]
 
 
 def test_a_chain_that_stuck_in_a_tail_does_not_divide_one_mode(model):

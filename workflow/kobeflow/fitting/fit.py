@@ -63,10 +63,12 @@ def _next_attempt(
     runner: RegionSampler, regions: list[Sampled], masses: list[LogMass], mixture: Mixture
 ) -> tuple[int, Sampler, int] | None:
     """Give the number of a region to sample again, its new settings, and the attempts that count as spent on it."""
-    if any(NEW_MODE in region.record["misses"] for region in regions):
-        return None  # New chains might not cross that valley, and the fit would then pass without the mode.
+    # New chains might not cross the valley that such a region showed, and the fit would then pass without the mode.
+    undivided = {number for number, region in enumerate(regions) if NEW_MODE in region.record["misses"]}
     most = share_limits(masses, 2)
     for number, effect in enumerate(_effects(runner, regions, masses, mixture)):
+        if number in undivided:
+            continue
         region = regions[number]
         spent = region.record["attempts"]
         if is_minor(region.share) and not is_minor(most[number]):
@@ -77,7 +79,7 @@ def _next_attempt(
             return number, more_effort(region.sampler, misses), spent
     vaguest = _vaguest(masses)
     spent = regions[vaguest].record["attempts"]
-    if mixture.errors.max() <= MAX_WEIGHT_SE or spent > runner.gate.retries:
+    if mixture.errors.max() <= MAX_WEIGHT_SE or spent > runner.gate.retries or vaguest in undivided:
         return None
     last = runner.last_effort(regions[vaguest])
     longer = more_effort(last, ["ESS"]).model_copy(update={"thin": last.thin})  # the bridge needs more draws
