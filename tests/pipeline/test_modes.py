@@ -169,6 +169,19 @@ def test_deleting_keeps_all_that_is_in_a_write_protected_folder(folder, name):
     assert files_in(results) == before != set()
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not protect a folder's files by the folder's mode.")
+def test_deleting_keeps_an_output_that_holds_a_write_protected_folder(folder):
+    results = folder / "results/small"
+    kept = results / "work/data/kept"
+    kept.mkdir()
+    (kept / "mine.txt").touch()
+    before = {file for file in files_in(results) if file.startswith("work/data/")}
+    kept.chmod(0o555)
+    command("kobeflow", "run", "study.yaml", "--", "--delete-all-output", cwd=folder)
+    kept.chmod(0o755)
+    assert files_in(results) == before
+
+
 def test_deleting_for_a_narrower_target_keeps_the_fits(folder):
     results = folder / "results/small"
     before = files_in(results)

@@ -57,13 +57,17 @@ class Products:
         return {name for output in outputs for name in self.lists.get(output, ()) if _is_inside(name)}
 
     def protected(self, names: Collection[str]) -> set[str]:
-        """Return those that are write-protected, or that lie at any depth in a folder of the results that is."""
-        found = set()
-        for name in filter(_is_inside, names):
-            places = [self.results / place for place in (name, *PurePosixPath(name).parents)]
-            if places[0].exists() and not all(map(_is_writable, places)):
-                found.add(name)
-        return found
+        """Return those that are write-protected, or that lie in or hold a folder of the results that is."""
+        return set(filter(self._is_protected, filter(_is_inside, names)))
+
+    def _is_protected(self, name: str) -> bool:
+        path = self.results / name
+        around = [self.results / folder for folder in PurePosixPath(name).parents]
+        try:
+            inside = filter(Path.is_dir, path.rglob("*"))
+            return path.exists() and not all(map(_is_writable, [path, *around, *inside]))
+        except PermissionError:  # a folder on the way cannot even be entered
+            return True
 
     def delete(self, names: Collection[str]) -> None:
         """Delete these, the records of them, and the folders that they leave empty."""
