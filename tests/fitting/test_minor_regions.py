@@ -12,7 +12,7 @@ from kobeflow.diagnostics.acceptance import checks
 from kobeflow.diagnostics.convergence import convergence
 from kobeflow.fitting import regions
 from kobeflow.fitting.bridge import LogMass, share_limits
-from kobeflow.fitting.fit import FitPlan, fit, problem_of
+from kobeflow.fitting.fit import UNKNOWN_WEIGHTS, FitPlan, fit, problem_of
 from kobeflow.fitting.minor_regions import effect_on_pool
 from kobeflow.fitting.search import Search, joined, subset
 from kobeflow.fitting.valleys import heaps
@@ -156,6 +156,18 @@ def test_an_undivided_mode_in_one_region_cuts_no_other_region_short(monkeypatch)
     record = fit(FitPlan("base", model, sampler=SAMPLER, gate=GATE), data, {}).record
     assert [(attempt["region"], attempt["samples"]) for attempt in record["history"]] == [(1, 150), (2, 600), (3, 600)]
     assert regions.NEW_MODE in record["misses"]
+
+
+def test_no_retry_for_vague_weights_forgets_an_undivided_mode(monkeypatch):
+    crossings = iter([True])
+    monkeypatch.setattr(regions, "_crosses_seldom", lambda draws: next(crossings, False))
+    monkeypatch.setattr(regions, "MOST_HEAPS", 0)
+    # No weights are precise enough, and the vaguest is that of the first region, which showed the mode.
+    monkeypatch.setattr("kobeflow.fitting.fit.MAX_WEIGHT_SE", 0)
+    monkeypatch.setattr("kobeflow.fitting.fit._vaguest", lambda masses: 0)
+    model, data = conflict("even")
+    plan = FitPlan("base", model, sampler=SAMPLER, gate=GATE.model_copy(update={"retries": 1}))
+    assert {regions.NEW_MODE, UNKNOWN_WEIGHTS} <= set(fit(plan, data, {}).record["misses"])
 
 
 def test_a_chain_that_stuck_in_a_tail_does_not_divide_one_mode(model):
