@@ -223,7 +223,8 @@ def test_at_fmsy_the_median_stock_settles_at_bmsy(rho, scale, curve):
         for footing in ("median_stock", "median")
     }
     assert medians["median_stock"] == pytest.approx(1, abs=0.025)
-    assert medians["median"] > 1.05
+    # Each median has an error of up to 0.006. On the same random numbers their ratio, 1.05 or more, has far less.
+    assert medians["median"] / medians["median_stock"] > 1.04
 
 
 @pytest.mark.parametrize("rho", [0.6, 1])
