@@ -63,9 +63,12 @@ def test_a_refit_learns_of_a_fall_in_productivity(fitted_jabba):
     past = History.of(simulated_stock()[0], Management())
     trial = Trial(fitted_jabba, past, replicates=40, years=60)
     refitted, told = ({"refit": {"priors": {"r": {"resilience": "medium"}}}}, {"truth": {"log_sd": 0}})
-    ends = [trial.run(procedure(AT_FMSY, estimator=one, interval=5), productivity=0.7) for one in (refitted, told)]
+    # The limit is set yearly. One that stood for five years would collapse the stock under either estimator.
+    ends = [trial.run(procedure(AT_FMSY, estimator=one, interval=1), productivity=0.7) for one in (refitted, told)]
     assert (ends[0].depletion[ends[0].failed] < 0.02).all()
-    assert np.median(ends[0].f_fmsy[:, -10:]) < np.median(ends[1].f_fmsy[:, -10:]) - 0.1
+    learnt, unlearnt = (np.median(end.f_fmsy[:, -10:]) for end in ends)
+    assert unlearnt == pytest.approx(1 / 0.7, abs=4 * 0.02)  # four of its errors
+    assert learnt < unlearnt - 0.1
 
 
 def test_a_failed_fit_takes_the_fallback_and_is_counted(monkeypatch):
