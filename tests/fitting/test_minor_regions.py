@@ -175,10 +175,12 @@ def test_a_chain_that_stuck_in_a_tail_does_not_divide_one_mode(model):
     problem = problem_of(model, simulated_stock()[0], {})
     (whole,) = search.regions(problem)
     draws = subset(whole.draws, slice(-260, None))
+    # A long run reaches tails so thin that no pilot of the rest will, which is the hardest case.
+    long_run = search._run(whole.problem, search.spread_starts(whole, 4), Sampler(engine="stanli"), whole.draws)
     counts = []
     for place in (0, 3, 4):
-        furthest = draws["signature"][:, place].argmax()
-        stuck = subset(draws, np.full(60, furthest)) | {"chain": np.full(60, 99)}
+        furthest = long_run["signature"][:, place].argmax()
+        stuck = subset(long_run, np.full(60, furthest)) | {"chain": np.full(60, 99)}
         both = joined([draws, stuck])
         assert len(heaps(both["signature"], both["chain"])) > 1
         counts.append(len(search.divided(whole.problem, both)))

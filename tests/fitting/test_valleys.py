@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from kobeflow.fitting.valleys import heaps, height, wall_behind
+from kobeflow.fitting.valleys import heaps, height, is_tail, wall_behind
 
 CHAINS = np.arange(2000) // 500
 
@@ -68,3 +68,21 @@ def test_a_wall_stands_behind_all_that_was_seen():
     assert height(wall, seen).max() == pytest.approx(0, abs=1e-9)
     assert height(wall, other + 9 * np.eye(4)[1]).min() > 0
     assert wall_behind(seen, other) is None
+
+
+@pytest.mark.parametrize(
+    ("beyond", "expected"),
+    [("a tail", True), ("a mode", False), ("half of a mode", False), ("a tail and a mode", False)],
+)
+def test_only_a_run_that_slides_towards_the_other_heap_is_its_tail(beyond, expected):
+    """The other heap lies below 0 on the first axis. Both lie within an outer wall, which neither comes near."""
+    rng = np.random.default_rng(5)
+    outer, parting, halving = np.array([50.0, 0, 1]), np.array([0.0, 1, 0]), np.array([0.0, 0, 1])
+    x, walls = rng.normal([6, 0], size=(2000, 2)), [outer, parting]
+    if beyond == "a tail":
+        x[:, 0] = rng.exponential(2, 2000)
+    elif beyond == "half of a mode":
+        x[:, 1], walls = np.abs(x[:, 1]), [*walls, halving]
+    elif beyond == "a tail and a mode":
+        x[:1500, 0] = rng.exponential(0.5, 1500)
+    assert is_tail(x, CHAINS, walls, [outer, -parting]) == expected

@@ -13,7 +13,7 @@ from kobeflow.base.arrays import Array
 from kobeflow.families.base import Family, Problem
 from kobeflow.families.focus import LAST_DEPLETION, N_COMMON, SIZE, Focus
 from kobeflow.fitting.bridge import LogMass, log_mass, share_limits, shares
-from kobeflow.fitting.valleys import heaps, height, wall_behind
+from kobeflow.fitting.valleys import heaps, height, is_tail, slid_to, wall_behind
 from kobeflow.sampling.engines import Request, SamplerFailure, loaded, sample
 from kobeflow.study.settings import Sampler
 
@@ -30,6 +30,7 @@ _COLD_WARMUP = 150  # the least with which Stan adapts a metric
 _FEWEST, _ENOUGH = 25, 800  # draws from which to make a guide
 _MOST_PILOTS = 3  # of one heap
 _VAGUE_MASS = 0.5  # a standard error of the log mass. Pilots that mix give 0.1 to 0.3.
+_THIN_TAIL = 0.02  # of the mass. A pilot of the rest has under ten draws in such a tail.
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,19 @@ def _clear_of_walls(region: Region) -> bool:
     """Draws that press on a wall are the tail of a mode beyond it."""
     signatures = region.draws["signature"]
     return all(np.quantile(height(wall, signatures), 0.1) > 1.5 for wall in region.problem.focus.walls)
+
+
+def _thin_tails(pilots: list[Region], masses: list[LogMass]) -> Array:
+    """Mark the pilots that found only a thin tail of the largest heap.
+
+    That heap's pilot seldom gets so far out, so the gap between the two would pass for a valley.
+    """
+    largest = int(np.argmax(shares(masses)))
+    tails = share_limits(masses, 2) < _THIN_TAIL
+    for i in np.flatnonzero(tails):
+        draws, walls = pilots[i].draws, pilots[i].problem.focus.walls
+        tails[i] = is_tail(draws["signature"], draws["chain"], walls, pilots[largest].problem.focus.walls)
+    return tails
 
 
 class Search:
@@ -174,8 +188,7 @@ class Search:
             return []
         problem = replace(problem, focus=Focus(walls=(wall,)))
         draws = self._run(problem, self.resumed(problem, start, [-1]), _SHUT_OUT, start)
-        distance = height(wall, draws["signature"])
-        return [draws] if np.median(distance) > 1 + distance.std() else []
+        return [] if slid_to(wall, draws["signature"]) else [draws]
 
     def regions(self, problem: Problem) -> list[Region]:
         problem = replace(problem, guide=problem.guide or self.model.guide_without_draws(problem, self.rng))
@@ -218,12 +231,15 @@ class Search:
             masses.append(mass)
         # A short run's mass can be well off, so a mode is set aside only if it is negligible at the outside.
         surely = max(mass.moved(-2).value for mass in masses)
-        matters = [mass.moved(2).value + 0.5 > surely + np.log(NEGLIGIBLE) for mass in masses]
-        weighed = list(zip(shares(masses), pilots, matters, strict=True))
-        self.set_aside += [(part, pilot) for part, pilot, kept in weighed if not kept and _clear_of_walls(pilot)]
-        pooled = joined([pilot.draws for _, pilot, kept in weighed if kept])
-        weights = np.repeat([max(part, NEGLIGIBLE / 10) for part, _, kept in weighed if kept], MODE_DRAWS)
-        most = np.repeat(share_limits(masses, 2)[matters] / MODE_DRAWS, MODE_DRAWS)
+        matters = np.array([mass.moved(2).value + 0.5 > surely + np.log(NEGLIGIBLE) for mass in masses])
+        for part, pilot, does_matter in zip(shares(masses), pilots, matters, strict=True):
+            if not does_matter and _clear_of_walls(pilot):
+                self.set_aside.append((part, pilot))
+        # A tail loses its wall with its draws, and so is sampled as part of the mode that it belongs to.
+        kept = np.flatnonzero(matters & ~_thin_tails(pilots, masses))
+        pooled = joined([pilots[i].draws for i in kept])
+        weights = np.repeat(np.maximum(shares(masses)[kept], NEGLIGIBLE / 10), MODE_DRAWS)
+        most = np.repeat(share_limits(masses, 2)[kept] / MODE_DRAWS, MODE_DRAWS)
         regions = []
         for heap in heaps(pooled["signature"], pooled["chain"], weights):
             rows = heap.rows[self.rng.random(len(heap.rows)) * weights[heap.rows].max() < weights[heap.rows]]

@@ -1,5 +1,6 @@
 """Find where draws fall into separate heaps, and the walls that run along the valleys between them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -100,6 +101,12 @@ def height(wall: Array, signatures: Array) -> Array:
     return wall[0] + signatures @ wall[1:]
 
 
+def slid_to(wall: Array, signatures: Array) -> bool:
+    """Say whether the draws of a run behind the wall lean on it, as those in the tail of a mode beyond it do."""
+    distance = height(wall, signatures)
+    return bool(np.median(distance) <= 1 + distance.std())
+
+
 def heaps(signatures: Array, chains: Array, weights: Array | None = None) -> list[Heap]:
     """Cut along valleys until no part has one."""
     weights = np.ones(len(chains)) if weights is None else weights
@@ -115,3 +122,12 @@ def heaps(signatures: Array, chains: Array, weights: Array | None = None) -> lis
             side = height(wall, signatures[heap.rows]) > 0
             waiting += [Heap((*heap.walls, wall), heap.rows[side]), Heap((*heap.walls, -wall), heap.rows[~side])]
     return done
+
+
+def is_tail(signatures: Array, chains: Array, walls: Sequence[Array], other_walls: Sequence[Array]) -> bool:
+    """Say whether a run within `walls` found only the tail of another heap, which lies within `other_walls`.
+
+    Only the wall that parts the two counts. The halves of a small mode lean on the wall between them too.
+    """
+    parting = next(wall for wall, other in zip(walls, other_walls, strict=False) if not np.array_equal(wall, other))
+    return slid_to(parting, signatures) and len(heaps(signatures, chains)) == 1
