@@ -10,11 +10,12 @@ from support import simulated_stock
 
 from kobeflow.diagnostics.acceptance import checks
 from kobeflow.diagnostics.convergence import convergence
+from kobeflow.families.focus import Focus
 from kobeflow.fitting import regions
 from kobeflow.fitting.bridge import LogMass, share_limits
 from kobeflow.fitting.fit import UNKNOWN_WEIGHTS, FitPlan, fit, problem_of
 from kobeflow.fitting.minor_regions import effect_on_pool
-from kobeflow.fitting.search import Search, joined, subset
+from kobeflow.fitting.search import Region, Search, _thin_tails, joined, subset
 from kobeflow.fitting.valleys import heaps
 from kobeflow.sampling.gate import Convergence
 from kobeflow.study.grids import MemberGate
@@ -168,6 +169,25 @@ def test_no_retry_for_vague_weights_forgets_an_undivided_mode(monkeypatch):
     model, data = conflict("even")
     plan = FitPlan("base", model, sampler=SAMPLER, gate=GATE.model_copy(update={"retries": 1}))
     assert {regions.NEW_MODE, UNKNOWN_WEIGHTS} <= set(fit(plan, data, {}).record["misses"])
+
+
+@pytest.mark.parametrize(
+    ("offset", "mass", "is_dropped"),
+    [
+        (0, LogMass(np.log(0.01), 0.1), True),
+        (4, LogMass(np.log(0.01), 0.1), False),  # a mode, clear of the wall
+        (0, LogMass(np.log(0.05), 0.1), False),
+        (0, LogMass(np.log(0.01), 1.0), False),
+    ],
+)
+def test_only_a_tail_that_is_surely_thin_loses_its_region(model, offset, mass, is_dropped):
+    problem, wall = problem_of(model, simulated_stock()[0], {}), np.array([0.0, 1.0])
+    beyond = offset + np.random.default_rng(1).exponential(2, (2000, 1))
+    pilots = [
+        Region(replace(problem, focus=Focus(walls=(side * wall,))), {"signature": x, "chain": np.arange(2000) // 1000})
+        for side, x in ((-1, -beyond), (1, beyond))
+    ]
+    assert _thin_tails(pilots, [LogMass(0, 0.1), mass]).tolist() == [False, is_dropped]
 
 
 def test_a_chain_that_stuck_in_a_tail_does_not_divide_one_mode(model):

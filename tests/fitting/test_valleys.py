@@ -72,15 +72,17 @@ def test_a_wall_stands_behind_all_that_was_seen():
 
 @pytest.mark.parametrize(
     ("beyond", "expected"),
-    [("a tail", True), ("a mode", False), ("half of a mode", False), ("a tail and a mode", False)],
+    [("a tail", True)] + [(one, False) for one in ("a mode", "a skewed mode", "half of a mode", "a tail and a mode")],
 )
-def test_only_a_run_that_slides_towards_the_other_heap_is_its_tail(beyond, expected):
+def test_only_a_run_that_thins_out_from_the_other_heap_is_its_tail(beyond, expected):
     """The other heap lies below 0 on the first axis. Both lie within an outer wall, which neither comes near."""
     rng = np.random.default_rng(5)
     outer, parting, halving = np.array([50.0, 0, 1]), np.array([0.0, 1, 0]), np.array([0.0, 0, 1])
     x, walls = rng.normal([6, 0], size=(2000, 2)), [outer, parting]
     if beyond == "a tail":
         x[:, 0] = rng.exponential(2, 2000)
+    elif beyond == "a skewed mode":
+        x[:, 0] = 1.5 + 3 * rng.lognormal(0, 0.9, 2000)
     elif beyond == "half of a mode":
         x[:, 1], walls = np.abs(x[:, 1]), [*walls, halving]
     elif beyond == "a tail and a mode":

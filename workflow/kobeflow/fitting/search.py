@@ -13,7 +13,7 @@ from kobeflow.base.arrays import Array
 from kobeflow.families.base import Family, Problem
 from kobeflow.families.focus import LAST_DEPLETION, N_COMMON, SIZE, Focus
 from kobeflow.fitting.bridge import LogMass, log_mass, share_limits, shares
-from kobeflow.fitting.valleys import heaps, height, is_tail, slid_to, wall_behind
+from kobeflow.fitting.valleys import heaps, height, is_tail, wall_behind
 from kobeflow.sampling.engines import Request, SamplerFailure, loaded, sample
 from kobeflow.study.settings import Sampler
 
@@ -188,7 +188,8 @@ class Search:
             return []
         problem = replace(problem, focus=Focus(walls=(wall,)))
         draws = self._run(problem, self.resumed(problem, start, [-1]), _SHUT_OUT, start)
-        return [] if slid_to(wall, draws["signature"]) else [draws]
+        distance = height(wall, draws["signature"])
+        return [draws] if np.median(distance) > 1 + distance.std() else []
 
     def regions(self, problem: Problem) -> list[Region]:
         problem = replace(problem, guide=problem.guide or self.model.guide_without_draws(problem, self.rng))

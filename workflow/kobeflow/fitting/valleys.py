@@ -101,12 +101,6 @@ def height(wall: Array, signatures: Array) -> Array:
     return wall[0] + signatures @ wall[1:]
 
 
-def slid_to(wall: Array, signatures: Array) -> bool:
-    """Say whether the draws of a run behind the wall lean on it, as those in the tail of a mode beyond it do."""
-    distance = height(wall, signatures)
-    return bool(np.median(distance) <= 1 + distance.std())
-
-
 def heaps(signatures: Array, chains: Array, weights: Array | None = None) -> list[Heap]:
     """Cut along valleys until no part has one."""
     weights = np.ones(len(chains)) if weights is None else weights
@@ -130,4 +124,7 @@ def is_tail(signatures: Array, chains: Array, walls: Sequence[Array], other_wall
     Only the wall that parts the two counts. The halves of a small mode lean on the wall between them too.
     """
     parting = next(wall for wall, other in zip(walls, other_walls, strict=False) if not np.array_equal(wall, other))
-    return slid_to(parting, signatures) and len(heaps(signatures, chains)) == 1
+    # Under an even density, the nearest tenth of the draws reach a fifth as far from the wall as the nearest half.
+    # They reach less far if the density falls away from the wall, and further if it rises to a mode, however skewed.
+    tenth, half = np.quantile(height(parting, signatures), [0.1, 0.5])
+    return bool(tenth < half / 5) and len(heaps(signatures, chains)) == 1

@@ -64,7 +64,7 @@ class Products:
         path = self.results / name
         around = [self.results / folder for folder in PurePosixPath(name).parents]
         try:
-            inside = filter(Path.is_dir, path.rglob("*"))
+            inside = [place for place in path.rglob("*") if place.is_dir() and not place.is_symlink()]
             return path.exists() and not all(map(_is_writable, [path, *around, *inside]))
         except PermissionError:  # a folder on the way cannot even be entered
             return True
