@@ -182,6 +182,19 @@ def test_deleting_keeps_an_output_that_holds_a_write_protected_folder(folder):
     assert files_in(results) == before
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not protect a folder's files by the folder's mode.")
+def test_deleting_removes_an_output_that_only_links_to_a_write_protected_folder(folder):
+    results, target = folder / "results/small", folder / "mine"
+    target.mkdir()
+    (target / "notes.txt").touch()
+    target.chmod(0o555)
+    (results / "work/data/link").symlink_to(target)
+    command("kobeflow", "run", "study.yaml", "--", "--delete-all-output", cwd=folder)
+    target.chmod(0o755)
+    assert not (results / "work/data").exists()
+    assert files_in(target) == {"notes.txt"}
+
+
 def test_deleting_for_a_narrower_target_keeps_the_fits(folder):
     results = folder / "results/small"
     before = files_in(results)
