@@ -203,5 +203,5 @@ def test_a_chain_that_stuck_in_a_tail_does_not_divide_one_mode(model):
         stuck = subset(long_run, np.full(60, furthest)) | {"chain": np.full(60, 99)}
         both = joined([draws, stuck])
         assert len(heaps(both["signature"], both["chain"])) > 1
-        counts.append(len(search.divided(whole.problem, both)))
+        counts.append(len(search.divided(whole.problem, both, merge_thin_tails=True)))
     assert counts == [1, 1, 1]

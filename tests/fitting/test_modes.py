@@ -106,6 +106,16 @@ def test_a_mode_that_only_an_attempt_sees_is_kept(monkeypatch):
     assert "another mode" in stopped.record["misses"]
 
 
+def test_a_mode_that_an_attempt_sees_is_never_taken_for_a_tail(monkeypatch):
+    monkeypatch.setattr(Search, "regions", lambda self, problem: [self.region(*self._scouted(problem))])
+    monkeypatch.setattr("kobeflow.fitting.search._thin_tails", lambda pilots, _: np.arange(len(pilots)) > 0)
+    model, data = conflict("even")
+    result = fit(FitPlan("base", model, **SHORT), data, {})
+    assert "another mode" in result.record["history"][0]["misses"]
+    assert {attempt["region"] for attempt in result.record["history"]} >= {1, 2, 3}
+    assert shares_of(result) == pytest.approx(SHARES["even"], abs=0.1)
+
+
 def test_weights_that_cannot_be_found_fail_the_fit(monkeypatch):
     monkeypatch.setattr(Search, "log_mass", lambda *_: LogMass(0.0, 1.0))
     model, data = conflict("even")

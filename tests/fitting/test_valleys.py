@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from kobeflow.fitting.valleys import heaps, height, is_tail, wall_behind
 
@@ -88,3 +89,18 @@ def test_only_a_run_that_thins_out_from_the_other_heap_is_its_tail(beyond, expec
     elif beyond == "a tail and a mode":
         x[:1500, 0] = rng.exponential(0.5, 1500)
     assert is_tail(x, CHAINS, walls, [outer, -parting]) == expected
+
+
+def pilot_behind_a_soft_wall(rng, share_of_mode):
+    """Draw a pilot's 500 heights from N(0, 1) and a small N(7, 2), behind a wall at 3.5 that is 0.7 wide."""
+    x = np.linspace(-3, 20, 5000)
+    heights = (x - 3.5) / 0.7
+    density = ((1 - share_of_mode) * norm.pdf(x) + share_of_mode * norm.pdf(x, 7, 2)) * norm.cdf(heights)
+    return rng.choice(heights, (500, 1), p=density / density.sum())
+
+
+@pytest.mark.parametrize(("share_of_mode", "least", "most"), [(0, 190, 200), (0.01, 0, 4)])
+def test_a_small_mode_is_not_hidden_by_the_tail_that_a_soft_wall_lets_through(share_of_mode, least, most):
+    rng, wall, chains = np.random.default_rng(8), np.array([0.0, 1]), np.arange(500) // 250
+    tails = sum(is_tail(pilot_behind_a_soft_wall(rng, share_of_mode), chains, [wall], [-wall]) for _ in range(200))
+    assert least <= tails <= most

@@ -196,7 +196,7 @@ class Search:
         problem, draws = self._scouted(problem)
         if len(heaps(draws["signature"], draws["chain"])) == 1 and not self.model.needs_pilot(problem):
             return [Region(problem, draws)]
-        return self.divided(problem, draws)
+        return self.divided(problem, draws, merge_thin_tails=True)
 
     def _weighed_pilot(self, problem: Problem, draws: Draws) -> tuple[Region, LogMass]:
         """Run a pilot in the problem's region, and again from its own draws for as long as its mass is vague.
@@ -212,10 +212,13 @@ class Search:
                 break
         return Region(region.problem, draws), mass
 
-    def divided(self, problem: Problem, draws: Draws, share: float = 1.0) -> list[Region]:
+    def divided(
+        self, problem: Problem, draws: Draws, share: float = 1.0, *, merge_thin_tails: bool = False
+    ) -> list[Region]:
         """The problem's region, cut along the valleys that are still there once each heap of draws is weighed.
 
-        `share` is the most of the posterior that the region may hold.
+        `share` is the most of the posterior that the region may hold. `merge_thin_tails` suits only the search's
+        short runs: a small mode can pass for a tail, and one that full chains have seen must not be lost.
         """
 
         def within(walls: tuple[Array, ...]) -> Problem:
@@ -236,8 +239,10 @@ class Search:
         for part, pilot, does_matter in zip(shares(masses), pilots, matters, strict=True):
             if not does_matter and _clear_of_walls(pilot):
                 self.set_aside.append((part, pilot))
-        # A tail loses its wall with its draws, and so is sampled as part of the mode that it belongs to.
-        kept = np.flatnonzero(matters & ~_thin_tails(pilots, masses))
+        if merge_thin_tails:
+            # A tail loses its wall with its draws, and so is sampled with whichever region then covers it.
+            matters &= ~_thin_tails(pilots, masses)
+        kept = np.flatnonzero(matters)
         pooled = joined([pilots[i].draws for i in kept])
         weights = np.repeat(np.maximum(shares(masses)[kept], NEGLIGIBLE / 10), MODE_DRAWS)
         most = np.repeat(share_limits(masses, 2)[kept] / MODE_DRAWS, MODE_DRAWS)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from kobeflow.base.arrays import Array
 
@@ -12,6 +13,8 @@ _WIDTHS = (1.5, 3.0, 6.0)  # of the smoothing kernels, in bins
 _DEPTH = 0.5  # a valley's density is at most this share of the lower peak's
 _CLEAR = 4.0  # standard errors between the valley and each peak, as for independent draws
 _STEEPNESS = 5.0  # the wall's normal weight is this many SDs from the nearer heap's middle
+_BANDS = 5  # in which the density beyond a wall is measured
+_FEWEST_IN_BAND = 40
 MOST_HEAPS = 8
 
 
@@ -118,13 +121,29 @@ def heaps(signatures: Array, chains: Array, weights: Array | None = None) -> lis
     return done
 
 
+def _rises_from_wall(heights: Array) -> bool:
+    """Say whether the posterior's density clearly rises anywhere beyond a wall, from a run's heights above that wall.
+
+    The draws are cut into bands of equal counts, so a valley makes a wide band, and a skewed peak a narrow one.
+    """
+    beyond = np.sort(heights[heights > 0])
+    count = min(_BANDS, len(beyond) // _FEWEST_IN_BAND)
+    if count < 2:
+        return False
+    bands = np.array_split(beyond, count)
+    widths = np.diff([band[-1] for band in bands], prepend=0)
+    # The wall's own weight rises from it, and must not pass for a rise of the posterior.
+    masses = np.array([np.sum(1 / ndtr(band)) for band in bands])
+    log_densities = np.log(masses / (widths + 1e-12))
+    rises = log_densities - np.minimum.accumulate(log_densities)
+    error = np.sqrt(2 / len(bands[-1]))
+    return bool(rises.max() > 2 * error)
+
+
 def is_tail(signatures: Array, chains: Array, walls: Sequence[Array], other_walls: Sequence[Array]) -> bool:
     """Say whether a run within `walls` found only the tail of another heap, which lies within `other_walls`.
 
     Only the wall that parts the two counts. The halves of a small mode lean on the wall between them too.
     """
     parting = next(wall for wall, other in zip(walls, other_walls, strict=False) if not np.array_equal(wall, other))
-    # Under an even density, the nearest tenth of the draws reach a fifth as far from the wall as the nearest half.
-    # They reach less far if the density falls away from the wall, and further if it rises to a mode, however skewed.
-    tenth, half = np.quantile(height(parting, signatures), [0.1, 0.5])
-    return bool(tenth < half / 5) and len(heaps(signatures, chains)) == 1
+    return not _rises_from_wall(height(parting, signatures)) and len(heaps(signatures, chains)) == 1
