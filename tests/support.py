@@ -160,3 +160,8 @@ def assert_same_tables(one, other):
     ours, theirs = contents(one), contents(other)
     assert len(ours) > 10
     assert [name for name in ours | theirs if ours.get(name) != theirs.get(name)] == []
+
+
+def tail_beyond_a_wall(rng, scale, size):
+    """Draw heights from an exponential tail times a soft wall's weight, which is a normal plus an exponential."""
+    return rng.normal(-1 / scale, 1, size) + rng.exponential(scale, size)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from conflicts import CASES, conflict
 from modes import shares_of
-from support import simulated_stock
+from support import simulated_stock, tail_beyond_a_wall
 
 from kobeflow.diagnostics.acceptance import checks
 from kobeflow.diagnostics.convergence import convergence
@@ -182,7 +182,7 @@ def test_no_retry_for_vague_weights_forgets_an_undivided_mode(monkeypatch):
 )
 def test_only_a_tail_that_is_surely_thin_loses_its_region(model, offset, mass, is_dropped):
     problem, wall = problem_of(model, simulated_stock()[0], {}), np.array([0.0, 1.0])
-    beyond = offset + np.random.default_rng(1).exponential(2, (2000, 1))
+    beyond = offset + tail_beyond_a_wall(np.random.default_rng(1), 2, (2000, 1))
     pilots = [
         Region(replace(problem, focus=Focus(walls=(side * wall,))), {"signature": x, "chain": np.arange(2000) // 1000})
         for side, x in ((-1, -beyond), (1, beyond))

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import gamma, lognorm, norm
+from support import tail_beyond_a_wall
 
 from kobeflow.fitting.valleys import heaps, height, is_tail, wall_behind
 
@@ -81,26 +82,35 @@ def test_only_a_run_that_thins_out_from_the_other_heap_is_its_tail(beyond, expec
     outer, parting, halving = np.array([50.0, 0, 1]), np.array([0.0, 1, 0]), np.array([0.0, 0, 1])
     x, walls = rng.normal([6, 0], size=(2000, 2)), [outer, parting]
     if beyond == "a tail":
-        x[:, 0] = rng.exponential(2, 2000)
+        x[:, 0] = tail_beyond_a_wall(rng, 2, 2000)
     elif beyond == "a skewed mode":
         x[:, 0] = 1.5 + 3 * rng.lognormal(0, 0.9, 2000)
     elif beyond == "half of a mode":
         x[:, 1], walls = np.abs(x[:, 1]), [*walls, halving]
     elif beyond == "a tail and a mode":
-        x[:1500, 0] = rng.exponential(0.5, 1500)
+        x[:1500, 0] = tail_beyond_a_wall(rng, 0.5, 1500)
     assert is_tail(x, CHAINS, walls, [outer, -parting]) == expected
 
 
-def pilot_behind_a_soft_wall(rng, share_of_mode):
-    """Draw a pilot's 500 heights from N(0, 1) and a small N(7, 2), behind a wall at 3.5 that is 0.7 wide."""
-    x = np.linspace(-3, 20, 5000)
+def pilot_behind_a_soft_wall(rng, mode, share):
+    """Draw a pilot's 500 heights from N(0, 1) and a small mode, behind a wall at 3.5 that is 0.7 wide."""
+    x = np.linspace(-3, 40, 20000)
     heights = (x - 3.5) / 0.7
-    density = ((1 - share_of_mode) * norm.pdf(x) + share_of_mode * norm.pdf(x, 7, 2)) * norm.cdf(heights)
+    density = ((1 - share) * norm.pdf(x) + share * mode.pdf(x)) * norm.cdf(heights)
     return rng.choice(heights, (500, 1), p=density / density.sum())
 
 
-@pytest.mark.parametrize(("share_of_mode", "least", "most"), [(0, 190, 200), (0.01, 0, 4)])
-def test_a_small_mode_is_not_hidden_by_the_tail_that_a_soft_wall_lets_through(share_of_mode, least, most):
+@pytest.mark.parametrize(
+    ("mode", "share", "least", "most"),
+    [
+        pytest.param(norm(7, 2), 0, 190, 200, id="no mode"),
+        pytest.param(norm(7, 2), 0.01, 0, 4, id="a shallow valley"),
+        pytest.param(gamma(1.5, 4, 3), 0.015, 0, 4, id="a narrow valley"),
+        pytest.param(lognorm(0.9, 4, 3), 0.01, 0, 4, id="a skewed mode"),
+        pytest.param(norm(7, 1), 0.002, 0, 4, id="a mode hardly larger than the tail"),
+    ],
+)
+def test_a_small_mode_is_not_hidden_by_the_tail_that_a_soft_wall_lets_through(mode, share, least, most):
     rng, wall, chains = np.random.default_rng(8), np.array([0.0, 1]), np.arange(500) // 250
-    tails = sum(is_tail(pilot_behind_a_soft_wall(rng, share_of_mode), chains, [wall], [-wall]) for _ in range(200))
+    tails = sum(is_tail(pilot_behind_a_soft_wall(rng, mode, share), chains, [wall], [-wall]) for _ in range(200))
     assert least <= tails <= most

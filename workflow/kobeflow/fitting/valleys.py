@@ -13,8 +13,9 @@ _WIDTHS = (1.5, 3.0, 6.0)  # of the smoothing kernels, in bins
 _DEPTH = 0.5  # a valley's density is at most this share of the lower peak's
 _CLEAR = 4.0  # standard errors between the valley and each peak, as for independent draws
 _STEEPNESS = 5.0  # the wall's normal weight is this many SDs from the nearer heap's middle
-_BANDS = 5  # in which the density beyond a wall is measured
-_FEWEST_IN_BAND = 40
+_VALLEY_DRAWS = (10, 20, 40, 80)  # in the stretches of a pilot that are tried for a valley
+_PEAK_DRAWS = 80
+_CLEAR_RISE = 3.0  # standard errors, as for independent draws
 MOST_HEAPS = 8
 
 
@@ -121,23 +122,29 @@ def heaps(signatures: Array, chains: Array, weights: Array | None = None) -> lis
     return done
 
 
-def _rises_from_wall(heights: Array) -> bool:
-    """Say whether the posterior's density clearly rises anywhere beyond a wall, from a run's heights above that wall.
+def _log_densities(ordered: Array, count: int) -> Array:
+    """Give the log density of each stretch of `count` neighbouring draws."""
+    return np.log(count / (ordered[count:] - ordered[:-count] + 1e-12))
 
-    The draws are cut into bands of equal counts, so a valley makes a wide band, and a skewed peak a narrow one.
+
+def _rises_from_wall(heights: Array) -> bool:
+    """Say whether the posterior's density clearly rises anywhere, going outward, from a run's heights above a wall.
+
+    Each stretch of draws is compared with the densest one further out. Short stretches find the narrow valley before
+    a skewed mode, and long ones a shallow valley.
     """
-    beyond = np.sort(heights[heights > 0])
-    count = min(_BANDS, len(beyond) // _FEWEST_IN_BAND)
-    if count < 2:
-        return False
-    bands = np.array_split(beyond, count)
-    widths = np.diff([band[-1] for band in bands], prepend=0)
-    # The wall's own weight rises from it, and must not pass for a rise of the posterior.
-    masses = np.array([np.sum(1 / ndtr(band)) for band in bands])
-    log_densities = np.log(masses / (widths + 1e-12))
-    rises = log_densities - np.minimum.accumulate(log_densities)
-    error = np.sqrt(2 / len(bands[-1]))
-    return bool(rises.max() > 2 * error)
+    # This is the integral of the wall's weight. Along it, the draws have the posterior's density, as if with no wall.
+    places = heights * ndtr(heights) + np.exp(-(heights**2) / 2) / np.sqrt(2 * np.pi)
+    ordered = np.sort(np.append(places, 0))
+    peaks = _log_densities(ordered, _PEAK_DRAWS)
+    highest_beyond = np.maximum.accumulate(peaks[::-1])[::-1]
+    for count in _VALLEY_DRAWS:
+        peak = highest_beyond[count:]
+        valley = _log_densities(ordered, count)[: len(peak)]
+        error = np.sqrt(1 / count + 1 / _PEAK_DRAWS)
+        if np.any(peak - valley > _CLEAR_RISE * error):
+            return True
+    return False
 
 
 def is_tail(signatures: Array, chains: Array, walls: Sequence[Array], other_walls: Sequence[Array]) -> bool:
