@@ -12,7 +12,7 @@ CONDA_ITSELF := .conda/conda
 UNBUFFERED := $(if $(filter conda,$(notdir $(CONDA_PROGRAM))),--no-capture-output)
 IN_CONDA := $(CONDA_PROGRAM) run $(UNBUFFERED) --prefix "$(CURDIR)/$(CONDA_ENV)"
 
-.PHONY: demo test test-conda test-slurm test-install test-lowest lint pins
+.PHONY: demo test stan-programs test-conda test-slurm test-install test-lowest lint pins
 
 demo: $(READY)
 	$(VENV)/bin/python -m kobeflow run config/demo/study.yaml --cores $(CORES)
@@ -20,9 +20,12 @@ demo: $(READY)
 test: $(READY)
 	$(VENV)/bin/pytest -n 2 --dist loadgroup $(TESTS)
 
+# CmdStan compiles with a make of its own, which must not inherit our options.
+stan-programs: $(CONDA_ENV)/.installed
+	MAKEFLAGS= $(IN_CONDA) python tests/compile_programs.py
+
 # Everything that needs CmdStan, Quarto or conda, where a skip is a failure. The tests share the compiled programs.
-test-conda: $(CONDA_ENV)/.installed $(CONDA_ITSELF)/.installed
-	$(IN_CONDA) python tests/compile_programs.py
+test-conda: stan-programs $(CONDA_ITSELF)/.installed
 	KOBEFLOW_TEST_CONDA=1 PATH="$(CURDIR)/$(CONDA_ITSELF)/condabin:$$PATH" $(IN_CONDA) \
 		python -m pytest -n 2 --dist loadgroup -m "cmdstan or quarto or conda" $(TESTS)
 
