@@ -13,8 +13,8 @@ _WIDTHS = (1.5, 3.0, 6.0)  # of the smoothing kernels, in bins
 _DEPTH = 0.5  # a valley's density is at most this share of the lower peak's
 _CLEAR = 4.0  # standard errors between the valley and each peak, as for independent draws
 _STEEPNESS = 5.0  # the wall's normal weight is this many SDs from the nearer heap's middle
-_VALLEY_DRAWS = (10, 20, 40, 80)  # in the stretches of a pilot that are tried for a valley
-_PEAK_DRAWS = 80
+_VALLEY_PERCENTS = (2, 4, 8, 16)  # of a pilot's draws, in the stretches that are tried for a valley
+_PEAK_PERCENT = 16
 _CLEAR_RISE = 3.0  # standard errors, as for independent draws
 MOST_HEAPS = 8
 
@@ -136,12 +136,14 @@ def _rises_from_wall(heights: Array) -> bool:
     # This is the integral of the wall's weight. Along it, the draws have the posterior's density, as if with no wall.
     places = heights * ndtr(heights) + np.exp(-(heights**2) / 2) / np.sqrt(2 * np.pi)
     ordered = np.sort(np.append(places, 0))
-    peaks = _log_densities(ordered, _PEAK_DRAWS)
+    peak_count = len(heights) * _PEAK_PERCENT // 100
+    peaks = _log_densities(ordered, peak_count)
     highest_beyond = np.maximum.accumulate(peaks[::-1])[::-1]
-    for count in _VALLEY_DRAWS:
+    for percent in _VALLEY_PERCENTS:
+        count = len(heights) * percent // 100
         peak = highest_beyond[count:]
         valley = _log_densities(ordered, count)[: len(peak)]
-        error = np.sqrt(1 / count + 1 / _PEAK_DRAWS)
+        error = np.sqrt(1 / count + 1 / peak_count)
         if np.any(peak - valley > _CLEAR_RISE * error):
             return True
     return False
