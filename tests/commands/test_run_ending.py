@@ -87,9 +87,12 @@ def test_strict_judges_the_tables_even_if_no_log_record_arrives(finished):
     assert strict_run(finished[0], before=deaf).returncode == 3
 
 
-@pytest.mark.parametrize("mode", ["--dry-run", "--touch"])
-def test_strict_passes_no_mode_that_makes_no_tables(finished, mode):
-    ended = strict_run(finished[0], mode)
+def test_strict_leaves_a_dry_run_its_own_status(finished):
+    assert strict_run(finished[0], "--dry-run").returncode == 0
+
+
+def test_strict_does_not_pass_tables_that_were_only_touched(finished):
+    ended = strict_run(finished[0], "--touch")
     assert ended.returncode == 1
     assert "this run stopped short of them" in ended.stderr
 

@@ -40,7 +40,8 @@ def run_workflow(words: Sequence[str], verbose: bool, strict: bool) -> int:
         WATCHERS.clear()
         signal.signal(signal.SIGTERM, on_termination)
     if not watcher.plan:  # no job was to be run, or the run could not begin
-        if succeeded and strict:
+        # A dry run or a graph claims nothing. These two do pass for a run, though they leave no tables to judge.
+        if succeeded and strict and (options.touch or options.immediate_submit) and not options.dryrun:
             return nothing_to_judge()
         return 0 if succeeded else 1
     if not succeeded:
