@@ -84,7 +84,7 @@ def read_cells(path: Path, table: Table, key: Key = YEAR) -> Cells:
         rows, delimiter = _text_rows(path, _decode(path, content, table.encoding, notices), key)
     if table.year and _header_position(rows, key) is None:
         raise InputError(f"{path}: no row of headings has '{table.year}'. Correct 'year' in the study file.")
-    return _under_header(path, rows, delimiter, notices, key, table)
+    return _under_header(path, rows, delimiter, notices, key)
 
 
 def require_printable(name: str, path: Path, row: int, table: Table) -> None:
@@ -175,7 +175,7 @@ def _header_position(rows: list[Row], key: Key) -> int | None:
     return None
 
 
-def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str], key: Key, table: Table) -> Cells:
+def _under_header(path: Path, rows: list[Row], delimiter: str, notices: list[str], key: Key) -> Cells:
     at = _header_position(rows, key)
     if at is None:
         raise InputError(

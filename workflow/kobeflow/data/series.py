@@ -133,8 +133,11 @@ class SeriesTable:
                 self.table.assign(heading, "values")
 
     def require_printable(self, names: Iterable[str]) -> None:
-        """For the series that are used. A heading that names none of them may hold anything."""
+        """For the series that are used. A heading or a label that names none of them may hold anything."""
         for name in names:
+            if label := self.label(name):
+                first_row = self.table.row_numbers[self._found[name].positions[0]]
+                require_printable(label, self.path, first_row, self.spec)
             if name != self.label(name):
                 require_printable(self.heading(name), self.path, self.table.cells.header_row, self.spec)
 

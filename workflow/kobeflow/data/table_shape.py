@@ -164,7 +164,7 @@ class Shape:
             self.labels = []
             return {}
         groups: dict[str, tuple[str, list[int]]] = {}
-        for position, cells in enumerate(zip(*map(table.names, labels), strict=True)):
+        for position, cells in enumerate(zip(*map(table.text, labels), strict=True)):
             if not (label := " ".join(map(shown, cells)).strip()):
                 raise InputError(
                     f"{self.path}, row {table.row_numbers[position]}: '{labels[0]}' is blank. Name the series."
