@@ -170,11 +170,12 @@ def test_deleting_keeps_all_that_is_in_a_write_protected_folder(folder, name):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows does not protect a folder's files by the folder's mode.")
-def test_deleting_keeps_an_output_that_holds_a_write_protected_folder(folder):
+@pytest.mark.parametrize("name", ["kept", "kept/mine.txt"])
+def test_deleting_keeps_an_output_that_holds_anything_write_protected(folder, name):
     results = folder / "results/small"
-    kept = results / "work/data/kept"
-    kept.mkdir()
-    (kept / "mine.txt").touch()
+    (results / "work/data/kept").mkdir()
+    (results / "work/data/kept/mine.txt").touch()
+    kept = results / "work/data" / name
     before = {file for file in files_in(results) if file.startswith("work/data/")}
     kept.chmod(0o555)
     command("kobeflow", "run", "study.yaml", "--", "--delete-all-output", cwd=folder)
@@ -200,3 +201,11 @@ def test_deleting_for_a_narrower_target_keeps_the_fits(folder):
     before = files_in(results)
     command("snakemake", "work/data", *BARE[2:], "--delete-all-output", cwd=folder)
     assert files_in(results) == {name for name in before if not name.startswith("work/data/")} != before
+
+
+def test_deleting_for_the_grids_takes_their_members_and_keeps_the_models_fits(folder):
+    results = folder / "results/small"
+    assert list(results.glob("grids/g/members/*"))
+    command("kobeflow", "run", "study.yaml", "grids", "--", "--delete-all-output", cwd=folder)
+    assert not (results / "grids").exists()
+    assert (results / "fits/base/peel0.nc").exists()

@@ -57,14 +57,14 @@ class Products:
         return {name for output in outputs for name in self.lists.get(output, ()) if _is_inside(name)}
 
     def protected(self, names: Collection[str]) -> set[str]:
-        """Return those that are write-protected, or that lie in or hold a folder of the results that is."""
+        """Return those that are write-protected, that hold anything that is, or that lie in a folder that is."""
         return set(filter(self._is_protected, filter(_is_inside, names)))
 
     def _is_protected(self, name: str) -> bool:
         path = self.results / name
         around = [self.results / folder for folder in PurePosixPath(name).parents]
         try:
-            inside = [place for place in path.rglob("*") if place.is_dir() and not place.is_symlink()]
+            inside = [place for place in path.rglob("*") if not place.is_symlink()]
             return path.exists() and not all(map(_is_writable, [path, *around, *inside]))
         except PermissionError:  # a folder on the way cannot even be entered
             return True
