@@ -2,6 +2,8 @@
 
 import os
 import re
+import subprocess
+import sys
 
 import openpyxl
 import pytest
@@ -97,6 +99,43 @@ def test_a_run_stops_before_any_fit(tmp_path, monkeypatch, options):
     assert place(study, "samples") + "sampler.samples: 4 chains of 250 draws need" in printed
     assert "Traceback" not in printed
     assert not list(tmp_path.glob("results/*/logs/fit"))
+
+
+SMALL_MACHINE = """
+import sys
+from kobeflow.commands.cli import main
+from kobeflow.loading import memory
+memory.machine_gigabytes = lambda: 0.001
+sys.exit(main(sys.argv[1:]))
+"""
+COPY_CATCH = """
+import shutil
+from pathlib import Path
+
+def prepare(sources, folder):
+    shutil.copy(Path(__file__).with_name("catch.csv"), folder)
+"""
+PREPARED = {"prepare": "prepare.py", "catch": {"prepared": "catch.csv"}, "index": "index.csv"}
+
+
+def run_on_a_small_machine(study, *options):
+    words = [sys.executable, "-c", SMALL_MACHINE, "run", study, "--cores", "1", *options]
+    return subprocess.run(words, cwd=study.parent, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("blocks", [{}, {"data": PREPARED}])
+def test_a_run_on_this_machine_is_held_to_its_memory_and_not_to_a_clusters(tmp_path, blocks):
+    (tmp_path / "prepare.py").write_text(COPY_CATCH)
+    ended = run_on_a_small_machine(write_study(tmp_path, **blocks), "tables")
+    assert ended.returncode == 1
+    assert "sampler.samples: 4 chains of 250 draws need" in ended.stderr
+    assert "Traceback" not in ended.stderr
+    assert not list(tmp_path.glob("results/*/logs/fit"))
+
+
+def test_a_run_that_fits_nothing_needs_no_memory_for_draws(tmp_path):
+    ended = run_on_a_small_machine(write_study(tmp_path), "--", "--until", "tidy_data")
+    assert ended.returncode == 0, ended.stderr
 
 
 @pytest.mark.parametrize(("year", "words"), [(20260, "is not a year"), (2926, "is over 200 years after")])
@@ -202,6 +241,16 @@ def test_one_in_a_series_of_a_long_table_is_refused(tmp_path, check):
     renamed(tmp_path, "index.csv", "Longline", "Longline\x9b", "utf-8")
     data = {"catch": "catch.csv", "index": {"path": "index.csv", "columns": ["value"]}}
     assert r"index.csv, row 2: 'Longline\x9b' holds" in check(write_study(tmp_path, data=data))
+
+
+def test_one_in_a_series_of_a_long_table_that_the_study_leaves_out_does_no_harm(tmp_path, check):
+    gears = {"Longline": 2, "Old\x96gear": 3}
+    rows = [f"{year},{gear},{top - (year - 1980) / 25}" for gear, top in gears.items() for year in range(1980, 2005)]
+    (tmp_path / "long.csv").write_text("\n".join(["year,fleet,value", *rows]), encoding="utf-8")
+    data = {"catch": "catch.csv", "index": {"path": "long.csv", "columns": ["Longline"]}}
+    check(write_study(tmp_path, data=data), status=0)
+    data["index"]["columns"] = ["value"]
+    assert r"long.csv, row 27: 'Old\x96gear' holds" in check(write_study(tmp_path, data=data))
 
 
 @pytest.mark.parametrize(("heading", "cell"), [("notes 1990\x961995", "revised"), ("price\x96", "7")])

@@ -76,8 +76,8 @@ class Checked:
         self.by_model = {
             name: self._checked(model, f"models.{name}.", ("models", name)) for name, model in study.models.items()
         }
-        self._demands = demands_of(study, self.by_model, self.recruitment)
-        require_memory(study, self._demands)
+        self.demands = demands_of(study, self.by_model, self.recruitment)
+        require_memory(study, self.demands)
         self.variants = {name: self._variants(name) for name in study.sensitivities}
         if self.inputs:
             for name, model in study.models.items():
@@ -95,11 +95,11 @@ class Checked:
         read = [self.inputs, self.lengths, self.history and self.history.lengths, *self._read.values()]
         self.notices = list(dict.fromkeys([*self.notices, *(notice for one in read if one for notice in one.notices)]))
         self.notices += self._of_models()
-        self.notices += memory_notices(self._demands)  # not in the record, for the paper must not depend on the machine
+        self.notices += memory_notices(self.demands)  # not in the record, for the paper must not depend on the machine
 
     def require_memory_here(self, models: Collection[str]) -> None:
         """For models that this very machine is about to fit."""
-        require_memory(self.study, [one for one in self._demands if one.model in models], fitted_here=True)
+        require_memory(self.study, [one for one in self.demands if one.model in models], fitted_here=True)
 
     def data(self, model: Family) -> StockData:
         if self.inputs and not model.data:

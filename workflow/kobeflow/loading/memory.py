@@ -85,6 +85,12 @@ def _stated_gigabytes() -> float | None:
     return float(stated)
 
 
+def limit_to_this_machine() -> None:
+    """Judge memory by this machine's from now on, here and in the jobs that this process starts."""
+    if not _stated_gigabytes():
+        os.environ[STATED_MEMORY] = f"{machine_gigabytes():.3f}"
+
+
 def require_memory(study: Study, demands: Iterable[Demand], fitted_here: bool = False) -> None:
     """Raise InputError if a first attempt cannot fit. Unless it is `fitted_here`, it may go to a cluster's node."""
     for demand in demands:

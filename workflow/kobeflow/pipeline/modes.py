@@ -15,6 +15,7 @@ from typing import Any
 
 from kobeflow.base.files import portable_path
 from kobeflow.base.manifest import broken
+from kobeflow.loading.memory import limit_to_this_machine, require_memory
 from kobeflow.pipeline.locks import claim
 from kobeflow.pipeline.plan import Plan, exiting_on_bad_input
 from kobeflow.pipeline.products import Products
@@ -64,6 +65,15 @@ class Modes:
             files = [handler.baseFilename for handler in logger.handlers if isinstance(handler, FileHandler)]
             logs = [file for file in files if file.endswith(".snakemake.log")]
             self._wrap("tear_down", partial(self._tear_down, logs))
+
+    def require_memory_here(self) -> None:
+        """Stop a run that is about to make, on this machine, a fit that it cannot hold."""
+        # Every rule that samples has an input of that name, even if it is empty.
+        if not any(hasattr(job.rule.input, "compiled") for job in self._workflow.dag.needrun_jobs()):
+            return
+        with exiting_on_bad_input():
+            limit_to_this_machine()  # for the job that prepares the tables, which then makes the same check
+            require_memory(self._plan.study, self._plan.tables.demands)
 
     def _wrap(self, method: str, wrapper: Callable[..., Any]) -> None:
         setattr(self._workflow, method, partial(wrapper, getattr(self._workflow, method)))

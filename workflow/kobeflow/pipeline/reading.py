@@ -18,6 +18,7 @@ from kobeflow.data.stock_tables import read_stock_tables, read_trend_tables
 from kobeflow.data.tidy import RECORD, TIDY, Reader, Readings, checksum_of, read_record
 from kobeflow.data.weights import read_weights
 from kobeflow.loading.checks import Checked
+from kobeflow.loading.memory import Demand
 from kobeflow.loading.schema import Study
 from kobeflow.study.data import Observations
 
@@ -28,6 +29,8 @@ class TablePlan:
     def __init__(self, study: Study, results: Path) -> None:
         self._study, self._tidy = study, results / "work" / TIDY
         self._unsaved: tuple[Readings, Record] | None = None
+        self.demands: list[Demand] = []
+        """What each fit asks of its machine. Empty if a job has yet to prepare the tables."""
         self.folder = "work/prepared"
         """What the jobs' readers are given."""
 
@@ -36,6 +39,7 @@ class TablePlan:
         if now:
             checked = Checked(self._study, self._tidy.with_name("prepared"))
             self._unsaved = checked.readings, checked.record()
+            self.demands = checked.demands
 
     def save(self) -> None:
         """A dry run must not, for another run's jobs may be reading."""
