@@ -4,7 +4,7 @@ python benchmarks/compare.py --seeds 10 --keep DIR
 
 Every pair of a case's runs is compared, so n runs give n(n - 1)/2 pairs, of which only n/2 are independent: one odd
 run spoils n - 1 of them. The other engine is CmdStan where that is installed. Otherwise stanli stands in for it, under
-Stan's own cold adaptation, which is what CmdStan would run.
+Stan's own cold adaptation, so that the chains are tuned in another way.
 """
 
 import argparse
