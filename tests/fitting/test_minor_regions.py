@@ -12,7 +12,7 @@ from kobeflow.diagnostics.acceptance import checks
 from kobeflow.diagnostics.convergence import convergence
 from kobeflow.families.focus import Focus
 from kobeflow.fitting import regions
-from kobeflow.fitting.bridge import LogMass, share_limits
+from kobeflow.fitting.bridge import LogMass, upper_shares
 from kobeflow.fitting.fit import UNKNOWN_WEIGHTS, FitPlan, fit, problem_of
 from kobeflow.fitting.minor_regions import effect_on_pool
 from kobeflow.fitting.search import Region, Search, _thin_tails, joined, subset
@@ -52,9 +52,9 @@ def test_a_laxer_gate_does_not_let_a_minor_region_go_unmixed():
 
 
 def test_a_region_is_minor_only_if_its_mass_is_surely_small():
-    known = share_limits([LogMass(0, 0.1), LogMass(-5, 0.1)], 2)
+    known = upper_shares([LogMass(0, 0.1), LogMass(-5, 0.1)])
     assert known[1] == pytest.approx(1 / (1 + np.exp(4.6)))
-    assert share_limits([LogMass(0, 0.1), LogMass(-5, 1000)], 2)[1] == 1
+    assert upper_shares([LogMass(0, 0.1), LogMass(-5, 1000)])[1] == 1
 
 
 @pytest.fixture

@@ -319,7 +319,7 @@ def test_nor_does_a_job_on_a_cluster(monkeypatch):
     monkeypatch.setattr(RealExecutor, "format_job_exec", lambda executor, job: "cd a && python -m snakemake --cores 1")
     monkeypatch.setattr(PythonScript, "_execute_cmd", PythonScript._execute_cmd)  # to be put back
     for _ in range(2):  # as in a process that runs two studies
-        runpy.run_path(str(ROOT / "workflow/rules/quoting.smk"))
+        runpy.run_path(str(ROOT / "workflow/rules/python_commands.smk"))
     assert RealExecutor.format_job_exec(None, None) == "cd a && python -P -m snakemake --cores 1"
 
 

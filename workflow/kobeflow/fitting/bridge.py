@@ -81,7 +81,7 @@ def shares(masses: list[LogMass]) -> Array:
     return np.exp(values - np.logaddexp.reduce(values))
 
 
-def share_limits(masses: list[LogMass], errors: float) -> Array:
-    """Give each region's share, were its mass that many standard errors higher and all the others as many lower."""
-    others = [mass.moved(-errors) for mass in masses]
-    return np.array([shares([*others[:i], mass.moved(errors), *others[i + 1 :]])[i] for i, mass in enumerate(masses)])
+def upper_shares(masses: list[LogMass]) -> Array:
+    """Give each region's share, were its mass two standard errors higher and all the others two lower."""
+    others = [mass.moved(-2) for mass in masses]
+    return np.array([shares([*others[:i], mass.moved(2), *others[i + 1 :]])[i] for i, mass in enumerate(masses)])

@@ -10,7 +10,7 @@ from kobeflow.base.seeds import generator, seed_for
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.base import Family, Problem
-from kobeflow.fitting.bridge import LogMass, share_limits, shares
+from kobeflow.fitting.bridge import LogMass, shares, upper_shares
 from kobeflow.fitting.minor_regions import is_minor, pooled_ess, pooled_rhat, sampler_for
 from kobeflow.fitting.mixture import Mixture, mixed
 from kobeflow.fitting.peels import model_of
@@ -55,7 +55,7 @@ def _weighed(runner: RegionSampler, regions: list[Sampled]) -> tuple[list[Sample
             return regions, masses, mixture
         number, settings, spent = again
         ready = search.region(regions[number].problem, regions[number].draws)
-        share = float(share_limits(masses, 2)[number])
+        share = float(upper_shares(masses)[number])
         regions[number : number + 1] = runner.run(replace(ready, share=share), settings, spent)
 
 
@@ -65,7 +65,7 @@ def _next_attempt(
     """Give the number of a region to sample again, its new settings, and the attempts that count as spent on it."""
     # New chains might not cross the valley that such a region showed, and the fit would then pass without the mode.
     undivided = {number for number, region in enumerate(regions) if NEW_MODE in region.record["misses"]}
-    most = share_limits(masses, 2)
+    most = upper_shares(masses)
     for number, effect in enumerate(_effects(runner, regions, masses, mixture)):
         if number in undivided:
             continue
@@ -90,7 +90,7 @@ def _effects(
     runner: RegionSampler, regions: list[Sampled], masses: list[LogMass], mixture: Mixture
 ) -> list[Convergence]:
     """Give each region's statistics as the gate judges them, now that the regions are weighed and pooled."""
-    most = share_limits(masses, 2)
+    most = upper_shares(masses)
     diverged_in = mixture.stats["region"][mixture.stats["diverging"]]
     counts = np.bincount(diverged_in, minlength=len(regions))
     return [runner.effect(region, float(most[i]), int(counts[i])) for i, region in enumerate(regions)]
@@ -116,7 +116,7 @@ def _verdict(runner: RegionSampler, regions: list[Sampled], masses: list[LogMass
     """Each region is judged alone, a minor one by its effect on the pooled draws, and the weights by their error."""
     misses = []
     described = []
-    most = share_limits(masses, 2)
+    most = upper_shares(masses)
     for number, effect in enumerate(_effects(runner, regions, masses, mixture)):
         misses += effect.misses(runner.gate)
         if NEW_MODE in regions[number].record["misses"]:

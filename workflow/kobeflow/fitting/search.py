@@ -12,7 +12,7 @@ import numpy as np
 from kobeflow.base.arrays import Array
 from kobeflow.families.base import Family, Problem
 from kobeflow.families.focus import LAST_DEPLETION, N_COMMON, SIZE, Focus
-from kobeflow.fitting.bridge import LogMass, log_mass, share_limits, shares
+from kobeflow.fitting.bridge import LogMass, log_mass, shares, upper_shares
 from kobeflow.fitting.valleys import heaps, height, is_tail, wall_behind
 from kobeflow.sampling.engines import Request, SamplerFailure, loaded, sample
 from kobeflow.study.settings import Sampler
@@ -80,7 +80,7 @@ def _thin_tails(pilots: list[Region], masses: list[LogMass]) -> Array:
     That heap's pilot seldom gets so far out, so the gap between the two would pass for a valley.
     """
     largest = int(np.argmax(shares(masses)))
-    tails = share_limits(masses, 2) < _THIN_TAIL
+    tails = upper_shares(masses) < _THIN_TAIL
     for i in np.flatnonzero(tails):
         draws, walls = pilots[i].draws, pilots[i].problem.focus.walls
         tails[i] = is_tail(draws["signature"], draws["chain"], walls, pilots[largest].problem.focus.walls)
@@ -245,7 +245,7 @@ class Search:
         kept = np.flatnonzero(matters)
         pooled = joined([pilots[i].draws for i in kept])
         weights = np.repeat(np.maximum(shares(masses)[kept], NEGLIGIBLE / 10), MODE_DRAWS)
-        most = np.repeat(share_limits(masses, 2)[kept] / MODE_DRAWS, MODE_DRAWS)
+        most = np.repeat(upper_shares(masses)[kept] / MODE_DRAWS, MODE_DRAWS)
         regions = []
         for heap in heaps(pooled["signature"], pooled["chain"], weights):
             rows = heap.rows[self.rng.random(len(heap.rows)) * weights[heap.rows].max() < weights[heap.rows]]

@@ -1,5 +1,5 @@
-# Snakemake puts Python's path into shell commands unquoted: for a script, and for a job on a cluster.
-# It has no setting for that, so both are wrapped, but only where the path needs it.
+# Corrections to the shell commands with which Snakemake starts Python: for a script, and for a job on a cluster.
+# It has no setting for either, so its methods are wrapped.
 import re
 import shlex
 import sys
@@ -10,6 +10,7 @@ from snakemake_interface_executor_plugins.executors.real import RealExecutor
 
 
 def quote_interpreter():
+    """Snakemake puts Python's path into the commands unquoted."""
     execute, format_job = PythonScript._execute_cmd, RealExecutor.format_job_exec
     bare, quoted = (f"{python} -m snakemake" for python in (sys.executable, shlex.quote(sys.executable)))
     PythonScript._execute_cmd = lambda script, command, **values: execute(
