@@ -175,7 +175,7 @@ def _check(arguments: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as prepared:
         if study.data.prepare:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), Path(prepared))
-        print("\n".join(describe(study, Path(prepared))))
+        print(printable("\n".join(describe(study, Path(prepared)))))
     return 0
 
 

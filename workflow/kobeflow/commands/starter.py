@@ -10,6 +10,7 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from kobeflow import resources
+from kobeflow.base.characters import on_one_line
 from kobeflow.data.choices import MOST_SHOWN, Undecided, flow
 from kobeflow.data.number_table import NOT_USED
 from kobeflow.data.record import Record
@@ -156,4 +157,5 @@ def _entry(key: str, name: str, path: Path, data: StockTables, questions: list[U
     yield from (f"  {setting}: {flow(value)}" for setting, value in {"path": name, **data.chosen[key]}.items())
     for role in Record.of([data]).roles:
         if role.file == path.name and role.role == NOT_USED:
-            yield f"  # Not used: {role.column}{f' ({role.reason})' if role.reason else ''}"
+            reason = f" ({role.reason})" if role.reason else ""
+            yield f"  # Not used: {on_one_line(role.column + reason)}"
