@@ -105,8 +105,8 @@ SMALL_MACHINE = """
 import sys
 from kobeflow.commands.cli import main
 from kobeflow.loading import memory
-memory.machine_gigabytes = lambda: 0.001
-sys.exit(main(sys.argv[1:]))
+memory.machine_gigabytes = lambda: float(sys.argv[1])
+sys.exit(main(sys.argv[2:]))
 """
 COPY_CATCH = """
 import shutil
@@ -118,8 +118,8 @@ def prepare(sources, folder):
 PREPARED = {"prepare": "prepare.py", "catch": {"prepared": "catch.csv"}, "index": "index.csv"}
 
 
-def run_on_a_small_machine(study, *options):
-    words = [sys.executable, "-c", SMALL_MACHINE, "run", study, "--cores", "1", *options]
+def run_on_a_small_machine(study, *options, gigabytes=0.001):
+    words = [sys.executable, "-c", SMALL_MACHINE, str(gigabytes), "run", study, "--cores", "1", *options]
     return subprocess.run(words, cwd=study.parent, capture_output=True, text=True)
 
 
@@ -133,8 +133,17 @@ def test_a_run_on_this_machine_is_held_to_its_memory_and_not_to_a_clusters(tmp_p
     assert not list(tmp_path.glob("results/*/logs/fit"))
 
 
-def test_a_run_that_fits_nothing_needs_no_memory_for_draws(tmp_path):
-    ended = run_on_a_small_machine(write_study(tmp_path), "--", "--until", "tidy_data")
+@pytest.mark.parametrize("option", ["--until=tidy_data", "--touch"])
+def test_a_run_that_fits_nothing_needs_no_memory_for_draws(tmp_path, option):
+    ended = run_on_a_small_machine(write_study(tmp_path), "tables", "--", option)
+    assert ended.returncode == 0, ended.stderr
+
+
+def test_a_grid_that_is_too_large_stops_only_a_run_that_would_fit_it(tmp_path):
+    grid = GRID | {"sampler": {"engine": "stanli", "chains": 4, "samples": 20_000}}  # 0.27 GB
+    study = write_study(tmp_path, models={"base": PELLA_TOMLINSON}, grids={"shapes": grid})
+    assert "grids.shapes.sampler.samples: 4 chains" in run_on_a_small_machine(study, "grids", gigabytes=0.1).stderr
+    ended = run_on_a_small_machine(study, "--", "--until=fit", gigabytes=0.1)
     assert ended.returncode == 0, ended.stderr
 
 
@@ -248,9 +257,19 @@ def test_one_in_a_series_of_a_long_table_that_the_study_leaves_out_does_no_harm(
     rows = [f"{year},{gear},{top - (year - 1980) / 25}" for gear, top in gears.items() for year in range(1980, 2005)]
     (tmp_path / "long.csv").write_text("\n".join(["year,fleet,value", *rows]), encoding="utf-8")
     data = {"catch": "catch.csv", "index": {"path": "long.csv", "columns": ["Longline"]}}
-    check(write_study(tmp_path, data=data), status=0)
+    assert "Old\ufffdgear" in check(write_study(tmp_path, data=data), status=0)
     data["index"]["columns"] = ["value"]
     assert r"long.csv, row 27: 'Old\x96gear' holds" in check(write_study(tmp_path, data=data))
+
+
+def test_init_writes_none_into_the_study_from_a_series_that_it_leaves_out(tmp_path, check):
+    write_study(tmp_path)
+    with (tmp_path / "index.csv").open("a", encoding="utf-8") as index:
+        index.write("1990,Old\x96gear,NA,NA\n")
+    tables = ["--catch", str(tmp_path / "catch.csv"), "--index", str(tmp_path / "index.csv")]
+    assert main(["init", str(tmp_path / "new"), *tables]) == 0
+    assert "# Not used: Old\ufffdgear" in (tmp_path / "new/study.yaml").read_text(encoding="utf-8")
+    check(tmp_path / "new/study.yaml", status=0)
 
 
 @pytest.mark.parametrize(("heading", "cell"), [("notes 1990\x961995", "revised"), ("price\x96", "7")])

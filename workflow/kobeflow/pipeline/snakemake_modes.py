@@ -68,12 +68,20 @@ class Modes:
 
     def require_memory_here(self) -> None:
         """Stop a run that is about to make, on this machine, a fit that it cannot hold."""
-        # Every rule that samples has an input of that name, even if it is empty.
-        if not any(hasattr(job.rule.input, "compiled") for job in self._workflow.dag.needrun_jobs()):
+        blocks = set(map(self._sampler_of, self._workflow.dag.needrun_jobs())) - {None}
+        if self._workflow.touch or not blocks:
             return
         with exiting_on_bad_input():
-            limit_to_this_machine()  # for the job that prepares the tables, which then makes the same check
-            require_memory(self._plan.study, self._plan.tables.demands)
+            limit_to_this_machine()  # for the job that prepares the tables, which then judges every sampler
+            require_memory(self._plan.study, [one for one in self._plan.tables.demands if one.block in blocks])
+
+    def _sampler_of(self, job: Any) -> str | None:
+        """Give the dotted key of the study's sampler that sets the job's number of draws, if any does."""
+        if job.rule.name == "fit_members":
+            return f"grids.{self._plan.grids[job.wildcards.grid]}.sampler"
+        # Every rule that samples has an input of this name, even if it is empty. Calibration has its own short chains.
+        samples = hasattr(job.rule.input, "compiled") and job.rule.name != "calibration_replicates"
+        return "sampler" if samples else None
 
     def _wrap(self, method: str, wrapper: Callable[..., Any]) -> None:
         setattr(self._workflow, method, partial(wrapper, getattr(self._workflow, method)))
