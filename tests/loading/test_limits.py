@@ -272,6 +272,17 @@ def test_init_writes_none_into_the_study_from_a_series_that_it_leaves_out(tmp_pa
     check(tmp_path / "new/study.yaml", status=0)
 
 
+def test_nor_into_the_choices_that_it_offers(tmp_path):
+    write_study(tmp_path)
+    rows = [f"{year},{stock},{5000 + year}" for stock in ("North", "Old\x96name") for year in range(1980, 2005)]
+    (tmp_path / "stocks.csv").write_text("\n".join(["year,species,catch", *rows]), encoding="utf-8")
+    tables = ["--catch", str(tmp_path / "stocks.csv"), "--index", str(tmp_path / "index.csv")]
+    main(["init", str(tmp_path / "new"), *tables])
+    text = (tmp_path / "new/study.yaml").read_text(encoding="utf-8")
+    assert "Old\ufffdname" in text
+    assert "\x96" not in text
+
+
 @pytest.mark.parametrize(("heading", "cell"), [("notes 1990\x961995", "revised"), ("price\x96", "7")])
 def test_one_in_a_heading_that_names_no_series_in_use_does_no_harm(tmp_path, check, heading, cell):
     study = write_study(tmp_path)

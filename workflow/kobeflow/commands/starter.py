@@ -146,9 +146,9 @@ def _read(files: dict[str, Path], detail: Detail) -> tuple[StockTables, list[Und
 def _entry(key: str, name: str, path: Path, data: StockTables, questions: list[Undecided]) -> Iterator[str]:
     """A table's lines under `data`. Where there is a question, they choose nothing."""
     if question := next((one for one in questions if one.key == key), None):
-        yield f"# To decide: {question.question} Put one of these in place of the line after them."
+        yield f"# To decide: {on_one_line(question.question)} Put one of these in place of the line after them."
         for choice in question.choices[:MOST_SHOWN]:
-            yield f"# {key}: {flow({'path': name, **choice.settings})}  # {choice.meaning}"
+            yield f"# {key}: {flow({'path': name, **choice.settings})}  # {on_one_line(choice.meaning)}"
     # What is chosen from a file may rest on the answer about another table in it, or about its index.
     if any(one.path == path or {one.key, key} == {"index", "index_se"} for one in questions):
         yield f"{key}: {flow(name)}"
