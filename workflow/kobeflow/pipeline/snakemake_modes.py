@@ -67,7 +67,7 @@ class Modes:
             self._wrap("tear_down", partial(self._tear_down, logs))
 
     def require_memory_here(self) -> None:
-        """Stop a run that is about to make, on this machine, a fit that it cannot hold."""
+        """Stop a run that is about to use a sampler here, if this machine cannot hold that sampler's largest fit."""
         blocks = set(map(self._sampler_of, self._workflow.dag.needrun_jobs())) - {None}
         if self._workflow.touch or not blocks:
             return
