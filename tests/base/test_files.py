@@ -1,6 +1,7 @@
 import re
 
 import pandas as pd
+import pypandoc
 import pytest
 
 from kobeflow.base.csv_tables import read_table, write_table
@@ -40,3 +41,15 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
         scratch.write_text("half")
         raise OSError("full")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("a", "old")]
+
+
+@pytest.mark.parametrize(
+    "name", ["low--r", "low__r", "low-_r", "low_-r", "a" * 39 + " cut at a space", "r 0.2", "資源"]
+)
+def test_pandoc_reads_a_reference_to_a_figure_of_any_name_whole(name):
+    label = f"fig-trace-{figure_name(name)}"
+    assert f'"citationId":"{label}"' in pypandoc.convert_text(f"See @{label}.", "json", "markdown")
+
+
+def test_names_that_differ_only_in_their_hyphens_keep_their_own_figures():
+    assert len({figure_name(name) for name in ("low-r", "low--r", "low---r")}) == 3

@@ -33,8 +33,10 @@ def file_names(names: Collection[str]) -> dict[str, str]:
 
 
 def figure_name(name: str) -> str:
-    """As `file_name`, but with no full stop, which Pandoc would take for the start of an extension."""
-    return _hashed(name) if "." in name else file_name(name)
+    """As `file_name`, but fit for Pandoc, where a full stop starts an extension and two hyphens end a reference."""
+    if "." in name or "--" in file_name(name):
+        return _hashed(name).replace("--", "-")
+    return file_name(name)
 
 
 def _hashed(name: str) -> str:
