@@ -137,16 +137,19 @@ def test_a_range_of_probabilities_and_its_error():
 
 
 @pytest.mark.parametrize(
-    ("catch", "error", "largest", "ices"),
+    ("catch", "error", "printed"),
     [
-        (769, 60, "700", "800"),
-        (769, 20, "760", "770"),
-        (23_286, 2, "23,200", "23,300"),
-        (819, 400, "800", "800"),
-        (0.769, 0.02, "0.76", "0.77"),
-        (0, 0, "0", "0"),
+        (278.9, 40, "278"),
+        (790.2, 35, "790"),
+        (1549, 340, "1,540"),
+        (23_286, 2, "23,200"),
+        (999.96, 400, "999"),
+        (1000 * (1 - 2e-16), 1, "1,000"),
+        (0.29, 0.02, "0.290"),
+        (0.7699, 0.02, "0.769"),
+        (0, 0, "0"),
     ],
 )
-def test_advice_has_no_digit_beyond_its_error(catch, error, largest, ices):
+def test_advice_has_three_figures_and_is_never_rounded_up(catch, error, printed):
     rows = ({"goal": goal, "catch": catch, "mc_error": error} for goal in ("green", "ices"))
-    assert list(map(advised_catch, rows)) == [largest, ices]
+    assert list(map(advised_catch, rows)) == [printed, printed]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from decimal import ROUND_FLOOR, Context
 
 
 def year_spans(years: Iterable[int], label: Callable[[int], str] = str, to: str = "–") -> str:
@@ -58,6 +59,36 @@ def probability(share: float, error: float) -> str:
         return "–"
     step, points = _step(error), round(100 * rounded_probability(share, error))
     return f"<{step}%" if points <= 0 else f">{100 - step}%" if points >= 100 else f"{'≈' * (step > 1)}{points}%"
+
+
+def limit_as_printed(catch: float) -> float:
+    """Cut a catch that is given as advice to three figures. It is never rounded up, so it still meets its goal."""
+    if not math.isfinite(catch):
+        return catch
+    # A catch of 1,000 that has been divided by a share and multiplied again must not become 999.
+    without_float_error = f"{catch:.12g}"
+    return float(Context(prec=3, rounding=ROUND_FLOOR).create_decimal(without_float_error))
+
+
+def catch_limit(catch: float) -> str:
+    """Word a catch that is given as advice. Every document and the terminal print it through this."""
+    if math.isnan(catch):
+        return "–"
+    return significant(limit_as_printed(catch))
+
+
+def limit_error(error: float) -> str:
+    """Word the Monte Carlo error of a catch, to two figures."""
+    if math.isnan(error):
+        return "–"
+    return significant(error, 2)
+
+
+def limit_with_error(catch: float, error: float) -> str:
+    """Word advice with its Monte Carlo error, if it has one: "278 ± 40"."""
+    if error > 0:
+        return f"{catch_limit(catch)} ± {limit_error(error)}"
+    return catch_limit(catch)
 
 
 def supported(value: float, error: float, down: bool = False) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kobeflow.base.arrays import round_steps
-from kobeflow.base.wording import supported
+from kobeflow.base.wording import limit_as_printed
 from kobeflow.management.advice import in_reported_catch, scenario_tables
 from kobeflow.management.projections import Projecting, Scenario
 from kobeflow.management.reported_catch import REPORTED
@@ -20,9 +20,9 @@ def _advised(advice: pd.DataFrame | None) -> list[float]:
     """Each entry's headline, as the paper prints it. The ICES rule's is for one year, and so is no constant catch."""
     if advice is None:
         return []
-    columns = ["reported_catch", "reported_catch_mc_error"] if "reported_catch" in advice else ["catch", "mc_error"]
+    column = "reported_catch" if "reported_catch" in advice else "catch"
     rows = advice[(advice["headline"] == 1) & (advice["goal"] != "ices") & (advice["catch"] > 0)]
-    return [float(supported(catch, error, down=True).replace(",", "")) for catch, error in rows[columns].to_numpy()]
+    return [limit_as_printed(catch) for catch in rows[column]]
 
 
 def ladder_tables(projector: Projecting, advice: pd.DataFrame | None = None) -> dict[str, pd.DataFrame]:

@@ -8,13 +8,15 @@ from operator import attrgetter
 from typing import Any
 
 from kobeflow.base.wording import (
+    catch_limit,
     label_listing,
+    limit_error,
+    limit_with_error,
     listing,
     percent,
     probability,
     rounded_probability,
     significant,
-    supported,
     year_spans,
 )
 from kobeflow.report.markdown import Markup, text
@@ -53,10 +55,7 @@ class Estimate:
 
 def rounded_down(value: float) -> str:
     """To three figures, downward, so that a catch limit still meets its goal as printed."""
-    if not 0 < value < math.inf:
-        return number(value)
-    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
-    return significant(math.floor(value / unit) * unit)
+    return catch_limit(value) if 0 < value < math.inf else number(value)
 
 
 _OPPOSITES = {"overfished": "not_overfished", "overfishing": "f_below_fmsy"}
@@ -93,22 +92,19 @@ def advice_error(row: Mapping[str, Any]) -> float:
 
 
 def advised_catch(row: Mapping[str, Any]) -> str:
-    """From a row of the advice table, and in reported catch if the study gives its advice in that.
-
-    A largest catch is rounded down, so that it still meets its goal.
-    """
-    return supported(row.get("reported_catch", row["catch"]), advice_error(row), down=row["goal"] != "ices")
+    """From a row of the advice table, and in reported catch if the study gives its advice in that."""
+    return catch_limit(row.get("reported_catch", row["catch"]))
 
 
 def advised_removals(row: Mapping[str, Any]) -> str:
     """The same advice, in the catch that the model fits."""
-    return supported(row["catch"], row.get("mc_error", math.nan), down=row["goal"] != "ices")
+    return catch_limit(row["catch"])
 
 
 def option_catch(row: Mapping[str, Any]) -> str:
     """From a row of the catch options, in the catch that advice is given in. A stated one is as the study has it."""
     catch = row.get("reported_catch", row["catch"])
-    return f"{catch:,.9g}" if row["option"] == "stated" else supported(catch, advice_error(row))
+    return f"{catch:,.9g}" if row["option"] == "stated" else catch_limit(catch)
 
 
 def ratio(row: Mapping[str, Any], column: str) -> str:
@@ -176,7 +172,10 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "advised_removals": advised_removals,
     "advice_error": advice_error,
     "option_catch": option_catch,
-    "option_removals": lambda row: supported(row["catch"], row["mc_error"]),
+    "option_removals": advised_removals,
+    "catch_limit": catch_limit,
+    "limit_error": limit_error,
+    "limit_with_error": limit_with_error,
     "ratio": ratio,
     "change": change,
     "spread": spread,

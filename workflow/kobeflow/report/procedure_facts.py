@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from kobeflow.base.csv_tables import Tables
-from kobeflow.base.wording import significant
+from kobeflow.base.wording import catch_limit, significant
 from kobeflow.errors import suggest
 from kobeflow.loading.schema import Study
 from kobeflow.study.harvest_rules import Safeguarded
@@ -66,7 +66,7 @@ class ProcedureFacts:
 
     def limit(self, name: str) -> str:
         for row in self._tables.records("procedure_limits", procedure=name):
-            return self.amount(row["limit"])
+            return catch_limit(row["limit"])
         raise LookupError(f"there is no procedure '{name}'. {suggest(str(name), self._study.procedures)}")
 
     def failures(self, name: str) -> tuple[int, int]:
@@ -76,7 +76,7 @@ class ProcedureFacts:
 
     @staticmethod
     def amount(value: float) -> str:
-        """A limit is a sum and not an estimate, so it keeps its digits."""
+        """Word a catch that is no advice, such as the limit in force, with all its digits."""
         return f"{value:,.0f}" if abs(value) >= 1000 else significant(value, 4)
 
     @staticmethod
