@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
-from kobeflow.base.wording import listing
+from kobeflow.base.wording import listing, year_spans
 from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells, require_printable
 from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.numbers import decimal_mark, doubtful_mark, is_missing, parse
@@ -58,6 +58,8 @@ class NumberTable:
         if notes := [name for name in self.columns if fold(name).rstrip("s") in _NOTE_HEADINGS]:
             self.ignore(notes)
         self.row_numbers = [number for number, _ in self.cells.rows]
+        self.rows_of_any_year = self.row_numbers
+        """Before `years` narrows them. Two entries that have the same ones are of one table."""
         self.times = self._times(heading)
         self.years = [time.year for time in self.times]
         self.style = self.times[0].style
@@ -164,12 +166,15 @@ class NumberTable:
                     f"{self.path}, row {row}: {f'the {word} is blank' if cell == '' else found}. Write a {word} such "
                     f"as {self._key.example}. Delete notes, or start their rows with #."
                 )
-            if times and (time.style == YearStyle()) != (times[0].style == YearStyle()):
+            times.append(time)
+        times = self._select_years(times)
+        cells = self.text(heading)
+        for row, cell, time in zip(self.row_numbers, cells, times, strict=True):
+            if (time.style == YearStyle()) != (times[0].style == YearStyle()):
                 raise InputError(
                     f"{self.path}, row {row}: '{shown(cell)}' and '{shown(cells[0])}' mix fishing years with "
                     "calendar years. Write them all in one way."
                 )
-            times.append(time)
         if not self.spec.year and self._key.rank(heading) == 2 and min(time.year for time in times) < 1000:
             question = f"'{heading}' has values such as {min(time.year for time in times)}, which may not be years."
             self.ask(question, [Choice("they count years", {"year": heading})])
@@ -179,6 +184,26 @@ class NumberTable:
             cell, time = within[0]
             self.notice(f"a time counts for its calendar year, so that {shown(cell)} is {time.year}.", yearly=True)
         return times
+
+    def _select_years(self, times: list[Time]) -> list[Time]:
+        """Drop the rows outside the entry's `years`, and give the times of the rest."""
+        if not self.spec.years:
+            return times
+        if self._key is AGE:
+            raise InputError(f"{self.path}: this table is by age. Remove 'years' from its entry in the study file.")
+        first, last = self.spec.years
+        outside = {time.year for time in times if not first <= time.year <= last}
+        kept = [at for at, time in enumerate(times) if time.year not in outside]
+        if not kept:
+            raise InputError(
+                f"{self.path}: its rows are of {year_spans(outside)}, and none is within 'years: [{first}, {last}]'. "
+                "Correct that in the study file."
+            )
+        if outside:
+            self.notice(f"the rows of {year_spans(outside)} are left out, as the study's 'years' asks.")
+        self.cells.rows = [self.cells.rows[at] for at in kept]
+        self.row_numbers = [self.row_numbers[at] for at in kept]
+        return [times[at] for at in kept]
 
     def text(self, column: str) -> list[Cell]:
         self.read.add(column)

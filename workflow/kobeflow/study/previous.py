@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from kobeflow.study.base import Block, Name, StudyPath, mistake
+from kobeflow.study.base import Block, Name, StudyPath, YearSpan, mistake
 from kobeflow.study.tables import Table
 
-_TABLE_KEYS = ("sheet", "decimal", "encoding", "year", "where")
+_TABLE_KEYS = ("sheet", "decimal", "encoding", "year", "years", "where")
 
 
 class Previous(Block):
@@ -32,6 +32,8 @@ class Previous(Block):
     """For a table: the code page of a file that is not Unicode."""
     year: Name | None = None
     """For a table: the heading of the column of years, where it is not a usual one."""
+    years: YearSpan | None = None
+    """For a table: read only the rows from the first of these years to the last."""
     where: dict[Name, Name | float | list[Name | float]] = {}
     """For a table: read only the rows that have these values, such as `{run: base}`."""
 

@@ -33,6 +33,7 @@ shared:
     decimal: the decimal mark of {}
     encoding: the code page of {}
     year: the column of years in {}
+    years: the years used from {}
     where: {_: "the rows used from {}", .: "the value of {name} in {}"}
     errors: the kind of error in {}
     error_columns: {_: "the columns of errors in {}", .: "the column of errors for {name}"}
@@ -577,6 +578,7 @@ study:
       decimal: the decimal mark of {}
       encoding: the code page of {}
       year: the column of years in {}
+      years: the years used from {}
       where: {_: "the rows used from {}", .: "the value of {name} in {}"}
   report:
     _: the paper

@@ -6,11 +6,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from kobeflow.study.base import Block, Fraction, Name, StudyPath, mistake
+from kobeflow.study.base import Block, Fraction, Name, StudyPath, YearSpan, mistake
 
 FileName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]*$")]
 
-PeriodCount = Literal[1, 2, 3, 4, 6, 12]
+
+def _as_count(value: object) -> object:
+    """A study file's values are text, which pydantic does not convert to match a literal number."""
+    if isinstance(value, str) and value.isdecimal():
+        return int(value)
+    return value
+
+
+PeriodCount = Annotated[Literal[1, 2, 3, 4, 6, 12], BeforeValidator(_as_count)]
 ErrorForm = Literal["log_se", "cv", "cv_percent", "natural_sd", "interval", "none"]
 
 
@@ -31,6 +39,8 @@ class Table(Block):
     """The code page of a file that is not Unicode, such as `cp1251`. Default: `cp1252`, with a notice."""
     year: Name | None = None
     """The heading of the column of years, where it is not a usual one."""
+    years: YearSpan | None = None
+    """Read only the rows from the first of these years to the last. `[1990, 9999]` has no end."""
     where: dict[Name, Name | float | list[Name | float]] = {}
     """Read only the rows that have these values, such as `{stock: North}`."""
     errors: ErrorForm | None = None
