@@ -170,6 +170,19 @@ def test_the_rule_s_row_is_its_catch_taken_from_every_draw(walking):
     assert found["catch"]["fmsy"] == pytest.approx(80, **CLOSE)
 
 
+@pytest.mark.parametrize(("b_bmsy", "multiple"), [(0.4, 0.8), (0.9, 1)])
+def test_the_multiplier_puts_the_median_of_f_over_fmsy_at_its_target(walking, b_bmsy, multiple):
+    """F and Fmsy are skewed and correlated here, so the ratio of their medians is far from the median ratio."""
+    skewed = np.abs(np.random.default_rng(2).permutation(NORMAL))
+    fit = uncertain(b_bmsy, r=0.4 * np.exp(0.8 * skewed**2 / 2 - 0.6 * NORMAL))
+    f, fmsy = fit.draws("fishing_mortality")[:, -1], fit.draws("Fmsy")
+    assert abs(np.median(f / fmsy) * np.median(fmsy) / np.median(f) - 1) > 0.04
+    found = tables(fit)
+    assert found["catch_options"].set_index("option")["f_fmsy"]["fmsy"] == pytest.approx(1)
+    under_the_rule = found["projections"].query("scenario == 'ICES rule' and quantity == 'f_fmsy'")["median"]
+    assert under_the_rule.to_numpy() == pytest.approx(multiple, rel=1e-3)
+
+
 def test_stated_errors_match_the_spread_over_seeds():
     rng, settings = np.random.default_rng(1), {"future_f": "walk", "f_log_sd": 0.2, "previous_advice": 50}
 
@@ -183,6 +196,9 @@ def test_stated_errors_match_the_spread_over_seeds():
         rows = found[found["option"] == option]
         for column in ("catch", "next_b_bmsy", "stock_change", "advice_change", "f_fmsy"):
             stated = np.sqrt(np.square(rows[f"{column}_mc_error"]).mean())
+            if (option, column) == ("fmsy", "f_fmsy"):  # the multiplier is chosen to make it 1, on any seed
+                assert rows[column].to_numpy() == pytest.approx(1) and stated < 0.002
+                continue
             assert np.log(rows[column].std() / stated) == pytest.approx(0, abs=4.5 / np.sqrt(80)), (option, column)
 
 

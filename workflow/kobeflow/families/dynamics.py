@@ -70,6 +70,9 @@ class Dynamics(Protocol):
 
     def biomass(self, state: Any) -> Array: ...
 
+    def biomass_like_bmsy(self, state: Any) -> Array:
+        """The stock in the year that starts in this state, measured as Bmsy is, so that one held at Fmsy equals it."""
+
     def sighted(self, state: Any, year: Year, deviation: Array, index: str, time: float) -> Array:
         """What a fitted index's `q` multiplies, in the `year` that a step made from `state` and `deviation`.
 
@@ -99,6 +102,10 @@ class OneBiomass:
 
     def memory(self) -> None:
         return None
+
+    def biomass_like_bmsy(self, state: Any) -> Array:
+        stock: Any = self
+        return stock.biomass(state)
 
     def with_other_errors(self, years: int, rng: np.random.Generator) -> Self:
         return self

@@ -7,7 +7,7 @@ from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families import Family
 from kobeflow.loading.schema import Study
-from kobeflow.management.reported_catch import reported_share
+from kobeflow.management.catch_account import CatchTerms
 from kobeflow.study.projections import Projections
 
 
@@ -36,8 +36,9 @@ def check_reported_catch(study: Study, catch: Catch, data_of: Callable[[Family],
         return
     for name, model in study.projected_models().items():
         # Where some columns count fish, the removals are known only once their weights are fitted.
-        removals = data_of(model).catch.total + (float("inf") if model.catch_in_numbers() else 0)
+        own = data_of(model).catch
+        removals = own.total + (float("inf") if model.catch_in_numbers() else 0)
         try:
-            reported_share(study.projections, catch, removals, name)
+            CatchTerms(study.projections, catch).of_series(own.years, removals, name)
         except InputError as error:
             raise study.error(str(error)) from None

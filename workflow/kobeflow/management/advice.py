@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kobeflow.base.arrays import Array, interval
+from kobeflow.management.catch_account import CatchAccount
 from kobeflow.management.ices import advice_replicates, catch_options, ices_advice, ices_row
 from kobeflow.management.monte_carlo import standard_error
 from kobeflow.management.point_estimates import starting_status, target_errors
@@ -171,19 +172,18 @@ def in_reported_catch(matrix: pd.DataFrame, share: float) -> None:
     matrix["reported_catch"] = np.where(is_catch, share * matrix["value"], np.nan)
 
 
-def _with_reported_catch(tables: dict[str, pd.DataFrame], share: float) -> None:
+def _with_reported_catch(tables: dict[str, pd.DataFrame], account: CatchAccount) -> None:
     """The usual columns stay in the catch that the model fits, and say so. Each gains a twin in reported catch."""
     paths, matrix, basis = (tables[name] for name in ("projections", "strategy_matrix", "projection_basis"))
     paths["catch_is"] = paths["quantity"].map({"catch": REMOVALS, "reported_catch": REPORTED})
-    in_reported_catch(matrix, share)
-    basis["recent_catch_is"], basis["recent_reported_catch"] = REMOVALS, share * basis["recent_catch"]
-    basis["reported_share"] = share
+    in_reported_catch(matrix, account.limit_per_removal)
+    basis["recent_catch_is"] = REMOVALS
+    basis["recent_reported_catch"] = account.as_limit(basis["recent_catch"])
+    basis["reported_share"] = account.limit_per_removal
     for advice in (tables[name] for name in ("advice", "catch_options") if name in tables):
         advice.insert(list(advice).index("catch") + 1, "catch_is", REMOVALS)
-        advice["reported_catch"], advice["reported_catch_mc_error"] = (
-            share * advice["catch"],
-            share * advice["mc_error"],
-        )
+        advice["reported_catch"] = account.as_limit(advice["catch"])
+        advice["reported_catch_mc_error"] = account.as_limit(advice["mc_error"])
 
 
 def scenario_tables(
@@ -220,5 +220,5 @@ def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
         columns = [*_ADVICE, "b_bmsy", "b_bmsy_mc_error", "entry", "headline", "overfished_below"]
         tables["advice"] = pd.DataFrame(rows, columns=columns)
     if spec.reported_catch:
-        _with_reported_catch(tables, projector.share)
+        _with_reported_catch(tables, projector.account)
     return tables

@@ -25,6 +25,10 @@ class Convoy:
     """By year."""
     interim: list[tuple[Year, Array]]
 
+    def status(self, state: Any) -> Array:
+        """Give B/Bmsy for the year that starts in this state, before anyone knows what it will catch."""
+        return self.dynamics.biomass_like_bmsy(state) / self.bmsy
+
 
 def _form(part: Any) -> object:
     """All but the values of its arrays."""

@@ -101,7 +101,10 @@ def _options(projector: Projecting, advice: float, catches: Array) -> list[tuple
         ("fmsy", fmsy),
         ("status_quo", _outcome(projector, Scenario("status quo", "status_quo"))),
         ("no_fishing", stated(0)),
-        *(("stated", stated(catch / projector.share)) for catch in sorted(set(projector.spec.catches) - {0})),
+        *(
+            ("stated", stated(projector.account.as_removals(catch)))
+            for catch in sorted(set(projector.spec.catches) - {0})
+        ),
     ]
 
 
@@ -114,7 +117,7 @@ def catch_options(projector: Projecting, advice: float, catches: Array) -> pd.Da
         (catch, replicates), (following, followings) = outcome["catch"], outcome["next_b_bmsy"]
         outcome["stock_change"] = following / status - 1, followings / statuses - 1
         for name, previous in (("advice_change", spec.previous_advice), ("tac_change", spec.previous_tac)):
-            scale = projector.share / (previous or np.nan)  # nothing is a percentage of zero
+            scale = 1 / projector.account.as_removals(previous or np.nan)  # nothing is a percentage of zero
             outcome[name] = catch * scale - 1, replicates * scale - 1
         row = {"option": option, "year": projector.years[projector.n_interim]}
         row |= {name: centre for name, (centre, _) in outcome.items()}

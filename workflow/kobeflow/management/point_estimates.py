@@ -22,21 +22,24 @@ def _log_errors(projector: Projecting, values: Array) -> Array:
 
 
 def target_errors(projector: Projecting, on_current_f: bool) -> Array:
-    """Each replicate's log error in the F that aims at Fmsy. A multiplier has the error of current F as well."""
+    """Each replicate's log error in the F that aims at Fmsy. A multiplier has that of the median F/Fmsy instead."""
     errors, walking = _log_errors(projector, projector.fmsy), projector.keeps_own_f
     if not (on_current_f and walking.any()):
         return errors
-    current = np.concatenate([part.current_f.start(projector.n_interim) for part in projector.parts])
-    relative = current / projector.median_current_f(projector.n_interim)
+    current = np.concatenate([part.current_f.mean(projector.n_interim) for part in projector.parts])
+    relative = current / projector.fmsy
+    for own in projector.family_paths.values():
+        if (own & walking).any():
+            relative[own] /= np.median(relative[own & walking])
     # The other paths only hold their places in the batches, half on each side of the median.
     relative[~walking] = np.resize([relative[walking].min(), relative[walking].max()], (~walking).sum())
     logs = np.log(projector.sample.quantiles(relative, 0.5))
-    return errors - walking.mean() * (logs - np.median(logs))
+    return (1 - walking.mean()) * errors - walking.mean() * (logs - np.median(logs))
 
 
 def starting_statuses(projector: Projecting) -> Array:
     """Each path's B/Bmsy as the measure starts."""
-    return np.concatenate([part.dynamics.biomass(part.state) for part in projector.parts]) / projector.bmsy
+    return np.concatenate([part.convoy().status(part.state) for part in projector.parts])
 
 
 def starting_status(projector: Projecting) -> tuple[float, Array]:

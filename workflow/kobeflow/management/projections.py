@@ -12,11 +12,12 @@ from kobeflow.base.arrays import Array
 from kobeflow.data.catch import Catch
 from kobeflow.families.dynamics import Dynamics, Year, repeated
 from kobeflow.fitting.stored import dynamics_of
+from kobeflow.management.catch_account import CatchAccount, CatchTerms, fitted_removals
 from kobeflow.management.convoys import Convoy, merged
 from kobeflow.management.current_f import current_f
 from kobeflow.management.monte_carlo import MonteCarlo
 from kobeflow.management.process_error import future_error
-from kobeflow.management.reported_catch import REPORTED, reported_share
+from kobeflow.management.reported_catch import REPORTED
 from kobeflow.result import Result
 from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER, Projections
 
@@ -43,9 +44,7 @@ class Scenario:
 
 def recent_catch(fit: Result, spec: Projections) -> float:
     """A year whose catch was not observed counts at its estimate."""
-    observed, fitted = fit.values("observed_data", "catch"), fit.draws("catch")[:, -spec.recent_years :]
-    recent = observed[-spec.recent_years :]
-    return float(np.where(np.isnan(recent), np.median(fitted, axis=0), recent).mean())
+    return float(fitted_removals(fit)[-spec.recent_years :].mean())
 
 
 def scenarios(spec: Projections, recent: float, share: float = 1) -> list[Scenario]:
@@ -96,8 +95,11 @@ class Paths:
     def __init__(
         self, fit: Result, spec: Projections, rng: np.random.Generator, futures: int, catch: Catch | None = None
     ) -> None:
-        self.fit, self.futures, self.recent_catch = fit, futures, recent_catch(fit, spec)
-        self.share = reported_share(spec, catch, fit.values("observed_data", "catch"), fit.record.get("model", ""))
+        self.fit = fit
+        self.futures = futures
+        self.account = CatchTerms(spec, catch).of_fit(fit)
+        self.share = self.account.limit_per_removal
+        self.recent_catch = self.account.recent_removals(spec.recent_years)
         self.family = fit.record["options"]["family"]
         self.K, self.bmsy, self.fmsy = (repeated(fit.draws(name), futures) for name in ("K", "Bmsy", "Fmsy"))
         self.dynamics: Dynamics = repeated(dynamics_of(fit), futures)
@@ -129,7 +131,7 @@ class Paths:
             return self.recent_catch * each
         if self.interim_by == "catch":
             stated = np.broadcast_to(np.asarray(spec.interim_catch), spec.interim_years(self.fit.years[-1]))
-            return stated[position] / self.share * each
+            return self.account.as_removals(stated[position]) * each
         if self.interim_by == "f":
             return self.dynamics.catch_at(self.state, float(spec.interim_f or 0) * each, deviation)
         multiple = 1 if spec.interim_f_multiple is None else spec.interim_f_multiple
@@ -152,10 +154,9 @@ class Projecting:
         self.n_draws = sum(counts)
         # A scenario is one catch limit for all, even where members disagree about the recent catch.
         self.recent_catch = float(np.average([part.recent_catch for part in parts], weights=counts))
-        # That limit is on the reported catch. This share turns it into the mean of the members' removals.
-        shares = np.array([part.share for part in parts])
-        self.share = float(1 / np.average(1 / shares, weights=counts) if np.ptp(shares) else shares[0])
-        self.path_shares = np.repeat(shares, [len(part.K) for part in parts])
+        self.account = CatchAccount.pooled([part.account for part in parts], counts)
+        self.share = self.account.limit_per_removal
+        self.path_shares = np.repeat([part.share for part in parts], [len(part.K) for part in parts])
         self.K, self.bmsy, self.fmsy = (
             np.concatenate([getattr(part, name) for part in parts]) for name in ("K", "bmsy", "fmsy")
         )
@@ -176,15 +177,20 @@ class Projecting:
         return merged([part.convoy() for part in self.parts])
 
     def median_current_f(self, year: int) -> Array:
-        """For each path that keeps its own F, its family's median as `year` starts. NaN for the others."""
-        start = np.concatenate([part.current_f.start(year) for part in self.parts])
-        medians = np.full(len(start), np.nan)
-        for own in (own & self.keeps_own_f for own in self.family_paths.values()):
-            medians[own] = np.median(start[own]) if own.any() else np.nan
+        """For each path that keeps its own F, its family's F in `year` if nobody changed it. NaN for the others.
+
+        It is the median Fmsy times the median of F/Fmsy, so that one multiplier puts the latter at its target. The
+        median F would not do: F and Fmsy are correlated, and the median of a ratio is not the ratio of the medians.
+        """
+        relative = self._current_f(year) / self.fmsy
+        medians = np.full(len(relative), np.nan)
+        for family, paths in self.family_paths.items():
+            if (own := paths & self.keeps_own_f).any():
+                medians[own] = self.median_fmsy[family] * np.median(relative[own])
         return medians
 
     def fmsy_multiplier(self, family: str) -> float:
-        """What takes the family's median F to its median Fmsy as the measure starts. NaN if its draws get one F."""
+        """What takes the family's median F/Fmsy to 1 in the measure's first year. NaN if its draws get one F."""
         medians = self.median_current_f(self.n_interim)[self.family_paths[family] & self.keeps_own_f]
         return self.median_fmsy[family] / float(medians[0]) if len(medians) else np.nan
 
@@ -212,9 +218,7 @@ class Projecting:
         known = self.spec.f_from == "each_draw"
         multiples: list[Any] = [scenario.value] * len(states)
         if scenario.control == "ices":
-            status: list[Any] = [
-                one.dynamics.biomass(state) / one.bmsy for one, state in zip(convoys, states, strict=True)
-            ]
+            status: list[Any] = [one.status(state) for one, state in zip(convoys, states, strict=True)]
             if not known:
                 status = [scenario.status_factor * np.median(np.concatenate(status))] * len(states)
             multiples = list(map(ices_multiple, status))
@@ -261,8 +265,8 @@ class Projecting:
     def first_year(self, scenario: Scenario) -> dict[str, Array]:
         """The first year of the measure, with the stock that it leaves as `next_b_bmsy`."""
         taken = next(self._taken(scenario))
-        left = [one.dynamics.biomass(year.next_state) for one, (year, _) in zip(self._convoys, taken, strict=True)]
-        return self._series(taken) | {"next_b_bmsy": np.concatenate(left) / self.bmsy}
+        left = [one.status(year.next_state) for one, (year, _) in zip(self._convoys, taken, strict=True)]
+        return self._series(taken) | {"next_b_bmsy": np.concatenate(left)}
 
     def run(self, scenario: Scenario) -> dict[str, Array]:
         """Each projected series as (path, year). A draw's futures are next to each other."""

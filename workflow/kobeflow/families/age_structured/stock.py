@@ -218,6 +218,10 @@ class AgeStructuredStock:
         """Before any of this year's fishing."""
         return self._spawning(state, self._season(0 * state.mortality, state.mortality))
 
+    def biomass_like_bmsy(self, state: State) -> Array:
+        """What would spawn were the year fished at Fmsy, for Bmsy is what is left at spawning after such fishing."""
+        return self._spawning(state, self._season(self.parameters["Fmsy"], state.mortality))
+
     def _fleet_of(self, index: str) -> str:
         """A fleet lists an index, or one of its blocks."""
         fleets, names = self.options.named_fleets(), {index, re.sub(r" \d+-\d+$", "", index)}
