@@ -5,16 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from pydantic import TypeAdapter
 from support import FLETCHER_SCHAEFER, PELLA_TOMLINSON, ROOT, stock, write_study
 
 from kobeflow import api
+from kobeflow.base.csv_tables import Tables
+from kobeflow.base.manifest import listed
 from kobeflow.data.indices import Indices
 from kobeflow.diagnostics.retrospective import Forecast, hindcast_skill
 from kobeflow.families import Model
-from kobeflow.fitting.peels import derived_as_of, lags_of, model_of, problem_of
+from kobeflow.fitting.peels import VERSION_MARK, derived_as_of, lags_of, model_of, problem_of
 from kobeflow.loading.load import load_study
 from kobeflow.priors.tables import read_derived
+from kobeflow.report.document import write_documents
 from kobeflow.steps import priors
 from kobeflow.study.data import Observations, Table
 
@@ -97,32 +101,91 @@ def test_a_peels_depletion_prior_is_that_of_the_weights_it_knew(simulation, tmp_
     assert whole["depletion"].median < 0.95 * then.median
 
 
-def test_a_peels_priors_do_not_depend_on_filters_of_the_last_year(simulation, tmp_path):
+def pushed_forward(simulation, folder, catch, catch_peels=0, **changes):
+    """The priors from the marlin's pushforward, with these changes, under a catch that starts in 2000."""
     spec, draws = simulation
-    pd.DataFrame({"year": YEARS + 10, "catch": 4e4}).to_csv(tmp_path / "catch.csv", index=False)
-    data = Observations(catch=Table(path=tmp_path / "catch.csv"))
-
-    def derived(change, least):
-        push = spec.pushforward.model_dump(exclude_none=True) | {"trend": {"from_year": 2015, "change": change}}
-        push["survival"]["min_depletion"] = least
-        priors.pushforward(draws, type(spec.pushforward).model_validate(push), data, tmp_path, 1, tmp_path, ["M"])
-        return read_derived([tmp_path])
-
-    steady, falling = derived([-0.03, 0.1], 0.7), derived([-0.9, -0.03], 0.02)
-    assert all(steady[name] != falling[name] for name in ("r", "K", "sigma_f", "M"))
-    assert derived_as_of(steady, 2019) == derived_as_of(falling, 2019)
+    push = type(spec.pushforward).model_validate(spec.pushforward.model_dump(exclude_none=True) | changes)
+    pd.DataFrame({"year": YEARS[: len(catch)], "catch": catch}).to_csv(folder / "catch.csv", index=False)
+    data = Observations(catch=Table(path=folder / "catch.csv"))
+    priors.pushforward(draws, push, data, folder, 1, folder, ["M"], catch_peels=catch_peels)
+    return read_derived([folder])
 
 
-def test_a_peel_without_the_catch_has_priors_from_its_own_catches(simulation, tmp_path):
-    spec, draws = simulation
-    push = spec.pushforward.model_copy(update={"trend": None})
+def full_fits(derived):
+    return {name: prior for name, prior in derived.items() if VERSION_MARK not in name}
 
-    def derived(catch, catch_peels):
-        pd.DataFrame({"year": YEARS[: len(catch)], "catch": catch}).to_csv(tmp_path / "catch.csv", index=False)
-        data = Observations(catch=Table(path=tmp_path / "catch.csv"))
-        priors.pushforward(draws, push, data, tmp_path, 1, tmp_path, catch_peels=catch_peels)
-        return read_derived([tmp_path])
 
-    whole, then = derived([4e4] * 9 + [5e5] * 3, 2), derived([4e4] * 9 + [5e5], 0)
-    assert derived_as_of(whole, 2009, drop_catch=True)["K"] == derived_as_of(then, 2009)["K"]
-    assert derived_as_of(whole, 2009)["K"].median > 1.2 * derived_as_of(then, 2009)["K"].median
+FILTERS = {"trend": {"from_year": 2005, "change": [-0.03, 0.1]}, "survival": {"min_depletion": 0.7}}
+
+
+def test_a_peel_without_the_catch_has_the_priors_of_the_study_that_ended_then(simulation, tmp_path):
+    catch = [4e4] * 9 + [1.5e5] + [1e4] * 2
+    whole = pushed_forward(simulation, tmp_path, catch, catch_peels=2, **FILTERS)
+    then = full_fits(pushed_forward(simulation, tmp_path, catch[:10], **FILTERS))
+    assert set(then) == {"r", "K", "sigma_f", "M"}
+    assert derived_as_of(whole, 2009, drop_catch=True) == then
+    assert all(whole[name] != then[name] for name in then)
+
+
+def test_a_peel_with_the_catch_has_the_same_filters_and_stocks_that_could_yield_it(simulation, tmp_path):
+    then = pushed_forward(simulation, tmp_path, [4e4] * 10, **FILTERS)
+    closed = pushed_forward(simulation, tmp_path, [4e4] * 9 + [0] * 3, **FILTERS)
+    assert derived_as_of(closed, 2009)["K"] == then["K"] != closed["K"]
+    unfiltered = {"trend": None, "survival": {}}
+    heavy = pushed_forward(simulation, tmp_path, [4e4] * 9 + [5e5] * 3, catch_peels=2, **unfiltered)
+    assert derived_as_of(heavy, 2009)["K"] == heavy["K"]
+    assert heavy["K"].median > 1.2 * derived_as_of(heavy, 2009, drop_catch=True)["K"].median
+
+
+def test_a_peel_keeps_the_full_priors_where_the_filters_give_none_or_the_study_asks(simulation, tmp_path):
+    # The stock recovers only in the last two years, so no draw has risen by any earlier one.
+    rising = {"trend": {"from_year": 2007, "change": [0.01, 5]}, "sigma_f": None}
+    derived = pushed_forward(simulation, tmp_path, [4e4] * 9 + [0] * 3, **rising)
+    assert derived_as_of(derived, 2010) != full_fits(derived)
+    for year in (2009, 2007, 2003):
+        assert derived_as_of(derived, year) == full_fits(derived)
+    kept = pushed_forward(simulation, tmp_path, [4e4] * 12, catch_peels=2, keep_in_peels=True, **FILTERS)
+    assert kept == full_fits(kept)
+
+
+@pytest.mark.parametrize("last_index", [2008, 2011])
+def test_a_peel_moves_the_filters_back_by_its_own_number_of_years(simulation, tmp_path, last_index):
+    derived = pushed_forward(simulation, tmp_path, [4e4] * 12, **FILTERS)
+    data = stock([4e4] * 12, [("cpue", year, 1, 0.1) for year in range(2000, last_index + 1)])
+    model = TypeAdapter(Model).validate_python(PELLA_TOMLINSON)
+    assert problem_of(model, data, derived, 2).derived["K"] == derived["K@2009"]
+
+
+def test_a_run_gives_its_peels_the_filters_and_its_paper_names_those_that_lack_them(tmp_path):
+    marlin = yaml.safe_load((ROOT / "config/swpo-striped-marlin/study.yaml").read_text(encoding="utf-8"))
+    last = int(pd.read_csv(write_study(tmp_path).with_name("catch.csv"))["year"].max())
+    push = {
+        "K": {"lognormal": {"median": 120_000, "log_sd": 1}},
+        "survival": {"min_abundance": 150_000},
+        "trend": {"from_year": last - 2, "change": [-0.5, 0.5]},
+    }
+    study = write_study(
+        tmp_path,
+        prior_simulation={
+            "draws": 4000,
+            "life_history": marlin["prior_simulation"]["life_history"],
+            "pushforward": push,
+        },
+        models={"base": PELLA_TOMLINSON | {"priors": {"K": "derived"}}},
+        retrospective={"peels": 2},
+        sampler={"engine": "stanli", "chains": 2, "warmup": 100, "samples": 100},
+        convergence={"retries": 0},
+    )
+    results = api.run(study, "tables", tmp_path / "results", cores=1)
+    full, first, second = (
+        next(prior.distribution for prior in results.fit("base", peel).priors if prior.quantity == "K")
+        for peel in range(3)
+    )
+    # Without the filter on the last year's stock, the median would be about half as large.
+    assert first != full
+    assert first.median == pytest.approx(full.median, rel=0.05)
+    assert second == full
+    tables = Tables(listed(results.folder / "work/tables.manifest"))
+    paper, _ = write_documents(load_study(study), tables, set())
+    assert "with the same filters applied $p$ years earlier" in paper
+    assert "in the last year of peel 2, so the full fit's is kept" in paper

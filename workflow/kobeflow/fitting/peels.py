@@ -1,4 +1,7 @@
-"""What a peel may know: nothing from after its last year, but for the catch where the study keeps that."""
+"""What a peel may know: nothing from after its last year, but for the catch where the study keeps that.
+
+Otherwise it is the full fit's model. What that derives from the data, a peel derives in the same way from its own.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -50,15 +53,25 @@ def model_of(model: Family, data: StockData, peel: int = 0, drop_catch: bool = F
 
 
 def version_name(prior: str, last_year: int | None = None, drop_catch: bool = False) -> str:
-    """The name of a derived prior's version for the peels that end in `last_year`, or for every peel."""
+    """The name of a derived prior's version for the peels that end in `last_year`.
+
+    With no year, it is the name under which earlier releases stored one version for every peel, which is not used.
+    """
     return f"{prior}{VERSION_MARK}{last_year or 'peels'}{'-catch' * drop_catch}"
 
 
-def derived_as_of(derived: Derived, last_year: int, drop_catch: bool = False) -> Derived:
-    """Each derived prior in its version for this peel, where the simulation made one."""
+def derived_as_of(
+    derived: Derived, last_year: int, drop_catch: bool = False, filter_year: int | None = None
+) -> Derived:
+    """Give each derived prior in its version for a peel, or else as the full fit has it.
+
+    The depletion comes from the weights up to `last_year`. The others come from the pushforward with its filters
+    applied in `filter_year`, which by default is the same year.
+    """
 
     def version(name: str) -> str:
-        wanted = version_name(name, last_year, drop_catch), version_name(name, last_year), version_name(name), name
+        year = filter_year if filter_year and name != "depletion" else last_year
+        wanted = (version_name(name, year, drop_catch), version_name(name, year), name)
         return next(one for one in wanted if one in derived)
 
     return {name: derived[version(name)] for name in derived if VERSION_MARK not in name}
@@ -115,4 +128,6 @@ def problem_of(model: Family, data: StockData, derived: Derived, peel: int = 0, 
         return Problem(seen, fitted, derived)
     if not model.peels_know_later_errors():
         seen = replace(seen, indices=_without_later_errors(seen.indices, fitted))
-    return Problem(seen, fitted, derived_as_of(derived, last_year))
+    # The full fit's filters apply in the last year of catch, however long before or after that the index ends.
+    filter_year = int(data.catch.years[-1]) - peel
+    return Problem(seen, fitted, derived_as_of(derived, last_year, filter_year=filter_year))

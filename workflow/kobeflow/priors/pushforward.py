@@ -10,6 +10,7 @@ from kobeflow.data.catch import Catch
 from kobeflow.population.production import fletcher_schaefer, shape_from_bmsy_k
 from kobeflow.priors.life_history import Draws, subset
 from kobeflow.study.prior_simulation import Pushforward
+from kobeflow.study.settings import MOST_PEELS
 
 _BLOCK = 20_000
 
@@ -54,6 +55,29 @@ def filters(draws: Draws, paths: Paths, years: Array, spec: Pushforward) -> dict
     if spec.max_catch and "sigma_f" in draws:
         stages["catch"] = kept & (paths.catch.max(axis=1) < spec.max_catch)
     return stages
+
+
+def kept_by_peel(
+    draws: Draws, paths: Paths, years: Array, spec: Pushforward, last_year: int, drop_catch: bool
+) -> Array:
+    """Apply the study's filters as they would have been applied had the catch ended in `last_year`.
+
+    Unless the peel drops the later catches, a stock must also have been able to yield those.
+    """
+    end = last_year - years[0] + 1
+    catch = paths.catch[:, : end - 1] if drop_catch else paths.catch
+    *_, kept = filters(draws, Paths(paths.depletion[:, :end], catch), years, spec).values()
+    if drop_catch:
+        return kept
+    return kept & (paths.depletion[:, -1] > 0)
+
+
+def peel_years(years: Array, spec: Pushforward) -> list[int]:
+    """List the earlier years in which the filters can be applied. A trend needs a year after its first."""
+    if spec.keep_in_peels:
+        return []
+    first = spec.trend.from_year if spec.trend else years[0]
+    return [int(year) for year in years[-1 - MOST_PEELS : -1] if year > first]
 
 
 def push_forward(

@@ -1,6 +1,7 @@
 """Steps of the prior simulation."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -21,14 +22,16 @@ from kobeflow.priors import stored, tables
 from kobeflow.priors.age_structure import asymptotic_length, productivity, spawning_ratio
 from kobeflow.priors.life_history import Draws, subset
 from kobeflow.priors.mean_weight import YearlyMeans, expected_weight, fit_mortality
-from kobeflow.priors.pushforward import Paths, filters, push_forward, with_shape
+from kobeflow.priors.pushforward import Paths, kept_by_peel, peel_years, push_forward, with_shape
 from kobeflow.study.data import Observations, Table
-from kobeflow.study.prior_simulation import LifeHistories, MeanWeight, Pushforward, SurvivalFilter
+from kobeflow.study.prior_simulation import LifeHistories, MeanWeight, Pushforward
 
 log = logging.getLogger(__name__)
 _SHOWN = 80  # draws kept for a figure of individual paths
 _BLOCK = 2000
 _KEPT_FOR_PEELS = 1000  # places a prior's log median to about 3% of its log SD
+
+PeelKey = tuple[int, bool]  # the year in which a peel's filters apply, and whether it drops the later catches
 
 
 def life_histories(spec: LifeHistories, seed: int, draws_file: Path, folder: Path) -> None:
@@ -60,13 +63,14 @@ def pushforward(
 ) -> None:
     """Derive the priors for r, K, sigma_f and the named `biology`, and mark the life histories behind them.
 
-    Each of `catch_peels` peels, which drop the catch, gets versions from its own years.
+    Peels get versions from the same filters in each earlier year. Those for `catch_peels` peels, which drop the catch,
+    know none of the later catches either.
     """
     draws = stored.load(draws_file, exact=bool(biology))
     n, rng = len(draws["r"]), generator(seed, "pushforward")
     stages = {"unfiltered": np.ones(n, bool)}
     parts: dict[str, list[pd.DataFrame]] = {"prior_histograms": []}
-    for_peels: dict[int | None, Array] = {None: stages["unfiltered"]}
+    for_peels: dict[PeelKey, Array] = {}
     if spec:
         catch = read_observations(data, prepared).yearly_catch()
         draws = with_shape(draws) | {"K": spec.K.distribution().draw(rng, n)}
@@ -81,26 +85,20 @@ def pushforward(
         found = {name: fit_lognormal(draws[name][rows]) for name in names}
         return found | {name: tables.biology_prior(name, own[name][rows]) for name in biology}
 
-    derived, versions = priors_from(kept), {last: priors_from(rows) for last, rows in for_peels.items()}
+    derived = priors_from(kept)
+    versions = {peel: priors_from(rows) for peel, rows in for_peels.items()}
     if spec and spec.sigma_f:
         sigma_f = spec.sigma_f.distribution().draw(rng, n)
         f_stages, for_peels = _run("random_f", draws | {"sigma_f": sigma_f}, catch, spec, rng, parts, catch_peels)
         derived["sigma_f"] = fit_half_normal(sigma_f[[*f_stages.values()][-1]])
-        for last, rows in for_peels.items():
-            versions[last]["sigma_f"] = fit_half_normal(sigma_f[rows])
+        for peel, rows in for_peels.items():
+            versions.setdefault(peel, {})["sigma_f"] = fit_half_normal(sigma_f[rows])
         parts["prior_histograms"].append(tables.histograms("sigma_f", sigma_f, f_stages, fit_half_normal))
-    derived |= {version_name(name): prior for name, prior in versions.pop(None).items() if prior != derived[name]}
-    derived |= {version_name(name, last, True): prior for last, own in versions.items() for name, prior in own.items()}
+    for peel, priors in versions.items():
+        derived |= {version_name(name, *peel): prior for name, prior in priors.items()}
     written = {name: pd.concat(frames) for name, frames in parts.items()}
     write_tables(written | {"derived_priors": tables.derived_table(derived)}, folder)
     np.save(folder / "kept.npy", kept)
-
-
-def _without_hindsight(spec: Pushforward) -> Pushforward:
-    """A peel knows that the stock yielded every catch, but not the state or the trend in which it ended."""
-    if spec.keep_in_peels:
-        return spec
-    return spec.model_copy(update={"trend": None, "survival": SurvivalFilter(max_r=spec.survival.max_r)})
 
 
 def _run(
@@ -111,23 +109,25 @@ def _run(
     rng: np.random.Generator,
     parts: dict[str, list[pd.DataFrame]],
     catch_peels: int,
-) -> tuple[dict[str, Array], dict[int | None, Array]]:
+) -> tuple[dict[str, Array], dict[PeelKey, Array]]:
     """One pushforward, which adds to `parts`.
 
-    Returns the draws left at each stage, and those left for a peel by its last year of catch, or None if it has all.
+    Returns the draws left at each stage, and those left for each peel that has enough of them to fit a prior.
     """
     log.info("Pushforward of %s stocks under %s", f"{len(draws['r']):,}", analysis.replace("_", " "))
     blocks: list[dict[str, Array]] = []
     first: Paths | None = None
-    peels = range(1 if spec.keep_in_peels else min(catch_peels + 1, len(catch.years) - 1))
-    for_peels: list[Array] = [np.zeros(0, bool) for _ in peels]
+    # Every year is served, so that a change in the number of peels derives and refits nothing.
+    years = peel_years(catch.years, spec)
+    peels = [(year, False) for year in years]
+    peels += [(year, True) for year in years if year >= catch.years[-1] - catch_peels]
+    left: dict[PeelKey, list[Array]] = defaultdict(list)
+    start = 0
     for paths, block in push_forward(draws, catch, spec, rng):
-        own = subset(draws, slice(len(for_peels[0]), len(for_peels[0]) + len(paths.depletion)))
+        own = subset(draws, slice(start, start + len(paths.depletion)))
+        start += len(paths.depletion)
         for peel in peels:
-            end = len(catch.years) - peel
-            known = Paths(paths.depletion[:, :end], paths.catch[:, : end - 1])
-            *_, left = filters(own, known, catch.years, _without_hindsight(spec)).values()
-            for_peels[peel] = np.append(for_peels[peel], left)
+            left[peel].append(kept_by_peel(own, paths, catch.years, spec, *peel))
         first = first or paths
         blocks.append(block)
     stages = {stage: np.concatenate([block[stage] for block in blocks]) for stage in blocks[0]}
@@ -149,7 +149,8 @@ def _run(
             parts.setdefault("pushforward_catch", []).append(
                 pd.DataFrame({"stage": stage, "year": catch.years[:-1], **interval(first.catch[kept])})
             )
-    return stages, {int(catch.years[-1]) - peel if peel else None: for_peels[peel] for peel in peels}
+    for_peels = {peel: np.concatenate(kept) for peel, kept in left.items()}
+    return stages, {peel: kept for peel, kept in for_peels.items() if kept.sum() >= tables.MIN_KEPT}
 
 
 def _paths(draws: Array, years: Array, **values: Array) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from kobeflow.study.base import Block, Fraction, Name, NonNegative, mistake
 
 EngineName = Literal["auto", "cmdstan", "stanli"]
+MOST_PEELS = 30
 
 
 class Sampler(Block):
@@ -50,7 +51,7 @@ class Gate(Block):
 class Retrospective(Block):
     """Peels, which serve the retrospective analysis and, if they keep the catch, the hindcast."""
 
-    peels: Annotated[int, Field(ge=0, le=30)] = 5
+    peels: Annotated[int, Field(ge=0, le=MOST_PEELS)] = 5
     """Peel k drops the index in the last k calendar years."""
     drop_catch: bool = False
     """Drop those years' catch too, as SPiCT does. Such peels give no hindcast, which needs that catch."""
