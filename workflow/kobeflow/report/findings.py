@@ -40,6 +40,7 @@ def grid_findings(study: Study, tables: Tables, grids: Iterable[str]) -> Iterato
                 f"Under {fit}, {status}. The probability of being overfished (below {level}) is "
                 f"{chance(fit.status, 'overfished')}, and of overfishing {chance(fit.status, 'overfishing')}."
             )
+        lines.append("This run did not check the models that the members vary. A full run does.")
         yield Finding.of(f"Status in the last year, grid {grid}", lines)
 
 

@@ -5,6 +5,7 @@ from kobeflow.loading.schema import Study
 from kobeflow.report.model_facts import EnsembleFacts, FitFacts, ModelFacts
 from kobeflow.report.years import as_year, as_years
 from kobeflow.study.fishing_years import YearLabels
+from kobeflow.study.grids import MODEL
 
 
 class StudyFit(FitFacts):
@@ -19,7 +20,15 @@ class StudyFit(FitFacts):
 
 
 class StudyEnsemble(StudyFit, EnsembleFacts):
-    pass
+    def model_weights(self, study: Study) -> dict[str, float]:
+        """Give each model's share of the ensemble, the largest first. A model with no weight is left out."""
+        names = study.grids[self.grid].of or [study.base_model]
+        if len(names) == 1:
+            return {names[0]: 1.0}
+        settings = self._tables.rows("grid_settings", grid=self.grid, setting=MODEL)
+        weights = self._tables.rows("grid_weights", grid=self.grid, weighting=self.weighting)
+        shares = weights.merge(settings, on="member").groupby("level", sort=False)["weight"].sum()
+        return shares[shares > 0].sort_values(ascending=False, kind="stable").to_dict()
 
 
 class StudyModel(StudyFit, ModelFacts):
@@ -27,6 +36,10 @@ class StudyModel(StudyFit, ModelFacts):
         ModelFacts.__init__(self, name, study, tables)
         self._labels = YearLabels.of(tables)
         self.first_year = as_year(self.first_year, self._labels)
+
+    def model_weights(self, study: Study) -> dict[str, float]:
+        """Answer as an ensemble does, so that a template need not ask which it has."""
+        return {self.name: 1.0}
 
     @property
     def overfished_years(self) -> list[int]:

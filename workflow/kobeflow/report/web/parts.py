@@ -72,7 +72,7 @@ def slider_section(study: Study, tables: Tables) -> tuple[str, list[str]]:
         study=study,
         facts=facts,
         fit=fit,
-        rejected=not study.report.headline and fit.name in rejected(study, tables),
+        rejected=[facts.model(name) for name in rejected(study, tables)],
         steps=listed,
         opening=opening_step(fit, listed),
         charts=charts,
