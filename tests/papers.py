@@ -63,7 +63,8 @@ class Paper:
             _call(members.fit_batch, grid.batch_settings("0"), derived=[], manifest=work / "batch")
             _call(ensembles.weigh, grid.weight_settings(), folder=weighed)
             for weighting in grid.grid.weights:
-                files = {"pooled_file": work / "pooled.nc", "folder": work / "ensembles" / name / weighting}
+                pooled = plan.results / "grids" / name / f"{weighting}.nc"
+                files = {"pooled_file": pooled, "folder": work / "ensembles" / name / weighting}
                 _call(
                     ensembles.ensemble,
                     grid.ensemble_settings(weighting),

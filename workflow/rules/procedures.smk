@@ -8,13 +8,14 @@ wildcard_constraints:
 
 
 rule set_limit:
-    """Apply one procedure to the real data."""
+    """Apply one procedure to the real data, and write it out with every constant fixed."""
     input:
         PROCEDURES.data_files(),
         tuning=lambda wildcards: PROCEDURES.tuning(wildcards.procedure),
         assessment=lambda wildcards: PROCEDURES.assessment(wildcards.procedure),
     output:
         folder=directory(out("work/limits/{procedure}")),
+        adopted_file=out("procedures/{procedure}.yaml"),
     log:
         out("logs/set_limit/{procedure}.log"),
     conda:

@@ -12,9 +12,17 @@ def _every(years: int) -> str:
     return "every year" if years == 1 else f"every {years} years"
 
 
+def _limit_in_force(study: Study, history: History) -> str:
+    amount = f"{history.previous_limit:,.6g} {study.stock.unit}"
+    if study.management.previous_limit is not None:
+        return f"{amount}, as stated"
+    if study.weighing_models:
+        return f"the mean weight of the last three years' catch, once model {study.weighing_models[0]} has given it"
+    return f"{amount}, taken from the last three years' catch"
+
+
 def describe_procedures(study: Study, history: History) -> Iterator[str]:
-    source = "as stated" if study.management.previous_limit is not None else "taken from the last three years' catch"
-    yield f"\nLimit in force: {history.previous_limit:,.6g} {study.stock.unit}, {source}"
+    yield f"\nLimit in force: {_limit_in_force(study, history)}"
     for name, procedure in study.procedures.items():
         first = history.first_year(procedure)
         parts = [f"first limit for {first}, from data to {first - procedure.delay}", _every(procedure.years_held)]

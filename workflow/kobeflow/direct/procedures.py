@@ -3,7 +3,7 @@
 import inspect
 import tempfile
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,8 @@ class ProcedureResults:
     study: Study
     tables: Mapping[str, pd.DataFrame]
     """By their names in a run's `tables/`."""
+    adopted: Mapping[str, str] = field(default_factory=dict)
+    """Each procedure with every constant fixed, as the text of a run's `procedures/<name>.yaml`."""
 
     @property
     def limits(self) -> pd.Series:
@@ -75,7 +77,7 @@ def run_steps(jobs: ProcedurePlan, tests: bool = True) -> None:
         if tuning := jobs.tuning(folder):
             _call("tune", jobs.tuning_settings(folder), folder=tuning[0])
         files = {"tuning": tuning, "assessment": jobs.assessment(folder), "folder": work / "limits" / folder}
-        _call("set_limit", jobs.limit_settings(folder), **files)
+        _call("set_limit", jobs.limit_settings(folder), adopted_file=jobs.adopted_file(folder), **files)
     for folder in jobs.tested if tests else []:
         batches = [(case, str(first)) for case in jobs.cases for first in jobs.batches]
         for batch, file in zip(batches, outcomes := jobs.batch_files(folder), strict=True):
@@ -137,4 +139,8 @@ def run_procedures(
         parts = [stages.work / "data", *map(Path, jobs.table_parts())]
         files = (file for part in parts for file in sorted(part.glob("*.csv")))
         tables = stacked({file.stem: read_table(file)} for file in files)
-    return ProcedureResults(study, {name: table.reset_index(drop=True) for name, table in tables.items()})
+        adopted = {
+            name: Path(jobs.adopted_file(folder)).read_text(encoding="utf-8")
+            for folder, name in jobs.procedures.items()
+        }
+    return ProcedureResults(study, {name: table.reset_index(drop=True) for name, table in tables.items()}, adopted)

@@ -76,6 +76,8 @@ def pool(members: Sequence[Result]) -> Result:
     variables["member"] = ((), np.repeat(np.arange(len(members)), counts))
     catches = [member.values("observed_data", "catch")[member.years >= first] for member in members]
     record = {"members": [member.record["model"] for member in members]}
+    if not all(np.array_equal(catch, catches[0], equal_nan=True) for catch in catches):
+        record["catches"] = [catch.tolist() for catch in catches]
     years = members[0].years[members[0].years >= first]
     return Result.of_draws(variables, years, np.average(catches, axis=0, weights=counts), record)
 

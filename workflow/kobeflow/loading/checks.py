@@ -27,6 +27,7 @@ from kobeflow.loading.memory import demands_of, memory_notices, require_memory
 from kobeflow.loading.peel_checks import MIN_FITTED as MIN_FITTED
 from kobeflow.loading.peel_checks import fault_without_catch
 from kobeflow.loading.procedure_checks import check_procedures
+from kobeflow.loading.procedure_notices import procedure_notices
 from kobeflow.loading.projection_checks import check_projections, check_reported_catch
 from kobeflow.loading.questions import placed_in
 from kobeflow.loading.schema import Study
@@ -45,9 +46,22 @@ class Checked:
     def record(self) -> Record:
         files = dict.fromkeys(table.file(self._prepared) for table in self.study.all_tables())
         checksums = {str(file.absolute()): sha256(file) for file in files}
-        return Record.of(
-            self.readings.values.values(), [*recruitment_notices(self.recruitment), *self._of_models()], checksums
-        )
+        notices = [*recruitment_notices(self.recruitment), *self._of_models(), *self._of_procedures()]
+        return Record.of(self.readings.values.values(), notices, checksums)
+
+    def _of_procedures(self) -> list[str]:
+        """Only the fits that a procedure reads, or is tested on, can give its limit another meaning."""
+        study = self.study
+        if not self.history:
+            return []
+        sources = list(study.operating_models.values())
+        if any(procedure.reads_assessment for procedure in study.procedures.values()):
+            sources.append(study.leading_fit)
+        models = {f"model {one.model}": study.models[one.model] for one in sources if one.model}
+        for grid in (one.grid for one in sources if one.grid):
+            models |= {f"the member '{label}' of {grid}": one for label, one in members_by_tables(study, grid).items()}
+        own = {name: self.data(model) for name, model in models.items() if not model.catch_in_numbers()}
+        return list(procedure_notices(study, self.history, own))
 
     def _of_models(self) -> list[str]:
         """A variant or a member is named only where no model has the same notice."""
@@ -94,7 +108,7 @@ class Checked:
         self.history = check_procedures(study, self.inputs.data, prepared) if self.inputs and study.procedures else None
         read = [self.inputs, self.lengths, self.history and self.history.lengths, *self._read.values()]
         self.notices = list(dict.fromkeys([*self.notices, *(notice for one in read if one for notice in one.notices)]))
-        self.notices += self._of_models()
+        self.notices += [*self._of_models(), *self._of_procedures()]
         self.notices += memory_notices(self.demands)  # not in the record, for the paper must not depend on the machine
 
     def require_memory_here(self, models: Collection[str]) -> None:

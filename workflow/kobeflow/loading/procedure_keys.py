@@ -25,6 +25,8 @@ def check_procedure_keys(study: "Study") -> None:
             raise mistake(f"{rule.kind} needs lengths. Add 'management.lengths'{other}.", *keys, "rule")
         if procedure.reads_assessment and not study.models:
             raise mistake("'truth' stands for an assessment, and there is no model. Use 'refit'.", *keys, "estimator")
+        if procedure.reported_share and study.management.discards:
+            raise mistake("'management.discards' already converts the limit. Remove one.", *keys, "reported_share")
         if procedure.tune and not study.evaluation:
             raise mistake("tuning needs a closed loop. Add 'evaluation: {}'.", *keys, "tune")
         if procedure.tune and (named := procedure.tune.operating_model) and named not in study.operating_models:

@@ -30,7 +30,8 @@ class CatchAccount:
     years: Array
     removals: Array
     """NaN in a year whose whole catch is not known."""
-    limit_per_removal: float = 1
+    limit_per_removal: Any = 1
+    """A number, or an array with one for each replicate of a closed loop."""
 
     @classmethod
     def pooled(cls, accounts: Sequence[Self], weights: Sequence[int]) -> Self:
@@ -76,6 +77,14 @@ class CatchTerms:
         """Open a fit's account, in which a year whose catch was not observed counts at its estimate."""
         account = self.of_series(fit.years, fit.values("observed_data", "catch"), fit.record.get("model", ""))
         return replace(account, removals=fitted_removals(fit))
+
+    def of_draws(self, fit: Result) -> Array:
+        """Give the limit per removal of each draw of a fit, or of an ensemble whose members fit different series."""
+        if "catches" not in fit.record:
+            return np.full(len(fit.draws("K")), self.of_fit(fit).limit_per_removal)
+        members = zip(fit.record["members"], fit.record["catches"], strict=True)
+        factors = [self.of_series(fit.years, np.array(catch), name).limit_per_removal for name, catch in members]
+        return np.array(factors)[fit.draws("member").astype(int)]
 
     def of_study(self) -> CatchAccount:
         """Open the account of the study's table, less any discards in it that survive."""

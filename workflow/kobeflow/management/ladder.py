@@ -8,6 +8,7 @@ import pandas as pd
 from kobeflow.base.arrays import round_steps
 from kobeflow.base.wording import limit_as_printed
 from kobeflow.management.advice import in_reported_catch, scenario_tables
+from kobeflow.management.catch_account import limit_columns
 from kobeflow.management.projections import Projecting, Scenario
 from kobeflow.management.reported_catch import REPORTED
 
@@ -20,7 +21,7 @@ def _advised(advice: pd.DataFrame | None) -> list[float]:
     """Each entry's headline, as the paper prints it. The ICES rule's is for one year, and so is no constant catch."""
     if advice is None:
         return []
-    column = "reported_catch" if "reported_catch" in advice else "catch"
+    column, _ = limit_columns(advice)
     rows = advice[(advice["headline"] == 1) & (advice["goal"] != "ices") & (advice["catch"] > 0)]
     return [limit_as_printed(catch) for catch in rows[column]]
 
@@ -28,10 +29,10 @@ def _advised(advice: pd.DataFrame | None) -> list[float]:
 def ladder_tables(projector: Projecting, advice: pd.DataFrame | None = None) -> dict[str, pd.DataFrame]:
     """Laid out as `projections` and `strategy_matrix`, and on the same futures. The catches are round as reported."""
     msy = float(np.median(np.concatenate([part.fit.draws("MSY") for part in projector.parts])))
-    top = _REACH * max(msy, projector.recent_catch) * projector.share
+    top = projector.account.as_limit(_REACH * max(msy, projector.recent_catch))
     catches = sorted({*(round_steps(top, _MOST_STEPS) if 0 < top < math.inf else [0]), *_advised(advice)})
     stated = REPORTED if projector.spec.reported_catch else "catch"
-    rungs = [Scenario(f"{stated} {catch:,.10g}", "catch", catch / projector.share) for catch in catches]
+    rungs = [Scenario(f"{stated} {catch:,.10g}", "catch", projector.account.as_removals(catch)) for catch in catches]
     paths, matrix = scenario_tables(projector, rungs, _QUANTITIES)
     if projector.spec.reported_catch:
         in_reported_catch(matrix, projector.share)

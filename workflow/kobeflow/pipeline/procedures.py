@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from kobeflow.base.files import file_name, file_names, sha256
+from kobeflow.base.files import file_name, file_names, portable_path, sha256
 from kobeflow.pipeline.plan import Plan
 from kobeflow.study.evaluation import Evaluation, OperatingModel, Scoring
 from kobeflow.study.procedures import Procedure
@@ -169,7 +169,14 @@ class ProcedurePlan:
         return [self._fitted(pooled) if source.grid else self._file(source)]
 
     def limit_settings(self, folder: str) -> dict[str, Any]:
-        return to_jsonable_python(self._real() | self._own(folder))
+        settings = self._real() | self._own(folder)
+        if function := self.procedure(folder).rule.function:
+            study_file = Path(self.plan.study.places.get("", "study.yaml"))
+            settings["function_file"] = portable_path(function.file, study_file.resolve().parent)
+        return to_jsonable_python(settings)
+
+    def adopted_file(self, folder: str) -> str:
+        return self.plan.path(f"procedures/{folder}.yaml")
 
     def comparison_settings(self) -> dict[str, Any]:
         sources = {name: self._drawn_from(name) for name in self.plan.study.operating_models}

@@ -6,6 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from kobeflow.base.arrays import Array
+from kobeflow.management.catch_account import CatchAccount
 from kobeflow.procedures import status_rules
 from kobeflow.procedures.history import Estimate, History, Seen
 from kobeflow.procedures.index_rules import IndexRules
@@ -29,10 +30,14 @@ class Decider:
 
     def __init__(self, procedure: Procedure, history: History) -> None:
         self.procedure, self.known, rule = procedure, history.known_to(procedure), procedure.rule
+        if procedure.reported_share:
+            self.known = replace(self.known, limit_per_catch=procedure.reported_share)
         self.refit = procedure.estimator.refit if procedure.estimator else None
         self._refitter = Refitter(self.refit, self.known) if self.refit else None
         self._own = OwnRule(rule.function) if rule.function else None
-        self.combination = Combination.of(procedure.index, self.known) if rule.reads_index else None
+        self.combination = None
+        if rule.reads_index:
+            self.combination = Combination.of(procedure.index, self.known, procedure.index_divisors)
         self._past = self.combination.signal(self.known.seen(0)) if self.combination else None
 
     def __call__(self, seen: Seen) -> Decision:
@@ -82,11 +87,17 @@ class Decider:
             catch = getattr(rules, rule.kind)(rule.block)
         else:
             catch = getattr(status_rules, rule.kind)(rule.block, seen.estimate, working)
-        # The other rules scale a limit, and these a catch from the data.
-        if (rule.chr or rule.needs_estimate) and (factor := self.known.limit_per_catch) != 1:
-            terms = "With the discards that survive" if self.known.management.discards else "As reported catch"
-            return working.catch("converted", f"{terms}, × {factor:.6g}", factor * catch)
+        # The other rules scale a limit. These give removals, from the data or from a model.
+        if rule.chr or rule.needs_estimate:
+            return self._as_limit(catch, self.known.account_behind(seen.estimate), working)
         return catch
+
+    def _as_limit(self, removals: Array, account: CatchAccount, working: Working) -> Array:
+        factors = np.ravel(account.limit_per_removal)
+        if (factors == 1).all():
+            return removals
+        terms = "With the discards that survive" if self.known.management.discards else "As reported catch"
+        return working.catch("converted", f"{terms}, × {factors[0]:.6g}", account.as_limit(removals))
 
     def _bounded(self, limit: Array, previous: Array, below_trigger: Array, working: Working) -> Array:
         procedure, change = self.procedure, self.procedure.allowed_change

@@ -1,5 +1,6 @@
 """The real data as a procedure knows them, and the part of any data that one decision may see."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -9,8 +10,7 @@ from kobeflow.base.arrays import Array
 from kobeflow.data.catch_lengths import MeanLengths
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
-from kobeflow.errors import InputError, suggest
-from kobeflow.management.reported_catch import reported_share
+from kobeflow.management.catch_account import CatchAccount, CatchTerms, known_catch
 from kobeflow.study.procedures import USUAL_DELAY, Management, Procedure
 from kobeflow.study.projections import Projections
 
@@ -29,6 +29,12 @@ class Estimate:
     """The harvest rate at MSY: MSY over Bmsy."""
     log_sd: Array
     """Of the error in biomass."""
+    limit_per_catch: Array | None = None
+    """A limit over the removals of the model behind the estimate. None if that model fits the study's own catch."""
+
+    def mapped(self, function: Callable[[Array], Array]) -> Self:
+        """Apply one function to each part, to pick or to repeat replicates."""
+        return replace(self, **{name: function(part) for name, part in vars(self).items() if part is not None})
 
     def scaled(self, factor: Array) -> Self:
         """Of a stock that is so many times as large, with the same reference points."""
@@ -74,23 +80,23 @@ class History:
         projections: Projections | None = None,
         lengths: MeanLengths | None = None,
     ) -> Self:
-        try:
-            table = data.yearly_catch()
-        except InputError:  # only a study whose models all allow it gets this far with gaps
-            table = data.catch_by_period()
-        years, catch = table.years, table.total
-        per_catch = reported_share(projections, table, catch) if projections else 1.0
-        if discards := management.discards:
-            for name in (name for name in discards.columns if name not in table.fleets):
-                hint = suggest(name, table.fleets)
-                raise InputError(f"management.discards.columns: the catch does not add up a column '{name}'. {hint}")
-            catch = catch - discards.survival * sum(table.fleets[name] for name in set(discards.columns))
-            per_catch /= 1 - discards.share * discards.survival
+        account = CatchTerms(projections or Projections(), known_catch(data), management.discards).of_study()
+        years = account.years
         series = {name: _by_year(data.indices.where(data.indices.name == name)) for name in data.indices.names}
         series = {name: values for name, values in series.items() if min(values) <= years[-1]}
         indices = {name: np.array([values.get(year, np.nan) for year in years]) for name, values in series.items()}
         later = {name: {year: x for year, x in values.items() if year > years[-1]} for name, values in series.items()}
-        return cls(years, catch, indices, management, per_catch, lengths, later)
+        return cls(years, account.removals, indices, management, account.limit_per_removal, lengths, later)
+
+    @property
+    def account(self) -> CatchAccount:
+        return CatchAccount(self.years, self.catch, self.limit_per_catch)
+
+    def account_behind(self, estimate: Estimate | None) -> CatchAccount:
+        """Give the account in which a rule's catch is counted: that of the model behind `estimate`, or the study's."""
+        if estimate is None or estimate.limit_per_catch is None:
+            return self.account
+        return replace(self.account, limit_per_removal=estimate.limit_per_catch)
 
     def index_values(self, name: str) -> dict[int, float]:
         """By year, with those after the last catch."""
@@ -105,7 +111,7 @@ class History:
     def previous_limit(self) -> float:
         if (stated := self.management.previous_limit) is not None:
             return stated
-        return float(self.catch[~np.isnan(self.catch)][-_RECENT_YEARS:].mean() * self.limit_per_catch)
+        return float(self.account.as_limit(self.account.recent_removals(_RECENT_YEARS)))
 
     @property
     def first_scored_year(self) -> int:
@@ -123,9 +129,19 @@ class History:
 
     def known_to(self, procedure: Procedure) -> Self:
         """The real data of its first decision. Every constant that it takes from data comes from these alone."""
-        keep = self.years <= self.first_year(procedure) - procedure.delay
-        indices = {name: values[keep] for name, values in self.indices.items()}
-        return replace(self, years=self.years[keep], catch=self.catch[keep], indices=indices, later={})
+        return self.until(self.first_year(procedure) - procedure.delay)
+
+    def until(self, last_year: int) -> Self:
+        """Drop the data after `last_year`. The limit in force stays, for managers know it whatever the data's lag."""
+        keep = self.years <= last_year
+        return replace(
+            self,
+            years=self.years[keep],
+            catch=self.catch[keep],
+            indices={name: values[keep] for name, values in self.indices.items()},
+            management=self.management.model_copy(update={"previous_limit": self.previous_limit}),
+            later={},
+        )
 
     def seen(self, year: int, replicates: int = 1) -> Seen:
         indices = {name: np.tile(values, (replicates, 1)) for name, values in self.indices.items()}

@@ -60,7 +60,9 @@ class Archive:
     """The data as they build up: the real values, and then each replicate's simulated ones."""
 
     def __init__(self, history: History, schedules: dict[str, Schedule], last_year: int, replicates: int) -> None:
-        self.years, self._schedules = np.arange(history.years[0], last_year + 1), schedules
+        self.years = np.arange(history.years[0], last_year + 1)
+        self._history = history
+        self._schedules = schedules
         self.catch = np.full((replicates, len(self.years)), np.nan)
         self.catch[:, : len(history.years)] = history.catch
         self.indices = {
@@ -77,6 +79,10 @@ class Archive:
 
     def seen(self, year: int, data_year: int, previous: Array) -> Seen:
         """Copies, which end in `data_year` and lead to nothing later."""
+        if data_year <= self._history.last_year:
+            # This year's limit comes from here too, so no simulated index may fill a hole in the real data.
+            real = self._history.until(data_year).seen(year, len(previous))
+            return replace(real, previous=previous.copy())
         years = self.years[self.years <= data_year]
         indices = {name: values[:, : len(years)].copy() for name, values in self.indices.items()}
         for name, schedule in self._schedules.items():
@@ -112,7 +118,8 @@ def closed_loop(procedure: Procedure, history: History, world: World, case: Robu
         else:
             sought, max_harvest = limit * (1 + wrong.overcatch) * per_reported, world.max_harvest
         true = truth.take(sought, max_harvest)
-        reported = true.catch / per_reported / history.limit_per_catch * np.exp(world.catch_errors[:, position])
+        # The procedure's table goes on in the study's own terms, whatever series the operating model fitted.
+        reported = history.account.as_removals(true.catch / per_reported) * np.exp(world.catch_errors[:, position])
         archive.add(year, true.indices, reported)
         points = true.reference_points
         rows.append(

@@ -4,14 +4,13 @@ import runpy
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.errors import InputError
-from kobeflow.procedures.history import Estimate, Seen
+from kobeflow.procedures.history import Seen
 from kobeflow.procedures.working import Working
 from kobeflow.study.harvest_rules import OwnFunction
 
@@ -19,7 +18,7 @@ _KEY = "rule.function"
 
 
 def _one(seen: Seen, row: int) -> Seen:
-    estimate = seen.estimate and Estimate(*(getattr(seen.estimate, part.name)[row] for part in fields(Estimate)))
+    estimate = seen.estimate and seen.estimate.mapped(lambda part: part[row])
     indices = {name: values[row] for name, values in seen.indices.items()}
     return Seen(seen.year, seen.years, seen.catch[row], indices, seen.previous[row], estimate)
 

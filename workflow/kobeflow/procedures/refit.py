@@ -33,6 +33,17 @@ def _log_moments(prior: Prior) -> tuple[float, float]:
     )
 
 
+def carrying_capacity_prior(spec: Refit, known: History) -> Prior:
+    """Give the stated prior on K, or the default from the catch that the first decision knows."""
+    return spec.priors.K or Prior(lognormal=Lognormal(median=8 * float(np.nanmax(known.catch)), cv=1))
+
+
+def fitted_indices(spec: Refit, known: History) -> list[str]:
+    """Give the stated indices, or all that have a value by the first decision."""
+    present = [name for name, values in known.indices.items() if not np.isnan(values).all()]
+    return list(dict.fromkeys(spec.indices or present))
+
+
 @dataclass
 class _Point:
     """Everything has the replicates first."""
@@ -55,17 +66,18 @@ class Refitter:
 
     def __init__(self, spec: Refit, known: History) -> None:
         require_indices("estimator.refit.indices", spec.indices or [], known)
-        present = [name for name, values in known.indices.items() if not np.isnan(values).all()]
-        self._names, self._spec, priors = list(dict.fromkeys(spec.indices or present)), spec, spec.priors
+        self._names = fitted_indices(spec, known)
+        self._spec = spec
+        priors = spec.priors
         if sum((~np.isnan(known.indices[name])).sum() for name in self._names) < _FEWEST_VALUES:
             raise InputError(f"estimator.refit: it needs {_FEWEST_VALUES} index values or more. Use an index rule.")
-        if not (largest := float(np.nanmax(known.catch))):
+        if not np.nanmax(known.catch):
             raise InputError("estimator.refit: with no past catch, the stock has no scale. Use an index rule.")
         self._shape, count = float(shape_from_bmsy_k(spec.bmsy_k)), len(self._names)
         first_mean, first_sd = _log_moments(priors.initial_depletion)
         self._filter = ProductionFilter(self._shape, first_mean, first_sd**2, spec.catch_log_sd**2)
 
-        K = priors.K or Prior(lognormal=Lognormal(median=8 * largest, cv=1))
+        K = carrying_capacity_prior(spec, known)
         moments = [_log_moments(prior) for prior in (K, priors.MSY or priors.r, priors.sigma_process)]
         self._centre, sd = np.transpose([*moments, *[(0, 1e3)] * count, *[_log_moments(priors.sigma_obs)] * count])
         stated = np.eye(len(sd))

@@ -1,5 +1,6 @@
 """The one index that a rule reads, and what it takes from it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -57,11 +58,14 @@ class Combination:
     divisors: dict[str, float]
 
     @classmethod
-    def of(cls, names: list[str], known: History) -> Self:
+    def of(cls, names: list[str], known: History, stated: Mapping[str, float] | None = None) -> Self:
+        """Take the divisors that are `stated`, or else each index's mean in the years that they share."""
         names = names or list(known.indices)[:1] * (len(known.indices) == 1)
         require_indices("index", names, known)
         if not names:
             raise InputError(f"index: say which to use, or list several to average. {suggest('', known.indices)}")
+        if stated:
+            return cls({name: stated[name] for name in names})
         if len(names) == 1:
             return cls({names[0]: 1.0})
         if not (shared := ~np.isnan([known.indices[name] for name in names]).any(axis=0)).any():

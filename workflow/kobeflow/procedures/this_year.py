@@ -1,12 +1,13 @@
 """The limit that a procedure gives from the real data: each step of the sum, and the curve that it lies on."""
 
-from dataclasses import fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from kobeflow.errors import InputError
-from kobeflow.procedures.deciding import Decider
+from kobeflow.management.catch_account import CatchTerms
+from kobeflow.procedures.deciding import Decider, Decision
 from kobeflow.procedures.history import Estimate, History, Seen
 from kobeflow.result import Result
 from kobeflow.study.procedures import Procedure
@@ -15,18 +16,29 @@ _POINTS = 241
 _TILTED_YEARS = 5
 
 
-def assessed(fit: Result, year: int, log_sd: float) -> Estimate:
-    """The assessment's posterior medians, for which the truth with an error of `log_sd` stands in the loop."""
+def assessed(fit: Result, year: int, log_sd: float, terms: CatchTerms | None = None) -> Estimate:
+    """Give the assessment's posterior medians, for which the truth with an error of `log_sd` stands in the loop.
+
+    With `terms`, the estimate knows what limit stands for a unit of the removals that this assessment fitted.
+    """
     draws = [fit.in_year(name, year) for name in ("biomass", "b_bmsy", "depletion")]
     draws += [fit.draws("MSY"), fit.draws("MSY") / fit.draws("Bmsy")]
-    return Estimate(*np.append(np.median(draws, axis=1), log_sd)[:, None])
+    estimate = Estimate(*np.append(np.median(draws, axis=1), log_sd)[:, None])
+    if not terms:
+        return estimate
+    factors = terms.of_draws(fit)
+    if not np.ptp(factors):
+        return replace(estimate, limit_per_catch=factors[:1])
+    # A member that assumes more unreported catch has a larger stock, so each draw is converted before the median.
+    biomass = fit.in_year("biomass", year)
+    return replace(estimate, limit_per_catch=np.median(factors * biomass) / estimate.biomass)
 
 
 def _varied(decider: Decider, seen: Seen) -> Seen:
     """The same data, had the stock been estimated otherwise or the latest index values been others."""
     varied = decider.known.seen(seen.year, _POINTS)
     if estimate := seen.estimate:
-        many = Estimate(*(np.repeat(getattr(estimate, part.name), _POINTS) for part in fields(Estimate)))
+        many = estimate.mapped(lambda part: np.repeat(part, _POINTS))
         status = np.linspace(1e-3, max(2, 1.2 * estimate.b_bmsy[0]), _POINTS)
         return replace(varied, estimate=many.scaled(status / estimate.b_bmsy))
     factors = np.geomspace(0.12, 3, _POINTS)[:, None]
@@ -47,24 +59,50 @@ def _curve(decider: Decider, seen: Seen, indicator: str) -> pd.DataFrame:
     return pd.DataFrame({name: np.broadcast_to(steps[key].value, _POINTS) for name, key in columns.items()})
 
 
+@dataclass(frozen=True)
+class FirstDecision:
+    """A procedure's decision on the real data, with what it saw."""
+
+    decider: Decider
+    seen: Seen
+    decision: Decision
+
+    @classmethod
+    def of(
+        cls, procedure: Procedure, history: History, assessment: Result | None = None, terms: CatchTerms | None = None
+    ) -> "FirstDecision":
+        """Decide as the loop does. `assessment` and its `terms` are for a procedure that is tested on the truth."""
+        decider = Decider(procedure, history)
+        last = decider.known.last_year
+        seen = decider.known.seen(last + procedure.delay)
+        if procedure.estimator and (truth := procedure.estimator.truth):
+            assert assessment
+            seen = replace(seen, estimate=assessed(assessment, last, truth.log_sd, terms))
+        seen, failed = decider.estimated(seen)
+        return cls(decider, seen, decider.decide(seen, failed))
+
+
 def limit_tables(procedure: Procedure, history: History, assessment: Result | None = None) -> dict[str, pd.DataFrame]:
-    """`assessment` is for a procedure that is tested on the truth with error."""
-    decider = Decider(procedure, history)
-    last = decider.known.last_year
-    seen = decider.known.seen(last + procedure.delay)
-    if procedure.estimator and (truth := procedure.estimator.truth):
-        assert assessment
-        seen = replace(seen, estimate=assessed(assessment, last, truth.log_sd))
-    seen, failed = decider.estimated(seen)
-    working = decider.decide(seen, failed).working
+    """Decide on the real data, and tabulate that. Any `assessment` is taken to fit the study's own catch."""
+    return decision_tables(FirstDecision.of(procedure, history, assessment))
+
+
+def decision_tables(first: FirstDecision) -> dict[str, pd.DataFrame]:
+    """Tabulate the limit, each step of its sum, and the curve that it lies on."""
+    decider = first.decider
+    procedure = decider.procedure
+    seen = first.seen
+    failed = first.decision.failed
+    working = first.decision.working
+    dead_catch = decider.known.account_behind(seen.estimate).as_removals(first.decision.limit)
     value = {key: float(step.value.flat[0]) for key, step in working.steps.items()}
     summary = {
         "rule": procedure.rule.kind,
-        "data_year": last,
+        "data_year": decider.known.last_year,
         "first_year": seen.year,
         "last_year": seen.year + procedure.years_held - 1,
         **{key: value[key] for key in ("previous", "unbounded", "limit")},
-        "dead_catch": value["limit"] / history.limit_per_catch,
+        "dead_catch": float(dead_catch[0]),
         "fit_failed": int(failed[0]),
         "b_bmsy": float(seen.estimate.b_bmsy[0]) if seen.estimate and not failed[0] else np.nan,
         "indicator": value.get(working.indicator, np.nan),

@@ -98,4 +98,12 @@ class Truth:
         of_biomass, of_rate = (self._world.estimate_shocks[:, :, : at + 1] * weights).sum(axis=2).T
         biomass = self._biomass[at] * spec.bias * np.exp(spec.log_sd * of_biomass)
         msy, log_sd = points["MSY"] * np.exp(spec.fmsy_log_sd * of_rate), np.full(len(biomass), spec.log_sd)
-        return Estimate(biomass, biomass / points["Bmsy"], biomass / points["K"], msy, msy / points["Bmsy"], log_sd)
+        return Estimate(
+            biomass=biomass,
+            b_bmsy=biomass / points["Bmsy"],
+            depletion=biomass / points["K"],
+            msy=msy,
+            umsy=msy / points["Bmsy"],
+            log_sd=log_sd,
+            limit_per_catch=1 / self._world.removals_per_limit,
+        )

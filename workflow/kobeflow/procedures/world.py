@@ -12,9 +12,9 @@ from kobeflow.base.seeds import generator
 from kobeflow.data.catch import Catch
 from kobeflow.families.dynamics import Dynamics
 from kobeflow.fitting.stored import dynamics_of
+from kobeflow.management.catch_account import CatchTerms
 from kobeflow.management.convoys import merged
 from kobeflow.management.process_error import future_error
-from kobeflow.management.reported_catch import reported_share
 from kobeflow.procedures.draws import Draws
 from kobeflow.procedures.future_indices import IndexProcess, Sighting, index_process
 from kobeflow.procedures.history import History
@@ -136,9 +136,8 @@ class Conditioning:
     def _removals_per_limit(self, member: Result) -> float:
         """A member with a catch series of its own has its own reported share."""
         if not self.projections.reported_catch:
-            return 1 / self.history.limit_per_catch
-        removals = member.values("observed_data", "catch")
-        return 1 / reported_share(self.projections, self.catch, removals, member.record["model"])
+            return self.history.account.as_removals(1)
+        return CatchTerms(self.projections, self.catch).of_fit(member).as_removals(1)
 
     def world(self) -> World:
         members, count, seed = self.draws.members, len(self.draws), self.draws.seed

@@ -19,6 +19,7 @@ from kobeflow.base.wording import (
     significant,
     year_spans,
 )
+from kobeflow.management.catch_account import advised, scenario_limit
 from kobeflow.report.markdown import Markup, text
 from kobeflow.study.labels import LIFE_HISTORY
 from kobeflow.study.projections import ICES_LIMIT
@@ -88,22 +89,22 @@ def chance_error(rows: Iterable[Mapping[str, Any]], *events: str) -> str:
 
 def advice_error(row: Mapping[str, Any]) -> float:
     """The Monte Carlo error of `advised_catch`."""
-    return row.get("reported_catch_mc_error", row.get("mc_error", math.nan))
+    return advised(row).mc_error
 
 
 def advised_catch(row: Mapping[str, Any]) -> str:
     """From a row of the advice table, and in reported catch if the study gives its advice in that."""
-    return catch_limit(row.get("reported_catch", row["catch"]))
+    return catch_limit(advised(row).limit)
 
 
 def advised_removals(row: Mapping[str, Any]) -> str:
     """The same advice, in the catch that the model fits."""
-    return catch_limit(row["catch"])
+    return catch_limit(advised(row).removals)
 
 
 def option_catch(row: Mapping[str, Any]) -> str:
     """From a row of the catch options, in the catch that advice is given in. A stated one is as the study has it."""
-    catch = row.get("reported_catch", row["catch"])
+    catch = advised(row).limit
     return f"{catch:,.9g}" if row["option"] == "stated" else catch_limit(catch)
 
 
@@ -130,7 +131,7 @@ def spread(items: Sequence[Any], most: int) -> list[Any]:
 
 def scenario_value(row: Mapping[str, Any]) -> float:
     """What a row of a strategy matrix holds constant, with a catch as the study would state it."""
-    return row.get("reported_catch", row["value"]) if row["control"] == "catch" else row["value"]
+    return scenario_limit(row) if row["control"] == "catch" else row["value"]
 
 
 def on_ices_limit(row: Mapping[str, Any]) -> bool:

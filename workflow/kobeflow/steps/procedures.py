@@ -11,17 +11,19 @@ import numpy as np
 import pandas as pd
 
 from kobeflow.base.csv_tables import labelled, read_table, stacked, write_tables
+from kobeflow.base.files import replacing
 from kobeflow.data.catch_lengths import read_catch_lengths
 from kobeflow.data.observations import StockData, read_observations
 from kobeflow.errors import InputError
-from kobeflow.management.reported_catch import reported_share
+from kobeflow.management.catch_account import CatchTerms, known_catch
+from kobeflow.procedures.adopted import adopted_text
 from kobeflow.procedures.comparison import comparison_tables
 from kobeflow.procedures.draws import Draws
 from kobeflow.procedures.history import History
 from kobeflow.procedures.loop import Outcome, closed_loop, in_batches
 from kobeflow.procedures.paths import index_ranges, path_tables
 from kobeflow.procedures.performance import Scorer
-from kobeflow.procedures.this_year import limit_tables
+from kobeflow.procedures.this_year import FirstDecision, decision_tables
 from kobeflow.procedures.tuning import Trial, tuned
 from kobeflow.procedures.world import Conditioning
 from kobeflow.result import Result
@@ -65,14 +67,15 @@ class RealData(Block):
         history = History.of(self._stock, self.management, self.projections, lengths)
         if not self.weighed_by:
             return history
-        in_weight = Result.open(self.weighed_by, ["observed_data"]).values("observed_data", "catch")
-        if self.projections.reported_catch:
-            share = reported_share(self.projections, self._stock.catch, in_weight)
-            history = replace(history, limit_per_catch=share)
-        return replace(history, catch=in_weight)
+        account = self.terms.of_fit(Result.open(self.weighed_by, ["posterior", "observed_data"]))
+        return replace(history, catch=account.removals, limit_per_catch=account.limit_per_removal)
+
+    @cached_property
+    def terms(self) -> CatchTerms:
+        return CatchTerms(self.projections, known_catch(self._stock), self.management.discards)
 
     def conditioning(self, draws: Draws, loop: Loop) -> Conditioning:
-        return Conditioning(draws, self.history, loop, self.projections, self._stock.catch)
+        return Conditioning(draws, self.history, loop, self.projections, self.terms.table)
 
     def scorer(self, draws: Draws, loop: Loop, scoring: Scoring) -> Scorer:
         years = self.history.last_year + 1 + np.arange(loop.years)
@@ -192,11 +195,24 @@ def compare(
 
 
 def set_limit(
-    *, name: str, procedure: Procedure, real: RealData, tuning: list[Path], assessment: list[Path], folder: Path
+    *,
+    name: str,
+    procedure: Procedure,
+    real: RealData,
+    tuning: list[Path],
+    assessment: list[Path],
+    folder: Path,
+    adopted_file: Path | None = None,
+    function_file: str = "",
 ) -> None:
+    """Apply a procedure to the real data, and write it to `adopted_file` with every constant fixed."""
     fit = Result.open(assessment[0], ["posterior", "observed_data"]) if assessment else None
     with _named(name):
-        tables = limit_tables(_as_tuned(procedure, tuning), real.history, fit)
-    if tables["procedure_limits"]["fit_failed"].item():
+        first = FirstDecision.of(_as_tuned(procedure, tuning), real.history, fit, real.terms)
+        tables = decision_tables(first)
+    if first.decision.failed.any():
         log.warning("Warning: the model of procedure %s could not be fitted, so its limit is the fallback.", name)
     write_tables(tables, folder, procedure=name)
+    if adopted_file:
+        with replacing(adopted_file) as scratch:
+            scratch.write_text(adopted_text(name, first, function_file), encoding="utf-8")

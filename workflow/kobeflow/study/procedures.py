@@ -64,8 +64,13 @@ class Procedure(Block):
     index: Names = []
     """For a rule on an index: which. Several are each scaled by their mean in the years that they share, and
     averaged. Default: the study's only index."""
+    index_divisors: dict[Name, Positive] = {}
+    """What each of several indices is divided by, in place of that mean. It keeps their scale as the series grow."""
     estimator: Estimator | None = None
     """For `constant_f` and `ramp`, and optionally for a `function`."""
+    reported_share: Annotated[float, Field(gt=0, le=1)] | None = None
+    """For `chr`, or a rule on `refit`: the share of its result that is the limit. Default: that which
+    `projections.reported_catch` gives from the latest data."""
     data_lag: Lag = 1
     """Years from the last data to the decision."""
     management_lag: Lag = 1
@@ -97,6 +102,10 @@ class Procedure(Block):
             raise mistake(f"this has no effect on '{rule.kind}'. {mend}", "index")
         if len(set(self.index)) < len(self.index):
             raise mistake("one is listed twice. Remove it.", "index")
+        if self.index_divisors and (len(self.index) < 2 or set(self.index_divisors) != set(self.index)):
+            raise mistake("list two or more indices under 'index', and give one divisor for each.", "index_divisors")
+        if self.reported_share and not self.gives_study_catch:
+            raise mistake("only 'chr', or a built-in rule on 'refit', uses this. Remove it.", "reported_share")
         if self.cap is not None and (self.floor or 0) > self.cap:
             raise mistake("it is above 'cap'. Lower it.", "floor")
         if self.change and not self.change.below_trigger and not (rule.ramp or isinstance(rule.block, Safeguarded)):
@@ -141,6 +150,11 @@ class Procedure(Block):
     @property
     def reads_assessment(self) -> bool:
         return bool(self.estimator and self.estimator.truth)
+
+    @property
+    def gives_study_catch(self) -> bool:
+        """Whether the rule's result is in the removals of the study's catch table."""
+        return bool(self.rule.chr or (self.rule.needs_estimate and not self.reads_assessment))
 
     def tuned(self, value: float) -> Self:
         assert self.tune

@@ -462,6 +462,8 @@ study:
       _: the procedure {name} | {name}
       description: the description of {}
       index: the index read by {}
+      index_divisors: {_: "the divisors of the indices of {}", .: "the divisor of {name}"}
+      reported_share: the reported share of {}
       data_lag: the data lag of {}
       management_lag: the management lag of {}
       interval: the years between the decisions of {}
