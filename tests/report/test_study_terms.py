@@ -100,7 +100,7 @@ def label(year):
 
 def test_every_status_table_is_a_count_of_draws_against_the_threshold(paper):
     results = paper.plan.results
-    files = {"status": "fits/base/peel0.nc", "ensemble_status": "work/pooled.nc"}
+    files = {"status": "fits/base/peel0.nc", "ensemble_status": next(results.glob("grids/*/*.nc"))}
     files["sensitivity_status"] = next((results / "sensitivities/shape").glob("*.nc"))
     for name, file in files.items():
         fit, table = Result.open(results / file), paper.tables[name]

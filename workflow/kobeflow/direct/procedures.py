@@ -143,4 +143,5 @@ def run_procedures(
             name: Path(jobs.adopted_file(folder)).read_text(encoding="utf-8")
             for folder, name in jobs.procedures.items()
         }
-    return ProcedureResults(study, {name: table.reset_index(drop=True) for name, table in tables.items()}, adopted)
+    tables = {name: table.reset_index(drop=True) for name, table in tables.items()}
+    return ProcedureResults(study, tables, adopted)

@@ -57,7 +57,7 @@ class Checked:
         sources = list(study.operating_models.values())
         if any(procedure.reads_assessment for procedure in study.procedures.values()):
             sources.append(study.leading_fit)
-        models = {f"model {one.model}": study.models[one.model] for one in sources if one.model}
+        models: dict[str, Family] = {f"model {one.model}": study.models[one.model] for one in sources if one.model}
         for grid in (one.grid for one in sources if one.grid):
             models |= {f"the member '{label}' of {grid}": one for label, one in members_by_tables(study, grid).items()}
         own = {name: self.data(model) for name, model in models.items() if not model.catch_in_numbers()}

@@ -20,6 +20,8 @@ from kobeflow.result import Result
 from kobeflow.study.procedures import Discards
 from kobeflow.study.projections import Projections
 
+REMOVALS_COLUMNS = "catch", "mc_error"
+"""In a table of advice, the columns of the removals that a limit leads to, and of their Monte Carlo error."""
 _NEIGHBOURS = 3  # years on each side
 
 
@@ -152,7 +154,7 @@ def limit_columns(table: Container[str]) -> tuple[str, str]:
     """Name the columns of a table of advice, or of a row of one, that hold the limit and its Monte Carlo error."""
     if "reported_catch" in table:
         return "reported_catch", "reported_catch_mc_error"
-    return "catch", "mc_error"
+    return REMOVALS_COLUMNS
 
 
 def advised(row: Mapping[str, Any]) -> Advised:

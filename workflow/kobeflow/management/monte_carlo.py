@@ -30,9 +30,13 @@ def _shares(weights: Array) -> Array:
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
-def _batches(fit: Result, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Each draw's batch, and each batch's share of the fit as (replicate, batch)."""
-    (regions, mass_errors), identity = fit.regions, fit.draws("biomass")[:, -1]
+def _batches(fit: Result, rng: np.random.Generator, parts_of: tuple[Array, Array] | None = None) -> tuple[Array, Array]:
+    """Give each draw's batch, and each batch's share of the fit as (replicate, batch).
+
+    `parts_of` stands in for the fit's regions and the errors of their masses.
+    """
+    regions, mass_errors = parts_of or fit.regions
+    identity = fit.draws("biomass")[:, -1]
     batch, parts = np.zeros(len(regions), int), list[Array]()
     for region in np.unique(regions):
         own = np.flatnonzero(regions == region)
@@ -57,6 +61,12 @@ class MonteCarlo:
     @classmethod
     def of(cls, fit: Result) -> Self:
         return cls(*_batches(fit, np.random.default_rng(0)))
+
+    @classmethod
+    def of_pooled(cls, pooled: Result) -> Self:
+        """Replicate an ensemble's pooled draws, in which each member keeps its weight."""
+        member = pooled.draws("member").astype(int)
+        return cls(*_batches(pooled, np.random.default_rng(0), (member, np.zeros(member.max() + 1))))
 
     @classmethod
     def of_members(

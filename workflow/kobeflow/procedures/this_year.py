@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from kobeflow.base.arrays import Array
 from kobeflow.errors import InputError
 from kobeflow.management.catch_account import CatchTerms
 from kobeflow.procedures.deciding import Decider, Decision
@@ -16,14 +17,18 @@ _POINTS = 241
 _TILTED_YEARS = 5
 
 
+def assessed_draws(fit: Result, year: int) -> list[Array]:
+    """Give the draws behind each part of an `Estimate`, in its order."""
+    status = [fit.in_year(name, year) for name in ("biomass", "b_bmsy", "depletion")]
+    return [*status, fit.draws("MSY"), fit.draws("MSY") / fit.draws("Bmsy")]
+
+
 def assessed(fit: Result, year: int, log_sd: float, terms: CatchTerms | None = None) -> Estimate:
     """Give the assessment's posterior medians, for which the truth with an error of `log_sd` stands in the loop.
 
     With `terms`, the estimate knows what limit stands for a unit of the removals that this assessment fitted.
     """
-    draws = [fit.in_year(name, year) for name in ("biomass", "b_bmsy", "depletion")]
-    draws += [fit.draws("MSY"), fit.draws("MSY") / fit.draws("Bmsy")]
-    estimate = Estimate(*np.append(np.median(draws, axis=1), log_sd)[:, None])
+    estimate = Estimate(*np.append(np.median(assessed_draws(fit, year), axis=1), log_sd)[:, None])
     if not terms:
         return estimate
     factors = terms.of_draws(fit)

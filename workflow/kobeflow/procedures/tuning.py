@@ -16,6 +16,7 @@ _SCANNED, _MOST_HALVINGS = 9, 12
 _FIGURES = 5  # so that the value which the paper prints is the one that was tested
 _CLOSE = 0.002
 _JUMP = 0.02
+_ERRORS_TRACED = 2  # on each side of the target, so that the slope is not that of two close trials
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Trial:
     value: float
     probability: float
     mean_catch: float
+    probability_mc_error: float = 0
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,19 @@ class Tuning:
     crossings: int
     trials: list[Trial]
 
+    def mc_error(self, target: float) -> float:
+        """Give the constant's error: it could be any value whose probability is within error of the target."""
+        trials = sorted(self.trials, key=lambda trial: trial.probability)
+        reach = _ERRORS_TRACED * self.chosen.probability_mc_error
+        probabilities = [trial.probability for trial in trials]
+        ends = np.interp([target - reach, target + reach], probabilities, [trial.value for trial in trials])
+        return float(np.ptp(ends)) / (2 * _ERRORS_TRACED)
+
     def tables(self, spec: Tune) -> dict[str, pd.DataFrame]:
         stated = {"constant": spec.constant, "statistic": spec.statistic, "period": spec.period}
         found = {"value": self.chosen.value, "outcome": self.outcome, "crossings": self.crossings}
         row = stated | {"target": spec.probability} | found | {"while_tuning": self.chosen.probability}
+        row["mc_error"] = self.mc_error(spec.probability)
         trials = pd.DataFrame(map(vars, sorted(self.trials, key=lambda trial: trial.value)))
         return {"procedure_tuning": pd.DataFrame([row]), "procedure_tuning_trials": trials}
 

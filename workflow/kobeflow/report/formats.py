@@ -104,8 +104,8 @@ def advised_removals(row: Mapping[str, Any]) -> str:
 
 def option_catch(row: Mapping[str, Any]) -> str:
     """From a row of the catch options, in the catch that advice is given in. A stated one is as the study has it."""
-    catch = advised(row).limit
-    return f"{catch:,.9g}" if row["option"] == "stated" else catch_limit(catch)
+    catch = advised(row)
+    return f"{catch.limit:,.9g}" if row["option"] == "stated" else limit_with_error(catch.limit, catch.mc_error)
 
 
 def ratio(row: Mapping[str, Any], column: str) -> str:

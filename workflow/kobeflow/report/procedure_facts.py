@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from kobeflow.base.csv_tables import Tables
-from kobeflow.base.wording import catch_limit, significant
+from kobeflow.base.wording import catch_limit, limit_with_error, significant
 from kobeflow.errors import suggest
 from kobeflow.loading.schema import Study
 from kobeflow.study.harvest_rules import Safeguarded
@@ -73,6 +73,11 @@ class ProcedureFacts:
         """Failed fits and all fits, on every operating model."""
         rows = self._tables.records("procedure_status", procedure=name)
         return sum(row["failed_fits"] for row in rows), sum(row["decisions"] for row in rows)
+
+    @staticmethod
+    def with_error(row: dict[str, Any]) -> str:
+        """Word a procedure's limit with its Monte Carlo error, as all advice is worded."""
+        return limit_with_error(row["limit"], row.get("mc_error", 0))
 
     @staticmethod
     def amount(value: float) -> str:

@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from kobeflow.management.catch_account import REMOVALS_COLUMNS, limit_columns
 from kobeflow.management.estimate_errors import TRACKED
+from kobeflow.management.reported_catch import REMOVALS
 from kobeflow.review.precision import KEPT_DRAWS, Precision, Precisions
 from kobeflow.review.stored import StoredRun
 from kobeflow.study.evaluation import OperatingModel
@@ -108,18 +110,25 @@ class _Fit:
         yield from (self.chances(STATUS, status, f"P({event})", event) for event in _EVENTS if event in status)
         for event in (event for event in ("green", "b_above_bmsy", "f_below_fmsy") if event in matrix):
             yield self.chances(ADVICE, matrix, f"P({event}) under " + matrix["scenario"], event)
+        yield from self._catches()
+
+    def _catches(self) -> Iterator[pd.DataFrame]:
+        """Yield every catch that is given as advice: the limit and, where they differ, the removals under it."""
         if len(advice := self.rows("advice")):
             advice = advice.drop_duplicates(["goal", "year", "probability"])
-            level = advice["probability"].fillna(0.35)
-            names = [advice_name(row) for row in advice.to_dict("records")]
-            # No catch meets the goal: that is where a falling catch ends.
-            catch, stored = advice["catch"].fillna(0), advice.get("mc_error")
-            yield self.found(ADVICE, advice, names, catch, stored=stored, error=catch * self.catch_error(level))
+            names = pd.Series(map(advice_name, advice.to_dict("records")), advice.index)
+            yield from self._limits(advice, names, self.catch_error(advice["probability"].fillna(0.35)))
         if len(options := self.rows("catch_options")):
             options = options[options["option"] != "stated"]
-            yield self.found(
-                ADVICE, options, "option " + options["option"], options["catch"], stored=options["mc_error"]
-            )
+            yield from self._limits(options, "option " + options["option"], np.nan)
+
+    def _limits(self, rows: pd.DataFrame, names: pd.Series, relative_error: Any) -> Iterator[pd.DataFrame]:
+        columns = {limit_columns(rows): names}
+        columns.setdefault(REMOVALS_COLUMNS, names + f", as {REMOVALS}")
+        for (value, error), quantity in columns.items():
+            # No catch meets the goal: that is where a falling catch ends.
+            catch = rows[value].fillna(0)
+            yield self.found(ADVICE, rows, quantity, catch, stored=rows.get(error), error=catch * relative_error)
 
 
 def advice_name(row: Any) -> str:
@@ -208,14 +217,14 @@ def _procedure(run: StoredRun, name: str, worst: Precision, posteriors: list[_Fi
     if posteriors and not (run.study and not (estimator and estimator.truth)):  # it reads the assessment
         error = error + limit["limit"] * np.max([one.catch_error() for one in posteriors])
     if len(tuning):
-        # The constant is as uncertain as the range over which its probability is within error of the target. What
-        # follows from the constant has no error of its own, and is not judged.
+        # The constant is as uncertain as the range over which its probability is within error of the target. The
+        # performance that follows from the constant has no error of its own, and is not judged.
         trials, target = run.rows("procedure_tuning_trials", procedure=name), tuning["target"].item()
         trials, reach = trials.sort_values("probability"), 4 * np.sqrt(target * (1 - target) / fit.draws)
         ends = np.interp([target - reach, target + reach], trials["probability"], trials["value"])
         tuned = np.abs(ends - tuning["value"].item()).max() / 4
         yield fit.found(ADVICE, tuning, "tuned " + tuning["constant"], tuning["value"], error=tuned)
-        error = np.nan
+        error = error + limit.get("mc_error", np.nan)
     yield fit.found(ADVICE, limit, "catch limit", limit["limit"], year=limit["first_year"], error=error)
     if len(scores):
         scores = scores[scores["statistic"].isin(_PERFORMANCE)]

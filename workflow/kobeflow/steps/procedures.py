@@ -1,6 +1,7 @@
 """Steps that tune a procedure, test it in a closed loop, and apply it to the real data."""
 
 import logging
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,6 +21,7 @@ from kobeflow.procedures.adopted import adopted_text
 from kobeflow.procedures.comparison import comparison_tables
 from kobeflow.procedures.draws import Draws
 from kobeflow.procedures.history import History
+from kobeflow.procedures.limit_errors import assessment_error, tuning_error
 from kobeflow.procedures.loop import Outcome, closed_loop, in_batches
 from kobeflow.procedures.paths import index_ranges, path_tables
 from kobeflow.procedures.performance import Scorer
@@ -113,7 +115,8 @@ def tune(
 
     def run(value: float) -> Trial:
         found = scorer.of_period(in_batches(procedure.tuned(value), real.history, world, loop.batch), spec.period)
-        return Trial(value, found[spec.statistic][0], found["mean_catch"][0])
+        probability, error = found[spec.statistic]
+        return Trial(value, probability, found["mean_catch"][0], error)
 
     with _named(name):
         tuning = tuned(spec, run)
@@ -210,6 +213,11 @@ def set_limit(
     with _named(name):
         first = FirstDecision.of(_as_tuned(procedure, tuning), real.history, fit, real.terms)
         tables = decision_tables(first)
+        constant = read_table(tuning[0] / "procedure_tuning.csv").iloc[0] if tuning else None
+        errors = [assessment_error(first, fit)] if fit else []
+        if constant is not None:
+            errors.append(tuning_error(first, constant["value"], constant["mc_error"]))
+    tables["procedure_limits"]["mc_error"] = math.hypot(*errors)
     if first.decision.failed.any():
         log.warning("Warning: the model of procedure %s could not be fitted, so its limit is the fallback.", name)
     write_tables(tables, folder, procedure=name)

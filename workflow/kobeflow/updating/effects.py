@@ -31,9 +31,9 @@ def _measures(results: Followed, years: list[int]) -> list[dict[str, Any]]:
     found = errors_of(results.run, results.fit).set_index(["quantity", "year"]).sort_index()
     last_year, rows = int(results.rows("status")["year"].max()), []
 
-    def add(quantity: str, key: tuple[str, int], basis: int, share: float = 1) -> None:
+    def add(quantity: str, key: tuple[str, int], basis: int) -> None:
         if key in found.index:
-            value, error = (share * found.loc[key, column] for column in ("value", "mc_error"))
+            value, error = (found.loc[key, column] for column in ("value", "mc_error"))
             rows.append({"quantity": quantity, "year": key[1], "basis": basis, "value": value, "mc_error": error})
 
     for year in years:
@@ -43,8 +43,7 @@ def _measures(results: Followed, years: list[int]) -> list[dict[str, Any]]:
     advice = results.rows("advice").to_dict("records")
     for quantity, is_ices in {"advice": False, "ices_advice": True}.items():
         for row in [row for row in advice if (row["goal"] == "ices") == is_ices][:1]:
-            share = row["reported_catch"] / row["catch"] if row.get("reported_catch", 0) > 0 else 1
-            add(quantity, (advice_name(row), row["year"]), last_year, share)
+            add(quantity, (advice_name(row), row["year"]), last_year)
     return rows
 
 

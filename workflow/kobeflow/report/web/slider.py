@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from kobeflow.base.readings import aside
+from kobeflow.management.catch_account import recent_limit
 from kobeflow.report.formats import Estimate, advised_catch, scenario_value
 from kobeflow.report.model_facts import FitFacts, decimals_for
 
@@ -58,6 +59,5 @@ def steps(fit: FitFacts) -> list[Step]:
 
 def opening_step(fit: FitFacts, listed: list[Step]) -> Step:
     """The scenario that the text leads with or, if that is no constant catch, the one nearest to recent catch."""
-    basis = fit.rows("projection_basis")[0]
-    recent = basis.get("recent_reported_catch", basis["recent_catch"])
+    recent = recent_limit(fit.rows("projection_basis")[0])
     return min(listed, key=lambda step: (not step.last.get("leading"), abs(step.catch - recent)))

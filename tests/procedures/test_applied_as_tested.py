@@ -1,0 +1,89 @@
+"""The procedure that is applied to the real data is the one that the closed loop tested."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from case_studies import case_study
+
+from kobeflow import api
+
+SHORT = {"warmup": 200, "samples": 250}
+LENIENT = {"min_ess": 50, "max_rhat": 1.1}
+
+
+def limits_of(path):
+    return api.catch_limits(api.load_study(path))
+
+
+def test_a_rule_that_reads_a_model_of_its_own_catch_gives_its_limit_in_reported_catch(tmp_path):
+    study = api.load_study(case_study("own-catch-share", tmp_path, sampler=SHORT, convergence=LENIENT))
+    fit = api.fit_model(study)
+    results = api.evaluate(study, fit)
+    harvest_rate = np.median(fit.draws("MSY") / fit.draws("Bmsy"))
+    removals = 0.8 * harvest_rate * np.median(fit.in_year("biomass", 2024))
+    assert results.limits["f80"] == pytest.approx(removals / 1.6)
+    paths = results.tables["procedure_trajectories"].set_index(["quantity", "year"])
+    assert paths.loc[("f_fmsy", 2044), "median"] == pytest.approx(0.8, abs=0.04)
+
+
+def test_the_error_of_a_limit_that_reads_the_assessment_is_its_spread_over_seeds(tmp_path):
+    rows = []
+    for seed in range(1, 9):
+        path = case_study("own-catch-share", tmp_path, sampler=SHORT, convergence=LENIENT, seed=seed)
+        rows.append(limits_of(path).tables["procedure_limits"])
+    found = pd.concat(rows)
+    # The SD of eight normal values is within these multiples of the true one 999 times in 1,000.
+    assert 0.26 < found["limit"].std() / found["mc_error"].mean() < 1.93
+
+
+def test_the_limit_in_force_does_not_depend_on_the_lag(tmp_path):
+    results = limits_of(case_study("limit-in-force", tmp_path))
+    in_force = (1636 + 1818 + 600) / 3
+    assert results.tables["procedure_limits"]["previous"].to_list() == pytest.approx([in_force] * 2)
+    assert results.limits["long lag"] == pytest.approx(1427, abs=0.5)
+    assert (results.tables["procedure_limits"]["mc_error"] == 0).all()
+
+
+def test_a_year_with_missing_quarters_is_unknown_and_not_small(tmp_path):
+    results = limits_of(case_study("catch-gap-as-zero", tmp_path))
+    assert results.tables["procedure_limits"]["previous"].to_list() == pytest.approx([1645] * 2, abs=0.5)
+    assert results.limits.to_dict() == pytest.approx({"slope": 1787, "chr": 1892}, abs=0.5)
+
+
+def later_study(folder, adopted):
+    """The study of six years later, with the blocks that the first run wrote."""
+    blocks = yaml.safe_load(adopted)
+    return case_study("divisors-move", folder, procedures=blocks["procedures"])
+
+
+def test_an_adopted_rule_keeps_its_divisors_in_later_years(tmp_path):
+    adopted = limits_of(case_study("divisors-move", tmp_path, "study2024.yaml")).adopted["target"]
+    assert limits_of(later_study(tmp_path, adopted)).limits["target"] == pytest.approx(584, abs=0.5)
+
+
+def test_a_stated_reference_without_divisors_gets_a_notice(tmp_path):
+    notices = limits_of(case_study("divisors-move", tmp_path)).tables["notices"]["notice"]
+    assert notices.str.contains("index_divisors").any()
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"rule": {"index_target": {"catch": 1000, "reference_period": [2016, 2020]}}, "index": ["a", "b"]},
+        {"rule": {"index_slope": {}}, "index": ["a", "b"]},
+        {"rule": {"index_ratio": {}}, "index": "a"},
+        {"rule": {"chr": {"harvest_period": [2016, 2020], "multiplier": 1}}, "index": ["a", "b"]},
+        {"rule": {"constant_catch": {"catch": 700}}},
+        {"rule": {"constant_f": {"fmsy_multiple": 0.8}}, "estimator": {"refit": {}}},
+    ],
+    ids=lambda keys: next(iter(keys["rule"])),
+)
+def test_every_kind_of_rule_gives_the_same_limit_as_adopted_and_is_then_a_fixed_point(tmp_path, keys):
+    first = limits_of(case_study("divisors-move", tmp_path, "study2024.yaml", procedures={"it": keys}))
+    blocks = yaml.safe_load(first.adopted["it"])
+    again = limits_of(case_study("divisors-move", tmp_path, "study2024.yaml", procedures=blocks["procedures"]))
+    assert again.limits["it"] == pytest.approx(first.limits["it"], rel=1e-6)
+    # Six more years of data leave every constant as it was.
+    later = limits_of(later_study(tmp_path, first.adopted["it"]))
+    assert yaml.safe_load(later.adopted["it"]) == blocks
