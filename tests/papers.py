@@ -92,6 +92,7 @@ class Paper:
                     fit_file=files[0],
                     folder=folder,
                     tidy_data=[work / "data"],
+                    derived=[],
                 )
         run_steps(ProcedurePlan(plan))
         collect.tables(list(map(Path, table_parts(plan))), plan.results / "tables", work / "tables.manifest")

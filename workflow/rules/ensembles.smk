@@ -55,6 +55,12 @@ rule weigh_members:
 rule pool_members:
     """Pool the members' draws under one weighting, and project them."""
     input:
+        lambda wildcards: plan.data_files(*GRIDS[wildcards.grid].models),
+        PREPARATION,
+        derived=lambda wildcards: plan.derived_folders(*GRIDS[wildcards.grid].models),
+        compiled=lambda wildcards: toolchain.compiled(
+            (model.family for model in GRIDS[wildcards.grid].models), plan.grids[wildcards.grid]
+        ),
         weights_folder=rules.weigh_members.output.folder,
         tidy_data=projection_data(plan),
     output:
@@ -67,7 +73,7 @@ rule pool_members:
     threads: 1
     resources:
         mem_mb=2000,
-        runtime=120,
+        runtime=480,
     params:
         step=step("ensembles.ensemble"),
         settings=lambda wildcards: GRIDS[wildcards.grid].ensemble_settings(wildcards.weighting),

@@ -75,6 +75,8 @@ class GridPlan:
         own["reference_points"] = study.reference_points
         if (named := study.report.headline) and named.grid == self.name and study.projections:
             own["ladder"] = weighting == (named.weighting or self.grid.weights[0])
+        if own.get("ladder"):
+            own["refitting"] = self.batch_settings("0") | {"size": self.grid.size}
         return to_jsonable_python(
             own | {"name": self.name, "seed": study.seed, "members_folder": self.shared["members_folder"]}
         )

@@ -32,8 +32,9 @@ def tuning_error(first: FirstDecision, value: float, error: float) -> float:
     """Decide again with the tuned constant one error to each side of its `value`, and give half the difference."""
     procedure = first.decider.procedure
     assert procedure.tune
+    lowest, highest = sorted(procedure.tune.between)
     limits = []
-    for constant in np.clip([value - error, value + error], *sorted(procedure.tune.between)):
-        decider = Decider(procedure.tuned(float(constant)), first.decider.known)
+    for constant in (max(value - error, lowest), min(value + error, highest)):
+        decider = Decider(procedure.tuned(constant), first.decider.known)
         limits.append(decider.decide(first.seen, first.decision.failed).limit[0])
     return float(np.ptp(limits)) / 2

@@ -22,7 +22,7 @@ from kobeflow.base.wording import (
 from kobeflow.management.catch_account import advised, scenario_limit
 from kobeflow.report.markdown import Markup, text
 from kobeflow.study.labels import LIFE_HISTORY
-from kobeflow.study.projections import ICES_LIMIT
+from kobeflow.study.projections import ICES_LIMIT, MAX_ADVICE_ERROR
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
@@ -90,6 +90,12 @@ def chance_error(rows: Iterable[Mapping[str, Any]], *events: str) -> str:
 def advice_error(row: Mapping[str, Any]) -> float:
     """The Monte Carlo error of `advised_catch`."""
     return advised(row).mc_error
+
+
+def is_imprecise(row: Mapping[str, Any]) -> bool:
+    """Say whether the Monte Carlo error of an advised catch is so large that the reader must be warned."""
+    catch = advised(row)
+    return catch.limit > 0 and catch.mc_error > MAX_ADVICE_ERROR * catch.limit
 
 
 def advised_catch(row: Mapping[str, Any]) -> str:
@@ -175,6 +181,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "option_catch": option_catch,
     "option_removals": advised_removals,
     "catch_limit": catch_limit,
+    "is_imprecise": is_imprecise,
     "limit_error": limit_error,
     "limit_with_error": limit_with_error,
     "ratio": ratio,

@@ -6,14 +6,17 @@ from pathlib import Path
 from kobeflow.base.csv_tables import Tables, write_tables
 from kobeflow.base.seeds import generator
 from kobeflow.ensembles.design import Design
-from kobeflow.ensembles.pooling import PooledProjector, drawn_members, ensemble_sample, ensemble_tables, pool
+from kobeflow.ensembles.pooling import drawn_members, ensemble_sample, ensemble_tables, pool
+from kobeflow.ensembles.refitting import Refitting
 from kobeflow.ensembles.tables import GridRecords
 from kobeflow.ensembles.weights import allocate
-from kobeflow.management.advice import projection_tables
 from kobeflow.management.ladder import ladder_tables
-from kobeflow.management.projections import Projector, futures_for
+from kobeflow.management.monte_carlo import MonteCarlo
+from kobeflow.management.more_draws import precise_projections
+from kobeflow.management.projections import Paths, Projecting, futures_for
 from kobeflow.management.reported_catch import tidy_catch
 from kobeflow.management.status import majuro_table
+from kobeflow.result import Result
 from kobeflow.study.projections import Projections
 from kobeflow.study.settings import ReferencePoints
 
@@ -50,12 +53,20 @@ def ensemble(
     reference_points: ReferencePoints | None = None,
     tidy_data: list[Path] | None = None,
     ladder: bool = False,
+    refitting: Refitting | None = None,
+    derived: list[Path] | None = None,
 ) -> None:
+    """Pool and project an ensemble. With `refitting`, its members give further draws where the advice needs them."""
     grid = Tables(sorted(weights_folder.glob("*.csv")))
     weights = grid.rows("grid_weights", weighting=weighting)
-    files, shares = [members_folder / file for file in weights["file"]], weights["weight"].to_numpy()
-    members = drawn_members(files, shares, pooled_draws, seed)
-    sample = ensemble_sample(members, weights["member"][allocate(shares, pooled_draws) > 0], weighting, grid)
+    files = [members_folder / file for file in weights["file"]]
+    shares = weights["weight"].to_numpy()
+
+    def drawn(files: list[Path], total: int) -> tuple[list[Result], MonteCarlo]:
+        members = drawn_members(files, shares, total, seed)
+        return members, ensemble_sample(members, weights["member"][allocate(shares, total) > 0], weighting, grid)
+
+    members, sample = drawn(files, pooled_draws)
     pooled = pool(members)
     pooled.save(pooled_file)
     threshold = (reference_points or ReferencePoints()).overfished_below
@@ -63,13 +74,21 @@ def ensemble(
     if reference_points:
         tables["majuro"] = majuro_table(pooled, reference_points.limit_depletion, sample)
     if projections:
-        futures, catch = futures_for(projections, *members), tidy_catch(tidy_data)
-        projectors = (
-            Projector(one, projections, generator(seed, "projection", one.record["model"]), futures, threshold, catch)
-            for one in members
-        )
-        projector = PooledProjector(projectors, sample)
-        tables |= projection_tables(projector)
+        futures = futures_for(projections, *members)
+        catch = tidy_catch(tidy_data)
+
+        def with_draws(times: int) -> Projecting:
+            chosen, replicates = members, sample
+            if refitting and times > 1:
+                counts = dict(zip(weights["member"], allocate(shares, times * pooled_draws), strict=True))
+                with refitting.longer(counts, times, derived or []) as longer:
+                    chosen, replicates = drawn([longer.get(file.name, file) for file in files], times * pooled_draws)
+            generators = (generator(seed, "projection", one.record["model"]) for one in chosen)
+            parts = [Paths(one, projections, rng, futures, catch) for one, rng in zip(chosen, generators, strict=True)]
+            return Projecting(parts, projections, replicates, threshold)
+
+        projector, projected = precise_projections(with_draws, projections.more_draws if refitting else 1)
+        tables |= projected
         if ladder:
             tables |= ladder_tables(projector, tables.get("advice"))
     write_tables({f"ensemble_{kind}": table for kind, table in tables.items()}, folder, grid=name, weighting=weighting)

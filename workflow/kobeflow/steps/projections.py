@@ -1,16 +1,22 @@
 """The step that projects one model."""
 
+from functools import cache
 from pathlib import Path
 
 from kobeflow.base.csv_tables import write_tables
 from kobeflow.base.seeds import generator
-from kobeflow.management.advice import projection_tables
+from kobeflow.data.observations import read_observations
+from kobeflow.families import Model
+from kobeflow.fitting.fit import FitPlan, fit
 from kobeflow.management.ladder import ladder_tables
-from kobeflow.management.projections import Projector, futures_for
+from kobeflow.management.more_draws import precise_projections
+from kobeflow.management.projections import Paths, Projecting, futures_for
 from kobeflow.management.reported_catch import tidy_catch
+from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
+from kobeflow.study.data import Observations
 from kobeflow.study.projections import Projections
-from kobeflow.study.settings import ReferencePoints
+from kobeflow.study.settings import Gate, ReferencePoints, Sampler
 
 
 def project(
@@ -22,11 +28,42 @@ def project(
     reference_points: ReferencePoints | None = None,
     tidy_data: list[Path] | None = None,
     ladder: bool = False,
+    *,
+    model: Model | None = None,
+    sampler: Sampler | None = None,
+    gate: Gate | None = None,
+    data: Observations | None = None,
+    prepared: Path | None = None,
+    derived: list[Path] | None = None,
 ) -> None:
-    fit, rng = Result.open(fit_file), generator(seed, "projection", name)
+    """Project one fit. Given the `model` and the rest that a fit needs, fit it again where the advice needs more draws.
+
+    The further fits differ only in their seeds, and are not stored.
+    """
+    stored = Result.open(fit_file)
     threshold = (reference_points or ReferencePoints()).overfished_below
-    projector = Projector(fit, spec, rng, futures_for(spec, fit), threshold, tidy_catch(tidy_data))
-    tables = projection_tables(projector)
+    futures = futures_for(spec, stored)
+    catch = tidy_catch(tidy_data)
+
+    @cache
+    def paths(number: int) -> Paths | None:
+        if number == 1:
+            return Paths(stored, spec, generator(seed, "projection", name), futures, catch)
+        assert model and sampler and gate and data and prepared
+        plan = FitPlan(f"{name}, further draws {number}", model, 0, seed, sampler, gate)
+        further = fit(plan, read_observations(data, prepared), read_derived(derived or []))
+        if further.record["misses"]:
+            return None
+        return Paths(further, spec, generator(seed, "projection", plan.name), futures, catch)
+
+    def with_draws(times: int) -> Projecting:
+        parts = [paths(number) for number in range(1, times + 1)]
+        return Projecting([part for part in parts if part], spec, None, threshold)
+
+    # More draws cannot mend a fit that did not converge.
+    may_draw_more = model is not None and not stored.record["misses"]
+    projector, tables = precise_projections(with_draws, spec.more_draws if may_draw_more else 1)
+    tables["projection_basis"]["fits"] = len(projector.parts)
     if ladder:
         tables |= ladder_tables(projector, tables.get("advice"))
     write_tables(tables, folder, model=name)

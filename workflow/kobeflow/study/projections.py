@@ -6,6 +6,8 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from kobeflow.study.base import Block, Fraction, Name, NonNegative, mistake
 
+MAX_ADVICE_ERROR = 0.02
+"""The Monte Carlo error, as a share of the advice, beyond which more is drawn and the reader is then warned."""
 ICES_LIMIT, ICES_TRIGGER = 0.3, 0.5  # of Bmsy
 F_CHANGES = 10  # the last yearly changes in F, which give the SD of a walk that was not fitted
 _SEVERAL = Field(min_length=1, max_length=12)
@@ -133,6 +135,9 @@ class Projections(Block):
     recruitment, or median recruitment."""
     futures: Annotated[int, Field(ge=1, le=100)] | None = None
     """Futures for each posterior draw. Default: up to 8, for about 32,000 in all, or 12,000 with ages."""
+    more_draws: Annotated[int, Field(ge=1, le=20)] = 4
+    """Where the Monte Carlo error of the advice is over 2%, take up to this many times the posterior draws for the
+    projections. 1 takes no more."""
     max_harvest: Fraction = 0.95
     """No year's catch under a scenario takes more than this share of the stock."""
     advice: list[CatchAdvice] = []

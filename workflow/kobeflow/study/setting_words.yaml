@@ -446,6 +446,7 @@ study:
     autocorrelation: the autocorrelation of future process error | ρ
     recruitment_footing: the footing of future recruitment
     futures: the number of futures for each draw
+    more_draws: the limit on further draws for the advice
     max_harvest: the largest projected harvest rate | largest U
     advice:
       _: the goals of the advice

@@ -110,7 +110,9 @@ def crossing_tables(
     if start.source.fit.grid:
         own = Followed(start.source.run, OperatingModel(model=route.old_name))
         stops.append(_stored("from_ensemble", "Its base model alone", own))
-    stops += _taken(route, folders, study)
+    *earlier, last = _taken(route, folders, study)
+    # The bridge ends at this study's own tables, whose advice may rest on further draws.
+    stops += [*earlier, Stop(last.description, base)]
     if present.fit.grid:
         stops.append(_stored("to_ensemble", "The ensemble", present))
     return bridge_tables(stops, sorted({start.last_year, last_year}))

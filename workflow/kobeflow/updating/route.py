@@ -21,6 +21,7 @@ _NOT_ADVICE = (
     "fishing_mortalities",
     "fmsy_multiples",
     "futures",
+    "more_draws",
     "previous_advice",
     "previous_tac",
 )
