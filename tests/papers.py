@@ -20,7 +20,9 @@ from kobeflow.pipeline.procedures import ProcedurePlan
 from kobeflow.pipeline.projections import projection_settings
 from kobeflow.pipeline.sensitivities import sensitivity_settings
 from kobeflow.pipeline.tables import table_parts
-from kobeflow.report.document import write_documents
+from kobeflow.report.document import write_advice_sheet, write_documents
+from kobeflow.report.finding import plain
+from kobeflow.report.findings import findings, unconverged
 from kobeflow.steps import collect, data, ensembles, fit, members, projections, sensitivities, summaries
 
 SHORT = {
@@ -70,12 +72,16 @@ class Paper:
                     grid.ensemble_settings(weighting),
                     weights_folder=weighed,
                     tidy_data=[work / "data"],
+                    derived=[],
                     **files,
                 )
 
     def tidy(self):
-        study, work = self.plan.study, self.plan.results / "work"
-        data.tidy(study.data, study.own_observations(), work / "prepared", work / "data")
+        """Read the tables once for all the jobs, as a run does. A job that read them itself would lose their times."""
+        study, tables, results = self.plan.study, self.plan.tables, self.plan.results
+        tables.read(now=True)
+        tables.save()
+        data.tidy(study.data, study.own_observations(), results / tables.folder, results / "work/data")
 
     def write(self):
         plan, study, work = self.plan, self.plan.study, self.plan.results / "work"
@@ -101,6 +107,24 @@ class Paper:
         self.summary = re.split("# Failed checks|# Introduction", self.text.split("# Executive summary")[1])[0]
         self.discussion = self.between("# Discussion", "# References")
         return self
+
+    @property
+    def sheet(self):
+        return _plain(write_advice_sheet(self.plan.study, self.tables, set()))
+
+    @property
+    def ending(self):
+        """What a run prints last in the terminal."""
+        found = findings(self.plan.study, self.tables, unconverged(self.tables))
+        return " ".join(f"{one.heading} {' '.join(map(plain, one.lines))}" for one in found)
+
+    def stored(self):
+        """Write the provenance too, so that the results can be compared, and return their folder."""
+        results, work = self.plan.results, self.plan.results / "work"
+        collect.provenance(
+            self.plan.study, work / "prepared", [], work / "tables.manifest", results / "provenance.json"
+        )
+        return results
 
     def between(self, start, end):
         return self.text.split(start)[1].split(end)[0]

@@ -16,6 +16,7 @@ from kobeflow.families.age_structured.family import AgeStructured
 from kobeflow.families.age_structured.guide import UNGUIDED
 from kobeflow.families.age_structured.layout import Layout
 from kobeflow.fitting.fit import FitPlan, fit, problem_of
+from kobeflow.management.point_estimates import starting_statuses
 from kobeflow.management.projections import Projector, Scenario
 from kobeflow.result import Result
 from kobeflow.sampling.engines import loaded, variables_at
@@ -172,6 +173,17 @@ def test_projections_continue_the_history_and_fmsy_settles_at_smsy(recruitment):
     assert projector.run(Scenario("too much", "catch", 1e9))["shortfall"].all()
     at_msy = result.draws("Bmsy") / result.draws("K")
     assert (result.dynamics.grown(at_msy) - at_msy) * result.draws("K") == pytest.approx(result.draws("MSY"), rel=2e-3)
+
+
+def test_the_ices_rule_reads_1_in_a_stock_that_is_held_at_fmsy_whenever_it_spawns():
+    model, problem, stan = complicated()  # it spawns after two months of fishing
+    assessment = model.assess(problem, variables_at(stan, points(stan, 1)), None)
+    record = {"options": model.model_dump(mode="json")}
+    rng = np.random.default_rng(1)
+    result = Result.build(assessment, problem.data, problem.fitted, {"lp": np.zeros((1, 1))}, record, rng)
+    held = {"years": 150, "start_year": 2000 + N + 149, "interim_f": result.draws("Fmsy").item()}
+    projector = Projector(result, Projections(process_error="deterministic", **held), rng)
+    assert starting_statuses(projector) == pytest.approx(1, abs=1e-4)
 
 
 def known_stock(errors, last=0.0, recruitment="beverton_holt"):
