@@ -12,6 +12,7 @@ from kobeflow.base.csv_tables import Tables
 from kobeflow.base.manifest import listed
 from kobeflow.direct.procedures import run_steps
 from kobeflow.loading.load import load_study
+from kobeflow.pipeline.assumptions import AssumptionPlan
 from kobeflow.pipeline.diagnostics import summary_settings
 from kobeflow.pipeline.ensembles import GridPlan
 from kobeflow.pipeline.fits import fit_settings
@@ -23,11 +24,12 @@ from kobeflow.pipeline.tables import table_parts
 from kobeflow.report.document import write_advice_sheet, write_documents
 from kobeflow.report.finding import plain
 from kobeflow.report.findings import findings, unconverged
-from kobeflow.steps import collect, data, ensembles, fit, members, projections, sensitivities, summaries
+from kobeflow.steps import assumptions, collect, data, ensembles, fit, members, projections, sensitivities, summaries
 
 SHORT = {
     "sampler": {"engine": "stanli", "chains": 2, "warmup": 200, "samples": 400},
     "convergence": {"min_ess": 30, "max_rhat": 1.1},
+    "diagnostics": {"test_defaults": False},
 }
 
 
@@ -58,7 +60,11 @@ class Paper:
             for peel, file in enumerate(plan.fit_files(model)):
                 _call(fit.fit_peel, fit_settings(plan, SimpleNamespace(model=model), peel), derived=[], fit_file=file)
         for name in plan.sensitivities:
-            files = {"derived": [], "folder": work / "sensitivities" / name, "manifest": work / "variants"}
+            files = {
+                "derived": [],
+                "folder": work / "sensitivities" / name,
+                "manifest": work / f"variants/{name}.manifest",
+            }
             _call(sensitivities.fit_variants, sensitivity_settings(plan, SimpleNamespace(sensitivity=name)), **files)
         for name in plan.grids:
             grid, weighed = GridPlan.of(plan, name), work / "grids" / name
@@ -100,6 +106,11 @@ class Paper:
                     tidy_data=[work / "data"],
                     derived=[],
                 )
+        if (tests := AssumptionPlan(plan)).is_wanted:
+            files = tests.inputs()
+            for folder in map(Path, files["refitted"]):
+                _call(assumptions.refit, tests.refit_settings(folder.name), derived=[], folder=folder)
+            _call(assumptions.weigh, tests.settings(), tidy_data=[work / "data"], folder=work / "assumptions", **files)
         run_steps(ProcedurePlan(plan))
         collect.tables(list(map(Path, table_parts(plan))), plan.results / "tables", work / "tables.manifest")
         self.tables = Tables(listed(work / "tables.manifest"))

@@ -82,6 +82,8 @@ def write_study(folder, **blocks):
         "retrospective": {"peels": 0},
         "report": {"renderer": "pandoc"},
     }
+    # The further fits that test the defaults would treble the time of every test, so each asks for them.
+    blocks["diagnostics"] = {"test_defaults": False} | blocks.get("diagnostics", {})
     path = folder / "study.yaml"
     path.write_text(yaml.safe_dump(study | blocks, sort_keys=False, allow_unicode=True), encoding="utf-8")
     return path

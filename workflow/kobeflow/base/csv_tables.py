@@ -28,6 +28,8 @@ TEXT_COLUMNS = (
     "sensitivity",
     "of",
     "variant",
+    "assumption",
+    "alternative",
     "threshold",
     "grid",
     "member",

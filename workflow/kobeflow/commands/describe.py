@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from kobeflow.assumptions.defaults import default_priors
 from kobeflow.base.distributions import lognormal
 from kobeflow.base.wording import listing, significant, year_spans
 from kobeflow.commands.describe_procedures import describe_procedures
@@ -17,7 +18,10 @@ from kobeflow.data.observations import StockData
 from kobeflow.families import Family
 from kobeflow.loading.checks import Checked
 from kobeflow.loading.schema import Study
+from kobeflow.study.starting_values import FUTURE_PROCESS_ERROR
 
+_OTHER_KEYS = {"sigma_process": ["process_variance"], "sigma_obs_add": ["obs_variance"]}
+_FUTURES = {"as_fitted": "as_fitted, which resamples the past unless the model has ages"}
 _NO_INTERIM = "no intermediate year; projections.start_year adds one"
 _SPR_WAYS = {
     "by_fleet": "each fleet on its own, with its standard errors and its own q",
@@ -90,6 +94,9 @@ def _models(checked: Checked) -> Iterator[str]:
     if study.projections:
         last = checked.by_model[study.base_model].catch.years[-1]
         yield f"Projections: {last + 1}–{last + study.projections.years}"
+        kind = study.projections.process_error
+        mark = " (default)" if kind in ("as_fitted", FUTURE_PROCESS_ERROR) else ""
+        yield f"Future process error: {_FUTURES.get(kind, kind)}{mark}"
         if study.projections.ices_rule:
             year = study.projections.start_year or last + 1
             between = f"intermediate: {year_spans(range(last + 1, year))}" if year > last + 1 else _NO_INTERIM
@@ -162,8 +169,18 @@ def _times(indices: Indices) -> str:
     return f", at {shown} of the year" if times else ""
 
 
+def _is_unstated(model: Family, quantity: str) -> bool:
+    """Say whether the study left a quantity's prior to the family, under its own key or any that stands for it."""
+    priors = model.priors  # type: ignore[attr-defined]
+    keys = [key for key in (quantity, *_OTHER_KEYS.get(quantity, ())) if key in type(priors).model_fields]
+    if not keys:
+        return quantity in type(model).model_fields and quantity not in model.model_fields_set
+    return not priors.model_fields_set.intersection(keys)
+
+
 def _priors(model: Family, data: StockData) -> Iterator[str]:
     yield f"  {'Prior':<20}{'Median':>12}   {'95% interval':<26}Stated as"
+    defaults = default_priors(model, data.catch.total)
     # Derived priors are not known yet. Any distribution will do in their place, for it is not shown.
     for prior in model.parameter_priors(data, defaultdict(lambda: lognormal(1, 1))):
         name = prior.quantity + (f" in {prior.year}" if prior.year else "")
@@ -176,4 +193,7 @@ def _priors(model: Family, data: StockData) -> Iterator[str]:
             median, span = "", "vague"
         else:
             span = "" if lower == upper else f"{lower} to {upper}"
-        yield f"  {name:<20}{median:>12}   {span:<26}{prior.describe()}"
+        mark = " (default)" if name in defaults or _is_unstated(model, name) else ""
+        yield f"  {name:<20}{median:>12}   {span:<26}{prior.describe()}{mark}"
+    if "initial_depletion" in defaults and defaults["initial_depletion"].fixed:
+        yield f"  {'initial_depletion':<20}{1:>12}   {'':<26}unfished (default)"

@@ -181,9 +181,13 @@ def _with_reported_catch(tables: dict[str, pd.DataFrame], account: CatchAccount)
     basis["recent_reported_catch"] = account.as_limit(basis["recent_catch"])
     basis["reported_share"] = account.limit_per_removal
     for advice in (tables[name] for name in ("advice", "catch_options") if name in tables):
-        advice.insert(list(advice).index("catch") + 1, "catch_is", REMOVALS)
-        advice["reported_catch"] = account.as_limit(advice["catch"])
-        advice["reported_catch_mc_error"] = account.as_limit(advice["mc_error"])
+        _with_limits(advice, account)
+
+
+def _with_limits(advice: pd.DataFrame, account: CatchAccount) -> None:
+    advice.insert(list(advice).index("catch") + 1, "catch_is", REMOVALS)
+    advice["reported_catch"] = account.as_limit(advice["catch"])
+    advice["reported_catch_mc_error"] = account.as_limit(advice["mc_error"])
 
 
 def scenario_tables(
@@ -207,6 +211,21 @@ def scenario_tables(
     return pd.concat(paths), pd.concat(status).assign(overfished_below=projector.overfished_below)
 
 
+def _advice_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=[*_ADVICE, "b_bmsy", "b_bmsy_mc_error", "entry", "headline", "overfished_below"])
+
+
+def headline_advice(projector: Projecting) -> pd.DataFrame:
+    """Give the table of advice with only each entry's headline, which takes far less work than the whole."""
+    rows = [_goal_row(projector, goal.cells()[0]) for goal in projector.spec.advice]
+    if projector.spec.ices_rule:
+        rows.append(ices_row(projector, ices_advice(projector), advice_replicates(projector)))
+    table = _advice_table([row | {"entry": entry, "headline": 1} for entry, row in enumerate(rows, 1)])
+    if projector.spec.reported_catch:
+        _with_limits(table, projector.account)
+    return table
+
+
 def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
     spec = projector.spec
     paths, matrix = scenario_tables(projector, scenarios(spec, projector.recent_catch, projector.share))
@@ -217,8 +236,7 @@ def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
         ices.append(ices_row(projector, advice, replicates))
         tables["catch_options"] = catch_options(projector, advice, replicates)
     if rows := _advice_rows(projector, ices):
-        columns = [*_ADVICE, "b_bmsy", "b_bmsy_mc_error", "entry", "headline", "overfished_below"]
-        tables["advice"] = pd.DataFrame(rows, columns=columns)
+        tables["advice"] = _advice_table(rows)
     if spec.reported_catch:
         _with_reported_catch(tables, projector.account)
     return tables

@@ -1,6 +1,7 @@
 """What is gathered into tables/."""
 
 from kobeflow.base.files import file_name
+from kobeflow.pipeline.assumptions import AssumptionPlan
 from kobeflow.pipeline.plan import Plan
 from kobeflow.pipeline.procedures import ProcedurePlan
 
@@ -24,4 +25,5 @@ def table_parts(plan: Plan) -> list[str]:
     parts += [f"sensitivities/{folder}" for folder in plan.sensitivities]
     for folder, name in plan.grids.items():
         parts += [f"grids/{folder}", *(f"ensembles/{folder}/{one}" for one in study.grids[name].weights)]
-    return [plan.path(f"work/{part}") for part in parts] + ProcedurePlan(plan).table_parts()
+    folders = [plan.path(f"work/{part}") for part in parts]
+    return folders + AssumptionPlan(plan).table_parts() + ProcedurePlan(plan).table_parts()

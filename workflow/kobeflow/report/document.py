@@ -23,6 +23,7 @@ from kobeflow.errors import InputError
 from kobeflow.loading.schema import Study
 from kobeflow.report import markdown
 from kobeflow.report.arrangement import arranged
+from kobeflow.report.assumption_facts import AssumptionFacts
 from kobeflow.report.comparison import published_rows
 from kobeflow.report.facts import Facts
 from kobeflow.report.family_words import words_of
@@ -161,6 +162,7 @@ def paper_environment(
         "version": __version__,
         "labels": labels,
         "tested": ProcedureFacts(study, tables),
+        "assumptions": AssumptionFacts(study, tables),
         "published": published_rows(study, facts),
         "figures": figures,
         "figure": figure,

@@ -12,6 +12,7 @@ from kobeflow.report.study_fits import StudyEnsemble
 from kobeflow.study.labels import label
 
 _MOST_LISTED = 10
+_WARNINGS = ("Failed checks", "The answer rests on")
 _BULLET = re.compile(r"- \*\*((?:\\.|[^\\])+?)\*\*(.*)")
 _TOKEN = re.compile(r"\\(.)|(\*\*)|[*~\u2060]|(.)")
 
@@ -77,7 +78,7 @@ def _bullets(markdown: str) -> list[Finding]:
     for line in filter(str.strip, markdown.split("\n")):
         if bullet := _BULLET.fullmatch(line):
             heading = plain(_pieces(bullet[1])).removesuffix(".")
-            found.append(Finding(heading, [], is_warning=heading == "Failed checks"))
+            found.append(Finding(heading, [], is_warning=heading.startswith(_WARNINGS)))
             line = bullet[2]
         if line.strip():
             found[-1].lines.append(_pieces(line.strip()))

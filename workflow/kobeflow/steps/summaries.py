@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from kobeflow.assumptions.defaults import defaults_table
 from kobeflow.base.csv_tables import write_tables
 from kobeflow.diagnostics.acceptance import acceptance_table, ices_table
 from kobeflow.diagnostics.bounds import bounds, pressed
@@ -77,6 +78,7 @@ def summarise(
     else:
         tables["acceptance"] = acceptance_table(dict(statistics), gate, pressed(at_bounds))
     tables["model_catch"] = pd.DataFrame({"year": full.years, "catch": full.values("observed_data", "catch")})
+    tables["defaults"] = defaults_table(family_of(full), full.values("observed_data", "catch"))
     tables["majuro"] = majuro_table(full, reference_points.limit_depletion)
     for found in findings:
         tables |= found.tables

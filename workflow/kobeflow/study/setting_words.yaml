@@ -363,6 +363,7 @@ study:
     runs_test: the form of the runs test
     acceptance: the list of acceptance checks
     one_step_ahead: the use of one-step-ahead residuals
+    test_defaults: the testing of the defaults
   self_test: {_: the self-test, replicates: "the number of refits in {}", models: "the models in {}"}
   sensitivities:
     _: the sensitivity analyses

@@ -65,6 +65,9 @@ class Retrospective(Block):
         return self.peels if self.drop_catch else 0
 
 
+Default = Literal["initial_depletion", "r", "K", "process_error"]
+
+
 class Diagnostics(Block):
     """Choices in the checks of each fit."""
 
@@ -74,6 +77,16 @@ class Diagnostics(Block):
     """The list that models are judged by. `ices` is that of SPiCT's guidelines, and `--strict` enforces it."""
     one_step_ahead: bool = False
     """Give one-step-ahead residuals under the standard list too. The ICES list always has them."""
+    test_defaults: bool | list[Default] = True
+    """Test how far the answer rests on defaults, by up to five more fits: `true`, `false`, or a list of those to
+    test."""
+
+    @property
+    def tested_defaults(self) -> list[str]:
+        """Name the defaults that the study asks to have tested."""
+        if isinstance(self.test_defaults, list):
+            return list(self.test_defaults)
+        return list(get_args(Default)) if self.test_defaults else []
 
 
 class SelfTest(Block):

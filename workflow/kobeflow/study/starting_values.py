@@ -14,6 +14,7 @@ FUTURE_PROCESS_ERROR = "fresh"
 K_OVER_LARGEST_CATCH = 8
 K_CV = 1
 
+_CATCH_CHANGE = 2
 _FIRST_YEARS = 3
 _LARGE_SHARE = 0.2  # of the largest yearly catch
 
@@ -43,9 +44,10 @@ def initial_depletion(family: str | None, yearly_catch: Sequence[float] | None) 
 
 def is_as_written(parameter: str, prior: Prior, largest_catch: float) -> bool:
     """Say whether a prior on `r`, `K` or `initial_depletion` is one that any release of `init` writes."""
-    written = {
-        "r": [R],
-        "K": [carrying_capacity(largest_catch)],
-        "initial_depletion": [NEARLY_UNFISHED, PERHAPS_DEPLETED],
-    }
-    return prior in written.get(parameter, [])
+    if parameter != "K":
+        return prior in {"r": [R], "initial_depletion": [NEARLY_UNFISHED, PERHAPS_DEPLETED]}.get(parameter, [])
+    stated = prior.lognormal
+    if not (stated and stated.median and stated.cv == K_CV):
+        return False
+    # The largest catch may have changed since the study was written.
+    return 1 / _CATCH_CHANGE <= stated.median / (K_OVER_LARGEST_CATCH * largest_catch) <= _CATCH_CHANGE

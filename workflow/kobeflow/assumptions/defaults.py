@@ -1,0 +1,107 @@
+"""The defaults that a model uses, whether unstated or as `init` wrote them, and the alternatives that test them."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from kobeflow.base.arrays import Array
+from kobeflow.families import Family
+from kobeflow.study import starting_values
+from kobeflow.study.priors import Lognormal, Prior
+from kobeflow.study.projections import Projections
+from kobeflow.study.variants import changed
+
+PARAMETERS = ("initial_depletion", "r", "K")
+PROCESS_ERROR = "process_error"
+MOST_FITS = 5
+DEPLETED = Prior(lognormal=Lognormal(median=0.4, log_sd=0.5))
+HEAVILY_DEPLETED = Prior(lognormal=Lognormal(median=0.25, log_sd=0.5))
+_UNFISHED = Prior(fixed=1)
+# Each moves the median by about 1.3 of the default's standard deviations.
+_FACTORS = {"r": 2, "K": 3}
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another prior for a parameter that was left at its default."""
+
+    parameter: str
+    prior: Prior
+
+    @property
+    def label(self) -> str:
+        """Name it among the parameter's alternatives, by its median."""
+        return f"{median_of(self.prior):.6g}"
+
+    def applied_to(self, model: Family) -> Family:
+        """Give the model with this prior in place of its own."""
+        return changed(model, {"priors": {self.parameter: self.prior.model_dump(exclude_none=True)}})
+
+
+def median_of(prior: Prior) -> float:
+    """Give the median of a default or of an alternative, each of which is fixed or lognormal."""
+    median = prior.lognormal.median if prior.lognormal else prior.fixed
+    assert median
+    return median
+
+
+def default_priors(model: Family, yearly_catch: Array) -> dict[str, Prior]:
+    """Give the priors that nobody chose for this stock. An age-structured model has none of these parameters."""
+    largest = float(np.nanmax(yearly_catch))
+    stated = dict(model.priors)  # type: ignore[attr-defined]
+    found = {}
+    for parameter in (name for name in PARAMETERS if name in stated):
+        prior = stated[parameter]
+        if prior is None:
+            found[parameter] = starting_values.carrying_capacity(largest) if parameter == "K" else _UNFISHED
+        elif starting_values.is_as_written(parameter, prior, largest):
+            found[parameter] = prior
+    return found
+
+
+def may_be_default(model: Family, parameter: str) -> bool:
+    """Say, before the data are read, whether a prior could be a default. Only that on K depends on the catch."""
+    prior = dict(model.priors).get(parameter)  # type: ignore[attr-defined]
+    if parameter == "K" and prior:
+        return bool(prior.lognormal and prior.lognormal.cv == starting_values.K_CV)
+    return parameter in default_priors(model, np.ones(1))
+
+
+def defaults_table(model: Family, yearly_catch: Array) -> pd.DataFrame:
+    """List the default priors, each by its median."""
+    rows = [(parameter, median_of(prior)) for parameter, prior in default_priors(model, yearly_catch).items()]
+    return pd.DataFrame(rows, columns=["parameter", "median"])
+
+
+def _others(parameter: str, default: Prior) -> list[Prior]:
+    """Give a default's alternatives, with the one that matters more first."""
+    if parameter == "initial_depletion":
+        if default == starting_values.PERHAPS_DEPLETED:
+            return [HEAVILY_DEPLETED, starting_values.NEARLY_UNFISHED]
+        return [DEPLETED]
+    assert default.lognormal
+    factor = _FACTORS[parameter]
+    medians = [starting_values.three_figures(median_of(default) * change) for change in (factor, 1 / factor)]
+    return [Prior(lognormal=default.lognormal.model_copy(update={"median": median})) for median in medians]
+
+
+def alternatives(defaults: Mapping[str, Prior], tested: Collection[str]) -> list[Alternative]:
+    """Choose the refits. Where there would be more than five, the smaller K is left out."""
+    found = [
+        Alternative(parameter, prior)
+        for parameter, default in defaults.items()
+        if parameter in tested
+        for prior in _others(parameter, default)
+    ]
+    return found[:MOST_FITS]
+
+
+def other_process_error(spec: Projections, model: Family) -> str | None:
+    """Give the kind of future process error that tests the study's, or None if the study chose its own."""
+    if spec.process_error == "as_fitted":
+        return "fresh"
+    if spec.process_error == starting_values.FUTURE_PROCESS_ERROR and model.family != "age_structured":
+        return "resampled"
+    return None
