@@ -87,7 +87,8 @@ class Paper:
         study, tables, results = self.plan.study, self.plan.tables, self.plan.results
         tables.read(now=True)
         tables.save()
-        data.tidy(study.data, study.own_observations(), results / tables.folder, results / "work/data")
+        sources = study.data, study.own_observations(), results / tables.folder
+        data.tidy(*sources, results / "work/data", fitted=study.fitted_indices())
 
     def write(self):
         plan, study, work = self.plan, self.plan.study, self.plan.results / "work"

@@ -50,7 +50,8 @@ def test_init_writes_a_study_that_runs_to_advice(files, tmp_path):
     assert not re.search(r"\?@|\{\{|\bnan\b|None", text)
     printed = float(re.search(r"green quadrant in 2014 is ([\d,]+) t", text)[1].replace(",", ""))
     advice = table(results, "advice", "goal").loc["green"]
-    assert 0 <= advice["catch"] - printed <= max(3 * advice["mc_error"], 0.01 * advice["catch"])
+    assert 0 <= advice["catch"] - printed < 0.01 * advice["catch"]
+    assert "What the answer rests on" in text
     assert len(table(results, "convergence")) == 4
     assert len(PdfReader(results / "summary.pdf").pages) == 1
     assert len(PdfReader(results / "advice-sheet.pdf").pages) == 2
@@ -66,14 +67,15 @@ def test_check_says_what_was_understood(files, tmp_path, capsys):
     assert re.search(r"r +0\.200 +0\.0751 to 0\.533", printed)
 
 
-def test_init_overwrites_nothing_and_writes_nothing_from_a_bad_table(files, tmp_path, capsys):
+def test_init_overwrites_nothing_and_says_in_the_study_what_is_wrong_with_a_bad_table(files, tmp_path, capsys):
     (tmp_path / "taken").mkdir()
     (tmp_path / "taken/my catch.csv").write_text("precious")
     assert main(["init", str(tmp_path / "taken"), *files]) == 1
     assert [file.read_text() for file in (tmp_path / "taken").iterdir()] == ["precious"]
     assert main(["init", str(tmp_path / "new"), "--catch", str(tmp_path / "taken/my catch.csv")]) == 1
     assert "year column" in capsys.readouterr().err
-    assert not (tmp_path / "new").exists()
+    assert "# To mend: my catch.csv: no row of headings" in (tmp_path / "new/study.yaml").read_text()
+    assert main(["check", str(tmp_path / "new/study.yaml")]) == 1
 
 
 @pytest.mark.parametrize(("options", "name"), [([], "mine"), (["--from", "demo"], "demo")])
@@ -98,9 +100,11 @@ def test_init_starts_the_continuous_time_family_and_suggests_it_for_quarters(tmp
     values = [f"{2000 + at},{9 - at % 5},{1 + at % 2}" for at in range(12)]
     (tmp_path / "index.csv").write_text("\n".join(["year,cpue,sd_factor", *values]))
     files = ["--catch", str(tmp_path / "catch.csv"), "--index", str(tmp_path / "index.csv")]
-    for name, rows, status in (("whole", quarters, 0), ("unfinished", quarters[:-1], 1)):
+    tables = {"whole": (quarters, "pella_tomlinson"), "unfinished": (quarters[:-1], "continuous_time")}
+    for name, (rows, family) in tables.items():
         (tmp_path / "catch.csv").write_text("\n".join(["year,catch", *rows]))
-        assert main(["init", str(tmp_path / name), *files]) == status
+        assert main(["init", str(tmp_path / name), *files]) == 0
+        assert load_study(tmp_path / name / "study.yaml").models["base"].family == family
         assert "--family continuous_time" in "".join(capsys.readouterr())
     for name, options in {"own": files, "simulated": []}.items():
         assert main(["init", str(tmp_path / name), *options, "--family", "continuous_time"]) == 0

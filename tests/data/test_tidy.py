@@ -99,6 +99,6 @@ def test_init_leaves_a_doubtful_choice_to_the_user(tmp_path, capsys):
     (tmp_path / "catch.csv").write_text(as_csv(x=CATCH, y=2 * pd.Series(CATCH)))
     assert main(["init", str(tmp_path / "stock"), "--catch", str(tmp_path / "catch.csv")]) == 1
     study = tmp_path / "stock/study.yaml"
-    assert "# catch: {path: catch.csv, columns: [x]}" in study.read_text()
+    assert "# - x  # " in study.read_text()
     assert main(["check", str(study)]) == 1
     assert "stays at 2 times" in capsys.readouterr().err

@@ -200,7 +200,7 @@ def test_several_values_in_a_year_keep_their_own_errors_and_factors(read):
     [
         ("year,cpue\n2001.5,5\n2001.5,4", {}, r"row 3: .* is also in row 2"),
         ("year,cpue\n2001,5\n2001,4", {}, "give each its own time"),
-        ("year,cpue\n2001.5,5\n2009.5,4", {}, "over 3 years after the last catch"),
+        ("year,cpue\n2001.5,5\n2019.5,4", {}, "over 10 years after the last catch"),
         ("year,cpue\n2001.5,5\n2002.5,4", {"index_timing": {"cpue": 0.25}}, "its table has it at 0.5"),
         ("year,cpue\n2001,5\n2002,4", {"index_timing": {"cpu": 0.25}}, "there is no index 'cpu'"),
         ("year,cpue\n2001,5\n2002,4", {"index_timing": "from_data"}, "no index has a time"),

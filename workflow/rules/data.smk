@@ -49,6 +49,7 @@ rule tidy_data:
             data=study.data,
             own=study.own_observations(),
             in_numbers=study.catch_in_numbers(),
+            fitted=study.fitted_indices(),
             prepared=TIDY,
             checksums=plan.tables.understood,
         ),

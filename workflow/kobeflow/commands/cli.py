@@ -5,6 +5,7 @@ import gc
 import inspect
 import io
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -19,6 +20,13 @@ from kobeflow.commands.printing import NEAREST, printable
 from kobeflow.errors import InputError
 
 TARGETS = ("tables", "report", "grids", "calibration")
+
+
+def _year_span(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{4})[-–:](\d{4})", text)
+    if not found or found[1] > found[2]:
+        raise argparse.ArgumentTypeError(f"'{text}' is no span of years. Write the first and the last, as 1990-2020.")
+    return int(found[1]), int(found[2])
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -50,6 +58,8 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--catch", type=Path, metavar="FILE", help="your catch table")
     init.add_argument("--index", type=Path, metavar="FILE", help="your indices; it may be the same file")
     init.add_argument("--se", type=Path, metavar="FILE", help="their standard errors")
+    init.add_argument("--year", metavar="HEADING", help="the column of years, where it has no usual heading")
+    init.add_argument("--years", type=_year_span, metavar="FIRST-LAST", help="read only these years, as 1990-2020")
     init.add_argument(
         "--family",
         choices=("pella_tomlinson", "continuous_time"),
@@ -188,6 +198,8 @@ def _init(arguments: argparse.Namespace) -> int:
         raise InputError("--from copies a whole study. Leave it out to use your own files, or to choose a family.")
     if files and (not arguments.catch or (arguments.se and not arguments.index)):
         raise InputError("--index needs --catch, and --se needs both. Add the missing file.")
+    if (arguments.year or arguments.years) and not files:
+        raise InputError("--year and --years are for your own tables. Add --catch.")
     study = arguments.folder / "study.yaml"
     if arguments.ci:
         ci.require_no_workflow(arguments.folder)
@@ -196,8 +208,10 @@ def _init(arguments: argparse.Namespace) -> int:
     if arguments.shipped:
         starter.copy_shipped(arguments.shipped, arguments.folder)
     elif files:
-        if hint := starter.start(arguments.folder, files, family=arguments.family):
-            print(hint)
+        at_terminal = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+        options = {"family": arguments.family, "year": arguments.year, "years": arguments.years}
+        if remarks := starter.start(arguments.folder, files, **options, ask=at_terminal):
+            print(remarks)
     else:
         starter.start_with_examples(arguments.folder, arguments.family)
     typed = shlex.quote(str(study)) if os.name == "posix" else subprocess.list2cmdline([study])

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +10,22 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from kobeflow import resources
 from kobeflow.base.characters import on_one_line
-from kobeflow.data.choices import MOST_SHOWN, Undecided, flow
-from kobeflow.data.number_table import NOT_USED
-from kobeflow.data.record import Record
-from kobeflow.data.stock_tables import StockTables, read_stock_tables
+from kobeflow.commands.starting.asking import settled_at_terminal
+from kobeflow.commands.starting.comments import data_lines, possible_efforts
+from kobeflow.commands.starting.reading import Entries, Reading, read_tables
+from kobeflow.data.catch import Catch
+from kobeflow.data.cells import read_cells
+from kobeflow.data.choices import Undecided, flow
+from kobeflow.data.indices import Indices
 from kobeflow.errors import InputError, suggest
 from kobeflow.loading.checks import most_peels
-from kobeflow.study.data import Detail, Observations
+from kobeflow.study import starting_values
+from kobeflow.study.priors import Prior
+from kobeflow.study.tables import Table
 
-_MOST_QUESTIONS = 10
 _WITHIN_YEAR = "continuous_time"
 _SUGGESTION = f"To fit them as they are, start the study with --family {_WITHIN_YEAR}."
+_MOST_PEELS = 5
 
 
 def _require_free(folder: Path, names: list[str]) -> None:
@@ -51,111 +55,169 @@ def start_with_examples(folder: Path, family: str | None = None) -> None:
     start(folder, {name: folder / f"{name}.csv" for name in ("catch", "index")}, simulated=True, family=family)
 
 
-def start(folder: Path, files: dict[str, Path], simulated: bool = False, family: str | None = None) -> str:
-    """`files` has the keys of the study's `data` block. Each is copied in, unless it is there already.
+def start(
+    folder: Path,
+    files: dict[str, Path],
+    simulated: bool = False,
+    family: str | None = None,
+    year: str | None = None,
+    years: tuple[int, int] | None = None,
+    ask: bool = False,
+) -> str:
+    """Write a study of the `files`, which have the keys of its `data` block and are copied in beside it.
 
-    Returns a suggestion, if no `family` was chosen and the tables have more than the default one uses.
+    `year` is the heading of the years, and `years` are the first and the last to read. With `ask`, questions are put
+    at the terminal. Any that stay open are written in the study, and then raised. Otherwise this returns what the user
+    should know of the reading.
     """
     _require_free(folder, ["study.yaml"])
     files = {key: path.resolve() for key, path in files.items()}
-    for path in files.values():
-        if not path.is_file():
-            raise InputError(f"{path}: there is no such file. Check the path.")
-    data, questions = _read_for(files, family)
-    indices, periods = data.indices, data.catch.periods
-    names: dict[Path, str] = {}
-    for key, path in files.items():
-        names.setdefault(path, f"{key}-{path.name}" if path.name in names.values() else path.name)
+    names = _names_in_folder(files)
     copies = {path: name for path, name in names.items() if path != (folder / name).resolve()}
     _require_free(folder, list(copies.values()))
 
-    loader = FileSystemLoader(resources.CONFIG)
-    environment = Environment(loader=loader, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
-    environment.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
-    untimed = [name for name in indices.names if np.isnan(indices.time[indices.name == name]).all()]
-    yearly = data.catch.total[np.isfinite(data.catch.total)]
-    yearly = yearly if len(yearly) else periods.value / periods.length
-    text = environment.get_template("starter.yaml.j2").render(
-        family=family,
-        name=folder.resolve().name,
-        simulated=simulated,
-        tables=[line for key in files for line in _entry(key, names[files[key]], files[key], data, questions)],
-        catch_unit=next(iter(data.units.values()), "t"),
-        indices=data.indices.names,
-        has_se=bool(np.isfinite(data.indices.se).any()),
-        timed=bool(np.any(indices.time > 0)),
-        # The simulated indices are of the start of the year.
-        untimed=flow(dict.fromkeys(untimed, 0 if simulated else 0.5)) if untimed else "",
-        K=_rounded(8 * yearly.max()),
-        last_catch=_rounded(yearly[-1]),
-        first_year=int(data.catch.years[0]),
-        last_year=int(data.catch.years[-1]),
-        peels=min(5, most_peels(data.indices)),
-    )
+    reading, chosen_family, remarks = _read_for(_entries(files, year, years), family, ask)
+    text = _study_text(reading, names, family=chosen_family, name=folder.resolve().name, simulated=simulated)
     folder.mkdir(parents=True, exist_ok=True)
     for path, name in copies.items():
         shutil.copyfile(path, folder / name)
     (folder / "study.yaml").write_text(text, encoding="utf-8")
-    if questions:
-        raise InputError(
-            f"{folder / 'study.yaml'} was written, but a choice is left to you. {questions[0].path.name}"
-            f"{questions[0].place}: {questions[0].question}\nThe choices are under 'data' in that file. "
-            "Make one, and then run 'kobeflow check' on it."
-        )
-    if family or not (np.any(indices.time > 0) or (periods.length < 1).any() or data.fallbacks.not_by_period):
-        return ""
-    return f"The tables have times within the year, and this study goes by whole years. {_SUGGESTION}"
+    if reading.questions:
+        raise InputError("\n".join([*remarks, _open_questions(reading, folder / "study.yaml")]))
+    return "\n".join(remarks)
 
 
-def _rounded(value: float) -> str:
-    return f"{float(f'{value:.3g}'):.12g}"
+def _names_in_folder(files: dict[str, Path]) -> dict[Path, str]:
+    names: dict[Path, str] = {}
+    for key, path in files.items():
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file. Check the path.")
+        names.setdefault(path, f"{key}-{path.name}" if path.name in names.values() else path.name)
+    return names
 
 
-def _read_for(files: dict[str, Path], family: str | None) -> tuple[StockTables, list[Undecided]]:
+def _entries(files: dict[str, Path], year: str | None, years: tuple[int, int] | None) -> Entries:
+    """Give each table its entry. A heading of the years is for those files that have it."""
+    entries: Entries = {key: {"path": path} for key, path in files.items()}
+    headed = [entry for entry in entries.values() if year and _has_heading(entry["path"], year)]
+    if year and not headed:
+        raise InputError(f"--year: no table has a column headed '{year}'. Check it, or leave it out to be asked.")
+    for entry in headed:
+        entry["year"] = year
+    for entry in entries.values() if years else []:
+        entry["years"] = list(years or ())
+    return entries
+
+
+def _has_heading(path: Path, heading: str) -> bool:
     try:
-        return _read(files, "within_year" if family == _WITHIN_YEAR else "years")
+        read_cells(path, Table(path=path, year=heading))
     except InputError as error:
-        try:
-            _read(files, "within_year")
-        except InputError:
-            raise error from None
-        raise InputError(f"{error}\nA yearly model cannot take these tables. {_SUGGESTION}") from None
+        return isinstance(error, Undecided) or "no row of headings has" not in str(error)
+    return True
 
 
-def _read(files: dict[str, Path], detail: Detail) -> tuple[StockTables, list[Undecided]]:
-    """Each question gets its likeliest answer, only so that the rest of the study can be written."""
-    settled: dict[str, dict[str, Any]] = {key: {} for key in files}
-    questions: list[Undecided] = []
-    while True:
-        spec = Observations.model_validate(
-            {key: {"path": path, **settled[key]} for key, path in files.items()} | {"detail": detail}
-        )
-        try:
-            return read_stock_tables(spec, Path()), questions
-        except Undecided as question:
-            if not question.choices or len(questions) == _MOST_QUESTIONS:
-                raise (questions[0] if questions else question) from None
-            questions.append(question)
-            settled[question.key] |= question.choices[0].settings
-        except InputError:
-            if questions:
-                raise questions[0] from None
-            raise
+def _read_for(entries: Entries, family: str | None, ask: bool) -> tuple[Reading, str | None, list[str]]:
+    """Give the reading, the family that it is for, and remarks on both."""
+    remarks = []
+    yearly_faults = read_tables(entries, "years").faults if family != _WITHIN_YEAR else []
+    if yearly_faults and not read_tables(entries, "within_year").faults:
+        outcome = _SUGGESTION if family else f"The study is written as with --family {_WITHIN_YEAR}, which can."
+        remarks += [yearly_faults[0].text, f"A yearly model cannot take these tables. {outcome}"]
+        family = family or _WITHIN_YEAR
+
+    def read(some: Entries) -> Reading:
+        return read_tables(some, "within_year" if family == _WITHIN_YEAR else "years")
+
+    reading = settled_at_terminal(read, entries) if ask else read(entries)
+    if reading.questions or not (data := reading.provisional):
+        return reading, family, remarks
+    remarks += [f"Notice: {on_one_line(notice)}" for notice in data.notices]
+    has_times = np.any(data.indices.time > 0) or (data.catch.periods.length < 1).any() or data.fallbacks.not_by_period
+    if has_times and not family:
+        remarks.append(f"The tables have times within the year, and this study goes by whole years. {_SUGGESTION}")
+    return reading, family, remarks
 
 
-def _entry(key: str, name: str, path: Path, data: StockTables, questions: list[Undecided]) -> Iterator[str]:
-    """A table's lines under `data`. Where there is a question, they choose nothing."""
-    if question := next((one for one in questions if one.key == key), None):
-        yield f"# To decide: {on_one_line(question.question)} Put one of these in place of the line after them."
-        for choice in question.choices[:MOST_SHOWN]:
-            yield f"# {key}: {flow({'path': name, **choice.settings})}  # {on_one_line(choice.meaning)}"
-    # What is chosen from a file may rest on the answer about another table in it, or about its index.
-    if any(one.path == path or {one.key, key} == {"index", "index_se"} for one in questions):
-        yield f"{key}: {flow(name)}"
-        return
-    yield f"{key}:"
-    yield from (f"  {setting}: {flow(value)}" for setting, value in {"path": name, **data.chosen[key]}.items())
-    for role in Record.of([data]).roles:
-        if role.file == path.name and role.role == NOT_USED:
-            reason = f" ({role.reason})" if role.reason else ""
-            yield f"  # Not used: {on_one_line(role.column + reason)}"
+def _open_questions(reading: Reading, study: Path) -> str:
+    texts = list(dict.fromkeys(on_one_line(question.text) for question in reading.questions))
+    count = "a choice is" if len(texts) == 1 else f"{len(texts)} things are"
+    lines = [f"{study} was written, but {count} left to you.", *(f"  - {text}" for text in texts)]
+    lines.append("Each is set out under 'data' in that file. The tables that it reads are the copies beside it.")
+    lines.append("Settle them, and then run 'kobeflow check' on it.")
+    return "\n".join(lines)
+
+
+def _study_text(reading: Reading, names: dict[Path, str], family: str | None, name: str, simulated: bool) -> str:
+    """A value that an open question could change is None, and the template then leaves it to its default."""
+    loader = FileSystemLoader(resources.CONFIG)
+    environment = Environment(loader=loader, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
+    environment.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
+    environment.filters["prior"] = _prior_text
+    catch, indices = reading.catch, reading.indices
+    units = reading.provisional.units if reading.provisional and catch else {}
+    effort = reading.entries.get("auxiliary", {}).get("columns", [])
+    return environment.get_template("starter.yaml.j2").render(
+        family=family,
+        name=name,
+        simulated=simulated,
+        tables=list(data_lines(reading, names)),
+        catch_unit=next(iter(units.values()), "t") if catch else None,
+        has_index="index" in reading.entries,
+        has_se=_has_errors(reading),
+        effort=_as_effort(effort),
+        possible_effort=_as_effort(possible_efforts(reading)),
+        r=starting_values.R,
+        future_process_error=starting_values.FUTURE_PROCESS_ERROR,
+        **_of_catch(catch, family),
+        **_of_indices(indices, catch, simulated),
+    )
+
+
+def _has_errors(reading: Reading) -> bool | None:
+    if "index" not in reading.entries or reading.indices is None or reading.bearing_on("index"):
+        return None
+    return bool(np.isfinite(reading.indices.se).any())
+
+
+def _as_effort(columns: list[str]) -> str:
+    return flow([{"series": name, "quantity": "effort"} for name in columns]) if columns else ""
+
+
+def _of_catch(catch: Catch | None, family: str | None) -> dict[str, Any]:
+    if catch is None:
+        unknown = dict.fromkeys(("K", "last_catch", "first_year", "last_year"))
+        return unknown | {"initial_depletion": starting_values.PERHAPS_DEPLETED, "may_start_depleted": True}
+    yearly = catch.total[np.isfinite(catch.total)]
+    if not len(yearly):
+        yearly = catch.periods.value / catch.periods.length
+    initial_depletion = starting_values.initial_depletion(family, list(yearly))
+    return {
+        "K": starting_values.carrying_capacity(yearly.max()),
+        "last_catch": f"{starting_values.three_figures(yearly[-1]):.12g}",
+        "first_year": int(catch.years[0]),
+        "last_year": int(catch.years[-1]),
+        "initial_depletion": initial_depletion,
+        "may_start_depleted": initial_depletion == starting_values.PERHAPS_DEPLETED,
+    }
+
+
+def _of_indices(indices: Indices | None, catch: Catch | None, simulated: bool) -> dict[str, Any]:
+    if indices is None or catch is None:
+        return dict.fromkeys(("indices", "timed", "untimed", "peels", "advice_year"))
+    untimed = [name for name in indices.names if np.isnan(indices.time[indices.name == name]).all()]
+    last_catch = int(catch.years[-1])
+    return {
+        "indices": indices.names,
+        "timed": bool(np.any(indices.time > 0)),
+        # The simulated indices are of the start of the year.
+        "untimed": flow(dict.fromkeys(untimed, 0 if simulated else 0.5)) if untimed else "",
+        "peels": min(_MOST_PEELS, most_peels(indices)),
+        "advice_year": max(last_catch + 2, int(indices.year.max(initial=0)) + 1),
+    }
+
+
+def _prior_text(prior: Prior) -> str:
+    assert prior.lognormal
+    stated = prior.lognormal.model_dump(exclude_none=True)
+    return f"{{lognormal: {{{', '.join(f'{key}: {value:.12g}' for key, value in stated.items())}}}}}"

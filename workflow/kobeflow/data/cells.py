@@ -82,9 +82,33 @@ def read_cells(path: Path, table: Table, key: Key = YEAR) -> Cells:
         rows, delimiter = _sheet_rows(path, read_sheets(path, content), table, key), ""
     else:
         rows, delimiter = _text_rows(path, _decode(path, content, table.encoding, notices), key)
+    if not table.year and key is not AGE and _header_position(rows, key) is None:
+        _ask_for_the_year(path, table, rows)
     if table.year and _header_position(rows, key) is None:
         raise InputError(f"{path}: no row of headings has '{table.year}'. Correct 'year' in the study file.")
     return _under_header(path, rows, delimiter, notices, key)
+
+
+def _ask_for_the_year(path: Path, table: Table, rows: list[Row]) -> None:
+    """Offer the columns that hold years, whatever their headings. With none, there is nothing to ask."""
+    filled = [cells for _, cells in rows if sum(cell != "" for cell in cells) > 1]
+    at = next((at for at, cells in enumerate(filled) if any(map(_begins_with_a_year, cells))), 0)
+    if not at:
+        return
+    header, body = filled[at - 1], filled[at : at + _HEADER_WITHIN]
+    choices = [
+        Choice(f"'{heading}' is the year", {"year": heading})
+        for column, heading in enumerate(header)
+        if isinstance(heading, str)
+        and heading
+        and 2 * sum(any(map(_begins_with_a_year, cells[column : column + 1])) for cells in body) > len(body)
+    ]
+    if choices:
+        raise Undecided(path, table, "no row of headings with a year column was found.", choices)
+
+
+def _begins_with_a_year(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"(1[89]|20)\d\d(\D.*)?|\d\d?[-/.]\d\d?[-/.](19|20)\d\d", str(cell)))
 
 
 def require_printable(name: str, path: Path, row: int, table: Table) -> None:
@@ -141,6 +165,8 @@ def _text_rows(path: Path, text: str, key: Key) -> tuple[list[Row], str]:
     delimiter = max(",;\t|", key=header_width)
     if not header_width(delimiter) and header_width(" "):
         delimiter = " "
+    elif not header_width(delimiter):  # the year may have a heading that is not known
+        delimiter = max(",;\t|", key=lambda mark: sum(mark in line for line in lines[:_HEADER_WITHIN]))
     return split(lines, delimiter), delimiter
 
 
@@ -155,7 +181,9 @@ def _sheet_rows(path: Path, sheets: dict[str, list[Row]], table: Table, key: Key
     if len(tables) > 1:
         question = f"several sheets hold tables ({', '.join(tables)})."
         raise Undecided(path, table, question, [Choice(f"read '{name}'", {"sheet": name}) for name in tables])
-    return sheets[tables[0]] if tables else []
+    if tables:
+        return sheets[tables[0]]
+    return max(sheets.values(), key=len, default=[])
 
 
 def _header_position(rows: list[Row], key: Key) -> int | None:

@@ -13,7 +13,7 @@ CATCHES = ("catch", "landings", "discards")
 BOUNDS = ("lower limit", "upper limit")
 # In order: the first that matches any word decides. "Catch limit" is a limit, and "CPUE error" an error.
 _KINDS = {
-    "error": r"se|sd|cv|sem|rse|pse|sigma|stderr|stdev|stddev|var|variance|err|errors?|deviation|uncertainty|precision",
+    "error": r"se|sd|cv|sem|rse|pse|sigma|stderr|s(td?)?dev|var|variance|err|errors?|deviation|uncertainty|precision",
     "index": r"\w*[clnwb]pue\w*|index\w*|indices?|idx|abundance|density|catchrate|catchper\w+",
     "limit": r"advice|advised|tacc?|quotas?|cuotas?|acl|abc|ofl|limits?|agreed|recommended|allocation|target",
     "effort": r"effort\w*|esfuerzo|esforco|aufwand|n?hooks|n?sets|days|kwdays|n?trips|hours|hauls|tows|soak",
@@ -34,6 +34,10 @@ _ALONE = {
     r"scaled|normali[sz]ed|smoothed|combined|best|low|high|min|max",
     "value": r"value|values|obs|observed|observation|mean|median|est",
 }
+_VERSION_OF_AN_INDEX = (
+    r"nominal|nom|raw|standardi[sz]ed|std|stand|stdz|scaled|normali[sz]ed|smoothed|glm|gam|glmm|revised|corrected|"
+    r"adjusted|original|old|new|previous|updated?|alt|alternative|base"
+)
 _BOUNDS = {
     "lower limit": r"low|lower|lo|lwr|lcl|lci|lcb|min|inf|l(?=$)|cil",
     "upper limit": r"high|upper|hi|up|upr|ucl|uci|ucb|ub|ul|max|sup|u(?=$)|ciu",
@@ -124,6 +128,19 @@ def is_a_version(heading: str) -> bool:
     others = "|".join(_KINDS[kind] for kind in ("index", "catch", "landings"))
     found = [word for word in words(heading) if not UNIT_WORD.fullmatch(word) and not re.fullmatch(others, word)]
     return bool(found) and all(re.fullmatch(_ALONE["version"], word) for word in found)
+
+
+def are_versions(a: str, b: str) -> bool:
+    """Say whether two headings differ only in words such as "nominal" and "standardised"."""
+    own, others = set(words(a)), set(words(b))
+    differing = own ^ others
+    return bool(own & others and differing) and all(re.fullmatch(_VERSION_OF_AN_INDEX, word) for word in differing)
+
+
+def mentions_effort(heading: str) -> bool:
+    """Say whether a heading such as `Index_Effort` names effort, other than as what a catch rate is per."""
+    found = words(heading.replace("/", " per "))
+    return "per" not in found and any(re.fullmatch(r"effort\w*|esfuerzo|esforco|aufwand", word) for word in found)
 
 
 @cache

@@ -140,11 +140,12 @@ def _from_se_table(
     if se_table.path == table.path and se_table.spec.sheet == table.spec.sheet:
         se_names = [name for name in se_names if spread_kind(name)] or se_names
         names = [name for name in names if name not in se_names]
-    by_name = {fold((spread_kind(column) or ("", column))[1]): column for column in se_names}
-    matched = {name: by_name[fold(name)] for name in names if fold(name) in by_name}
+    matched = _by_name(names, se_names)
     if len(matched) not in (len(names), len(se_names)) and not set(used) <= set(matched):
         if len(names) != len(se_names):
             names = [name for name in names if name in used or table.says(name).kind in ("", "index", "survey")]
+        if len(names) != len(se_names):
+            names = used  # the study may list as many columns of each table
         by_position = dict(zip(names, se_names, strict=False))
         if len(names) != len(se_names) or any(by_position.get(name) != column for name, column in matched.items()):
             unmatched = ", ".join(name for name in names if name not in matched)
@@ -158,6 +159,23 @@ def _from_se_table(
     return {name: (column,) for name, column in matched.items()}
 
 
+def _by_name(names: list[str], se_names: list[str]) -> dict[str, str]:
+    """Pair each index with the column that has its name, or else the words that only its name has."""
+    owners = {column: (spread_kind(column) or ("", column))[1] for column in se_names}
+    whole = {fold(owner): column for column, owner in owners.items()}
+    matched = {name: whole[fold(name)] for name in names if fold(name) in whole}
+    rest = [name for name in names if name not in matched]
+    claims: dict[str, list[str]] = {}
+    for column in (column for column in se_names if column not in matched.values()):
+        # A number says no more than a position does.
+        own = {word for word in words(owners[column]) if not word.isdigit()}
+        sharing = [name for name in rest if own & set(words(name))]
+        closest = [name for name in sharing if set(words(owners[column])) <= set(words(name))] or sharing
+        if len(closest) == 1:
+            claims.setdefault(closest[0], []).append(column)
+    return matched | {name: columns[0] for name, columns in claims.items() if len(columns) == 1}
+
+
 def log_errors(
     table: SeriesTable, columns: Columns | None, name: str, index: dict[int, float], timed: Series | None = None
 ) -> dict[int, float]:
@@ -166,26 +184,23 @@ def log_errors(
         raise InputError(f"{table.path}: '{name}' has no standard errors, but other indices do. Add a column for it.")
     series = [table.read(column, signed=len(columns) > 1) for column in columns]
     series = [one.keyed_as(timed) for one in series] if timed else series
-    for spread, year in ((one, year) for one in series for year in index if year not in one.values):
-        raise InputError(
-            f"{table.path}{_row(spread, year)}: '{name}' has a value in {year} but no standard error. "
-            "Give one, or remove that observation."
-        )
     if len(series) > 1:
+        _require_every_error(table, series, name, index)
         return _from_interval(table, series[0], series[1], name, index)
     (spread,), heading = series, table.heading(columns[0])
-    stated = {year: spread.values[year] for year in index}
+    stated = {year: spread.values[year] for year in index if year in spread.values}
     form = table.spec.errors or ("cv" if (spread_kind(spread.name) or ("se",))[0] == "cv" else "log_se")
-    if not table.spec.errors and form == "log_se" and "log" not in fold(heading):
-        _ask_if_natural(table, spread, stated, name, index)
+    if stated and not table.spec.errors and form == "log_se" and "log" not in fold(heading):
+        _ask_if_natural(table, spread, stated, name, {year: index[year] for year in stated})
     errors = stated
     if form != "log_se":
         scale = index if form == "natural_sd" else dict.fromkeys(index, 100 if form == "cv_percent" else 1)
-        errors = {year: stated[year] / scale[year] for year in index}
-    for year in (year for year in index if errors[year] > MAX_LOG_SE):
+        errors = {year: stated[year] / scale[year] for year in stated}
+    for year in (year for year in stated if errors[year] > MAX_LOG_SE):
         problem = f"{stated[year]:g} is too large for a{'n' * (form[0] != 'c')} {_FORMS[form]}. Check that cell."
         others = ("cv_percent", "natural_sd") if form == "cv" else ("natural_sd", "cv_percent")
         table.ask(problem, _forms(*(other for other in others if other != form)), _row(spread, year))
+    _require_every_error(table, series, name, index)
     table.assign(columns, _FORMS[form], "" if table.label(spread.name) else f"of '{name}'")
     if form == "log_se":
         return errors
@@ -193,6 +208,14 @@ def log_errors(
         f"the {'SDs' if form == 'natural_sd' else 'CVs'} in '{spread.name}' were converted to log standard errors."
     )
     return {year: _of_cv(cv) for year, cv in errors.items()}
+
+
+def _require_every_error(table: SeriesTable, spreads: list[Series], name: str, index: dict[int, float]) -> None:
+    for spread, year in ((one, year) for one in spreads for year in index if year not in one.values):
+        problem = f"'{name}' has a value in {year} but no standard error. Give one, or remove that observation."
+        if table.purpose == "index_se" or table.spec.error_columns:
+            raise InputError(f"{table.path}{_row(spread, year)}: {problem}")
+        table.ask(problem, [Choice("use none of the errors", {"errors": "none"})], _row(spread, year))
 
 
 def stated_errors(table: SeriesTable, spreads: dict[str, Columns | None]) -> dict[str, Any]:

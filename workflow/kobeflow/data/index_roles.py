@@ -7,7 +7,17 @@ from itertools import combinations, permutations
 from kobeflow.data import evidence
 from kobeflow.data.choices import Choice
 from kobeflow.data.doubts import KINDS, Doubt, note, only, pass_over, quoted, stop_at, without
-from kobeflow.data.headings import BOUNDS, CATCHES, bounded, fleet_named, hints_at_an_error, is_a_version, read_heading
+from kobeflow.data.headings import (
+    BOUNDS,
+    CATCHES,
+    are_versions,
+    bounded,
+    fleet_named,
+    hints_at_an_error,
+    is_a_version,
+    mentions_effort,
+    read_heading,
+)
 from kobeflow.data.index_errors import stated_error_columns
 from kobeflow.data.series import SeriesTable, spread_kind
 from kobeflow.data.text import fold, words
@@ -71,6 +81,7 @@ class _Doubts:
         yield from self._intervals()
         yield from self._errors()
         yield from self._by_their_names()
+        yield from self._versions()
         yield from self._derived()
         yield from self._unexplained()
 
@@ -145,11 +156,21 @@ class _Doubts:
             kind = self.said[name].kind
             if kind in (*_NO_INDEX, *BOUNDS) or (kind == "total" and (names[1:] or self.catches)):
                 yield Doubt(f"'{name}' is headed as {KINDS[kind]}, and may be no index", [without(names, name)])
+            elif mentions_effort(self.table.title(name)):
+                yield Doubt(f"'{name}' is headed as effort too, and may be no index", [without(names, name)])
             elif {"log", "ln"} & set(words(self.table.title(name))):
                 yield Doubt(f"'{name}' is headed as a logarithm, and an index must not be one", [without(names, name)])
             elif names[1:] and is_a_version(self.table.title(name)) and len(self.table.peers(name)) > 1:
                 reason = f"'{name}' is named as one version of an index, so the columns may be alternatives"
                 yield Doubt(reason, [without(names, name), *(only([one]) for one in names)])
+
+    def _versions(self) -> Iterator[Doubt]:
+        """An old and a new series that do not overlap are two indices. Where they do, they are two accounts of one."""
+        for a, b in combinations(self.names, 2):
+            overlap = len(self.values[a].keys() & self.values[b].keys())
+            if overlap >= evidence.MIN_SHARED and are_versions(self.table.title(a), self.table.title(b)):
+                reason = f"'{a}' and '{b}' are named as versions of one index, and fitting both counts it twice"
+                yield Doubt(reason, [without(self.names, a), without(self.names, b)])
 
     def _derived(self) -> Iterator[Doubt]:
         names, values = self.names, self.values

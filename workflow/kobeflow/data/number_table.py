@@ -10,9 +10,10 @@ from typing import NoReturn
 from kobeflow.base.wording import listing, year_spans
 from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells, require_printable
 from kobeflow.data.choices import Choice, Undecided
+from kobeflow.data.dates import certain_order, first_doubtful, year_first
 from kobeflow.data.numbers import decimal_mark, doubtful_mark, is_missing, parse
 from kobeflow.data.text import Cell, Row, fold, shown
-from kobeflow.data.times import Time, read_times
+from kobeflow.data.times import Time, as_numbered, numbered_periods, read_times
 from kobeflow.data.units import is_units
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.data import Table
@@ -50,6 +51,7 @@ class NumberTable:
         self.columns = list(self.cells.header)
         self.units: dict[str, str] = {}
         """By heading, from a row of units."""
+        self._other_times: list[str] = []
         heading = self._year_heading()
         self._pass_over_rows(self.cells.header.index(heading))
         self._decimal = decimal_mark(self.cells, table.decimal)
@@ -109,6 +111,8 @@ class NumberTable:
         for name in self.columns:
             if name != found[0] and self._key.rank(name) and fold(name) != "season":
                 self.set_aside(name, NOT_USED, f"the {word} is '{found[0]}'")
+                if re.match("time|date|dec", fold(name)):
+                    self._other_times.append(name)
         return found[0]
 
     def _pass_over_rows(self, at: int) -> None:
@@ -156,10 +160,46 @@ class NumberTable:
     def _canonical(self, label: str) -> str:
         return re.sub(r"^(\d+)[.,]0+$", r"\1", label).casefold()
 
+    def _read_times(self, heading: str) -> list[Time | None]:
+        cells = self.text(heading)
+        order = self.spec.dates or certain_order(cells)
+        if not order:
+            choices = [Choice(f"the {first} comes first", {"dates": f"{first}_first"}) for first in ("day", "month")]
+            self.ask(f"in dates such as '{first_doubtful(cells)}', the day or the month could come first.", choices)
+        return read_times([year_first(cell, order) for cell in cells], self._decimal)
+
+    def refine_times(self) -> None:
+        """Take the time within each year from a column beside the years, such as `time` or `date`."""
+        if any(time.part or time.style != YearStyle() for time in self.times):
+            return
+        for heading in self._other_times:
+            times = self._times_within(heading)
+            if times is None:
+                self.notice(f"'{heading}' does not fall within the years beside it, and is not used.")
+            elif any(time.part for time in times):
+                self.times = times
+                self.assign(heading, "time within the year")
+                self.notice(f"'{heading}' gives times, each of which counts for its calendar year.", yearly=True)
+                return
+
+    def _times_within(self, heading: str) -> list[Time] | None:
+        """Read a column of dates, decimal years or fractions of a year. A blank leaves its row's year whole."""
+        times = []
+        for year, cell, time in zip(self.years, self.text(heading), self._read_times(heading), strict=True):
+            fraction = self.number(cell)
+            if is_missing(cell):
+                time = Time(year)
+            elif fraction is not None and 0 <= fraction < 1:
+                (time,) = read_times([year + fraction], self._decimal)
+            if time is None or time.year != year or time.style != YearStyle():
+                return None
+            times.append(time)
+        return times
+
     def _times(self, heading: str) -> list[Time]:
         cells, word = self.text(heading), self._key.word
         times: list[Time] = []
-        for row, cell, time in zip(self.row_numbers, cells, read_times(cells, self._decimal), strict=True):
+        for row, cell, time in zip(self.row_numbers, cells, self._read_times(heading), strict=True):
             if time is None or (self._key is AGE and time != Time(time.year)):
                 found = f"'{shown(cell)}' is not {'a year' if word == 'year' else 'an age'}"
                 raise InputError(
@@ -169,6 +209,10 @@ class NumberTable:
             times.append(time)
         times = self._select_years(times)
         cells = self.text(heading)
+        stated = self.spec.periods_in(times[-1].year)
+        if stated != 1 and (count := numbered_periods(times, stated)):
+            times = [as_numbered(time, count) for time in times]
+            self.notice(f"in times such as {shown(cells[0])}, what follows the point numbers {count} periods a year.")
         for row, cell, time in zip(self.row_numbers, cells, times, strict=True):
             if (time.style == YearStyle()) != (times[0].style == YearStyle()):
                 raise InputError(

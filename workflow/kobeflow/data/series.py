@@ -15,7 +15,7 @@ from kobeflow.data.number_table import MAX_YEARS as MAX_YEARS
 from kobeflow.data.number_table import NOT_USED
 from kobeflow.data.number_table import NumberTable as NumberTable
 from kobeflow.data.sd_factors import SdFactors
-from kobeflow.data.table_shape import NO_SERIES, Shape
+from kobeflow.data.table_shape import NO_SERIES, Shape, names_rows
 from kobeflow.data.text import fold, shown
 from kobeflow.data.times import WHOLE_YEAR, names_a_part, part_in_heading, parts_in_a_year
 from kobeflow.errors import InputError, suggest
@@ -58,6 +58,9 @@ class SeriesTable:
         self.table = NumberTable(path, table)
         self.path, self.spec, self.notices, self.purpose = path, table, self.table.notices, purpose
         self.ask, self.notice = self.table.ask, self.table.notice
+        # A date beside a year's whole catch is that of its report, and does not make it a day's catch.
+        if purpose != "catch" or self._has_rows_within_years():
+            self.table.refine_times()
         self.timed, self.factors = timed, SdFactors(self.table, purpose)
         self.shape = Shape(self.table, purpose, timed)
         self._found, self._period = self.shape.series, self.shape.periods
@@ -72,6 +75,12 @@ class SeriesTable:
             raise InputError(f"{path}: the years seem to run across the columns. Put them down the rows.")
         if len(self.names) > 2 * MAX_SERIES:
             raise InputError(f"{path}: {len(self.names)} series, over the limit of {MAX_SERIES}. Combine some.")
+
+    def _has_rows_within_years(self) -> bool:
+        """Say whether years repeat, with no column of names or of parts of the year to tell their rows apart."""
+        table = self.table
+        explained = any(table.is_text(name) or parts_in_a_year(name) or names_rows(name) for name in table.columns)
+        return len(set(table.years)) < len(table.years) and not explained
 
     def heading(self, name: str) -> str:
         return self._found[name].heading

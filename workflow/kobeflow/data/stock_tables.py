@@ -11,15 +11,18 @@ import numpy as np
 from kobeflow.base.wording import year_spans
 from kobeflow.data.catch import Catch, catch_columns, catch_units, read_catch, read_catch_with_gaps
 from kobeflow.data.catch_periods import read_periods
-from kobeflow.data.choices import Undecided
+from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.fallbacks import Fallbacks
 from kobeflow.data.indices import Indices, index_columns, read_indices
 from kobeflow.data.number_table import Role
 from kobeflow.data.series import SeriesTable, spread_kind
+from kobeflow.data.text import shown
 from kobeflow.data.tidy import REMARK, Reader
 from kobeflow.errors import InputError
 from kobeflow.study.data import Observations, Table
 from kobeflow.study.fishing_years import YearStyle
+
+_NO_END = 9999
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,8 @@ def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
     specs = {key: table.model_copy() for key, table in spec.tables().items()}
     with _opened(specs, prepared, spec.detail != "years") as tables:
         shared = "index" in tables and _same_rows(tables["catch"], tables["index"])
+        if "index" in tables:
+            _ask_of_areas(tables["catch"], tables["index"], spec.named_by_models)
         fleets = catch_columns(tables["catch"], spec.catch.columns, shared, "catch" in spec.named_by_models)
         for column in tables["catch"].factors.unowned if shared and tables["index"].factors.unowned else ():
             raise InputError(
@@ -96,6 +101,25 @@ def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
         hint = " A model with 'index_timing: from_data' uses the index's times."
         notices = [notice + hint * (notice in hinted) for notice in notices]
     return StockTables(catch, indices, auxiliary, notices, _roles(tables), units, style, chosen, fallbacks)
+
+
+def _ask_of_areas(catch: SeriesTable, index: SeriesTable, vouched: list[str]) -> None:
+    """Where each area of one table has both a catch and an index, the areas may be separate stocks."""
+    if (catch.path, catch.spec.sheet) != (index.path, index.spec.sheet):
+        return
+    for table, other in ((catch, index), (index, catch)):
+        if table.spec.columns or table.purpose in vouched:
+            continue
+        for heading in table.shape.unchosen_areas():
+            # Once the catch is of all the areas, so are the indices.
+            if table is index and heading.casefold() not in map(str.casefold, other.spec.where):
+                continue
+            areas = list(dict.fromkeys(map(shown, table.table.text(heading))))
+            together = Choice("they are parts of one stock", {"where": table.spec.where | {heading: areas}})
+            if table is index and other.spec.where.get(heading) == areas:
+                continue
+            question = f"each value of '{heading}' has its own catch and index, so they may be separate stocks."
+            table.shape.ask_which_rows(heading, question, together)
 
 
 def _catch(table: SeriesTable, fleets: list[str], within_year: bool) -> tuple[Catch, Fallbacks]:
@@ -161,9 +185,12 @@ def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> I
     if indices.year.min() < first:
         name, year = indices.name[indices.year.argmin()], int(indices.year.min())
         row = next(row for key, row in table.read(name).rows.items() if int(key) == year)
-        raise InputError(
-            f"{table.path}, row {row}: '{name}' has a value in {year}, before the "
-            f"catch begins in {first}. Add the earlier catches, or remove the observation."
+        span = [int(first), table.spec.years[1] if table.spec.years else _NO_END]
+        table.ask(
+            f"'{name}' has a value in {year}, before the catch begins in {first}. Add the earlier catches, or remove "
+            "the observation.",
+            [Choice(f"leave out the rows before {first}", {"years": span})],
+            f", row {row}",
         )
     late = indices.year > last
     if late.all():

@@ -15,7 +15,8 @@ from kobeflow.errors import InputError
 _LABEL_HEADINGS = {"fleet", "series", "survey", "name", "indexname", "fleetname", "gear", "flag", "fishery"}
 _STOCK = r"\w*stocks?\w*|species\w*|spp?|taxon|population|scientific\w*|especie|espece"
 _ACCOUNT = r"scenario|model|run|case|assessment|version|replicate|iter|iteration"
-_PART_OF_A_FISHERY = r"fleets?|gears?|flag|fishery|country|nation|area|region|division|zone|sector|metier|port|state"
+_AREA = "area|region|division|zone"
+_PART_OF_A_FISHERY = f"fleets?|gears?|flag|fishery|country|nation|{_AREA}|sector|metier|port|state"
 NO_SERIES = ("limit", "other", "error", *BOUNDS)
 
 
@@ -30,6 +31,11 @@ class Column:
 
 def _mentions(heading: str, pattern: str) -> bool:
     return any(re.fullmatch(pattern, word) for word in words(heading))
+
+
+def names_rows(heading: str) -> bool:
+    """Say whether a heading is of a column that names series, even by numbers."""
+    return fold(heading) in _LABEL_HEADINGS or bool(re.fullmatch(_PART_OF_A_FISHERY, fold(heading)))
 
 
 class Shape:
@@ -100,7 +106,7 @@ class Shape:
             name
             for name in table.columns
             if (table.is_text(name) and (repeats or fold(name) in (*_LABEL_HEADINGS, "index")))
-            or (repeats and (fold(name) in _LABEL_HEADINGS or re.fullmatch(_PART_OF_A_FISHERY, fold(name))))
+            or (repeats and names_rows(name))
         ]
         # Text that is not needed to tell the rows apart must not split a series.
         named = [name for name in labels if fold(name) in (*_LABEL_HEADINGS, "index")]
@@ -145,6 +151,12 @@ class Shape:
         values = dict.fromkeys(shown(cell) for cell in self.table.text(heading) if cell != "")
         choices = [Choice(f"only {value}", {"where": self.spec.where | {heading: value}}) for value in values]
         self.table.ask(question, [*choices[:8], *others, *choices[8:]])
+
+    def unchosen_areas(self) -> list[str]:
+        """List the label columns that name several areas, among which the study has not chosen."""
+        chosen = [name.casefold() for name in self.spec.where]
+        areas = [name for name in self.labels if _mentions(name, _AREA) and name.casefold() not in chosen]
+        return [name for name in areas if len(set(self.table.text(name))) > 1]
 
     def unexplained_labels(self) -> list[str]:
         """The label columns with several values that are not known to divide a fishery."""

@@ -118,3 +118,28 @@ def _time(cell: Cell, decimal: str, months: bool) -> Time | None:
         return Time(int(value))
     # With few digits, a fraction is more likely a thousands separator, as in 1.995.
     return Time(math.floor(value), f"{value % 1:.4g}", within=Part(round(exact % 1, 11))) if value >= 1000 else None
+
+
+def numbered_periods(times: Sequence[Time], stated: int) -> int:
+    """Say how many periods a year has, if times such as 2001.1 to 2001.4 number them. Otherwise give 0.
+
+    Unless the count is `stated`, it takes all four quarters or all twelve months to show that they are no decimals.
+    """
+    if any(time.within.per_year for time in times):
+        return 0
+    for count in [stated] if stated else [4, 12]:
+        numbers = {round(time.within.start * _tenths_or_hundredths(count), 6) for time in times}
+        possible = set(range(1, count + 1))
+        if numbers == possible or (stated and len(numbers) > 1 and numbers < possible):
+            return count
+    return 0
+
+
+def as_numbered(time: Time, count: int) -> Time:
+    """Read the digits after the point as the number of one of `count` periods."""
+    number = round(time.within.start * _tenths_or_hundredths(count))
+    return Time(time.year, f"period {number}", within=Part((number - 1) / count, count))
+
+
+def _tenths_or_hundredths(count: int) -> int:
+    return 10 if count < 10 else 100

@@ -22,10 +22,28 @@ _FILLERS = (
 UNIT_WORD = re.compile("|".join([*_UNITS.values(), *_SCALES.values(), _FILLERS]))
 
 
+_IN_TONNES = {"t": 1, "kt": 1e3, "kg": 1e-3, "lb": 4.5359237e-4, "million t": 1e6, "million kg": 1e3}
+_IN_TONNES |= {"1000 lb": 0.45359237, "million lb": 453.59237}
+_IN_FISH = {COUNT: 1, f"1000 {COUNT}": 1e3, f"million {COUNT}": 1e6}
+
+
+def _is_number(cell: str) -> bool:
+    """Say whether a cell is a number, a date or a span of years, however its digits are grouped. `'000` is a unit."""
+    return bool(re.fullmatch(r"[-+]?[\d.,][-\d\s.,'’/]*", cell) and re.search(r"\d", cell))
+
+
+def conversion(unit: str, wanted: str) -> float | None:
+    """Give the factor from one of `unit_of`'s spellings to another, or None if they do not measure the same."""
+    for sizes in (_IN_TONNES, _IN_FISH):
+        if unit in sizes and wanted in sizes:
+            return sizes[unit] / sizes[wanted]
+    return None
+
+
 def is_units(cells: Sequence[Cell]) -> bool:
     """Whether a row gives nothing but units, known or in brackets. A number alone is not one."""
     filled = [cell for cell in cells if cell != ""]
-    if not all(isinstance(cell, str) and not re.fullmatch(r"[-+]?[\d.,]*\d", cell) for cell in filled):
+    if not all(isinstance(cell, str) for cell in filled) or any(map(_is_number, map(str, filled))):
         return False
     bare = [cell for cell in map(str, filled) if not re.fullmatch(r"\(\D.*\)|\[\D.*\]", cell)]
     known = all(UNIT_WORD.fullmatch(word) for cell in bare for word in words(cell))

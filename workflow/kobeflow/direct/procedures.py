@@ -1,6 +1,5 @@
 """The procedures' steps in this process, each called with what its rule would give it."""
 
-import inspect
 import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -23,7 +22,7 @@ from kobeflow.pipeline.plan import Plan
 from kobeflow.pipeline.procedures import ProcedurePlan
 from kobeflow.result import Result
 from kobeflow.steps.figures import GROUPS
-from kobeflow.steps.runner import step_function
+from kobeflow.steps.runner import run_with
 from kobeflow.study.evaluation import OperatingModel
 
 
@@ -65,9 +64,7 @@ class ProcedureResults:
 
 
 def _call(step: str, settings: dict[str, Any], **files: Any) -> None:
-    function = step_function(f"procedures.{step}")
-    wanted = inspect.signature(function).parameters
-    function(**{key: value for key, value in (settings | files).items() if key in wanted})
+    run_with(f"procedures.{step}", settings | files)
 
 
 def run_steps(jobs: ProcedurePlan, tests: bool = True) -> None:

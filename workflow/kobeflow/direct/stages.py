@@ -144,7 +144,14 @@ class Stages:
         from kobeflow.steps.data import tidy
 
         study = self.study
-        tidy(study.data, study.own_observations(), self.tidy, self.work / "data", study.catch_in_numbers())
+        tidy(
+            study.data,
+            study.own_observations(),
+            self.tidy,
+            self.work / "data",
+            study.catch_in_numbers(),
+            study.fitted_indices(),
+        )
 
     def tables(self, models: Iterable[str]) -> Tables:
         """Of whichever steps have been called."""

@@ -12,7 +12,7 @@ from kobeflow.errors import InputError
 from kobeflow.families.index_options import require_known
 from kobeflow.study.base import Name, mistake
 
-MOST_YEARS_AFTER_CATCH = 3
+MOST_YEARS_AFTER_CATCH = 10  # any later is more likely a mistyped year
 _SAME_TIME = 0.0051  # what is lost in two decimals
 _Times = dict[Name, Annotated[float, Field(ge=0, lt=1)]]
 

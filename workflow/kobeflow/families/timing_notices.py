@@ -41,6 +41,8 @@ def within_year_notices(data: StockData, indices: Indices) -> Iterator[str]:
         )
     if (late := indices.year > last).any():
         yield f"index values in {year_spans(indices.year[late])} are fitted, though the catch ends in {last}."
+        if indices.year.max() > last + 1:
+            yield f"the catch of {year_spans(range(last + 1, indices.year.max()))} is taken as unknown, and not as 0."
 
 
 def unused_times(offered: Indices) -> Iterator[str]:

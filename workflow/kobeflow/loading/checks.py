@@ -24,6 +24,7 @@ from kobeflow.errors import InputError
 from kobeflow.families import Family
 from kobeflow.loading.grid_tables import members_by_tables
 from kobeflow.loading.memory import demands_of, memory_notices, require_memory
+from kobeflow.loading.model_notices import advice_year_notices, carrying_capacity_notices
 from kobeflow.loading.peel_checks import MIN_FITTED as MIN_FITTED
 from kobeflow.loading.peel_checks import fault_without_catch
 from kobeflow.loading.procedure_checks import check_procedures
@@ -130,7 +131,8 @@ class Checked:
             model.check(model.select(data))
         except InputError as error:
             raise self.study.error(f"{where}{error}") from None
-        for notice in model.notices(data):
+        doubts = [*carrying_capacity_notices(model, data), *advice_year_notices(self.study.projections, data)]
+        for notice in [*model.notices(data), *doubts]:
             self._model_notices.setdefault(notice, {})[owner] = None
         return data
 

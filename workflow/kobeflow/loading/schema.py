@@ -1,5 +1,6 @@
 """The whole study file, and the checks that span its blocks."""
 
+import re
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -388,6 +389,15 @@ class Study(Block):
         """Those whose fits give the weight of the study's catch, where some of it is in numbers."""
         own = {name: model for name, model in self.models.items() if not (model.data and model.data.catch)}
         return [name for name, model in own.items() if model.catch_in_numbers()]
+
+    def fitted_indices(self) -> list[str] | None:
+        """Name the indices that any model or member of a grid fits. None stands for all of them."""
+        named = [model.indices for model in self.projected_models().values()]
+        if not named or None in named:
+            return None
+        fitted = {name for names in named for name in names or []}
+        # A model may name one block of an index, as in "LL 1990-2000".
+        return sorted(fitted | {re.sub(r" \d+-\d+$", "", name) for name in fitted})
 
     def catch_in_numbers(self) -> list[str]:
         """The columns of the study's catch table that count fish, where the stock is in weight."""

@@ -25,6 +25,7 @@ _INFO = f"kobeflow-{__version__}.dist-info"
 _BUNDLED = (
     *("config/README.md", "config/config.yaml", "config/paper-workflow.yaml", "config/study.schema.json"),
     *("config/starter.yaml.j2", "config/starter-continuous-time.yaml.j2"),
+    *("config/starter-priors.yaml.j2", "config/starter-effort.yaml.j2"),
     *("envs/kobeflow.yaml", "envs/requirements.txt", "profiles/slurm/config.yaml"),
     *("report/archive-readme.txt.j2", "report/draft.typ", "report/assets/references.bib", "report/assets/*.lua"),
     *("report/assets/paper.css", "report/assets/paper.js", "report/assets/paper.typ"),

@@ -34,8 +34,18 @@ def prepare(
     (folder / ".stamp").write_text(stamp, encoding="utf-8")
 
 
-def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_numbers: Sequence[str] = ()) -> None:
-    """Write the data as they were understood. `own` are the tables of models that replace some."""
+def tidy(
+    data: Data,
+    own: list[Observations],
+    prepared: Path,
+    folder: Path,
+    in_numbers: Sequence[str] = (),
+    fitted: list[str] | None = None,
+) -> None:
+    """Write the data as they were understood. `own` are the tables of models that replace some.
+
+    `fitted` names the indices that some model fits, where not all may be. Only those are checked against each other.
+    """
     with keeping() as readings:
         truth = read_truth(data, prepared)
         inputs = read_inputs(data, prepared) if data.catch else None
@@ -56,9 +66,10 @@ def tidy(data: Data, own: list[Observations], prepared: Path, folder: Path, in_n
         years = inputs.data.catch.years
         understood["years"] = pd.DataFrame({"year": years, "label": list(map(record.style.label, years))})
     sources = [_source(tables, prepared) for tables in (data.observations(), *own)]
-    tables = _tables(inputs) | agreement_tables(
-        zip(sources, [one.indices for one in (inputs.data, *others)], strict=True)
-    )
+    indices = [one.indices for one in (inputs.data, *others)]
+    if fitted is not None:
+        indices = [one.where(one.named(fitted)) for one in indices]
+    tables = _tables(inputs) | agreement_tables(zip(sources, indices, strict=True))
     replaced = stacked(labelled(data_tables(one), set=number) for number, one in enumerate(others, 1))
     tables |= {f"own_{name}": table for name, table in replaced.items()}
     if in_numbers:

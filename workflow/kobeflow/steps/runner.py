@@ -24,6 +24,13 @@ def step_function(step: str) -> Callable[..., None]:
     return validate_call(getattr(import_module(f"kobeflow.steps.{module}"), name))
 
 
+def run_with(step: str, offered: Mapping[str, Any]) -> None:
+    """Call a step in this process, with those of the `offered` values that it names."""
+    function = step_function(step)
+    wanted = inspect.signature(function).parameters
+    function(**{key: value for key, value in offered.items() if key in wanted})
+
+
 def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     """Call `module.function` of this package with those of `offered` that it names. Returns an exit status."""
     log = logging.getLogger("kobeflow")
@@ -34,14 +41,13 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     limit_this_process()  # whatever threads Snakemake gave the job
     # Most of a short job is imports, whose objects all live to the end: spare the collector from scanning them.
     gc.disable()
-    function = step_function(step)
+    step_function(step)
     if "compiled" in offered:
         import_module("kobeflow.sampling.engines").use_compiled(map(Path, offered["compiled"]))
     gc.freeze()
     gc.enable()
-    wanted = inspect.signature(function).parameters
     try:
-        function(**{key: value for key, value in offered.items() if key in wanted})
+        run_with(step, offered)
     except InputError as error:
         log.error("\nError: %s\n", error)
         return 1

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from kobeflow.study.base import Block, Name, StudyPath, YearSpan, mistake
 from kobeflow.study.tables import Table
 
-_TABLE_KEYS = ("sheet", "decimal", "encoding", "year", "years", "where")
+_TABLE_KEYS = ("sheet", "decimal", "encoding", "year", "dates", "years", "where")
 
 
 class Previous(Block):
@@ -32,6 +32,8 @@ class Previous(Block):
     """For a table: the code page of a file that is not Unicode."""
     year: Name | None = None
     """For a table: the heading of the column of years, where it is not a usual one."""
+    dates: Literal["day_first", "month_first"] | None = None
+    """For a table: the order in dates such as `01/04/2001`, where no day over 12 shows it."""
     years: YearSpan | None = None
     """For a table: read only the rows from the first of these years to the last."""
     where: dict[Name, Name | float | list[Name | float]] = {}

@@ -39,6 +39,7 @@ shared:
     error_columns: {_: "the columns of errors in {}", .: "the column of errors for {name}"}
     interval_level: the coverage of the intervals in {}
     real_steps: the years of real steps in {}
+    dates: the order of day and month in {}
     periods_per_year: {_: "the periods a year in {}", .: "the periods a year from {name}"}
   - &tables
     catch: {<<: *table, _: the catch series | catch series}

@@ -39,6 +39,8 @@ class Table(Block):
     """The code page of a file that is not Unicode, such as `cp1251`. Default: `cp1252`, with a notice."""
     year: Name | None = None
     """The heading of the column of years, where it is not a usual one."""
+    dates: Literal["day_first", "month_first"] | None = None
+    """The order in dates such as `01/04/2001`, where no day over 12 shows it."""
     years: YearSpan | None = None
     """Read only the rows from the first of these years to the last. `[1990, 9999]` has no end."""
     where: dict[Name, Name | float | list[Name | float]] = {}

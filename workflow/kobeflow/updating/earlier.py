@@ -69,8 +69,8 @@ def _label(spec: Previous, last_year: int, years: YearLabels) -> str:
     return spec.label or f"Data to {years.label(last_year)}"
 
 
-def _from_table(spec: Previous, years: YearLabels) -> Earlier:
-    rows, notices = read_published(spec)
+def _from_table(spec: Previous, years: YearLabels, unit: str) -> Earlier:
+    rows, notices = read_published(spec, unit)
     last_year = spec.last_year or int(rows["year"].max())
     if not rows["year"].min() <= last_year <= rows["year"].max():
         raise InputError(f"{spec.path}: it has no rows about last_year, {last_year}. Correct that.")
@@ -110,7 +110,7 @@ def read_earlier(study: Study, results: Path | None = None, years: YearLabels | 
                     f"{spec.path} is where this run would write, and so replace it. Rename that folder and give its "
                     "new name here, or run with other --results."
                 )
-            found.append(_from_table(spec, years) if spec.is_table else _from_run(spec, study, years))
+            found.append(_from_table(spec, years, study.stock.unit) if spec.is_table else _from_run(spec, study, years))
         except InputError as error:
             raise study.error(f"previous{f'.{number}' * (len(study.previous) > 1)}: {error}") from None
     labels = [one.label for one in found]

@@ -1,0 +1,140 @@
+"""Tables that were once misread or refused, each read through a study file."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from case_studies import case_study, copy_case
+from papers import Paper
+from support import write_study
+
+from kobeflow.errors import InputError
+from kobeflow.loading.checks import Checked
+from kobeflow.loading.load import load_study
+from kobeflow.updating.earlier import read_earlier
+
+WITHIN_YEAR = {"base": {"family": "continuous_time"}}
+
+
+def data_of(path):
+    return Checked(load_study(path), path.parent).inputs.data
+
+
+@pytest.mark.parametrize("case", ["periods-per-year", "year-dot-quarter"])
+def test_there_are_48_quarters(tmp_path, case):
+    periods = data_of(case_study(case, tmp_path)).catch.periods
+    assert periods.start == pytest.approx(2001 + np.arange(48) / 4)
+    assert periods.value[:2].tolist() == [1718.9, 2420.7]
+
+
+def test_an_index_by_numbered_quarters_is_of_their_middles(tmp_path):
+    assert data_of(case_study("year-dot-quarter", tmp_path)).indices.time[:4].tolist() == [0.125, 0.375, 0.625, 0.875]
+
+
+def with_index(folder, rows, **entry):
+    path = write_study(folder, models=WITHIN_YEAR, data={"catch": "catch.csv", "index": {"path": "own.csv", **entry}})
+    (folder / "own.csv").write_text("\n".join(rows), encoding="utf-8")
+    return path
+
+
+def test_decimal_years_that_only_look_numbered_stay_decimal(tmp_path):
+    rows = ["year,cpue", "1990.1,5", "1991.2,4", "1992.3,6", "1993.3,3"]
+    assert data_of(with_index(tmp_path, rows)).indices.time == pytest.approx([0.1, 0.2, 0.3, 0.3])
+
+
+def test_a_time_beside_the_year_is_read(tmp_path):
+    assert data_of(case_study("index-year-and-time", tmp_path)).indices.time == pytest.approx(0.79)
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("time", "0.79"), ("date", "{}-10-16"), ("date", "16/10/{}")])
+def test_it_may_be_a_fraction_or_a_date(tmp_path, heading, cell):
+    rows = [f"year,{heading},cpue", *(f"{year},{cell.format(year)},{year % 7 + 1}" for year in range(1989, 1992))]
+    assert data_of(with_index(tmp_path, rows)).indices.time == pytest.approx(0.79, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ("14/05/1990", "03/06/1991"),
+        ("05/14/1990", "06/03/1991"),
+        ("14.05.1990", "3.6.1991"),
+        ("14-May-1990", "3 June 1991"),
+        ('"May 14, 1990"', "Jun 3 1991"),
+    ],
+)
+def test_dates_are_read_where_their_order_is_certain(tmp_path, dates):
+    indices = data_of(with_index(tmp_path, ["date,cpue", f"{dates[0]},5.5", f"{dates[1]},4.5"])).indices
+    assert indices.year.tolist() == [1990, 1991]
+    assert indices.time == pytest.approx([133.5 / 365, 153.5 / 365])  # noon of the 134th and 154th days
+
+
+def test_dates_that_could_be_either_way_round_are_asked_about(tmp_path):
+    rows = ["date,cpue", "01/04/1990,5", "01/07/1991,4"]
+    with pytest.raises(InputError, match="dates: month_first"):
+        data_of(with_index(tmp_path, rows))
+    assert data_of(with_index(tmp_path, rows, dates="day_first")).indices.time == pytest.approx([0.25, 0.5], abs=0.003)
+
+
+@pytest.mark.parametrize("other", ["05/14/1991", "31/02/1991"])
+def test_a_date_that_cannot_be_in_the_column_s_order_is_refused(tmp_path, other):
+    with pytest.raises(InputError, match=f"row 3: '{other}' is not a year"):
+        data_of(with_index(tmp_path, ["date,cpue", "14/05/1990,5", f"{other},4"]))
+
+
+def test_a_first_row_of_grouped_digits_is_no_row_of_units(tmp_path):
+    folder = copy_case("units-row", tmp_path)
+    (folder / "study.yaml").write_text(
+        "version: 1\nname: units\ndata: {catch: cd.csv}\nmodels: {base: {family: continuous_time}}"
+    )
+    periods = data_of(folder / "study.yaml").catch.periods
+    assert (len(periods), periods.value[0]) == (48, 1136.7)
+
+
+def test_as_many_chosen_errors_as_chosen_indices_are_matched(tmp_path):
+    path = case_study("se-columns-refused", tmp_path)
+    indices, errors = data_of(path).indices, pd.read_csv(path.parent / "se.csv")
+    for name, column in {"surveyN": "errN", "surveyS": "errS"}.items():
+        assert indices.se[indices.name == name] == pytest.approx(errors[column].to_numpy())
+
+
+def test_no_check_fails_for_an_index_that_no_model_fits(tmp_path):
+    for indices, conflicts in (["LL"], False), (["LL", "Rejected"], True):
+        models = {"base": {"family": "pella_tomlinson", "indices": indices}}
+        paper = Paper.of(case_study("unfitted-index-fails", tmp_path, models=models), tmp_path / str(conflicts))
+        assert ("“Rejected” conflict" in paper.ending) == conflicts
+
+
+def published(folder, file=None, rows=()):
+    path = case_study("previous-brackets", folder, previous=[{"path": file or "own.csv"}])
+    (path.parent / "own.csv").write_text("\n".join(rows), encoding="utf-8")
+    (earlier,) = read_earlier(load_study(path))
+    return earlier.history.query("year == 2001").set_index("quantity")
+
+
+def test_brackets_in_published_values_give_the_quantity_the_unit_or_the_limit(tmp_path):
+    assert published(tmp_path, "p_rel.csv")["median"].to_dict() == {"b_bmsy": 0.967, "f_fmsy": 0.903}
+    in_tonnes = {"b_bmsy": 0.967, "biomass": 38_682, "catch": 4835.25}
+    assert published(tmp_path, "p_kt.csv")["median"].to_dict() == pytest.approx(in_tonnes)
+    assert published(tmp_path, "p_paren.csv").loc["b_bmsy", ["lower", "upper"]].tolist() == [0.677, 1.257]
+
+
+@pytest.mark.parametrize(
+    ("rows", "value"),
+    [
+        (["year,Depletion (%)", "2001,40"], 0.4),
+        (["year,Biomass [kg]", "2001,400"], 0.4),
+        (["year,Biomass ('000 t)", "2001,40"], 40_000),
+        (['year,"Biomass (1,000 tonnes)"', "2001,40"], 40_000),
+        (["year,Biomass", ",kt", "2001,40"], 40_000),
+        (["year,F (per year)", "2001,0.4"], 0.4),
+    ],
+)
+def test_published_values_are_converted_to_the_study_s_unit(tmp_path, rows, value):
+    assert published(tmp_path, rows=rows)["median"].item() == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    "heading", ["Biomass (relative)", "Biomass (10^3 t)", "Biomass (Mt)", "Abundance (fish)", "F (B/Bmsy)", "Depletion"]
+)
+def test_what_cannot_be_converted_stops_the_run(tmp_path, heading):
+    with pytest.raises(InputError, match=r"own\.csv: .*(not clear what|percentage)"):
+        published(tmp_path, rows=[f"year,{heading}", "2001,40"])

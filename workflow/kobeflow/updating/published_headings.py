@@ -1,0 +1,91 @@
+"""What a heading in a table of published values means, with whatever it says in brackets."""
+
+import re
+from dataclasses import dataclass, replace
+
+from kobeflow.data.text import fold, words
+from kobeflow.data.units import UNIT_WORD, conversion, unit_of
+from kobeflow.errors import InputError
+
+# By folded heading. `stock` and `harvest` are the Kobe ratios only to some programs, so they are not here.
+_QUANTITIES = {
+    "b_bmsy": "(b|n|sb|ssb)(b|n|sb|ssb)msy",
+    "f_fmsy": "ffmsy",
+    "depletion": "depletion|(b|n)k|(b|sb|ssb)(b|sb|ssb)0",
+    "biomass": "biomass|abundance|b",
+    "fishing_mortality": "fishingmortality|f",
+    "catch": "catch(es)?",
+}
+ENDS = {"median": "|median|value|estimate|est|mu", "lower": "lower|low|lo|lci|lcl", "upper": "upper|high|hi|uci|ucl"}
+_PERCENTILES = {"2.5%": "lower", "50%": "median", "97.5%": "upper"}
+_RATIOS_OF = {"biomass": ("b_bmsy", "depletion"), "fishing_mortality": ("f_fmsy",)}
+_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^]]*)\]")
+_PER_YEAR = r"(per ?|1? ?/ ?)(year|yr|y)|(year|yr|y) ?\^?[-−⁻][1¹]"
+_NO_UNIT = r"|ratio|unitless|none|95(ci)?"
+
+
+@dataclass(frozen=True)
+class Meaning:
+    quantity: str
+    end: str = "median"
+    factor: float = 1
+    """Takes the values to the study's unit."""
+
+
+def _plain_meaning(folded: str) -> Meaning | None:
+    for quantity, names in _QUANTITIES.items():
+        for end, marks in ENDS.items():
+            if re.fullmatch(f"({names})({marks})", folded):
+                return Meaning(quantity, end)
+    return None
+
+
+def meaning_of(heading: str, unit: str) -> Meaning | None:
+    """Read a heading, for a study whose catch is in `unit`. Give None if it names none of the quantities."""
+    notes = ["".join(found).strip() for found in _BRACKETS.findall(heading)]
+    meaning = _plain_meaning(fold(_BRACKETS.sub("", heading)))
+    for note in notes if meaning else []:
+        assert meaning
+        meaning = _with_note(meaning, note, unit)
+        if not meaning:
+            raise InputError(
+                f"in the heading '{heading}', it is not clear what '{note}' means, or how to convert it to the study's "
+                f"unit, {unit}. Convert the values if need be, and remove it."
+            )
+    return meaning
+
+
+def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
+    """Apply what one pair of brackets says: another quantity, a limit of the interval, or a unit."""
+    folded, quantity = fold(note), meaning.quantity
+    if "%" in note and not folded:
+        return replace(meaning, factor=0.01) if quantity in ("depletion", "b_bmsy", "f_fmsy") else None
+    if named := _plain_meaning(folded):
+        is_related = named.quantity == quantity or named.quantity in _RATIOS_OF.get(quantity, ())
+        end = meaning.end if named.end == "median" else named.end
+        return replace(meaning, quantity=named.quantity, end=end) if is_related else None
+    if re.fullmatch(_NO_UNIT, folded) or (quantity == "fishing_mortality" and re.fullmatch(_PER_YEAR, note)):
+        return meaning
+    if end := _end(note):
+        return replace(meaning, end=end)
+    if quantity in ("biomass", "catch") and (factor := _factor(note, unit)):
+        return replace(meaning, factor=factor)
+    return None
+
+
+def _end(note: str) -> str | None:
+    bare = re.sub("95|ci$|limit|bound", "", fold(note)) if fold(note) not in ("lci", "uci") else fold(note)
+    named = next((end for end, marks in ENDS.items() if bare and re.fullmatch(marks, bare)), None)
+    return named or _PERCENTILES.get(note.replace(" ", ""))
+
+
+def _factor(note: str, unit: str) -> float | None:
+    """Convert a unit only if every word and number of it is understood: `10^3 t` must not pass for `t`."""
+    if fold(note) == fold(unit):
+        return 1
+    note = re.sub(r"(?<=\d)[ ,.](?=000)", "", note)
+    found = words(note)
+    numbers = [word for word in found if word.isdigit()]
+    if numbers not in ([], ["000"], ["1000"]) or not all(map(UNIT_WORD.fullmatch, found)) or "Mt" in note:
+        return None
+    return conversion(unit_of(note), unit_of(unit))
