@@ -121,7 +121,7 @@ def test_no_written_value_depends_on_an_open_choice(tmp_path):
     assert K.quantile([0.5]) == pytest.approx(8 * started.column("catch.csv", "Landings_t").max())
 
 
-@pytest.mark.parametrize(("median", "is_doubted"), [(44_500_000, True), (44.5, True), (44_500, False), (1e6, False)])
+@pytest.mark.parametrize(("median", "is_doubted"), [(44_500_000, True), (44_500, False), (1e6, False)])
 def test_check_doubts_a_prior_on_k_far_out_of_scale_with_the_catch(tmp_path, median, is_doubted):
     started = Started("stale-k-prior", tmp_path)
     started.init()
@@ -194,9 +194,7 @@ def test_advice_is_for_a_year_after_the_last_data(tmp_path, case):
     ("family", "first_catches", "median"),
     [("pella_tomlinson", 50, 0.9), ("pella_tomlinson", 600, 0.5), ("continuous_time", 50, 0.5)],
 )
-def test_a_new_study_has_fresh_errors_and_a_wide_start_where_it_may_be_depleted(
-    tmp_path, family, first_catches, median
-):
+def test_a_new_study_has_fresh_errors_and_a_wide_start_if_it_may_be_depleted(tmp_path, family, first_catches, median):
     catch = pd.DataFrame({"year": range(2000, 2020), "catch": np.linspace(first_catches, 1000, 20)})
     catch.to_csv(tmp_path / "catch.csv", index=False)
     assert main(["init", str(tmp_path / "new"), "--catch", str(tmp_path / "catch.csv"), "--family", family]) == 0

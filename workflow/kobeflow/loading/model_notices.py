@@ -13,15 +13,15 @@ _MOST_K_OVER_CATCH = 500  # a fishery that light would leave no trace in an inde
 
 
 def carrying_capacity_notices(model: Family, data: StockData) -> Iterator[str]:
-    """Doubt a prior on K that is far out of scale with the catch, as when the two are in different units."""
+    """Doubt a prior on K that is far above the catch, as one in kg would be. A family refuses one far below it."""
     prior = dict(model.priors).get("K")  # type: ignore[attr-defined]
     known = data.catch.total[np.isfinite(data.catch.total)]
     if not prior or prior.derived or not known.any():
         return
-    lower, median, upper = prior.distribution().quantile(np.array([0.025, 0.5, 0.975]))
+    lower, median = prior.distribution().quantile([0.025, 0.5])
     largest = known.max()
-    is_too_large = median > _MOST_K_OVER_CATCH * largest and lower > 0.1 * _MOST_K_OVER_CATCH * largest
-    if is_too_large or upper < largest:
+    # A vague prior has a huge median too, but allows a stock of the usual size.
+    if median > _MOST_K_OVER_CATCH * largest and lower > 0.1 * _MOST_K_OVER_CATCH * largest:
         yield (
             f"the prior on K has a median of {significant(median)}, which is {significant(median / largest, 2)} times "
             f"the largest catch, {significant(largest)}. Check that both are in one unit, for MSY and the advice "

@@ -18,6 +18,7 @@ _STAGES = (
     (r"work/trend", "Fitting the trend", 1),
     (r"fits/|stock_recruit/", "Fitting", 1),
     (r"work/(sensitivities|variants)/", "Fitting sensitivities", 1),
+    (r"work/(defaults/|assumptions)", "Testing the defaults", 2),
     (r"work/bridge/", "Bridging", 5),
     (r"work/batches/", "Fitting the grid", 1),
     (r"work/self_test/", "Self-testing", 1),
@@ -30,7 +31,7 @@ _STAGES = (
     (r"work/limits/", "Setting limits", 1),
     (r"work/(tables|previous)|provenance", "Writing tables", 1),
     (r"(work/)?figures", "Drawing figures", 7),
-    (r"(report|summary)\b", "Writing the paper", 2),
+    (r"(report|summary|advice-sheet)\b", "Writing the paper", 2),
 )
 
 
@@ -53,6 +54,8 @@ def fits_in(plan: Plan, output: str) -> int:
             return len(grid.batches()[int(file.partition(".")[0])]) * (1 + peels)
         case ["work", "sensitivities", folder] if folder in plan.sensitivities:
             return _variants(plan, plan.sensitivities[folder])
+        case ["work", "defaults", parameter]:
+            return 1 if parameter == "initial_depletion" else 2  # as a rule; the job's log has the last word
         case ["work", "self_test", _] if study.self_test:
             return study.self_test.replicates
         case ["work", "trend"]:
