@@ -9,6 +9,7 @@ from kobeflow.commands.printing import is_terminal, printable
 from kobeflow.commands.watching.tally import Standing
 
 _SECONDS_BETWEEN_LINES = 60
+_SECONDS_BETWEEN_RETRIES = 10
 
 
 def duration(seconds: float) -> str:
@@ -31,17 +32,22 @@ def _details(now: Standing) -> str:
 
 
 class Lines:
-    """A line when a stage first starts, and at each further tenth of a long run."""
+    """A line when a stage first starts, after a retry, and at each further tenth of a long run."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream, self._seen = stream, set[str]()
         self._last, self._share = time.monotonic(), 0.0
+        self._retries = 0
 
     def show(self, now: Standing) -> None:
         stages = [stage for stage in now.stages if stage not in self._seen]
-        if not stages and time.monotonic() - self._last > _SECONDS_BETWEEN_LINES and now.share - self._share >= 0.1:
+        silence = time.monotonic() - self._last
+        has_advanced = silence > _SECONDS_BETWEEN_LINES and now.share - self._share >= 0.1
+        has_retried = silence > _SECONDS_BETWEEN_RETRIES and now.retries > self._retries
+        if not stages and (has_advanced or has_retried):
             stages = now.stages
         if stages:
+            self._retries = now.retries
             self._seen.update(stages)
             self._last, self._share = time.monotonic(), now.share
             self.say(": ".join(filter(None, [_joined(stages), _details(now)])))

@@ -99,7 +99,8 @@ class Tally:
             whole = paces[bool(job.fits)] * _usual(job, job.fits)
             spent = 0 if job.began is None else now - job.began
             unfitted = paces[True] * _SECONDS_A_FIT * max(job.fits - job.fits_done - 1, 0)
-            left.append(max(whole - spent, unfitted, 0.1 * whole / max(job.fits, 1)))
+            # A job that is overdue is most often retrying, and each attempt takes about as long as all before it.
+            left.append(max(abs(whole - spent), unfitted, 0.1 * whole / max(job.fits, 1)))
         done = sum(_usual(job, job.fits) if job.ended is not None else _SECONDS_A_FIT * job.fits_done for job in jobs)
         return Standing(
             stages=list(dict.fromkeys(job.stage for job in running)),
