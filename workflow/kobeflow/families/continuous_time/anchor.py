@@ -40,6 +40,8 @@ class Anchor:
     catch_trust: Array
     """The share of its usual precision that each catch keeps, once it may be an outlier."""
     obs_trust: Array
+    log_sd_of_sigma_f: float = 0
+    """How uncertain the SD of the walk in F is."""
 
     @classmethod
     def guessed(cls, program: Program) -> Self:
@@ -94,6 +96,7 @@ class Anchor:
             _slope(program.priors[K].distribution, raw_k),
             catch_trust,
             obs_trust,
+            float(np.log(value[:, SIGMA_PROCESS + 1]).std()),
         )
 
     @property
@@ -104,6 +107,11 @@ class Anchor:
     def sigmas(self) -> Array:
         """Of the process, of F and of the catch."""
         return self.value[SIGMA_PROCESS:N_COMMON]
+
+    @property
+    def least_sigma_f(self) -> float:
+        """Give about the smallest SD of the walk in F that the sampler will meet."""
+        return float(self.sigmas[1] * np.exp(-3 * self.log_sd_of_sigma_f))
 
     def seasonal_f(self, program: Program) -> Array:
         return np.exp(self.log_f + program.layout.season_basis @ self.season)

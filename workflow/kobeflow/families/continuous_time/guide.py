@@ -188,7 +188,10 @@ class _Linear:
         parts += [(observed * own[:, None], observed_terms * own[:, None]) for own in of_series]
         others = [self._with_k(*part) for part in parts]
 
-        (sigma_process, sigma_f, _), level = anchor.sigmas, anchor.log_depletion.mean()
+        sigma_process = anchor.sigmas[0]
+        # Where F hardly moves, its walk pins the stock, and any coupling left between the modes makes a funnel.
+        sigma_f = anchor.least_sigma_f
+        level = anchor.log_depletion.mean()
         crowding = np.exp(anchor.log_r.mean() + (anchor.value[SHAPE] - 1) * level)
         held = np.vstack([rows / sd for rows, sd in zip(others, [sigma_f, 1, *self._series_sigma], strict=True)])
         process, moving = (plain + crowding * crowded + fished) / sigma_process, np.vstack([crowding * crowded, fished])
