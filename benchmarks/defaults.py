@@ -1,8 +1,8 @@
 """How often the tests of the defaults warn, on simulated stocks: python benchmarks/defaults.py [STOCKS] [SEED]
 
 Half of the stocks meet the defaults: they start nearly unfished, with r drawn from its default prior. The other half
-differ only in that a fishery had already depleted them. Each is assessed with every default, by the Pella-Tomlinson
-and continuous-time families in turn, with ICES advice. The run's own steps make the tests.
+differ only in that a fishery had already depleted them. Each is assessed with every default and ICES advice, four in
+five by the Pella-Tomlinson family and the rest by the continuous-time one. The run's own steps make the tests.
 """
 
 import logging
@@ -28,7 +28,7 @@ YEARS = np.arange(1990, 2022)
 K = 10_000
 SIGMA_PROCESS = 0.07
 INDEX_SD = 0.15
-FAMILIES = ("pella_tomlinson", "continuous_time")
+FAMILIES = (*["pella_tomlinson"] * 4, "continuous_time")
 
 
 def simulate(folder: Path, is_depleted: bool, rng: np.random.Generator) -> float:
@@ -81,12 +81,13 @@ def assess(folder: Path, family: str, seed: int) -> tuple[Result, pd.DataFrame]:
 def trial(number: int, seed: int) -> dict[str, object]:
     """Simulate and assess one stock."""
     is_depleted = number % 2 == 1
-    family = FAMILIES[number // 2 % 2]
+    family = FAMILIES[number // 2 % len(FAMILIES)]
     with tempfile.TemporaryDirectory() as scratch:
         truth = simulate(Path(scratch), is_depleted, np.random.default_rng([seed, number]))
         fit, tested = assess(Path(scratch), family, seed)
         lower, upper = np.quantile(fit.draws("b_bmsy")[:, -1], [0.025, 0.975])
     warned = tested[tested["matters"] == 1]
+    of_status = warned[~warned["quantity"].isin(["advice", "green"])]
     missed = not lower <= truth <= upper
     return {
         "depleted": is_depleted,
@@ -94,9 +95,10 @@ def trial(number: int, seed: int) -> dict[str, object]:
         "converged": not fit.record["misses"],
         "missed": missed,
         "missed, no warning": missed and warned.empty,
-        "missed, no warning of status": missed and (warned["quantity"] == "advice").all(),
+        "missed, no warning of status": missed and of_status.empty,
+        "missed, no warning of initial_depletion": missed and "initial_depletion" not in set(warned["assumption"]),
         "warned": not warned.empty,
-        "warned of status": (warned["quantity"] != "advice").any(),
+        "warned of status": not of_status.empty,
         **{f"of {name}": name in set(warned["assumption"]) for name in ("initial_depletion", "r", "K")},
     }
 

@@ -17,7 +17,8 @@ _COLUMNS = [*_KEYS, "goal", "year", "value", "mc_error"]
 
 def _answer(rows: pd.DataFrame) -> pd.DataFrame:
     """Lay out any part of an answer in the same columns. `entry` numbers the advice, and is 0 for the rest."""
-    return rows.reindex(columns=_COLUMNS).fillna({"entry": 0, "scenario": "", "goal": ""}).astype({"entry": int})
+    absent = {column: blank for column, blank in {"entry": 0, "scenario": "", "goal": ""}.items() if column not in rows}
+    return rows.assign(**absent)[_COLUMNS].astype({"entry": int, "year": int, "value": float, "mc_error": float})
 
 
 def status_answer(fit: Result, overfished_below: float) -> pd.DataFrame:
@@ -28,7 +29,7 @@ def status_answer(fit: Result, overfished_below: float) -> pd.DataFrame:
     rows = [(name, np.median(draws), standard_error(sample.quantiles(draws, 0.5))) for name, draws in ratios.items()]
     for name, safe in {"overfished": "not_overfished", "overfishing": "f_below_fmsy"}.items():
         rows.append((name, 1 - events[safe].mean(), standard_error(sample.means(events[safe]))))
-    table = pd.DataFrame(rows, columns=["quantity", "value", "mc_error"]).astype({"mc_error": float})
+    table = pd.DataFrame(rows, columns=["quantity", "value", "mc_error"])
     return _answer(table.assign(year=fit.years[-1]))
 
 

@@ -1,13 +1,17 @@
 """The defaults that a model uses, whether unstated or as `init` wrote them, and the alternatives that test them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from kobeflow.base.arrays import Array
+from kobeflow.data.catch import Catch
 from kobeflow.families import Family
+from kobeflow.fitting.stored import family_of
+from kobeflow.management.catch_account import fitted_removals
+from kobeflow.result import Result
 from kobeflow.study import starting_values
 from kobeflow.study.priors import Lognormal, Prior
 from kobeflow.study.projections import Projections
@@ -16,8 +20,8 @@ from kobeflow.study.variants import changed
 PARAMETERS = ("initial_depletion", "r", "K")
 PROCESS_ERROR = "process_error"
 MOST_FITS = 5
-DEPLETED = Prior(lognormal=Lognormal(median=0.4, log_sd=0.5))
-HEAVILY_DEPLETED = Prior(lognormal=Lognormal(median=0.25, log_sd=0.5))
+# It is as narrow as the default: under a wide one, the other priors would keep a depleted stock looking healthy.
+DEPLETED = Prior(lognormal=Lognormal(median=0.3, cv=0.25))
 _UNFISHED = Prior(fixed=1)
 # Each moves the median by about 1.3 of the default's standard deviations.
 _FACTORS = {"r": 2, "K": 3}
@@ -38,6 +42,13 @@ class Alternative:
     def applied_to(self, model: Family) -> Family:
         """Give the model with this prior in place of its own."""
         return changed(model, {"priors": {self.parameter: self.prior.model_dump(exclude_none=True)}})
+
+
+def catch_by_year(catch: Catch) -> Array:
+    """Give the catch that is known in each year, from which the default prior on K takes its scale."""
+    if np.isfinite(catch.total).all():
+        return catch.total
+    return np.bincount(catch.periods.year - catch.periods.year[0], catch.periods.value)
 
 
 def median_of(prior: Prior) -> float:
@@ -69,31 +80,40 @@ def may_be_default(model: Family, parameter: str) -> bool:
     return parameter in default_priors(model, np.ones(1))
 
 
-def defaults_table(model: Family, yearly_catch: Array) -> pd.DataFrame:
-    """List the default priors, each by its median."""
-    rows = [(parameter, median_of(prior)) for parameter, prior in default_priors(model, yearly_catch).items()]
+def defaults_table(fit: Result, priors: pd.DataFrame) -> pd.DataFrame:
+    """List a fit's default priors, each by its median in the fit's table of `priors`."""
+    medians = priors.drop_duplicates("quantity").set_index("quantity")["median"]
+    defaults = default_priors(family_of(fit), fitted_removals(fit))
+    rows = [(parameter, medians.get(parameter, median_of(prior))) for parameter, prior in defaults.items()]
     return pd.DataFrame(rows, columns=["parameter", "median"])
 
 
-def _others(parameter: str, default: Prior) -> list[Prior]:
+def _other_starts(default: Prior, yearly_catch: Array) -> list[Prior]:
+    """A fishery whose first catches are small has probably not depleted its stock, so that gets a milder test."""
+    if default == starting_values.PERHAPS_DEPLETED:
+        return [DEPLETED, starting_values.NEARLY_UNFISHED]
+    if starting_values.starts_large(list(yearly_catch[~np.isnan(yearly_catch)])):
+        return [DEPLETED]
+    return [starting_values.PERHAPS_DEPLETED]
+
+
+def _others(parameter: str, default: Prior, yearly_catch: Array) -> list[Prior]:
     """Give a default's alternatives, with the one that matters more first."""
     if parameter == "initial_depletion":
-        if default == starting_values.PERHAPS_DEPLETED:
-            return [HEAVILY_DEPLETED, starting_values.NEARLY_UNFISHED]
-        return [DEPLETED]
+        return _other_starts(default, yearly_catch)
     assert default.lognormal
     factor = _FACTORS[parameter]
     medians = [starting_values.three_figures(median_of(default) * change) for change in (factor, 1 / factor)]
     return [Prior(lognormal=default.lognormal.model_copy(update={"median": median})) for median in medians]
 
 
-def alternatives(defaults: Mapping[str, Prior], tested: Collection[str]) -> list[Alternative]:
+def alternatives(model: Family, yearly_catch: Array, tested: Collection[str]) -> list[Alternative]:
     """Choose the refits. Where there would be more than five, the smaller K is left out."""
     found = [
         Alternative(parameter, prior)
-        for parameter, default in defaults.items()
+        for parameter, default in default_priors(model, yearly_catch).items()
         if parameter in tested
-        for prior in _others(parameter, default)
+        for prior in _others(parameter, default, yearly_catch)
     ]
     return found[:MOST_FITS]
 

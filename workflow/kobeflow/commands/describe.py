@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kobeflow.assumptions.defaults import default_priors
+from kobeflow.assumptions.defaults import catch_by_year, default_priors
 from kobeflow.base.distributions import lognormal
 from kobeflow.base.wording import listing, significant, year_spans
 from kobeflow.commands.describe_procedures import describe_procedures
@@ -180,7 +180,7 @@ def _is_unstated(model: Family, quantity: str) -> bool:
 
 def _priors(model: Family, data: StockData) -> Iterator[str]:
     yield f"  {'Prior':<20}{'Median':>12}   {'95% interval':<26}Stated as"
-    defaults = default_priors(model, data.catch.total)
+    defaults = default_priors(model, catch_by_year(data.catch))
     # Derived priors are not known yet. Any distribution will do in their place, for it is not shown.
     for prior in model.parameter_priors(data, defaultdict(lambda: lognormal(1, 1))):
         name = prior.quantity + (f" in {prior.year}" if prior.year else "")

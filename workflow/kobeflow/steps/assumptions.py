@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from kobeflow.assumptions.answers import advice_answer, compared, outlook_answer, status_answer
-from kobeflow.assumptions.defaults import PROCESS_ERROR, alternatives, default_priors, other_process_error
+from kobeflow.assumptions.defaults import PROCESS_ERROR, alternatives, catch_by_year, other_process_error
 from kobeflow.base.csv_tables import read_table, write_tables
 from kobeflow.base.manifest import listed
 from kobeflow.base.seeds import generator
@@ -46,7 +46,7 @@ def refit(
     """Fit each alternative to the default prior of one parameter. There is none if the study chose that prior."""
     stock = read_observations(data, prepared)
     folder.mkdir(parents=True, exist_ok=True)
-    for other in alternatives(default_priors(model, model.select(stock).catch.total), tested):
+    for other in alternatives(model, catch_by_year(model.select(stock).catch), tested):
         if other.parameter != parameter:
             continue
         plan = FitPlan(f"{name}, with {parameter} near {other.label}", other.applied_to(model), 0, seed, sampler, gate)

@@ -78,8 +78,8 @@ def summarise(
     else:
         tables["acceptance"] = acceptance_table(dict(statistics), gate, pressed(at_bounds))
     tables["model_catch"] = pd.DataFrame({"year": full.years, "catch": full.values("observed_data", "catch")})
-    tables["defaults"] = defaults_table(family_of(full), full.values("observed_data", "catch"))
     tables["majuro"] = majuro_table(full, reference_points.limit_depletion)
     for found in findings:
         tables |= found.tables
+    tables["defaults"] = defaults_table(full, tables["priors"])
     write_tables(tables, folder, model=name)

@@ -172,10 +172,15 @@ class Stated(Block):
         return getattr(self, self.given(*type(self).model_fields)[0]).distribution()
 
 
+def _true_as_typed(value: Any) -> Any:
+    """A study file's values are text, which pydantic does not convert to match a literal."""
+    return True if str(value).casefold() in ("true", "yes") else value
+
+
 class Prior(Stated):
     """One stated distribution, or the word `derived` to take it from the prior simulation."""
 
-    derived: Literal[True] | None = None
+    derived: Annotated[Literal[True], BeforeValidator(_true_as_typed)] | None = None
     """Set by writing `derived` in place of the whole block."""
 
     resilience: Literal["high", "medium", "low", "very_low"] | None = None
