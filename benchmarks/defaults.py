@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -68,7 +69,7 @@ def assess(folder: Path, family: str, seed: int) -> tuple[Result, pd.DataFrame]:
     plan.tables.read(now=True)
     plan.tables.save()
     tests = AssumptionPlan(plan)
-    files = tests.inputs() | {"derived": [], "tidy_data": []}
+    files: dict[str, Any] = tests.inputs() | {"derived": [], "tidy_data": []}
     base = SimpleNamespace(model="base")
     run_with("fit.fit_peel", fit_settings(plan, base, peel=0) | files)
     run_with("projections.project", projection_settings(plan, base) | files | {"folder": files["projected"][0]})

@@ -66,8 +66,8 @@ def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
         return replace(meaning, quantity=named.quantity, end=end) if is_related else None
     if re.fullmatch(_NO_UNIT, folded) or (quantity == "fishing_mortality" and re.fullmatch(_PER_YEAR, note)):
         return meaning
-    if end := _end(note):
-        return replace(meaning, end=end)
+    if limit := _end(note):
+        return replace(meaning, end=limit)
     if quantity in ("biomass", "catch") and (factor := _factor(note, unit)):
         return replace(meaning, factor=factor)
     return None
