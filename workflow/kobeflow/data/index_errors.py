@@ -9,6 +9,7 @@ import numpy as np
 from kobeflow.data import evidence
 from kobeflow.data.choices import Choice
 from kobeflow.data.headings import BOUNDS, CATCHES, bounded
+from kobeflow.data.periods import few_of
 from kobeflow.data.series import Series, SeriesTable, spread_kind
 from kobeflow.data.text import fold, words
 from kobeflow.errors import InputError, suggest
@@ -148,10 +149,11 @@ def _from_se_table(
             names = used  # the study may list as many columns of each table
         by_position = dict(zip(names, se_names, strict=False))
         if len(names) != len(se_names) or any(by_position.get(name) != column for name, column in matched.items()):
-            unmatched = ", ".join(name for name in names if name not in matched)
+            unmatched = few_of([name for name in used if name not in matched] or names)
             raise InputError(
                 f"{se_table.path}: no column is named for the index {unmatched}, and the columns cannot be "
-                f"matched by position. Give them the same headings as in {table.path.name}."
+                f"matched by position. Give them the same headings as in {table.path.name}; or pair them under "
+                "'error_columns' of 'index_se'; or remove 'index_se', to use no errors."
             )
         pairs = ", ".join(f"{column} for {name}" for name, column in by_position.items() if name not in matched)
         se_table.notice(f"standard errors are matched by position: {pairs}.")
@@ -160,19 +162,18 @@ def _from_se_table(
 
 
 def _by_name(names: list[str], se_names: list[str]) -> dict[str, str]:
-    """Pair each index with the column that has its name, or else the words that only its name has."""
+    """Pair each index with the column that has its name, or else a part of its name that no other has."""
     owners = {column: (spread_kind(column) or ("", column))[1] for column in se_names}
     whole = {fold(owner): column for column, owner in owners.items()}
     matched = {name: whole[fold(name)] for name in names if fold(name) in whole}
     rest = [name for name in names if name not in matched]
     claims: dict[str, list[str]] = {}
     for column in (column for column in se_names if column not in matched.values()):
+        own = set(words(owners[column]))
+        fitting = [name for name in rest if own <= set(words(name))]
         # A number says no more than a position does.
-        own = {word for word in words(owners[column]) if not word.isdigit()}
-        sharing = [name for name in rest if own & set(words(name))]
-        closest = [name for name in sharing if set(words(owners[column])) <= set(words(name))] or sharing
-        if len(closest) == 1:
-            claims.setdefault(closest[0], []).append(column)
+        if len(fitting) == 1 and not all(word.isdigit() for word in own):
+            claims.setdefault(fitting[0], []).append(column)
     return matched | {name: columns[0] for name, columns in claims.items() if len(columns) == 1}
 
 

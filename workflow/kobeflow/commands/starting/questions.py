@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from kobeflow.data.choices import Choice, Undecided
-from kobeflow.data.headings import hints_at_an_error, mentions_effort, spread_kind
+from kobeflow.data.headings import CATCHES, hints_at_an_error, mentions_effort, spread_kind
 from kobeflow.data.series import SeriesTable
 from kobeflow.data.text import fold
 from kobeflow.errors import InputError
@@ -27,6 +27,7 @@ class Column:
     first_values: str
     looks_like_errors: bool
     looks_like_effort: bool
+    looks_like_catch: bool
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ class Question:
             named = [name for name in indices if fold(name) in fold(column.name)]
             if owner := max(named, key=len, default=previous):
                 found[owner] = column.name
+        catches = {column.name for column in self.columns if column.looks_like_catch}
+        found = {owner: column for owner, column in found.items() if owner not in catches}
         stated = (choice.settings["error_columns"] for choice in self.choices if "error_columns" in choice.settings)
         return found or dict(next(stated, {}))
 
@@ -89,7 +92,7 @@ class Question:
 
 
 def _column(table: SeriesTable, name: str) -> Column:
-    values = [f"{value:,.10g}" for value in table.peek(name).values()]
+    values = [f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" for value in table.peek(name).values()]
     shown = "; ".join(values[:_VALUES_SHOWN]) + "; …" * (len(values) > _VALUES_SHOWN)
     kind = table.says(name).kind
     title = table.title(name)
@@ -99,4 +102,5 @@ def _column(table: SeriesTable, name: str) -> Column:
         shown or "no numbers",
         looks_like_errors=kind == "error" or bool(spread_kind(name)) or hinted,
         looks_like_effort=kind == "effort" or mentions_effort(title),
+        looks_like_catch=kind in CATCHES,
     )
