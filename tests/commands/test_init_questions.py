@@ -248,3 +248,12 @@ def test_at_a_terminal_an_unanswered_question_is_left_in_the_study(tmp_path, las
     assert status == 1, shown
     assert started.blocks["data"]["catch"]["columns"] == ["Landings_total"]
     assert "# - Bac" in started.study.read_text(encoding="utf-8")
+
+
+def test_init_asks_about_an_index_that_check_would_refuse_as_too_late(tmp_path):
+    started = Started("index-long-after-catch", tmp_path)
+    table = started.folder / "stock.csv"
+    table.write_text(table.read_text() + "2025,,9.1\n")
+    assert started.init("--family", "continuous_time") == 1
+    started.answer("years: [2000, 2023]")
+    assert started.data.indices.year.max() == 2019

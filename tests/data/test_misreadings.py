@@ -138,3 +138,31 @@ def test_published_values_are_converted_to_the_study_s_unit(tmp_path, rows, valu
 def test_what_cannot_be_converted_stops_the_run(tmp_path, heading):
     with pytest.raises(InputError, match=r"own\.csv: .*(not clear what|percentage)"):
         published(tmp_path, rows=[f"year,{heading}", "2001,40"])
+
+
+def test_one_decimal_time_a_year_is_never_a_numbered_quarter(tmp_path):
+    rows = ["year,cpue", "1990.2,5", "1991.3,4", "1992.1,6", "1993.4,3"]
+    assert data_of(with_index(tmp_path, rows)).indices.time == pytest.approx([0.2, 0.3, 0.1, 0.4])
+
+
+def test_doubtful_dates_beside_the_years_stop_nothing(tmp_path):
+    data = data_of(with_index(tmp_path, ["year,date,cpue", "1990,01/07/1990,5", "1991,01/07/1991,4"]))
+    assert np.isnan(data.indices.time).all()
+
+
+def test_a_stated_time_outranks_dates_beside_the_years(tmp_path):
+    models = {"base": {"family": "continuous_time", "index_timing": {"cpue": 0.5}}}
+    path = write_study(tmp_path, models=models, data={"catch": "catch.csv", "index": "own.csv"})
+    (tmp_path / "own.csv").write_text("year,date,cpue\n1990,1990-10-10,5\n1991,1991-10-18,4")
+    assert load_study(path).models["base"].select(data_of(path)).indices.time.tolist() == [0.5, 0.5]
+
+
+@pytest.mark.parametrize("narrowed", ["catch", "index"])
+def test_a_file_is_still_shared_when_one_entry_reads_fewer_years(tmp_path, narrowed):
+    rng = np.random.default_rng(1)
+    rows = pd.DataFrame({"year": range(2001, 2021), "landings": rng.uniform(500, 900, 20)})
+    rows.assign(Scotia=rng.uniform(500, 900, 20)).to_csv(tmp_path / "both.csv", index=False)
+    data = {"catch": {"path": "both.csv"}, "index": {"path": "both.csv", "years": [2004, 9999]}}
+    data[narrowed]["years"] = [2003, 9999]
+    read = data_of(write_study(tmp_path, data=data))
+    assert (list(read.catch.fleets), read.indices.names) == (["landings"], ["Scotia"])

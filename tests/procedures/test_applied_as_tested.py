@@ -7,6 +7,7 @@ import yaml
 from case_studies import case_study
 
 from kobeflow import api
+from kobeflow.errors import InputError
 
 SHORT = {"warmup": 200, "samples": 250}
 LENIENT = {"min_ess": 50, "max_rhat": 1.1}
@@ -49,6 +50,33 @@ def test_a_year_with_missing_quarters_is_unknown_and_not_small(tmp_path):
     results = limits_of(case_study("catch-gap-as-zero", tmp_path))
     assert results.tables["procedure_limits"]["previous"].to_list() == pytest.approx([1645] * 2, abs=0.5)
     assert results.limits.to_dict() == pytest.approx({"slope": 1787, "chr": 1892}, abs=0.5)
+
+
+def with_quarters_missing(folder, years, **blocks):
+    """A steady catch of 1,000 a year, without its second and third quarters in these years."""
+    path = case_study("catch-gap-as-zero", folder, **blocks)
+    quarters = [(year, quarter) for year in range(2005, 2025) for quarter in range(1, 5)]
+    rows = [f"{year},{quarter},250" for year, quarter in quarters if year not in years or quarter in (1, 4)]
+    (path.parent / "catch.csv").write_text("\n".join(["year,quarter,catch", *rows]))
+    return path
+
+
+@pytest.mark.parametrize(("years", "in_force"), [([2023], 1000), ([2023, 2024], 1000), (range(2015, 2025), 500)])
+def test_without_a_model_a_short_gap_is_unknown_and_a_long_one_is_a_closed_season(tmp_path, years, in_force):
+    results = limits_of(with_quarters_missing(tmp_path, years, models=None, retrospective=None))
+    assert results.tables["procedure_limits"]["previous"].to_list() == pytest.approx([in_force] * 2)
+
+
+def test_old_catches_do_not_stand_for_the_limit_in_force(tmp_path):
+    with pytest.raises(InputError, match=r"management\.previous_limit: the whole catch is known in only 0"):
+        limits_of(with_quarters_missing(tmp_path, range(2015, 2025)))
+
+
+def test_a_refit_gives_the_limit_of_the_whole_catch_where_a_steady_one_has_a_gap(tmp_path):
+    refit = {"it": {"rule": {"constant_f": {"fmsy_multiple": 0.8}}, "estimator": {"refit": {}}}}
+    whole, gappy = (limits_of(with_quarters_missing(tmp_path, years, procedures=refit)) for years in ([], [2022]))
+    assert not whole.tables["procedure_limits"]["fit_failed"].item()
+    assert gappy.limits["it"] == pytest.approx(whole.limits["it"], rel=1e-6)
 
 
 def later_study(folder, adopted):

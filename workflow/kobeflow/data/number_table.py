@@ -52,6 +52,8 @@ class NumberTable:
         self.units: dict[str, str] = {}
         """By heading, from a row of units."""
         self._other_times: list[str] = []
+        self.has_times_beside = False
+        """Whether its times within the year come from a column beside the years."""
         heading = self._year_heading()
         self._pass_over_rows(self.cells.header.index(heading))
         self._decimal = decimal_mark(self.cells, table.decimal)
@@ -173,11 +175,15 @@ class NumberTable:
         if any(time.part or time.style != YearStyle() for time in self.times):
             return
         for heading in self._other_times:
+            if not (self.spec.dates or certain_order(self.text(heading))):
+                self.notice(f"'{heading}' is not used, for its day or its month could come first. 'dates' says which.")
+                continue
             times = self._times_within(heading)
             if times is None:
                 self.notice(f"'{heading}' does not fall within the years beside it, and is not used.")
             elif any(time.part for time in times):
                 self.times = times
+                self.has_times_beside = True
                 self.assign(heading, "time within the year")
                 self.notice(f"'{heading}' gives times, each of which counts for its calendar year.", yearly=True)
                 return

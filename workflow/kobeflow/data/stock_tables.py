@@ -79,6 +79,7 @@ def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
             taken = {(tables["catch"].label(name), tables["catch"].heading(name)) for name in fleets if shared}
             catches = [name for name in table.names if (table.label(name), table.heading(name)) in taken]
             indices = _within_catch_years(_indices(tables, catches, "index" in spec.named_by_models), catch, table)
+            indices = _without_times_beside(indices, table, spec.timed_by_models)
         if table := tables.get("auxiliary"):
             names = [name for name in table.match(table.spec.columns or table.names) if not spread_kind(name)]
             auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table)
@@ -161,7 +162,7 @@ def read_index_tables(index: Table, index_se: Table | None, prepared: Path, noti
 
 
 def _same_rows(a: SeriesTable, b: SeriesTable) -> bool:
-    return (a.path, a.spec.sheet, a.table.row_numbers) == (b.path, b.spec.sheet, b.table.row_numbers)
+    return (a.path, a.spec.sheet, a.table.rows_of_any_year) == (b.path, b.spec.sheet, b.table.rows_of_any_year)
 
 
 def _indices(tables: dict[str, SeriesTable], catches: list[str], vouched: bool) -> Indices:
@@ -170,6 +171,15 @@ def _indices(tables: dict[str, SeriesTable], catches: list[str], vouched: bool) 
     errors = se_names if se_table and se_table.spec.columns and _same_rows(table, se_table) else []
     names = index_columns(table, table.spec.columns, catches, errors if se_table else None, vouched)
     return read_indices(table, names, se_table, se_names)
+
+
+def _without_times_beside(indices: Indices, table: SeriesTable, timed_by_models: list[str]) -> Indices:
+    """A time that the study states outranks a column of dates beside the years, which may be only a note."""
+    stated = indices.named(timed_by_models) & ~np.isnan(indices.time)
+    if not (table.table.has_times_beside and stated.any()):
+        return indices
+    table.notice(f"the times of {', '.join(indices.where(stated).names)} are not used, for 'index_timing' states them.")
+    return replace(indices, time=np.where(stated, np.nan, indices.time))
 
 
 def _notices(tables: dict[str, SeriesTable]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -123,14 +124,18 @@ def _time(cell: Cell, decimal: str, months: bool) -> Time | None:
 def numbered_periods(times: Sequence[Time], stated: int) -> int:
     """Say how many periods a year has, if times such as 2001.1 to 2001.4 number them. Otherwise give 0.
 
-    Unless the count is `stated`, it takes all four quarters or all twelve months to show that they are no decimals.
+    Unless the count is `stated`, it takes a year with all four quarters or all twelve months to show that they are no
+    decimals.
     """
     if any(time.within.per_year for time in times):
         return 0
     for count in [stated] if stated else [4, 12]:
-        numbers = {round(time.within.start * _tenths_or_hundredths(count), 6) for time in times}
+        by_year: dict[int, set[float]] = defaultdict(set)
+        for time in times:
+            by_year[time.year].add(round(time.within.start * _tenths_or_hundredths(count), 6))
         possible = set(range(1, count + 1))
-        if numbers == possible or (stated and len(numbers) > 1 and numbers < possible):
+        most = max(map(len, by_year.values()))
+        if all(numbers <= possible for numbers in by_year.values()) and (most > 1 if stated else most == count):
             return count
     return 0
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from kobeflow.data.catch_lengths import read_catch_lengths
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError, suggest
@@ -15,6 +17,8 @@ from kobeflow.study.evaluation import Evaluation, periods_of
 from kobeflow.study.procedures import USUAL_DELAY, Procedure
 
 _FEWEST_YEARS = 5
+_MOST_YEARS_BACK = 6
+_FEWEST_KNOWN = 3
 _MOST_YEARS_AHEAD = 200  # as for projections and closed loops
 
 
@@ -35,6 +39,12 @@ def check_procedures(study: Study, data: StockData, prepared: Path) -> History:
 
 def _check_management(history: History) -> None:
     spec, last = history.management, history.last_year
+    recent = history.recent_known_years > last - _MOST_YEARS_BACK
+    if spec.previous_limit is None and np.isnan(history.catch).any() and recent.sum() < _FEWEST_KNOWN:
+        raise InputError(
+            f"management.previous_limit: the whole catch is known in only {recent.sum()} of the last "
+            f"{_MOST_YEARS_BACK} years, so it cannot stand for the limit in force. State that limit."
+        )
     if spec.first_year is not None and spec.first_year <= last:
         raise InputError(f"management.first_year: the catch of {last} is already taken. Choose {last + 1} or later.")
     if spec.first_year is not None and spec.first_year > last + _MOST_YEARS_AHEAD:

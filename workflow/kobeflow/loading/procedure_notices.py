@@ -21,6 +21,8 @@ def procedure_notices(study: Study, history: History, by_model: Mapping[str, Sto
             f"The procedures take the catch of {year_spans(gaps)} to be unknown, for some of its periods are missing. "
             "If nothing was caught in those, enter them as 0."
         )
+        if study.management.previous_limit is None and gaps[-1] > history.recent_known_years[0]:
+            yield f"The limit in force is taken from the catch of {year_spans(history.recent_known_years)}."
     for name, procedure in study.procedures.items():
         stated = [key for key in ("reference", "trigger", "harvest_rate") if getattr(procedure.rule.block, key, None)]
         if stated and len(procedure.index) > 1 and not procedure.index_divisors:

@@ -7,6 +7,7 @@ some catch goes unreported, and more where some discards survive. Every stage co
 import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
@@ -22,7 +23,7 @@ from kobeflow.study.projections import Projections
 
 REMOVALS_COLUMNS = "catch", "mc_error"
 """In a table of advice, the columns of the removals that a limit leads to, and of their Monte Carlo error."""
-_NEIGHBOURS = 3  # years on each side
+_LONGEST_HOLE = 3  # years; a season that is left out for longer is taken to be closed
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ def known_catch(data: StockData) -> Catch:
     """Give the study's catch by year, with NaN in a year of which some part is missing.
 
     A family that works within the year takes every missing part to be unknown. Without one, a season that the table
-    leaves out year after year is one with no fishing, and only a hole among whole years is unknown.
+    leaves out for over three years running is one with no fishing, and only a shorter hole is unknown.
     """
     fallbacks = data.fallbacks
     if fallbacks.not_by_period:
@@ -133,10 +134,14 @@ def known_catch(data: StockData) -> Catch:
     if fallbacks.not_by_year or (fallbacks.detail == "within_year" and whole.any()):
         return by_period
     yearly = replace(data.catch, fleets=fallbacks.yearly_fleets or data.catch.fleets)
-    around = np.abs(yearly.years[:, None] - yearly.years) <= _NEIGHBOURS
-    among_whole_years = 2 * (around & whole).sum(axis=1) > around.sum(axis=1)
-    hole = among_whole_years & ~whole
+    hole = _short_runs(~whole) if whole.any() else np.zeros(len(whole), bool)
     return replace(yearly, fleets={name: np.where(hole, np.nan, values) for name, values in yearly.fleets.items()})
+
+
+def _short_runs(flags: Array) -> Array:
+    """Keep the flags that stand in runs of a few years at most."""
+    runs = [list(run) for _, run in groupby(flags)]
+    return np.array([flag and len(run) <= _LONGEST_HOLE for run in runs for flag in run])
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,8 @@ def adopted_text(name: str, first: FirstDecision, function_file: str = "") -> st
     blocks = {"procedures": {name: _procedure(first, function_file)}}
     blocks |= _management(first)
     heading = _HEADING.format(year=first.decider.known.last_year)
+    if "lengths" in blocks.get("management", {}):
+        heading += "# Under management.lengths, keep that year's table or mean_length, and remove Linf.\n"
     return heading + yaml.safe_dump(blocks, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 

@@ -114,6 +114,11 @@ class History:
         return float(self.account.as_limit(self.account.recent_removals(_RECENT_YEARS)))
 
     @property
+    def recent_known_years(self) -> Array:
+        """Give the years whose catch stands for the limit in force, where the study states none."""
+        return self.years[~np.isnan(self.catch)][-_RECENT_YEARS:]
+
+    @property
     def first_scored_year(self) -> int:
         """The same for every procedure, whatever its lags."""
         return self.management.first_year or self.last_year + USUAL_DELAY

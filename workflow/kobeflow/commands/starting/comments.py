@@ -33,7 +33,10 @@ def possible_efforts(reading: Reading) -> list[str]:
 
 def _entry_lines(reading: Reading, key: str, settings: dict[str, object]) -> Iterator[str]:
     if reading.bearing_on(key) or not reading.provisional or key not in reading.provisional.chosen:
-        yield from (f"{setting}: {flow(value)}" for setting, value in settings.items())
+        offered = {name for question in reading.about(key) for choice in question.choices for name in choice.settings}
+        for setting, value in settings.items():
+            remark = "  # delete this line if you choose another below" if setting in offered else ""
+            yield f"{setting}: {flow(value)}{remark}"
         yield from _question_lines(reading.about(key), has_error_table="index_se" in reading.entries)
         return
     data = reading.provisional

@@ -9,11 +9,12 @@ from typing import Any, TypeVar
 from kobeflow.commands.starting.questions import Question
 from kobeflow.data.catch import Catch
 from kobeflow.data.catch_roles import catch_columns
-from kobeflow.data.choices import Undecided
+from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.indices import Indices
 from kobeflow.data.series import SeriesTable
 from kobeflow.data.stock_tables import StockTables, read_stock_tables, read_trend_tables
 from kobeflow.errors import InputError
+from kobeflow.families.timing import MOST_YEARS_AFTER_CATCH
 from kobeflow.study.data import Detail, Observations, Table
 
 Entries = dict[str, dict[str, Any]]
@@ -100,6 +101,19 @@ def _key_of(fault: InputError, entries: Entries) -> str:
     return next((key for key in keys if str(fault).startswith(str(entries[key]["path"]))), keys[0])
 
 
+def _of_late_values(data: StockTables, entries: Entries) -> list[Question]:
+    """A family that works within the year fits an index only so long after the last catch."""
+    last = int(data.catch.years[-1]) + MOST_YEARS_AFTER_CATCH
+    if data.indices.year.max(initial=0) <= last:
+        return []
+    text = (
+        f"{entries['index']['path'].name}: an index runs to {data.indices.year.max()}, over {MOST_YEARS_AFTER_CATCH} "
+        "years after the last catch. Add the later catches, or leave those values out."
+    )
+    span = [int(data.indices.year.min()), last]
+    return [Question("index", text, [Choice(f"leave out the rows after {last}", {"years": span})])]
+
+
 def read_tables(entries: Entries, detail: Detail) -> Reading:
     """After a fault, read the catch and the indices apart, so that it hides no question about the other."""
 
@@ -110,7 +124,8 @@ def read_tables(entries: Entries, detail: Detail) -> Reading:
     paths = [entry["path"] for entry in entries.values()]
     data, questions, fault = _as_far_as_possible(read_together, entries, timed)
     if not fault:
-        return Reading(entries, questions, data)
+        assert data
+        return Reading(entries, questions + _of_late_values(data, entries) if timed else questions, data)
     data, of_catch, in_catch = _as_far_as_possible(read_together, _catch_alone(entries), timed)
     questions += of_catch
     if in_catch:
