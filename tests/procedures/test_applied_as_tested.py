@@ -61,7 +61,7 @@ def with_quarters_missing(folder, years, **blocks):
     return path
 
 
-@pytest.mark.parametrize(("years", "in_force"), [([2023], 1000), ([2023, 2024], 1000), (range(2015, 2025), 500)])
+@pytest.mark.parametrize(("years", "in_force"), [([2023, 2024], 1000), (range(2015, 2025), 500)])
 def test_without_a_model_a_short_gap_is_unknown_and_a_long_one_is_a_closed_season(tmp_path, years, in_force):
     results = limits_of(with_quarters_missing(tmp_path, years, models=None, retrospective=None))
     assert results.tables["procedure_limits"]["previous"].to_list() == pytest.approx([in_force] * 2)

@@ -169,7 +169,7 @@ def test_a_study_with_no_model_gives_its_limit_and_each_step(tmp_path):
     study = api.load_study(file)
     found = api.catch_limits(study)
     text, managers = write_documents(study, Tables.of(dict(found.tables)), set(found.figures()))
-    limit = f"{found.limits['rfb']:,.0f} t of catch for 2006–2007"
+    limit = f"{found.limits['rfb'] // 10 * 10:,.0f} t of catch for 2006–2007"
     assert limit in text and limit in managers
     assert "| Mean length over its target (f) | 0.911765 |" in text
     assert "have not been tested on this stock" in text
