@@ -38,6 +38,7 @@ def whole_study(reference: Path, folder: Path) -> Path:
     tables = load_study(reference).data.tables()
     blocks["data"] = {key: table.model_dump(mode="json", exclude_defaults=True) for key, table in tables.items()}
     blocks |= {"models": {"base": blocks["models"]["base"]}, "retrospective": {"peels": PEELS}, "projections": {}}
+    blocks["diagnostics"] = {"test_defaults": False}  # the peer makes no such fits
     (folder / "study.yaml").write_text(yaml.safe_dump(blocks), encoding="utf-8")
     return folder / "study.yaml"
 
