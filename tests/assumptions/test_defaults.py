@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from case_studies import case_study
 from papers import Paper
-from support import write_study
+from support import command, write_study
 
 from kobeflow import api
 from kobeflow.assumptions.answers import compared
@@ -137,7 +137,7 @@ def test_for_an_ensemble_its_weightiest_model_is_tested_but_not_on_what_the_grid
     assert (tests.name, tests.tested) == ("fs", ["initial_depletion", "K", "process_error"])
 
 
-def test_a_first_look_names_the_defaults_that_it_used(tmp_path, capsys):
+def test_a_first_look_names_the_defaults_that_it_used(tmp_path):
     path = write_study(tmp_path, models={"base": {"family": "pella_tomlinson", "priors": {"r": CHOSEN}}})
-    main(["run", str(path), "--quick", "--results", str(tmp_path / "results")])
-    assert "has default priors on initial depletion (median 0.9) and K (median" in capsys.readouterr().out
+    printed = command("kobeflow", "run", path, "--quick", cwd=tmp_path)
+    assert "has default priors on initial depletion (median 0.9) and K (median" in printed
