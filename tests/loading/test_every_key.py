@@ -34,6 +34,12 @@ def numbers(node):
     return [lowest + share * (highest - lowest) for share in (0.25, 0.5)]
 
 
+def entry_of(form):
+    """The schema of each value of a mapping whose keys are the user's own."""
+    entries = [form.get("additionalProperties"), *form.get("patternProperties", {}).values()]
+    return next((entry for entry in entries if isinstance(entry, dict)), None)
+
+
 def examples(node, seen):
     """Yield values for a key, which between them use every form of it and of each key within it, with their paths."""
     for form, block in forms(node):
@@ -47,8 +53,8 @@ def examples(node, seen):
             yield from (
                 ([value] * max(form.get("minItems", 1), 1), path) for value, path in examples(form["items"], seen)
             )
-        elif form.get("type") == "object" and isinstance(form.get("additionalProperties"), dict):
-            yield from (({"2001": value}, path) for value, path in examples(form["additionalProperties"], seen))
+        elif entry := entry_of(form):
+            yield from (({"2001": value}, path) for value, path in examples(entry, seen))
         elif form.get("type") in ("integer", "number"):
             yield from ((value, ()) for value in numbers(form))
         else:
