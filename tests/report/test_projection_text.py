@@ -33,8 +33,8 @@ def test_each_model_is_described_and_drawn_at_its_own_catch(tmp_path):
 
     printed, error = re.search(r"green quadrant in 2019 is ([\d,]+) t \(Monte Carlo error ([\d,]+) t\)", text).groups()
     row = paper.tables.rows("advice", model="reconstructed", goal="green").iloc[0]
-    assert 0 <= row["catch"] - float(printed.replace(",", "")) < max(3 * row["mc_error"], 100)
-    assert float(error.replace(",", "")) == float(f"{row['mc_error']:.1g}")
+    assert 0 <= row["catch"] - float(printed.replace(",", "")) < 0.01 * row["catch"]
+    assert float(error.replace(",", "")) == float(f"{row['mc_error']:.2g}")
 
 
 def test_a_closed_fishery_has_one_row_of_no_catch(tmp_path):

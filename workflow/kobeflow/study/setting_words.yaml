@@ -578,6 +578,7 @@ study:
       label: the label of {}
       model: the model followed in {}
       bridge: the bridge from {}
+      dates: the order of day and month in {}
       last_year: the last year of {}
       sheet: the worksheet of {}
       decimal: the decimal mark of {}
