@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 
 import numpy as np
 import pytest
@@ -42,6 +43,10 @@ def limits_of(paper):
     return {name: tuple(row) for name, row in rows[["limit", "mc_error"]].iterrows()}
 
 
+def is_recommended(paper, procedure):
+    return paper.value("procedure_ranking", "verdict", procedure=procedure) in ("met", "close")
+
+
 def printed(catch):
     unit = 10 ** (math.floor(math.log10(catch)) - 2)
     return f"{catch // unit * unit:,.10g}"
@@ -72,9 +77,13 @@ def test_a_number_is_the_same_in_the_tables_the_terminal_and_each_document(paper
         if limit > 0:
             for text in (paper.ending, paper.summary, paper.managers, *[paper.sheet] * (goal == "ices")):
                 assert f" {printed(limit)} t" in text, combination
-    for limit, _ in limits_of(paper).values():
+    for name, (limit, _) in limits_of(paper).items():
+        row = next(row for row in paper.between("{#sec-limits}", "{#tbl-limits}").split("| |") if f" {name} |" in row)
+        assert re.search(rf"\| {printed(limit)}( ± [\d.,]+)? \| \S+%", row), combination
+        # The first pages give a limit only if its procedure met the objectives.
         for text in (paper.ending, paper.summary, paper.managers):
-            assert f"a limit of {printed(limit)} " in text, combination
+            given = re.findall(rf"“{name}” would set a limit of ([\d.,]+) ", text)
+            assert given == [printed(limit)] * is_recommended(paper, name), combination
 
 
 def test_catches_a_thousand_times_as_large_give_limits_a_thousand_times_as_large(paper, combination, tmp_path_factory):
