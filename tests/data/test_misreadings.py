@@ -122,6 +122,7 @@ def test_brackets_in_published_values_give_the_quantity_the_unit_or_the_limit(tm
     [
         (["year,Depletion (%)", "2001,40"], 0.4),
         (["year,Biomass [kg]", "2001,400"], 0.4),
+        (["year,Biomass\uff08kg\uff09", "2001,400"], 0.4),
         (["year,Biomass ('000 t)", "2001,40"], 40_000),
         (['year,"Biomass (1,000 tonnes)"', "2001,40"], 40_000),
         (["year,Biomass", ",kt", "2001,40"], 40_000),

@@ -20,6 +20,7 @@ ENDS = {"median": "|median|value|estimate|est|mu", "lower": "lower|low|lo|lci|lc
 _PERCENTILES = {"2.5%": "lower", "50%": "median", "97.5%": "upper"}
 _RATIOS_OF = {"biomass": ("b_bmsy", "depletion"), "fishing_mortality": ("f_fmsy",)}
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^]]*)\]")
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09", "()")  # as East Asian keyboards type them
 _PER_YEAR = r"(per ?|1? ?/ ?)(year|yr|y)|(year|yr|y) ?\^?[-−⁻][1¹]"
 _NO_UNIT = r"|ratio|unitless|none|95(ci)?"
 
@@ -42,6 +43,7 @@ def _plain_meaning(folded: str) -> Meaning | None:
 
 def meaning_of(heading: str, unit: str) -> Meaning | None:
     """Read a heading, for a study whose catch is in `unit`. Give None if it names none of the quantities."""
+    heading = heading.translate(_WIDE_BRACKETS)
     notes = ["".join(found).strip() for found in _BRACKETS.findall(heading)]
     meaning = _plain_meaning(fold(_BRACKETS.sub("", heading)))
     for note in notes if meaning else []:
