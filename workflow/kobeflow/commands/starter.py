@@ -104,8 +104,9 @@ def _entries(files: dict[str, Path], year: str | None, years: tuple[int, int] | 
         raise InputError(f"--year: no table has a column headed '{year}'. Check it, or leave it out to be asked.")
     for entry in headed:
         entry["year"] = year
-    for entry in entries.values() if years else []:
-        entry["years"] = list(years or ())
+    if years:
+        for entry in entries.values():
+            entry["years"] = list(years)
     return entries
 
 

@@ -11,12 +11,13 @@ from kobeflow.data.units import UNIT_WORD
 
 CATCHES = ("catch", "landings", "discards")
 BOUNDS = ("lower limit", "upper limit")
+_EFFORT = r"effort\w*|esfuerzo|esforco|aufwand"
 # In order: the first that matches any word decides. "Catch limit" is a limit, and "CPUE error" an error.
 _KINDS = {
     "error": r"se|sd|cv|sem|rse|pse|sigma|stderr|s(td?)?dev|var|variance|err|errors?|deviation|uncertainty|precision",
     "index": r"\w*[clnwb]pue\w*|index\w*|indices?|idx|abundance|density|catchrate|catchper\w+",
     "limit": r"advice|advised|tacc?|quotas?|cuotas?|acl|abc|ofl|limits?|agreed|recommended|allocation|target",
-    "effort": r"effort\w*|esfuerzo|esforco|aufwand|n?hooks|n?sets|days|kwdays|n?trips|hours|hauls|tows|soak",
+    "effort": rf"{_EFFORT}|n?hooks|n?sets|days|kwdays|n?trips|hours|hauls|tows|soak",
     "other": r"prices?|revenue|usd|eur|sst|temp|temperature|percent|pct|prop|proportion|share|ratio|cumulative|cum|"
     r"fbar|fmsy|bmsy|msy|mortality|fitted|predicted|pred|resid|residuals?|samples?|nobs|stations",
     "discards": r"discard\w*|descartes?|rejets?",
@@ -140,7 +141,7 @@ def are_versions(a: str, b: str) -> bool:
 def mentions_effort(heading: str) -> bool:
     """Say whether a heading such as `Index_Effort` names effort, other than as what a catch rate is per."""
     found = words(heading.replace("/", " per "))
-    return "per" not in found and any(re.fullmatch(r"effort\w*|esfuerzo|esforco|aufwand", word) for word in found)
+    return "per" not in found and any(re.fullmatch(_EFFORT, word) for word in found)
 
 
 @cache

@@ -8,7 +8,7 @@ from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families import Family
 from kobeflow.families.options import StatusPrior
-from kobeflow.study.base import Block, Name, mistake
+from kobeflow.study.base import Block, Name, mistake, true_as_typed
 from kobeflow.study.data import TableOrPath
 from kobeflow.study.variants import change_of, changed, in_words, located
 
@@ -39,7 +39,7 @@ class Sensitivity(Block):
         if not isinstance(values, dict):
             return values
         switches = ("catch_only", "prior_only")
-        return values | {key: True for key in switches if str(values.get(key)).casefold() in ("true", "yes")}
+        return values | {key: true_as_typed(values[key]) for key in switches if key in values}
 
     @field_validator("values")
     @classmethod

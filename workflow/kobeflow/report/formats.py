@@ -183,7 +183,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "catch_limit": catch_limit,
     "is_imprecise": is_imprecise,
     "limit_error": limit_error,
-    "limit_with_error": limit_with_error,
     "ratio": ratio,
     "change": change,
     "spread": spread,

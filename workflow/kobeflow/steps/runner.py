@@ -41,7 +41,7 @@ def run(step: str, offered: Mapping[str, Any], log_file: Path) -> int:
     limit_this_process()  # whatever threads Snakemake gave the job
     # Most of a short job is imports, whose objects all live to the end: spare the collector from scanning them.
     gc.disable()
-    step_function(step)
+    step_function(step)  # for its imports
     if "compiled" in offered:
         import_module("kobeflow.sampling.engines").use_compiled(map(Path, offered["compiled"]))
     gc.freeze()

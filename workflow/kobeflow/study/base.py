@@ -98,3 +98,8 @@ NonNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 Range = Annotated[tuple[float, float], AfterValidator(_ascending)]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+
+
+def true_as_typed(value: Any) -> Any:
+    """A study file's values are text, which pydantic does not convert to match a literal `True`."""
+    return True if str(value).casefold() in ("true", "yes") else value

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from kobeflow.base.distributions import Z_95, Distribution, lognormal
-from kobeflow.study.base import Block, Positive, Range, mistake
+from kobeflow.study.base import Block, Positive, Range, mistake, true_as_typed
 
 Derived = Mapping[str, Distribution]
 # Froese et al. (2017), as JABBA uses them
@@ -172,15 +172,10 @@ class Stated(Block):
         return getattr(self, self.given(*type(self).model_fields)[0]).distribution()
 
 
-def _true_as_typed(value: Any) -> Any:
-    """A study file's values are text, which pydantic does not convert to match a literal."""
-    return True if str(value).casefold() in ("true", "yes") else value
-
-
 class Prior(Stated):
     """One stated distribution, or the word `derived` to take it from the prior simulation."""
 
-    derived: Annotated[Literal[True], BeforeValidator(_true_as_typed)] | None = None
+    derived: Annotated[Literal[True], BeforeValidator(true_as_typed)] | None = None
     """Set by writing `derived` in place of the whole block."""
 
     resilience: Literal["high", "medium", "low", "very_low"] | None = None

@@ -35,9 +35,9 @@ def starts_large(yearly_catch: Sequence[float]) -> bool:
     return fmean(yearly_catch[:_FIRST_YEARS]) >= _LARGE_SHARE * max(yearly_catch)
 
 
-def initial_depletion(family: str | None, yearly_catch: Sequence[float] | None) -> Prior:
-    """Give the prior on the first B/K. It is the wide one while the catch is still an open question, or None."""
-    if family == "continuous_time" or yearly_catch is None or starts_large(yearly_catch):
+def initial_depletion(family: str | None, yearly_catch: Sequence[float]) -> Prior:
+    """Give the prior on the first B/K."""
+    if family == "continuous_time" or starts_large(yearly_catch):
         return PERHAPS_DEPLETED
     return NEARLY_UNFISHED
 
