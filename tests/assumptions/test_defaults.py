@@ -141,3 +141,11 @@ def test_a_first_look_names_the_defaults_that_it_used(tmp_path):
     path = write_study(tmp_path, models={"base": {"family": "pella_tomlinson", "priors": {"r": CHOSEN}}})
     printed = command("kobeflow", "run", path, "--quick", cwd=tmp_path)
     assert "has default priors on initial depletion (median 0.9) and K (median" in printed
+
+
+def test_a_study_that_chose_every_prior_and_projects_nothing_still_gets_its_paper(tmp_path):
+    priors = {"r": CHOSEN, "initial_depletion": CHOSEN, "K": {"lognormal": {"median": 1e5, "log_sd": 0.4}}}
+    models = {"base": {"family": "pella_tomlinson", "priors": priors}}
+    path = write_study(tmp_path, models=models, diagnostics={"test_defaults": True})
+    assert "The answer rests on" not in command("kobeflow", "run", path, cwd=tmp_path)
+    assert (tmp_path / "results/small/report.pdf").exists()

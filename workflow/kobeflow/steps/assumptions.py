@@ -132,4 +132,6 @@ def weigh(
         for other in map(Result.open, listed(manifest)):
             variant = other.record["model"].removeprefix(f"{sensitivity}: ")
             add("sensitivity", sensitivity, variant, other, asking.of_refit(other))
-    write_tables({"assumptions": pd.concat(parts)} if parts else {}, folder, model=name)
+    folder.mkdir(parents=True, exist_ok=True)  # the rule's output, even where there was nothing to test
+    if parts:
+        write_tables({"assumptions": pd.concat(parts)}, folder, model=name)
