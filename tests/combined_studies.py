@@ -8,7 +8,9 @@ import yaml
 
 YEARS = np.arange(2000, 2025)
 K, R = 20_000, 0.4
-FAMILIES = ("pella_tomlinson", "fletcher_schaefer", "continuous_time")
+R0 = 300_000
+LIFE_HISTORY = {"steepness": 0.7, "M": 0.3, "Linf": 170, "growth_k": 0.3, "a50": 3}
+PRODUCTION_FAMILIES = ("pella_tomlinson", "fletcher_schaefer", "continuous_time")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Combination:
     interval: int
     multiple: float
     """Of Fmsy."""
+    tests_defaults: bool
 
     @classmethod
     def drawn(cls, seed):
@@ -41,8 +44,12 @@ class Combination:
         reported = "columns" if own_catch > 1 or ensemble == "catches" else pick("", "share", "columns")
         switches = [pick(False, True) for _ in range(3)]
         lags = pick(1, 2), pick(0, 1, 2), pick(1, 1, 3)
-        family, threshold = FAMILIES[seed % len(FAMILIES)], pick(1, 0.9, 0.7)
-        return cls(seed, family, own_catch, reported, *switches, threshold, ensemble, *lags, pick(0.6, 0.8, 1))
+        # An age-structured fit takes the longest, so only one study in ten has it.
+        family = "age_structured" if seed % 10 == 9 else PRODUCTION_FAMILIES[seed % len(PRODUCTION_FAMILIES)]
+        threshold = pick(1, 0.9, 0.7)
+        multiple = pick(0.6, 0.8, 1)
+        tests_defaults = pick(False, False, True)
+        return cls(seed, family, own_catch, reported, *switches, threshold, ensemble, *lags, multiple, tests_defaults)
 
     def write(self, folder, scale=1):
         """Write the study and its tables, with every catch and each prior in its unit multiplied by `scale`."""
@@ -78,14 +85,21 @@ class Combination:
     def _table(self, name):
         return {"path": f"{name}.csv", "columns": ["landings", "discards"]}
 
+    def _population(self, scale):
+        """Give a model's priors, and whatever else its family needs to know of the stock."""
+        size = self.own_catch * scale
+        if self.family != "age_structured":
+            priors = {"K": {"lognormal": {"median": K * size, "log_sd": 0.4}}}
+            return {"priors": priors | {"r": {"lognormal": {"median": R, "log_sd": 0.25}}}}
+        priors = {name: {"fixed": value} for name, value in LIFE_HISTORY.items()}
+        priors["R0"] = {"lognormal": {"median": R0 * size, "log_sd": 0.4}}
+        ages = {"maturity": [0, 0.2, 0.8, 1], "plus_age": 8, "weight_a": 1.6e-8, "weight_b": 3, "spawning_month": 7}
+        return ages | {"priors": priors, "errors": {"recruitment": {"scale": 2}}}
+
     def _model(self, scale):
-        priors = {
-            "K": {"lognormal": {"median": K * self.own_catch * scale, "log_sd": 0.4}},
-            "r": {"lognormal": {"median": R, "log_sd": 0.25}},
-        }
-        model = {"family": self.family, "priors": priors, "index_after_catch": self.is_late}
+        model = {"family": self.family, "index_after_catch": self.is_late} | self._population(scale)
         if self.family == "fletcher_schaefer":
-            priors["sigma_f"] = {"fixed": 0.3}
+            model["priors"]["sigma_f"] = {"fixed": 0.3}
         if self.family == "continuous_time":
             model["steps_per_year"] = 4
         if self.is_timed:
@@ -120,6 +134,8 @@ class Combination:
         }
         if self.ensemble:
             factors = {"priors.r.lognormal.median": [0.35, 0.45]}
+            if self.family == "age_structured":
+                factors = {"priors.steepness.fixed": [0.65, 0.75]}
             if self.ensemble == "catches":
                 factors = {"data.catch": {"own": self._table("own"), "high": self._table("high")}}
             study["grids"] = {"g": {"factors": factors, "pooled_draws": 1000}}

@@ -23,7 +23,8 @@ def combination(request):
 
 def assessed(combination, tmp_path_factory, scale):
     folder = tmp_path_factory.mktemp("combination")
-    return Paper.of(combination.write(folder, scale), folder / "results")
+    diagnostics = {"test_defaults": combination.tests_defaults and scale == 1}
+    return Paper.of(combination.write(folder, scale), folder / "results", diagnostics=diagnostics)
 
 
 @pytest.fixture(scope="module")
