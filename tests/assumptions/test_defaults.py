@@ -149,3 +149,11 @@ def test_a_study_that_chose_every_prior_and_projects_nothing_still_gets_its_pape
     path = write_study(tmp_path, models=models, diagnostics={"test_defaults": True})
     assert "The answer rests on" not in command("kobeflow", "run", path, cwd=tmp_path)
     assert (tmp_path / "results/small/report.pdf").exists()
+
+
+def test_advice_from_resampled_deviations_is_set_beside_that_from_the_model_s_own_noise(tmp_path):
+    only = {"diagnostics": {"test_defaults": ["process_error"]}}
+    paper = Paper.of(case_study("resampled-drift", tmp_path), tmp_path / "results", **only)
+    row = paper.tables.rows("assumptions", quantity="advice", alternative="fresh").iloc[0]
+    assert row["value"] == pytest.approx(3995, abs=4 * row["mc_error"])
+    assert row["assessed"] == pytest.approx(4557, abs=4 * row["assessed_mc_error"])

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+from types import SimpleNamespace
 
 import pytest
 from support import SMALL_GRID, write_study
@@ -64,6 +65,27 @@ def test_off_a_terminal_each_stage_is_one_line():
         "Fitting: 0 of 4 fits, 1 retry, about 30 s left",
         "Projecting: 2 of 4 fits, 1 retry, about 30 s left",
     ]
+
+
+def test_off_a_terminal_a_retry_gets_a_line_of_its_own(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("kobeflow.commands.watching.display.time", SimpleNamespace(monotonic=lambda: now[0]))
+    lines = Lines(stream := io.StringIO())
+    for now[0], retries in [(0, 0), (20, 0), (30, 1), (31, 2), (45, 2)]:
+        lines.show(Standing(["Fitting"], 0, 1, retries, 0, None))
+    counted = [line.split(", ")[1] for line in stream.getvalue().splitlines()]
+    assert counted == ["0 retries", "1 retry", "2 retries"]
+
+
+def test_the_time_left_grows_while_a_fit_is_overdue():
+    now = [0.0]
+    tally = Tally(lambda: now[0])
+    tally.jobs = {1: Job("Reading", 1), 2: Job("Fitting", 0, fits=1)}
+    tally.jobs[1].begin(0)
+    tally.jobs[1].end(1)
+    tally.jobs[2].begin(1)
+    for now[0] in (60, 240):
+        assert tally.standing().seconds_left > 0.9 * now[0]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")

@@ -98,3 +98,14 @@ def test_a_seasonal_fishery_at_fmsy_takes_a_year_s_catch_and_not_a_season_s_rate
     option = paper.tables.rows("catch_options", option="fmsy").iloc[0]
     assert option["catch"] == pytest.approx(1551, abs=4 * option["mc_error"])
     assert option["f_fmsy"] == pytest.approx(1, abs=0.005)
+
+
+def test_the_ices_rule_reads_the_status_that_the_projections_give_when_fish_spawn_in_july(tmp_path):
+    projections = projections_of("ages-ices-status", fmsy_multiples=[1])
+    paper = Paper.of(case_study("ages-ices-status", tmp_path, projections=projections), tmp_path / "results")
+    spawning = paper.tables.rows("projections", quantity="b_bmsy", year=2030).set_index("scenario")["median"]
+    advice = paper.tables.rows("advice", goal="ices").iloc[0]
+    assert advice["b_bmsy"] == pytest.approx(spawning["1 × Fmsy"], rel=0.01)
+    # With no fishing before July, a tenth more would spawn, which is above Blim.
+    assert advice["b_bmsy"] < 0.3 < spawning["ICES rule"]
+    assert advice["catch"] == 0

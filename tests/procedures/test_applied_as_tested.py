@@ -115,3 +115,28 @@ def test_every_kind_of_rule_gives_the_same_limit_as_adopted_and_is_then_a_fixed_
     # Six more years of data leave every constant as it was.
     later = limits_of(later_study(tmp_path, first.adopted["it"]))
     assert yaml.safe_load(later.adopted["it"]) == blocks
+
+
+def length_table(folder, years):
+    """Write lengths whose commonest class moves up from 30 to 50 after 2024, and give the table's entry."""
+    counts = {False: {20: 10, 30: 100, 40: 60, 50: 30, 60: 10}, True: {20: 0, 30: 10, 40: 20, 50: 100, 60: 70}}
+    rows = [f"{year},{length},{fish}" for year in years for length, fish in counts[year > 2024].items()]
+    (folder / "lengths.csv").write_text("\n".join(["year,length,count", *rows]))
+    return {"table": str(folder / "lengths.csv")}
+
+
+def test_an_adopted_rfb_keeps_its_length_at_first_capture_its_target_and_its_multiplier(tmp_path):
+    def steps(file, last_year, procedures, lengths):
+        management = {"previous_limit": 1000, "lengths": lengths | length_table(tmp_path, range(2020, last_year + 1))}
+        results = limits_of(case_study("divisors-move", tmp_path, file, procedures=procedures, management=management))
+        return results, results.tables["procedure_steps"].set_index("step")["value"]
+
+    rfb = {"it": {"rule": {"rfb": {"growth_k": 0.25}}, "index": "a"}}
+    first, _ = steps("study2024.yaml", 2024, rfb, {"Linf": 70})
+    blocks = yaml.safe_load(first.adopted["it"])
+    _, adopted = steps("study.yaml", 2030, blocks["procedures"], blocks["management"]["lengths"])
+    _, unfixed = steps("study.yaml", 2030, rfb, {"Linf": 70})
+    mean_from_30 = (30 * 10 + 40 * 20 + 50 * 100 + 60 * 70) / 200
+    assert adopted["length_ratio"] == pytest.approx(mean_from_30 / (0.75 * 30 + 0.25 * 70))
+    assert adopted["multiplier"] == 0.9
+    assert unfixed["first_capture"] == 50
