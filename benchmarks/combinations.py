@@ -1,6 +1,6 @@
 """Hold many generated studies to what must always be true: python benchmarks/combinations.py [FIRST] [AFTER]
 
-The suite runs the first three seeds of tests/test_combinations.py. This runs those from FIRST up to AFTER.
+The suite runs four seeds of tests/test_combinations.py. This runs those from FIRST up to AFTER.
 """
 
 import os

@@ -9,13 +9,15 @@ import pytest
 from combined_studies import Combination
 from papers import Paper
 
-FIRST, AFTER = map(int, os.environ.get("KOBEFLOW_COMBINATIONS", "0-3").split("-"))
+SEEDS = [0, 1, 2, 9]  # one of each family; the last also tests its defaults
+if span := os.environ.get("KOBEFLOW_COMBINATIONS"):
+    SEEDS = range(*map(int, span.split("-")))
 SCALE = 1000
 
 
 @pytest.fixture(
     scope="module",
-    params=[pytest.param(seed, marks=pytest.mark.xdist_group(f"combination {seed}")) for seed in range(FIRST, AFTER)],
+    params=[pytest.param(seed, marks=pytest.mark.xdist_group(f"combination {seed}")) for seed in SEEDS],
 )
 def combination(request):
     return Combination.drawn(request.param)
@@ -76,7 +78,10 @@ def test_a_number_is_the_same_in_the_tables_the_terminal_and_each_document(paper
     advice = advice_of(paper, combination)
     for goal, (limit, _) in advice.items():
         if limit > 0:
-            for text in (paper.ending, paper.summary, paper.managers, *[paper.sheet] * (goal == "ices")):
+            texts = [paper.ending, paper.summary, paper.managers]
+            if goal == "ices":
+                texts.append(paper.sheet)
+            for text in texts:
                 assert f" {printed(limit)} t" in text, combination
     for name, (limit, _) in limits_of(paper).items():
         row = next(row for row in paper.between("{#sec-limits}", "{#tbl-limits}").split("| |") if f" {name} |" in row)
@@ -84,7 +89,7 @@ def test_a_number_is_the_same_in_the_tables_the_terminal_and_each_document(paper
         # The first pages give a limit only if its procedure met the objectives.
         for text in (paper.ending, paper.summary, paper.managers):
             given = re.findall(rf"“{name}” would set a limit of ([\d.,]+) ", text)
-            assert given == [printed(limit)] * is_recommended(paper, name), combination
+            assert given == ([printed(limit)] if is_recommended(paper, name) else []), combination
 
 
 def test_catches_a_thousand_times_as_large_give_limits_a_thousand_times_as_large(paper, combination, tmp_path_factory):

@@ -9,51 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from case_studies import copy_case
+from started import Started
 from support import installed
 
 from kobeflow.commands.cli import main
-from kobeflow.loading.checks import Checked
 from kobeflow.loading.load import load_study
-
-
-class Started:
-    """A case's files, and the study that `init` makes of them."""
-
-    def __init__(self, name, folder):
-        self.folder = copy_case(name, folder)
-        self.study = self.folder / "new/study.yaml"
-        files = sorted(self.folder.glob("*.csv"))
-        self.arguments = ["init", str(self.study.parent), "--catch", str(files[0]), "--index", str(files[:2][-1])]
-        if files[2:]:
-            self.arguments += ["--se", str(files[2])]
-
-    def init(self, *options):
-        return main([*self.arguments, *options])
-
-    @property
-    def blocks(self):
-        return yaml.safe_load(self.study.read_text(encoding="utf-8"))
-
-    def answer(self, *lines):
-        """Remove the # before these lines, as the comments say."""
-        text = self.study.read_text(encoding="utf-8")
-        for line in lines:
-            text, count = re.subn(rf"(?m)^( *)# ({re.escape(line)})(?=  #|$)", r"\1\2", text)
-            assert count, f"'{line}' is not offered in:\n{text}"
-        self.study.write_text(text, encoding="utf-8")
-
-    @property
-    def checked(self):
-        return Checked(load_study(self.study), self.folder)
-
-    @property
-    def data(self):
-        return self.checked.inputs.data
-
-    def column(self, file, heading):
-        return pd.read_csv(self.folder / file, sep=None, engine="python")[heading].dropna().to_numpy()
-
 
 ANSWERS = {
     "stale-k-prior": (["- Landings_t"], ["Landings_t"], ["LL"]),
@@ -114,7 +74,7 @@ def test_no_written_value_depends_on_an_open_choice(tmp_path):
     blocks = started.blocks
     assert "K" not in blocks["models"]["base"]["priors"]
     assert "unit" not in blocks["stock"]
-    assert "start_year" not in blocks["projections"]
+    assert blocks["projections"]["start_year"] == started.column("catch.csv", "Year").max() + 2  # whichever column
     started.answer("- Landings_t")
     model = load_study(started.study).models["base"]
     K = next(one for one in model.parameter_priors(model.select(started.data), {}) if one.quantity == "K")
@@ -257,3 +217,22 @@ def test_init_asks_about_an_index_that_check_would_refuse_as_too_late(tmp_path):
     assert started.init("--family", "continuous_time") == 1
     started.answer("years: [2000, 2023]")
     assert started.data.indices.year.max() == 2019
+
+
+def test_one_range_of_years_settles_values_that_are_too_early_and_too_late(tmp_path):
+    started = Started("index-long-after-catch", tmp_path)
+    table = started.folder / "stock.csv"
+    table.write_text(table.read_text() + "1990,,9.3\n2025,,9.1\n")
+    assert started.init("--family", "continuous_time") == 1
+    started.answer("years: [2000, 2023]")
+    assert started.data.indices.year[[0, -1]].tolist() == [2000, 2019]
+
+
+def test_init_asks_the_order_of_dates_beside_the_years_and_states_no_time_of_its_own(tmp_path):
+    started = Started("index-year-and-time", tmp_path)
+    rows = [f"{year},10/11/{year},{5 + year % 3}" for year in range(2001, 2013)]
+    (started.folder / "index.csv").write_text("\n".join(["year,date,cpue", *rows]))
+    assert started.init("--family", "continuous_time") == 1
+    started.answer("dates: day_first")
+    model = load_study(started.study).models["base"]
+    assert model.select(started.data).indices.time == pytest.approx(0.86, abs=0.005)

@@ -7,6 +7,7 @@ from case_studies import case_study, copy_case
 from papers import Paper
 from support import write_study
 
+from kobeflow.commands.cli import main
 from kobeflow.errors import InputError
 from kobeflow.loading.checks import Checked
 from kobeflow.loading.load import load_study
@@ -123,10 +124,15 @@ def test_brackets_in_published_values_give_the_quantity_the_unit_or_the_limit(tm
         (["year,Depletion (%)", "2001,40"], 0.4),
         (["year,Biomass [kg]", "2001,400"], 0.4),
         (["year,Biomass\uff08kg\uff09", "2001,400"], 0.4),
+        (["year,Biomass\uff3bkg\uff3d", "2001,400"], 0.4),
+        (["year,B/Bmsy\uff08\uff05\uff09", "2001,85"], 0.85),
+        (["year,F (yr⁻¹)", "2001,0.4"], 0.4),
         (["year,Biomass ('000 t)", "2001,40"], 40_000),
         (['year,"Biomass (1,000 tonnes)"', "2001,40"], 40_000),
         (["year,Biomass", ",kt", "2001,40"], 40_000),
         (["year,F (per year)", "2001,0.4"], 0.4),
+        (["year,B/Bmsy %", "2001,120"], 1.2),
+        (["year,quantity,value,unit", "2001,biomass,6,kt"], 6000),
     ],
 )
 def test_published_values_are_converted_to_the_study_s_unit(tmp_path, rows, value):
@@ -134,11 +140,26 @@ def test_published_values_are_converted_to_the_study_s_unit(tmp_path, rows, valu
 
 
 @pytest.mark.parametrize(
-    "heading", ["Biomass (relative)", "Biomass (10^3 t)", "Biomass (Mt)", "Abundance (fish)", "F (B/Bmsy)", "Depletion"]
+    "heading",
+    [
+        *(f"Biomass ({note})" for note in ("relative", "10^3 t", "Mt", "M lb", "log t", "ratio", "kg/ha")),
+        *("Abundance (fish)", "F (B/Bmsy)", "F (ratio)", "Depletion", "B/Bmsy"),
+    ],
 )
 def test_what_cannot_be_converted_stops_the_run(tmp_path, heading):
     with pytest.raises(InputError, match=r"own\.csv: .*(not clear what|percentage)"):
         published(tmp_path, rows=[f"year,{heading}", "2001,40"])
+
+
+def test_a_published_catch_may_be_per_year(tmp_path):
+    assert published(tmp_path, rows=["year,B/Bmsy,Catch (kt/yr)", "2001,1,4"]).loc["catch", "median"] == 4000
+
+
+@pytest.mark.parametrize(("biomass", "is_doubted"), [(40, True), (40_000, False), (40_000_000, True)])
+def test_check_doubts_a_published_biomass_far_out_of_scale_with_the_catch(tmp_path, capsys, biomass, is_doubted):
+    published(tmp_path, rows=["year,Biomass", f"2001,{biomass}"])
+    assert main(["check", str(tmp_path / "previous-brackets/study.yaml")]) == 0
+    assert ("times this study's catch" in capsys.readouterr().out) == is_doubted
 
 
 def test_one_decimal_time_a_year_is_never_a_numbered_quarter(tmp_path):
@@ -151,11 +172,43 @@ def test_doubtful_dates_beside_the_years_stop_nothing(tmp_path):
     assert np.isnan(data.indices.time).all()
 
 
-def test_a_stated_time_outranks_dates_beside_the_years(tmp_path):
-    models = {"base": {"family": "continuous_time", "index_timing": {"cpue": 0.5}}}
-    path = write_study(tmp_path, models=models, data={"catch": "catch.csv", "index": "own.csv"})
-    (tmp_path / "own.csv").write_text("year,date,cpue\n1990,1990-10-10,5\n1991,1991-10-18,4")
-    assert load_study(path).models["base"].select(data_of(path)).indices.time.tolist() == [0.5, 0.5]
+def test_doubtful_dates_that_tell_a_year_s_catches_apart_raise_a_question(tmp_path):
+    path = write_study(tmp_path, models=WITHIN_YEAR)
+    rows = [f"{year},01/{month}/{year},250" for year in range(1980, 2025) for month in ("01", "04", "07", "10")]
+    (tmp_path / "catch.csv").write_text("\n".join(["year,date,catch", *rows]))
+    with pytest.raises(InputError, match="dates: day_first"):
+        data_of(path)
+
+
+def test_a_stated_count_numbers_the_periods_of_one_value_a_year(tmp_path):
+    path = with_index(tmp_path, ["year,cpue", "1990.4,5", "1991.3,4"], periods_per_year=4)
+    assert data_of(path).indices.time.tolist() == [0.875, 0.625]
+
+
+def dated_study(folder, dates, **models):
+    path = write_study(folder, models=models, data={"catch": "catch.csv", "index": "own.csv"})
+    rows = [f"{year},{year}-{date},{5 + year % 3 + int(date[:2])}" for year in range(1990, 2000) for date in dates]
+    (folder / "own.csv").write_text("\n".join(["year,date,cpue", *rows]))
+    return path
+
+
+def test_a_stated_time_outranks_dates_beside_the_years_in_its_own_model_alone(tmp_path):
+    dated = {"family": "continuous_time"}
+    block = {"split_indices": {"cpue": [1995]}, "index_timing": {"cpue 1990-1994": 0.5}}
+    path = dated_study(
+        tmp_path, ["10-16"], dated=dated, stated=dated | {"index_timing": {"cpue": 0.5}}, split=dated | block
+    )
+    data = data_of(path)
+    models = load_study(path).models
+    for name, first_and_last in {"dated": [0.79, 0.79], "stated": [0.5, 0.5], "split": [0.5, 0.79]}.items():
+        assert models[name].select(data).indices.time[[0, -1]] == pytest.approx(first_and_last, abs=0.005)
+        assert any("are not used" in notice for notice in models[name].notices(data)) == (name != "dated")
+
+
+def test_a_stated_time_does_not_outrank_dates_that_tell_a_year_s_values_apart(tmp_path):
+    path = dated_study(tmp_path, ["03-16", "10-16"], base={"family": "continuous_time", "index_timing": {"cpue": 0.5}})
+    with pytest.raises(InputError, match="Give its time in one place"):
+        data_of(path)
 
 
 @pytest.mark.parametrize("narrowed", ["catch", "index"])

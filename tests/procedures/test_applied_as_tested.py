@@ -52,19 +52,46 @@ def test_a_year_with_missing_quarters_is_unknown_and_not_small(tmp_path):
     assert results.limits.to_dict() == pytest.approx({"slope": 1787, "chr": 1892}, abs=0.5)
 
 
-def with_quarters_missing(folder, years, **blocks):
-    """A steady catch of 1,000 a year, without its second and third quarters in these years."""
+def with_missing(folder, missing, **blocks):
+    """A steady catch of 1,000 a year. `missing` gives, for each quarter, the years that lack it."""
     path = case_study("catch-gap-as-zero", folder, **blocks)
     quarters = [(year, quarter) for year in range(2005, 2025) for quarter in range(1, 5)]
-    rows = [f"{year},{quarter},250" for year, quarter in quarters if year not in years or quarter in (1, 4)]
+    rows = [f"{year},{quarter},250" for year, quarter in quarters if year not in missing.get(quarter, [])]
     (path.parent / "catch.csv").write_text("\n".join(["year,quarter,catch", *rows]))
     return path
 
 
-@pytest.mark.parametrize(("years", "in_force"), [([2023, 2024], 1000), (range(2015, 2025), 500)])
-def test_without_a_model_a_short_gap_is_unknown_and_a_long_one_is_a_closed_season(tmp_path, years, in_force):
-    results = limits_of(with_quarters_missing(tmp_path, years, models=None, retrospective=None))
+def with_quarters_missing(folder, years, **blocks):
+    """The same, without its second and third quarters in these years."""
+    return with_missing(folder, {2: years, 3: years}, **blocks)
+
+
+@pytest.mark.parametrize(
+    ("missing", "in_force"),
+    [
+        ({2: [2023, 2024], 3: [2023, 2024]}, 1000),
+        ({2: range(2015, 2025), 3: range(2015, 2025)}, 500),
+        ({1: range(2005, 2025), 3: [2022, 2023]}, 750),
+        ({1: set(range(2005, 2025)) - {2021}}, 750),
+        ({1: range(2015, 2022), 2: [2022, 2023], 3: [2022, 2023]}, (750 + 750 + 1000) / 3),
+    ],
+    ids=["a hole", "closed", "closed, with a hole", "closed but once", "a hole after a closure"],
+)
+def test_without_a_model_a_rare_gap_is_unknown_and_a_usual_one_is_a_closed_season(tmp_path, missing, in_force):
+    results = limits_of(with_missing(tmp_path, missing, models=None, retrospective=None))
     assert results.tables["procedure_limits"]["previous"].to_list() == pytest.approx([in_force] * 2)
+
+
+def test_holes_in_different_seasons_do_not_add_up_to_a_closed_one(tmp_path):
+    path = with_missing(tmp_path, {2: [2020, 2022], 3: [2021, 2023]}, models=None, retrospective=None)
+    with pytest.raises(InputError, match="known in only 2 of the last 6"):
+        limits_of(path)
+
+
+def test_a_gap_that_a_yearly_model_fits_as_no_catch_does_not_raise_the_limit_in_force(tmp_path):
+    path = with_missing(tmp_path, {1: [2022, 2023, 2024]}, models={"base": {"family": "pella_tomlinson"}})
+    with pytest.raises(InputError, match="some periods of 2022–2024 are missing"):
+        limits_of(path)
 
 
 def test_old_catches_do_not_stand_for_the_limit_in_force(tmp_path):
@@ -140,3 +167,35 @@ def test_an_adopted_rfb_keeps_its_length_at_first_capture_its_target_and_its_mul
     assert adopted["length_ratio"] == pytest.approx(mean_from_30 / (0.75 * 30 + 0.25 * 70))
     assert adopted["multiplier"] == 0.9
     assert unfixed["first_capture"] == 50
+
+
+def notices_without(folder, index, years):
+    """Give the notices of a rule that averages two indices, when one of them lacks these years."""
+    path = case_study("divisors-move", folder, procedures={"it": {"rule": {"index_ratio": {}}, "index": ["a", "b"]}})
+    table = pd.read_csv(path.parent / "data2030.csv")
+    table["b"] *= 0.9 ** (table["year"] - 2015)
+    table.loc[table["year"].isin(years), index] = np.nan
+    table.to_csv(path.parent / "data2030.csv", index=False)
+    return " ".join(limits_of(path).tables.get("notices", {}).get("notice", []))
+
+
+def test_a_mean_of_indices_that_lacks_one_of_late_gets_a_notice(tmp_path):
+    assert "averages indices" not in notices_without(tmp_path, "b", [])
+    assert "some have no value in 2029–2030. Leaving those out moves the mean by +" in notices_without(
+        tmp_path, "b", [2029, 2030]
+    )
+
+
+def test_an_index_that_ended_long_ago_gets_a_notice(tmp_path):
+    assert "whose last value" not in notices_without(tmp_path, "a", [2030])
+    assert "reads 'a', whose last value is of 2022" in notices_without(tmp_path, "a", range(2023, 2031))
+
+
+def test_a_fleet_s_missing_quarters_get_a_notice_in_a_study_by_whole_years(tmp_path):
+    path = case_study("catch-gap-as-zero", tmp_path, models=None, retrospective=None)
+    quarters = [(year, quarter) for year in range(2005, 2025) for quarter in range(1, 5)]
+    rows = [f"{year},{quarter},Trawl,{100 + year % 7}" for year, quarter in quarters[:-2]]
+    rows += [f"{year},{quarter},Longline,{50 + 9 * (year % 3)}" for year, quarter in quarters]
+    (path.parent / "catch.csv").write_text("\n".join(["year,quarter,fleet,catch", *rows]))
+    notices = " ".join(limits_of(path).tables["notices"]["notice"])
+    assert "'Trawl' has no value in 2024 Q3 and 2024 Q4, which counts as no catch" in notices

@@ -50,7 +50,8 @@ def describe(study: Study, prepared: Path) -> Iterator[str]:
         from kobeflow.updating.checks import describe_earlier
 
         yield ""
-        yield from describe_earlier(study, inputs.data.catch.years if inputs else None)
+        catch = inputs.data.catch if inputs else None
+        yield from describe_earlier(study, catch.years if catch else None, catch)
     yield from _roles(checked.record().roles)
     notices = notices_that_hold(checked.notices, study.catch_in_numbers())
     yield ""

@@ -18,7 +18,7 @@ def _limit_in_force(study: Study, history: History) -> str:
         return f"{amount}, as stated"
     if study.weighing_models:
         return f"the mean weight of the last three years' catch, once model {study.weighing_models[0]} has given it"
-    return f"{amount}, taken from the last three years' catch that is known"
+    return f"{amount}, taken from the last three years whose catch is known"
 
 
 def describe_procedures(study: Study, history: History) -> Iterator[str]:

@@ -18,7 +18,8 @@ from kobeflow.data.cells import read_cells
 from kobeflow.data.choices import Undecided, flow
 from kobeflow.data.indices import Indices
 from kobeflow.errors import InputError, suggest
-from kobeflow.loading.checks import most_peels
+from kobeflow.loading.checks import Checked, most_peels
+from kobeflow.loading.load import load_study
 from kobeflow.study import starting_values
 from kobeflow.study.priors import Prior
 from kobeflow.study.tables import Table
@@ -84,6 +85,11 @@ def start(
     (folder / "study.yaml").write_text(text, encoding="utf-8")
     if reading.questions:
         raise InputError("\n".join([*remarks, _open_questions(reading, folder / "study.yaml")]))
+    try:
+        Checked(load_study(folder / "study.yaml"), folder)
+    except InputError as error:
+        refusal = f"{folder / 'study.yaml'} was written, but one thing is left to you.\n{error}"
+        raise InputError("\n".join([*remarks, refusal])) from None
     return "\n".join(remarks)
 
 
@@ -170,6 +176,7 @@ def _study_text(reading: Reading, names: dict[Path, str], family: str | None, na
         possible_effort=_as_effort(possible_efforts(reading)),
         r=starting_values.R,
         future_process_error=starting_values.FUTURE_PROCESS_ERROR,
+        advice_year=_advice_year(reading),
         **_of_catch(catch, family),
         **_of_indices(indices, catch, simulated),
     )
@@ -205,17 +212,29 @@ def _of_catch(catch: Catch | None, family: str | None) -> dict[str, Any]:
 
 def _of_indices(indices: Indices | None, catch: Catch | None, simulated: bool) -> dict[str, Any]:
     if indices is None or catch is None:
-        return dict.fromkeys(("indices", "timed", "untimed", "peels", "advice_year"))
+        return dict.fromkeys(("indices", "timed", "untimed", "peels"))
     untimed = [name for name in indices.names if np.isnan(indices.time[indices.name == name]).all()]
-    last_catch = int(catch.years[-1])
     return {
         "indices": indices.names,
         "timed": bool(np.any(indices.time > 0)),
         # The simulated indices are of the start of the year.
         "untimed": flow(dict.fromkeys(untimed, 0 if simulated else 0.5)) if untimed else "",
         "peels": min(_MOST_PEELS, most_peels(indices)),
-        "advice_year": max(last_catch + 2, int(indices.year.max(initial=0)) + 1),
     }
+
+
+def _advice_year(reading: Reading) -> int | None:
+    """Give a year at least two after the last catch, and after every index value, whichever columns are chosen."""
+    last = reading.last_rows
+    if reading.catch:
+        last["catch"] = int(reading.catch.years[-1])
+    if "index" not in reading.entries:
+        last["index"] = 0
+    elif reading.indices is not None:
+        last["index"] = int(reading.indices.year.max(initial=0))
+    if not {"catch", "index"} <= set(last):
+        return None
+    return max(last["catch"] + 2, last["index"] + 1)
 
 
 def _prior_text(prior: Prior) -> str:

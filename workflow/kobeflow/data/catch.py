@@ -1,5 +1,6 @@
 """The catch table."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -141,12 +142,14 @@ def _check_parts(table: SeriesTable, fleets: list[Series], years: range) -> None
     for year in divided:
         before = [other for other in divided[1:] if other < year][-3:]
         around = before + [other for other in divided if other > year][:3]
-        missing = sorted(set.intersection(*(filled[other] for other in around)) - filled[year]) if around else []
+        seen = Counter(part for other in around for part in filled[other] - filled[year])
+        missing = sorted(part for part, count in seen.items() if 2 * count > len(around))
         if not missing:
             continue
         lacks = f"{year} has no catch for {listing(part or 'its start' for part in missing)}"
-        always = all(set(missing) <= filled[other] for other in divided[1:] if other != year)
-        if year == years[-1] or (always and year != years[0]):
+        in_all_around = {part for part in missing if seen[part] == len(around)}
+        always = all(in_all_around <= filled[other] for other in divided[1:] if other != year)
+        if in_all_around and (year == years[-1] or (always and year != years[0])):
             raise InputError(
                 f"{table.path}, row {rows[year]}: {lacks}, unlike the other years. Add what is missing, with 0 "
                 "where nothing was caught, or delete an unfinished last year."

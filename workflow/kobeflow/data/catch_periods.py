@@ -16,6 +16,7 @@ from kobeflow.data.times import WHOLE_YEAR, Part, part_in_heading
 from kobeflow.errors import InputError
 
 _ROUNDING = 0.006  # 2001.08 is February
+NO_CATCH = "which counts as no catch."
 _KEY = "periods_per_year"
 
 
@@ -211,4 +212,4 @@ def _note_blank_fleets(table: SeriesTable, entries: list[_Entry], mixed: list[in
         years = {year for year, _ in own}
         labels = [period_label(y + start, 1 / count) for y, (start, count) in sorted(blank) if y in years]
         if labels:
-            table.notice(f"'{fleet}' has no value in {few_of(labels)}, which counts as no catch.")
+            table.notice(f"'{fleet}' has no value in {few_of(labels)}, {NO_CATCH}")

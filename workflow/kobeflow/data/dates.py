@@ -1,21 +1,34 @@
-"""Dates that end with the year, such as 14/05/2001, whose order of day and month must be known."""
+"""The many ways of writing a date, and whether its day or its month comes first."""
 
 import re
 from collections.abc import Sequence
 from datetime import date
 from typing import Literal
 
-from kobeflow.data.text import Cell
-from kobeflow.data.times import part_in_heading
+from kobeflow.data.text import Cell, shown
+from kobeflow.data.times import month_named
 
 Order = Literal["day_first", "month_first"]
 _IN_FIGURES = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
-_DAY_AND_NAME = re.compile(r"(?P<day>\d\d?)[-/ .]*(?P<month>[A-Za-z]{3,9})[-/ .,]*(?P<year>\d{4})")
-_NAME_AND_DAY = re.compile(r"(?P<month>[A-Za-z]{3,9})[-/ .]*(?P<day>\d\d?)[-/ .,]+(?P<year>\d{4})")
+_YEAR = r"(?P<year>(?:18|19|20)\d\d)"
+_NAME = r"(?P<month>[^\W\d_]{3,10})"
+_UNMISTAKABLE = [
+    rf"(?P<day>\d\d?)[-/ .]*{_NAME}[-/ .,]*{_YEAR}",
+    rf"{_NAME}[-/ .]*(?P<day>\d\d?)[-/ .,]+{_YEAR}",
+    rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+    rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)?",
+    rf"{_NAME}[-/ .,]*{_YEAR}",
+    rf"{_YEAR}[-/ ]{_NAME}",
+    rf"(?P<month>\d\d?)[-/]{_YEAR}",
+]
+
+
+def _without_hour(cell: Cell) -> str:
+    return re.sub(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z)?$", "", shown(cell))
 
 
 def _pairs(cells: Sequence[Cell]) -> list[tuple[int, int]]:
-    found = (_IN_FIGURES.fullmatch(str(cell)) for cell in cells)
+    found = (_IN_FIGURES.fullmatch(_without_hour(cell)) for cell in cells)
     return [(int(one[1]), int(one[3])) for one in found if one]
 
 
@@ -37,20 +50,25 @@ def first_doubtful(cells: Sequence[Cell]) -> Cell:
     return next(cell for cell in cells if any(first != second for first, second in _pairs([cell])))
 
 
-def year_first(cell: Cell, order: Order) -> Cell:
-    """Rewrite such a date as 2001-05-14. Any other cell, and an impossible date, stay as they are."""
-    text = str(cell)
+def _fields(text: str, order: Order) -> dict[str, str] | None:
+    """Find the year, the month and any day in a date."""
     if found := _IN_FIGURES.fullmatch(text):
-        year, first, second = found[4], int(found[1]), int(found[3])
-        day, month = (first, second) if order == "day_first" else (second, first)
-    elif found := _DAY_AND_NAME.fullmatch(text) or _NAME_AND_DAY.fullmatch(text):
-        part = part_in_heading(found["month"])
-        if not part or part.per_year != 12:
-            return cell
-        year, day, month = found["year"], int(found["day"]), round(12 * part.start) + 1
-    else:
+        day, month = (found[1], found[3]) if order == "day_first" else (found[3], found[1])
+        return {"year": found[4], "month": month, "day": day}
+    matches = (re.fullmatch(form, text) for form in _UNMISTAKABLE)
+    return next((found.groupdict() for found in matches if found), None)
+
+
+def year_first(cell: Cell, order: Order) -> Cell:
+    """Rewrite a date as 2001-05-14, a month as 2001M05 and a quarter as 2001Q2. Any other cell stays as it is."""
+    text = _without_hour(cell)
+    if quarter := re.fullmatch(rf"[Qq]([1-4])[-/ ]?{_YEAR}", text):
+        return f"{quarter['year']}Q{quarter[1]}"
+    if not (fields := _fields(text, order)):
         return cell
+    month = int(fields["month"]) if fields["month"].isdigit() else month_named(fields["month"])
     try:
-        return date(int(year), month, day).isoformat()
+        day = date(int(fields["year"]), month, int(fields.get("day") or 1))
     except ValueError:
         return cell
+    return day.isoformat() if fields.get("day") else f"{day.year}M{day.month:02}"

@@ -51,6 +51,12 @@ def counts_rows(series: ByYear) -> bool:
     return len(series) >= 10 and len(offsets) == 1 and (min(series.values()) <= 1 or abs(min(offsets)) <= 1)
 
 
+def could_be_months(series: ByYear) -> bool:
+    """It keeps to a few neighbouring whole numbers from 1 to 12."""
+    values = set(series.values())
+    return len(series) >= 10 and values <= set(range(1, 13)) and max(values) - min(values) <= 3
+
+
 def is_copy(a: ByYear, b: ByYear) -> bool:
     x, y = _shared(a, b)
     same = np.isclose(x, y, rtol=0.005, atol=0)

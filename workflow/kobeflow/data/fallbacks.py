@@ -19,3 +19,5 @@ class Fallbacks:
     yearly_fleets: dict[str, Array] = field(default_factory=dict)
     """The yearly totals, in which a missing part of a year may count as no catch."""
     yearly_notices: list[str] = field(default_factory=list, metadata=REMARK)
+    has_times_beside: bool = False
+    """Whether the indices' times come from a column beside the years, which a model's own times outrank."""

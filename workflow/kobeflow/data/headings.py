@@ -14,7 +14,8 @@ BOUNDS = ("lower limit", "upper limit")
 _EFFORT = r"effort\w*|esfuerzo|esforco|aufwand"
 # In order: the first that matches any word decides. "Catch limit" is a limit, and "CPUE error" an error.
 _KINDS = {
-    "error": r"se|sd|cv|sem|rse|pse|sigma|stderr|s(td?)?dev|var|variance|err|errors?|deviation|uncertainty|precision",
+    "error": r"se|sd|cv|sem|rse|pse|sigma|stderr|s(td?)?dev|var|variance|err|errors?|deviation|uncertainty|precision"
+    r"|erro|erreur|ecart|desviacion|desvio|varianza|standardfehler",
     "index": r"\w*[clnwb]pue\w*|index\w*|indices?|idx|abundance|density|catchrate|catchper\w+",
     "limit": r"advice|advised|tacc?|quotas?|cuotas?|acl|abc|ofl|limits?|agreed|recommended|allocation|target",
     "effort": rf"{_EFFORT}|n?hooks|n?sets|days|kwdays|n?trips|hours|hauls|tows|soak",
@@ -37,7 +38,9 @@ _ALONE = {
 }
 _VERSION_OF_AN_INDEX = (
     r"nominal|nom|raw|standardi[sz]ed|std|stand|stdz|scaled|normali[sz]ed|smoothed|glm|gam|glmm|revised|corrected|"
-    r"adjusted|original|old|new|previous|updated?|alt|alternative|base"
+    r"adjusted|original|old|new|previous|updated?|alt|alternative|base|(un|non)standardi[sz]ed|unstd|"
+    r"brut[eao]?|nominale|standardisee?|estandarizad[ao]|padronizad[ao]|obs|observed|fit|fitted|pred|predicted|"
+    r"design|model|delta|vast"
 )
 _BOUNDS = {
     "lower limit": r"low|lower|lo|lwr|lcl|lci|lcb|min|inf|l(?=$)|cil",
@@ -51,6 +54,7 @@ _GEARS = re.compile(
     r"troll\w*|traps?|pots?|dredges?|harpoon|jig\w*|artisanal|industrial|commercial|recreational|sport|customary|"
     r"subsistence|illegal|unreported|iuu|foreign|domestic|inshore|offshore|others?|rest"
 )
+_ERRORS_ABROAD = ("EE", "DE", "DT", "EP", "DP", "ET")  # SE and SD in Spanish, Portuguese and French; or countries
 _SHORT_NAMES = {"uk", "russia", "turkey", "england", "scotland", "wales", "faroes", "taipei", "maroc", "espana"}
 
 
@@ -117,6 +121,8 @@ def bounded(heading: str) -> str:
 
 def hints_at_an_error(heading: str, siblings: Sequence[str]) -> bool:
     """Such as `sef` or `cvsurvey`, where the word is run together with part of a name."""
+    if heading in _ERRORS_ABROAD:
+        return not any(re.fullmatch("[A-Z]{2}", other) for other in siblings if other != heading)
     found = re.fullmatch(r"(?:log)?(?:se|sd|cv)(\w+)|(\w+?)(?:se|sd|cv)", fold(heading))
     rest = (found[1] or found[2]) if found else None
     if not rest or fleet_named(heading) or fold(heading) in ("sea", "sep"):
@@ -138,10 +144,35 @@ def are_versions(a: str, b: str) -> bool:
     return bool(own & others and differing) and all(re.fullmatch(_VERSION_OF_AN_INDEX, word) for word in differing)
 
 
+def differ_in_a_year(a: str, b: str) -> bool:
+    """Say whether two headings differ only in one year each, as the indices of two assessments do."""
+    differing = set(words(a)) ^ set(words(b))
+    return len(differing) == 2 and all(re.fullmatch(r"(19|20)\d\d", word) for word in differing)
+
+
 def mentions_effort(heading: str) -> bool:
     """Say whether a heading such as `Index_Effort` names effort, other than as what a catch rate is per."""
     found = words(heading.replace("/", " per "))
-    return "per" not in found and any(re.fullmatch(_EFFORT, word) for word in found)
+    # `CPUE_days` is per day, but an index of days is effort.
+    is_a_rate = any(re.fullmatch(r"\w*pue\w*|catch\w*|abundance|biomass|surveys?", word) for word in found)
+    effort = _EFFORT if is_a_rate else f"{_EFFORT}|eff|hooks|days|kwdays|hours"
+    return "per" not in found and any(re.fullmatch(effort, word) for word in found)
+
+
+def own_words(heading: str) -> frozenset[str]:
+    """Give the words of a heading that say whose series it is, and not what kind."""
+    kinds = "|".join(_KINDS[kind] for kind in ("error", "index", "survey", *CATCHES))
+    kept = (word for word in words(heading) if not re.fullmatch(f"{kinds}|log|percent|pct|t|kg|tonnes", word))
+    return frozenset(kept)
+
+
+def stated_level(limits: Sequence[str]) -> float:
+    """Give the coverage of an interval whose limits have these headings: 95% unless they name another."""
+    numbers = {int(word) for heading in limits for word in words(heading) if word.isdigit()}
+    for level in (50, 80, 90, 99):
+        if numbers in ({level}, {(100 - level) / 2, (100 + level) / 2}):
+            return level / 100
+    return 0.95
 
 
 @cache

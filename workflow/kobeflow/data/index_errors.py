@@ -8,11 +8,11 @@ import numpy as np
 
 from kobeflow.data import evidence
 from kobeflow.data.choices import Choice
+from kobeflow.data.error_table import from_error_table
 from kobeflow.data.headings import BOUNDS, CATCHES, bounded
-from kobeflow.data.periods import few_of
 from kobeflow.data.series import Series, SeriesTable, spread_kind
 from kobeflow.data.text import fold, words
-from kobeflow.errors import InputError, suggest
+from kobeflow.errors import InputError
 
 MAX_LOG_SE = 3
 Columns = tuple[str, ...]
@@ -22,6 +22,8 @@ _FORMS = {
     "cv_percent": "CV in percent",
     "natural_sd": "SD in the index's own units",
 }
+_VARIANCES = {"log_variance": "log_se", "natural_variance": "natural_sd"}
+"""The form of each one's square root."""
 
 
 def stated_error_columns(table: SeriesTable) -> dict[str, Columns]:
@@ -48,7 +50,7 @@ def error_columns(
             raise InputError(
                 f"{table.path}: its errors are in 'index_se'. Move 'errors' and 'error_columns' to that table's entry."
             )
-        return _from_se_table(table, names, se_table, se_names)
+        return from_error_table(table, names, se_table, se_names)
     if spec.errors == "none":
         return {}
     found = stated_error_columns(table)
@@ -127,56 +129,6 @@ def _owner(table: SeriesTable, column: str, values: list[str], names: list[str])
     return None if not left or (doubtful and any(name in names for name in left)) else left[-1]
 
 
-def _from_se_table(
-    table: SeriesTable, used: list[str], se_table: SeriesTable, se_names: list[str]
-) -> dict[str, Columns]:
-    """Match as stated, or by name, or else by position among all the index columns."""
-    if stated := se_table.spec.error_columns:
-        for name in (name for name in stated if name not in table.names):
-            raise InputError(f"{table.path}: there is no series '{name}'. {suggest(name, table.names)}")
-        return {name: tuple(se_table.match([c] if isinstance(c, str) else list(c))) for name, c in stated.items()}
-    if se_table.spec.errors in ("interval", "none"):
-        raise InputError(f"{se_table.path}: 'errors: {se_table.spec.errors}' needs 'error_columns', or no 'index_se'.")
-    names = [name for name in table.names if not spread_kind(name)]
-    if se_table.path == table.path and se_table.spec.sheet == table.spec.sheet:
-        se_names = [name for name in se_names if spread_kind(name)] or se_names
-        names = [name for name in names if name not in se_names]
-    matched = _by_name(names, se_names)
-    if len(matched) not in (len(names), len(se_names)) and not set(used) <= set(matched):
-        if len(names) != len(se_names):
-            names = [name for name in names if name in used or table.says(name).kind in ("", "index", "survey")]
-        if len(names) != len(se_names):
-            names = used  # the study may list as many columns of each table
-        by_position = dict(zip(names, se_names, strict=False))
-        if len(names) != len(se_names) or any(by_position.get(name) != column for name, column in matched.items()):
-            unmatched = few_of([name for name in used if name not in matched] or names)
-            raise InputError(
-                f"{se_table.path}: no column is named for the index {unmatched}, and the columns cannot be "
-                f"matched by position. Give them the same headings as in {table.path.name}; or pair them under "
-                "'error_columns' of 'index_se'; or remove 'index_se', to use no errors."
-            )
-        pairs = ", ".join(f"{column} for {name}" for name, column in by_position.items() if name not in matched)
-        se_table.notice(f"standard errors are matched by position: {pairs}.")
-        matched = by_position
-    return {name: (column,) for name, column in matched.items()}
-
-
-def _by_name(names: list[str], se_names: list[str]) -> dict[str, str]:
-    """Pair each index with the column that has its name, or else a part of its name that no other has."""
-    owners = {column: (spread_kind(column) or ("", column))[1] for column in se_names}
-    whole = {fold(owner): column for column, owner in owners.items()}
-    matched = {name: whole[fold(name)] for name in names if fold(name) in whole}
-    rest = [name for name in names if name not in matched]
-    claims: dict[str, list[str]] = {}
-    for column in (column for column in se_names if column not in matched.values()):
-        own = set(words(owners[column]))
-        fitting = [name for name in rest if own <= set(words(name))]
-        # A number says no more than a position does.
-        if len(fitting) == 1 and not all(word.isdigit() for word in own):
-            claims.setdefault(fitting[0], []).append(column)
-    return matched | {name: columns[0] for name, columns in claims.items() if len(columns) == 1}
-
-
 def log_errors(
     table: SeriesTable, columns: Columns | None, name: str, index: dict[int, float], timed: Series | None = None
 ) -> dict[int, float]:
@@ -190,7 +142,11 @@ def log_errors(
         return _from_interval(table, series[0], series[1], name, index)
     (spread,), heading = series, table.heading(columns[0])
     stated = {year: spread.values[year] for year in index if year in spread.values}
-    form = table.spec.errors or ("cv" if (spread_kind(spread.name) or ("se",))[0] == "cv" else "log_se")
+    form = table.spec.errors or _form_by_heading(table, spread.name)
+    if form in _VARIANCES:
+        table.notice(f"the square roots of the variances in '{spread.name}' were taken.")
+        stated = {year: math.sqrt(variance) for year, variance in stated.items()}
+        form = _VARIANCES[form]
     if stated and not table.spec.errors and form == "log_se" and "log" not in fold(heading):
         _ask_if_natural(table, spread, stated, name, {year: index[year] for year in stated})
     errors = stated
@@ -209,6 +165,23 @@ def log_errors(
         f"the {'SDs' if form == 'natural_sd' else 'CVs'} in '{spread.name}' were converted to log standard errors."
     )
     return {year: _of_cv(cv) for year, cv in errors.items()}
+
+
+def _form_by_heading(table: SeriesTable, column: str) -> str:
+    """Give the form of errors that a column's heading names. A variance may be on either scale, so that is asked."""
+    heading = table.heading(column)
+    said = set(words(heading))
+    if said & {"var", "variance", "varianza"} and not spread_kind(heading):
+        choices = [
+            Choice("each is the variance of the logarithm", {"errors": "log_variance"}),
+            Choice("each is a variance in the index's own units", {"errors": "natural_variance"}),
+            *_forms("log_se"),
+        ]
+        table.ask(f"'{heading}' is headed as a variance, and not as a standard error.", choices)
+    kind, _ = spread_kind(column) or ("cv" if "cv" in said else "se", "")
+    if kind != "cv":
+        return "log_se"
+    return "cv_percent" if "%" in heading or said & {"percent", "pct"} else "cv"
 
 
 def _require_every_error(table: SeriesTable, spreads: list[Series], name: str, index: dict[int, float]) -> None:

@@ -12,11 +12,13 @@ from kobeflow.data.headings import (
     CATCHES,
     are_versions,
     bounded,
+    differ_in_a_year,
     fleet_named,
     hints_at_an_error,
     is_a_version,
     mentions_effort,
     read_heading,
+    stated_level,
 )
 from kobeflow.data.index_errors import stated_error_columns
 from kobeflow.data.series import SeriesTable, spread_kind
@@ -106,8 +108,9 @@ class _Doubts:
                 taken += [column for column in pair if column not in taken]
         if limits:
             rest, (name, pair) = without(names, *taken), next(iter(limits.items()))
-            settings = {"errors": "interval", "error_columns": limits, "interval_level": 0.95}
-            choices = [Choice("they are its 95% interval", rest.settings | settings), rest]
+            level = stated_level([self.table.title(limit) for limit in pair])
+            settings = {"errors": "interval", "error_columns": limits, "interval_level": level}
+            choices = [Choice(f"they are its {level:.0%} interval", rest.settings | settings), rest]
             reason = f"{quoted(pair)} look like the limits of an interval around '{name}'"
             yield Doubt(reason, choices[self.has_errors :], True)
 
@@ -168,7 +171,11 @@ class _Doubts:
         """An old and a new series that do not overlap are two indices. Where they do, they are two accounts of one."""
         for a, b in combinations(self.names, 2):
             overlap = len(self.values[a].keys() & self.values[b].keys())
-            if overlap >= evidence.MIN_SHARED and are_versions(self.table.title(a), self.table.title(b)):
+            shorter = min(len(self.values[a]), len(self.values[b]))
+            titles = self.table.title(a), self.table.title(b)
+            by_words = are_versions(*titles) and overlap >= min(evidence.MIN_SHARED, shorter)
+            by_years = differ_in_a_year(*titles) and overlap >= 0.9 * shorter
+            if by_words or by_years:
                 reason = f"'{a}' and '{b}' are named as versions of one index, and fitting both counts it twice"
                 yield Doubt(reason, [without(self.names, a), without(self.names, b)])
 
@@ -177,6 +184,8 @@ class _Doubts:
         for name in names:
             if evidence.counts_rows(values[name]):
                 yield Doubt(f"'{name}' only counts the rows", [without(names, name)], True)
+            if names[1:] and not self.said[name].kind and evidence.could_be_months(values[name]):
+                yield Doubt(f"'{name}' has only a few small whole numbers, as months would", [without(names, name)])
             for catch in self.catches:
                 if evidence.multiple(values[name], values[catch], 0.05) or evidence.is_running_total(
                     values[name], values[catch]

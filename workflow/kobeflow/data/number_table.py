@@ -1,5 +1,6 @@
 """A table with a column of years: which rows are data, what year each is of, and its columns as numbers."""
 
+import calendar
 import math
 import re
 from collections.abc import Sequence
@@ -11,9 +12,9 @@ from kobeflow.base.wording import listing, year_spans
 from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells, require_printable
 from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.dates import certain_order, first_doubtful, year_first
-from kobeflow.data.numbers import decimal_mark, doubtful_mark, is_missing, parse
+from kobeflow.data.numbers import EitherMark, decimal_mark, doubtful_mark, is_missing, parse
 from kobeflow.data.text import Cell, Row, fold, shown
-from kobeflow.data.times import Time, as_numbered, numbered_periods, read_times
+from kobeflow.data.times import Time, as_numbered, names_a_day, names_a_time, numbered_periods, read_times
 from kobeflow.data.units import is_units
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.data import Table
@@ -24,7 +25,10 @@ NOT_USED = "not used"
 TOTAL = re.compile(
     r"(grand|sub)?(totals?|totaux|totale|sum|summe|suma|gesamt)[a-z]*\d*|all(years)?|annual|mean|average"
 )
-_NOTE_HEADINGS = {"note", "remark", "comment", "source", "unit", "reference"}
+_NOTE_HEADINGS = {"note", "remark", "comment", "source", "reference"}
+
+DOUBTFUL_DATES = "the day or the month could come first"
+DATE_ORDERS = [Choice(f"the {first} comes first", {"dates": f"{first}_first"}) for first in ("day", "month")]
 
 
 @dataclass(frozen=True)
@@ -54,13 +58,17 @@ class NumberTable:
         self._other_times: list[str] = []
         self.has_times_beside = False
         """Whether its times within the year come from a column beside the years."""
+        self.periods_numbered = 0
+        """How many periods a year has, where its times number them as 2001.1 to 2001.4 do."""
         heading = self._year_heading()
         self._pass_over_rows(self.cells.header.index(heading))
-        self._decimal = decimal_mark(self.cells, table.decimal)
+        self._decimal = self._decimal_mark()
         self._select_rows()
         self.columns = [name for name in self.columns if name != heading]
         if notes := [name for name in self.columns if fold(name).rstrip("s") in _NOTE_HEADINGS]:
             self.ignore(notes)
+        for name in [name for name in self.columns if fold(name).rstrip("s") == "unit"]:
+            self.set_aside(name, "units")
         self.row_numbers = [number for number, _ in self.cells.rows]
         self.rows_of_any_year = self.row_numbers
         """Before `years` narrows them. Two entries that have the same ones are of one table."""
@@ -98,6 +106,13 @@ class NumberTable:
         for name in columns:
             self.set_aside(name, NOT_USED, "text")
 
+    def _decimal_mark(self) -> str:
+        try:
+            return decimal_mark(self.cells, self.spec.decimal)
+        except EitherMark as doubt:
+            choices = [Choice(f"the {mark} is the decimal mark", {"decimal": mark}) for mark in ("comma", "point")]
+            self.ask(doubt.question, choices, f", row {doubt.row}")
+
     def _year_heading(self) -> str:
         word = self._key.word
         if self.spec.year:
@@ -111,9 +126,10 @@ class NumberTable:
             self.ask(f"both {' and '.join(found)} look like the {word}.", choices)
         self.assign(found[0], word)
         for name in self.columns:
-            if name != found[0] and self._key.rank(name) and fold(name) != "season":
+            is_a_time = names_a_time(name) and self._key is not AGE
+            if name != found[0] and (self._key.rank(name) or is_a_time) and fold(name) != "season":
                 self.set_aside(name, NOT_USED, f"the {word} is '{found[0]}'")
-                if re.match("time|date|dec", fold(name)):
+                if is_a_time or re.match("time|date|dec", fold(name)):
                     self._other_times.append(name)
         return found[0]
 
@@ -166,17 +182,20 @@ class NumberTable:
         cells = self.text(heading)
         order = self.spec.dates or certain_order(cells)
         if not order:
-            choices = [Choice(f"the {first} comes first", {"dates": f"{first}_first"}) for first in ("day", "month")]
-            self.ask(f"in dates such as '{first_doubtful(cells)}', the day or the month could come first.", choices)
+            self.ask(f"in dates such as '{first_doubtful(cells)}', {DOUBTFUL_DATES}.", DATE_ORDERS)
         return read_times([year_first(cell, order) for cell in cells], self._decimal)
 
-    def refine_times(self) -> None:
-        """Take the time within each year from a column beside the years, such as `time` or `date`."""
+    def refine_times(self, are_needed: bool = False) -> None:
+        """Take the time within each year from a column beside the years, such as `time` or `date`.
+
+        Dates whose order is in doubt raise a question only if they `are_needed` to tell a year's rows apart.
+        """
         if any(time.part or time.style != YearStyle() for time in self.times):
             return
         for heading in self._other_times:
-            if not (self.spec.dates or certain_order(self.text(heading))):
-                self.notice(f"'{heading}' is not used, for its day or its month could come first. 'dates' says which.")
+            if not (are_needed or self.spec.dates or certain_order(self.text(heading))):
+                self.assign(heading, NOT_USED, DOUBTFUL_DATES)
+                self.notice(f"'{heading}' is not used, for {DOUBTFUL_DATES}. 'dates' says which.")
                 continue
             times = self._times_within(heading)
             if times is None:
@@ -193,6 +212,8 @@ class NumberTable:
         times = []
         for year, cell, time in zip(self.years, self.text(heading), self._read_times(heading), strict=True):
             fraction = self.number(cell)
+            if fraction and names_a_day(heading):
+                fraction = (fraction - 0.5) / (366 if calendar.isleap(year) else 365)
             if is_missing(cell):
                 time = Time(year)
             elif fraction is not None and 0 <= fraction < 1:
@@ -217,6 +238,7 @@ class NumberTable:
         cells = self.text(heading)
         stated = self.spec.periods_in(times[-1].year)
         if stated != 1 and (count := numbered_periods(times, stated)):
+            self.periods_numbered = count
             times = [as_numbered(time, count) for time in times]
             self.notice(f"in times such as {shown(cells[0])}, what follows the point numbers {count} periods a year.")
         for row, cell, time in zip(self.row_numbers, cells, times, strict=True):

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
+from pathlib import Path
 
 from kobeflow.data.cells import Cell, Cells
 from kobeflow.errors import InputError
@@ -12,6 +13,15 @@ from kobeflow.errors import InputError
 MISSING_WORDS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "."}
 MISSING_CODES = (-999, -9999)
 _OTHER = {".": ",", ",": "."}
+
+
+class EitherMark(InputError):
+    """No number in a file shows which mark is the decimal one."""
+
+    def __init__(self, path: Path, row: int, cell: Cell) -> None:
+        self.row = row
+        self.question = f"'{cell}' could hold a decimal mark or a thousands separator."
+        super().__init__(f"{path}, row {row}: {self.question} Set 'decimal' to comma or point.")
 
 
 def is_missing(cell: Cell) -> bool:
@@ -65,10 +75,7 @@ def decimal_mark(cells: Cells, stated: str | None) -> str:
     if not either or cells.delimiter == "," or (cells.delimiter != ";" and "," not in either):
         return "."
     number, cell = either.get(",") or either["."]
-    raise InputError(
-        f"{cells.path}, row {number}: '{cell}' could hold a decimal mark or a thousands separator. Say which "
-        f"mark is the decimal one: {{path: {cells.path.name}, decimal: comma}}, or decimal: point."
-    )
+    raise EitherMark(cells.path, number, cell)
 
 
 def doubtful_mark(cells: Sequence[Cell], decimal: str) -> int | None:

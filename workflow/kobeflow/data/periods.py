@@ -48,6 +48,11 @@ class Periods:
         """Which of these years have no gap."""
         return np.isclose((years[:, None] == self.year) @ self.length, 1)
 
+    def missing_months(self, years: Array) -> Array:
+        """Say for each of these years, and each of its twelve months, whether no period covers it."""
+        middles = years[:, None, None] + (np.arange(12)[:, None] + 0.5) / 12
+        return ~((self.start < middles) & (middles < self.start + self.length)).any(axis=-1)
+
     def describe(self) -> str:
         """Such as `by year in 1990–1999 and by quarter in 2000–2020`."""
         counts = np.round(1 / self.length).astype(int)

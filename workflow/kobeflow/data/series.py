@@ -59,8 +59,9 @@ class SeriesTable:
         self.path, self.spec, self.notices, self.purpose = path, table, self.table.notices, purpose
         self.ask, self.notice = self.table.ask, self.table.notice
         # A date beside a year's whole catch is that of its report, and does not make it a day's catch.
-        if purpose != "catch" or self._has_rows_within_years():
-            self.table.refine_times()
+        has_rows_within_years = self._has_rows_within_years()
+        if purpose != "catch" or has_rows_within_years:
+            self.table.refine_times(are_needed=has_rows_within_years)
         self.timed, self.factors = timed, SdFactors(self.table, purpose)
         self.shape = Shape(self.table, purpose, timed)
         self._found, self._period = self.shape.series, self.shape.periods

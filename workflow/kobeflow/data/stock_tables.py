@@ -10,7 +10,7 @@ import numpy as np
 
 from kobeflow.base.wording import year_spans
 from kobeflow.data.catch import Catch, catch_columns, catch_units, read_catch, read_catch_with_gaps
-from kobeflow.data.catch_periods import read_periods
+from kobeflow.data.catch_periods import NO_CATCH, read_periods
 from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.fallbacks import Fallbacks
 from kobeflow.data.indices import Indices, index_columns, read_indices
@@ -18,6 +18,7 @@ from kobeflow.data.number_table import Role
 from kobeflow.data.series import SeriesTable, spread_kind
 from kobeflow.data.text import shown
 from kobeflow.data.tidy import REMARK, Reader
+from kobeflow.data.times import numbered_periods
 from kobeflow.errors import InputError
 from kobeflow.study.data import Observations, Table
 from kobeflow.study.fishing_years import YearStyle
@@ -65,6 +66,7 @@ def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
         shared = "index" in tables and _same_rows(tables["catch"], tables["index"])
         if "index" in tables:
             _ask_of_areas(tables["catch"], tables["index"], spec.named_by_models)
+            _ask_of_numbered_periods(tables["catch"], tables["index"])
         fleets = catch_columns(tables["catch"], spec.catch.columns, shared, "catch" in spec.named_by_models)
         for column in tables["catch"].factors.unowned if shared and tables["index"].factors.unowned else ():
             raise InputError(
@@ -79,7 +81,7 @@ def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
             taken = {(tables["catch"].label(name), tables["catch"].heading(name)) for name in fleets if shared}
             catches = [name for name in table.names if (table.label(name), table.heading(name)) in taken]
             indices = _within_catch_years(_indices(tables, catches, "index" in spec.named_by_models), catch, table)
-            indices = _without_times_beside(indices, table, spec.timed_by_models)
+            fallbacks = replace(fallbacks, has_times_beside=table.table.has_times_beside)
         if table := tables.get("auxiliary"):
             names = [name for name in table.match(table.spec.columns or table.names) if not spread_kind(name)]
             auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table)
@@ -90,6 +92,11 @@ def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
         if bool(table.table.style.separator) != bool(style.separator):
             label = (style if style.separator else table.table.style).label(catch.years[-1])
             table.notice(f"its years are not written as the catch's are. {label} was matched with {catch.years[-1]}.")
+            if style.separator and any(time.part for time in table.table.times):
+                table.notice(
+                    "a calendar date does not say in which fishing year it falls, so one early in the year may be "
+                    "placed a year late. Write each row's fishing year, and give its time under 'index_timing'."
+                )
     notices = _notices(tables)
     if spec.detail != "years":
         # The models differ in what they make of the tables, so each speaks for itself.
@@ -123,6 +130,17 @@ def _ask_of_areas(catch: SeriesTable, index: SeriesTable, vouched: list[str]) ->
             table.shape.ask_which_rows(heading, question, together)
 
 
+def _ask_of_numbered_periods(catch: SeriesTable, index: SeriesTable) -> None:
+    """A survey in one quarter never shows, as the catch does, that 2001.4 is a fourth quarter and no decimal year."""
+    count = catch.table.periods_numbered
+    if count and index.timed and not index.spec.periods_per_year and numbered_periods(index.table.times, count):
+        choices = [
+            Choice(f"they number {count} periods a year, as the catch's do", {"periods_per_year": count}),
+            Choice("they are decimal years", {"periods_per_year": 1}),
+        ]
+        index.ask("its times could be decimal years, or number the periods of the year.", choices)
+
+
 def _catch(table: SeriesTable, fleets: list[str], within_year: bool) -> tuple[Catch, Fallbacks]:
     """It is read for both kinds of family. A fault that troubles only the other kind is kept for that to raise."""
 
@@ -138,7 +156,8 @@ def _catch(table: SeriesTable, fleets: list[str], within_year: bool) -> tuple[Ca
         except InputError as error:
             return catch, Fallbacks(not_by_period=kept(error))
         finally:
-            del table.notices[said:]
+            # Of what is said of the periods, only a fleet's blanks bear on the yearly totals.
+            table.notices[said:] = [notice for notice in table.notices[said:] if notice.endswith(NO_CATCH)]
     catch = read_catch_with_gaps(table, fleets)
     catch = replace(catch, periods=read_periods(table, fleets)).with_gaps()
     try:
@@ -171,15 +190,6 @@ def _indices(tables: dict[str, SeriesTable], catches: list[str], vouched: bool) 
     errors = se_names if se_table and se_table.spec.columns and _same_rows(table, se_table) else []
     names = index_columns(table, table.spec.columns, catches, errors if se_table else None, vouched)
     return read_indices(table, names, se_table, se_names)
-
-
-def _without_times_beside(indices: Indices, table: SeriesTable, timed_by_models: list[str]) -> Indices:
-    """A time that the study states outranks a column of dates beside the years, which may be only a note."""
-    stated = indices.named(timed_by_models) & ~np.isnan(indices.time)
-    if not (table.table.has_times_beside and stated.any()):
-        return indices
-    table.notice(f"the times of {', '.join(indices.where(stated).names)} are not used, for 'index_timing' states them.")
-    return replace(indices, time=np.where(stated, np.nan, indices.time))
 
 
 def _notices(tables: dict[str, SeriesTable]) -> list[str]:

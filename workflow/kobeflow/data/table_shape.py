@@ -52,6 +52,7 @@ class Shape:
                 table.set_aside(name, "part of the year")
         self._pass_over_text()
         self._refuse_several_stocks()
+        self._ask_of_codes()
         self.series = self._long() or {name: Column(name, tuple(range(len(table.years)))) for name in table.columns}
 
     def _period_column(self) -> list[str]:
@@ -146,6 +147,18 @@ class Shape:
             stocks = list({shown(cell).casefold(): shown(cell) for cell in self.table.text(heading) if cell}.values())
             if len(stocks) > 1 and heading.casefold() not in selected and not (by_label and heading in self.labels):
                 self.ask_which_rows(heading, f"'{heading}' has {len(stocks)} values, and a study is of one stock.")
+
+    def _ask_of_codes(self) -> None:
+        """A column of a few numbers that alone tells a year's rows apart is no series, but names stocks or runs."""
+        table = self.table
+        rows = list(zip(table.times, self.periods, *map(table.text, self.labels), strict=True))
+        if self.spec.columns or self.purpose not in ("catch", "index") or len(set(rows)) == len(rows):
+            return
+        for heading in table.columns:
+            codes = table.text(heading)
+            are_few = len(set(codes)) <= len(rows) / 4 and not any(map(is_missing, codes))
+            if are_few and len(set(zip(rows, codes, strict=True))) == len(rows):
+                self.ask_which_rows(heading, f"its years repeat, once for each value of '{heading}'.")
 
     def ask_which_rows(self, heading: str, question: str, *others: Choice) -> None:
         values = dict.fromkeys(shown(cell) for cell in self.table.text(heading) if cell != "")

@@ -16,6 +16,20 @@ _MONTHS = (
     "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sept?(ember)?|oct(ober)?|nov(ember)?|"
     "dec(ember)?"
 )
+_MONTHS_ABROAD = [  # Spanish, Portuguese, French and German, folded
+    "ene|enero|janeiro|janvier|januar",
+    "febrero|fev|fevereiro|fevrier|februar",
+    "marzo|marco|mars|marz",
+    "abr|abril|avr|avril",
+    "mayo|maio|mai",
+    "junio|junho|juin|juni",
+    "julio|julho|juillet|juli",
+    "ago|agosto|aout",
+    "set|sep?tiembre|setembro|septembre",
+    "octubre|out|outubro|octobre|okt|oktober",
+    "noviembre|novembro|novembre",
+    "dic|diciembre|dez|dezembro|decembre|dezember",
+]
 _PART_NAME = re.compile(rf"(catch|landings)?((q|qtr|quarter)[1-4]|{_MONTHS})(catch|landings)?t?")
 _PARTS_IN_A_YEAR = {
     "quarter|qtr|qrt|quartal|trimestre": 4,
@@ -66,6 +80,17 @@ def parts_in_a_year(heading: str) -> int:
     return next((most for pattern, most in _PARTS_IN_A_YEAR.items() if re.fullmatch(pattern, fold(heading))), 0)
 
 
+def names_a_time(heading: str) -> bool:
+    """Say whether a heading beside the years is that of a date or a time, such as `Survey date` or `timeI`."""
+    is_a_date = bool({"date", "fecha", "datum"} & set(words(heading)))
+    return is_a_date or names_a_day(heading) or fold(heading) in ("timing", "timei", "timeofyear")
+
+
+def names_a_day(heading: str) -> bool:
+    """Say whether a heading is that of the day of the year, counted from 1."""
+    return fold(heading) in ("doy", "dayofyear", "yday", "julianday")
+
+
 def names_a_part(heading: str) -> bool:
     """Such as `Q1` or `March`."""
     return bool(_PART_NAME.fullmatch(fold(heading)))
@@ -82,10 +107,20 @@ def part_in_heading(heading: str) -> Part | None:
     return Part(re.findall(r"(?:^|\|)([a-z]{3})", _MONTHS).index(name[2][:3]) / 12, 12)
 
 
+def month_named(text: str) -> int:
+    """Give the number of the month that a cell names, or 0. In a heading, `set` or `mars` would mean something else."""
+    english = part_in_heading(text)
+    if english and english.per_year == 12:
+        return round(12 * english.start) + 1
+    return next((number for number, names in enumerate(_MONTHS_ABROAD, 1) if re.fullmatch(names, fold(text))), 0)
+
+
 def part_in_column(heading: str, cell: Cell, stated_count: int) -> Part | None:
     """Under a heading such as `quarter`. Only the study can say how many a year has of a `season` or a `period`."""
     if isinstance(cell, str) and (part := part_in_heading(cell)):
         return part
+    if isinstance(cell, str) and (month := month_named(cell)):
+        return Part((month - 1) / 12, 12)
     count = stated_count if re.fullmatch("seas(on)?|period", fold(heading)) else parts_in_a_year(heading)
     found = re.fullmatch(r"[A-Za-z]?0?(\d+)(\.0)?", str(cell))
     if not found or not 1 <= int(found[1]) <= count:
@@ -108,7 +143,8 @@ def _time(cell: Cell, decimal: str, months: bool) -> Time | None:
             return Time(int(cell[:4]), style=style)
         if found := re.fullmatch(r"(\d{4})[-/ ]?[Qq]([1-4])", cell):
             return Time(int(found[1]), f"Q{found[2]}", within=Part((int(found[2]) - 1) / 4, 4))
-        if (found := re.fullmatch(r"(\d{4})[-/](0[1-9]|1[0-2])(?:[-/](\d\d))?", cell)) and (months or found[3]):
+        found = re.fullmatch(r"(\d{4})[-/M](0[1-9]|1[0-2])(?:[-/](\d\d))?", cell)
+        if found and (months or found[3] or "M" in cell):
             month = int(found[2])
             return Time(int(found[1]), f"month {month}", found[3] or "", within=Part((month - 1) / 12, 12))
     value = parse(cell, decimal)
@@ -134,8 +170,8 @@ def numbered_periods(times: Sequence[Time], stated: int) -> int:
         for time in times:
             by_year[time.year].add(round(time.within.start * _tenths_or_hundredths(count), 6))
         possible = set(range(1, count + 1))
-        most = max(map(len, by_year.values()))
-        if all(numbers <= possible for numbers in by_year.values()) and (most > 1 if stated else most == count):
+        are_possible = all(numbers <= possible for numbers in by_year.values())
+        if are_possible and (stated or possible in by_year.values()):
             return count
     return 0
 

@@ -1,6 +1,7 @@
 """Units, as a heading or a row under the headings gives them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from kobeflow.data.text import Cell, words
@@ -13,13 +14,22 @@ _UNITS = {
     "lb": r"lbs?|pounds?",
     COUNT: r"n|num|numbers?|fish|individuals|pieces",
 }
-_SCALES = {"1000": r"0?000|1000|thousands?", "million": r"millions?"}
+_SCALES = {
+    "1000": r"0?000|1000|thousands?|miles|milliers?|milhares|tausend|tsd",
+    "million": r"millions?|millones|milhoes|millionen|mio",
+    "mil": r"mil",  # a thousand in Spanish and a million in English, so it is kept and never converted
+}
+_PREFIXES = {"k": "1000", "M": "million"}
 _FILLERS = (
     r"\d+|x|s|in|of|per|no|nos|metric|live|whole|round|weight|ww|g|cm|mm|km|nm|nmi|m|h|hr|ha|kw|yr|years?|yyyy|"
     r"log|scale|index|cpue|cv|units?|unitless|relative|scaled|standardi[sz]ed|none|na|percent|"
     r"(hook|set|day|hour|trip|tow|haul|pot|trap|boat|vessel|angler)s?"
 )
 UNIT_WORD = re.compile("|".join([*_UNITS.values(), *_SCALES.values(), _FILLERS]))
+WEIGHT_OR_COUNT_WORD = re.compile(
+    "|".join([*_UNITS.values(), *_SCALES.values(), "x|s|in|of|de|metric|live|whole|round|weight|ww"])
+)
+"""Unlike "log" or "per", these leave a quantity a plain weight or number of fish."""
 
 
 _IN_TONNES = {"t": 1, "kt": 1e3, "kg": 1e-3, "lb": 4.5359237e-4, "million t": 1e6, "million kg": 1e3}
@@ -45,6 +55,8 @@ def is_units(cells: Sequence[Cell]) -> bool:
     filled = [cell for cell in cells if cell != ""]
     if not all(isinstance(cell, str) for cell in filled) or any(map(_is_number, map(str, filled))):
         return False
+    if filled and re.match(r"\W*(19|20)\d\d\b", str(filled[0])):
+        return False  # a year, whatever is written about it
     bare = [cell for cell in map(str, filled) if not re.fullmatch(r"\(\D.*\)|\[\D.*\]", cell)]
     known = all(UNIT_WORD.fullmatch(word) for cell in bare for word in words(cell))
     return known and bool(filled)
@@ -52,12 +64,29 @@ def is_units(cells: Sequence[Cell]) -> bool:
 
 def unit_of(text: str, heading: bool = False) -> str:
     """A unit of catch in one spelling, such as `t`, `1000 t` or `fish`; or nothing."""
+    text = re.sub(r"(?<![A-Za-z])([kM])(?=lbs?\b)", r"\1 ", text)
     found = words(text)
     if heading:
         # A heading begins with its name, and capitals in it are more often an area or a country.
         small = re.findall(r"[^\W\d_]+", text)
         found = [word for word in found[1:] if (len(word) > 2 or word == "kg" or word in small) and word != "fish"]
     unit = next((name for name, pattern in _UNITS.items() for word in found if re.fullmatch(pattern, word)), "")
-    scale = next((name for name, pattern in _SCALES.items() for word in found if re.fullmatch(pattern, word)), "")
-    spelt = f"{scale} {unit}".strip() if unit else ""
+    spelt = f"{_scale(text, found)} {unit}".strip() if unit else ""
     return {"1000 t": "kt", "1000 kg": "t"}.get(spelt, spelt)
+
+
+def _scale(text: str, found: list[str]) -> str:
+    """Spell what a unit is multiplied by, such as `1000` or `million`. `found` are the words that may name it."""
+    text = re.sub(r"(?<=\d)[ ,.](?=000)", "", text)
+    power = re.search(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10(?=[²³⁴⁵⁶])|1[eE]\+?0?)([2-6²³⁴⁵⁶])(?!\d)", text)
+    multiple = re.search(r"(?:(?<![A-Za-z])[x×] ?|[(\[]|^)(10+) ?(?=[A-Za-z])", text)
+    prefix = re.search(r"(?<![A-Za-z])([kM]) ?(?:lbs?|kgs?)\b", text)
+    if power:
+        factor = str(10 ** unicodedata.digit(power[1]))
+    elif multiple:
+        factor = multiple[1]
+    elif prefix:
+        factor = _PREFIXES[prefix[1]]
+    else:
+        factor = next((name for name, pattern in _SCALES.items() for word in found if re.fullmatch(pattern, word)), "")
+    return "million" if factor == "1000000" else factor

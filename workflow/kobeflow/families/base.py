@@ -127,6 +127,8 @@ class Family(Block):
             timing.refuse_long_after_catch(indices, data.catch.years[-1])
         else:
             timing.refuse_repeats(indices)
+        if data.fallbacks.has_times_beside:
+            indices = timing.untimed_where(indices, timing.outranked(indices, self.index_timing))
         uses_times = self.within_year or self.index_timing
         indices = timing.timed(indices, self.index_timing) if uses_times else timing.untimed(indices)
         return replace(data, indices=weighted(indices, self.weights(indices)))
@@ -141,6 +143,9 @@ class Family(Block):
         wanted = data.indices.where(data.indices.named(data.indices.names if self.indices is None else self.indices))
         limit = math.inf if self.within_year and self.fits_after_catch else last + self.fits_after_catch
         found = list(timing_notices.left_out("index", wanted.joined(offered), last, limit))
+        if data.fallbacks.has_times_beside:
+            as_read = self.fitted_series(self._in_its_terms(data))
+            found += timing_notices.outranked_times(as_read.where(timing.outranked(as_read, self.index_timing)))
         if self.within_year:
             return [*found, *timing_notices.within_year_notices(seen, indices)]
         found += timing_notices.left_out("auxiliary", both.where(~both.named(offered.names)), last, last)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
+from kobeflow.base.arrays import Array
 from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
@@ -64,6 +65,22 @@ def check_timing(stated: IndexTiming, indices: Indices) -> None:
         )
 
 
+def outranked(indices: Indices, stated: IndexTiming) -> Array:
+    """Say which times from a column beside the years give way to the stated ones.
+
+    Such a column may be only a note. Where it tells a year's several values apart, it is not, and it stands.
+    """
+    if not isinstance(stated, dict):
+        return np.zeros(len(indices), bool)
+    several_a_year = indices.name[_repeats(indices)]
+    return indices.named(stated) & ~indices.named(several_a_year) & ~np.isnan(indices.time)
+
+
+def untimed_where(indices: Indices, rows: Array) -> Indices:
+    """Drop the times of these observations."""
+    return replace(indices, time=np.where(rows, np.nan, indices.time))
+
+
 def timed(indices: Indices, stated: IndexTiming) -> Indices:
     """With the stated times where the table has none."""
     if not isinstance(stated, dict):
@@ -86,8 +103,13 @@ def refuse_long_after_catch(indices: Indices, last_year: int) -> None:
         )
 
 
+def _repeats(indices: Indices) -> Array:
+    """Give the position of each observation that the next one shares its index and its year with."""
+    return np.flatnonzero((indices.name[1:] == indices.name[:-1]) & (np.diff(indices.year) == 0))
+
+
 def refuse_repeats(indices: Indices) -> None:
-    for at in np.flatnonzero((indices.name[1:] == indices.name[:-1]) & (np.diff(indices.year) == 0)):
+    for at in _repeats(indices):
         raise InputError(
             f"indices: '{indices.name[at]}' has several values in {indices.year[at]}, and a yearly family takes one. "
             "Make each time of year a series of its own, or leave this one out of the model."

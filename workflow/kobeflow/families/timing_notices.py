@@ -53,6 +53,12 @@ def unused_times(offered: Indices) -> Iterator[str]:
         )
 
 
+def outranked_times(outranked: Indices) -> Iterator[str]:
+    """Name the indices whose times in the table the model does not use."""
+    if len(outranked):
+        yield f"the table's times of {quoted(outranked.names)} are not used, for 'index_timing' states them."
+
+
 def unused_factors(data: StockData, offered: Indices, seen: Indices, uses_errors: bool) -> Iterator[str]:
     """A yearly family has only the standard errors for a factor to multiply."""
     if (data.catch.periods.sd_factor != 1).any():

@@ -13,7 +13,8 @@ def _fault(model: Family, data: StockData, peel: int) -> str | None:
     if len(data.catch.years) - peel < MIN_YEARS:
         return f"has fewer than {MIN_YEARS} years."
     left = problem_of(model, data, {}, peel, drop_catch=True).data
-    if not (left.catch.total[:-1] > 0).any():
+    periods = left.catch.periods
+    if not periods.value[periods.year < left.catch.years[-1]].any():
         return "has no catch before the last year."
     if len(left.indices) < min(MIN_FITTED, len(model.select(data).indices)):
         return f"has fewer than {MIN_FITTED} index values."

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from kobeflow.base.wording import year_spans
 from kobeflow.data.catch_lengths import read_catch_lengths
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError, suggest
@@ -27,6 +28,8 @@ def check_procedures(study: Study, data: StockData, prepared: Path) -> History:
     lengths = read_catch_lengths(management.lengths, prepared) if management.lengths else None
     try:
         history = History.of(data, management, study.projections, lengths)
+        if management.previous_limit is None:
+            _check_recent_catch(history, is_fitted_by_year=bool(study.models) and study.data.detail != "within_year")
         _check_management(history)
         if study.evaluation:
             _check_evaluation(study, study.evaluation, history)
@@ -37,14 +40,28 @@ def check_procedures(study: Study, data: StockData, prepared: Path) -> History:
     return history
 
 
+def _check_recent_catch(history: History, is_fitted_by_year: bool) -> None:
+    """Refuse a catch whose gaps leave the limit in force in doubt."""
+    gaps = history.years[np.isnan(history.catch)]
+    if not len(gaps):
+        return
+    hint = "State that limit. If nothing was caught in the missing periods, enter them as 0."
+    known = (history.recent_known_years > history.last_year - _MOST_YEARS_BACK).sum()
+    if known < _FEWEST_KNOWN:
+        raise InputError(
+            f"management.previous_limit: the whole catch is known in only {known} of the last "
+            f"{_MOST_YEARS_BACK} years, so it cannot stand for the limit in force. {hint}"
+        )
+    recent_gaps = gaps[gaps > history.recent_known_years[0]]
+    if is_fitted_by_year and len(recent_gaps):
+        raise InputError(
+            f"management.previous_limit: some periods of {year_spans(recent_gaps)} are missing. A model by whole years "
+            f"counts them as no catch, but the limit in force would be too low if they were fished. {hint}"
+        )
+
+
 def _check_management(history: History) -> None:
     spec, last = history.management, history.last_year
-    recent = history.recent_known_years > last - _MOST_YEARS_BACK
-    if spec.previous_limit is None and np.isnan(history.catch).any() and recent.sum() < _FEWEST_KNOWN:
-        raise InputError(
-            f"management.previous_limit: the whole catch is known in only {recent.sum()} of the last "
-            f"{_MOST_YEARS_BACK} years, so it cannot stand for the limit in force. State that limit."
-        )
     if spec.first_year is not None and spec.first_year <= last:
         raise InputError(f"management.first_year: the catch of {last} is already taken. Choose {last + 1} or later.")
     if spec.first_year is not None and spec.first_year > last + _MOST_YEARS_AHEAD:

@@ -8,10 +8,15 @@ from kobeflow.base.wording import listing, year_spans
 from kobeflow.data.observations import StockData
 from kobeflow.loading.schema import Study
 from kobeflow.management.catch_account import CatchAccount, known_catch
+from kobeflow.procedures.deciding import Decider
 from kobeflow.procedures.history import History
+from kobeflow.procedures.schedule import schedules
+from kobeflow.study.procedures import Procedure
 
 _OTHER_CATCH = 0.05  # the difference in recent catch that makes a limit mean something else to a model
 _RECENT_YEARS = 3
+_YEARS_READ = 5  # by most rules, back from the last
+_COMPOSITION_STEP = 0.05
 
 
 def procedure_notices(study: Study, history: History, by_model: Mapping[str, StockData]) -> Iterator[str]:
@@ -31,9 +36,37 @@ def procedure_notices(study: Study, history: History, by_model: Mapping[str, Sto
                 "present data, which move as years are added. To apply a rule that was adopted earlier, give "
                 "'index_divisors', as that run wrote them in its folder 'procedures'."
             )
+        yield from _of_indices(name, procedure, history)
     in_reported_catch = study.projections and study.projections.reported_catch
     if not (in_reported_catch or study.weighing_models):
         yield from _other_catches(history, by_model)
+
+
+def _of_indices(name: str, procedure: Procedure, history: History) -> Iterator[str]:
+    """Doubt an index that has ended, and a mean of several that lacks one of them in recent years."""
+    known = history.known_to(procedure)
+    if not (combination := Decider(procedure, history).combination):
+        return
+    planned = schedules(known, {})
+    for index in combination.divisors:
+        if not planned[index].continues:
+            yield (
+                f"Procedure {name} reads '{index}', whose last value is of {planned[index].last_year}. "
+                "Its limit takes no account of that index's course since then."
+            )
+    scaled = np.array([known.indices[index] / divisor for index, divisor in combination.divisors.items()])
+    present = ~np.isnan(scaled)
+    is_partial = present.any(axis=0) & ~present.all(axis=0) & (known.years > known.last_year - _YEARS_READ)
+    if not (is_partial.any() and present.all(axis=0).any()):
+        return
+    whole = np.flatnonzero(present.all(axis=0))[-1]
+    steps = [scaled[own, whole].mean() / scaled[:, whole].mean() - 1 for own in present.T[is_partial]]
+    if abs(step := max(steps, key=abs)) > _COMPOSITION_STEP:
+        yield (
+            f"Procedure {name} averages indices of which some have no value in {year_spans(known.years[is_partial])}. "
+            f"Leaving those out moves the mean by {step:+.0%} in {known.years[whole]}, and the rule takes such a step "
+            "for a change in the stock. Lengthen 'data_lag', or read only the indices that are up to date."
+        )
 
 
 def _other_catches(history: History, by_model: Mapping[str, StockData]) -> Iterator[str]:

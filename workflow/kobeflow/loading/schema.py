@@ -279,9 +279,7 @@ class Study(Block):
         chosen = [key for key, by_all in named.items() if by_all and models]
         needed = {model.detail for model in models}
         detail = next((one for one in ("within_year", "index_times") if one in needed), "years")
-        timed = sorted({name for one in models if isinstance(one.index_timing, dict) for name in one.index_timing})
-        filled = {"named_by_models": chosen, "timed_by_models": timed, "detail": detail}
-        vars(self)["data"] = self.data.model_copy(update=filled)
+        vars(self)["data"] = self.data.model_copy(update={"named_by_models": chosen, "detail": detail})
         return self
 
     @property

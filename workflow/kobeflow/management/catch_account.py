@@ -7,7 +7,6 @@ some catch goes unreported, and more where some discards survive. Every stage co
 import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
@@ -23,7 +22,7 @@ from kobeflow.study.projections import Projections
 
 REMOVALS_COLUMNS = "catch", "mc_error"
 """In a table of advice, the columns of the removals that a limit leads to, and of their Monte Carlo error."""
-_LONGEST_HOLE = 3  # years; a season that is left out for longer is taken to be closed
+_NEARBY_YEARS = 7  # a season that is left out in most of these is taken to be closed
 
 
 @dataclass(frozen=True)
@@ -124,7 +123,7 @@ def known_catch(data: StockData) -> Catch:
     """Give the study's catch by year, with NaN in a year of which some part is missing.
 
     A family that works within the year takes every missing part to be unknown. Without one, a season that the table
-    leaves out for over three years running is one with no fishing, and only a shorter hole is unknown.
+    leaves out in most of the nearest seven years is one with no fishing, and only a rarer hole is unknown.
     """
     fallbacks = data.fallbacks
     if fallbacks.not_by_period:
@@ -134,14 +133,19 @@ def known_catch(data: StockData) -> Catch:
     if fallbacks.not_by_year or (fallbacks.detail == "within_year" and whole.any()):
         return by_period
     yearly = replace(data.catch, fleets=fallbacks.yearly_fleets or data.catch.fleets)
-    hole = _short_runs(~whole) if whole.any() else np.zeros(len(whole), bool)
+    hole = _holes(by_period)
     return replace(yearly, fleets={name: np.where(hole, np.nan, values) for name, values in yearly.fleets.items()})
 
 
-def _short_runs(flags: Array) -> Array:
-    """Keep the flags that stand in runs of a few years at most."""
-    runs = [list(run) for _, run in groupby(flags)]
-    return np.array([flag and len(run) <= _LONGEST_HOLE for run in runs for flag in run])
+def _holes(catch: Catch) -> Array:
+    """Say which years lack a month that most of the years nearby have."""
+    missing = catch.periods.missing_months(catch.years)
+    holes = []
+    for year, own in zip(catch.years, missing, strict=True):
+        nearby = np.argsort(np.abs(catch.years - year), kind="stable")[:_NEARBY_YEARS]
+        is_closed = missing[nearby].mean(axis=0) > 0.5
+        holes.append((own & ~is_closed).any())
+    return np.array(holes)
 
 
 @dataclass(frozen=True)

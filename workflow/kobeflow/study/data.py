@@ -89,15 +89,13 @@ class Observations(_Tables):
     """The study fills this in."""
     named_by_models: SkipJsonSchema[list[str]] = Field([], exclude=True)
     """And this: `catch` or `index`, where every model names its own series, so that a reader need not choose."""
-    timed_by_models: SkipJsonSchema[list[str]] = Field([], exclude=True)
-    """And the indices whose time of year some model states."""
     detail: SkipJsonSchema[Detail] = Field("years", exclude=True)
     """And the most that any model can use: whole years; the times of the indices, and those after the last catch; or
     also the catch by period, with gaps."""
 
     def files(self) -> "Observations":
         """Only what decides how the files are read."""
-        keys = (*OwnTables.table_keys(), "named_by_models", "timed_by_models", "detail")
+        keys = (*OwnTables.table_keys(), "named_by_models", "detail")
         tables: dict[str, Any] = {name: getattr(self, name) for name in keys}
         return Observations.model_construct(None, **tables)
 

@@ -207,7 +207,7 @@ class Management(Block):
     first_year: Year | None = None
     """The first year whose limit the procedures set. Default: for each, the last year of catch plus its two lags."""
     previous_limit: NonNegative | None = None
-    """The limit in force before then. Default: the mean catch of the last three years."""
+    """The limit in force before then. Default: the mean of the last three years whose catch is known."""
     interim_catch: NonNegative | list[NonNegative] | None = None
     """The catch between the data and the first limit: one value, or one for each year. Default: `previous_limit`."""
     discards: Discards | None = None

@@ -19,7 +19,7 @@ def _as_count(value: object) -> object:
 
 
 PeriodCount = Annotated[Literal[1, 2, 3, 4, 6, 12], BeforeValidator(_as_count)]
-ErrorForm = Literal["log_se", "cv", "cv_percent", "natural_sd", "interval", "none"]
+ErrorForm = Literal["log_se", "cv", "cv_percent", "natural_sd", "log_variance", "natural_variance", "interval", "none"]
 
 
 class Table(Block):
@@ -46,8 +46,9 @@ class Table(Block):
     where: dict[Name, Name | float | list[Name | float]] = {}
     """Read only the rows that have these values, such as `{stock: North}`."""
     errors: ErrorForm | None = None
-    """For indices: what their errors are. `natural_sd` is an SD or SE in the index's own units, `interval` is a lower
-    and an upper limit, and `none` reads no errors. Default: `cv` for a column so headed, and otherwise `log_se`."""
+    """For indices: what their errors are. `natural_sd` is an SD or SE in the index's own units, the variances are the
+    squares of that and of `log_se`, `interval` is a lower and an upper limit, and `none` reads no errors. Default: `cv`
+    or `cv_percent` for a column so headed, and otherwise `log_se`."""
     error_columns: dict[Name, Name | tuple[Name, Name]] = {}
     """For indices: the column of each one's errors, or its two limits. Default: found by headings such as `se`."""
     interval_level: Fraction = 0.95

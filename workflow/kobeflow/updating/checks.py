@@ -4,13 +4,18 @@ import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
+import pandas as pd
+
 from kobeflow.base.arrays import Array
 from kobeflow.base.files import sha256
 from kobeflow.base.wording import listing, year_spans
+from kobeflow.data.catch import Catch
 from kobeflow.errors import InputError
 from kobeflow.loading.schema import Study
 from kobeflow.updating.earlier import Earlier, read_earlier
 from kobeflow.updating.route import bridge_start, obstacle, route_from
+
+_MULTIPLES_OF_CATCH = {"catch": (0.02, 50), "biomass": (0.1, 1000)}
 
 
 def checksum_of(one: Earlier) -> str:
@@ -28,7 +33,20 @@ def require_forward(source: Path, last_year: int, years: Array) -> None:
         )
 
 
-def describe_earlier(study: Study, years: Array | None) -> Iterator[str]:
+def _scale_notices(one: Earlier, catch: Catch, unit: str) -> Iterator[str]:
+    """Doubt a table's biomass or catch that is out of all scale with the study's catch, as one in kt would be."""
+    ours = pd.Series(catch.total, catch.years)
+    for quantity, (least, most) in _MULTIPLES_OF_CATCH.items():
+        theirs = one.history[one.history["quantity"] == quantity].set_index("year")["median"]
+        multiples = (theirs / ours[ours > 0]).dropna()
+        if len(multiples) and not least < multiples.median() < most:
+            yield (
+                f"{one.spec.path.name}: its {quantity} is typically {multiples.median():.2g} times this study's catch. "
+                f"If it is not in {unit}, put its unit in brackets in its heading."
+            )
+
+
+def describe_earlier(study: Study, years: Array | None, catch: Catch | None = None) -> Iterator[str]:
     earlier = read_earlier(study)
     start = bridge_start(earlier, study)
     for one in earlier:
@@ -42,4 +60,5 @@ def describe_earlier(study: Study, years: Array | None) -> Iterator[str]:
             yield f"  Bridge: run again, revised data, new years{''.join(f', {key}' for key in changed)}"
         elif not start:
             yield f"  No bridge: {obstacle(one, study)}"
-        yield from (f"  Notice: {notice}" for notice in one.notices)
+        doubts = _scale_notices(one, catch, study.stock.unit) if catch and not one.source else []
+        yield from (f"  Notice: {notice}" for notice in (*one.notices, *doubts))

@@ -5,22 +5,35 @@ import pandas as pd
 
 from kobeflow.data.evidence import thousandfold_steps
 from kobeflow.data.number_table import NumberTable
+from kobeflow.data.numbers import is_missing
 from kobeflow.data.text import fold, shown
 from kobeflow.errors import InputError
 from kobeflow.study.previous import Previous
 from kobeflow.updating.published_headings import ENDS, Meaning, meaning_of
 
 _HEADINGS = "Head its columns year and any of b_bmsy, f_fmsy, depletion, biomass, fishing_mortality and catch"
-_MOST_DEPLETION = 5  # any more is a percentage
+_MOST_TYPICAL = {"depletion": 5, "b_bmsy": 10, "f_fmsy": 20}  # any more is a percentage
 
 
-def _meaning(table: NumberTable, words: str, heading: str, unit: str) -> Meaning | None:
-    """A row of units says what brackets would."""
-    under = table.units.get(heading, "").strip("()[]")
+def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit: str) -> Meaning | None:
+    """A row of units, or a column of them, says what brackets would."""
+    stated = {table.units.get(heading, "")}
+    for column in _unit_columns(table):
+        cells = table.text(column)
+        stated |= {shown(cells[at]) for at in rows if not is_missing(cells[at])}
+    notes = "".join(f" ({one.strip('()[]')})" for one in sorted(stated) if one)
     try:
-        return meaning_of(f"{words} ({under})" if under else words, unit)
+        if not meaning_of(words, unit):
+            return None
+        if len(stated - {""}) > 1:
+            raise InputError(f"'{words}' is given in several units:{notes}. Convert it to one.")
+        return meaning_of(words + notes, unit)
     except InputError as error:
         raise InputError(f"{table.path}: {error}") from None
+
+
+def _unit_columns(table: NumberTable) -> list[str]:
+    return [name for name in table.cells.header if fold(name) in ("unit", "units")]
 
 
 def _columns(table: NumberTable, unit: str) -> dict[Meaning, tuple[str, list[int]]]:
@@ -37,7 +50,7 @@ def _columns(table: NumberTable, unit: str) -> dict[Meaning, tuple[str, list[int
         named = [(name, name, every) for name in table.columns]
     found: dict[Meaning, tuple[str, list[int]]] = {}
     for words, heading, rows in named:
-        if not (meaning := _meaning(table, words, heading, unit)):
+        if not (meaning := _meaning(table, words, heading, rows, unit)):
             continue
         if any((one.quantity, one.end) == (meaning.quantity, meaning.end) for one in found):
             raise InputError(
@@ -55,9 +68,9 @@ def _columns(table: NumberTable, unit: str) -> dict[Meaning, tuple[str, list[int
 def _check_scale(table: NumberTable, heading: str, quantity: str, values: pd.Series) -> None:
     for before, after in thousandfold_steps(values.dropna().to_dict()):
         table.notice(f"'{heading}' changes about a thousandfold from {before} to {after}. Check its unit.")
-    if quantity == "depletion" and values.median() > _MOST_DEPLETION:
+    if values.median() > _MOST_TYPICAL.get(quantity, np.inf):
         raise InputError(
-            f"{table.path}: '{heading}' is typically {values.median():.3g}, which is no share of the unfished stock. "
+            f"{table.path}: '{heading}' is typically {values.median():.3g}, which is too large for that ratio. "
             "If it is a percentage, add (%) to its heading."
         )
 

@@ -1,10 +1,11 @@
 """What a heading in a table of published values means, with whatever it says in brackets."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 
 from kobeflow.data.text import fold, words
-from kobeflow.data.units import UNIT_WORD, conversion, unit_of
+from kobeflow.data.units import WEIGHT_OR_COUNT_WORD, conversion, unit_of
 from kobeflow.errors import InputError
 
 # By folded heading. `stock` and `harvest` are the Kobe ratios only to some programs, so they are not here.
@@ -20,9 +21,9 @@ ENDS = {"median": "|median|value|estimate|est|mu", "lower": "lower|low|lo|lci|lc
 _PERCENTILES = {"2.5%": "lower", "50%": "median", "97.5%": "upper"}
 _RATIOS_OF = {"biomass": ("b_bmsy", "depletion"), "fishing_mortality": ("f_fmsy",)}
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^]]*)\]")
-_WIDE_BRACKETS = str.maketrans("\uff08\uff09", "()")  # as East Asian keyboards type them
-_PER_YEAR = r"(per ?|1? ?/ ?)(year|yr|y)|(year|yr|y) ?\^?[-−⁻][1¹]"
-_NO_UNIT = r"|ratio|unitless|none|95(ci)?"
+_PER_YEAR = r"(per ?|1? ?/ ?)(year|yr|y)|(year|yr|y) ?\^?[-−]1"
+_NO_UNIT = r"ratio|unitless|none"
+_RATIOS = ("depletion", "b_bmsy", "f_fmsy")
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,12 @@ def _plain_meaning(folded: str) -> Meaning | None:
 
 def meaning_of(heading: str, unit: str) -> Meaning | None:
     """Read a heading, for a study whose catch is in `unit`. Give None if it names none of the quantities."""
-    heading = heading.translate(_WIDE_BRACKETS)
+    heading = unicodedata.normalize("NFKC", heading)  # East Asian keyboards type wide brackets and percent signs
     notes = ["".join(found).strip() for found in _BRACKETS.findall(heading)]
-    meaning = _plain_meaning(fold(_BRACKETS.sub("", heading)))
+    bare = _BRACKETS.sub("", heading)
+    if "%" in bare:
+        notes.append("%")
+    meaning = _plain_meaning(fold(bare))
     for note in notes if meaning else []:
         assert meaning
         meaning = _with_note(meaning, note, unit)
@@ -61,15 +65,19 @@ def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
     """Apply what one pair of brackets says: another quantity, a limit of the interval, or a unit."""
     folded, quantity = fold(note), meaning.quantity
     if "%" in note and not folded:
-        return replace(meaning, factor=0.01) if quantity in ("depletion", "b_bmsy", "f_fmsy") else None
+        return replace(meaning, factor=0.01) if quantity in _RATIOS else None
     if named := _plain_meaning(folded):
         is_related = named.quantity == quantity or named.quantity in _RATIOS_OF.get(quantity, ())
         end = meaning.end if named.end == "median" else named.end
         return replace(meaning, quantity=named.quantity, end=end) if is_related else None
-    if re.fullmatch(_NO_UNIT, folded) or (quantity == "fishing_mortality" and re.fullmatch(_PER_YEAR, note)):
+    if re.fullmatch("|95(ci)?", folded) or (quantity in _RATIOS and re.fullmatch(_NO_UNIT, folded)):
+        return meaning
+    if quantity == "fishing_mortality" and re.fullmatch(f"{_PER_YEAR}|unitless|none", note):
         return meaning
     if limit := _end(note):
         return replace(meaning, end=limit)
+    if quantity == "catch":
+        note = re.sub(f" ?({_PER_YEAR})$", "", note)
     if quantity in ("biomass", "catch") and (factor := _factor(note, unit)):
         return replace(meaning, factor=factor)
     return None
@@ -87,7 +95,6 @@ def _factor(note: str, unit: str) -> float | None:
         return 1
     note = re.sub(r"(?<=\d)[ ,.](?=000)", "", note)
     found = words(note)
-    numbers = [word for word in found if word.isdigit()]
-    if numbers not in ([], ["000"], ["1000"]) or not all(map(UNIT_WORD.fullmatch, found)) or "Mt" in note:
+    if not all(map(WEIGHT_OR_COUNT_WORD.fullmatch, found)) or "Mt" in note:
         return None
     return conversion(unit_of(note), unit_of(unit))

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from kobeflow.base.characters import on_one_line
 from kobeflow.commands.starting.questions import ERROR_FORMS, Question
 from kobeflow.commands.starting.reading import Reading
-from kobeflow.data.choices import MOST_SHOWN, flow
+from kobeflow.data.choices import MOST_SHOWN, Choice, flow
+from kobeflow.data.headings import stated_level
 from kobeflow.data.number_table import NOT_USED
 from kobeflow.data.record import Record
 
@@ -53,6 +55,9 @@ def _entry_lines(reading: Reading, key: str, settings: dict[str, object]) -> Ite
 def _question_lines(questions: list[Question], has_error_table: bool) -> Iterator[str]:
     """A later question is often answered by lines that an earlier one has offered, which are not given twice."""
     offered: set[str] = set()
+    shown: list[Choice] = []
+    # An entry has one range of years, and the last that is asked for lies within the others.
+    last_of_years = next((question for question in reversed(questions) if question.is_of_years), None)
     for question in questions:
         yield f"# To {'decide' if question.choices else 'mend'}: {on_one_line(question.text)}"
         if question.columns and "columns" not in offered:
@@ -61,12 +66,20 @@ def _question_lines(questions: list[Question], has_error_table: bool) -> Iterato
             if question.key == "index" and not has_error_table and (errors := question.likely_errors()):
                 offered.add("errors")
                 yield from _error_lines(errors)
+        elif question.is_of_years and question is not last_of_years:
+            yield "# The range of years that is offered below settles this too."
         elif question.choices and not question.columns and not (question.is_only_of_errors and "errors" in offered):
-            yield f"# Remove the # before {'one of these' if question.choices[1:] else 'this, if it is right'}:"
-            for choice in question.choices[:MOST_SHOWN]:
-                lines = [f"{setting}: {flow(value)}" for setting, value in choice.settings.items()]
-                yield f"# {lines[0]}  # {on_one_line(choice.meaning)}"
-                yield from (f"# {line}  # with the line above" for line in lines[1:])
+            if choices := [choice for choice in question.choices if choice not in shown]:
+                yield from _choice_lines(choices)
+            shown += choices
+
+
+def _choice_lines(choices: list[Choice]) -> Iterator[str]:
+    yield f"# Remove the # before {'one of these' if choices[1:] else 'this, if it is right'}:"
+    for choice in choices[:MOST_SHOWN]:
+        lines = [f"{setting}: {flow(value)}" for setting, value in choice.settings.items()]
+        yield f"# {lines[0]}  # {on_one_line(choice.meaning)}"
+        yield from (f"# {line}  # with the line above" for line in lines[1:])
 
 
 def _column_lines(question: Question) -> Iterator[str]:
@@ -75,12 +88,12 @@ def _column_lines(question: Question) -> Iterator[str]:
         yield f"  # - {flow(column.name)}  # {column.first_values}"
 
 
-def _error_lines(errors: Mapping[str, object]) -> Iterator[str]:
-    if not all(isinstance(columns, str) for columns in errors.values()):
+def _error_lines(errors: Mapping[str, Any]) -> Iterator[str]:
+    if limits := next((columns for columns in errors.values() if not isinstance(columns, str)), None):
         yield "# If these are the limits of an interval, remove the # before the next three lines."
         yield f"# error_columns: {flow(errors)}"
         yield "# errors: interval"
-        yield "# interval_level: 0.95"
+        yield f"# interval_level: {stated_level(limits)}"
         return
     yield "# If these are the indices' errors, remove the # before the next line, and before one of those after it."
     yield f"# error_columns: {flow(errors)}"

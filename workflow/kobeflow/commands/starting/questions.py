@@ -15,6 +15,8 @@ ERROR_FORMS = {
     "cv": "CVs",
     "cv_percent": "CVs in percent",
     "natural_sd": "SDs or SEs in the index's own units",
+    "log_variance": "variances of the logarithm",
+    "natural_variance": "variances in the index's own units",
 }
 _VALUES_SHOWN = 4
 
@@ -62,6 +64,17 @@ class Question:
     def is_only_of_errors(self) -> bool:
         """Say whether every answer leaves the series and their values as they are."""
         return bool(self.choices) and all(set(choice.settings) == {"errors"} for choice in self.choices)
+
+    @property
+    def moves_rows(self) -> bool:
+        """Say whether the answer could change which years the table has rows for."""
+        keys = {key for choice in self.choices for key in choice.settings}
+        return not self.choices or bool(keys & {"year", "years", "sheet", "where"})
+
+    @property
+    def is_of_years(self) -> bool:
+        """Say whether it is answered by a range of years."""
+        return any("years" in choice.settings for choice in self.choices)
 
     def likely_errors(self) -> dict[str, Any]:
         """Guess each index's column of errors, or its two limits: by its name, or else as the one on its right."""

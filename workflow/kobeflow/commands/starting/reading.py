@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from kobeflow.commands.starting.doubts import raise_doubts
 from kobeflow.commands.starting.questions import Question
 from kobeflow.data.catch import Catch
 from kobeflow.data.catch_roles import catch_columns
-from kobeflow.data.choices import Choice, Undecided
+from kobeflow.data.choices import Undecided
 from kobeflow.data.indices import Indices
+from kobeflow.data.number_table import NumberTable
 from kobeflow.data.series import SeriesTable
 from kobeflow.data.stock_tables import StockTables, read_stock_tables, read_trend_tables
 from kobeflow.errors import InputError
-from kobeflow.families.timing import MOST_YEARS_AFTER_CATCH
 from kobeflow.study.data import Detail, Observations, Table
 
 Entries = dict[str, dict[str, Any]]
@@ -55,6 +56,16 @@ class Reading:
     def indices(self) -> Indices | None:
         """Which of an index's years count depends on the catch too."""
         return self.provisional.indices if self.provisional and self.catch and self.has_known_values("index") else None
+
+    @property
+    def last_rows(self) -> dict[str, int]:
+        """Give the year of the last row in each table whose open questions leave its rows as they are."""
+        found = {}
+        for key, entry in self.entries.items():
+            if not any(question.moves_rows for question in self.bearing_on(key)):
+                with suppress(InputError):
+                    found[key] = max(NumberTable(entry["path"], Table.model_validate(entry)).years)
+        return found
 
     @property
     def faults(self) -> list[Question]:
@@ -101,31 +112,20 @@ def _key_of(fault: InputError, entries: Entries) -> str:
     return next((key for key in keys if str(fault).startswith(str(entries[key]["path"]))), keys[0])
 
 
-def _of_late_values(data: StockTables, entries: Entries) -> list[Question]:
-    """A family that works within the year fits an index only so long after the last catch."""
-    last = int(data.catch.years[-1]) + MOST_YEARS_AFTER_CATCH
-    if data.indices.year.max(initial=0) <= last:
-        return []
-    text = (
-        f"{entries['index']['path'].name}: an index runs to {data.indices.year.max()}, over {MOST_YEARS_AFTER_CATCH} "
-        "years after the last catch. Add the later catches, or leave those values out."
-    )
-    span = [int(data.indices.year.min()), last]
-    return [Question("index", text, [Choice(f"leave out the rows after {last}", {"years": span})])]
-
-
 def read_tables(entries: Entries, detail: Detail) -> Reading:
     """After a fault, read the catch and the indices apart, so that it hides no question about the other."""
 
     def read_together(some: Entries) -> StockTables:
-        return read_stock_tables(Observations.model_validate({**some, "detail": detail}), Path())
+        spec = Observations.model_validate({**some, "detail": detail})
+        data = read_stock_tables(spec, Path())
+        raise_doubts(data, spec)
+        return data
 
     timed = detail != "years"
     paths = [entry["path"] for entry in entries.values()]
     data, questions, fault = _as_far_as_possible(read_together, entries, timed)
     if not fault:
-        assert data
-        return Reading(entries, questions + _of_late_values(data, entries) if timed else questions, data)
+        return Reading(entries, questions, data)
     data, of_catch, in_catch = _as_far_as_possible(read_together, _catch_alone(entries), timed)
     questions += of_catch
     if in_catch:
