@@ -51,7 +51,8 @@ class Periods:
     def missing_months(self, years: Array) -> Array:
         """Say for each of these years, and each of its twelve months, whether no period covers it."""
         middles = years[:, None, None] + (np.arange(12)[:, None] + 0.5) / 12
-        return ~((self.start < middles) & (middles < self.start + self.length)).any(axis=-1)
+        is_covered = (self.start < middles) & (middles < self.start + self.length)
+        return is_covered.sum(axis=-1) == 0
 
     def describe(self) -> str:
         """Such as `by year in 1990–1999 and by quarter in 2000–2020`."""
