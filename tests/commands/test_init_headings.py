@@ -91,6 +91,12 @@ def test_a_table_of_errors_is_matched_and_converted_by_its_headings(tmp_path, he
     assert errors_of(started, "South_LL") == pytest.approx(np.sqrt(np.log1p(LARGE**2)) if right is None else right)
 
 
+def test_errors_do_not_go_to_another_index_because_their_own_runs_its_words_together(tmp_path, capsys):
+    index = {"PUEMean.north": NORTH, "MeanPUE.north.south": SOUTH}
+    assert started_with(tmp_path, index=index, se={"pueSE.north": SMALL}).init() == 1
+    assert "no column is named for the index PUEMean.north and MeanPUE.north.south" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("indices", "errors"),
     [

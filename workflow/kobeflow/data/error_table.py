@@ -55,12 +55,17 @@ def _by_name(names: list[str], se_names: list[str]) -> dict[str, str]:
     rest = [name for name in names if name not in matched]
     claims: dict[str, list[str]] = {}
     for column in (column for column in se_names if column not in matched.values()):
-        own = own_words(owners[column]) or set(words(owners[column]))
-        fitting = [name for name in rest if own <= set(words(name))]
+        own = own_words(owners[column], ["error"]) or set(words(owners[column]))
+        fitting = [name for name in rest if all(_may_hold(name, word) for word in own)]
         # A number may be no more than a position.
-        if len(fitting) == 1 and not all(word.isdigit() for word in own):
+        if len(fitting) == 1 and own <= set(words(fitting[0])) and not all(word.isdigit() for word in own):
             claims.setdefault(fitting[0], []).append(column)
     return matched | {name: columns[0] for name, columns in claims.items() if len(columns) == 1}
+
+
+def _may_hold(name: str, word: str) -> bool:
+    """Say whether a name has this word, even run together with another, as `PUEMoy` has `pue`."""
+    return word in words(name) or (len(word) > 2 and word in fold(name))
 
 
 def _initial(heading: str) -> str:

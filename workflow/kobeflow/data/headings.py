@@ -159,11 +159,10 @@ def mentions_effort(heading: str) -> bool:
     return "per" not in found and any(re.fullmatch(effort, word) for word in found)
 
 
-def own_words(heading: str) -> frozenset[str]:
-    """Give the words of a heading that say whose series it is, and not what kind."""
-    kinds = "|".join(_KINDS[kind] for kind in ("error", "index", "survey", *CATCHES))
-    kept = (word for word in words(heading) if not re.fullmatch(f"{kinds}|log|percent|pct|t|kg|tonnes", word))
-    return frozenset(kept)
+def own_words(heading: str, kinds: Sequence[str] = ("error", "index", "survey", *CATCHES)) -> frozenset[str]:
+    """Give the words of a heading that say whose series it is, and not that it is of one of these kinds."""
+    pattern = "|".join([*(_KINDS[kind] for kind in kinds), "log|percent|pct|t|kg|tonnes"])
+    return frozenset(word for word in words(heading) if not re.fullmatch(pattern, word))
 
 
 def stated_level(limits: Sequence[str]) -> float:
