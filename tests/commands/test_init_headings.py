@@ -42,6 +42,10 @@ def errors_of(started, index):
         ("Catch (1,000,000 lb)", "million lb"),
         ("Catch (1e6 lb)", "million lb"),
         ("Catch area 10 (t)", "t"),
+        ("Landings within 200 miles (t)", "t"),
+        ("Landings (10a) tonnes", "t"),
+        ("10m and under (t)", "t"),
+        ("Catch M kg", "kg"),
     ],
 )
 def test_a_scale_in_the_catch_s_heading_stays_in_the_study_s_unit(tmp_path, heading, unit):
@@ -75,7 +79,16 @@ def test_a_column_that_may_be_no_second_index_is_a_question(tmp_path, index, oth
     assert started.data.indices.names == [index]
 
 
-@pytest.mark.parametrize("names", [("CPUE_days", "CPUE_hooks"), ("JP", "EE"), ("LL_std", "PS_std")])
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("CPUE_days", "CPUE_hooks"),
+        ("Hooks and lines", "Trawl"),
+        ("NEFSC", "DE"),
+        ("LL_std", "PS_std"),
+        ("LL", "LL_obs"),
+    ],
+)
 def test_two_indices_that_only_resemble_those_are_no_question(tmp_path, names):
     assert started_with(tmp_path, index=dict(zip(names, (NORTH, SOUTH), strict=True))).init() == 0
 
@@ -237,3 +250,46 @@ def test_a_first_row_that_begins_with_a_year_is_no_row_of_units(tmp_path, capsys
     table.write_text(table.read_text().replace("\n", f"\n{row}\n", 1))
     assert started.init() == 1
     assert "row 2" in capsys.readouterr().err
+
+
+def test_a_percent_in_an_index_s_own_name_does_not_shrink_its_cv(tmp_path):
+    started = started_with(tmp_path, index={"Index (% of mean)": NORTH, "Index (% of mean) CV": LARGE})
+    assert started.init() == 0
+    assert started.data.indices.se == pytest.approx(np.sqrt(np.log1p(LARGE**2)))
+
+
+def test_errors_are_matched_by_the_kind_of_index_where_only_that_differs(tmp_path):
+    index = {"Trawl survey index": NORTH, "Trawl CPUE index": SOUTH}
+    started = started_with(tmp_path, index=index, se={"SE Trawl CPUE": LARGE, "SE Trawl survey": SMALL})
+    assert started.init() == 0
+    assert errors_of(started, "Trawl CPUE index") == pytest.approx(LARGE)
+
+
+def test_catch_to_date_is_a_catch(tmp_path):
+    started = started_with(tmp_path, catch={"Landings": CATCH, "Discards to date": OTHER_CATCH})
+    assert started.init() == 0
+    assert started.data.catch.total == pytest.approx(CATCH + OTHER_CATCH)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [[f"{1 + year % 4}/{year}" for year in YEARS], [f"{year}{(year + 1) % 100:02}" for year in YEARS[:11]]],
+    ids=["quarters", "fishing years"],
+)
+def test_numbers_that_may_be_no_months_are_not_guessed_to_be(tmp_path, capsys, times):
+    assert started_with(tmp_path, index={"Year": times, "Survey": NORTH[: len(times)]}).init(*WITHIN_YEAR) == 1
+    assert "is not a year" in capsys.readouterr().err
+
+
+def test_fleets_with_indices_of_their_own_are_not_taken_for_stocks(tmp_path):
+    catch, index = {"Spanish": CATCH, "Japanese": OTHER_CATCH}, {"Spanish": NORTH, "Japanese": SOUTH}
+    assert started_with(tmp_path, catch, index).init() == 0
+
+
+@pytest.mark.parametrize(("nominal_ends", "advice_year"), [(2017, 2018), (2020, None)])
+def test_an_advice_year_is_written_only_if_every_answer_gives_it(tmp_path, nominal_ends, advice_year):
+    ends = {"Catch": (CATCH, 2016), "LL_nominal": (SOUTH, nominal_ends), "LL_std": (NORTH, 2017)}
+    columns = {name: np.where(last < YEARS, np.nan, values) for name, (values, last) in ends.items()}
+    started = started_with(tmp_path, {"Catch": columns.pop("Catch")}, columns)
+    assert started.init(*WITHIN_YEAR) == 1
+    assert started.blocks["projections"].get("start_year") == advice_year

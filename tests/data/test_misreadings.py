@@ -131,6 +131,10 @@ def test_brackets_in_published_values_give_the_quantity_the_unit_or_the_limit(tm
         (['year,"Biomass (1,000 tonnes)"', "2001,40"], 40_000),
         (["year,Biomass", ",kt", "2001,40"], 40_000),
         (["year,F (per year)", "2001,0.4"], 0.4),
+        (["year,F (None)", "2001,0.4"], 0.4),
+        (["year,b_bmsy,unit", "2001,1.2,t"], 1.2),
+        (["year,quantity,value,unit", "2001,b_bmsy,1.2,dimensionless"], 1.2),
+        (["year,quantity,value,unit", "2001,biomass,6,t", "2002,biomass,7,tonnes"], 6),
         (["year,B/Bmsy %", "2001,120"], 1.2),
         (["year,quantity,value,unit", "2001,biomass,6,kt"], 6000),
     ],
@@ -149,6 +153,23 @@ def test_published_values_are_converted_to_the_study_s_unit(tmp_path, rows, valu
 def test_what_cannot_be_converted_stops_the_run(tmp_path, heading):
     with pytest.raises(InputError, match=r"own\.csv: .*(not clear what|percentage)"):
         published(tmp_path, rows=[f"year,{heading}", "2001,40"])
+
+
+def test_published_units_that_disagree_stop_the_run(tmp_path):
+    with pytest.raises(InputError, match="more than one unit"):
+        published(tmp_path, rows=["year,Biomass (kt),unit", "2001,6,t"])
+
+
+def test_a_question_about_published_values_gives_the_key_of_their_entry(tmp_path):
+    with pytest.raises(InputError, match="under 'previous':\n  decimal: comma  #"):
+        published(tmp_path, rows=["year;b_bmsy", "2001;1,200"])
+
+
+def test_doubtful_dates_stop_nothing_where_each_survey_has_a_row_of_its_own(tmp_path):
+    rows = ["year,date,Spring,Autumn"]
+    for year in range(1990, 2000):
+        rows += [f"{year},01/04/{year},{5 + year % 3},", f"{year},01/10/{year},,{9 - year % 4}"]
+    assert data_of(with_index(tmp_path, rows)).indices.names == ["Spring", "Autumn"]
 
 
 def test_a_published_catch_may_be_per_year(tmp_path):

@@ -7,6 +7,7 @@ import yaml
 from case_studies import CASES, case_study
 from papers import Paper
 
+from kobeflow import api
 from kobeflow.commands.cli import main
 
 pytestmark = pytest.mark.xdist_group("advice cases")
@@ -109,3 +110,7 @@ def test_the_ices_rule_reads_the_status_that_the_projections_give_when_fish_spaw
     # With no fishing before July, a tenth more would spawn, which is above Blim.
     assert advice["b_bmsy"] < 0.3 < spawning["ICES rule"]
     assert advice["catch"] == 0
+
+
+def test_a_fit_with_wide_priors_on_its_standard_deviations_converges(tmp_path):
+    assert api.fit_model(api.load_study(case_study("wide-sd-priors", tmp_path))).record["misses"] == []

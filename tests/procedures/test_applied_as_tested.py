@@ -73,9 +73,10 @@ def with_quarters_missing(folder, years, **blocks):
         ({2: range(2015, 2025), 3: range(2015, 2025)}, 500),
         ({1: range(2005, 2025), 3: [2022, 2023]}, 750),
         ({1: set(range(2005, 2025)) - {2021}}, 750),
+        ({4: [2007, 2011, 2016, 2020, 2023]}, (1000 + 750 + 1000) / 3),
         ({1: range(2015, 2022), 2: [2022, 2023], 3: [2022, 2023]}, (750 + 750 + 1000) / 3),
     ],
-    ids=["a hole", "closed", "closed, with a hole", "closed but once", "a hole after a closure"],
+    ids=["a hole", "closed", "closed, with a hole", "closed but once", "closed now and then", "a hole after a closure"],
 )
 def test_without_a_model_a_rare_gap_is_unknown_and_a_usual_one_is_a_closed_season(tmp_path, missing, in_force):
     results = limits_of(with_missing(tmp_path, missing, models=None, retrospective=None))

@@ -224,17 +224,11 @@ def _of_indices(indices: Indices | None, catch: Catch | None, simulated: bool) -
 
 
 def _advice_year(reading: Reading) -> int | None:
-    """Give a year at least two after the last catch, and after every index value, whichever columns are chosen."""
-    last = reading.last_rows
-    if reading.catch:
-        last["catch"] = int(reading.catch.years[-1])
-    if "index" not in reading.entries:
-        last["index"] = 0
-    elif reading.indices is not None:
-        last["index"] = int(reading.indices.year.max(initial=0))
-    if not {"catch", "index"} <= set(last):
-        return None
-    return max(last["catch"] + 2, last["index"] + 1)
+    """Give the year two after the last catch, or one after the last index, unless an open question could move it."""
+    years = {last + 2 for last in reading.possible_last_years("catch")}
+    if "index" in reading.entries:
+        years = {max(year, last + 1) for year in years for last in reading.possible_last_years("index")}
+    return years.pop() if len(years) == 1 else None
 
 
 def _prior_text(prior: Prior) -> str:

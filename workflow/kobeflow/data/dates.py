@@ -16,11 +16,11 @@ _UNMISTAKABLE = [
     rf"(?P<day>\d\d?)[-/ .]*{_NAME}[-/ .,]*{_YEAR}",
     rf"{_NAME}[-/ .]*(?P<day>\d\d?)[-/ .,]+{_YEAR}",
     rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-    rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)?",
+    rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
     rf"{_NAME}[-/ .,]*{_YEAR}",
     rf"{_YEAR}[-/ ]{_NAME}",
-    rf"(?P<month>\d\d?)[-/]{_YEAR}",
 ]
+_NUMBERED_MONTHS = [rf"{_YEAR}(?P<month>\d\d)", rf"(?P<month>\d\d?)[-/]{_YEAR}"]
 
 
 def _without_hour(cell: Cell) -> str:
@@ -50,21 +50,39 @@ def first_doubtful(cells: Sequence[Cell]) -> Cell:
     return next(cell for cell in cells if any(first != second for first, second in _pairs([cell])))
 
 
-def _fields(text: str, order: Order) -> dict[str, str] | None:
+def _matched(text: str, forms: Sequence[str]) -> dict[str, str] | None:
+    matches = (re.fullmatch(form, text) for form in forms)
+    return next((found.groupdict() for found in matches if found), None)
+
+
+def _numbers_are_months(cells: Sequence[Cell]) -> bool:
+    """Say whether 3/2001 and 200103 are months here. In some columns they are quarters, or fishing years."""
+    found = [fields for cell in cells if (fields := _matched(shown(cell), _NUMBERED_MONTHS))]
+    are_fishing_years = all(int(one["month"]) == (int(one["year"]) + 1) % 100 for one in found)
+    return not are_fishing_years and any(int(one["month"]) > 4 for one in found)
+
+
+def _fields(text: str, order: Order, forms: Sequence[str]) -> dict[str, str] | None:
     """Find the year, the month and any day in a date."""
     if found := _IN_FIGURES.fullmatch(text):
         day, month = (found[1], found[3]) if order == "day_first" else (found[3], found[1])
         return {"year": found[4], "month": month, "day": day}
-    matches = (re.fullmatch(form, text) for form in _UNMISTAKABLE)
-    return next((found.groupdict() for found in matches if found), None)
+    return _matched(text, forms)
 
 
-def year_first(cell: Cell, order: Order) -> Cell:
-    """Rewrite a date as 2001-05-14, a month as 2001M05 and a quarter as 2001Q2. Any other cell stays as it is."""
+def years_first(cells: Sequence[Cell], order: Order) -> list[Cell]:
+    """Rewrite dates as 2001-05-14, months as 2001M05 and quarters as 2001Q2. Any other cell stays as it is."""
+    distinct = list(set(cells))  # a table of single fish repeats each year thousands of times
+    forms = _UNMISTAKABLE + _NUMBERED_MONTHS if _numbers_are_months(distinct) else _UNMISTAKABLE
+    rewritten = {cell: _year_first(cell, order, forms) for cell in distinct}
+    return [rewritten[cell] for cell in cells]
+
+
+def _year_first(cell: Cell, order: Order, forms: Sequence[str]) -> Cell:
     text = _without_hour(cell)
     if quarter := re.fullmatch(rf"[Qq]([1-4])[-/ ]?{_YEAR}", text):
         return f"{quarter['year']}Q{quarter[1]}"
-    if not (fields := _fields(text, order)):
+    if not (fields := _fields(text, order, forms)):
         return cell
     month = int(fields["month"]) if fields["month"].isdigit() else month_named(fields["month"])
     try:

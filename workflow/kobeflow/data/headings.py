@@ -39,9 +39,10 @@ _ALONE = {
 _VERSION_OF_AN_INDEX = (
     r"nominal|nom|raw|standardi[sz]ed|std|stand|stdz|scaled|normali[sz]ed|smoothed|glm|gam|glmm|revised|corrected|"
     r"adjusted|original|old|new|previous|updated?|alt|alternative|base|(un|non)standardi[sz]ed|unstd|"
-    r"brut[eao]?|nominale|standardisee?|estandarizad[ao]|padronizad[ao]|obs|observed|fit|fitted|pred|predicted|"
-    r"design|model|delta|vast"
+    r"brut[eao]?|nominale|standardisee?|estandarizad[ao]|padronizad[ao]"
 )
+# `LL_obs` is a version beside `LL_fit`, but the observers' series beside `LL`.
+_VERSION_BESIDE_ANOTHER = r"obs|observed|fit|fitted|pred|predicted|design|model|delta|vast"
 _BOUNDS = {
     "lower limit": r"low|lower|lo|lwr|lcl|lci|lcb|min|inf|l(?=$)|cil",
     "upper limit": r"high|upper|hi|up|upr|ucl|uci|ucb|ub|ul|max|sup|u(?=$)|ciu",
@@ -122,7 +123,7 @@ def bounded(heading: str) -> str:
 def hints_at_an_error(heading: str, siblings: Sequence[str]) -> bool:
     """Such as `sef` or `cvsurvey`, where the word is run together with part of a name."""
     if heading in _ERRORS_ABROAD:
-        return not any(re.fullmatch("[A-Z]{2}", other) for other in siblings if other != heading)
+        return any(read_heading(other) == Heading("index", plain=True) for other in siblings)
     found = re.fullmatch(r"(?:log)?(?:se|sd|cv)(\w+)|(\w+?)(?:se|sd|cv)", fold(heading))
     rest = (found[1] or found[2]) if found else None
     if not rest or fleet_named(heading) or fold(heading) in ("sea", "sep"):
@@ -141,7 +142,10 @@ def are_versions(a: str, b: str) -> bool:
     """Say whether two headings differ only in words such as "nominal" and "standardised"."""
     own, others = set(words(a)), set(words(b))
     differing = own ^ others
-    return bool(own & others and differing) and all(re.fullmatch(_VERSION_OF_AN_INDEX, word) for word in differing)
+    versions = _VERSION_OF_AN_INDEX
+    if own - others and others - own:
+        versions += f"|{_VERSION_BESIDE_ANOTHER}"
+    return bool(own & others and differing) and all(re.fullmatch(versions, word) for word in differing)
 
 
 def differ_in_a_year(a: str, b: str) -> bool:
@@ -153,10 +157,11 @@ def differ_in_a_year(a: str, b: str) -> bool:
 def mentions_effort(heading: str) -> bool:
     """Say whether a heading such as `Index_Effort` names effort, other than as what a catch rate is per."""
     found = words(heading.replace("/", " per "))
-    # `CPUE_days` is per day, but an index of days is effort.
-    is_a_rate = any(re.fullmatch(r"\w*pue\w*|catch\w*|abundance|biomass|surveys?", word) for word in found)
-    effort = _EFFORT if is_a_rate else f"{_EFFORT}|eff|hooks|days|kwdays|hours"
-    return "per" not in found and any(re.fullmatch(effort, word) for word in found)
+    # An index of days is effort, but `CPUE_days` is per day, and hooks and lines are a gear.
+    rest = [word for word in found if word not in ("index", "idx", "fishing", "total")]
+    if len(rest) == 1 and rest != found and re.fullmatch("eff|hooks|days|kwdays|hours", rest[0]):
+        return True
+    return "per" not in found and any(re.fullmatch(_EFFORT, word) for word in found)
 
 
 def own_words(heading: str, kinds: Sequence[str] = ("error", "index", "survey", *CATCHES)) -> frozenset[str]:

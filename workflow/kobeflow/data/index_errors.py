@@ -142,7 +142,7 @@ def log_errors(
         return _from_interval(table, series[0], series[1], name, index)
     (spread,), heading = series, table.heading(columns[0])
     stated = {year: spread.values[year] for year in index if year in spread.values}
-    form = table.spec.errors or _form_by_heading(table, spread.name)
+    form = table.spec.errors or _form_by_heading(table, spread)
     if form in _VARIANCES:
         table.notice(f"the square roots of the variances in '{spread.name}' were taken.")
         stated = {year: math.sqrt(variance) for year, variance in stated.items()}
@@ -167,9 +167,9 @@ def log_errors(
     return {year: _of_cv(cv) for year, cv in errors.items()}
 
 
-def _form_by_heading(table: SeriesTable, column: str) -> str:
+def _form_by_heading(table: SeriesTable, spread: Series) -> str:
     """Give the form of errors that a column's heading names. A variance may be on either scale, so that is asked."""
-    heading = table.heading(column)
+    heading = table.heading(spread.name)
     said = set(words(heading))
     if said & {"var", "variance", "varianza"} and not spread_kind(heading):
         choices = [
@@ -178,10 +178,12 @@ def _form_by_heading(table: SeriesTable, column: str) -> str:
             *_forms("log_se"),
         ]
         table.ask(f"'{heading}' is headed as a variance, and not as a standard error.", choices)
-    kind, _ = spread_kind(column) or ("cv" if "cv" in said else "se", "")
+    kind, _ = spread_kind(spread.name) or ("cv" if "cv" in said else "se", "")
     if kind != "cv":
         return "log_se"
-    return "cv_percent" if "%" in heading or said & {"percent", "pct"} else "cv"
+    # The percent may be the index's own, as in `Pct_positive_cv`, so the numbers must bear it out.
+    mentions_percent = "%" in heading or said & {"percent", "pct"}
+    return "cv_percent" if mentions_percent and median(spread.values.values() or [0]) > 1 else "cv"
 
 
 def _require_every_error(table: SeriesTable, spreads: list[Series], name: str, index: dict[int, float]) -> None:

@@ -181,10 +181,11 @@ class _Doubts:
 
     def _derived(self) -> Iterator[Doubt]:
         names, values = self.names, self.values
+        has_fractions = any(value % 1 for name in names for value in values[name].values())
         for name in names:
             if evidence.counts_rows(values[name]):
                 yield Doubt(f"'{name}' only counts the rows", [without(names, name)], True)
-            if names[1:] and not self.said[name].kind and evidence.could_be_months(values[name]):
+            if has_fractions and not self.said[name].kind and evidence.could_be_months(values[name]):
                 yield Doubt(f"'{name}' has only a few small whole numbers, as months would", [without(names, name)])
             for catch in self.catches:
                 if evidence.multiple(values[name], values[catch], 0.05) or evidence.is_running_total(

@@ -11,7 +11,7 @@ from typing import NoReturn
 from kobeflow.base.wording import listing, year_spans
 from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells, require_printable
 from kobeflow.data.choices import Choice, Undecided
-from kobeflow.data.dates import certain_order, first_doubtful, year_first
+from kobeflow.data.dates import certain_order, first_doubtful, years_first
 from kobeflow.data.numbers import EitherMark, decimal_mark, doubtful_mark, is_missing, parse
 from kobeflow.data.text import Cell, Row, fold, shown
 from kobeflow.data.times import Time, as_numbered, names_a_day, names_a_time, numbered_periods, read_times
@@ -126,7 +126,7 @@ class NumberTable:
             self.ask(f"both {' and '.join(found)} look like the {word}.", choices)
         self.assign(found[0], word)
         for name in self.columns:
-            is_a_time = names_a_time(name) and self._key is not AGE
+            is_a_time = names_a_time(name) and self._key is not AGE and name not in (self.spec.columns or [])
             if name != found[0] and (self._key.rank(name) or is_a_time) and fold(name) != "season":
                 self.set_aside(name, NOT_USED, f"the {word} is '{found[0]}'")
                 if is_a_time or re.match("time|date|dec", fold(name)):
@@ -183,7 +183,7 @@ class NumberTable:
         order = self.spec.dates or certain_order(cells)
         if not order:
             self.ask(f"in dates such as '{first_doubtful(cells)}', {DOUBTFUL_DATES}.", DATE_ORDERS)
-        return read_times([year_first(cell, order) for cell in cells], self._decimal)
+        return read_times(years_first(cells, order), self._decimal)
 
     def refine_times(self, are_needed: bool = False) -> None:
         """Take the time within each year from a column beside the years, such as `time` or `date`.

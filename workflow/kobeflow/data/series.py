@@ -14,6 +14,7 @@ from kobeflow.data.headings import spread_kind as spread_kind
 from kobeflow.data.number_table import MAX_YEARS as MAX_YEARS
 from kobeflow.data.number_table import NOT_USED
 from kobeflow.data.number_table import NumberTable as NumberTable
+from kobeflow.data.numbers import is_missing
 from kobeflow.data.sd_factors import SdFactors
 from kobeflow.data.table_shape import NO_SERIES, Shape, names_rows
 from kobeflow.data.text import fold, shown
@@ -61,7 +62,7 @@ class SeriesTable:
         # A date beside a year's whole catch is that of its report, and does not make it a day's catch.
         has_rows_within_years = self._has_rows_within_years()
         if purpose != "catch" or has_rows_within_years:
-            self.table.refine_times(are_needed=has_rows_within_years)
+            self.table.refine_times(are_needed=has_rows_within_years and self._has_values_within_years())
         self.timed, self.factors = timed, SdFactors(self.table, purpose)
         self.shape = Shape(self.table, purpose, timed)
         self._found, self._period = self.shape.series, self.shape.periods
@@ -82,6 +83,15 @@ class SeriesTable:
         table = self.table
         explained = any(table.is_text(name) or parts_in_a_year(name) or names_rows(name) for name in table.columns)
         return len(set(table.years)) < len(table.years) and not explained
+
+    def _has_values_within_years(self) -> bool:
+        """Say whether some column has several values in a year, and not only a row of its own among others'."""
+        for name in self.table.columns:
+            pairs = zip(self.table.years, self.table.text(name), strict=True)
+            years = [year for year, cell in pairs if not is_missing(cell)]
+            if len(set(years)) < len(years):
+                return True
+        return False
 
     def heading(self, name: str) -> str:
         return self._found[name].heading

@@ -17,6 +17,7 @@ _STOCK = r"\w*stocks?\w*|species\w*|spp?|taxon|population|scientific\w*|especie|
 _ACCOUNT = r"scenario|model|run|case|assessment|version|replicate|iter|iteration"
 _AREA = "area|region|division|zone"
 _PART_OF_A_FISHERY = f"fleets?|gears?|flag|fishery|country|nation|{_AREA}|sector|metier|port|state"
+NAMES_THE_SERIES = "names the series"
 NO_SERIES = ("limit", "other", "error", *BOUNDS)
 
 
@@ -196,7 +197,7 @@ class Shape:
                 )
             groups.setdefault(label.casefold(), (label, []))[1].append(position)
         for name in labels:
-            table.assign(name, "names the series")
+            table.assign(name, NAMES_THE_SERIES)
         main = self._main_values([name for name in values if not spread_kind(name)], groups)
         return {
             label if [heading] == main else f"{label} {heading}": Column(heading, tuple(positions), label)

@@ -30,6 +30,7 @@ _MONTHS_ABROAD = [  # Spanish, Portuguese, French and German, folded
     "noviembre|novembro|novembre",
     "dic|diciembre|dez|dezembro|decembre|dezember",
 ]
+_TIME_BESIDE = "(survey|sample|sampling|haul|mid)date|fecha|datum|timing|timei|timeofyear"
 _PART_NAME = re.compile(rf"(catch|landings)?((q|qtr|quarter)[1-4]|{_MONTHS})(catch|landings)?t?")
 _PARTS_IN_A_YEAR = {
     "quarter|qtr|qrt|quartal|trimestre": 4,
@@ -82,8 +83,7 @@ def parts_in_a_year(heading: str) -> int:
 
 def names_a_time(heading: str) -> bool:
     """Say whether a heading beside the years is that of a date or a time, such as `Survey date` or `timeI`."""
-    is_a_date = bool({"date", "fecha", "datum"} & set(words(heading)))
-    return is_a_date or names_a_day(heading) or fold(heading) in ("timing", "timei", "timeofyear")
+    return names_a_day(heading) or bool(re.fullmatch(_TIME_BESIDE, fold(heading)))
 
 
 def names_a_day(heading: str) -> bool:

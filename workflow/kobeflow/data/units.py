@@ -15,11 +15,16 @@ _UNITS = {
     COUNT: r"n|num|numbers?|fish|individuals|pieces",
 }
 _SCALES = {
-    "1000": r"0?000|1000|thousands?|miles|milliers?|milhares|tausend|tsd",
+    "1000": r"0?000|1000|thousands?|milliers?|milhares|tausend|tsd",
     "million": r"millions?|millones|milhoes|millionen|mio",
     "mil": r"mil",  # a thousand in Spanish and a million in English, so it is kept and never converted
 }
 _PREFIXES = {"k": "1000", "M": "million"}
+_ANY_UNIT = rf"(?i:{'|'.join(_UNITS.values())})\b"
+_POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10(?=[²³⁴⁵⁶])|1[eE]\+?0?)([2-6²³⁴⁵⁶])(?!\d)")  # 10^3, 10³, 1e3
+_MULTIPLE = re.compile(rf"(?:(?<![A-Za-z])[x×] ?|[(\[]|^)(10+) ?{_ANY_UNIT}")  # x100 t, (100 t); not (10a) or 10m
+_PREFIXED = re.compile(r"(?:[(\[]|^)([kM]) ?(?:lbs?|kgs?)\b")  # (M lb); outside brackets, M may be the males
+_MILES = re.compile(rf"(?<!\d )\b(?i:miles (de )?){_ANY_UNIT}")  # miles de t; not 200 miles
 _FILLERS = (
     r"\d+|x|s|in|of|per|no|nos|metric|live|whole|round|weight|ww|g|cm|mm|km|nm|nmi|m|h|hr|ha|kw|yr|years?|yyyy|"
     r"log|scale|index|cpue|cv|units?|unitless|relative|scaled|standardi[sz]ed|none|na|percent|"
@@ -78,15 +83,17 @@ def unit_of(text: str, heading: bool = False) -> str:
 def _scale(text: str, found: list[str]) -> str:
     """Spell what a unit is multiplied by, such as `1000` or `million`. `found` are the words that may name it."""
     text = re.sub(r"(?<=\d)[ ,.](?=000)", "", text)
-    power = re.search(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10(?=[²³⁴⁵⁶])|1[eE]\+?0?)([2-6²³⁴⁵⁶])(?!\d)", text)
-    multiple = re.search(r"(?:(?<![A-Za-z])[x×] ?|[(\[]|^)(10+) ?(?=[A-Za-z])", text)
-    prefix = re.search(r"(?<![A-Za-z])([kM]) ?(?:lbs?|kgs?)\b", text)
+    power = _POWER.search(text)
+    multiple = _MULTIPLE.search(text)
+    prefix = _PREFIXED.search(text)
     if power:
         factor = str(10 ** unicodedata.digit(power[1]))
     elif multiple:
         factor = multiple[1]
     elif prefix:
         factor = _PREFIXES[prefix[1]]
+    elif _MILES.search(text):
+        factor = "1000"
     else:
         factor = next((name for name, pattern in _SCALES.items() for word in found if re.fullmatch(pattern, word)), "")
     return "million" if factor == "1000000" else factor

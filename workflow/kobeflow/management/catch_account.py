@@ -22,7 +22,7 @@ from kobeflow.study.projections import Projections
 
 REMOVALS_COLUMNS = "catch", "mc_error"
 """In a table of advice, the columns of the removals that a limit leads to, and of their Monte Carlo error."""
-_NEARBY_YEARS = 7  # a season that is left out in most of these is taken to be closed
+_MOST_HOLES = 3  # a season that is left out in more years is taken to be closed in them
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def known_catch(data: StockData) -> Catch:
     """Give the study's catch by year, with NaN in a year of which some part is missing.
 
     A family that works within the year takes every missing part to be unknown. Without one, a season that the table
-    leaves out in most of the nearest seven years is one with no fishing, and only a rarer hole is unknown.
+    leaves out in over three years had no fishing in them, and only a rarer hole is unknown.
     """
     fallbacks = data.fallbacks
     if fallbacks.not_by_period:
@@ -138,14 +138,10 @@ def known_catch(data: StockData) -> Catch:
 
 
 def _holes(catch: Catch) -> Array:
-    """Say which years lack a month that most of the years nearby have."""
+    """Say which years lack a month that nearly all the others have."""
     missing = catch.periods.missing_months(catch.years)
-    holes = []
-    for year, own in zip(catch.years, missing, strict=True):
-        nearby = np.argsort(np.abs(catch.years - year), kind="stable")[:_NEARBY_YEARS]
-        is_closed = missing[nearby].mean(axis=0) > 0.5
-        holes.append((own & ~is_closed).any())
-    return np.array(holes)
+    is_seldom_missing = missing.sum(axis=0) <= _MOST_HOLES
+    return missing[:, is_seldom_missing].sum(axis=1) > 0
 
 
 @dataclass(frozen=True)

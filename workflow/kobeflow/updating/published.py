@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from kobeflow.data.choices import Undecided, flow
 from kobeflow.data.evidence import thousandfold_steps
 from kobeflow.data.number_table import NumberTable
 from kobeflow.data.numbers import is_missing
@@ -16,24 +17,25 @@ _MOST_TYPICAL = {"depletion": 5, "b_bmsy": 10, "f_fmsy": 20}  # any more is a pe
 
 
 def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit: str) -> Meaning | None:
-    """A row of units, or a column of them, says what brackets would."""
-    stated = {table.units.get(heading, "")}
-    for column in _unit_columns(table):
-        cells = table.text(column)
-        stated |= {shown(cells[at]) for at in rows if not is_missing(cells[at])}
-    notes = "".join(f" ({one.strip('()[]')})" for one in sorted(stated) if one)
+    """A row of units says what brackets would, and so does a column of them."""
+    if under := table.units.get(heading, "").strip("()[]"):
+        words += f" ({under})"
     try:
-        if not meaning_of(words, unit):
+        if not (meaning := meaning_of(words, unit)):
             return None
-        if len(stated - {""}) > 1:
-            raise InputError(f"'{words}' is given in several units:{notes}. Convert it to one.")
-        return meaning_of(words + notes, unit)
+        beside = _units_beside(table, rows)
+        if meaning.quantity not in ("biomass", "catch"):
+            # Such a column goes with a ratio only in a long table, and matters then only as a percentage.
+            is_long = any(fold(name) == "quantity" for name in table.columns)
+            beside = ["%"] if is_long and beside == ["%"] else []
+        return meaning_of(words + "".join(f" ({one})" for one in beside), unit)
     except InputError as error:
         raise InputError(f"{table.path}: {error}") from None
 
 
-def _unit_columns(table: NumberTable) -> list[str]:
-    return [name for name in table.cells.header if fold(name) in ("unit", "units")]
+def _units_beside(table: NumberTable, rows: list[int]) -> list[str]:
+    columns = [table.text(name) for name in table.cells.header if fold(name) in ("unit", "units")]
+    return sorted({shown(cells[at]) for cells in columns for at in rows if not is_missing(cells[at])})
 
 
 def _columns(table: NumberTable, unit: str) -> dict[Meaning, tuple[str, list[int]]]:
@@ -77,6 +79,15 @@ def _check_scale(table: NumberTable, heading: str, quantity: str, values: pd.Ser
 
 def read_published(spec: Previous, unit: str = "t") -> tuple[pd.DataFrame, list[str]]:
     """Read it as `quantity, year, median, lower, upper` in the study's `unit`, with the notices of the reading."""
+    try:
+        return _read(spec, unit)
+    except Undecided as asked:
+        answers = [f"  {flow(choice.settings)[1:-1]}  # {choice.meaning}" for choice in asked.choices]
+        request = "Add one of these to its entry under 'previous':"
+        raise InputError("\n".join([f"{asked.path}{asked.place}: {asked.question} {request}", *answers])) from None
+
+
+def _read(spec: Previous, unit: str) -> tuple[pd.DataFrame, list[str]]:
     table, series = NumberTable(spec.path, spec.table()), dict[str, dict[str, pd.Series]]()
     for meaning, (heading, rows) in _columns(table, unit).items():
         values = meaning.factor * pd.Series(table.numbers(heading, rows), [table.years[at] for at in rows])

@@ -50,6 +50,8 @@ def meaning_of(heading: str, unit: str) -> Meaning | None:
     if "%" in bare:
         notes.append("%")
     meaning = _plain_meaning(fold(bare))
+    if meaning and len({_factor(note, unit) for note in notes} - {None}) > 1:
+        raise InputError(f"'{heading}' is given in more than one unit. Keep the right one.")
     for note in notes if meaning else []:
         assert meaning
         meaning = _with_note(meaning, note, unit)
@@ -72,7 +74,7 @@ def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
         return replace(meaning, quantity=named.quantity, end=end) if is_related else None
     if re.fullmatch("|95(ci)?", folded) or (quantity in _RATIOS and re.fullmatch(_NO_UNIT, folded)):
         return meaning
-    if quantity == "fishing_mortality" and re.fullmatch(f"{_PER_YEAR}|unitless|none", note):
+    if quantity == "fishing_mortality" and re.fullmatch(f"{_PER_YEAR}|unitless|none", note.casefold()):
         return meaning
     if limit := _end(note):
         return replace(meaning, end=limit)

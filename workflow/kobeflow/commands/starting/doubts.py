@@ -1,15 +1,19 @@
 """What a run takes as it finds it, or refuses only later, but a new study should settle first."""
 
+import re
 from typing import NoReturn
 
 from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.doubts import only, quoted
-from kobeflow.data.headings import fleet_named, own_words
+from kobeflow.data.headings import own_words
 from kobeflow.data.number_table import DATE_ORDERS, DOUBTFUL_DATES
 from kobeflow.data.stock_tables import StockTables
-from kobeflow.data.text import shown
+from kobeflow.data.table_shape import NAMES_THE_SERIES
+from kobeflow.data.text import shown, words
 from kobeflow.families.timing import MOST_YEARS_AFTER_CATCH
 from kobeflow.study.data import Observations
+
+_PLACE = r"(north|south)?(east|west)?(ern)?|norte?|nord|sur|sud|sul|(sub)?area|region|division|zon[ae]|gsa|fu"
 
 
 def raise_doubts(data: StockTables, spec: Observations) -> None:
@@ -30,24 +34,27 @@ def _ask(spec: Observations, key: str, question: str, choices: list[Choice]) -> 
     raise asked
 
 
-def _may_be_a_place(name: str) -> bool:
-    own = own_words(name)
-    return bool(own) and not fleet_named(name) and not own & {"fleet", "fishery", "gear", "f"}
+def _are_places(names: list[str], data: StockTables) -> bool:
+    """Say whether series are named for places: by points of the compass, or in a column of areas."""
+    texts = [*names, *(role.column for role in data.roles if role.role == NAMES_THE_SERIES)]
+    is_a_place = [any(re.fullmatch(_PLACE, word) for word in words(text)) for text in texts]
+    return all(is_a_place[: len(names)]) or any(is_a_place[len(names) :])
 
 
 def _of_stocks(data: StockTables, spec: Observations) -> None:
     """Catches and indices that are named for the same places may be those of separate stocks."""
     assert spec.index
     names = data.indices.names
-    by_words = {own_words(name): name for name in names if _may_be_a_place(name)}
+    by_words = {own_words(name): name for name in names if own_words(name)}
     paired = [by_words[own] for own in map(own_words, data.catch.fleets) if own in by_words]
-    if len(paired) > 1:
+    are_stocks = len(paired) > 1 and _are_places(paired, data)
+    if are_stocks:
         question = f"{quoted(paired)} each have a catch of their own, so they may be separate stocks."
         if not (spec.catch.columns or spec.catch.where):
             _ask(spec, "catch", question, [only(data.catch.fleets)])
     chosen = [shown(value) for value in spec.catch.where.values() if not isinstance(value, list)]
     is_of_one = any(own_words(value) in by_words for value in chosen)
-    if (len(paired) > 1 or is_of_one) and names[1:] and not (spec.index.columns or spec.index.where):
+    if (are_stocks or is_of_one) and names[1:] and not (spec.index.columns or spec.index.where):
         _ask(spec, "index", "its series are named as the catch's are, and may be of separate stocks.", [only(names)])
 
 

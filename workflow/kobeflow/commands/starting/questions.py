@@ -30,6 +30,8 @@ class Column:
     looks_like_errors: bool
     looks_like_effort: bool
     looks_like_catch: bool
+    last_year: int
+    """Of its values; 0 if it has none."""
 
 
 @dataclass(frozen=True)
@@ -116,4 +118,5 @@ def _column(table: SeriesTable, name: str) -> Column:
         looks_like_errors=kind == "error" or bool(spread_kind(name)) or hinted,
         looks_like_effort=kind == "effort" or mentions_effort(title),
         looks_like_catch=kind in CATCHES,
+        last_year=int(max(table.peek(name), default=0)),
     )

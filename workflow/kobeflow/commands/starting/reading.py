@@ -12,7 +12,6 @@ from kobeflow.data.catch import Catch
 from kobeflow.data.catch_roles import catch_columns
 from kobeflow.data.choices import Undecided
 from kobeflow.data.indices import Indices
-from kobeflow.data.number_table import NumberTable
 from kobeflow.data.series import SeriesTable
 from kobeflow.data.stock_tables import StockTables, read_stock_tables, read_trend_tables
 from kobeflow.errors import InputError
@@ -57,15 +56,15 @@ class Reading:
         """Which of an index's years count depends on the catch too."""
         return self.provisional.indices if self.provisional and self.catch and self.has_known_values("index") else None
 
-    @property
-    def last_rows(self) -> dict[str, int]:
-        """Give the year of the last row in each table whose open questions leave its rows as they are."""
-        found = {}
-        for key, entry in self.entries.items():
-            if not any(question.moves_rows for question in self.bearing_on(key)):
-                with suppress(InputError):
-                    found[key] = max(NumberTable(entry["path"], Table.model_validate(entry)).years)
-        return found
+    def possible_last_years(self, key: str) -> set[int]:
+        """Give each year in which the catch or the indices could end, by one answer or another. Empty if unknown."""
+        if not self.provisional or any(question.moves_rows for question in self.bearing_on(key)):
+            return set()
+        columns = [column for question in self.about(key) for column in question.columns if column.last_year]
+        if key == "catch":
+            return {column.last_year for column in columns} or {int(self.provisional.catch.years[-1])}
+        indices = {column.last_year for column in columns if not column.looks_like_catch}
+        return indices or {int(year) for year in sorted(self.provisional.indices.year)[-1:]}
 
     @property
     def faults(self) -> list[Question]:
