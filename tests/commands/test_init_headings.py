@@ -95,10 +95,15 @@ def test_two_indices_that_only_resemble_those_are_no_question(tmp_path, names):
 
 @pytest.mark.parametrize(
     ("heading", "written", "right"),
-    [("seSouth", LARGE, LARGE), ("cvSouth", LARGE, None), ("South CV (%)", 100 * LARGE, None)],
+    [
+        ("seSouth", LARGE, LARGE),
+        ("cvSouth", LARGE, None),
+        ("CVSOUTH", LARGE, None),
+        ("South CV (%)", 100 * LARGE, None),
+    ],
 )
 def test_a_table_of_errors_is_matched_and_converted_by_its_headings(tmp_path, heading, written, right):
-    errors = {heading: written, heading.replace("South", "North"): written / 2}
+    errors = {heading: written, heading.replace("South", "North").replace("SOUTH", "NORTH"): written / 2}
     started = started_with(tmp_path, index={"North_LL": NORTH, "South_LL": SOUTH}, se=errors)
     assert started.init() == 0
     assert errors_of(started, "South_LL") == pytest.approx(np.sqrt(np.log1p(LARGE**2)) if right is None else right)

@@ -1,5 +1,7 @@
 """Which column of a separate table of errors belongs to which index."""
 
+import re
+
 from kobeflow.data.choices import Choice
 from kobeflow.data.headings import own_words
 from kobeflow.data.periods import few_of
@@ -55,12 +57,20 @@ def _by_name(names: list[str], se_names: list[str]) -> dict[str, str]:
     rest = [name for name in names if name not in matched]
     claims: dict[str, list[str]] = {}
     for column in (column for column in se_names if column not in matched.values()):
-        own = own_words(owners[column], ["error"]) or set(words(owners[column]))
+        own = _naming_words(owners[column], rest)
         fitting = [name for name in rest if all(_may_hold(name, word) for word in own)]
         # A number may be no more than a position.
         if len(fitting) == 1 and own <= set(words(fitting[0])) and not all(word.isdigit() for word in own):
             claims.setdefault(fitting[0], []).append(column)
     return matched | {name: columns[0] for name, columns in claims.items() if len(columns) == 1}
+
+
+def _naming_words(heading: str, names: list[str]) -> frozenset[str]:
+    """Give the words with which a column of errors names its index, also where it runs them in, as `CVSOUTH` does."""
+    bare = re.sub("^(se|sd|cv)|(se|sd|cv)$", "", fold(heading))
+    if any(bare in words(name) for name in names):
+        return frozenset([bare])
+    return own_words(heading, ["error"]) or frozenset(words(heading))
 
 
 def _may_hold(name: str, word: str) -> bool:

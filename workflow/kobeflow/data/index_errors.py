@@ -1,6 +1,7 @@
 """Each index's errors: which column holds them, and how they become standard errors of the logarithm."""
 
 import math
+import re
 from statistics import NormalDist, median
 from typing import Any
 
@@ -142,7 +143,7 @@ def log_errors(
         return _from_interval(table, series[0], series[1], name, index)
     (spread,), heading = series, table.heading(columns[0])
     stated = {year: spread.values[year] for year in index if year in spread.values}
-    form = table.spec.errors or _form_by_heading(table, spread)
+    form = table.spec.errors or _form_by_heading(table, spread, name)
     if form in _VARIANCES:
         table.notice(f"the square roots of the variances in '{spread.name}' were taken.")
         stated = {year: math.sqrt(variance) for year, variance in stated.items()}
@@ -167,10 +168,12 @@ def log_errors(
     return {year: _of_cv(cv) for year, cv in errors.items()}
 
 
-def _form_by_heading(table: SeriesTable, spread: Series) -> str:
+def _form_by_heading(table: SeriesTable, spread: Series, index: str) -> str:
     """Give the form of errors that a column's heading names. A variance may be on either scale, so that is asked."""
     heading = table.heading(spread.name)
-    said = set(words(heading))
+    said = set(words(heading)) - set(words(index))
+    if re.search("^cv|cv$", fold(heading)) and "cv" not in fold(index):
+        said.add("cv")
     if said & {"var", "variance", "varianza"} and not spread_kind(heading):
         choices = [
             Choice("each is the variance of the logarithm", {"errors": "log_variance"}),
