@@ -41,6 +41,10 @@ def errors_of(started, index):
         ("Catch (Mlb)", "million lb"),
         ("Catch (1,000,000 lb)", "million lb"),
         ("Catch (1e6 lb)", "million lb"),
+        ("Catch_klb", "1000 lb"),
+        ("Catch (net M lb)", "million lb"),
+        ("Catch (x100 metric tons)", "100 t"),
+        ("Captura_miles_t", "kt"),
         ("Catch area 10 (t)", "t"),
         ("Landings within 200 miles (t)", "t"),
         ("Landings (10a) tonnes", "t"),
@@ -268,6 +272,13 @@ def test_errors_are_matched_by_the_kind_of_index_where_only_that_differs(tmp_pat
     started = started_with(tmp_path, index=index, se={"SE Trawl CPUE": LARGE, "SE Trawl survey": SMALL})
     assert started.init() == 0
     assert errors_of(started, "Trawl CPUE index") == pytest.approx(LARGE)
+
+
+def test_errors_are_matched_though_their_headings_add_the_kind_of_index(tmp_path):
+    errors = {"Summer survey SE": LARGE, "Spring survey SE": SMALL}
+    started = started_with(tmp_path, index={"Spring": NORTH, "Summer": SOUTH}, se=errors)
+    assert started.init() == 0
+    assert errors_of(started, "Summer") == pytest.approx(LARGE)
 
 
 def test_catch_to_date_is_a_catch(tmp_path):

@@ -135,6 +135,8 @@ def test_brackets_in_published_values_give_the_quantity_the_unit_or_the_limit(tm
         (["year,b_bmsy,unit", "2001,1.2,t"], 1.2),
         (["year,quantity,value,unit", "2001,b_bmsy,1.2,dimensionless"], 1.2),
         (["year,quantity,value,unit", "2001,biomass,6,t", "2002,biomass,7,tonnes"], 6),
+        (["year,quantity,value,unit", "2001,depletion,4,percent"], 0.04),
+        (["year,depletion,unit", "2001,4,%"], 0.04),
         (["year,B/Bmsy %", "2001,120"], 1.2),
         (["year,quantity,value,unit", "2001,biomass,6,kt"], 6000),
     ],
@@ -155,9 +157,21 @@ def test_what_cannot_be_converted_stops_the_run(tmp_path, heading):
         published(tmp_path, rows=[f"year,{heading}", "2001,40"])
 
 
-def test_published_units_that_disagree_stop_the_run(tmp_path):
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["year,Biomass (kt),unit", "2001,6,t"],
+        ["year,quantity,value,unit", "2001,catch,6,kt/yr", "2002,catch,6000,t/yr"],
+        ["year,quantity,value,unit", "2001,depletion,40,%", "2002,depletion,0.4,ratio"],
+    ],
+)
+def test_published_units_that_disagree_stop_the_run(tmp_path, rows):
     with pytest.raises(InputError, match="more than one unit"):
-        published(tmp_path, rows=["year,Biomass (kt),unit", "2001,6,t"])
+        published(tmp_path, rows=rows)
+
+
+def test_a_column_of_units_can_say_that_f_is_a_ratio(tmp_path):
+    assert published(tmp_path, rows=["year,quantity,value,unit", "2001,F,1.2,F/Fmsy"]).index.tolist() == ["f_fmsy"]
 
 
 def test_a_question_about_published_values_gives_the_key_of_their_entry(tmp_path):

@@ -54,23 +54,31 @@ def _by_name(names: list[str], se_names: list[str]) -> dict[str, str]:
     owners = {column: (spread_kind(column) or ("", column))[1] for column in se_names}
     whole = {fold(owner): column for column, owner in owners.items()}
     matched = {name: whole[fold(name)] for name in names if fold(name) in whole}
-    rest = [name for name in names if name not in matched]
+    # The kind of index may be what tells two apart, or a word that only the table of errors adds.
+    for kinds in (["error"], ["error", "index", "survey"]):
+        rest = [name for name in names if name not in matched]
+        free = {column: owner for column, owner in owners.items() if column not in matched.values()}
+        matched |= _by_words(rest, {column: _naming_words(owner, rest, kinds) for column, owner in free.items()})
+    return matched
+
+
+def _by_words(names: list[str], columns: dict[str, frozenset[str]]) -> dict[str, str]:
+    """Pair each index with the one column whose words it alone has."""
     claims: dict[str, list[str]] = {}
-    for column in (column for column in se_names if column not in matched.values()):
-        own = _naming_words(owners[column], rest)
-        fitting = [name for name in rest if all(_may_hold(name, word) for word in own)]
+    for column, own in columns.items():
+        fitting = [name for name in names if all(_may_hold(name, word) for word in own)]
         # A number may be no more than a position.
         if len(fitting) == 1 and own <= set(words(fitting[0])) and not all(word.isdigit() for word in own):
             claims.setdefault(fitting[0], []).append(column)
-    return matched | {name: columns[0] for name, columns in claims.items() if len(columns) == 1}
+    return {name: claimants[0] for name, claimants in claims.items() if len(claimants) == 1}
 
 
-def _naming_words(heading: str, names: list[str]) -> frozenset[str]:
+def _naming_words(heading: str, names: list[str], kinds: list[str]) -> frozenset[str]:
     """Give the words with which a column of errors names its index, also where it runs them in, as `CVSOUTH` does."""
     bare = re.sub("^(se|sd|cv)|(se|sd|cv)$", "", fold(heading))
     if any(bare in words(name) for name in names):
         return frozenset([bare])
-    return own_words(heading, ["error"]) or frozenset(words(heading))
+    return own_words(heading, kinds) or frozenset(words(heading))
 
 
 def _may_hold(name: str, word: str) -> bool:

@@ -199,7 +199,7 @@ class NumberTable:
                 continue
             times = self._times_within(heading)
             if times is None:
-                self.notice(f"'{heading}' does not fall within the years beside it, and is not used.")
+                self.notice(f"'{heading}' gives no certain times within the years beside it, and is not used.")
             elif any(time.part for time in times):
                 self.times = times
                 self.has_times_beside = True

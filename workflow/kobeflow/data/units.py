@@ -22,8 +22,8 @@ _SCALES = {
 _PREFIXES = {"k": "1000", "M": "million"}
 _ANY_UNIT = rf"(?i:{'|'.join(_UNITS.values())})\b"
 _POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10(?=[²³⁴⁵⁶])|1[eE]\+?0?)([2-6²³⁴⁵⁶])(?!\d)")  # 10^3, 10³, 1e3
-_MULTIPLE = re.compile(rf"(?:(?<![A-Za-z])[x×] ?|[(\[]|^)(10+) ?{_ANY_UNIT}")  # x100 t, (100 t); not (10a) or 10m
-_PREFIXED = re.compile(r"(?:[(\[]|^)([kM]) ?(?:lbs?|kgs?)\b")  # (M lb); outside brackets, M may be the males
+_MULTIPLE = re.compile(rf"(?:(?<![A-Za-z])[x×] ?|[(\[]|^)(10+) ?(metric )?{_ANY_UNIT}")  # x100 t; not (10a) or 10m
+_PREFIXED = re.compile(r"(?<![A-Za-z])([kM]) ?lbs?\b|(?:[(\[]|^|in )(M) ?kgs?\b")  # in `Catch M kg`, M is the males
 _MILES = re.compile(rf"(?<!\d )\b(?i:miles (de )?){_ANY_UNIT}")  # miles de t; not 200 miles
 _FILLERS = (
     r"\d+|x|s|in|of|per|no|nos|metric|live|whole|round|weight|ww|g|cm|mm|km|nm|nmi|m|h|hr|ha|kw|yr|years?|yyyy|"
@@ -82,7 +82,7 @@ def unit_of(text: str, heading: bool = False) -> str:
 
 def _scale(text: str, found: list[str]) -> str:
     """Spell what a unit is multiplied by, such as `1000` or `million`. `found` are the words that may name it."""
-    text = re.sub(r"(?<=\d)[ ,.](?=000)", "", text)
+    text = re.sub(r"(?<=\d)[ ,.](?=000)", "", text.replace("_", " "))
     power = _POWER.search(text)
     multiple = _MULTIPLE.search(text)
     prefix = _PREFIXED.search(text)
@@ -91,7 +91,7 @@ def _scale(text: str, found: list[str]) -> str:
     elif multiple:
         factor = multiple[1]
     elif prefix:
-        factor = _PREFIXES[prefix[1]]
+        factor = _PREFIXES[prefix[1] or prefix[2]]
     elif _MILES.search(text):
         factor = "1000"
     else:

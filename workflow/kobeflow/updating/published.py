@@ -8,6 +8,7 @@ from kobeflow.data.evidence import thousandfold_steps
 from kobeflow.data.number_table import NumberTable
 from kobeflow.data.numbers import is_missing
 from kobeflow.data.text import fold, shown
+from kobeflow.data.units import unit_of
 from kobeflow.errors import InputError
 from kobeflow.study.previous import Previous
 from kobeflow.updating.published_headings import ENDS, Meaning, meaning_of
@@ -24,10 +25,9 @@ def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit
         if not (meaning := meaning_of(words, unit)):
             return None
         beside = _units_beside(table, rows)
-        if meaning.quantity not in ("biomass", "catch"):
-            # Such a column goes with a ratio only in a long table, and matters then only as a percentage.
-            is_long = any(fold(name) == "quantity" for name in table.columns)
-            beside = ["%"] if is_long and beside == ["%"] else []
+        is_long = any(fold(name) == "quantity" for name in table.columns)
+        if not is_long and meaning.quantity not in ("biomass", "catch"):
+            beside = [one for one in beside if not unit_of(one)]  # a weight is that of the other columns
         return meaning_of(words + "".join(f" ({one})" for one in beside), unit)
     except InputError as error:
         raise InputError(f"{table.path}: {error}") from None

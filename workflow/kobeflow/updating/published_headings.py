@@ -22,7 +22,7 @@ _PERCENTILES = {"2.5%": "lower", "50%": "median", "97.5%": "upper"}
 _RATIOS_OF = {"biomass": ("b_bmsy", "depletion"), "fishing_mortality": ("f_fmsy",)}
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^]]*)\]")
 _PER_YEAR = r"(per ?|1? ?/ ?)(year|yr|y)|(year|yr|y) ?\^?[-−]1"
-_NO_UNIT = r"ratio|unitless|none"
+_NO_UNIT = r"ratio|relative|proportion|fraction|unitless|dimensionless|none"
 _RATIOS = ("depletion", "b_bmsy", "f_fmsy")
 
 
@@ -50,7 +50,7 @@ def meaning_of(heading: str, unit: str) -> Meaning | None:
     if "%" in bare:
         notes.append("%")
     meaning = _plain_meaning(fold(bare))
-    if meaning and len({_factor(note, unit) for note in notes} - {None}) > 1:
+    if meaning and len({_size(note, unit) for note in notes} - {None}) > 1:
         raise InputError(f"'{heading}' is given in more than one unit. Keep the right one.")
     for note in notes if meaning else []:
         assert meaning
@@ -66,7 +66,7 @@ def meaning_of(heading: str, unit: str) -> Meaning | None:
 def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
     """Apply what one pair of brackets says: another quantity, a limit of the interval, or a unit."""
     folded, quantity = fold(note), meaning.quantity
-    if "%" in note and not folded:
+    if _is_percent(note):
         return replace(meaning, factor=0.01) if quantity in _RATIOS else None
     if named := _plain_meaning(folded):
         is_related = named.quantity == quantity or named.quantity in _RATIOS_OF.get(quantity, ())
@@ -74,15 +74,24 @@ def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
         return replace(meaning, quantity=named.quantity, end=end) if is_related else None
     if re.fullmatch("|95(ci)?", folded) or (quantity in _RATIOS and re.fullmatch(_NO_UNIT, folded)):
         return meaning
-    if quantity == "fishing_mortality" and re.fullmatch(f"{_PER_YEAR}|unitless|none", note.casefold()):
+    if quantity == "fishing_mortality" and re.fullmatch(f"{_PER_YEAR}|unitless|dimensionless|none", note.casefold()):
         return meaning
     if limit := _end(note):
         return replace(meaning, end=limit)
-    if quantity == "catch":
-        note = re.sub(f" ?({_PER_YEAR})$", "", note)
     if quantity in ("biomass", "catch") and (factor := _factor(note, unit)):
         return replace(meaning, factor=factor)
     return None
+
+
+def _is_percent(note: str) -> bool:
+    return note.casefold() in ("%", "percent", "pct")
+
+
+def _size(note: str, unit: str) -> float | None:
+    """Give the factor of a note that is a unit of any kind, so that two can be told to disagree."""
+    if _is_percent(note):
+        return 0.01
+    return 1 if re.fullmatch(_NO_UNIT, fold(note)) else _factor(note, unit)
 
 
 def _end(note: str) -> str | None:
@@ -93,6 +102,7 @@ def _end(note: str) -> str | None:
 
 def _factor(note: str, unit: str) -> float | None:
     """Convert a unit only if every word and number of it is understood: `10^3 t` must not pass for `t`."""
+    note = re.sub(f" ?({_PER_YEAR})$", "", note)
     if fold(note) == fold(unit):
         return 1
     note = re.sub(r"(?<=\d)[ ,.](?=000)", "", note)

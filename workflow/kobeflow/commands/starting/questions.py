@@ -111,6 +111,8 @@ def _column(table: SeriesTable, name: str) -> Column:
     shown = "; ".join(values[:_VALUES_SHOWN]) + "; …" * (len(values) > _VALUES_SHOWN)
     kind = table.says(name).kind
     title = table.title(name)
+    # An index of 0 counts as missing.
+    years = [int(year) for year, value in table.peek(name).items() if value or table.purpose == "catch"]
     hinted = hints_at_an_error(title, list(map(table.title, table.names)))
     return Column(
         name,
@@ -118,5 +120,5 @@ def _column(table: SeriesTable, name: str) -> Column:
         looks_like_errors=kind == "error" or bool(spread_kind(name)) or hinted,
         looks_like_effort=kind == "effort" or mentions_effort(title),
         looks_like_catch=kind in CATCHES,
-        last_year=int(max(table.peek(name), default=0)),
+        last_year=max(years, default=0),
     )
