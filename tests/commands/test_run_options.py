@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from kobeflow.commands import cli
+from kobeflow.commands import cli, launch
 
 
 @pytest.mark.parametrize("extra", [["tables"], ["--slurm"], ["--", "--dry-run"]])
@@ -16,8 +16,8 @@ def test_quick_refuses_what_it_would_ignore(extra, capsys):
 
 def test_on_windows_the_command_starts_again_in_utf_8(monkeypatch):
     started = []
-    monkeypatch.setattr(cli, "os", SimpleNamespace(name="nt", environ={}))
-    monkeypatch.setattr(cli, "_wait_for", lambda *given: started.append(given) or 3)
+    monkeypatch.setattr(launch, "os", SimpleNamespace(name="nt", environ={}))
+    monkeypatch.setattr(launch, "_wait_for", lambda *given: started.append(given) or 3)
     words = ["run", "study.yaml", "--strict", "--", "--keep-going"]
     assert cli.main(words) == 3
     ((command, environment),) = started

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from support import ROOT, write_study
 
-from kobeflow.commands import cli
+from kobeflow.commands import launch
 
 
 def test_a_job_runs_from_such_a_folder(home, tmp_path):
@@ -33,5 +33,5 @@ def test_a_job_runs_from_such_a_folder(home, tmp_path):
 
 
 def test_the_slurm_profile_holds_in_a_folder_with_a_bracket(tmp_path):
-    options = cli._profile_options(shutil.copytree(ROOT / "profiles/slurm", tmp_path / "[1]"))
+    options = launch._profile_options(shutil.copytree(ROOT / "profiles/slurm", tmp_path / "[1]"))
     assert {"--executor=slurm", "--rerun-incomplete", "--latency-wait=60"} <= set(options)

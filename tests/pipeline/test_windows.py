@@ -17,7 +17,7 @@ import pytest
 from support import write_study
 
 from kobeflow.base import files
-from kobeflow.commands import cli
+from kobeflow.commands import cli, launch
 from kobeflow.errors import InputError
 from kobeflow.pipeline import locks, path_limits
 from kobeflow.sampling import engines
@@ -158,7 +158,7 @@ def test_ctrl_c_leaves_snakemake_to_finish(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(subprocess.Popen, "wait", interrupted)
-    assert cli._wait_for([sys.executable, "-c", "raise SystemExit(7)"], dict(os.environ)) == 7
+    assert launch._wait_for([sys.executable, "-c", "raise SystemExit(7)"], dict(os.environ)) == 7
 
 
 def test_a_study_is_read_where_the_performance_counters_are_off(tmp_path, monkeypatch):

@@ -1,7 +1,6 @@
 """The `kobeflow` command. Each subcommand imports what it needs, so that the quick ones stay quick."""
 
 import argparse
-import gc
 import inspect
 import io
 import os
@@ -11,11 +10,11 @@ import subprocess
 import sys
 import tempfile
 import traceback
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from pathlib import Path
 
-from kobeflow import __version__, resources
+from kobeflow import __version__
+from kobeflow.commands.launch import importing, lacks_utf8, results_of, run_draft, run_in_utf8, run_study
 from kobeflow.commands.printing import NEAREST, printable
 from kobeflow.errors import InputError
 
@@ -100,7 +99,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _review(arguments: argparse.Namespace) -> int:
-    with _importing():
+    with importing():
         from kobeflow.commands import reviewing
     command = getattr(reviewing, arguments.command)
     try:
@@ -113,65 +112,12 @@ def _review(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    if os.name != "posix" and "PYTHONUTF8" not in os.environ:
-        # Snakemake reads and writes its own files in the locale's encoding, which on Windows lacks most letters.
-        # Without -P, Python would import from the working directory, which may be an unpacked archive.
-        again = [sys.executable, "-P", "-m", "kobeflow", *arguments.words]
-        return _wait_for(again, {**os.environ, "PYTHONUTF8": "1"})
-    with _importing():
-        from kobeflow.loading.load import load_study
-
-        study = load_study(arguments.study)
-    if arguments.results:
-        os.environ["KOBEFLOW_RESULTS"] = str(arguments.results)
+    if lacks_utf8():
+        return run_in_utf8(arguments.words)
+    given = {name: getattr(arguments, name) for name in ("study", "results", "cores", "verbose", "strict")}
     if arguments.quick:
-        with _importing():
-            from kobeflow.commands.quick import run_quick
-        return run_quick(study, _results_of(study.name), arguments.cores, arguments.verbose, arguments.strict)
-    with _importing():
-        from kobeflow.commands.run import run_workflow
-    words = [arguments.target or "report", "--snakefile", str(resources.ROOT / "workflow" / "Snakefile")]
-    if arguments.slurm:
-        words += _profile_options(resources.ROOT / "profiles" / "slurm")
-    if arguments.cores or not arguments.slurm:
-        words += ["--cores", arguments.cores or "all"]
-    words += ["--configfile", str(arguments.study.absolute()), "--rerun-incomplete", "--scheduler", "greedy"]
-    return run_workflow([*words, *arguments.snakemake], arguments.verbose, arguments.strict)
-
-
-@contextmanager
-def _importing() -> Iterator[None]:
-    """What imports make lives to the end, so the collector is spared from scanning it."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-def _results_of(name: str) -> Path:
-    from kobeflow.base.files import file_name
-
-    return Path(os.environ.get("KOBEFLOW_RESULTS") or Path("results", file_name(name)))
-
-
-def _profile_options(profile: Path) -> list[str]:
-    """Snakemake globs a profile's path. With a bracket in it, it would find nothing and run every job on this node."""
-    if not set("[*?") & set(str(profile)):
-        return ["--profile", str(profile)]
-    import yaml
-
-    settings = yaml.safe_load((profile / "config.yaml").read_bytes())
-    return [f"--{key}" if value is True else f"--{key}={value}" for key, value in settings.items()]
-
-
-def _wait_for(command: list[str], environment: dict[str, str]) -> int:
-    """Ctrl-C reaches the child too, which must be left to stop its jobs and tidy up."""
-    with subprocess.Popen(command, env=environment) as child:
-        while True:
-            with suppress(KeyboardInterrupt):
-                return child.wait()
+        return run_draft(**given)
+    return run_study(**given, target=arguments.target or "report", slurm=arguments.slurm, snakemake=arguments.snakemake)
 
 
 def _check(arguments: argparse.Namespace) -> int:
@@ -181,7 +127,7 @@ def _check(arguments: argparse.Namespace) -> int:
     from kobeflow.pipeline.toolchain import Toolchain
 
     study = load_study(arguments.study)
-    print("\n".join(Toolchain(study, _results_of(study.name)).describe()))
+    print("\n".join(Toolchain(study, results_of(study.name)).describe()))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as prepared:
         if study.data.prepare:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), Path(prepared))

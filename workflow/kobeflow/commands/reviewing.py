@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from kobeflow import api
+from kobeflow.commands.launch import lacks_utf8, run_in_utf8, run_study
 from kobeflow.commands.printing import printable
 from kobeflow.review.comparison import Comparison
 from kobeflow.review.comparison_text import lines
@@ -46,12 +47,15 @@ def reproduce(
     strict: bool,
     snakemake: Sequence[str],
 ) -> int:
-    from kobeflow.commands.cli import main
-
     unpacked = open_archive(file, into or Path(f"{file.stem}-reproduced"), trust)
     _notify(unpacked.notices)
-    run = ["run", str(unpacked.study_file.absolute()), unpacked.target, "--results", str(unpacked.results.absolute())]
-    if status := main([*run, "--cores", cores or "all", "--", *snakemake]):
+    study, results = unpacked.study_file.absolute(), unpacked.results.absolute()
+    if lacks_utf8():
+        options = ["--results", str(results), "--cores", cores or "all"]
+        status = run_in_utf8(["run", str(study), unpacked.target, *options, "--", *snakemake])
+    else:
+        status = run_study(study, results, cores, unpacked.target, snakemake)
+    if status:
         print("Error: the study did not run to its end, so nothing was compared.", file=sys.stderr)
         return max(status, CANNOT_TELL)
     print()

@@ -1,27 +1,53 @@
 """What the procedures and their evaluation need of the study's other blocks."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Protocol
 
 from kobeflow.errors import suggest
+from kobeflow.families import Model
 from kobeflow.study.base import mistake
-from kobeflow.study.evaluation import Evaluation
-from kobeflow.study.procedures import Management
+from kobeflow.study.data import Data
+from kobeflow.study.evaluation import Evaluation, OperatingModel
+from kobeflow.study.grids import Grid
+from kobeflow.study.procedures import Management, Procedure
+from kobeflow.study.projections import Projections
 
-if TYPE_CHECKING:
-    from kobeflow.loading.schema import Study
+
+@dataclass(frozen=True)  # so that its fields are only read, as a study's are
+class Blocks(Protocol):
+    """The blocks of a study that its procedures depend on."""
+
+    data: Data
+    models: dict[str, Model]
+    grids: dict[str, Grid]
+    projections: Projections | None
+    management: Management
+    procedures: dict[str, Procedure]
+    evaluation: Evaluation | None
+
+    @property
+    def operating_models(self) -> Mapping[str, OperatingModel]: ...
+
+    @property
+    def tested_procedures(self) -> Collection[str]: ...
 
 
-def check_procedure_keys(study: "Study") -> None:
+def check_procedure_keys(study: Blocks) -> None:
+    """Refuse a procedure or an evaluation that names, or needs, something that the study lacks."""
     if not study.procedures:
-        for key in ("evaluation",) * bool(study.evaluation) + ("management",) * (study.management != Management()):
-            raise mistake("this has no effect without 'procedures'. Add one or more.", key)
+        needless = "this has no effect without 'procedures'. Add one or more."
+        if study.evaluation:
+            raise mistake(needless, "evaluation")
+        if study.management != Management():
+            raise mistake(needless, "management")
         return
     if not study.data.catch:
         raise mistake("the key 'catch' is missing, which 'procedures' needs. Add it.", "data")
     for name, procedure in study.procedures.items():
         rule, keys = procedure.rule, ("procedures", name)
         if (rule.rfb or (rule.chr and rule.chr.needs_lengths)) and not study.management.lengths:
-            other = ", or state its 'harvest_rate'" * bool(rule.chr)
+            other = ", or state its 'harvest_rate'" if rule.chr else ""
             raise mistake(f"{rule.kind} needs lengths. Add 'management.lengths'{other}.", *keys, "rule")
         if procedure.reads_assessment and not study.models:
             raise mistake("'truth' stands for an assessment, and there is no model. Use 'refit'.", *keys, "estimator")
@@ -43,7 +69,7 @@ def check_procedure_keys(study: "Study") -> None:
         _check_evaluation(study, study.evaluation)
 
 
-def _check_evaluation(study: "Study", spec: Evaluation) -> None:
+def _check_evaluation(study: Blocks, spec: Evaluation) -> None:
     if not study.tested_procedures:
         raise mistake(
             "no operating model has the lengths to test rfb on. Add another rule, or remove this.", "evaluation"

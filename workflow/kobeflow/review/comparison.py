@@ -1,14 +1,13 @@
 """Whether two runs are the same assessment, but for Monte Carlo error."""
 
-from dataclasses import dataclass
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 from kobeflow.base.wording import listing
+from kobeflow.review.comparison_text import lines
 from kobeflow.review.data_changes import data_changes
+from kobeflow.review.differences import Differences
 from kobeflow.review.quantities import KEYS, quantities
 from kobeflow.review.setting_changes import setting_changes, version_changes
 from kobeflow.review.stored import StoredRun, as_written
@@ -18,50 +17,10 @@ FALSE_ALARMS = 0.002
 _ROUNDING = 1e-6  # series are stored in single precision
 
 
-@dataclass(frozen=True, repr=False)
-class Comparison:
-    """Each table has the first run's value under `a`, and the second's under `b`."""
-
-    paths: tuple[Path, Path]
-    data: pd.DataFrame
-    """Each value that differs, by series and year."""
-    settings: pd.DataFrame
-    versions: pd.DataFrame
-    results: pd.DataFrame
-    """Every result, with the `mc_error` of the difference, the `limit` in errors, and a `verdict`."""
-    notes: list[str]
-    knows_settings: bool
-    """Both runs have their provenance."""
-
-    @property
-    def differences(self) -> pd.DataFrame:
-        """The results that differ by more than Monte Carlo error, the clearest first."""
-        return self.results[self.results["verdict"] == "differs"].sort_values("errors", ascending=False, kind="stable")
-
-    @property
-    def unmatched(self) -> pd.DataFrame:
-        """The results of a fit that only one run has, and any advised catch that only one gives."""
-        results = self.results
-        alone = results["verdict"].str.startswith("only")
-        whole_fit = alone.groupby(results["fit"]).transform("all")
-        return results[alone & (whole_fit | results["quantity"].str.match("catch (for|by|limit)"))]
-
-    @property
-    def agree(self) -> bool:
-        """The data are the same, and so are the results but for Monte Carlo error. Settings do not decide this."""
-        return self.data.empty and self.differences.empty and self.unmatched.empty
-
-    @property
-    def same_analysis(self) -> bool:
-        """No setting differs but those of the seed, the sampling and the paper."""
-        return not self.settings["of_analysis"].any()
-
-    def __bool__(self) -> bool:
-        return self.agree
+class Comparison(Differences):
+    """The differences between two runs, which a terminal or a notebook shows in words."""
 
     def __repr__(self) -> str:
-        from kobeflow.review.comparison_text import lines
-
         return "\n".join(lines(self))
 
 

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from kobeflow.base.characters import on_one_line
 from kobeflow.base.wording import listing, significant, year_spans
+from kobeflow.review.differences import Differences
 from kobeflow.review.quantities import ADVICE, ESTIMATES, STATUS
-
-if TYPE_CHECKING:
-    from kobeflow.review.comparison import Comparison
 
 _MOST = 12
 _LEADING = ("MSY", "b_bmsy", "f_fmsy")
@@ -89,7 +87,7 @@ def _results(results: pd.DataFrame, section: str, most: int | None) -> Iterator[
     yield from list(_section("", [*map(_result, shown.itertuples())], most))[1:]
 
 
-def _alone(comparison: "Comparison") -> Iterator[str]:
+def _alone(comparison: Differences) -> Iterator[str]:
     results = comparison.results
     for (verdict, fit), own in results[results["verdict"].str.startswith("only")].groupby(["verdict", "fit"]):
         if len(own) == (results["fit"] == fit).sum():
@@ -101,7 +99,7 @@ def _alone(comparison: "Comparison") -> Iterator[str]:
         yield f"{fit}: {what}{f' ({year_spans(years)})' * bool(len(years))} {verdict}"
 
 
-def _verdict(comparison: "Comparison") -> str:
+def _verdict(comparison: Differences) -> str:
     changed, differences = int(comparison.settings["of_analysis"].sum()), len(comparison.differences)
     if comparison.agree:
         although = (
@@ -115,12 +113,12 @@ def _verdict(comparison: "Comparison") -> str:
     return f"DIFFER: {listing(reasons)}."
 
 
-def lines(comparison: "Comparison", everything: bool = False) -> Iterator[str]:
+def lines(comparison: Differences, everything: bool = False) -> Iterator[str]:
     """A name or a version in someone else's results can neither steer the terminal nor add a verdict of its own."""
     return map(on_one_line, _lines(comparison, everything))
 
 
-def _lines(comparison: "Comparison", everything: bool) -> Iterator[str]:
+def _lines(comparison: Differences, everything: bool) -> Iterator[str]:
     most, settings = None if everything else _MOST, comparison.settings
     otherwise = "the same" if comparison.knows_settings else "not known"
     yield from (f"{letter}: {path}" for letter, path in zip("AB", comparison.paths, strict=True))

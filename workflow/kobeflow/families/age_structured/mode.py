@@ -2,25 +2,39 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Distribution
+from kobeflow.data.observations import StockData
 from kobeflow.families.age_structured.guide import UNGUIDED, Loss, loss_of, posterior_mode
-from kobeflow.families.base import Problem
+from kobeflow.families.base import Assessment, ParameterPrior, Problem
 from kobeflow.families.stan_priors import from_raw
 from kobeflow.sampling.engines import loaded, variables_at
-
-if TYPE_CHECKING:
-    from kobeflow.families.age_structured.family import AgeStructured
+from kobeflow.study.priors import Derived
 
 _STEP = 3e-3  # wide enough that the search for Fmsy adds no noise to a slope
 _OUTERMOST = 0.01  # of a prior's mass: only a mode this far out can be on its bound
 
 
-def at_mode(model: "AgeStructured", problem: Problem) -> tuple[dict[str, float], dict[str, float]]:
+class HasMode(Protocol):
+    """What the search for the mode needs of a model."""
+
+    @property
+    def family(self) -> str: ...
+
+    def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]: ...
+
+    def stan_data(self, problem: Problem) -> dict[str, Any]: ...
+
+    def start(self, problem: Problem) -> Array: ...
+
+    def in_common_terms(self, problem: Problem, draws: dict[str, Array]) -> Assessment: ...
+
+
+def at_mode(model: HasMode, problem: Problem) -> tuple[dict[str, float], dict[str, float]]:
     """The parameters, benchmarks and last status; and their standard errors.
 
     A parameter on a bound is held there. It has no standard error, nor has anything that follows from fixed and held
