@@ -1,11 +1,9 @@
 """What the procedures and their evaluation need of the study's other blocks."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Protocol
 
 from kobeflow.errors import suggest
-from kobeflow.families import Model
 from kobeflow.study.base import mistake
 from kobeflow.study.data import Data
 from kobeflow.study.evaluation import Evaluation, OperatingModel
@@ -14,17 +12,29 @@ from kobeflow.study.procedures import Management, Procedure
 from kobeflow.study.projections import Projections
 
 
-@dataclass(frozen=True)  # so that its fields are only read, as a study's are
 class Blocks(Protocol):
     """The blocks of a study that its procedures depend on."""
 
-    data: Data
-    models: dict[str, Model]
-    grids: dict[str, Grid]
-    projections: Projections | None
-    management: Management
-    procedures: dict[str, Procedure]
-    evaluation: Evaluation | None
+    @property
+    def data(self) -> Data: ...
+
+    @property
+    def models(self) -> Collection[str]: ...
+
+    @property
+    def grids(self) -> Mapping[str, Grid]: ...
+
+    @property
+    def projections(self) -> Projections | None: ...
+
+    @property
+    def management(self) -> Management: ...
+
+    @property
+    def procedures(self) -> Mapping[str, Procedure]: ...
+
+    @property
+    def evaluation(self) -> Evaluation | None: ...
 
     @property
     def operating_models(self) -> Mapping[str, OperatingModel]: ...
