@@ -2,6 +2,8 @@ PYTHON ?= python3
 CORES ?= all
 VENV := .venv
 READY := $(VENV)/.installed
+# The site's tools have their own environment, so that they cannot move a pin.
+DOCS_VENV := $(VENV)/docs
 
 # The first of these on the PATH builds the conda environment.
 CONDA_PROGRAM ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name) >/dev/null && echo $(name))))
@@ -12,13 +14,29 @@ CONDA_ITSELF := .conda/conda
 UNBUFFERED := $(if $(filter conda,$(notdir $(CONDA_PROGRAM))),--no-capture-output)
 IN_CONDA := $(CONDA_PROGRAM) run $(UNBUFFERED) --prefix "$(CURDIR)/$(CONDA_ENV)"
 
-.PHONY: demo test stan-programs test-conda test-slurm test-install test-lowest lint pins
+.PHONY: demo docs test test-quick stan-programs test-conda test-slurm test-install test-lowest lint pins
 
 demo: $(READY)
 	$(VENV)/bin/python -m kobeflow run config/demo/study.yaml --cores $(CORES)
 
 test: $(READY)
 	$(VENV)/bin/pytest -n 2 --dist loadgroup $(TESTS)
+
+# The tests that sample nothing.
+QUICK := tests/base tests/data tests/loading tests/population tests/released/test_names.py \
+	tests/commands/test_init_headings.py tests/commands/test_progress.py tests/procedures/test_rules.py
+test-quick: $(READY)
+	$(VENV)/bin/pytest -n 2 --dist loadgroup $(QUICK)
+
+# The gallery shows the demo's figures.
+docs: demo $(DOCS_VENV)/.installed
+	$(VENV)/bin/mypy --python-executable $(DOCS_VENV)/bin/python docs/site_pages.py
+	$(DOCS_VENV)/bin/mkdocs build
+
+$(DOCS_VENV)/.installed: docs/requirements.txt | $(READY)
+	$(PYTHON) -m venv $(DOCS_VENV)
+	$(DOCS_VENV)/bin/python -m pip install --quiet --requirement docs/requirements.txt
+	touch $@
 
 # CmdStan compiles with a make of its own, which must not inherit our options.
 stan-programs: $(CONDA_ENV)/.installed
