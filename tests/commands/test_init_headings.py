@@ -50,6 +50,8 @@ def errors_of(started, index):
         ("Landings (10a) tonnes", "t"),
         ("10m and under (t)", "t"),
         ("Catch M kg", "kg"),
+        ("Marlin M lb", "lb"),
+        ("Catch_Mlb", "million lb"),
     ],
 )
 def test_a_scale_in_the_catch_s_heading_stays_in_the_study_s_unit(tmp_path, heading, unit):

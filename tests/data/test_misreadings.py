@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from case_studies import case_study, copy_case
-from papers import Paper
 from support import write_study
 
 from kobeflow.commands.cli import main
@@ -97,13 +96,6 @@ def test_as_many_chosen_errors_as_chosen_indices_are_matched(tmp_path):
         assert indices.se[indices.name == name] == pytest.approx(errors[column].to_numpy())
 
 
-def test_no_check_fails_for_an_index_that_no_model_fits(tmp_path):
-    for indices, conflicts in (["LL"], False), (["LL", "Rejected"], True):
-        models = {"base": {"family": "pella_tomlinson", "indices": indices}}
-        paper = Paper.of(case_study("unfitted-index-fails", tmp_path, models=models), tmp_path / str(conflicts))
-        assert ("“Rejected” conflict" in paper.ending) == conflicts
-
-
 def published(folder, file=None, rows=()):
     path = case_study("previous-brackets", folder, previous=[{"path": file or "own.csv"}])
     (path.parent / "own.csv").write_text("\n".join(rows), encoding="utf-8")
@@ -136,6 +128,7 @@ def test_brackets_in_published_values_give_the_quantity_the_unit_or_the_limit(tm
         (["year,quantity,value,unit", "2001,b_bmsy,1.2,dimensionless"], 1.2),
         (["year,quantity,value,unit", "2001,biomass,6,t", "2002,biomass,7,tonnes"], 6),
         (["year,quantity,value,unit", "2001,depletion,4,percent"], 0.04),
+        (["year,quantity,value,unit", "2001,b_bmsy,1.2,t", "2002,b_bmsy,1.1,1"], 1.2),
         (["year,depletion,unit", "2001,4,%"], 0.04),
         (["year,B/Bmsy %", "2001,120"], 1.2),
         (["year,quantity,value,unit", "2001,biomass,6,kt"], 6000),
@@ -161,6 +154,8 @@ def test_what_cannot_be_converted_stops_the_run(tmp_path, heading):
     "rows",
     [
         ["year,Biomass (kt),unit", "2001,6,t"],
+        ["year,quantity,value,unit", "2001,F,1.2,F/Fmsy", "2002,F,0.2,1/yr"],
+        ["year,quantity,value,unit", "2001,depletion,40,%", "2002,depletion,0.4,-"],
         ["year,quantity,value,unit", "2001,catch,6,kt/yr", "2002,catch,6000,t/yr"],
         ["year,quantity,value,unit", "2001,depletion,40,%", "2002,depletion,0.4,ratio"],
     ],
@@ -168,6 +163,11 @@ def test_what_cannot_be_converted_stops_the_run(tmp_path, heading):
 def test_published_units_that_disagree_stop_the_run(tmp_path, rows):
     with pytest.raises(InputError, match="more than one unit"):
         published(tmp_path, rows=rows)
+
+
+def test_one_percent_sign_does_not_serve_several_published_ratios(tmp_path):
+    with pytest.raises(InputError, match="not clear what is in percent"):
+        published(tmp_path, rows=["year,depletion,b_bmsy,unit", "2001,40,1.2,%"])
 
 
 def test_a_column_of_units_can_say_that_f_is_a_ratio(tmp_path):

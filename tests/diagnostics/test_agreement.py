@@ -3,6 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from case_studies import case_study
+from papers import Paper
 from scipy import signal, stats
 from support import outside_folder
 
@@ -59,3 +61,10 @@ def test_the_two_modes_case_conflicts(tmp_path):
     study = load_study(outside_folder("KOBEFLOW_REFERENCE_DIR") / "cases/two-modes/study.yaml")
     tidy(study.data, [], tmp_path, tmp_path)
     assert pd.read_csv(tmp_path / "index_agreement.csv")["verdict"].tolist() == ["conflict"]
+
+
+def test_no_check_fails_for_an_index_that_no_model_fits(tmp_path):
+    for indices, conflicts in (["LL"], False), (["LL", "Rejected"], True):
+        models = {"base": {"family": "pella_tomlinson", "indices": indices}}
+        paper = Paper.of(case_study("unfitted-index-fails", tmp_path, models=models), tmp_path / str(conflicts))
+        assert ("“Rejected” conflict" in paper.ending) == conflicts

@@ -54,7 +54,10 @@ def test_each_command_prints_what_the_tutorial_shows(tmp_path):
             (folder / "prose/discussion.md").write_text(block, encoding="utf-8")
 
     results = folder / "results/mystock"
-    msy = table(results, "estimates", "quantity").loc["MSY"]
+    estimates = table(results, "estimates", "quantity")
+    shown = {"b_bmsy": 1.20, "f_fmsy": 0.77, "MSY": 9600}
+    assert estimates.loc[list(shown), "median"].to_dict() == pytest.approx(shown, rel=0.03)
+    msy = estimates.loc["MSY"]
     assert msy["lower"] < 10_000 < msy["upper"]
     assert table(results, "advice")["catch"].item() == pytest.approx(10_200, rel=0.03)
     assert re.search(r"The catch of 2024 was 9\d\\?% of MSY", (results / "report.qmd").read_text(encoding="utf-8"))

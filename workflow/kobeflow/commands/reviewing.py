@@ -7,6 +7,7 @@ from pathlib import Path
 from kobeflow import api
 from kobeflow.commands.launch import lacks_utf8, run_in_utf8, run_study
 from kobeflow.commands.printing import printable
+from kobeflow.errors import InputError
 from kobeflow.review.comparison import Comparison
 from kobeflow.review.comparison_text import lines
 from kobeflow.review.reproducing import open_archive
@@ -54,7 +55,10 @@ def reproduce(
         options = ["--results", str(results), "--cores", cores or "all"]
         status = run_in_utf8(["run", str(study), unpacked.target, *options, "--", *snakemake])
     else:
-        status = run_study(study, results, cores, unpacked.target, snakemake)
+        try:
+            status = run_study(study, results, cores, unpacked.target, snakemake)
+        except InputError as error:
+            raise InputError(f"{error}\nThe study did not run, so nothing was compared.") from None
     if status:
         print("Error: the study did not run to its end, so nothing was compared.", file=sys.stderr)
         return max(status, CANNOT_TELL)

@@ -23,7 +23,8 @@ _PREFIXES = {"k": "1000", "M": "million"}
 _ANY_UNIT = rf"(?i:{'|'.join(_UNITS.values())})\b"
 _POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10(?=[²³⁴⁵⁶])|1[eE]\+?0?)([2-6²³⁴⁵⁶])(?!\d)")  # 10^3, 10³, 1e3
 _MULTIPLE = re.compile(rf"(?:(?<![A-Za-z])[x×] ?|[(\[]|^)(10+) ?(metric )?{_ANY_UNIT}")  # x100 t; not (10a) or 10m
-_PREFIXED = re.compile(r"(?<![A-Za-z])([kM]) ?lbs?\b|(?:[(\[]|^|in )(M) ?kgs?\b")  # in `Catch M kg`, M is the males
+# klb, Mlb, (net M lb) and "in M kg". In `Catch M kg`, M is the males.
+_PREFIXED = re.compile(r"(?:(?<![A-Za-z])(k|M(?=lb))|(?:[(\[,][^()]*?|^|\bin )\b(M)) ?(?:lbs?|kgs?)\b")
 _MILES = re.compile(rf"(?<!\d )\b(?i:miles (de )?){_ANY_UNIT}")  # miles de t; not 200 miles
 _FILLERS = (
     r"\d+|x|s|in|of|per|no|nos|metric|live|whole|round|weight|ww|g|cm|mm|km|nm|nmi|m|h|hr|ha|kw|yr|years?|yyyy|"
@@ -69,11 +70,11 @@ def is_units(cells: Sequence[Cell]) -> bool:
 
 def unit_of(text: str, heading: bool = False) -> str:
     """A unit of catch in one spelling, such as `t`, `1000 t` or `fish`; or nothing."""
-    text = re.sub(r"(?<![A-Za-z])([kM])(?=lbs?\b)", r"\1 ", text)
-    found = words(text)
+    parted = re.sub(r"(?<![A-Za-z])([kM])(?=lbs?\b)", r"\1 ", text)
+    found = words(parted)
     if heading:
         # A heading begins with its name, and capitals in it are more often an area or a country.
-        small = re.findall(r"[^\W\d_]+", text)
+        small = re.findall(r"[^\W\d_]+", parted)
         found = [word for word in found[1:] if (len(word) > 2 or word == "kg" or word in small) and word != "fish"]
     unit = next((name for name, pattern in _UNITS.items() for word in found if re.fullmatch(pattern, word)), "")
     spelt = f"{_scale(text, found)} {unit}".strip() if unit else ""

@@ -11,7 +11,7 @@ from kobeflow.data.text import fold, shown
 from kobeflow.data.units import unit_of
 from kobeflow.errors import InputError
 from kobeflow.study.previous import Previous
-from kobeflow.updating.published_headings import ENDS, Meaning, meaning_of
+from kobeflow.updating.published_headings import ENDS, Meaning, is_percent, meaning_of
 
 _HEADINGS = "Head its columns year and any of b_bmsy, f_fmsy, depletion, biomass, fishing_mortality and catch"
 _MOST_TYPICAL = {"depletion": 5, "b_bmsy": 10, "f_fmsy": 20}  # any more is a percentage
@@ -25,17 +25,28 @@ def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit
         if not (meaning := meaning_of(words, unit)):
             return None
         beside = _units_beside(table, rows)
-        is_long = any(fold(name) == "quantity" for name in table.columns)
-        if not is_long and meaning.quantity not in ("biomass", "catch"):
-            beside = [one for one in beside if not unit_of(one)]  # a weight is that of the other columns
-        return meaning_of(words + "".join(f" ({one})" for one in beside), unit)
+        if meaning.quantity not in ("biomass", "catch"):
+            beside = {"" if unit_of(one) or one == "1" else one for one in beside}  # a weight is of another quantity
+        meanings = {meaning_of(f"{words} ({one})" if one else words, unit) for one in beside or [""]}
     except InputError as error:
         raise InputError(f"{table.path}: {error}") from None
+    if len(meanings) > 1:
+        raise InputError(f"{table.path}: '{words}' is given in more than one unit. Convert it to one.")
+    return meanings.pop()
 
 
-def _units_beside(table: NumberTable, rows: list[int]) -> list[str]:
+def _units_beside(table: NumberTable, rows: list[int]) -> set[str]:
     columns = [table.text(name) for name in table.cells.header if fold(name) in ("unit", "units")]
-    return sorted({shown(cells[at]) for cells in columns for at in rows if not is_missing(cells[at])})
+    return {"" if is_missing(cells[at]) else shown(cells[at]) for cells in columns for at in rows}
+
+
+def _refuse_shared_percent(table: NumberTable, quantities: set[str]) -> None:
+    """In a wide table, a column of units cannot say which of several ratios is in percent."""
+    if len(quantities) > 1 and any(map(is_percent, _units_beside(table, list(range(len(table.years)))))):
+        raise InputError(
+            f"{table.path}: it is not clear what is in percent. Put (%) in those headings, and remove the column of "
+            "units."
+        )
 
 
 def _columns(table: NumberTable, unit: str) -> dict[Meaning, tuple[str, list[int]]]:
@@ -61,6 +72,8 @@ def _columns(table: NumberTable, unit: str) -> dict[Meaning, tuple[str, list[int
         if meaning.factor != 1:
             table.notice(f"'{words}' was multiplied by {meaning.factor:,.6g}.")
         found[meaning] = heading, rows
+    if not kinds:
+        _refuse_shared_percent(table, {meaning.quantity for meaning in found})
     used = {kinds, *(heading for heading, _ in found.values())}
     if unused := [name for name in table.columns if name not in used]:
         table.notice(f"not drawn: {', '.join(unused)}. {_HEADINGS}.")

@@ -66,7 +66,7 @@ def meaning_of(heading: str, unit: str) -> Meaning | None:
 def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
     """Apply what one pair of brackets says: another quantity, a limit of the interval, or a unit."""
     folded, quantity = fold(note), meaning.quantity
-    if _is_percent(note):
+    if is_percent(note):
         return replace(meaning, factor=0.01) if quantity in _RATIOS else None
     if named := _plain_meaning(folded):
         is_related = named.quantity == quantity or named.quantity in _RATIOS_OF.get(quantity, ())
@@ -83,13 +83,14 @@ def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
     return None
 
 
-def _is_percent(note: str) -> bool:
+def is_percent(note: str) -> bool:
+    """Say whether a unit is the percent, as a sign or a word."""
     return note.casefold() in ("%", "percent", "pct")
 
 
 def _size(note: str, unit: str) -> float | None:
     """Give the factor of a note that is a unit of any kind, so that two can be told to disagree."""
-    if _is_percent(note):
+    if is_percent(note):
         return 0.01
     return 1 if re.fullmatch(_NO_UNIT, fold(note)) else _factor(note, unit)
 
