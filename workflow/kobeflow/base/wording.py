@@ -22,6 +22,16 @@ def listing(items: Iterable[object]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def plural(noun: str, count: int) -> str:
+    """Give the form of a regular noun that goes with this count."""
+    return noun if count == 1 else f"{noun}s"
+
+
+def counted(count: int, noun: str) -> str:
+    """Word a count of things, as in "1 fit" and "1,200 fits"."""
+    return f"{count:,} {plural(noun, count)}"
+
+
 def label_listing(items: Iterable[object]) -> str:
     """As `listing`, but with semicolons where the items have commas of their own."""
     words = [str(item) for item in items]
@@ -58,7 +68,11 @@ def probability(share: float, error: float) -> str:
     if math.isnan(share):
         return "–"
     step, points = _step(error), round(100 * rounded_probability(share, error))
-    return f"<{step}%" if points <= 0 else f">{100 - step}%" if points >= 100 else f"{'≈' * (step > 1)}{points}%"
+    if points <= 0:
+        return f"<{step}%"
+    if points >= 100:
+        return f">{100 - step}%"
+    return f"≈{points}%" if step > 1 else f"{points}%"
 
 
 def limit_as_printed(catch: float) -> float:

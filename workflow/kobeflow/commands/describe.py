@@ -89,9 +89,10 @@ def _models(checked: Checked) -> Iterator[str]:
         parts = [f"{factor} ({', '.join(levels)})" for factor, levels in grid.levels().items()]
         parts += [f"{grid.draws:,} draws of {', '.join(grid.random)}"] if grid.draws else []
         yield f"Grid {name}: {grid.size:,} members, from {' by '.join(parts)}; weights: {', '.join(grid.weights)}"
-    yield f"Peels: {study.retrospective.peels}" + ", which drop the catch too" * study.retrospective.drop_catch
+    peels = study.retrospective.peels
+    yield f"Peels: {peels}, which drop the catch too" if study.retrospective.drop_catch else f"Peels: {peels}"
     if study.diagnostics.acceptance == "ices":
-        yield "Acceptance: the ICES list" + ", whose item 4 needs peels" * (not study.retrospective.peels)
+        yield "Acceptance: the ICES list" if peels else "Acceptance: the ICES list, whose item 4 needs peels"
     if study.projections:
         last = checked.by_model[study.base_model].catch.years[-1]
         yield f"Projections: {last + 1}–{last + study.projections.years}"

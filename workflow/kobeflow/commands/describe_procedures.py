@@ -26,8 +26,10 @@ def describe_procedures(study: Study, history: History) -> Iterator[str]:
     for name, procedure in study.procedures.items():
         first = history.first_year(procedure)
         parts = [f"first limit for {first}, from data to {first - procedure.delay}", _every(procedure.years_held)]
-        parts += [f"'{procedure.tune.constant}' to be tuned"] if procedure.tune else []
-        parts += ["cannot be tested"] * bool(study.evaluation and not procedure.can_be_tested)
+        if procedure.tune:
+            parts.append(f"'{procedure.tune.constant}' to be tuned")
+        if study.evaluation and not procedure.can_be_tested:
+            parts.append("cannot be tested")
         yield f"Procedure {name} ({procedure.rule.kind}): {'; '.join(parts)}"
     if not (spec := study.evaluation):
         return
@@ -36,5 +38,7 @@ def describe_procedures(study: Study, history: History) -> Iterator[str]:
     yield f"Evaluation: {spec.replicates:,} replicates on each of {models}"
     yield f"  Periods: {', '.join(f'{name} {first}–{last}' for name, (first, last) in periods.items())}"
     for name, one in schedules(history, spec.indices).items():
-        future = _every(one.every) + f", {one.late} late" * bool(one.late) if one.continues else "ended"
+        future = _every(one.every) if one.continues else "ended"
+        if one.continues and one.late:
+            future += f", {one.late} late"
         yield f"  Index {name}, last seen in {one.last_year}: {future}"

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from kobeflow.base.characters import REPLACEMENT
+from kobeflow.base.wording import counted
 from kobeflow.report.finding import Finding
 
 NEAREST = "kobeflow-nearest"
@@ -48,7 +49,7 @@ def strict_status(missed: Sequence[str], rejected: Sequence[str] = ()) -> int:
         return 0
     sys.stdout.flush()
     if missed:
-        print(f"Error: {len(missed):,} fit{'s' * (len(missed) > 1)} did not converge (--strict).", file=sys.stderr)
+        print(f"Error: {counted(len(missed), 'fit')} did not converge (--strict).", file=sys.stderr)
     for model in rejected:
         print(printable(f"Error: model {model} fails the ICES list (--strict)."), file=sys.stderr)
     return 3

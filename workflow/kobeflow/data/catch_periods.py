@@ -45,7 +45,8 @@ def read_periods(table: SeriesTable, names: list[str]) -> Periods:
     for year, own in sorted(by_year.items()):
         _refuse_overlap(table, own)
         count = math.gcd(*(entry.part.per_year for entry in own))
-        mixed += [year] * any(entry.part.per_year != count for entry in own)
+        if any(entry.part.per_year != count for entry in own):
+            mixed.append(year)
         groups: dict[int, list[_Entry]] = defaultdict(list)
         for entry in own:
             groups[entry.number * count // entry.part.per_year].append(entry)
@@ -153,7 +154,8 @@ def _refuse_lone_rows(table: SeriesTable, whole: list[_Entry], parts: list[_Entr
         firsts = [entry for entry in near if not entry.number]
         first = sum(entry.value for entry in firsts) / len({entry.year for entry in firsts}) if firsts else mean
         like_a_year = sum(entry.value for entry in by_year[year]) ** 2 > first * mean * count
-        doubtful += [year] * (like_a_year != (year in years))
+        if like_a_year != (year in years):
+            doubtful.append(year)
     if doubtful:
         part, counts = f"its first {PERIOD_NAMES[count]}", _counts([*whole, *parts])
         readings = {

@@ -155,7 +155,8 @@ def log_errors(
         scale = index if form == "natural_sd" else dict.fromkeys(index, 100 if form == "cv_percent" else 1)
         errors = {year: stated[year] / scale[year] for year in stated}
     for year in (year for year in stated if errors[year] > MAX_LOG_SE):
-        problem = f"{stated[year]:g} is too large for a{'n' * (form[0] != 'c')} {_FORMS[form]}. Check that cell."
+        article = "a" if form.startswith("cv") else "an"
+        problem = f"{stated[year]:g} is too large for {article} {_FORMS[form]}. Check that cell."
         others = ("cv_percent", "natural_sd") if form == "cv" else ("natural_sd", "cv_percent")
         table.ask(problem, _forms(*(other for other in others if other != form)), _row(spread, year))
     _require_every_error(table, series, name, index)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
-from kobeflow.base.wording import listing, year_spans
+from kobeflow.base.wording import listing, plural, year_spans
 from kobeflow.data.cells import AGE, YEAR, Cells, Key, read_cells, require_printable
 from kobeflow.data.choices import Choice, Undecided
 from kobeflow.data.dates import certain_order, first_doubtful, years_first
@@ -83,7 +83,8 @@ class NumberTable:
 
     def notice(self, text: str, yearly: bool = False) -> None:
         self.notices.append(f"{self.path.name}: {text}")
-        self.yearly_notices += self.notices[-1:] * yearly
+        if yearly:
+            self.yearly_notices.append(self.notices[-1])
 
     def ask(self, question: str, choices: list[Choice], place: str = "") -> NoReturn:
         raise Undecided(self.path, self.spec, question, choices, place)
@@ -152,7 +153,7 @@ class NumberTable:
             totals.append(rows.pop()[0])
         for what, numbers in {"totals": totals, "notes": notes[::-1]}.items():
             if numbers:
-                self.notice(f"passed over as {what}: row{'s' * (len(numbers) > 1)} {listing(numbers)}.")
+                self.notice(f"passed over as {what}: {plural('row', len(numbers))} {listing(numbers)}.")
         if not rows:
             raise InputError(f"{self.path}: there are no rows under the headings. Add the data.")
         self.cells.rows = rows

@@ -107,7 +107,7 @@ def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
     elif np.any(indices.time > 0):
         hinted = tables["index"].table.yearly_notices
         hint = " A model with 'index_timing: from_data' uses the index's times."
-        notices = [notice + hint * (notice in hinted) for notice in notices]
+        notices = [notice + hint if notice in hinted else notice for notice in notices]
     return StockTables(catch, indices, auxiliary, notices, _roles(tables), units, style, chosen, fallbacks)
 
 
@@ -218,11 +218,11 @@ def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> I
     if table.timed:
         return indices
     if late.any():
-        usable = table.purpose == "index" and last + 1 in indices.year
-        table.notice(
+        notice = (
             f"index values in {year_spans(indices.year[late])} are later than the last "
             f"catch ({last}), and are left out. Add those years' catches to use them."
-            + f" A model with 'index_after_catch: true' uses those of {last + 1}."
-            * usable
         )
+        if table.purpose == "index" and last + 1 in indices.year:
+            notice += f" A model with 'index_after_catch: true' uses those of {last + 1}."
+        table.notice(notice)
     return indices.where(~late)

@@ -29,7 +29,7 @@ def details(fit: Result) -> Findings:
             {
                 "quantity": name,
                 "mode": value,
-                "at_bound": "yes" * (name in at_bound),
+                "at_bound": "yes" if name in at_bound else "",
                 "se": errors.get(name, np.nan),
                 "cv": errors[name] / abs(value) if name in errors and value else np.nan,
                 "near_bound": int(gaps.get(name, np.inf) < 2 * errors.get(name, 0)),

@@ -57,7 +57,8 @@ def retrospective(fits: list[Result], lags: Lags = None, within_year: bool = Fal
     at, peels = np.minimum(last_years[1:], years[-1]) - years[0], np.arange(1, len(fits))
     ahead = at + 1 < len(years)
     found, paths = {}, []
-    for quantity in (*QUANTITIES, *[YEARLY_MEAN] * within_year):
+    quantities = (*QUANTITIES, YEARLY_MEAN) if within_year else QUANTITIES
+    for quantity in quantities:
         full = interval(_draws(fits[0], quantity))
         medians = np.full((len(fits), len(years)), np.nan)
         for row, fit in zip(medians, fits, strict=True):

@@ -50,7 +50,11 @@ def in_terms_of_frames() -> Iterator[None]:
         words = re.sub(rf"(--config|{private}study\.yaml(, line \d+)?): ", "", words)
         words, frames = re.subn(rf"{private}([\w.-]+)\.csv", r"the data frame '\1'", words)
         words = words.replace("In the study file, replace", "Replace").replace("to the study file.", "to this folder.")
-        notes = [_ROWS] * bool(frames and re.search(r"\brow \d", words)) + [_ENTRY] * ("{path:" in words)
+        notes = []
+        if frames and re.search(r"\brow \d", words):
+            notes.append(_ROWS)
+        if "{path:" in words:
+            notes.append(_ENTRY)
         raise InputError("\n".join([words, *notes])) from None
 
 

@@ -29,7 +29,9 @@ def figures_of(fits: Sequence[Result], study: Study) -> Figures:
             stages.summarise(name, own, projects=True)
         base = study.base_model if study.base_model in by_model else next(iter(by_model))
         canvas = Canvas(stages.tables(by_model), study.stock, list(by_model), base, names_of(study))
-        left_out = ("grids", "stock_recruit", "procedures", *["lengths"] * (not (study.lengths or study.trend)))
+        left_out = ["grids", "stock_recruit", "procedures"]
+        if not (study.lengths or study.trend):
+            left_out.append("lengths")
         return Figures(drawn(canvas, [one for group in GROUPS if group not in left_out for one in GROUPS[group]]))
 
 

@@ -48,7 +48,10 @@ class Design(Block):
             for setting, stated in self.random.items()
         }
         levels = ({MODEL: of} if len(self.models) > 1 else {}) | dict(zip(self.factors, chosen, strict=True))
-        return Member(", ".join([of, *chosen, *[f"draw {draw + 1}"] * bool(drawn)]), of, levels, drawn)
+        label = ", ".join([of, *chosen])
+        if drawn:
+            label += f", draw {draw + 1}"
+        return Member(label, of, levels, drawn)
 
     def model(self, member: Member) -> Family:
         model: Family = self.models[member.of]

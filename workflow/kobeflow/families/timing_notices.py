@@ -18,11 +18,10 @@ def _origins(indices: Indices, rows: Array) -> str:
 
 def left_out(kind: str, offered: Indices, last_catch: int, last_fitted: float) -> Iterator[str]:
     if len(late := offered.year[offered.year > last_fitted]):
-        usable = kind == "index" and last_catch + 1 in late
-        yield (
-            f"{kind} values in {year_spans(late)} are later than the last catch ({last_catch}), and are left out."
-            + f" 'index_after_catch: true' would use those of {last_catch + 1}." * usable
-        )
+        notice = f"{kind} values in {year_spans(late)} are later than the last catch ({last_catch}), and are left out."
+        if kind == "index" and last_catch + 1 in late:
+            notice += f" 'index_after_catch: true' would use those of {last_catch + 1}."
+        yield notice
 
 
 def within_year_notices(data: StockData, indices: Indices) -> Iterator[str]:
@@ -68,7 +67,9 @@ def unused_factors(data: StockData, offered: Indices, seen: Indices, uses_errors
     if used:
         yield f"the standard errors of {quoted(used)} are multiplied by their sd_factor."
     if unused := [name for name in factored if name not in used]:
-        needed = ["'se_means'", *["'index_weights: absolute_se'"] * (not uses_errors)]
+        needed = ["'se_means'"]
+        if not uses_errors:
+            needed.append("'index_weights: absolute_se'")
         yield (
             f"the sd_factor of {quoted(unused)} is not used, for the model has no standard error for it to multiply. "
             f"Set {listing(needed)} to use it."

@@ -78,7 +78,9 @@ def _own_catches(canvas: Canvas, axes: Axes, study: pd.Series) -> None:
         if len(rows) != len(study) or not np.allclose(rows["catch"], study, equal_nan=True):
             users.setdefault(tuple(zip(rows["year"], rows["catch"], strict=True)), []).append(model)
     for series, models in users.items():
-        words = label_listing(map(canvas.names.model, models)) + ": total removals" * canvas.fits_removals
+        words = label_listing(map(canvas.names.model, models))
+        if canvas.fits_removals:
+            words += ": total removals"
         axes.plot(*np.transpose(series), label=plain(words), **canvas.line(models[0]))
     if users and canvas.fits_removals:  # the bars may then be the reported catch alone, as the caption says
         axes.set_ylabel(f"Reported catch or removals ({plain(canvas.stock.unit)})")

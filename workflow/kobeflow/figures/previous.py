@@ -54,7 +54,7 @@ def bridge(canvas: Canvas) -> Drawn:
             readable(axes.xaxis)
         words = {"green": "P(green)"} | dict.fromkeys(advice, f"Advice ({plain(canvas.stock.unit)})")
         axes.set_xlabel(words.get(quantity) or canvas.label(quantity))
-    names = [row.label + "†" * (not row.converged) for row in steps.itertuples()]
+    names = [row.label if row.converged else f"{row.label}†" for row in steps.itertuples()]
     all_axes[0].set_yticks(steps["step"], [wrapped(name, 26) for name in names])
     all_axes[0].set_ylim(len(steps) - 0.5, -0.5)
     years = np.unique(table.loc[table["quantity"] == "green", "basis"])
@@ -94,7 +94,7 @@ def past_assessments(canvas: Canvas) -> Drawn:
                 lw=1,
                 marker="o",
                 ms=4,
-                markevery=[-1] * bool(len(rows)),
+                markevery=[-1] if len(rows) else [],
                 label=plain(name),
                 **style,
             )

@@ -55,7 +55,9 @@ def _rows(canvas: Canvas) -> list[tuple[str, str, pd.DataFrame]]:
         rows.append((canvas.title(model).replace("\n", " ") or "As assessed", model, own))
         for (name, variant), estimates in table.groupby(["sensitivity", "variant"], sort=False):
             several = table.loc[table["sensitivity"] == name, "variant"].nunique() > 1
-            lines = [name, *[canvas.names.variant(name, variant)] * several]
+            lines = [name]
+            if several:
+                lines.append(canvas.names.variant(name, variant))
             words = ": ".join(lines)
             if len(words) > _MOST_LETTERS:
                 words = "\n".join(line if len(line) <= _MOST_LETTERS else f"{line[:_MOST_LETTERS]}…" for line in lines)

@@ -57,7 +57,8 @@ def version_name(prior: str, last_year: int | None = None, drop_catch: bool = Fa
 
     With no year, it is the name under which earlier releases stored one version for every peel, which is not used.
     """
-    return f"{prior}{VERSION_MARK}{last_year or 'peels'}{'-catch' * drop_catch}"
+    version = f"{prior}{VERSION_MARK}{last_year or 'peels'}"
+    return f"{version}-catch" if drop_catch else version
 
 
 def derived_as_of(

@@ -115,7 +115,9 @@ class RegionSampler:
         if NEW_MODE in record["misses"] and spent <= self.gate.retries and self._count < 2 * MOST_HEAPS:
             parts = search.divided(region.problem, latest, share)
             # With no valley after all, it was a tail in which a chain lingered.
-            misses = [miss for miss in record["misses"] if miss not in POOR_MIXING] + ["ESS"] * (len(parts) == 1)
+            misses = [miss for miss in record["misses"] if miss not in POOR_MIXING]
+            if len(parts) == 1:
+                misses.append("ESS")
             sampler = more_effort(self.last_effort(sampled), misses)
             return [one for part in parts for one in self.run(part, sampler_for(part.share, sampler), spent)]
         found, chains = outcome.value.assessment, record["sampler"]["chains"]

@@ -65,7 +65,10 @@ class TrendModel:
             raw = [to_raw(prior, 0.02) for prior in self.variance_priors] + rng.uniform(-1, 1, 2)
             return {"raw_variance": raw, "raw_rate": rng.uniform(-2, 2), "log_q": rng.uniform(-0.5, 0.5, extra)}
 
-        return Program("trend", data, start, ["process_variance", "obs_variance", "rate", *["log_q"] * bool(extra)])
+        parameters = ["process_variance", "obs_variance", "rate"]
+        if extra:
+            parameters.append("log_q")
+        return Program("trend", data, start, parameters)
 
     def with_states(self, draws: dict[str, Array], rng: np.random.Generator) -> dict[str, Array]:
         """Adds `log_level` by year, by filtering forward and sampling backward. Both come in the data's units."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from kobeflow.base.files import sha256
-from kobeflow.base.wording import listing, year_spans
+from kobeflow.base.wording import listing, plural, year_spans
 from kobeflow.data.indices import Indices
 from kobeflow.data.inputs import Inputs, read_inputs, read_truth
 from kobeflow.data.lengths import read_lengths
@@ -71,7 +71,7 @@ class Checked:
             models = [name for block, name in users if block == "models"]
             block, name = next(iter(users))
             if models:
-                who = f"Model{'s' * (len(models) > 1)} {listing(models)}"
+                who = f"{plural('Model', len(models))} {listing(models)}"
             else:
                 who = f"Some {'members of grid' if block == 'grids' else 'variants of sensitivity'} {name}"
             notices.append(f"{who}: {notice}")

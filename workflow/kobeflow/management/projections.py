@@ -59,7 +59,9 @@ def scenarios(spec: Projections, recent: float, share: float = 1) -> list[Scenar
         *(Scenario(f"{m:g} × Fmsy", "fmsy_multiple", m) for m in spec.fmsy_multiples),
     ]
     listed = list(dict.fromkeys(listed)) or [Scenario("recent catch", "catch", recent)]
-    return listed + [Scenario("ICES rule", "ices")] * spec.ices_rule
+    if spec.ices_rule:
+        listed.append(Scenario("ICES rule", "ices"))
+    return listed
 
 
 def leading_scenario(spec: Projections, recent: float, share: float = 1) -> Scenario:

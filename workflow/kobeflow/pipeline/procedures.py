@@ -86,7 +86,9 @@ class ProcedurePlan:
         """What the real data are, and what of `projections` bears on the loop."""
         plan, study = self.plan, self.plan.study
         tables, spec = study.data.observations(), study.projections or Projections()
-        keys = _OF_PROJECTIONS + ("reported_catch", "recent_years") * bool(spec.reported_catch)
+        keys = list(_OF_PROJECTIONS)
+        if spec.reported_catch:
+            keys += ["reported_catch", "recent_years"]
         checksums = [plan.tables.observations(tables), *plan.tables.catch_lengths()]
         return {
             "real": {

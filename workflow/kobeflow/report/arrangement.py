@@ -122,7 +122,9 @@ def _without_references(markdown: str, gone: set[str]) -> str:
     def bracketed(found: re.Match[str]) -> str:
         labels = re.findall(_REFERENCE, found[1])
         kept = ", ".join(f"@{label}" for label in labels if label not in gone)
-        return found[0] if gone.isdisjoint(labels) else f" ({kept})" * bool(kept)
+        if gone.isdisjoint(labels):
+            return found[0]
+        return f" ({kept})" if kept else ""
 
     def named(found: re.Match[str]) -> str:
         if found[1] not in gone:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from kobeflow.base.csv_tables import Tables
+from kobeflow.base.wording import counted
 from kobeflow.loading.schema import Study
 from kobeflow.report.document import paper_environment
 from kobeflow.report.finding import Finding, Line, plain
@@ -22,7 +23,9 @@ def findings(study: Study, tables: Tables, missed: Sequence[str], is_draft: bool
     template = paper_environment(study, tables, set()).get_template("paper/findings.md.j2")
     results, checks = (_bullets(template.render(part=part, is_draft=is_draft)) for part in ("results", "checks"))
     fitted = any(name in tables for name in ("convergence", "grid_members"))
-    verdict = warning_of(missed) or [Finding.of("Convergence", ["Every fit converged."])] * fitted
+    verdict = warning_of(missed)
+    if fitted and not verdict:
+        verdict = [Finding.of("Convergence", ["Every fit converged."])]
     return [*results, *verdict, *checks]
 
 
@@ -48,7 +51,7 @@ def grid_findings(study: Study, tables: Tables, grids: Iterable[str]) -> Iterato
 def unconverged(tables: Tables) -> list[str]:
     """Every such fit that a table lists: of models, peels, variants, trends, curves, members and self-tests."""
     names = [
-        (row["model"] + f", peel {row['peel']}" * bool(row["peel"]), row)
+        (f"{row['model']}, peel {row['peel']}" if row["peel"] else row["model"], row)
         for row in tables.records("convergence", converged=0)
     ]
     names += [
@@ -67,9 +70,12 @@ def rejected(study: Study, tables: Tables) -> list[str]:
 
 
 def warning_of(missed: Sequence[str]) -> list[Finding]:
-    more = [f"and {len(missed) - _MOST_LISTED:,} more"] * (len(missed) > _MOST_LISTED)
-    heading = f"{len(missed):,} fit{'s' * (len(missed) > 1)} DID NOT CONVERGE"
-    return [Finding.of(heading, [*missed[:_MOST_LISTED], *more], is_warning=True)] if missed else []
+    if not missed:
+        return []
+    lines = list(missed[:_MOST_LISTED])
+    if len(missed) > _MOST_LISTED:
+        lines.append(f"and {len(missed) - _MOST_LISTED:,} more")
+    return [Finding.of(f"{counted(len(missed), 'fit')} DID NOT CONVERGE", lines, is_warning=True)]
 
 
 def _bullets(markdown: str) -> list[Finding]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from kobeflow.base.wording import (
     catch_limit,
+    counted,
     label_listing,
     limit_error,
     limit_with_error,
@@ -84,7 +85,7 @@ def chance_error(rows: Iterable[Mapping[str, Any]], *events: str) -> str:
     """The largest Monte Carlo error of these probabilities, rounded up: "2 percentage points"."""
     largest = max(_share(row, event)[1] for row in rows for event in events)
     points = math.ceil(100 * largest) if largest > 0 else 1
-    return f"{points} percentage point{'s' * (points > 1)}"
+    return counted(points, "percentage point")
 
 
 def advice_error(row: Mapping[str, Any]) -> float:
@@ -127,7 +128,8 @@ def change(row: Mapping[str, Any], column: str) -> str:
     error = row[f"{column}_mc_error"]
     step = 10 if error > 0.05 else 5 if error > 0.02 else 1
     points = step * round(100 * row[column] / step)
-    return "≈" * (step > 1) + (f"{points:+,}%".replace("-", "−") if points else "0%")
+    change = f"{points:+,}%".replace("-", "−") if points else "0%"
+    return f"≈{change}" if step > 1 else change
 
 
 def spread(items: Sequence[Any], most: int) -> list[Any]:

@@ -68,7 +68,8 @@ def table(label: str, caption: object, rows: Sequence[Sequence[object]], align: 
         part = [[row[0], *row[start : start + most_columns - 1]] for row in rows]
         more = start > 1
         words = f"{reference(label, 'tbl')}, continued." if more else caption
-        parts.append(f"\n{_pipe_table(part, align)}\n\n: {words} {{#tbl-{label}{f'-{start}' * more}}}\n")
+        own_label = f"{label}-{start}" if more else label
+        parts.append(f"\n{_pipe_table(part, align)}\n\n: {words} {{#tbl-{own_label}}}\n")
     return Markup("".join(parts))
 
 

@@ -95,5 +95,5 @@ class ProcedureFacts:
         return STATISTIC_LABELS[statistic]
 
     def bound(self, objective: dict[str, Any]) -> str:
-        unit = f" {self._study.stock.unit}" * (objective["statistic"] in CATCHES)
+        unit = f" {self._study.stock.unit}" if objective["statistic"] in CATCHES else ""
         return bound_words(objective["statistic"], objective["at_least"], objective["at_most"]) + unit

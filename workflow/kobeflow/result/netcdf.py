@@ -72,7 +72,8 @@ def read(path: Path, groups: Sequence[str] | None) -> xr.DataTree:
 def _all_groups(root: xr.Dataset) -> tuple[str, ...]:
     record = json.loads(root.attrs["record"])
     groups = ("posterior", "observed_data") if "members" in record else _GROUPS
-    return (*groups, *[MODES] * (record.get("modes_found", 1) + len(record.get("set_aside", [])) > 1))
+    has_modes = record.get("modes_found", 1) + len(record.get("set_aside", [])) > 1
+    return (*groups, MODES) if has_modes else groups
 
 
 def _group(group: h5py.Group) -> xr.Dataset:

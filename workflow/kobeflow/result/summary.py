@@ -24,8 +24,11 @@ class Summary:
             title = f"Ensemble of {len(record['members']):,} members"
         else:
             family = record.get("options", {}).get("family")
-            title = f"Model {record.get('model', '')}" + f" ({family})" * bool(family)
-            title += f", peel {record['peel']}" if record.get("peel") else ""
+            title = f"Model {record.get('model', '')}"
+            if family:
+                title += f" ({family})"
+            if record.get("peel"):
+                title += f", peel {record['peel']}"
         warning, notes = "", []
         if misses := record.get("misses"):
             warning = f"DID NOT CONVERGE ({listing(misses)}). Do not use these estimates."

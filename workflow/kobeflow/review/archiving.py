@@ -94,7 +94,9 @@ def _as_written(file: Path, places: dict[str, str]) -> bytes:
         if re.match(r"[~/\\]|.*[/\\:]|\w.*\.\w+$", event.value) and event.start_mark and event.end_mark:
             name = places.get(str((file.parent / Path(event.value).expanduser()).resolve()), event.value)
             if name != event.value:
-                quoted = f"&{event.anchor} " * bool(event.anchor) + json.dumps(name, ensure_ascii=False)
+                quoted = json.dumps(name, ensure_ascii=False)
+                if event.anchor:
+                    quoted = f"&{event.anchor} {quoted}"
                 text = text[: event.start_mark.index] + quoted + text[event.end_mark.index :]
     return text.encode()
 

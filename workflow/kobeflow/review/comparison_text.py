@@ -7,16 +7,12 @@ from typing import Any
 import pandas as pd
 
 from kobeflow.base.characters import on_one_line
-from kobeflow.base.wording import listing, significant, year_spans
+from kobeflow.base.wording import counted, listing, plural, significant, year_spans
 from kobeflow.review.differences import Differences
 from kobeflow.review.quantities import ADVICE, ESTIMATES, STATUS
 
 _MOST = 12
 _LEADING = ("MSY", "b_bmsy", "f_fmsy")
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _section(title: str, found: list[str], most: int | None, otherwise: str = "the same") -> Iterator[str]:
@@ -40,12 +36,15 @@ def _data(changes: pd.DataFrame) -> Iterator[str]:
         for column, rows in own.dropna(subset=["a", "b"]).groupby("column"):
             when = f" in {year_spans(rows['year'])}" if rows["year"].any() else ""
             if len(rows) == 1 or not rows["a"].all():
-                size = f"{'as ' * (len(rows) > 1)}from {rows['a'].iloc[0]:,.8g} to {rows['b'].iloc[0]:,.8g}"
+                size = f"from {rows['a'].iloc[0]:,.8g} to {rows['b'].iloc[0]:,.8g}"
+                if len(rows) > 1:
+                    size = f"as {size}"
             else:
                 change = 100 * (rows["b"] / rows["a"] - 1)
                 size = "by " + " to ".join(dict.fromkeys(f"{end:+.3g}%" for end in (change.min(), change.max())))
             parts.append(f"{column} changed{when}, {size}")
-        yield f"{data}{f' {series!r}' * bool(series)}: {'; '.join(parts)}"
+        name = f"{data} {series!r}" if series else data
+        yield f"{name}: {'; '.join(parts)}"
 
 
 def _pairs(table: pd.DataFrame, absent: str) -> list[str]:
@@ -57,7 +56,8 @@ def _pairs(table: pd.DataFrame, absent: str) -> list[str]:
 
 def _result(row: Any) -> str:
     a, b = (significant(value, 4) if math.isfinite(value) else str(value) for value in (row.a, row.b))
-    name = f"{row.fit}, {row.quantity}{f' in {row.year}' * bool(row.year)}: {a} -> {b}"
+    quantity = f"{row.quantity} in {row.year}" if row.year else row.quantity
+    name = f"{row.fit}, {quantity}: {a} -> {b}"
     if row.a == row.b:
         return f"{name}, identical"
     if row.verdict == "not judged":
@@ -82,7 +82,8 @@ def _results(results: pd.DataFrame, section: str, most: int | None) -> Iterator[
     others = others.drop_duplicates(["fit", "quantity"]) if most else others
     shown = pd.concat([own[leads & differs], own[leads & ~differs].head(most and most // 2), others])
     title = f"{section.capitalize()}: {differs.sum():,} of {len(own) - unknown:,} differ by more than Monte Carlo error"
-    title += f", and {unknown:,} could not be judged" * bool(unknown)
+    if unknown:
+        title += f", and {unknown:,} could not be judged"
     yield title
     yield from list(_section("", [*map(_result, shown.itertuples())], most))[1:]
 
@@ -96,20 +97,25 @@ def _alone(comparison: Differences) -> Iterator[str]:
         names = list(own.sort_values("quantity", key=lambda name: ~name.str.startswith("catch "))["quantity"].unique())
         years = own["year"][own["year"] > 0]
         what = listing([*names[:3], f"{len(names) - 3} more"] if names[4:] else names)
-        yield f"{fit}: {what}{f' ({year_spans(years)})' * bool(len(years))} {verdict}"
+        if len(years):
+            what += f" ({year_spans(years)})"
+        yield f"{fit}: {what} {verdict}"
 
 
 def _verdict(comparison: Differences) -> str:
     changed, differences = int(comparison.settings["of_analysis"].sum()), len(comparison.differences)
     if comparison.agree:
-        although = (
-            f" But they are not the same analysis: see {'the setting' if changed == 1 else 'the settings'} above."
-            * bool(changed)
-        )
-        return f"AGREE: the data are the same, and no result differs by more than Monte Carlo error.{although}"
-    reasons = ["the data differ"] * (not comparison.data.empty)
-    reasons += [f"{_count(differences, 'result')} moved by more than Monte Carlo error"] * bool(differences)
-    reasons += ["only one has some of the fits or the advice"] * (not comparison.unmatched.empty)
+        verdict = "AGREE: the data are the same, and no result differs by more than Monte Carlo error."
+        if changed:
+            verdict += f" But they are not the same analysis: see the {plural('setting', changed)} above."
+        return verdict
+    reasons = []
+    if not comparison.data.empty:
+        reasons.append("the data differ")
+    if differences:
+        reasons.append(f"{counted(differences, 'result')} moved by more than Monte Carlo error")
+    if not comparison.unmatched.empty:
+        reasons.append("only one has some of the fits or the advice")
     return f"DIFFER: {listing(reasons)}."
 
 

@@ -173,7 +173,10 @@ def _stock_recruit(run: StoredRun, precisions: Precisions) -> Iterator[pd.DataFr
     if len(rows := run.table("probable_status")):
         yield fit.medians(STATUS, rows, rows["quantity"] + np.where(rows["recent"], ", recent years", ""))
     if len(rows := run.table("probable_thresholds")):
-        names = [f"P({one.quantity} beyond {one.limit:g}{', recent years' * one.recent})" for one in rows.itertuples()]
+        names = []
+        for one in rows.itertuples():
+            when = ", recent years" if one.recent else ""
+            names.append(f"P({one.quantity} beyond {one.limit:g}{when})")
         yield fit.chances(STATUS, rows, names, "pooled")
 
 

@@ -244,7 +244,8 @@ def executable_name(program: str) -> str:
     digest = hashlib.sha256(os.fsencode(f"{found.path} {found.label} {platform.machine()}"))
     for source in resources.stan_sources(program):
         digest.update(source.read_bytes())
-    return f"{program}-{digest.hexdigest()[:16]}{'.exe' * (os.name == 'nt')}"
+    suffix = ".exe" if os.name == "nt" else ""
+    return f"{program}-{digest.hexdigest()[:16]}{suffix}"
 
 
 def compiled(program: str) -> Path:

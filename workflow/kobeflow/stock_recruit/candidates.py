@@ -58,7 +58,10 @@ def program(candidate: str, years: Array, pairs: tuple[Array, Array], per_recrui
             "phi": rng.uniform(-0.5, 0.5, int(correlated)),
         }
 
-    return Program("stock_recruit", data, start, ["log_slope", "dependence", "sigma", *["phi"] * correlated])
+    parameters = ["log_slope", "dependence", "sigma"]
+    if correlated:
+        parameters.append("phi")
+    return Program("stock_recruit", data, start, parameters)
 
 
 def in_units(draws: dict[str, Array], pairs: tuple[Array, Array]) -> dict[str, Array]:

@@ -112,7 +112,8 @@ def read_earlier(study: Study, results: Path | None = None, years: YearLabels | 
                 )
             found.append(_from_table(spec, years, study.stock.unit) if spec.is_table else _from_run(spec, study, years))
         except InputError as error:
-            raise study.error(f"previous{f'.{number}' * (len(study.previous) > 1)}: {error}") from None
+            key = f"previous.{number}" if len(study.previous) > 1 else "previous"
+            raise study.error(f"{key}: {error}") from None
     labels = [one.label for one in found]
     for label in (label for label in labels if labels.count(label) > 1):
         raise study.error(f"previous: two would be called '{label}'. Give each a 'label' of its own.")

@@ -118,7 +118,8 @@ def _read(spec: Previous, unit: str) -> tuple[pd.DataFrame, list[str]]:
         part = pd.DataFrame(ends).reindex(columns=list(ENDS)).dropna(subset="median").sort_index()
         for year in part.index[(part["lower"] > part["median"]) | (part["upper"] < part["median"])]:
             raise InputError(f"{table.path}: {quantity} in {year} lies outside its limits. Check their order.")
-        parts += [part.rename_axis("year").reset_index().assign(quantity=quantity)] * bool(len(part))
+        if len(part):
+            parts.append(part.rename_axis("year").reset_index().assign(quantity=quantity))
     if all(part["quantity"].iloc[0] == "catch" for part in parts):
         raise InputError(f"{table.path}: no estimates were found. {_HEADINGS}; limits as b_bmsy_lower, b_bmsy_upper.")
     return pd.concat(parts, ignore_index=True)[["quantity", "year", *ENDS]], table.notices

@@ -95,7 +95,8 @@ class Route(Block):
             steps.append(Step(kind="model", keys=[("family",)]))
         else:
             steps += [Step(kind="model", keys=keys) for keys in _changes(self.old_model, self.new_model, ("priors",))]
-        steps += [Step(kind="derived")] * self.derives
+        if self.derives:
+            steps.append(Step(kind="derived"))
         changed = _changes(self.old_advice, self.new_advice, ("reference_points", "projections"))
         return steps + [Step(kind="advice", keys=keys) for keys in changed]
 

@@ -108,7 +108,9 @@ class Question:
 
 def _column(table: SeriesTable, name: str) -> Column:
     values = [f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" for value in table.peek(name).values()]
-    shown = "; ".join(values[:_VALUES_SHOWN]) + "; …" * (len(values) > _VALUES_SHOWN)
+    shown = "; ".join(values[:_VALUES_SHOWN])
+    if len(values) > _VALUES_SHOWN:
+        shown += "; …"
     kind = table.says(name).kind
     title = table.title(name)
     # An index of 0 counts as missing.

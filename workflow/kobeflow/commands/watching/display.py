@@ -5,6 +5,7 @@ import time
 from contextlib import suppress
 from typing import TextIO
 
+from kobeflow.base.wording import counted
 from kobeflow.commands.printing import is_terminal, printable
 from kobeflow.commands.watching.tally import Standing
 
@@ -21,7 +22,7 @@ def duration(seconds: float) -> str:
 def counts(now: Standing) -> list[str]:
     if not now.fits:
         return []
-    fits = f"{now.fits_done:,} of {now.fits:,} fit{'s' * (now.fits > 1)}"
+    fits = f"{now.fits_done:,} of {counted(now.fits, 'fit')}"
     return [fits, f"{now.retries:,} {'retry' if now.retries == 1 else 'retries'}"]
 
 

@@ -249,7 +249,11 @@ class AgeStructured(AgeStructuredOptions):
             observed={"catch": (layout.catch * mean_weight).sum(axis=0)}
             | {f"fleet_catch[{names[i]}]": layout.catch[i] for i in layout.fishing},
         )
-        kept = ["process_deviation"] * bool(errors.recruitment) + ["natural_mortality"] * bool(errors.M)
+        kept = []
+        if errors.recruitment:
+            kept.append("process_deviation")
+        if errors.M:
+            kept.append("natural_mortality")
         return up_to_last_catch(whole, problem.data.catch.years, kept)
 
     def dynamics(self, result: "Result") -> "AgeStructuredStock":

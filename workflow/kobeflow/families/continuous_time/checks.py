@@ -63,8 +63,11 @@ def _check_zeros(layout: Layout) -> None:
     matters = imagined.sum() > _NEGLIGIBLE * periods.value.sum() or imagined[last].any()
     if matters and not layout.options.zero_catches:
         zeros = [period_label(*pair) for pair in zip(periods.start[~caught], periods.length[~caught], strict=True)]
+        when = listing(zeros[:5])
+        if len(zeros) > 5:
+            when += " and later"
         raise InputError(
-            f"zero_catches: the catch is 0 in {listing(zeros[:5])}{' and later' * (len(zeros) > 5)}. This family "
+            f"zero_catches: the catch is 0 in {when}. This family "
             "cannot fit a 0, and would assume that fishing went on. For a closure, give a small catch, or choose a "
             "yearly family. If the catch is unknown, write 'zero_catches: missing'."
         )

@@ -142,7 +142,11 @@ def assessment(program: Program, draws: dict[str, Array], rng: np.random.Generat
     later = {
         f"process_deviation[{layout.years[i] + 1}]": deviation[:, i] for i in range(n_years - 1, len(layout.years))
     }
-    changing = [] if not (rates or options.drift) else ["MSY", "Fmsy"] + ["Bmsy"] * (failed is not None)
+    changing = []
+    if rates or options.drift:
+        changing = ["MSY", "Fmsy"]
+        if failed is not None:
+            changing.append("Bmsy")
     facts = {"steps_per_year": per_year, "step_error": float(paths.step_error()[:n_years].max())}
     if failed is not None:
         facts["stochastic_failures"] = int(failed[:, : end // per_year + 1].any(axis=1).sum())

@@ -87,7 +87,11 @@ class Program:
         yearly = np.bincount(periods.year - periods.year[0], periods.value)
         size = stated.K.resolve("K", derived) if stated.K else lognormal(8 * yearly.max(), math.sqrt(math.log(2)))
         of_catch = Distribution("fixed", (error.log_sd,)) if error else stated.catch_sd.distribution()
-        last = ["sigma_productivity"] * bool(options.drift) + ["outlier_share", "outlier_excess"] * self.layout.robust
+        last = []
+        if options.drift:
+            last.append("sigma_productivity")
+        if self.layout.robust:
+            last += ["outlier_share", "outlier_excess"]
         return [
             ParameterPrior("K", size, derived=bool(stated.K and stated.K.derived)),
             ParameterPrior("r", stated.r.resolve("r", derived), derived=bool(stated.r.derived)),

@@ -37,8 +37,13 @@ class Element:
 
     def all(self, *tags: str) -> "list[Element]":
         """Those inside it, in the order of the page."""
-        inner = (part for part in self.content if isinstance(part, Element))
-        return [found for part in inner for found in [part] * (part.tag in tags) + part.all(*tags)]
+        found = []
+        for part in self.content:
+            if isinstance(part, Element):
+                if part.tag in tags:
+                    found.append(part)
+                found += part.all(*tags)
+        return found
 
     def around(self) -> "list[Element]":
         """From the innermost outward."""
