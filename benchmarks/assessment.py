@@ -50,7 +50,8 @@ def main() -> None:
     for problem in parser.parse_args().problems:
         with tempfile.TemporaryDirectory() as scratch:
             study = whole_study(Path(os.environ["KOBEFLOW_REFERENCE_DIR"], f"reference/{problem}.yaml"), Path(scratch))
-            ours, start = measured(study, "--cores", "2").wall, time.perf_counter()
+            ours = measured(study, "--cores", "2").wall
+            start = time.perf_counter()
             with ProcessPoolExecutor(2) as pool:
                 list(pool.map(peer_fit, [(study, peel) for peel in range(PEELS + 1)]))
             theirs = time.perf_counter() - start

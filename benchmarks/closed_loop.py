@@ -68,16 +68,20 @@ def stan_fit(data: StockData) -> Result:
 
 def measure(fit_file: Path, name: str, replicates: int) -> str:
     """From the fit to the table of statistics, in a process of its own, so that the peak memory is this run's."""
-    result, history = Result.open(fit_file), History.of(stock(1), Management())
-    procedure, loop = Procedure.model_validate(PROCEDURES[name]), Loop(replicates=replicates, years=YEARS)
+    result = Result.open(fit_file)
+    history = History.of(stock(1), Management())
+    procedure = Procedure.model_validate(PROCEDURES[name])
+    loop = Loop(replicates=replicates, years=YEARS)
     resident = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
     Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall = time.perf_counter()
+    cpu = time.process_time()
     draws = Draws.of_fit(result, replicates, 1, "benchmark")
     outcome = in_batches(procedure, history, Conditioning(draws, history, loop, Projections()).world(), loop.batch)
     years = history.last_year + 1 + np.arange(YEARS)
     Scorer(Scoring(), draws.sample, years, history.first_scored_year).table(outcome)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    wall = time.perf_counter() - wall
+    cpu = time.process_time() - cpu
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
     added = (int(peak.split()[1]) * 1024 - resident) / 1e6
     fits = f"{outcome.failed.sum():,} of {outcome.decided.sum():,}" if procedure.estimator else ""
@@ -98,11 +102,13 @@ def compared(seed: int) -> dict[str, tuple[float, float, float]]:
     logging.disable(logging.WARNING)
     rng = np.random.default_rng(seed)
     data = stock(seed, years=int(rng.integers(25, 61)), peak_f=rng.uniform(0.1, 0.38))
-    result, history = stan_fit(data), History.of(data, Management())
+    result = stan_fit(data)
+    history = History.of(data, Management())
     estimate, failed = Refitter(Refit.model_validate(REFIT), history)(history.seen(0))
     if failed.any():
         raise SystemExit(f"The refit of stock {seed} failed.")
-    biomass, umsy = result.draws("biomass")[:, -1], result.draws("Umsy")
+    biomass = result.draws("biomass")[:, -1]
+    umsy = result.draws("Umsy")
     pairs = {
         "B/Bmsy": (estimate.b_bmsy, result.draws("b_bmsy")[:, -1]),
         "Biomass": (estimate.biomass, biomass),
@@ -124,7 +130,8 @@ def tracking(stocks: int, cores: int) -> None:
     print("|---" * 6 + "|")
     for name in found[0]:
         ours, stan, sd = np.transpose([one[name] for one in found])
-        apart, span = ours - stan, f"{np.exp(stan.min()):,.6g} to {np.exp(stan.max()):,.6g}"
+        apart = ours - stan
+        span = f"{np.exp(stan.min()):,.6g} to {np.exp(stan.max()):,.6g}"
         sizes = f"{np.expm1(apart.mean()):+.1%} | {np.expm1(np.abs(apart).max()):.1%} | {np.abs(apart / sd).max():.2f}"
         print(f"| {name} | {span} | {sizes} | {np.corrcoef(ours, stan)[0, 1]:.4f} |")
 

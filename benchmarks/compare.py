@@ -80,7 +80,8 @@ def study_values(case: str, factor: float, scratch: Path) -> dict[str, Any]:
     model = {"family": family, **MODELS[family]}
     if case == "several_modes":
         options, data = conflict(next(iter(CONFLICTS)))
-        model, found = options.model_dump(mode="json"), data.indices
+        model = options.model_dump(mode="json")
+        found = data.indices
         tables["catch"] = pd.DataFrame({"year": data.catch.years, "catch": data.catch.total})
         tables["index"] = pd.DataFrame({"year": found.year, "series": found.name, "value": found.value, "se": found.se})
     catch = tables["catch"].assign(catch=factor * tables["catch"]["catch"])
@@ -95,7 +96,8 @@ def _call(step: str, settings: dict[str, Any], **files: Any) -> None:
 
 
 def _pool(plan: Plan, name: str) -> list[Path]:
-    grid, work = GridPlan.of(plan, name), plan.results / "work"
+    grid = GridPlan.of(plan, name)
+    work = plan.results / "work"
     _call("members.fit_batch", grid.batch_settings("0"), derived=[], manifest=work / "batch")
     _call("ensembles.weigh", grid.weight_settings(), folder=work / "grid")
     for weighting in grid.grid.weights:
@@ -157,7 +159,8 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, required=True, help="a folder for the runs, which are reused")
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
-    other, count = "cmdstan" if inspect_cmdstan().usable else "cold", arguments.seeds
+    other = "cmdstan" if inspect_cmdstan().usable else "cold"
+    count = arguments.seeds
     print(f"The other engine: {other}. Each cell is the pairs called different, and the nearest to the limit of 1.")
     print("| Case | Errors | Results | Seeds | Engine | Catch +10%: by data; by results alone |\n" + "|---" * 6 + "|")
     for case in arguments.cases:

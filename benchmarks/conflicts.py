@@ -35,7 +35,9 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, tuple[float, float, float]]]] =
 
 def conflict(name: str) -> tuple[Family, StockData]:
     options, trends = CASES[name]
-    rng, years, rows = np.random.default_rng(0), _YEARS[-22:], []
+    rng = np.random.default_rng(0)
+    years = _YEARS[-22:]
+    rows = []
     for index, (change, bow, sd) in trends.items():
         time = np.linspace(0, 1, len(years))
         values = np.exp(change * time + bow * np.sin(np.pi * time) + sd * rng.standard_normal(len(years)))

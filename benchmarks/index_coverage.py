@@ -30,19 +30,23 @@ from kobeflow.study.lengths import Trend
 from kobeflow.study.settings import Gate, Sampler
 
 # With 200 effective draws, the error of a 95% limit moves coverage by far less than the number of stocks does.
-SAMPLER, GATE = Sampler(engine="stanli", chains=2, warmup=200, samples=500), Gate(min_ess=200, max_rhat=1.02)
+SAMPLER = Sampler(engine="stanli", chains=2, warmup=200, samples=500)
+GATE = Gate(min_ess=200, max_rhat=1.02)
 YEARS = np.arange(1985, 2025)
 PRIORS = {"K": (1000, 0.3), "r": (0.35, 0.3), "initial_depletion": (0.9, 0.1)}
-SE, UNSTATED_SD = 0.1, 0.15
+SE = 0.1
+UNSTATED_SD = 0.15
 Stock = tuple[Family, Catch, Indices, dict[str, float]]
 
 
 def with_series(seed: int) -> Stock:
     """A Schaefer stock from the model's own priors, so that sound intervals cover 95% of the time."""
-    rng, reported = np.random.default_rng(seed), np.interp(YEARS, [1985, 2005, 2024], [20, 90, 60])
+    rng = np.random.default_rng(seed)
+    reported = np.interp(YEARS, [1985, 2005, 2024], [20, 90, 60])
     while True:
         K, r, first = (rng.lognormal(np.log(median), log_sd) for median, log_sd in PRIORS.values())
-        sigma, catch = np.sqrt(0.01 / rng.gamma(4)), reported * rng.lognormal(0, 0.1, len(YEARS))
+        sigma = np.sqrt(0.01 / rng.gamma(4))
+        catch = reported * rng.lognormal(0, 0.1, len(YEARS))
         x = [first * rng.lognormal(0, sigma)]
         for taken in catch[:-1]:
             x.append(max(x[-1] * (1 + r * (1 - x[-1])) - taken / K, 0) * rng.lognormal(0, sigma))
@@ -61,7 +65,8 @@ def with_series(seed: int) -> Stock:
 
 def with_lengths(seed: int) -> Stock:
     """The stock and model of demo-lengths. Its SPR is not in proportion to it."""
-    study, simulation = api.load_study(resources.CONFIG / "demo-lengths/study.yaml"), AgeSimulation(seed)
+    study = api.load_study(resources.CONFIG / "demo-lengths/study.yaml")
+    simulation = AgeSimulation(seed)
     assert study.lengths
     with tempfile.TemporaryDirectory() as scratch:
         prepared = Path(scratch, "prepared")

@@ -25,7 +25,8 @@ ALLOWED = {"median": 0.25, "lower": 0.6, "upper": 0.6}
 def tolerance_used(folder: Path, name: str, estimates: pd.DataFrame) -> pd.DataFrame:
     """Each difference from JABBA, over the difference that is allowed."""
     jabba = pd.read_csv(folder / "jabba_posteriors.csv").set_index(["study", "quantity"]).loc[name]
-    ours, sd = estimates.set_index("quantity").loc[jabba.index], np.log(jabba["upper"] / jabba["lower"]) / 3.92
+    ours = estimates.set_index("quantity").loc[jabba.index]
+    sd = np.log(jabba["upper"] / jabba["lower"]) / 3.92
     return pd.DataFrame(
         {end: np.abs(np.log(ours[end] / jabba[end])) / (allowed * sd) for end, allowed in ALLOWED.items()}
     )

@@ -66,7 +66,8 @@ def main() -> None:
         with ProcessPoolExecutor(arguments.cores) as pool:
             reference = pool.submit(believed_shares, plain, arguments.draws, np.random.default_rng(1))
             fits = pd.DataFrame(pool.map(one_fit, [(name, seed + 1) for seed in range(arguments.seeds)]))
-        (shares, errors, overfished), ours = reference.result(), np.array(fits["shares"].tolist())
+        shares, errors, overfished = reference.result()
+        ours = np.array(fits["shares"].tolist())
         table = {"particle filter": [*shares, overfished], "its error": [*errors, np.nan]}
         table |= {"least": ours.min(axis=0), "most": ours.max(axis=0)}
         table |= {"furthest": np.abs(ours - table["particle filter"]).max(axis=0)}

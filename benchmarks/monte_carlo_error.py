@@ -29,14 +29,16 @@ COMPARED = {
 
 def of_model(study: Study) -> dict[str, pd.DataFrame]:
     assert study.projections
-    fit, rng = api.fit_model(study), generator(study.seed, "projection")
+    fit = api.fit_model(study)
+    rng = generator(study.seed, "projection")
     projector = Projector(fit, study.projections, rng, futures_for(study.projections, fit))
     return status_tables(fit) | projection_tables(projector)
 
 
 def of_grid(study: Study, name: str) -> dict[str, pd.DataFrame]:
     """Under the grid's first weighting. The study's tables must be plain files."""
-    grid, design = study.grids[name], study.design(name)
+    grid = study.grids[name]
+    design = study.design(name)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         members.fit_batch(

@@ -27,7 +27,8 @@ known = import_module("known_stocks")
 
 
 def summary(tables: list[pd.DataFrame]) -> dict[str, float]:
-    found, residuals = [judged(table) for table in tables], pd.concat(tables)["residual"]
+    found = [judged(table) for table in tables]
+    residuals = pd.concat(tables)["residual"]
     tests = pd.concat(one.tables["osa_tests"] for one in found)
     rejected = (tests["p"] < 0.05).groupby(tests["test"]).mean()
     failed = np.mean([min(one.statistics.values()) < 0.05 for one in found])
@@ -46,7 +47,8 @@ def with_truth(family: str, replicates: int, rng: np.random.Generator) -> dict[s
 
 def with_fits(family: str, replicates: int, rng: np.random.Generator) -> dict[str, float]:
 
-    tables, sampler = [], Sampler(engine="stanli", chains=2, warmup=150, samples=100)
+    tables = []
+    sampler = Sampler(engine="stanli", chains=2, warmup=150, samples=100)
     gate = Gate(max_rhat=1.2, min_ess=10, retries=0)
     for seed in range(replicates):
         one = SIMULATORS[family](rng)

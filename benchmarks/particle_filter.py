@@ -42,20 +42,25 @@ class Schaefer:
     def log_likelihood(self, theta: Array, particles: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """With each one's probability that the last year's stock is below half of K."""
         K, r, sigma, fourth = np.exp(theta.T[:_N_MAIN, :, None])
-        indices, shape = self.data.indices, (len(theta), particles)
-        added, each = np.exp(theta[:, _N_MAIN:]), np.arange(len(theta))[:, None]
+        indices = self.data.indices
+        shape = (len(theta), particles)
+        added = np.exp(theta[:, _N_MAIN:])
+        each = np.arange(len(theta))[:, None]
         drift = -(sigma**2) / 2 * self.estimates_f
         P = (1 if self.estimates_f else fourth) * np.exp(drift + sigma * rng.standard_normal(shape))
         # Each particle carries the mean of each log q given its path so far, and that mean's precision.
-        log_q, precision = np.zeros((added.shape[1], *shape)), np.zeros((added.shape[1], len(theta), 1))
-        total, weight = np.zeros(len(theta)), np.zeros(shape)
+        log_q = np.zeros((added.shape[1], *shape))
+        precision = np.zeros((added.shape[1], len(theta), 1))
+        total = np.zeros(len(theta))
+        weight = np.zeros(shape)
         for t, year in enumerate(self.data.catch.years):
             if t:
                 shock = np.exp(drift + sigma * rng.standard_normal(shape))
                 catch = self.data.catch.total[t - 1] * np.exp(_CATCH_SD * rng.standard_normal(shape)) / K
                 grown = P + r * P * (1 - P)
                 P = grown * shock - catch * np.exp(_CATCH_SD**2 / 2) if self.estimates_f else (grown - catch) * shock
-                weight, P = np.where(P > 1e-9, 0, -1e9), np.maximum(P, 1e-9)
+                weight = np.where(P > 1e-9, 0, -1e9)
+                P = np.maximum(P, 1e-9)
                 if self.estimates_f:  # the catch was proposed, and F has the prior
                     F = np.log(np.maximum(grown * shock / P, 1 + 1e-12))
                     weight = weight - np.log(fourth) - 0.5 * (F / fourth) ** 2 + np.log(np.expm1(F))
@@ -63,7 +68,8 @@ class Schaefer:
             if not self.estimates_f:
                 weight = weight + _penalty(log_p, 0.02, 1.3)
             for row in np.flatnonzero(indices.year == year):
-                i, se = indices.number[row], indices.se[row]
+                i = indices.number[row]
+                se = indices.se[row]
                 variance = (se + added[:, [i]]) ** 2 if self.estimates_f else se**2 + added[:, [i]] ** 2
                 miss = np.log(indices.value[row]) + variance / 2 * self.estimates_f - log_p - log_q[i]
                 if precision[i].any():
@@ -75,7 +81,8 @@ class Schaefer:
             ends = np.minimum(np.cumsum(softmax(weight, axis=1), axis=1), 1) + 2 * each
             marks = (np.arange(particles) + rng.random((len(theta), 1))) / particles + 2 * each
             chosen = np.minimum(np.searchsorted(ends.ravel(), marks) - particles * each, particles - 1)
-            P, log_q = P[each, chosen], log_q[:, each, chosen]
+            P = P[each, chosen]
+            log_q = log_q[:, each, chosen]
         if self.estimates_f:  # q is at its maximum, not integrated out
             total += 0.5 * np.log(precision).sum(axis=(0, 2))
         return total, np.mean(P < 0.5, axis=1)
@@ -96,7 +103,8 @@ def _believing(model: Schaefer, index: int, draws: int, rng: np.random.Generator
         weights = np.where(inside, likelihood + model.log_prior(theta) - proposal.logpdf(theta), -np.inf)
         flattened = (softmax(power * weights) for power in 0.8 ** np.arange(200))
         fair = next(w for w in flattened if 1 / np.sum(w**2) > 80)
-        centre, covariance = fair @ theta, 1.2 * np.cov(theta.T, aweights=fair)
+        centre = fair @ theta
+        covariance = 1.2 * np.cov(theta.T, aweights=fair)
     return weights, overfished
 
 
@@ -105,7 +113,8 @@ def believed_shares(model: Schaefer, draws: int, rng: np.random.Generator) -> tu
     found = [_believing(model, index, draws, rng) for index in range(len(model.data.indices.names))]
     log_weights, overfished = np.transpose(found, (1, 0, 2))
     weights = softmax(log_weights)
-    shares, variances = weights.sum(axis=1), draws * weights.var(axis=1)
+    shares = weights.sum(axis=1)
+    variances = draws * weights.var(axis=1)
     return (
         shares,
         np.sqrt((np.eye(len(shares)) - shares[:, None]) ** 2 @ variances),

@@ -29,7 +29,8 @@ Run = tuple[dict[str, Array], float]
 def direct_stan(model: FletcherSchaefer, data: StockData, seed: int) -> Run:
     """The paper's settings: 5 chains of 1,000 + 2,000, at acceptance 0.99 and depth 12. Nothing is thinned yet."""
     *priors, sigma_f, sigma_obs = (prior.distribution for prior in model.parameter_priors(data, {})[:6])
-    status, years = [one.resolve({}) for one in model.status_priors], data.catch.years
+    status = [one.resolve({}) for one in model.status_priors]
+    years = data.catch.years
     stan = stanli.Model(
         BASELINES / "marlin.stan",
         {
@@ -67,7 +68,9 @@ def _dump(values: dict[str, Any]) -> str:
 def jags(model: PellaTomlinson, data: StockData, seed: int) -> Run:
     """JABBA's default chains: 2 of 30,000, of which 5,000 are burn-in, thinned by 5."""
     priors = {prior.quantity: prior.distribution for prior in model.parameter_priors(data, {})}
-    shape, indices, n_years = priors.pop("shape"), data.indices, len(data.catch.years)
+    shape = priors.pop("shape")
+    indices = data.indices
+    n_years = len(data.catch.years)
     parts = {name: _bugs(prior) for name, prior in priors.items()}
     parts["shape"] = f"<- {shape.parameters[0]}" if shape.kind == "fixed" else f"~ {_bugs(shape)}"
     parts["catch"] = (
@@ -92,7 +95,8 @@ def jags(model: PellaTomlinson, data: StockData, seed: int) -> Run:
     script += ["initialize", "update 5000", *(f"monitor {name}, thin(5)" for name in watched), "update 25000", "coda *"]
     template = Template((BASELINES / "pella_tomlinson.jags.j2").read_text(), undefined=StrictUndefined)
     with tempfile.TemporaryDirectory() as name:
-        folder, rng = Path(name), np.random.default_rng(seed)
+        folder = Path(name)
+        rng = np.random.default_rng(seed)
         (folder / "model.bug").write_text(template.render(parts))
         (folder / "data.R").write_text(_dump(given))
         (folder / "script").write_text("\n".join([*script, "exit\n"]))

@@ -51,7 +51,8 @@ def main() -> None:
     sys.path.append(str(resources.ROOT / "tests"))
     messy = import_module("messy_tables").Messy
     with tempfile.TemporaryDirectory() as scratch:
-        folder, tables = Path(scratch), list(fleet_tables(Path(os.environ["KOBEFLOW_DATA_MIRROR"])))
+        folder = Path(scratch)
+        tables = list(fleet_tables(Path(os.environ["KOBEFLOW_DATA_MIRROR"])))
         print("Real fleets, as named:", Counter(outcome(table, folder) for table in tables), flush=True)
         unnamed = (table.set_axis([f"zz{i}" for i in range(table.shape[1])], axis=1) for table in tables)
         print("Under headings that say nothing:", Counter(outcome(table, folder) for table in unnamed), flush=True)

@@ -35,14 +35,17 @@ def main() -> None:
     parser.add_argument("model", help="one with no derived prior")
     parser.add_argument("--seeds", type=int, default=4)
     arguments = parser.parse_args()
-    study, name = load_study(arguments.study), arguments.model
+    study = load_study(arguments.study)
+    name = arguments.model
     model = study.models[name]
     with tempfile.TemporaryDirectory() as scratch:
         prepared = Path(scratch, "prepared")
         if study.data.prepare:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), prepared)
         data = read_observations(study.data.observations(model.data), prepared)
-    whole, parts, records = [], [], []
+    whole = []
+    parts = []
+    records = []
     for seed in range(1, arguments.seeds + 1):
         plans = (
             FitPlan(name, model, k, seed, study.sampler, study.convergence) for k in range(study.peels_of(name) + 1)

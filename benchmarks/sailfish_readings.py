@@ -24,7 +24,8 @@ from kobeflow.study.settings import Gate, Sampler
 from kobeflow.study.variants import changed
 
 R_RANGES = {"S7": [0.2, 0.4], "S8": [0.4, 0.6], "S9": [0.2, 0.6]}
-SAMPLER, GATE = Sampler(chains=2, warmup=300, samples=1000), Gate(min_ess=300, max_rhat=1.02)
+SAMPLER = Sampler(chains=2, warmup=300, samples=1000)
+GATE = Gate(min_ess=300, max_rhat=1.02)
 
 
 def readings(lengths: Lengths, scenario: str) -> Iterator[tuple[str, Indices, dict[str, Any]]]:
@@ -36,7 +37,8 @@ def readings(lengths: Lengths, scenario: str) -> Iterator[tuple[str, Indices, di
     def combined(series: Indices, errors: bool = False) -> Indices:
         return SprIndex(series, True, errors).whole()
 
-    series, ranges = spr(), {"K": [162_000, 412_000], "r": R_RANGES.get(scenario, [0.28, 0.48])}
+    series = spr()
+    ranges = {"K": [162_000, 412_000], "r": R_RANGES.get(scenario, [0.28, 0.48])}
     priors = {name: {"lognormal": {"range": ends}} for name, ends in ranges.items()}
     yield "ranges as exact 95% intervals", combined(series), {"priors": priors}
     yield "no error in the catch", combined(series), {"catch_error": "none"}

@@ -60,11 +60,13 @@ def stock(years: int, indices: int) -> StockData:
 def measure(family: str, years: int, indices: int) -> str:
     """Runs in a process of its own, so that the peak memory is this fit's."""
     model: Family = TypeAdapter(Model).validate_python({"family": family, **MODELS[family]})
-    data, rng = stock(years, indices), np.random.default_rng(1)
+    data = stock(years, indices)
+    rng = np.random.default_rng(1)
     problem = problem_of(model, data, {})
     problem = replace(problem, guide=model.guide_without_draws(problem, rng))
     stan = loaded(family, model.stan_data(problem))
-    point, times = 0.1 * stan.unconstrain(model.initial_values(problem, rng)), []
+    point = 0.1 * stan.unconstrain(model.initial_values(problem, rng))
+    times = []
     for _ in range(300):
         start = time.perf_counter()
         stan.log_prob_grad(point)

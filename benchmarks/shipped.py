@@ -40,7 +40,8 @@ def fit_plans(study: Study, results: Path) -> Iterator[FitPlan]:
     for name, model in study.models.items():
         yield from (FitPlan(name, model, peel, *settings) for peel in range(study.peels_of(name) + 1))
     for name, sensitivity in study.sensitivities.items():
-        model, variants = study.models[study.varied_model(name)], study.stated_variants(name)
+        model = study.models[study.varied_model(name)]
+        variants = study.stated_variants(name)
         if sensitivity.indices:
             variants = index_variants(sensitivity.indices, model, data_of(study, model, results))
         yield from (FitPlan(f"{name}: {label}", variant, 0, *settings) for label, variant in variants.items())

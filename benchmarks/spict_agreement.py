@@ -29,21 +29,25 @@ from kobeflow.result import Result
 
 CASES = ("hake", "albacore", "albacore-effort", "pollack", "anglerfish", "cod")
 # The allowed difference on the log scale, in the reference's own SDs
-OF_TRIAL, OF_SPICT, OF_CATCH = {"median": 0.3, "lower": 0.7, "upper": 0.7}, 1.1, 0.06
+OF_TRIAL = {"median": 0.3, "lower": 0.7, "upper": 0.7}
+OF_SPICT = 1.1
+OF_CATCH = 0.06
 COMPARED = ("K", "r", "MSY", "b_bmsy", "f_fmsy", "b_bmsy_end", "f_fmsy_end")
 
 
 def case(folder: Path, name: str, **changes: Any) -> tuple[Study, StockData]:
     """A case without a study file is that of another, with the changes that the folder's README lists."""
     path = folder / {"albacore-effort": "albacore", "cod": "hake", "cod-regimes": "hake"}.get(name, name) / "study.yaml"
-    model, tables = yaml.safe_load(path.read_text())["models"]["base"], {"catch": "catch.csv", "index": "index.csv"}
+    model = yaml.safe_load(path.read_text())["models"]["base"]
+    tables = {"catch": "catch.csv", "index": "index.csv"}
     if name.startswith("cod"):
         priors = {"K": (600, 0.7), "r": (0.6, 0.5), "initial_depletion": (0.3, 0.3)}
         model["priors"] |= {key: {"lognormal": {"median": m, "log_sd": sd}} for key, (m, sd) in priors.items()}
         model |= {"shape": {"bmsy_k": float(bmsy_k(1.729)), "log_sd": 0.3}, "steps_per_year": None}
         model["regime_years"] = [2010] * (name == "cod-regimes")
     if name == "albacore-effort":
-        model["auxiliary"], tables = [{"series": "effort"}], {"catch": "catch.csv", "auxiliary": "effort.csv"}
+        model["auxiliary"] = [{"series": "effort"}]
+        tables = {"catch": "catch.csv", "auxiliary": "effort.csv"}
     data = {"index": None} | {key: str(folder / name / file) for key, file in tables.items()}
     study = load_study(path, [], {"name": name, "data": data, "models": {"base": model | changes}})
     return study, check_study(study, Path())["base"]
@@ -79,7 +83,8 @@ def one_fit(job: tuple[Path, str, int]) -> dict[str, Any]:
     folder, name, seed = job
     study, data = case(folder, name)
     result = fitted(study, data, seed)
-    record, used = result.record, tolerance_used(folder, study, result)
+    record = result.record
+    used = tolerance_used(folder, study, result)
     print(name, seed, f"{record['cpu_seconds']:.1f} s", *(one["misses"] for one in record["history"]), flush=True)
     return {
         "case": name,

@@ -28,7 +28,8 @@ def main() -> None:
         path = copy_study("atlantic-white-marlin", Path(scratch, "study"), {})
         measured(path, "--results", scratch, "--", "--until", "trend")
         for seed in (1, 2, 3):
-            study, start = api.load_study(path).model_copy(update={"seed": seed}), time.perf_counter()
+            study = api.load_study(path).model_copy(update={"seed": seed})
+            start = time.perf_counter()
             record = api.fit_model(study, "combined", results=api.Results(Path(scratch))).record
             verdict = f"missed {record['misses']}" if record["misses"] else f"passed at attempt {record['attempts']}"
             print(

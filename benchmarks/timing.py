@@ -46,7 +46,10 @@ def measured(study: Path, *arguments: str, checkout: Path = resources.ROOT) -> C
     mirror = os.environ.get("KOBEFLOW_DATA_MIRROR")
     environment = os.environ | ({"KOBEFLOW_DATA_MIRROR": str(Path(mirror).resolve())} if mirror else {})
     environment["PYTHONPATH"] = str(checkout.resolve() / "workflow")
-    log, start, before, sizes = study.with_name("run.log"), time.perf_counter(), os.times(), [[0]]
+    log = study.with_name("run.log")
+    start = time.perf_counter()
+    before = os.times()
+    sizes = [[0]]
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=study.parent, env=environment, stdout=output, stderr=subprocess.STDOUT)
         while process.poll() is None:

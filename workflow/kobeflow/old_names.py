@@ -91,7 +91,8 @@ class _Moved:
     """Its function is imported when it is first used, for it is in a higher layer than the class."""
 
     def __init__(self, place: str, is_property: bool) -> None:
-        self._place, self._is_property = place, is_property
+        self._place = place
+        self._is_property = is_property
 
     def __get__(self, instance: object, owner: type | None = None) -> Any:
         module, name = self._place.split(":")

@@ -53,7 +53,9 @@ def compared(answer: pd.DataFrame, assessed: pd.DataFrame, overfished_below: flo
     """
     own = assessed[[*_KEYS, "value", "mc_error"]].rename(columns={"value": "assessed", "mc_error": "assessed_mc_error"})
     both = answer.merge(own, on=_KEYS)
-    value, before, quantity = both["value"], both["assessed"], both["quantity"]
+    value = both["value"]
+    before = both["assessed"]
+    quantity = both["quantity"]
     change = (value - before).abs()
     is_beyond_chance = change > _BEYOND_CHANCE * np.hypot(both["mc_error"], both["assessed_mc_error"])
     matters = np.select(

@@ -129,7 +129,8 @@ class Tables:
     def of(cls, frames: dict[str, pd.DataFrame], prefix: str = "") -> Tables:
         """`prefix` is what the names of the stored tables have before those of `frames`."""
         tables = cls([])
-        tables._read, tables._prefix = dict(frames), prefix
+        tables._read = dict(frames)
+        tables._prefix = prefix
         return tables
 
     def __contains__(self, name: str) -> bool:

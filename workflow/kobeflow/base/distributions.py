@@ -26,7 +26,8 @@ class Distribution:
     def quantile(self, probability: ArrayLike) -> Array:
         from scipy import special
 
-        u, p = np.asarray(probability, float), self.parameters
+        u = np.asarray(probability, float)
+        p = self.parameters
         match self.kind:
             case "fixed":
                 return np.full(u.shape, p[0])
@@ -48,7 +49,8 @@ class Distribution:
     def cdf(self, value: ArrayLike) -> Array:
         from scipy import special
 
-        x, p = np.asarray(value, float), self.parameters
+        x = np.asarray(value, float)
+        p = self.parameters
         positive = np.maximum(x, np.finfo(float).tiny)
         match self.kind:
             case "fixed":

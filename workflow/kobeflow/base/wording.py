@@ -67,7 +67,8 @@ def probability(share: float, error: float) -> str:
     """A share of draws, as finely as its Monte Carlo error allows. A sample cannot show that anything is certain."""
     if math.isnan(share):
         return "–"
-    step, points = _step(error), round(100 * rounded_probability(share, error))
+    step = _step(error)
+    points = round(100 * rounded_probability(share, error))
     if points <= 0:
         return f"<{step}%"
     if points >= 100:

@@ -31,7 +31,8 @@ def require_no_workflow(folder: Path) -> None:
 def add_workflow(folder: Path) -> list[str]:
     """Writes that one file. Returns what the user has yet to do."""
     require_no_workflow(folder)
-    home, source = folder.resolve(), _installed_from()
+    home = folder.resolve()
+    source = _installed_from()
     named = [path for paths in vars(named_files(load_study(folder / "study.yaml"))).values() for path in paths]
     text = (resources.CONFIG / "paper-workflow.yaml").read_text(encoding="utf-8")
     (folder / WORKFLOW).parent.mkdir(parents=True, exist_ok=True)

@@ -30,7 +30,8 @@ def conclusions(
         found = [*grid_findings(plan.study, tables, pooled), *warning_of(missed)]
     if "calibration" in outputs:
         calibration, replicates = _calibration(plan.results / "calibration")
-        found, missed = [*found, calibration, *warning_of(replicates)], [*missed, *replicates]
+        found = [*found, calibration, *warning_of(replicates)]
+        missed = [*missed, *replicates]
     return found, missed
 
 

@@ -123,7 +123,8 @@ def _lengths(checked: Checked) -> Iterator[str]:
 
 def _recruitment(checked: Checked) -> Iterator[str]:
     for name, data in checked.recruitment.items():
-        (spawning, recruits), years = data.pairs, year_spans(data.years[data.fitted])
+        spawning, recruits = data.pairs
+        years = year_spans(data.years[data.fitted])
         spans = [f"{values.min():,.6g} to {values.max():,.6g}" for values in (spawning, recruits)]
         yield f"Scenario {name}: {len(spawning)} pairs, {years}; spawning biomass {spans[0]}; recruits {spans[1]}"
         if ages := data.at_age:
@@ -133,7 +134,9 @@ def _recruitment(checked: Checked) -> Iterator[str]:
 
 
 def _catch(data: StockData, unit: str, indent: str, in_numbers: list[str]) -> Iterator[str]:
-    years, total, periods = data.catch.years, data.catch.total, data.catch.periods
+    years = data.catch.years
+    total = data.catch.total
+    periods = data.catch.periods
     if np.isnan(total).any():
         yield f"{indent}Catch: {periods.describe()}; {periods.value.sum():,.10g} {unit} in all"
         yield f"{indent}  No total for {year_spans(years[np.isnan(total)])}, which the periods do not wholly cover"
@@ -192,7 +195,8 @@ def _priors(model: Family, data: StockData) -> Iterator[str]:
         values = prior.quantile([0.5, 0.025, 0.975])
         median, lower, upper = map(significant, values)
         if values[0] > 1e30:
-            median, span = "", "vague"
+            median = ""
+            span = "vague"
         else:
             span = "" if lower == upper else f"{lower} to {upper}"
         mark = " (default)" if name in defaults or _is_unstated(model, name) else ""

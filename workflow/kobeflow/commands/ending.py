@@ -16,7 +16,8 @@ from kobeflow.commands.watching.watcher import LOG
 from kobeflow.pipeline.plan import Plan
 from kobeflow.report.finding import Finding
 
-_MANIFEST, _KEPT = "work/tables.manifest", "work/findings.json"
+_MANIFEST = "work/tables.manifest"
+_KEPT = "work/findings.json"
 _FILES = {
     "calibration": "Calibration",
     _MANIFEST: "Tables",

@@ -50,7 +50,8 @@ def reproduce(
 ) -> int:
     unpacked = open_archive(file, into or Path(f"{file.stem}-reproduced"), trust)
     _notify(unpacked.notices)
-    study, results = unpacked.study_file.absolute(), unpacked.results.absolute()
+    study = unpacked.study_file.absolute()
+    results = unpacked.results.absolute()
     if lacks_utf8():
         options = ["--results", str(results), "--cores", cores or "all"]
         status = run_in_utf8(["run", str(study), unpacked.target, *options, "--", *snakemake])

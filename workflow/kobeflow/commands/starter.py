@@ -161,7 +161,8 @@ def _study_text(reading: Reading, names: dict[Path, str], family: str | None, na
     environment = Environment(loader=loader, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     environment.filters["quoted"] = lambda value: json.dumps(value, ensure_ascii=False)
     environment.filters["prior"] = _prior_text
-    catch, indices = reading.catch, reading.indices
+    catch = reading.catch
+    indices = reading.indices
     units = reading.provisional.units if reading.provisional and catch else {}
     effort = reading.entries.get("auxiliary", {}).get("columns", [])
     return environment.get_template("starter.yaml.j2").render(

@@ -14,7 +14,8 @@ DATA_TABLES = ("catch", "catch_periods", "index", "auxiliary")
 
 
 def data_tables(data: StockData) -> dict[str, pd.DataFrame]:
-    catch, detail = data.catch, data.fallbacks.detail
+    catch = data.catch
+    detail = data.fallbacks.detail
     tables = {
         "catch": pd.concat(
             pd.DataFrame({"fleet": fleet, "year": catch.years, "catch": values})

@@ -160,7 +160,8 @@ def _check_parts(table: SeriesTable, fleets: list[Series], years: range) -> None
 def _check_steps(table: SeriesTable, fleets: list[Series], total: dict[int, float]) -> None:
     """Fleets do come and go a thousandfold, so one stops the run only if the total leaps with it, in one year."""
     for fleet in fleets:
-        steps, first = list(thousandfold_steps(fleet.values)), min(fleet.values, default=0)
+        steps = list(thousandfold_steps(fleet.values))
+        first = min(fleet.values, default=0)
         leaps = [
             after
             for before, after in steps

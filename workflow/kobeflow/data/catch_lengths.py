@@ -47,7 +47,8 @@ def read_catch_lengths(spec: CatchLengths, prepared: Path) -> MeanLengths:
         return MeanLengths(dict(sorted(spec.mean_length.items())), spec.Lc, _target(spec, spec.Lc))
     table = NumberTable(spec.table.file(prepared), spec.table, SAMPLE_YEAR)
     lower, upper, counts = length_spans(table)
-    lengths, years = (lower + upper) / 2, np.array(table.years)
+    lengths = (lower + upper) / 2
+    years = np.array(table.years)
     if not (sampled := {int(year): years == year for year in np.unique(years[counts > 0])}):
         raise InputError(f"{table.path}: every count is 0. Check the columns.")
     pooled = years >= list(sampled)[-_YEARS_FOR_LC:][0]

@@ -41,7 +41,8 @@ def read_periods(table: SeriesTable, names: list[str]) -> Periods:
     by_year: dict[int, list[_Entry]] = defaultdict(list)
     for entry in entries:
         by_year[entry.year].append(entry)
-    rows, mixed = [], []
+    rows = []
+    mixed = []
     for year, own in sorted(by_year.items()):
         _refuse_overlap(table, own)
         count = math.gcd(*(entry.part.per_year for entry in own))
@@ -59,17 +60,21 @@ def read_periods(table: SeriesTable, names: list[str]) -> Periods:
 
 def _summed(entries: list[_Entry]) -> tuple[float, float]:
     """The catch, and the mean of the factors weighted by it."""
-    total, factors = sum(entry.value for entry in entries), [entry.sd_factor for entry in entries]
+    total = sum(entry.value for entry in entries)
+    factors = [entry.sd_factor for entry in entries]
     if len(set(factors)) == 1 or not total:
         return total, factors[0]
     return total, sum(entry.value * entry.sd_factor for entry in entries) / total
 
 
 def _entries(table: SeriesTable, name: str) -> list[_Entry]:
-    filled, headed = table.read(name).filled, part_in_heading(table.heading(name))
-    factors, entries = table.sd_factors(name, 1), []
+    filled = table.read(name).filled
+    headed = part_in_heading(table.heading(name))
+    factors = table.sd_factors(name, 1)
+    entries = []
     for (_, at, value), factor in zip(filled, factors, strict=True):
-        row, part = table.table.row_numbers[at], headed or table.shape.part(at)
+        row = table.table.row_numbers[at]
+        part = headed or table.shape.part(at)
         if part is None:
             raise InputError(
                 f"{table.path.name}, row {row}: it is not clear what part of the year '{table.shape.periods[at]}' is. "
@@ -92,7 +97,8 @@ def _with_lengths(table: SeriesTable, entries: list[_Entry]) -> list[_Entry]:
 
 def _as_stated(table: SeriesTable, entry: _Entry, decimal: bool) -> _Entry:
     """A row is of the period in which its time falls."""
-    count, part = table.spec.periods_in(entry.year), entry.part
+    count = table.spec.periods_in(entry.year)
+    part = entry.part
     if part.per_year % count and not (decimal and part == WHOLE_YEAR):
         return entry  # it says itself that it is longer
     number = min(int((part.start + _ROUNDING) * count), count - 1)
@@ -157,7 +163,8 @@ def _refuse_lone_rows(table: SeriesTable, whole: list[_Entry], parts: list[_Entr
         if like_a_year != (year in years):
             doubtful.append(year)
     if doubtful:
-        part, counts = f"its first {PERIOD_NAMES[count]}", _counts([*whole, *parts])
+        part = f"its first {PERIOD_NAMES[count]}"
+        counts = _counts([*whole, *parts])
         readings = {
             f"it is of {words}": counts | dict.fromkeys(doubtful, n) for words, n in (("the year", 1), (part, count))
         }
@@ -184,7 +191,8 @@ def _refuse_even_gaps(table: SeriesTable, entries: list[_Entry]) -> None:
     }
     runs = [list(run) for step, run in groupby(steps, steps.__getitem__) if step > 1]
     if years := [year for run in runs if run[1:] for year in run]:
-        first, counts = numbers[years[0]][0], _counts(entries)
+        first = numbers[years[0]][0]
+        counts = _counts(entries)
         longer = {year: counts[year] // steps[year] for year in years}
         gapless, gappy = (f"of one {PERIOD_NAMES[one[years[0]]]}" for one in (longer, counts))
         problem = f"the rows of {year_spans(years)} could each be {gappy}, with gaps between, or {gapless}."

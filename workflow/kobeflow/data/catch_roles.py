@@ -101,7 +101,8 @@ def _whole_alone(table: SeriesTable, names: list[str]) -> list[str]:
     parts = [name for name in names if name not in whole]
     if len(whole) != 1 or not all(table.says(name).kind in CATCHES for name in parts) or len(parts) < 2:
         return names
-    catch, values = table.read(whole[0]).values, {name: table.peek(name) for name in parts}
+    catch = table.read(whole[0]).values
+    values = {name: table.peek(name) for name in parts}
     if evidence.parts_of(catch, values) != parts or not all(set(one) <= set(catch) for one in values.values()):
         return names
     table.notice(f"{quoted(parts)} add up to '{whole[0]}', which alone was taken as the catch.")
@@ -140,7 +141,8 @@ def _sums(table: SeriesTable, values: dict[str, dict[int, float]], major: list[s
             reason = f"'{name}' looks like a total of {quoted(parts)}, and adding them would count catch twice"
             yield Doubt(reason, [without(names, *parts), without(names, name)], True, _are_fleets(table, name, *parts))
     for start, end in combinations(range(len(names) + 1), 2) if len(names) <= _MOST_COMPARED else ():
-        group, others = names[start:end], {name: values[name] for name in names[end:]}
+        group = names[start:end]
+        others = {name: values[name] for name in names[end:]}
         whole = evidence.summed(values[name] for name in group)
         if len(group) > 1 and set(group) & set(major) and (parts := evidence.parts_of(whole, others, nearly=0.02)):
             reason = f"{quoted(group)} add up to the same as {quoted(parts)}, so they may divide one catch in two ways"
@@ -176,7 +178,8 @@ def _by_their_names(table: SeriesTable, names: list[str]) -> Iterator[Doubt]:
 
 
 def _likeness(table: SeriesTable, values: dict[str, dict[int, float]], a: str, b: str, both_major: bool) -> str:
-    x, y = values[a], values[b]
+    x = values[a]
+    y = values[b]
     if evidence.is_copy(x, y):
         return f"'{a}' and '{b}' have the same values in many years"
     # Discards are often worked out as a share of the landings.

@@ -79,7 +79,8 @@ def read_cells(path: Path, table: Table, key: Key = YEAR) -> Cells:
     if table.year:
         key = replace(key, headings=frozenset({fold(table.year)}), others=None)
     if is_workbook(content):
-        rows, delimiter = _sheet_rows(path, read_sheets(path, content), table, key), ""
+        rows = _sheet_rows(path, read_sheets(path, content), table, key)
+        delimiter = ""
     else:
         rows, delimiter = _text_rows(path, _decode(path, content, table.encoding, notices), key)
     if not table.year and key is not AGE and _header_position(rows, key) is None:
@@ -95,7 +96,8 @@ def _ask_for_the_year(path: Path, table: Table, rows: list[Row]) -> None:
     at = next((at for at, cells in enumerate(filled) if any(map(_begins_with_a_year, cells))), 0)
     if not at:
         return
-    header, body = filled[at - 1], filled[at : at + _HEADER_WITHIN]
+    header = filled[at - 1]
+    body = filled[at : at + _HEADER_WITHIN]
     choices = [
         Choice(f"'{heading}' is the year", {"year": heading})
         for column, heading in enumerate(header)

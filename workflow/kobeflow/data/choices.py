@@ -30,7 +30,11 @@ class Undecided(InputError):
 
     def __init__(self, path: Path, table: Table, question: str, choices: list[Choice], place: str = "") -> None:
         super().__init__(question)
-        self.path, self.table, self.question, self.choices, self.place = path, table, question, choices, place
+        self.path = path
+        self.table = table
+        self.question = question
+        self.choices = choices
+        self.place = place
         self.key = "table"
         """The table's key in the study file."""
 

@@ -140,7 +140,8 @@ def is_a_version(heading: str) -> bool:
 
 def are_versions(a: str, b: str) -> bool:
     """Say whether two headings differ only in words such as "nominal" and "standardised"."""
-    own, others = set(words(a)), set(words(b))
+    own = set(words(a))
+    others = set(words(b))
     differing = own ^ others
     versions = _VERSION_OF_AN_INDEX
     if own - others and others - own:
@@ -191,7 +192,8 @@ def _countries() -> tuple[frozenset[str], frozenset[str]]:
 @cache
 def fleet_named(heading: str) -> frozenset[str]:
     """The gears, countries and parts of the year that a heading names."""
-    found, (names, codes) = words(heading), _countries()
+    found = words(heading)
+    names, codes = _countries()
     runs = {"".join(found[start : start + length]) for start in range(len(found)) for length in range(1, 5)}
     named = {word for word in found if _GEARS.fullmatch(word)} | (runs & names)
     named |= {

@@ -141,7 +141,8 @@ def log_errors(
     if len(series) > 1:
         _require_every_error(table, series, name, index)
         return _from_interval(table, series[0], series[1], name, index)
-    (spread,), heading = series, table.heading(columns[0])
+    (spread,) = series
+    heading = table.heading(columns[0])
     stated = {year: spread.values[year] for year in index if year in spread.values}
     form = table.spec.errors or _form_by_heading(table, spread, name)
     if form in _VARIANCES:
@@ -222,7 +223,8 @@ def _ask_if_natural(
     """An SD in the index's own units grows with the index. One of the logarithm does not."""
     if max(errors.values()) > MAX_LOG_SE or len(set(errors.values())) == 1:
         return
-    typical, cv = median(errors.values()), median(errors[year] / index[year] for year in index)
+    typical = median(errors.values())
+    cv = median(errors[year] / index[year] for year in index)
     slope, uncertainty = evidence.growth_with(errors, index)
     if "sd" in words(table.heading(spread.name)):  # more often natural than not, so the numbers must clear it
         natural = slope + 2.5 * uncertainty > 1 or typical > 1

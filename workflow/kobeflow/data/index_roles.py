@@ -73,7 +73,9 @@ def _plainly_no_index(table: SeriesTable, name: str) -> bool:
 
 class _Doubts:
     def __init__(self, table: SeriesTable, names: list[str], catches: list[str], with_errors: bool) -> None:
-        self.table, self.names, self.catches = table, names, catches
+        self.table = table
+        self.names = names
+        self.catches = catches
         self.values = {name: table.peek(name) for name in table.names}
         self.said = {name: table.says(name) for name in table.names}
         # An SE of its own is good evidence that a column is an index.
@@ -88,7 +90,8 @@ class _Doubts:
         yield from self._unexplained()
 
     def _intervals(self) -> Iterator[Doubt]:
-        names, found = self.names, []
+        names = self.names
+        found = []
         for name in names:
             beside = [other for other in self.table.peers(name) if other in names and other != name]
             if len(beside) > _MOST_FOR_TRIPLES:
@@ -107,7 +110,8 @@ class _Doubts:
                 limits.setdefault(name, pair)
                 taken += [column for column in pair if column not in taken]
         if limits:
-            rest, (name, pair) = without(names, *taken), next(iter(limits.items()))
+            rest = without(names, *taken)
+            name, pair = next(iter(limits.items()))
             level = stated_level([self.table.title(limit) for limit in pair])
             settings = {"errors": "interval", "error_columns": limits, "interval_level": level}
             choices = [Choice(f"they are its {level:.0%} interval", rest.settings | settings), rest]
@@ -128,9 +132,11 @@ class _Doubts:
         return max(named, key=len) if named else left[-1] if left else alike[0] if alike else None
 
     def _errors(self) -> Iterator[Doubt]:
-        headings, reasons = list(map(self.table.title, self.table.names)), {}
+        headings = list(map(self.table.title, self.table.names))
+        reasons = {}
         for name in self.names:
-            kind, values = self.said[name].kind, self.values[name]
+            kind = self.said[name].kind
+            values = self.values[name]
             hinted = not kind and hints_at_an_error(self.table.title(name), headings)
             if evidence.is_flat(values):
                 reasons[name] = f"'{name}' hardly varies, so it is no index"
@@ -180,7 +186,8 @@ class _Doubts:
                 yield Doubt(reason, [without(self.names, a), without(self.names, b)])
 
     def _derived(self) -> Iterator[Doubt]:
-        names, values = self.names, self.values
+        names = self.names
+        values = self.values
         has_fractions = any(value % 1 for name in names for value in values[name].values())
         for name in names:
             if evidence.counts_rows(values[name]):
@@ -211,7 +218,8 @@ class _Doubts:
 
     def _unexplained(self) -> Iterator[Doubt]:
         """A heading that says nothing is an index among other such headings, but not beside *the* index."""
-        names, said = self.names, self.said
+        names = self.names
+        said = self.said
         unknown = [name for name in names if not said[name].kind]
         if self.has_errors and self._each_has_errors(unknown):
             return
@@ -221,7 +229,8 @@ class _Doubts:
             if plain and (self.catches or not fleet_named(self.table.title(name))):
                 yield Doubt(f"'{plain[0]}' is the index, and nothing says what '{name}' is", [without(names, *unknown)])
             # Beside the catch there is often much else. Surveys go by acronyms, and catch rates by their fleets.
-            title, headed = self.table.title(name), [one for one in beside if said[one].kind in ("index", "survey")]
+            title = self.table.title(name)
+            headed = [one for one in beside if said[one].kind in ("index", "survey")]
             if self.catches and headed and not fleet_named(title) and not re.search("[A-Z]{3}", title):
                 yield Doubt(f"'{headed[0]}' is an index, but nothing says what '{name}' is", [without(names, name)])
         whole = any(

@@ -105,7 +105,9 @@ def read_indices(table: SeriesTable, names: list[str], se_table: SeriesTable | N
     if not 0 < len(names) <= MAX_SERIES:
         raise InputError(f"{table.path}: holds {len(names)} index series. Give from 1 to {MAX_SERIES}.")
     spreads = error_columns(table, names, se_table, se_names)
-    rows, times, factors = [], [], []
+    rows = []
+    times = []
+    factors = []
     for number, name in enumerate(names, 1):
         series = table.read(name)
         if zeros := [int(year) for year, value in series.values.items() if value == 0]:

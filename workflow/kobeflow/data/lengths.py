@@ -48,7 +48,8 @@ def length_spans(table: NumberTable) -> tuple[Array, Array, Array]:
         raise InputError(f"{table.path}: binned lengths need the number of fish. Add a column 'count'.")
     counts = columns.complete(table, count) if count else np.ones(len(table.years))
     if low and high:
-        lower, upper = columns.complete(table, low), columns.complete(table, high)
+        lower = columns.complete(table, low)
+        upper = columns.complete(table, high)
         columns.refuse(table, upper <= lower, "the bin's upper edge is not above its lower. Correct it.")
         return lower, upper, counts
     if middle:
@@ -71,13 +72,15 @@ def _converted(table: NumberTable, spec: Lengths, used: Array, *lengths: Array) 
         )
     types = columns.labels(table, heading) if heading else np.full(len(used), next(iter(spec.conversions), ""), object)
     known = {name.casefold(): conversion for name, conversion in spec.conversions.items()}
-    add, divisor = np.zeros(len(used)), np.ones(len(used))
+    add = np.zeros(len(used))
+    divisor = np.ones(len(used))
     for name in dict.fromkeys(types[used]) if known or len(set(types[used])) > 1 else []:
         rows = used & (types == name)
         if name.casefold() not in known:
             mend = f"Add it to lengths.conversions; write '{name}: {{}}' if it needs none."
             columns.refuse(table, rows, f"the study does not say how to convert the type '{name}'. {mend}")
-        add[rows], divisor[rows] = known[name.casefold()].add, known[name.casefold()].divide_by
+        add[rows] = known[name.casefold()].add
+        divisor[rows] = known[name.casefold()].divide_by
     return [(values + add) / divisor for values in lengths]
 
 
@@ -118,8 +121,10 @@ def read_lengths(spec: Lengths, prepared: Path) -> LengthData:
             f"{table.path}: the mean length is {typical:.4g}, and {1 - counts[usable].sum() / counts[used].sum():.0%} "
             f"of the fish are outside {shortest:g} to {longest:g}. Give the lengths and Linf in the same unit."
         )
-    lower, upper = np.maximum(lower, 0), np.minimum(upper, edges[-1])
-    samples, dropped = [], []
+    lower = np.maximum(lower, 0)
+    upper = np.minimum(upper, edges[-1])
+    samples = []
+    dropped = []
     for fleet in dict.fromkeys(fleets[used]):
         own = used & (fleets == fleet)
         for year in map(int, np.unique(years[own])):

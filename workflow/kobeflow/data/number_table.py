@@ -46,7 +46,8 @@ class NumberTable:
 
     def __init__(self, path: Path, table: Table, key: Key = YEAR) -> None:
         self.cells: Cells = read_cells(path, table, key)
-        self._key, self.spec = key, table
+        self._key = key
+        self.spec = table
         self.path, self.notices = path, self.cells.notices
         self.yearly_notices: list[str] = []
         """Those that hold only for a model by whole years."""
@@ -225,7 +226,8 @@ class NumberTable:
         return times
 
     def _times(self, heading: str) -> list[Time]:
-        cells, word = self.text(heading), self._key.word
+        cells = self.text(heading)
+        word = self._key.word
         times: list[Time] = []
         for row, cell, time in zip(self.row_numbers, cells, self._read_times(heading), strict=True):
             if time is None or (self._key is AGE and time != Time(time.year)):
@@ -299,9 +301,11 @@ class NumberTable:
 
     def numbers(self, column: str, positions: Sequence[int] | None = None, signed: bool = False) -> list[float]:
         """A column, or some rows of it, as numbers of zero or more, with NaN for missing."""
-        whole, values = self.text(column), []
+        whole = self.text(column)
+        values = []
         positions = range(len(whole)) if positions is None else positions
-        rows, cells = [self.row_numbers[at] for at in positions], [whole[at] for at in positions]
+        rows = [self.row_numbers[at] for at in positions]
+        cells = [whole[at] for at in positions]
         for row, cell in zip(rows, cells, strict=True):
             value = parse(cell, self._decimal)
             where = f"{self.path}, row {row}, column '{column}'"

@@ -64,7 +64,8 @@ def decimal_mark(cells: Cells, stated: str | None) -> str:
             elif fits:
                 either.setdefault("," if "," in cell else ".", (number, cell))
     if len(evidence) == 2:
-        (row_a, a), (row_b, b) = evidence["."], evidence[","]
+        row_a, a = evidence["."]
+        row_b, b = evidence[","]
         raise InputError(
             f"{cells.path}, row {row_b}: '{b}' has a decimal comma, but '{a}' in row {row_a} has a decimal "
             "point. Use one of them throughout."

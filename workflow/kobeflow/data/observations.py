@@ -52,7 +52,8 @@ class StockData:
     def _spr_as_of(self, last_year: int) -> "StockData":
         if not self.spr:
             return self
-        earlier, indices = self.spr.as_of(last_year), self.indices
+        earlier = self.spr.as_of(last_year)
+        indices = self.indices
         rows = {key: row for row, key in enumerate(zip(earlier.name, earlier.year, strict=True))}
         source = np.array([rows.get(key, -1) for key in zip(indices.origin, indices.year, strict=True)], int)
         value = np.where(source < 0, indices.value, earlier.value[source])
@@ -67,10 +68,12 @@ class StockData:
             return self
         earlier = self.rebuilt[max(versions)]
         seen = own & (self.indices.year <= last_year)
-        value, se = self.indices.value.copy(), self.indices.se.copy()
+        value = self.indices.value.copy()
+        se = self.indices.se.copy()
         # A family may scale errors by their mean over the whole series, which must not know the later ones.
         se[own] = earlier.se.mean()
-        value[seen], se[seen] = earlier.value[: seen.sum()], earlier.se[: seen.sum()]
+        value[seen] = earlier.value[: seen.sum()]
+        se[seen] = earlier.se[: seen.sum()]
         return replace(self, indices=replace(self.indices, value=value, se=se))
 
     def checksum(self) -> str:
@@ -99,8 +102,10 @@ def _trend_versions(prepared: Path) -> dict[int, Indices]:
 
 
 def _with_trend(data: StockData, versions: dict[int, Indices]) -> StockData:
-    (first, last), whole = data.catch.years[[0, -1]], versions[max(versions)]
-    name, notices = whole.name[0], list(data.notices)
+    first, last = data.catch.years[[0, -1]]
+    whole = versions[max(versions)]
+    name = whole.name[0]
+    notices = list(data.notices)
     if name in data.indices.names:
         raise InputError(f"trend.name: '{name}' is also the name of an index. Rename one.")
     if not first <= whole.year.max() <= last:
@@ -123,7 +128,9 @@ def _with_spr(data: StockData, spec: Observations, prepared: Path) -> StockData:
 
     if not spec.spr_source:
         raise InputError("data.spr_index: there are no lengths to estimate SPR from. Add 'lengths' to the study.")
-    lengths, (first, last), notices = spec.spr_source.lengths, data.catch.years[[0, -1]], list(data.notices)
+    lengths = spec.spr_source.lengths
+    first, last = data.catch.years[[0, -1]]
+    notices = list(data.notices)
     series = fleet_series(current_estimates(lengths, prepared), lengths.at_bound)
     if not len(series):
         raise InputError("lengths.at_bound: every sample's fit ended at a bound, so none is left. Write 'keep'.")

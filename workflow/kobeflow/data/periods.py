@@ -77,6 +77,7 @@ def few_of(labels: list[str]) -> str:
 
 def period_label(start: float, length: float) -> str:
     """Such as `2001`, `2001 Q3` or `2001 month 7`."""
-    count, year = round(1 / length), int(start + length / 2)
+    count = round(1 / length)
+    year = int(start + length / 2)
     number = round((start - year) * count) + 1
     return f"{year}" + {1: "", 4: f" Q{number}", 12: f" month {number}"}.get(count, f" part {number} of {count}")

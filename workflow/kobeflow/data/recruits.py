@@ -69,7 +69,8 @@ class Recruitment:
 
 def _own_rows(table: NumberTable, scenario: str) -> tuple[Array, list[str]]:
     """The scenario's rows, and the names of the table's other scenarios."""
-    rows, others = np.arange(len(table.years)), []
+    rows = np.arange(len(table.years))
+    others = []
     if heading := columns.find(table, "scenario", "scenario$"):
         names = columns.labels(table, heading)
         rows = rows[[name.casefold() == scenario.casefold() for name in names]]
@@ -108,7 +109,8 @@ def scenario_request(scenario: str, spec: RecruitSeries) -> tuple[str, RecruitSe
 def read_scenario(request: tuple[str, RecruitSeries], prepared: Path) -> Recruitment:
     scenario, spec = request
     table = NumberTable(spec.table.file(prepared), spec.table)
-    (rows, others), stated = _own_rows(table, scenario), dict[str, str](spec.headings.items())
+    rows, others = _own_rows(table, scenario)
+    stated = dict[str, str](spec.headings.items())
     own = np.isin(np.arange(len(table.years)), rows)
     found = {}
     for key, (what, pattern) in _PATTERNS.items():
@@ -160,7 +162,8 @@ def read_age_vectors(spec: AtAge, recruit_age: int, prepared: Path, notices: lis
     table = NumberTable(spec.table.file(prepared), spec.table, AGE)
     notices += table.notices
     order = np.argsort(table.years, kind="stable")
-    ages, stated = np.array(table.years)[order], dict[str, str](spec.headings.items())
+    ages = np.array(table.years)[order]
+    stated = dict[str, str](spec.headings.items())
     if len(ages) < 2 or (np.diff(ages) != 1).any():
         raise InputError(f"{table.path}: the ages are {', '.join(map(str, ages))}. Give each age once, with no gap.")
     if ages[0] < recruit_age or (ages[0] > recruit_age and spec.recruit_survival is None):
@@ -172,10 +175,8 @@ def read_age_vectors(spec: AtAge, recruit_age: int, prepared: Path, notices: lis
     def column(key: str, what: str, *patterns: str) -> Array:
         return columns.complete(table, columns.require(table, what, *patterns, stated=stated.get(key)))
 
-    mortality, maturity = (
-        column("m", "natural mortality", "m$|naturalmort"),
-        column("maturity", "maturity", "maturity|mat"),
-    )
+    mortality = column("m", "natural mortality", "m$|naturalmort")
+    maturity = column("maturity", "maturity", "maturity|mat")
     weight = column("spawning_weight", "weight", "spawn.*weight", "stockweight", "weight")
     catch_weight = column("catch_weight", "weight", "catchweight", "stockweight", "spawn.*weight", "weight")
     columns.refuse(table, mortality == 0, "natural mortality is 0. Give a rate above 0.")
@@ -183,7 +184,8 @@ def read_age_vectors(spec: AtAge, recruit_age: int, prepared: Path, notices: lis
     if not (maturity * weight).any():
         raise InputError(f"{table.path}: no age has both maturity and weight above 0. Check the columns.")
 
-    scale, periods = spec.weight_scale * (spec.recruit_survival or 1), []
+    scale = spec.weight_scale * (spec.recruit_survival or 1)
+    periods = []
     starts = spec.selectivity_periods or {columns.require(table, "selectivity", "selectivity|sel"): 0}
     for heading, first_year in sorted(starts.items(), key=lambda entry: entry[1]):
         selectivity = columns.complete(table, columns.require(table, "selectivity", stated=heading))[order]
@@ -230,7 +232,8 @@ def recent_years(spec: StockRecruit, data: dict[str, Recruitment]) -> Array:
 
 
 def standard_errors(spec: StockRecruit, name: str, data: Recruitment, series: str) -> Array:
-    cv, values = getattr(spec.scenarios[name], f"{series}_cv"), data.values[series]
+    cv = getattr(spec.scenarios[name], f"{series}_cv")
+    values = data.values[series]
     errors = data.values[f"{series}_se"]
     if (missing := np.isnan(errors) & np.isfinite(values)).any() and cv is None:
         raise InputError(

@@ -25,7 +25,9 @@ class SdFactors:
     """Takes the columns of factors out of a table, before its series are found."""
 
     def __init__(self, table: NumberTable, purpose: str) -> None:
-        self._table, self._purpose, spec = table, purpose, table.spec
+        self._table = table
+        self._purpose = purpose
+        spec = table.spec
         listed = [*(spec.columns or []), *(one for one in spec.error_columns.values() if isinstance(one, str))]
         self._owners = {
             heading: owner

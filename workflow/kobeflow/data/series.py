@@ -193,7 +193,9 @@ class SeriesTable:
             return {}
 
     def _read(self, name: str, signed: bool) -> Series:
-        column, table, series = self._found[name], self.table, Series(name)
+        column = self._found[name]
+        table = self.table
+        series = Series(name)
         positions = sorted(column.positions, key=table.years.__getitem__)
         divided = {table.years[at] for at in positions if self._period[at]}
         seen: dict[object, int] = {}
@@ -201,7 +203,9 @@ class SeriesTable:
         times = self._times(name, [at for at in positions if not math.isnan(values[at])])
         counts = Counter(table.years[at] for at in times)
         for at, value in values.items():
-            year, row, part = table.years[at], table.row_numbers[at], self._period[at]
+            year = table.years[at]
+            row = table.row_numbers[at]
+            part = self._period[at]
             if self.timed and self.purpose != "catch":
                 if at not in times and (counts[year] or year in seen):
                     continue  # the row is another series'
@@ -244,7 +248,8 @@ class SeriesTable:
         return times
 
     def _refuse_repeat(self, name: str, row: int, earlier: int, when: str) -> None:
-        table, problem = self.table, f"{when} is also in row {earlier}."
+        table = self.table
+        problem = f"{when} is also in row {earlier}."
         a, b = (table.cells.rows[table.row_numbers.index(number)][1] for number in (row, earlier))
         for heading, x, y in zip(table.cells.header, a, b, strict=True):
             few = len(set(table.text(heading))) <= len(table.years) / 4
@@ -255,7 +260,8 @@ class SeriesTable:
 
     def units(self, name: str) -> list[str]:
         """What a row of units, or a column of them, says of a series."""
-        table, column = self.table, self._found[name]
+        table = self.table
+        column = self._found[name]
         stated = [table.units.get(column.heading, "")]
         for heading in (heading for heading in table.cells.header if fold(heading).rstrip("s").endswith("unit")):
             cells = table.names(heading)

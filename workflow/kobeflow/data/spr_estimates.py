@@ -25,9 +25,12 @@ def lbspr_tables(spec: Lengths, data: LengthData) -> dict[str, pd.DataFrame]:
 
     from kobeflow.population.lbspr import Lbspr  # SciPy is slow to import, and most jobs only read the estimates
 
-    model, rows, frequencies = Lbspr(spec, data.edges), [], []
+    model = Lbspr(spec, data.edges)
+    rows = []
+    frequencies = []
     for sample in data.samples:
-        fit, fish = model.fit(sample.counts), sample.counts.sum()
+        fit = model.fit(sample.counts)
+        fish = sample.counts.sum()
         labels = {"fleet": sample.fleet, "year": sample.year}
         errors = {f"{name}_se": error for name, error in fit.errors.items()}
         rows.append({**labels, "fish": fish, **fit.estimates, **errors, "at_bound": ", ".join(fit.at_bound)})
@@ -54,7 +57,8 @@ def write_estimates(spec: Lengths, prepared: Path, folder: Path) -> None:
 
 def current_estimates(spec: Lengths, prepared: Path) -> pd.DataFrame:
     """Those that a run left beside the prepared tables, if they are of these lengths and settings; or new ones."""
-    stamp, folder = _stamp(spec, prepared), prepared.parent / "lengths"
+    stamp = _stamp(spec, prepared)
+    folder = prepared.parent / "lengths"
     if (folder / ".stamp").is_file() and (folder / ".stamp").read_text(encoding="utf-8") == stamp:
         return read_table(folder / "lbspr.csv")
     if stamp not in _estimated:

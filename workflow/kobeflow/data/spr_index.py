@@ -25,7 +25,8 @@ class SprIndex:
         """Built from the samples up to `last_year`. Later values are hindcast targets, on that same footing."""
         index = self._combined(last_year) if self.combined else self._by_fleet()
         # A family may scale errors by their mean over the whole series, which must not know the later ones.
-        seen, se = index.year <= last_year, index.se.copy()
+        seen = index.year <= last_year
+        se = index.se.copy()
         for own in (index.name == name for name in index.names):
             se[own & ~seen] = _mean(se[own & seen])
         return replace(index, se=se)
@@ -39,7 +40,8 @@ class SprIndex:
 
     def _combined(self, last_year: int) -> Indices:
         """A fleet that begins after `last_year` has no mean. A year with only such fleets has no value."""
-        series, rows = self.series, []
+        series = self.series
+        rows = []
         means = [_mean(series.value[(series.name == name) & (series.year <= last_year)]) for name in series.names]
         relative = series.value / np.array(means)[series.number]
         for year in np.unique(series.year):

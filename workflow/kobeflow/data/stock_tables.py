@@ -150,7 +150,8 @@ def _catch(table: SeriesTable, fleets: list[str], within_year: bool) -> tuple[Ca
         return str(error).replace(str(table.path), table.path.name)
 
     if not within_year:
-        catch, said = read_catch(table, fleets), len(table.notices)
+        catch = read_catch(table, fleets)
+        said = len(table.notices)
         try:
             return replace(catch, periods=read_periods(table, fleets)), Fallbacks()
         except InputError as error:
@@ -185,7 +186,8 @@ def _same_rows(a: SeriesTable, b: SeriesTable) -> bool:
 
 
 def _indices(tables: dict[str, SeriesTable], catches: list[str], vouched: bool) -> Indices:
-    table, se_table = tables["index"], tables.get("index_se")
+    table = tables["index"]
+    se_table = tables.get("index_se")
     se_names = se_table.match(se_table.spec.columns or se_table.names) if se_table else []
     errors = se_names if se_table and se_table.spec.columns and _same_rows(table, se_table) else []
     names = index_columns(table, table.spec.columns, catches, errors if se_table else None, vouched)
@@ -201,9 +203,11 @@ def _roles(tables: dict[str, SeriesTable]) -> list[Role]:
 
 
 def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> Indices:
-    first, last = catch.years[0], catch.years[-1]
+    first = catch.years[0]
+    last = catch.years[-1]
     if indices.year.min() < first:
-        name, year = indices.name[indices.year.argmin()], int(indices.year.min())
+        name = indices.name[indices.year.argmin()]
+        year = int(indices.year.min())
         row = next(row for key, row in table.read(name).rows.items() if int(key) == year)
         span = [int(first), table.spec.years[1] if table.spec.years else _NO_END]
         table.ask(

@@ -43,7 +43,10 @@ class Shape:
     """`purpose` is the table's key in the study."""
 
     def __init__(self, table: NumberTable, purpose: str, timed: bool = False) -> None:
-        self.table, self.path, self.spec, self.purpose = table, table.path, table.spec, purpose
+        self.table = table
+        self.path = table.path
+        self.spec = table.spec
+        self.purpose = purpose
         self._stated_parts: dict[str, list[Part | None]] = {}
         self.periods = self._period_column()
         self.labels = self._label_columns()
@@ -58,9 +61,11 @@ class Shape:
 
     def _period_column(self) -> list[str]:
         """Each row's quarter or month. Those in words, such as Q1 or spring, also name a series."""
-        table, parts = self.table, [time.part for time in self.table.times]
+        table = self.table
+        parts = [time.part for time in self.table.times]
         for name in [name for name in table.columns if parts_in_a_year(name) and not self._is_listed(name)]:
-            cells, most = table.text(name), parts_in_a_year(name)
+            cells = table.text(name)
+            most = parts_in_a_year(name)
             if not table.is_text(name):
                 table.set_aside(name, "part of the year")
                 for row, cell in zip(table.row_numbers, cells, strict=True):
@@ -81,7 +86,8 @@ class Shape:
 
     def part(self, at: int) -> Part | None:
         """The shortest part of the year that a row names; None if that cannot be placed in the year."""
-        time, stated = self.table.times[at], [parts[at] for parts in self._stated_parts.values()]
+        time = self.table.times[at]
+        stated = [parts[at] for parts in self._stated_parts.values()]
         # A calendar month or week says nothing of its place in a fishing year.
         known = [
             one for one in (time.within, *stated) if one and not (time.style.separator and one.per_year in (0, 12))
@@ -184,7 +190,8 @@ class Shape:
         ]
 
     def _long(self) -> dict[str, Column]:
-        table, labels = self.table, self.labels
+        table = self.table
+        labels = self.labels
         values = [name for name in table.columns if name not in labels]
         if not labels or not values:
             self.labels = []

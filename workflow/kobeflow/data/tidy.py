@@ -108,7 +108,8 @@ def _encoded(value: Any) -> Any:
 def _decoded(kind: Any, stored: Any) -> Any:
     if stored is None or not isinstance(stored, dict | list):
         return stored
-    origin, inner = get_origin(kind) or kind, get_args(kind)
+    origin = get_origin(kind) or kind
+    inner = get_args(kind)
     if type(None) in inner:
         return _decoded(inner[0], stored)
     if is_dataclass(kind) and isinstance(stored, dict):

@@ -36,7 +36,9 @@ def read_weights(spec: Table, prepared: Path) -> Weights:
         table.assign(name, "number of fish" if aliases[0] == "count" else "weight")
         return complete(table, name)
 
-    weight, low, high = column("weight"), column("weightlow"), column("weighthigh")
+    weight = column("weight")
+    low = column("weightlow")
+    high = column("weighthigh")
     if weight is None:
         if low is None or high is None:
             raise InputError(

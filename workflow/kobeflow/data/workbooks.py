@@ -14,7 +14,8 @@ from kobeflow.data.text import MAX_BYTES, Cell, Row, trim
 from kobeflow.errors import InputError
 
 Sheets = dict[str, list[Row]]
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_COMPOUND = b"\xd0\xcf\x11\xe0"
 _MAX_CELLS = 20_000_000
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ODF = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
@@ -105,7 +106,8 @@ def _xls(content: bytes) -> Sheets:
         raise ValueError("cut short")
 
     def cell(page: Any, row: int, column: int) -> Cell:
-        kind, value = page.cell_type(row, column), page.cell_value(row, column)
+        kind = page.cell_type(row, column)
+        value = page.cell_value(row, column)
         if kind == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[value])
         if kind == xlrd.XL_CELL_DATE:
@@ -137,13 +139,15 @@ def _ods(archive: zipfile.ZipFile) -> Sheets:
             cells: list[Cell] = []
             blanks = 0  # a row ends with thousands, stored as one
             for element in row:
-                value, times = _ods_cell(element, raised), int(element.get(f"{_TABLE}number-columns-repeated", 1))
+                value = _ods_cell(element, raised)
+                times = int(element.get(f"{_TABLE}number-columns-repeated", 1))
                 if value == "":
                     blanks += times
                 elif len(cells) + blanks + times > 2**14:
                     raise ValueError("too wide")
                 else:
-                    cells, blanks = cells + [""] * blanks + [value] * times, 0
+                    cells = cells + [""] * blanks + [value] * times
+                    blanks = 0
             times = int(row.get(f"{_TABLE}number-rows-repeated", 1))
             if (size := size + times * len(cells)) > _MAX_CELLS:
                 raise ValueError("too large")
@@ -158,7 +162,8 @@ def _ods_cell(element: ElementTree.Element, raised: set[str | None]) -> Cell:
         text = " " if part.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break") else (part.text or "") + inner
         return text.translate(_RAISED) if part.get(f"{_TEXT}style-name") in raised else text
 
-    kind, paragraphs = element.get(f"{_OFFICE}value-type"), element.findall(f"{_TEXT}p")
+    kind = element.get(f"{_OFFICE}value-type")
+    paragraphs = element.findall(f"{_TEXT}p")
     text = trim(" ".join(map(text_of, paragraphs)))
     if text.startswith(("#", "Err:")) and text.strip("#"):  # an error may be stored with the value 0
         return text

@@ -17,7 +17,8 @@ _NUMBERS = ("correlation", "trend", "other_trend", "trend_difference", "lower", 
 
 def _slope(years: Array, values: Array) -> tuple[float, float]:
     """The least-squares slope, and half the width of its 95% interval under AR(1) errors."""
-    n, x = len(years), years - years.mean()
+    n = len(years)
+    x = years - years.mean()
     slope = x @ values / (x @ x)
     residual = values - values.mean() - slope * x
     if residual @ residual < 1e-18:
@@ -54,7 +55,8 @@ def compare(years: Array, one: Array, other: Array) -> dict[str, Any]:
 def index_agreement(indices: Indices) -> pd.DataFrame:
     """Several values of an index in one year count as their geometric mean."""
     logs = pd.DataFrame({"name": indices.name, "year": indices.year, "log": np.log(indices.value)})
-    by_year, rows = logs.groupby(["year", "name"])["log"].mean().unstack(), []
+    by_year = logs.groupby(["year", "name"])["log"].mean().unstack()
+    rows = []
     for names in combinations(indices.names, 2):
         shared = by_year[list(names)].dropna()
         years = shared.index.to_numpy()

@@ -46,7 +46,8 @@ def _soft_bounds(fit: Result) -> Iterator[dict[str, Any]]:
                 if not 0 < limit < math.inf or np.ptp(draws) == 0:
                     continue
                 gaps = _log_gaps(draws.reshape(len(draws), -1), limit, side)
-                beyond, near = np.mean(gaps < 0, axis=0), share_near(gaps)
+                beyond = np.mean(gaps < 0, axis=0)
+                near = share_near(gaps)
                 worst = np.argmax(_pressure(beyond, near))
                 yield {
                     **{"quantity": name, "kind": "soft bound", "key": bound.key, "side": side, "limit": limit},

@@ -29,7 +29,8 @@ def _runs(chains: Array, labels: Array) -> list[Array]:
 
 def _by_parameter(fit: Result) -> pd.DataFrame:
     """The worst over the posterior's regions: their mixture would look well mixed whatever its chains did."""
-    names, labels = fit.record["leading"], fit.regions[0].reshape(fit.chains("K").shape)
+    names = fit.record["leading"]
+    labels = fit.regions[0].reshape(fit.chains("K").shape)
     regions = [region["parameters"] for region in fit.record.get("regions", [])]
     with np.errstate(divide="ignore", invalid="ignore"):
         regions = regions or [mixing(np.array([fit.chains(name) for name in names]))]
@@ -45,7 +46,8 @@ def _by_parameter(fit: Result) -> pd.DataFrame:
 def convergence(fits: list[Result]) -> Findings:
     """`fits` is the full fit, then its peels."""
     records = [fit.record for fit in fits]
-    full, record = fits[0], records[0]
+    full = fits[0]
+    record = records[0]
     statistics = (
         record["convergence"]
         | record.get("facts", {})

@@ -23,7 +23,8 @@ def index_fit(fit: Result) -> Findings:
     indices = fit.indices
     if not len(indices):
         return Findings()
-    predicted, pit = fit.draws("index_predicted"), Conditionals.of(fit).pit()
+    predicted = fit.draws("index_predicted")
+    pit = Conditionals.of(fit).pit()
     replicates = interval(fit.draws("index", "posterior_predictive"))
     pointwise = pointwise_log_likelihood(fit)
     elpd, pareto_k = leave_one_out(pointwise)
@@ -66,7 +67,8 @@ def _index_settings(fit: Result) -> dict[str, pd.DataFrame]:
     """How each index or block entered the likelihood. Earlier fits did not record it."""
     if not fit.has("constant_data", "index_extra_variance"):
         return {}
-    indices, extra = fit.indices, fit.values("constant_data", "index_extra_variance")
+    indices = fit.indices
+    extra = fit.values("constant_data", "index_extra_variance")
     by_index = pd.DataFrame(
         {"index": indices.name, "se": indices.se, "extra": extra.astype(int), "weight": fit.index_weights}
     ).groupby("index", sort=False)
@@ -75,7 +77,8 @@ def _index_settings(fit: Result) -> dict[str, pd.DataFrame]:
 
 
 def catch_fit(fit: Result) -> Findings:
-    reported, log_sd = fit.values("observed_data", "catch"), fit.values("constant_data", "catch_log_sd")
+    reported = fit.values("observed_data", "catch")
+    log_sd = fit.values("constant_data", "catch_log_sd")
     if not log_sd.any():
         return Findings()
     table = pd.DataFrame(
@@ -92,7 +95,8 @@ def catch_fit(fit: Result) -> Findings:
 
 def predictive_checks(fit: Result) -> Findings:
     """Summaries and order statistics of the data, against those of replicates drawn from the fit."""
-    indices, compared = fit.indices, {}
+    indices = fit.indices
+    compared = {}
     if len(indices):
         scale = (np.bincount(indices.number, indices.value) / np.bincount(indices.number))[indices.number]
         compared["index"] = indices.value / scale, fit.draws("index", "posterior_predictive") / scale

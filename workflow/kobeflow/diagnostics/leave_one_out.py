@@ -48,7 +48,8 @@ def leave_one_out(log_likelihood: Array) -> tuple[Array, Array]:
 
 def _carry(fit: Result) -> Array:
     """How much of each observation's error passes to the next of the same index."""
-    rho, indices = family_of(fit).index_autocorrelation(), fit.indices
+    rho = family_of(fit).index_autocorrelation()
+    indices = fit.indices
     follows = (indices.name[1:] == indices.name[:-1]) & (rho != 0)  # two values in a year would give 0 ** 0
     return follows * rho ** np.where(follows, np.diff(indices.year), 1.0)
 
@@ -66,8 +67,10 @@ class Conditionals:
     @classmethod
     def of_chain(cls, observed: Array, median: Array, log_sd: Array, carry: Array) -> Self:
         """From the distributions given the observation before. Under AR(1) errors the one after tells as much."""
-        innovation, precision = np.log(observed / median), log_sd**-2.0
-        pull, total = innovation * precision, precision.copy()
+        innovation = np.log(observed / median)
+        precision = log_sd**-2.0
+        pull = innovation * precision
+        total = precision.copy()
         pull[..., :-1] -= carry * (innovation * precision)[..., 1:]
         total[..., :-1] += carry**2 * precision[..., 1:]
         return cls(observed, observed * np.exp(-pull / total), total**-0.5)
@@ -85,7 +88,8 @@ class Conditionals:
 
     def pit(self) -> Array:
         """The probability of a value below each observation, under the posterior that has not seen it."""
-        weights, n = np.exp(_log_weights(self.log_likelihood)[0]), len(self.observed)
+        weights = np.exp(_log_weights(self.log_likelihood)[0])
+        n = len(self.observed)
         return statistics.pit(self.observed, self.median.reshape(-1, n), self.log_sd.reshape(-1, n), weights)
 
 

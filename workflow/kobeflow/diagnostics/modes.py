@@ -18,7 +18,8 @@ def _verdicts(rmse: Array) -> Array:
 
 
 def _index_tables(fit: Result, stored: int) -> dict[str, pd.DataFrame]:
-    indices, medians = fit.indices, fit.values("within_modes", "index_median")
+    indices = fit.indices
+    medians = fit.values("within_modes", "index_median")
     squares = np.log(indices.value / medians) ** 2
     rmse = np.column_stack([np.sqrt(squares[..., indices.name == name].mean(axis=(1, 2))) for name in indices.names])
     # A negligible mode must not decide how the probable ones are described.
@@ -39,7 +40,8 @@ def modes(fit: Result, overfished_below: float = 1) -> Findings:
     record = fit.record
     if "modes_found" not in record:  # a fit from before the search
         return Findings()
-    stored, set_aside = record["modes_found"], record["set_aside"]
+    stored = record["modes_found"]
+    set_aside = record["set_aside"]
     found = {"modes": stored} | ({"max_weight_se": max(record["mode_probability_errors"])} if stored > 1 else {})
     if stored + len(set_aside) == 1:
         return Findings(found)

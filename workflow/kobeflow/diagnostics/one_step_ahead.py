@@ -26,7 +26,8 @@ def p_values(residuals: Array) -> dict[str, float]:
     """Of Student's t, Ljung-Box and Shapiro-Wilk; NaN where the series is too short."""
     from scipy.stats import shapiro  # slow to import
 
-    n, found = len(residuals), dict.fromkeys(TESTS, np.nan)
+    n = len(residuals)
+    found = dict.fromkeys(TESTS, np.nan)
     if n >= _FEWEST and np.ptp(residuals) > 0:
         found["mean"] = 2 * stdtr(n - 1, -abs(residuals.mean()) / residuals.std(ddof=1) * np.sqrt(n))
         found["normality"] = shapiro(residuals).pvalue
@@ -51,7 +52,8 @@ def residual_table(fit: Result, draws: int = DRAWS) -> pd.DataFrame:
     residuals, expected = (pd.DataFrame([getattr(one, part) for one in found]) for part in ("residual", "expected_log"))
     seen = [one.observation for one in found]
     table = pd.DataFrame({name: [getattr(one, name) for one in seen] for name in ("series", "kind", "year", "time")})
-    table["observed"], table["predicted"] = [one.value for one in seen], np.exp(expected.median(axis=1))
+    table["observed"] = [one.value for one in seen]
+    table["predicted"] = np.exp(expected.median(axis=1))
     table["residual"] = residuals.median(axis=1)
     by_series = table.groupby(["series", "kind"])["residual"]
     table["normal_quantile"] = ndtri((by_series.rank(method="first") - 0.5) / by_series.transform("count"))
@@ -60,9 +62,11 @@ def residual_table(fit: Result, draws: int = DRAWS) -> pd.DataFrame:
 
 def judged(residuals: pd.DataFrame) -> Findings:
     """A failure is slight if it would not stand after Bonferroni's correction for all of the model's tests."""
-    rows, lags = [], []
+    rows = []
+    lags = []
     for (series, kind), own in residuals.groupby(["series", "kind"], sort=False)["residual"]:
-        values, names = own.dropna().to_numpy(), {"series": series, "kind": kind}
+        values = own.dropna().to_numpy()
+        names = {"series": series, "kind": kind}
         summary = names | {"residuals": len(values), "mean": own.mean(), "sd": own.std()}
         found = p_values(values)
         rows += [summary | {"test": test, "p": p} for test, p in found.items()]

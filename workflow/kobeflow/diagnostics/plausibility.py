@@ -26,7 +26,8 @@ def powers_of_ten(draws: Array) -> float:
 def error_sds(fit: Result) -> dict[str, float]:
     """The posterior median of each SD of the model, and of each index's whole error in a typical year."""
     found = {name: float(np.median(fit.draws(name))) for name in fit.scalars if name.startswith("sigma_")}
-    indices, by_observation = fit.indices, np.median(fit.draws("index_log_sd"), axis=0)
+    indices = fit.indices
+    by_observation = np.median(fit.draws("index_log_sd"), axis=0)
     found |= {f"sigma_obs[{name}]": float(np.median(by_observation[indices.name == name])) for name in indices.names}
     stated = fit.values("constant_data", "catch_log_sd")
     return {"sigma_catch": float(np.nanmedian(stated))} | found

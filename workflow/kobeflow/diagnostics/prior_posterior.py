@@ -65,9 +65,11 @@ def nearest(pool: Array, targets: Array) -> Array:
 
 def matched_life_histories(fit: Result, draws: Draws, kept: Array, names: list[str]) -> Findings:
     """Resample the life histories that passed the filters, so that their r follows its posterior."""
-    pool, r = np.flatnonzero(kept), fit.draws("r")
+    pool = np.flatnonzero(kept)
+    r = fit.draws("r")
     groups = {"viable": np.arange(len(kept)), "filtered": pool, "matched": pool[nearest(draws["r"][pool], r)]}
-    curves, summaries = [], []
+    curves = []
+    summaries = []
     for name in names:
         values = draws[name]
         lower, upper = np.quantile(values, [0.001, 0.999])

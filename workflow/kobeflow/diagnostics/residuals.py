@@ -12,7 +12,8 @@ def residual_checks(fit: Result, two_sided: bool) -> Findings:
     indices = fit.indices
     if not len(indices):
         return Findings()
-    median, log_sd = fit.draws("index_median"), fit.draws("index_log_sd")
+    median = fit.draws("index_median")
+    log_sd = fit.draws("index_log_sd")
     residual = fit.index_residuals
     # The chi-square discrepancy of the data, and of each draw's replicate
     observed, replicated = (

@@ -52,11 +52,14 @@ def retrospective(fits: list[Result], lags: Lags = None, within_year: bool = Fal
     """`fits` is the full fit, then peels 1, 2 and so on. A model that works `within_year` has yearly means too."""
     if len(fits) == 1:
         return Findings()
-    years, last_years = fits[0].years, _last_years(fits, lags)
+    years = fits[0].years
+    last_years = _last_years(fits, lags)
     # An index may outlast the catch, and so the years that are estimated.
-    at, peels = np.minimum(last_years[1:], years[-1]) - years[0], np.arange(1, len(fits))
+    at = np.minimum(last_years[1:], years[-1]) - years[0]
+    peels = np.arange(1, len(fits))
     ahead = at + 1 < len(years)
-    found, paths = {}, []
+    found = {}
+    paths = []
     quantities = (*QUANTITIES, YEARLY_MEAN) if within_year else QUANTITIES
     for quantity in quantities:
         full = interval(_draws(fits[0], quantity))
@@ -99,7 +102,8 @@ def peel_priors(fits: list[Result], lags: Lags = None) -> Findings:
     """What each peel did with the priors that could carry later information: the derived, and those on status."""
     rows = []
     for peel, fit in enumerate(fits[1:], 1):
-        last, own = _last_years(fits, lags)[peel], fit.priors
+        last = _last_years(fits, lags)[peel]
+        own = fit.priors
         for prior in (prior for prior in fits[0].priors if prior.derived or prior.year):
             same = prior in own
             versions = [p for p in own if p.derived and (p.quantity, p.year) == (prior.quantity, prior.year)]
@@ -125,7 +129,8 @@ class Forecast:
 
     @classmethod
     def of(cls, fit: Result, lags: Lags = None) -> Self:
-        indices, predicted = fit.indices, np.median(fit.draws("index_predicted"), axis=0)
+        indices = fit.indices
+        predicted = np.median(fit.draws("index_predicted"), axis=0)
         time = np.nan_to_num(indices.time) if np.any(indices.time > 0) else np.zeros(0)
         return cls(indices.name, indices.known_in(lags), indices.value, predicted, time)
 

@@ -18,7 +18,9 @@ _SERIES = ("biomass", "b_bmsy", "f_fmsy")
 def self_test(plan: FitPlan, problem: Problem, fit: Result, replicates: int) -> dict[str, pd.DataFrame]:
     simulated = fit.draws("index", "posterior_predictive")
     chosen = np.resize(generator(plan.seed, "self-test", plan.name).permutation(len(simulated)), replicates)
-    rows, errors, fits = [], [], []
+    rows = []
+    errors = []
+    fits = []
     for number, draw in enumerate(chosen, 1):
         data = replace(problem.data, indices=replace(problem.data.indices, value=simulated[draw]))
         refit = fit_problem(replace(plan, name=f"{plan.name}, self-test {number}"), replace(problem, data=data))
@@ -26,7 +28,8 @@ def self_test(plan: FitPlan, problem: Problem, fit: Result, replicates: int) -> 
         if refit.record["misses"]:
             continue
         for name in (*_SCALARS, *_SERIES):
-            truth, draws = np.atleast_1d(fit.draws(name)[draw]), refit.draws(name).reshape(len(refit.draws("K")), -1)
+            truth = np.atleast_1d(fit.draws(name)[draw])
+            draws = refit.draws(name).reshape(len(refit.draws("K")), -1)
             error = np.divide(np.median(draws, axis=0) - truth, truth, out=np.nan * truth, where=truth > 0)
             rank = np.mean(draws[:, -1] < truth[-1]) + np.mean(draws[:, -1] == truth[-1]) / 2
             # In a year without catch F is known to be 0, and there is nothing to recover.

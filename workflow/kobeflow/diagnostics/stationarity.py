@@ -8,11 +8,13 @@ from kobeflow.base.arrays import Array
 
 def spectrum_at_zero(x: Array) -> float:
     """From an autoregression fitted by Yule-Walker, with its order chosen by AIC."""
-    n, centred = len(x), x - x.mean()
+    n = len(x)
+    centred = x - x.mean()
     covariance = np.array([centred[: n - lag] @ centred[lag:] / n for lag in range(min(n - 1, int(10 * np.log10(n))))])
     if covariance[0] == 0:
         return np.nan
-    coefficients, variance = np.zeros(0), covariance[0]
+    coefficients = np.zeros(0)
+    variance = covariance[0]
     best = (n * np.log(variance), variance * n / (n - 1))
     for order in range(1, len(covariance)):  # Levinson-Durbin
         reflection = (covariance[order] - coefficients @ covariance[order - 1 : 0 : -1]) / variance
@@ -35,7 +37,8 @@ def _scores_and_spectrum(chains: Array) -> tuple[Array, float]:
 def geweke(chains: Array) -> Array:
     """Each chain's p-value for equal means in its first tenth and its last half."""
     scores, spectrum = _scores_and_spectrum(chains)
-    first, last = scores[:, : chains.shape[1] // 10], scores[:, chains.shape[1] // 2 :]
+    first = scores[:, : chains.shape[1] // 10]
+    last = scores[:, chains.shape[1] // 2 :]
     z = (first.mean(axis=1) - last.mean(axis=1)) / np.sqrt(spectrum * (1 / first.shape[1] + 1 / last.shape[1]))
     return 2 * special.ndtr(-np.abs(z))
 

@@ -44,7 +44,8 @@ def rmse(residuals: Array) -> float:
 def runs_test(residuals: Array, two_sided: bool) -> float:
     """The Wald-Wolfowitz p-value for the signs. One-sided, it asks only whether there are too few runs."""
     positive = residuals[residuals != 0] > 0
-    n, pairs = len(positive), 2.0 * positive.sum() * (~positive).sum()
+    n = len(positive)
+    pairs = 2.0 * positive.sum() * (~positive).sum()
     if n < 4:
         return np.nan
     if pairs == 0:  # one run, where the normal approximation fails: the chance of that under fair signs

@@ -100,7 +100,8 @@ def _fitter(stages: Stages, cores: int) -> Iterator[Callable[[str], None]]:
         return
     # A fork has the libraries already, but is safe only on Linux.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    others, fits = set(multiprocessing.active_children()), list[Future[None]]()
+    others = set(multiprocessing.active_children())
+    fits = list[Future[None]]()
     with ProcessPoolExecutor(min(cores, len(stages.study.models)), context, _start_worker) as pool:
         try:
             yield lambda name: fits.append(pool.submit(_fit, stages, name))

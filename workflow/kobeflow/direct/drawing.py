@@ -89,7 +89,8 @@ def draft_figures(study: Study, tables: Tables, folder: Path) -> list[dict[str, 
         captions = {procedure_rules.data_without_models: "The data that the procedures read."}
     else:
         captions = {lengths.trend: "The trend."} if study.trend else {lengths.estimates: "Estimates from the lengths."}
-    canvas, found = Canvas(tables, study.stock, [base] if base else [], base, names_of(study)), list[dict[str, str]]()
+    canvas = Canvas(tables, study.stock, [base] if base else [], base, names_of(study))
+    found = list[dict[str, str]]()
     for drawing, caption in captions.items():
         for figure in drawn(canvas, [drawing]).values():
             found.append({"file": f"figure-{len(found)}.svg", "caption": caption})

@@ -60,7 +60,8 @@ def in_terms_of_frames() -> Iterator[None]:
 
 class _Frames:
     def __init__(self, folder: Path) -> None:
-        self._folder, self._files = folder, dict[str, Path]()
+        self._folder = folder
+        self._files = dict[str, Path]()
 
     def replaced(self, value: Any, keys: tuple[str, ...]) -> Any:
         """`value` as plain values, with a table's entry for each frame."""

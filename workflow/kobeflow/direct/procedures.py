@@ -85,7 +85,8 @@ def run_steps(jobs: ProcedurePlan, tests: bool = True) -> None:
 
 
 def _needed(study: Study, tests: bool) -> set[OperatingModel]:
-    models, procedures = study.operating_models, study.procedures.values()
+    models = study.operating_models
+    procedures = study.procedures.values()
     needed = set(models.values()) if tests else set()
     needed |= {models[one.tune.operating_model or next(iter(models))] for one in procedures if one.tune}
     needed |= {study.leading_fit for one in procedures if one.reads_assessment}
@@ -102,7 +103,8 @@ def _placed(source: OperatingModel, given: dict[str, Result], results: Path | No
                 f"The grid '{source.grid}' is fitted only by a run. Run the study, and pass its 'results'."
             )
         return {place: results / place for place in places}
-    place, name = f"fits/{folder}/peel0.nc", source.name
+    place = f"fits/{folder}/peel0.nc"
+    name = source.name
     fit = given.get(name) or (Result.open(results / place) if results and (results / place).exists() else None)
     if fit:
         require_same_data(fit, stages, name)
@@ -123,7 +125,8 @@ def run_procedures(
             raise InputError("Give full fits of the study's models, from fit_model. A grid comes from 'results'.")
         given[fit.record["model"]] = fit
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, in_terms_of_frames():
-        stages, plan = Stages(study, Path(scratch)), Plan(study, Path(scratch))
+        stages = Stages(study, Path(scratch))
+        plan = Plan(study, Path(scratch))
         needed = _needed(study, tests)
         to_fit = {source.model for source in needed if source.model} - set(given)
         stages.read(to_fit=() if results else to_fit)

@@ -38,7 +38,8 @@ class Stages:
 
     def read(self, to_fit: Collection[str] = ()) -> Record:
         """Returns what was understood, with every notice. The models `to_fit` must fit in this machine's memory."""
-        study, prepared = self.study, self.work / "prepared"
+        study = self.study
+        prepared = self.work / "prepared"
         if study.data.prepare:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), prepared)
         checked = Checked(study, prepared)
@@ -71,25 +72,30 @@ class Stages:
         return [self.work / stage for stage in prior_stages(*models)]
 
     def derive_priors(self, *models: Family) -> None:
-        study, simulation = self.study, self.study.prior_simulation
+        study = self.study
+        simulation = self.study.prior_simulation
         wanted = prior_stages(*models)
         if not (simulation and wanted):
             return
         from kobeflow.steps import priors
 
-        draws, ages = self.work / "life_histories.npz", simulation.life_history.reference_ages
+        draws = self.work / "life_histories.npz"
+        ages = simulation.life_history.reference_ages
         priors.life_histories(simulation.life_histories(), study.seed, draws, self.work / "life_histories")
         if "pushforward" in wanted:
             data = study.data.observations(OwnTables(trend_index=False, spr_index="none")).as_read()
-            folder, biology = self.work / "pushforward", study.derived_biology()
-            spec, peels = simulation.pushforward, study.retrospective.catch_peels
+            folder = self.work / "pushforward"
+            biology = study.derived_biology()
+            spec = simulation.pushforward
+            peels = study.retrospective.catch_peels
             priors.pushforward(draws, spec, data, self.tidy, study.seed, folder, biology, ages, peels)
         if "mean_weight" in wanted and simulation.mean_weight and study.data.weights:
             folder = self.work / "mean_weight"
             priors.mean_weight(draws, simulation.mean_weight, ages, study.data.weights, self.tidy, folder)
 
     def fit(self, name: str) -> Result:
-        study, model = self.study, self.study.models[name]
+        study = self.study
+        model = self.study.models[name]
         data = read_observations(study.data.observations(model.data), self.tidy)
         plan = FitPlan(name, model, 0, study.seed, study.sampler, study.convergence)
         return fit(plan, data, read_derived(self.prior_folders(model)))
@@ -98,7 +104,8 @@ class Stages:
         """`fits` are the model's full fit and any peels, in order."""
         from kobeflow.steps.summaries import summarise
 
-        study, folder = self.study, file_name(name)
+        study = self.study
+        folder = file_name(name)
         files = [self.folder / f"fits/{folder}/peel{peel}.nc" for peel in range(len(fits))]
         for one, file in zip(fits, files, strict=True):
             one.save(file)
@@ -115,7 +122,8 @@ class Stages:
         if projects and study.projections:
             from kobeflow.steps.projections import project
 
-            projected, data = self.work / "projections" / folder, [self.work / "data"]
+            projected = self.work / "projections" / folder
+            data = [self.work / "data"]
             project(name, study.projections, study.seed, files[0], projected, study.reference_points, data)
 
     def average_recruitment(self) -> None:

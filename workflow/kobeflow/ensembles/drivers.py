@@ -32,7 +32,8 @@ def explained(setting: pd.Series, outcome: Array) -> float:
 
 def drivers(members: pd.DataFrame, settings: pd.DataFrame) -> pd.DataFrame:
     """`share` is of the variance between the members' medians; `of_total` also counts that within members."""
-    kept, rows = members[members["converged"] == 1], []
+    kept = members[members["converged"] == 1]
+    rows = []
     for quantity in STATUS:
         medians = kept[quantity].to_numpy()
         total = medians.var() + kept[f"{quantity}_variance"].mean()

@@ -21,7 +21,8 @@ def packed(draws: Mapping[str, Array]) -> dict[str, Array]:
     decoded: dict[str, Array] = {}
     parts = []
     for name in SERIES:
-        values, relative = draws[name], name != "process_deviation"
+        values = draws[name]
+        relative = name != "process_deviation"
         scaled = logs(values) if relative else values
         ratios = [scaled - logs(draws[divisor])[:, None] for divisor in _DIVISORS.get(name, ())]
         step = steps(np.min([spread(one) for one in (scaled, *ratios)], axis=0) / FINE)

@@ -48,7 +48,8 @@ def save(
         }
         draws = {name: fit.draws(name)[kept].astype("f4" if dims[name] else "f8") for name in dims}
         for name, values in (by_index or {}).items():
-            dims[name], draws[name] = ("index",), values[kept].astype("f4")
+            dims[name] = ("index",)
+            draws[name] = values[kept].astype("f4")
         arrays = {f"v{i}": draws[name] for i, name in enumerate(dims) if not (compact and name in packing.SERIES)}
         arrays |= packing.packed(draws) if compact else {}
         arrays |= {"year": fit.years, "reported_catch": fit.values("observed_data", "catch")}
@@ -92,7 +93,8 @@ def open_member(path: Path, count: int | None = None, rng: np.random.Generator |
         draws = {
             name: series[name] if name in series else archive[f"v{i}"] for i, name in enumerate(record["variables"])
         }
-        years, catch = archive["year"], archive["reported_catch"]
+        years = archive["year"]
+        catch = archive["reported_catch"]
         if "region" in archive and "regions" in record:
             draws["region"] = archive["region"]
     if count is not None:

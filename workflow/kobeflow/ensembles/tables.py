@@ -32,10 +32,12 @@ def _mase(folder: Path, name: str, record: dict[str, Any], peels: int, scale: st
 
 class GridRecords:
     def __init__(self, name: str, members: Sequence[Member], folder: Path, peels: int, mase_scale: str) -> None:
-        self.name, self.members = name, members
+        self.name = name
+        self.members = members
         self._elpd: list[Any] = []
         self._observations: set[str] = set()
-        rows, self._paths = [], []
+        rows = []
+        self._paths = []
         for member in members:
             file = stored.member_file(folder, member.name)
             record = stored.read_record(file)
@@ -67,7 +69,8 @@ class GridRecords:
 
     def weights(self, weighting: str, stated: dict[str, dict[str, float]]) -> Array:
         """For every member; 0 for one that is excluded."""
-        where, kept = f"grids.{self.name}.weights", self.table[self.kept]
+        where = f"grids.{self.name}.weights"
+        kept = self.table[self.kept]
         if weighting in BY_LIKELIHOOD and (len(self._observations) > 1 or "" in self._observations):
             raise InputError(f"{where}: '{weighting}' cannot be used. {weights.DIFFERENT_OBSERVATIONS}")
         found = np.zeros(len(self.members))

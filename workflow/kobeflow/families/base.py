@@ -138,7 +138,8 @@ class Family(Block):
         seen = self.select(data)
         offered = data.indices.where(data.indices.named(seen.indices.origin))
         both = offered.joined(data.auxiliary.where(data.auxiliary.named(seen.indices.origin)))
-        indices, last = seen.indices.where(seen.indices.named(offered.names)), int(seen.catch.years[-1])
+        indices = seen.indices.where(seen.indices.named(offered.names))
+        last = int(seen.catch.years[-1])
         # An index that lies wholly after the catch is not among those seen.
         wanted = data.indices.where(data.indices.named(data.indices.names if self.indices is None else self.indices))
         limit = math.inf if self.within_year and self.fits_after_catch else last + self.fits_after_catch

@@ -23,7 +23,8 @@ class Fitted:
     @classmethod
     def of(cls, model: Family, result: Result, draws: int) -> Self:
         """The draws are evenly spaced, so each chain and each mode has its share."""
-        indices, total = result.indices, len(result.draws("K"))
+        indices = result.indices
+        total = len(result.draws("K"))
         blocks = (re.fullmatch(r"(.*) \d+-\d+", name, re.DOTALL) for name in indices.name)
         origin = [
             block[1] if block and block[1] in model.split_indices else name
@@ -41,7 +42,9 @@ class Fitted:
         return self.draws(named if self.result.has("posterior", named) else parameter)
 
     def index_observations(self) -> list[Observation]:
-        indices, log_sd, weight = self.data.indices, self.draws("index_log_sd"), self.result.index_weights
+        indices = self.data.indices
+        log_sd = self.draws("index_log_sd")
+        weight = self.result.index_weights
         parts = zip(indices.name, indices.year, indices.decimal_year, indices.value, log_sd.T, weight, strict=True)
         return [Observation(name, "index", int(year), *others) for name, year, *others in parts]
 

@@ -8,7 +8,9 @@ import numpy as np
 from kobeflow.base.arrays import Array
 
 # Places in a program's `signature`. After these comes the log of each index's added error, in a family that has one.
-SIZE, LAST_DEPLETION, N_COMMON = 0, 1, 5
+SIZE = 0
+LAST_DEPLETION = 1
+N_COMMON = 5
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class Focus:
         centre, precision = np.zeros((2, N_COMMON + n_errors))
         for place, (mean, sd) in self.pulls.items():
             if place < len(centre):
-                centre[place], precision[place] = mean, sd**-2
+                centre[place] = mean
+                precision[place] = sd**-2
         return {
             "n_walls": len(self.walls),
             "walls": np.reshape(self.walls, (len(self.walls), 1 + len(centre))),

@@ -70,7 +70,8 @@ def _sheared(guide: Mapping[str, Any], draws: dict[str, Array]) -> Array:
 
 
 def _size(guide: Mapping[str, Any], draws: dict[str, Array]) -> Array:
-    r, shape = draws["r"], draws["shape"]
+    r = draws["r"]
+    shape = draws["shape"]
     return guide["guide_slope"] * _sheared(guide, draws)[:, 0] + np.log(r) - shape * np.log(shape) / (shape - 1)
 
 
@@ -93,7 +94,8 @@ def _features(guide: Mapping[str, Any], draws: dict[str, Array]) -> Array:
 
 def regress(features: Array, states: Array, ridges: tuple[float, float, float] = (1, 0.03, 3)) -> Array:
     """`ridges` are for the others, the hinges and their products."""
-    centre, scale = features[:, 1:].mean(axis=0), np.maximum(features[:, 1:].std(axis=0), 1e-6)
+    centre = features[:, 1:].mean(axis=0)
+    scale = np.maximum(features[:, 1:].std(axis=0), 1e-6)
     standard = (features[:, 1:] - centre) / scale
     # Neighbouring hinges are much alike, and the ridge would iron out the bend that they are there to follow.
     penalty = _RIDGE * len(states) * np.diag(np.repeat(ridges, [4, 4, 6]))
@@ -104,7 +106,8 @@ def regress(features: Array, states: Array, ridges: tuple[float, float, float] =
 
 def _without_noise(slopes: Array, features: Array, residual: Array, accumulation: Array) -> Array:
     """Keep the patterns over the years that stand out from the regression's noise, which would be stiff to follow."""
-    centre, to_shocks = features.mean(axis=0), np.linalg.inv(accumulation)
+    centre = features.mean(axis=0)
+    to_shocks = np.linalg.inv(accumulation)
     _, singular, patterns = np.linalg.svd((features - centre) @ (to_shocks @ slopes).T, full_matrices=False)
     noise = (N_FEATURES**0.5 + len(slopes) ** 0.5) * np.std(residual @ to_shocks.T)
     share = np.sqrt(np.clip(1 - (noise / (singular + 1e-12)) ** 2, 0, 1))
@@ -142,7 +145,8 @@ def fitted_guide(
     draws: dict[str, Array], precision: Array | float, decay: Array | float | None = None
 ) -> dict[str, Any]:
     """Whiten the main parameters, and regress the states on them. The shocks' `decay` is estimated if not given."""
-    states, sigma = draws["guided"], draws["sigma_process"]
+    states = draws["guided"]
+    sigma = draws["sigma_process"]
     bulk = ~draws.get("in_tail", np.zeros(len(states), bool))
     level = _level(draws)
     slope = float(np.log(draws["K"]).std() / (draws["raw"][:, 0].std() + 1e-9))
@@ -166,7 +170,9 @@ def fitted_guide(
     guide["guide_states"] = _without_noise(guide["guide_states"], features, residual, accumulation)
 
     # Given the size, the shocks have less room to move the level. Then widen the directions that still spread far.
-    shocks, n, moves_level = shocks[bulk], bulk.sum(), level @ accumulation
+    shocks = shocks[bulk]
+    n = bulk.sum()
+    moves_level = level @ accumulation
     moves_level /= np.linalg.norm(moves_level)
     along = shocks @ moves_level
     _, singular, directions = np.linalg.svd(shocks - np.outer(along, moves_level), full_matrices=False)
@@ -194,7 +200,8 @@ def guided_coordinates(
     """Where draws that were made under any guide lie under this one. The program takes `lost` from each shock."""
     residual = draws["guided"] - predicted_stock(guide, draws)[0]
     shocks = _shocks(residual, draws["sigma_process"], draws["precision"], decay, lost)[0]
-    directions, stretch = guide["guide_directions"], guide["guide_stretch"]
+    directions = guide["guide_directions"]
+    stretch = guide["guide_stretch"]
     whitened = np.linalg.solve(guide["guide_spread"], (_sheared(guide, draws) - guide["guide_centre"]).T).T
     whitened[:, 0] = unskewed(whitened[:, 0], guide["guide_skew"])
     return {

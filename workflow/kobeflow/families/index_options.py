@@ -72,7 +72,8 @@ def split(indices: Indices, starts: dict[str, list[int]]) -> Indices:
 
 def _rescaled(indices: Indices, means: Sequence[SeMean]) -> Array:
     """The standard errors at their stated means. An entry that names an index comes before one for all."""
-    se, taken = indices.se.copy(), {False: np.zeros(len(indices), bool), True: np.zeros(len(indices), bool)}
+    se = indices.se.copy()
+    taken = {False: np.zeros(len(indices), bool), True: np.zeros(len(indices), bool)}
     for i, mean in sorted(enumerate(means), key=lambda entry: bool(entry[1].indices)):
         require_known(f"se_means.{i}.indices", mean.indices or [], indices)
         covered = indices.named(mean.indices or indices.names)

@@ -18,7 +18,8 @@ _LONGEST_MOVE = 2.0  # in a shock or a log state, lest a flat stretch throw the 
 _SETTLED = 0.05  # of a prior SD; the residual's error is of the order of its square
 _MOST_MOVES = 25
 # Narrow normals at these centres sum to the standard one within 0.5%, out to three SDs.
-_SLICES, _SLICE_SD = np.linspace(-3.6, 3.6, 13), 0.4
+_SLICES = np.linspace(-3.6, 3.6, 13)
+_SLICE_SD = 0.4
 
 
 @dataclass(frozen=True)
@@ -95,13 +96,15 @@ class _Belief:
 
     @classmethod
     def before(cls, stage: Stage, state: Array, spread: Array) -> "_Belief":
-        (draws, known), slices = state.shape, len(_SLICES) if stage.skewed else 1
+        draws, known = state.shape
+        slices = len(_SLICES) if stage.skewed else 1
         mean = np.tile(np.pad(state, ((0, 0), (0, stage.shocks))), (slices, 1, 1))
         covariance = np.tile(np.eye(known + stage.shocks), (slices, draws, 1, 1))
         covariance[..., :known, :known] = spread
         if not stage.skewed:
             return cls(np.zeros((1, draws)), mean, covariance)
-        mean[..., -1], covariance[..., -1, -1] = _SLICES[:, None], _SLICE_SD**2
+        mean[..., -1] = _SLICES[:, None]
+        covariance[..., -1, -1] = _SLICE_SD**2
         return cls(np.tile(-0.5 * _SLICES[:, None] ** 2 / (1 - _SLICE_SD**2), draws), mean, covariance)
 
     def given(self, observation: Observation, tangent: _Tangent, row: int) -> tuple["_Belief", Array]:
@@ -109,11 +112,14 @@ class _Belief:
         error = np.log(observation.value) - tangent.at(self.mean, slice(row, row + 1))[..., 0]
         shared = (self.covariance @ tangent.slope[..., row, :, None])[..., 0]
         variance = np.maximum((shared * tangent.slope[..., row, :]).sum(axis=-1), 0)
-        log_shares, own = np.zeros((1, 1, 1)), observation.log_sd[None, None] ** 2
+        log_shares = np.zeros((1, 1, 1))
+        own = observation.log_sd[None, None] ** 2
         if observation.outliers:
             share, factor = observation.outliers
-            log_shares, own = np.log([1 - share, share])[:, None], np.concatenate([own, own * factor**2])
-        z, total = error / np.sqrt(variance + own), variance + own / observation.weight
+            log_shares = np.log([1 - share, share])[:, None]
+            own = np.concatenate([own, own * factor**2])
+        z = error / np.sqrt(variance + own)
+        total = variance + own / observation.weight
         tails = np.logaddexp.reduce(log_shares + log_ndtr([z, -z]), axis=1)
         # Under robust errors the state keeps the mean and variance that it has over the two normals.
         log_densities = log_shares - 0.5 * (np.log(total) + error**2 / total)
@@ -130,11 +136,9 @@ class _Belief:
 
     def next_state(self, tangent: _Tangent, rows: slice) -> tuple[Array, Array]:
         """Its mean and covariance over the slices."""
-        weights, states, slope = (
-            np.exp(self.log_weights)[..., None],
-            tangent.at(self.mean, rows),
-            tangent.slope[..., rows, :],
-        )
+        weights = np.exp(self.log_weights)[..., None]
+        states = tangent.at(self.mean, rows)
+        slope = tangent.slope[..., rows, :]
         mean = (weights * states).sum(axis=0)
         apart = (states - mean)[..., None] * (states - mean)[..., None, :]
         return mean, (weights[..., None] * (slope @ self.covariance @ slope.swapaxes(-1, -2) + apart)).sum(axis=0)
@@ -158,7 +162,8 @@ def _settled(stage: Stage, prior: _Belief, tangent: _Tangent, count: int) -> tup
 
 def predictions(stages: Iterable[Stage], draws: int) -> Iterator[Prediction]:
     """Each observation as those before it predict it. A draw whose stock cannot go on has NaN from there."""
-    state, spread = np.zeros((draws, 0)), np.zeros((draws, 0, 0))
+    state = np.zeros((draws, 0))
+    spread = np.zeros((draws, 0, 0))
     for stage in stages:
         belief = prior = _Belief.before(stage, state, spread)
         tangent = _Tangent.of(stage, prior.mean)

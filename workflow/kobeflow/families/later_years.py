@@ -28,13 +28,15 @@ def through(data: StockData, last_year: int) -> StockData:
 
 def between_states(at_start: Array, indices: Indices, first_year: int) -> Array:
     """The stock at each observation, as (draw, observation). It changes at a constant rate through each year."""
-    position, time = indices.year - first_year, np.nan_to_num(indices.time)
+    position = indices.year - first_year
+    time = np.nan_to_num(indices.time)
     return at_start[:, position] ** (1 - time) * at_start[:, position + (time > 0)] ** time
 
 
 def up_to_last_catch(assessment: Assessment, years: Array, kept: Iterable[str] = ("process_deviation",)) -> Assessment:
     """`years` are those of the catch. The later values of the series `kept` become scalars."""
-    n, replicates = len(years), assessment.catch_replicates
+    n = len(years)
+    replicates = assessment.catch_replicates
     later = {
         f"{name}[{years[-1] + ahead}]": values
         for name in kept

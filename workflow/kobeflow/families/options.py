@@ -51,14 +51,16 @@ class Period(Block):
 
 def by_period(years: Array, periods: list[Period], otherwise: float) -> Array:
     """The catch's log SD in each year."""
-    log_sd, taken = np.full(len(years), float(otherwise)), np.zeros(len(years), bool)
+    log_sd = np.full(len(years), float(otherwise))
+    taken = np.zeros(len(years), bool)
     for period in periods:
         first, last = period.years
         within = (years >= first) & (years <= last)
         if not within.any() or (within & taken).any():
             problem = "overlaps another period" if within.any() else "has no catches"
             raise InputError(f"catch_error.periods: {first}–{last} {problem}. Correct its years.")
-        log_sd[within], taken = period.log_sd, taken | within
+        log_sd[within] = period.log_sd
+        taken = taken | within
     return log_sd
 
 

@@ -25,7 +25,8 @@ def left_out(kind: str, offered: Indices, last_catch: int, last_fitted: float) -
 
 
 def within_year_notices(data: StockData, indices: Indices) -> Iterator[str]:
-    periods, last = data.catch.periods, data.catch.years[-1]
+    periods = data.catch.periods
+    last = data.catch.years[-1]
     if (periods.length < 1).any():
         yield f"the catch is taken {periods.describe()}."
     if gaps := periods.gaps():

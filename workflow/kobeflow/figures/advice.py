@@ -47,7 +47,8 @@ def _fan(canvas: Canvas, axes: Axes, model: str, quantity: str, styles: dict[str
 
 
 def _scenarios_by_model(canvas: Canvas) -> Drawn:
-    styles, count = _styles(canvas.tables["projections"]), len(canvas.models)
+    styles = _styles(canvas.tables["projections"])
+    count = len(canvas.models)
     if count < 2 or canvas.tables["projections"].groupby("model")["scenario"].nunique().max() < 2:
         return
     figure, all_axes = panels(count, 2 if count < 5 else 3, 1.75, sharey=True)
@@ -77,7 +78,8 @@ def all_scenarios(canvas: Canvas) -> Drawn:
     future = dict(canvas.by_model("projections")).get(canvas.base_model)
     if future is None or future["scenario"].nunique() < 2:
         return
-    past, matrix = _recent(canvas), canvas.tables.rows("strategy_matrix", model=canvas.base_model)
+    past = _recent(canvas)
+    matrix = canvas.tables.rows("strategy_matrix", model=canvas.base_model)
     figure, all_axes = panels(4, 2, 1.75)
     styles = _styles(future)
     for axes, quantity in zip(all_axes, ("b_bmsy", "f_fmsy", "catch"), strict=False):

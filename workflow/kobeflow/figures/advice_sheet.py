@@ -10,7 +10,8 @@ _FISHING, _STOCK, _ADVICE = "#c55a11", "#1f6f5c", "#12406b"
 
 
 def _catches(canvas: Canvas, axes: Axes, forecast: pd.DataFrame, advice: pd.Series) -> None:
-    tables, model = canvas.tables, canvas.base_model
+    tables = canvas.tables
+    model = canvas.base_model
     if "model_catch" in tables:
         past = tables.rows("model_catch", model=model).dropna(subset="catch")
         axes.bar(past["year"], past["catch"], color=GREY, label="Observed")
@@ -42,7 +43,8 @@ def summary_plots(canvas: Canvas) -> Drawn:
     figure.clear()
     layout = figure.subplot_mosaic([["catch", "catch"], ["f_fmsy", "b_bmsy"]], height_ratios=[4, 5])
     _catches(canvas, layout["catch"], forecast, advice)
-    fishing, stock = layout["f_fmsy"], layout["b_bmsy"]
+    fishing = layout["f_fmsy"]
+    stock = layout["b_bmsy"]
     _ratio(canvas, fishing, "f_fmsy", forecast[forecast["year"] < advice["year"]], _FISHING)
     fishing.axhline(1, color=INK, lw=0.8, label=canvas.label("Fmsy").partition(" (")[0])
     fishing.set_title("Relative fishing pressure")

@@ -15,7 +15,8 @@ def draw_ranks(tables: dict[str, pd.DataFrame], stem: Path) -> None:
     with mpl.rc_context(STYLE):
         figure, all_axes = panels(len(cases) * width, width, 1.1, sharex=True, sharey="row")
         for row, (case, table) in enumerate(cases):
-            own, quantities = all_axes[row * width : (row + 1) * width], table.groupby("quantity", sort=False)
+            own = all_axes[row * width : (row + 1) * width]
+            quantities = table.groupby("quantity", sort=False)
             for axes, (quantity, rows) in zip(own, quantities, strict=False):
                 axes.fill_between(rows["position"], rows["lower"], rows["upper"], color=PALE, lw=0)
                 outside = not rows["difference"].between(rows["lower"], rows["upper"]).all()

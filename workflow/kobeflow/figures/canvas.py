@@ -225,7 +225,8 @@ class _YearLocator(MaxNLocator):
 
     def __init__(self, ticks: int) -> None:
         super().__init__(ticks, integer=True, steps=[1, 2, 5, 10])
-        self.ticks, self.letters = ticks, 0
+        self.ticks = ticks
+        self.letters = 0
 
     def __call__(self) -> Sequence[float]:
         if self.letters and self.axis:

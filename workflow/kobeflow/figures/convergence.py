@@ -33,7 +33,8 @@ def traces(canvas: Canvas) -> Drawn:
         leading = _leading(canvas, model, draws)
         figure, all_axes = panels(2 * leading.shape[1], 4, 1.1)
         for trace, rank, name in zip(all_axes[::2], all_axes[1::2], leading, strict=True):
-            chains, ranks = leading[name].groupby("chain"), leading[name].rank(pct=True)
+            chains = leading[name].groupby("chain")
+            ranks = leading[name].rank(pct=True)
             for (chain, values), colour in zip(chains, sequence_colours(len(chains)), strict=True):
                 trace.plot(values.to_numpy(), color=colour, lw=0.25, alpha=0.7, rasterized=True)
                 counts, edges = np.histogram(ranks.loc[chain], _RANK_BINS, (0, 1))
@@ -59,11 +60,9 @@ def pairs(canvas: Canvas) -> Drawn:
         figure = Figure(figsize=(WIDTH, 3.9))
         grid = figure.add_gridspec(size, size, left=0.12, right=0.99, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08)
         for row, column in np.transpose(np.tril_indices(size)).tolist():
-            axes, x, y = (
-                figure.add_subplot(grid[row, column]),
-                leading.columns[column],
-                leading.columns[row + 1],
-            )
+            axes = figure.add_subplot(grid[row, column])
+            x = leading.columns[column]
+            y = leading.columns[row + 1]
             axes.plot(
                 leading[x],
                 leading[y],

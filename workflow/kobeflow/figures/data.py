@@ -50,7 +50,8 @@ def catch(canvas: Canvas) -> Drawn:
 
 def _by_period(canvas: Canvas) -> Figure:
     """A bar's height is a yearly rate, so that its area is the catch and periods of any length can be compared."""
-    periods, yearly = canvas.tables["catch_periods"], canvas.tables["catch"].groupby("year")["catch"].sum(min_count=1)
+    periods = canvas.tables["catch_periods"]
+    yearly = canvas.tables["catch"].groupby("year")["catch"].sum(min_count=1)
     figure, (axes,) = panels(1, 2, 2.2)
     rate = periods["catch"] / periods["length"]
     axes.bar(periods["start"], rate, periods["length"], align="edge", color=GREY, lw=0, label="Each period")
@@ -66,7 +67,8 @@ def _by_period(canvas: Canvas) -> Figure:
 
 def _shade_gaps(axes: Axes, periods: pd.DataFrame, shift: float = 0) -> None:
     """Or they would look like periods without catch."""
-    ends, starts = (periods["start"] + periods["length"]).to_numpy()[:-1], periods["start"].to_numpy()[1:]
+    ends = (periods["start"] + periods["length"]).to_numpy()[:-1]
+    starts = periods["start"].to_numpy()[1:]
     for end, start in ((end, start) for end, start in zip(ends, starts, strict=True) if start - end > 0.01):
         axes.axvspan(end + shift, start + shift, facecolor="none", edgecolor=PALE, hatch="////", lw=0, label="No data")
 
@@ -91,7 +93,8 @@ def _bars(axes: Axes, table: pd.DataFrame) -> None:
     if fleets.shape[1] > _MOST_FLEETS:
         largest = fleets.sum().nlargest(_MOST_FLEETS - 1).index
         fleets = fleets[largest].assign(**{"All other fleets": fleets.drop(columns=largest).sum(axis=1)})
-    several, below = fleets.shape[1] > 1, np.zeros(len(fleets))
+    several = fleets.shape[1] > 1
+    below = np.zeros(len(fleets))
     for (fleet, values), colour in zip(fleets.items(), colours(fleets.shape[1]) if several else [GREY], strict=True):
         axes.bar(fleets.index, values, bottom=below, color=colour, label=plain(fleet))
         below = below + values

@@ -52,7 +52,8 @@ def index_fit(canvas: Canvas) -> Drawn:
         figure, all_axes = panels(len(parts), 2 if len(parts) < 7 else 3, 1.75)
         for axes, (model, title, rows) in zip(all_axes, parts, strict=True):
             rows = at_their_times(rows)
-            colour, spread = canvas.colour(model), np.exp(Z_95 * rows["se"])
+            colour = canvas.colour(model)
+            spread = np.exp(Z_95 * rows["se"])
             axes.fill_between(
                 rows["year"],
                 rows["predictive_lower"],

@@ -39,7 +39,8 @@ def _grids(canvas: Canvas) -> Iterator[tuple[str, str, _Ensembles]]:
         whole = {kind: canvas.tables[f"ensemble_{kind}"] for kind in _POOLED if f"ensemble_{kind}" in canvas.tables}
     for grid, summary in summaries.groupby("grid", sort=False):
         own = {kind: rows[rows["grid"] == grid].rename(columns={"weighting": "model"}) for kind, rows in whole.items()}
-        tables, weightings = Tables.of(own, "ensemble_"), summary["weighting"].tolist()
+        tables = Tables.of(own, "ensemble_")
+        weightings = summary["weighting"].tolist()
         yield grid, figure_name(grid), _Ensembles(tables, canvas.stock, weightings, weightings[0])
 
 
@@ -97,7 +98,8 @@ def drivers(canvas: Canvas) -> Drawn:
         shares = canvas.tables.rows("grid_drivers", grid=grid).pivot(
             index="setting", columns="quantity", values="share"
         )
-        leading, settings = shares.max(axis=1).nlargest(_MOST_SETTINGS).index, _settings(canvas, grid)
+        leading = shares.max(axis=1).nlargest(_MOST_SETTINGS).index
+        settings = _settings(canvas, grid)
         figure, all_axes = panels(2 * len(leading), len(leading), 1.7, sharey="row")
         cells = [(quantity, setting) for quantity in ("b_bmsy", "f_fmsy") for setting in leading]
         for axes, (quantity, setting) in zip(all_axes, cells, strict=True):

@@ -55,7 +55,8 @@ def estimates(canvas: Canvas) -> Drawn:
     figure, all_axes = panels(4, 2, 1.6)
     for axes, (column, name) in zip(all_axes, _ESTIMATES.items(), strict=True):
         for i, ((fleet, rows), colour) in enumerate(zip(fleets, sequence_colours(len(fleets)), strict=True)):
-            value, spread = rows[column], np.exp(Z_95 * rows[f"{column}_se"] / rows[column])
+            value = rows[column]
+            spread = np.exp(Z_95 * rows[f"{column}_se"] / rows[column])
             axes.vlines(rows["year"], value / spread, np.minimum(value * spread, 3 * value.max()), color=colour, lw=0.6)
             axes.plot(rows["year"], value, MARKERS[i % len(MARKERS)], color=colour, ms=3, label=plain(fleet))
             if len(bounded := rows[rows["at_bound"].notna()]):
@@ -75,7 +76,8 @@ def _points(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series, pd.Series]:
 def trend_fit(canvas: Canvas) -> Drawn:
     if "trend_fit" not in canvas.tables:
         return
-    series, trend = canvas.tables["trend_fit"].groupby("index", sort=False), canvas.tables["trend"]
+    series = canvas.tables["trend_fit"].groupby("index", sort=False)
+    trend = canvas.tables["trend"]
     tests = canvas.tables["trend_runs_tests"].set_index("index")["runs_p"]
     few = len(series) <= 4
     figure, all_axes = panels(len(series) * (1 + few), 2 if few else 3, 1.5)
@@ -118,7 +120,8 @@ def trend(canvas: Canvas) -> Drawn:
     level.set(ylabel="Combined index", ylim=(0, None))
     readable(level.yaxis)
     year_axis(level)
-    density, summary = canvas.tables["trend_change"], canvas.tables.rows("trend_estimates", quantity="change").iloc[0]
+    density = canvas.tables["trend_change"]
+    summary = canvas.tables.rows("trend_estimates", quantity="change").iloc[0]
     change.fill_between(density["change"], density["density"], color=PALE, lw=0, step="mid")
     change.axvline(summary["median"], color=INK)
     change.axvline(0, color=GREY, lw=0.6, ls="--")

@@ -49,7 +49,8 @@ def one_step_ahead(canvas: Canvas) -> Drawn:
             shown = every[first : first + _SERIES_IN_A_FIGURE]
             figure, all_axes = panels(3 * len(shown), 3, 1.45)
             for row, ((series, kind), rows) in enumerate(shown):
-                own, keys = all_axes[3 * row : 3 * row + 3], {"model": model, "series": series, "kind": kind}
+                own = all_axes[3 * row : 3 * row + 3]
+                keys = {"model": model, "series": series, "kind": kind}
                 lags = canvas.tables.rows("osa_autocorrelation", **keys) if model in correlations else pd.DataFrame()
                 _in_time(own[0], rows)
                 _by_lag(own[1], lags, len(rows))

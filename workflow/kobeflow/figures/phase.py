@@ -61,7 +61,8 @@ def _zone(axes: Axes, name: str, row: pd.Series, box: tuple[float, float, float,
     """`box` is left, right, bottom, top. The label goes in a corner, in the strip that `_frame` keeps clear."""
     left, right, bottom, top = box
     axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color=ZONES[name], lw=0, zorder=0))
-    is_right, is_top = left > 0, top > 1
+    is_right = left > 0
+    is_top = top > 1
     axes.annotate(
         f"{name.capitalize()} {probability(row[name], row.get(f'{name}_mc_error', np.nan))}",
         (0.985 if is_right else 0.015, 0.985 if is_top else 0.015),
@@ -75,7 +76,8 @@ def _zone(axes: Axes, name: str, row: pd.Series, box: tuple[float, float, float,
 
 def _frame(canvas: Canvas, by_model: dict[str, Axes], x: str, least_right: float) -> tuple[float, float]:
     limits = np.max([_status(canvas, axes, model, x) for model, axes in by_model.items()], axis=0)
-    right, top = max(1.25 * limits[0], least_right), max(1.1 * limits[1], 2)
+    right = max(1.25 * limits[0], least_right)
+    top = max(1.1 * limits[1], 2)
     for axes in by_model.values():
         # A stock starts at no fishing, so the lower labels go below zero, where no path can be.
         axes.set(xlim=(0, right), ylim=(-top * _FLOOR / (1 - _FLOOR), top))

@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 
 from kobeflow.base.arrays import Array
 
-_COLOURS, _COMMONEST = 256, 128
+_COLOURS = 256
+_COMMONEST = 128
 _WHITE = 0xFFFFFFFF
 _LARGEST_ERROR = 16  # of 255, in any pixel's red, green or blue
 
@@ -34,7 +35,8 @@ def _with_palette(pixels: Array) -> Image.Image | None:
         worst = error.argmax()
         distance = np.abs(channels - channels[:, worst, None]).max(axis=0)
         nearest[distance < error] = len(palette)
-        palette, error = np.vstack([palette, colours[worst]]), np.minimum(error, distance)
+        palette = np.vstack([palette, colours[worst]])
+        error = np.minimum(error, distance)
     if error.max(initial=0) > _LARGEST_ERROR:
         return None
     entries = np.zeros(packed.shape, np.uint8)

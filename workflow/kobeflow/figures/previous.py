@@ -24,7 +24,8 @@ from kobeflow.figures.canvas import (
 )
 from kobeflow.figures.status import finish_series
 
-_PRESENT, _PAST = MODEL_COLOURS[0], MODEL_COLOURS[4]
+_PRESENT = MODEL_COLOURS[0]
+_PAST = MODEL_COLOURS[4]
 _SERIES = ("b_bmsy", "f_fmsy", "biomass", "depletion", "fishing_mortality", "s_smsy", "trend")
 _LEAD_IN = 8  # years shown before a projection
 
@@ -42,7 +43,8 @@ def _steps_panel(axes: Axes, rows: pd.DataFrame) -> None:
 def bridge(canvas: Canvas) -> Drawn:
     if "bridge" not in canvas.tables:
         return
-    steps, table = canvas.tables["bridge_steps"], canvas.tables["bridge"]
+    steps = canvas.tables["bridge_steps"]
+    table = canvas.tables["bridge"]
     advice = [name for name in ("advice", "ices_advice") if (table["quantity"] == name).any()]
     shown = ["b_bmsy", "f_fmsy", "green", *advice[:1]]
     figure, all_axes = panels(len(shown), len(shown), 0.3 * len(steps) + 0.7, sharey=True)

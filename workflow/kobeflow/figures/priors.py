@@ -85,7 +85,8 @@ def fitted_priors(canvas: Canvas) -> Drawn:
 def mean_weight(canvas: Canvas) -> Drawn:
     if "mean_weight" not in canvas.tables:
         return
-    observed, fits = canvas.tables["mean_weight"], canvas.tables["mean_weight_fits"]
+    observed = canvas.tables["mean_weight"]
+    fits = canvas.tables["mean_weight_fits"]
     figure, (axes,) = panels(1, 1, 2.4)
     lines = _paths(axes, fits, "weight", "depletion", Normalize(fits["depletion"].min(), 1))
     axes.errorbar(observed["year"], observed["mean"], Z_95 * observed["se"], fmt="o", color=INK, ms=3, lw=0.7, zorder=3)

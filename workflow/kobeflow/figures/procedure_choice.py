@@ -28,13 +28,15 @@ ROWS_PER_FIGURE = 36
 def trade_offs(canvas: Canvas) -> Drawn:
     if "procedure_performance" not in canvas.tables:
         return
-    model, style = reference_model(canvas), styles(canvas)
+    model = reference_model(canvas)
+    style = styles(canvas)
     scores = canvas.tables.rows("procedure_performance", period=WHOLE_PERIOD)
     scores = scores.set_index(["procedure", "statistic", "operating_model"]).sort_index()
     figure, all_axes = panels(3, 3, 2.5, sharey=True)
     for axes, statistic in zip(all_axes, ("risk_3", "p_green", "catch_variation"), strict=True):
         for name in (name for name in style if name in scores.index):
-            x, y = scores.loc[name, statistic], scores.loc[name, "mean_catch"]
+            x = scores.loc[name, statistic]
+            y = scores.loc[name, "mean_catch"]
             axes.plot(x["value"].drop(model), y["value"].drop(model), ls="", ms=3, mfc="none", mew=0.6, **style[name])
             (at_x, x_error), (at_y, y_error) = (one.loc[model, ["value", "mc_error"]] for one in (x, y))
             axes.errorbar(at_x, at_y, 2 * y_error, 2 * x_error, color=style[name]["color"], lw=0.8)
@@ -68,12 +70,14 @@ def kobe(canvas: Canvas) -> Drawn:
     paths = canvas.tables.rows("procedure_trajectories", operating_model=reference_model(canvas))
     ends = paths[paths["year"] == paths["year"].max()].set_index(["procedure", "quantity"])
     right, top = (1.1 * ends.xs(name, level="quantity")["upper_quartile"].max() for name in ("b_bmsy", "f_fmsy"))
-    right, top = max(right, canvas.overfished_below + 1, 2), min(max(top, 2), 3)
+    right = max(right, canvas.overfished_below + 1, 2)
+    top = min(max(top, 2), 3)
     figure, (axes,) = panels(1, 1, 3.2)
     _quadrants(canvas, axes, right, top)
     for name, style in styles(canvas).items():
         if name in ends.index:
-            x, y = ends.loc[name, "b_bmsy"], ends.loc[name, "f_fmsy"]
+            x = ends.loc[name, "b_bmsy"]
+            y = ends.loc[name, "f_fmsy"]
             height = min(y["median"], top)
             axes.hlines(height, x["lower_quartile"], x["upper_quartile"], color=style["color"], lw=1.1)
             axes.vlines(x["median"], y["lower_quartile"], y["upper_quartile"], color=style["color"], lw=1.1)

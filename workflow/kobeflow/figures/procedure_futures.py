@@ -27,7 +27,8 @@ def _fan(axes: Axes, rows: pd.DataFrame, single: pd.DataFrame, colour: str) -> N
 def fans(canvas: Canvas) -> Drawn:
     if "procedure_trajectories" not in canvas.tables:
         return
-    model, style = reference_model(canvas), styles(canvas)
+    model = reference_model(canvas)
+    style = styles(canvas)
     spread = canvas.tables.rows("procedure_trajectories", operating_model=model)
     names = list(spread["procedure"].unique())
     # A collapsing procedure would flatten the others.
@@ -37,7 +38,8 @@ def fans(canvas: Canvas) -> Drawn:
         shown = names[first : first + PER_FIGURE]
         figure, all_axes = panels(3 * len(shown), 3, 1.2 if len(shown) > 2 else 1.6, sharex=True)
         for place, axes in enumerate(all_axes):
-            name, quantity = shown[place // 3], _QUANTITIES[place % 3]
+            name = shown[place // 3]
+            quantity = _QUANTITIES[place % 3]
             own = {"operating_model": model, "procedure": name, "quantity": quantity}
             rows, single = (canvas.tables.rows(f"procedure_{kind}", **own) for kind in ("trajectories", "replicates"))
             _fan(axes, rows, single, style[name]["color"])
@@ -53,7 +55,9 @@ def index_ranges(canvas: Canvas) -> Drawn:
     if "procedure_index_ranges" not in canvas.tables:
         return
     ranges = canvas.tables.rows("procedure_index_ranges", operating_model=reference_model(canvas))
-    by_index, style, count = ranges.groupby("index", sort=False), styles(canvas), ranges["procedure"].nunique()
+    by_index = ranges.groupby("index", sort=False)
+    style = styles(canvas)
+    count = ranges["procedure"].nunique()
     figure, all_axes = panels(len(by_index), 1 if len(by_index) < 3 else 2, 1.8)
     for axes, (index, coming) in zip(all_axes, by_index, strict=True):
         past = canvas.tables.rows("index", index=index)

@@ -53,11 +53,13 @@ def data_without_models(canvas: Canvas) -> Drawn:
 def curves(canvas: Canvas) -> Drawn:
     if "procedure_curves" not in canvas.tables:
         return
-    by_name, style = canvas.tables["procedure_curves"].groupby("procedure", sort=False), styles(canvas)
+    by_name = canvas.tables["procedure_curves"].groupby("procedure", sort=False)
+    style = styles(canvas)
     figure, all_axes = panels(len(by_name), 2 if len(by_name) in (2, 4) else 3, 1.9, sharey=True)
     limits = canvas.tables["procedure_limits"].set_index("procedure")
     for axes, (name, rows) in zip(all_axes, by_name, strict=True):
-        now, colour = limits.loc[name], style[name]["color"]
+        now = limits.loc[name]
+        colour = style[name]["color"]
         axes.axhline(now["previous"], color=GREY, lw=0.7, ls=":", label="Limit in force")
         axes.plot(rows["indicator"], rows["unbounded"], color=GREY, lw=0.9, ls="--", label="Before the bounds")
         axes.plot(rows["indicator"], rows["limit"], color=colour, lw=1.6)

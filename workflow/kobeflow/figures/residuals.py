@@ -31,7 +31,8 @@ def joint_residuals(canvas: Canvas) -> Drawn:
         axes.vlines(spread.index, spread["min"], spread["max"], color=PALE, lw=2)
         for name, rows in table.groupby("index", sort=False):
             i = names.index(name)
-            colour, marker = sequence_colours(len(names))[i], MARKERS[i % len(MARKERS)]
+            colour = sequence_colours(len(names))[i]
+            marker = MARKERS[i % len(MARKERS)]
             axes.plot(rows["year"], rows["residual"], marker, ms=2.6, color=colour, label=plain(name))
         smoothed = canvas.tables.rows("residual_smooth", model=model)
         axes.plot(smoothed["year"], smoothed["residual"], color=INK, label="Smoother")
@@ -48,7 +49,8 @@ def runs_tests(canvas: Canvas) -> Drawn:
         for axes, (model, title, rows) in zip(all_axes, parts, strict=True):
             rows = at_their_times(rows)
             test = canvas.tables.rows("residual_checks", model=model, index=rows["index"].iloc[0]).iloc[0]
-            limit, p = test["three_sigma"], test["runs_p"]
+            limit = test["three_sigma"]
+            p = test["runs_p"]
             verdict = "too short to test" if np.isnan(p) else "passes" if p >= 0.05 else "fails"
             if np.isfinite(limit):
                 axes.axhspan(-limit, limit, color="#fbdcc4" if verdict == "fails" else "#e4e4e4", lw=0)

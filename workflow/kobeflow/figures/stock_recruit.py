@@ -119,13 +119,15 @@ def kobe(canvas: Canvas) -> Drawn:
     scenarios = _scenarios(canvas, "sr_status")
     largest = canvas.tables["sr_status"].groupby("quantity")["mean"].max()
     level = canvas.overfished_below
-    right, top = max(2, level + 1, 1.06 * largest["s_smsy"]), max(2, 1.06 * largest["f_fmsy"])
+    right = max(2, level + 1, 1.06 * largest["s_smsy"])
+    top = max(2, 1.06 * largest["f_fmsy"])
     figure, all_axes = panels(len(scenarios), 2, 2.6)
     for axes, (name, rows, _) in zip(all_axes, scenarios, strict=True):
         for zone, x, y in (("red", 0, 1), ("yellow", 0, 0), ("orange", 1, 1), ("green", 1, 0)):
             axes.fill_between((level, right) if x else (0, level), y, top if y else 1, color=ZONES[zone], lw=0)
         both = rows.pivot(index=["recent", "year"], columns="quantity", values="mean").dropna()
-        path, recent = both.loc[0], both.loc[1]
+        path = both.loc[0]
+        recent = both.loc[1]
         axes.plot(path["s_smsy"], path["f_fmsy"], ".-", color=INK, lw=0.5, ms=2.5)
         first: dict[str, Any] = {"color": INK, "mfc": "white", "ms": 5, "label": canvas.years.label(path.index[0])}
         axes.plot(path["s_smsy"].iloc[0], path["f_fmsy"].iloc[0], "s", **first)
@@ -143,7 +145,9 @@ def probable_status(canvas: Canvas) -> Drawn:
     figure, all_axes = panels(4, 2, 1.9)
     for level, chance, quantity, sign in zip(all_axes[::2], all_axes[1::2], _RATIOS, "<>", strict=True):
         rows = canvas.tables.rows("probable_status", quantity=quantity, recent=0)
-        years, mean, sd = rows["year"], rows["mean"], rows["sd"]
+        years = rows["year"]
+        mean = rows["mean"]
+        sd = rows["sd"]
         level.fill_between(years, mean - sd, mean + sd, color=PALE, lw=0, label="± 1 SE")
         level.plot(years, mean, color=INK, label="Delta method")
         level.plot(years, rows["median"].replace(np.inf, np.nan), color=INK, ls=":", label="Pooled draws")

@@ -111,7 +111,8 @@ def hindcast(canvas: Canvas) -> Drawn:
                 label="Observed",
             )
             for last, rows, line in _peel_lines(canvas, model, table):
-                ahead, rows = at_their_times(rows[rows["year"] > last]), at_their_times(rows)
+                ahead = at_their_times(rows[rows["year"] > last])
+                rows = at_their_times(rows)
                 axes.plot(rows["year"], rows["predicted"], lw=0.9, **line)
                 axes.plot(ahead["year"], ahead["predicted"], "o", color=line["color"], ms=4)
             axes.set(title=title, ylabel="Index (relative units)")

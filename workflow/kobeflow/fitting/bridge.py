@@ -24,7 +24,8 @@ class LogMass:
 
 def _normal_like(points: Array) -> tuple[Array, Array]:
     """A centre and a root of the covariance, with only the correlations that stand out from sampling noise."""
-    centre, sd = points.mean(axis=0), np.maximum(points.std(axis=0), 1e-9)
+    centre = points.mean(axis=0)
+    sd = np.maximum(points.std(axis=0), 1e-9)
     standard = (points - centre) / sd
     values, vectors = np.linalg.eigh(standard.T @ standard / len(points))
     reach = np.sqrt(1.5 * points.shape[1] / len(points))  # Marchenko and Pastur's, widened for autocorrelation
@@ -36,7 +37,8 @@ def _normal_like(points: Array) -> tuple[Array, Array]:
 
 def _bridged(at_draws: Array, at_proposals: Array) -> LogMass:
     """From the log ratio of the density to the proposal. The error is that of Frühwirth-Schnatter (2004)."""
-    estimate, share = float(np.median(at_draws)), np.log(len(at_draws) / len(at_proposals))
+    estimate = float(np.median(at_draws))
+    share = np.log(len(at_draws) / len(at_proposals))
 
     def terms() -> tuple[Array, Array]:
         return (
@@ -62,7 +64,9 @@ def _bridged(at_draws: Array, at_proposals: Array) -> LogMass:
 
 def log_mass(log_density: Callable[[Array], float], points: Array, rng: np.random.Generator) -> LogMass:
     """`points` are draws, chain after chain. Each half is bridged to a proposal that was fitted to the other."""
-    halves, found, ceilings = np.array_split(points, 2), [], []
+    halves = np.array_split(points, 2)
+    found = []
+    ceilings = []
     for fitted, tested in (halves, halves[::-1]):
         centre, root = _normal_like(fitted)
         constant = np.linalg.slogdet(root)[1] + len(centre) * np.log(2 * np.pi) / 2

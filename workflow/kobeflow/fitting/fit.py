@@ -148,9 +148,12 @@ def _verdict(runner: RegionSampler, regions: list[Sampled], masses: list[LogMass
 
 
 def fit_problem(plan: FitPlan, problem: Problem) -> Result:
-    model, label, work = plan.model, f"Model {plan.name}, peel {plan.peel}", ("fit", plan.name, plan.peel)
+    model = plan.model
+    label = f"Model {plan.name}, peel {plan.peel}"
+    work = ("fit", plan.name, plan.peel)
     prepare_engine(model.family, plan.sampler.engine)
-    start, search = cpu_clock(), Search(model, generator(plan.seed, *work, "search"))
+    start = cpu_clock()
+    search = Search(model, generator(plan.seed, *work, "search"))
     runner = RegionSampler(
         label, search, lambda region, n: seed_for(plan.seed, *work, n, region), plan.gate, whole=plan.sampler
     )

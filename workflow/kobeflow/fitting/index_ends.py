@@ -10,7 +10,9 @@ from kobeflow.result import Result
 
 ENDS = "index_ends"
 PARTS = ("index_log_q", "index_shock_sd", "index_autocorrelation", "index_last_error")
-_RECENT, _FEWEST_PAIRS, _STRONGEST = 5, 5, 0.95
+_RECENT = 5
+_FEWEST_PAIRS = 5
+_STRONGEST = 0.95
 
 
 def usual_gap(years: Array) -> int:
@@ -50,10 +52,12 @@ def _end(fit: Result, rows: Array, q: Array, stated_rho: float) -> list[Array]:
     predicted, median, sd = (fit.draws(f"index_{part}")[:, rows] for part in ("predicted", "median", "log_sd"))
     sd = np.sqrt(sd**2 @ mean**2)
     if stated_rho:  # the likelihood's median and SD are then given the value before
-        errors, rho = np.log(indices.value / predicted) @ mean, np.full(len(q), stated_rho)
+        errors = np.log(indices.value / predicted) @ mean
+        rho = np.full(len(q), stated_rho)
         variance = sd**2 / [variance_after(stated_rho, gap) for gap in np.diff(years, prepend=years[0] - 1)]
     else:
-        errors, q = np.log(indices.value / median) @ mean, q * median[:, -1] / predicted[:, -1]
+        errors = np.log(indices.value / median) @ mean
+        q = q * median[:, -1] / predicted[:, -1]
         rho = autocorrelation(errors / sd, years)
         variance = sd**2 * (1 - rho[:, None] ** 2)
     return [np.log(q), np.sqrt(variance[:, -_RECENT:].mean(axis=1)), rho, errors[:, -1]]
@@ -64,8 +68,11 @@ def index_ends(fit: Result) -> tuple[list[dict[str, Any]], dict[str, Array]]:
     if "constant_data" not in fit.tree.children:  # a grid's member keeps only these
         ends = fit.record.get(ENDS, [])
         return ends, {part: fit.draws(part) for part in PARTS if ends}
-    indices, fitted = fit.indices, fit.values("constant_data", "index_fitted").astype(bool)
-    rho, ends, found = family_of(fit).index_autocorrelation(), [], []
+    indices = fit.indices
+    fitted = fit.values("constant_data", "index_fitted").astype(bool)
+    rho = family_of(fit).index_autocorrelation()
+    ends = []
+    found = []
     for name in indices.where(fitted).names:
         if (q := _q_of(fit, name)) is None:
             continue

@@ -54,10 +54,12 @@ def _errors(within: Array, within_errors: Array, masses: list[LogMass]) -> Array
 
 
 def mixed(regions: list[Sampled], masses: list[LogMass], rng: np.random.Generator) -> Mixture:
-    region_shares, whole = shares(masses), joined([region.draws for region in regions])
+    region_shares = shares(masses)
+    whole = joined([region.draws for region in regions])
     sizes = np.array([len(region.draws["chain"]) for region in regions])
     region_of = np.repeat(np.arange(len(regions)), sizes)
-    weights, mode_of = (region_shares / sizes)[region_of], np.zeros(len(region_of), int)
+    weights = (region_shares / sizes)[region_of]
+    mode_of = np.zeros(len(region_of), int)
     found = heaps(whole["signature"], region_of * 100 + whole["chain"], weights)
     for number, heap in enumerate(sorted(found, key=lambda heap: -weights[heap.rows].sum())):
         mode_of[heap.rows] = number
@@ -70,7 +72,8 @@ def mixed(regions: list[Sampled], masses: list[LogMass], rng: np.random.Generato
     stored = _regions_of_draws(region_shares, chains, int(min(pooled, sizes.max())) // chains, rng)
     rows = np.zeros_like(stored)
     for i, chain in np.ndindex(len(regions), chains):
-        own, length = stored[chain] == i, sizes[i] // chains
+        own = stored[chain] == i
+        length = sizes[i] // chains
         rows[chain, own] = sizes[:i].sum() + chain * length + np.arange(own.sum()) * length // max(own.sum(), 1)
     stats = {name: np.concatenate([one.stats[name].ravel() for one in regions])[rows] for name in regions[0].stats}
     by_mode = []

@@ -37,7 +37,8 @@ def _last_year(model: Family, data: StockData, peel: int) -> int:
 
 def _ending_in(model: Family, last_year: int) -> Family:
     """The model of a stock that has no later years, so that nothing can be stated about them."""
-    model, changes = model.ending_in(last_year), dict[str, object]()
+    model = model.ending_in(last_year)
+    changes = dict[str, object]()
     if priors := getattr(model, "status_priors", None):
         changes["status_priors"] = [prior for prior in priors if prior.year <= last_year]
     if (error := getattr(model, "catch_error", None)) and error.periods:
@@ -106,7 +107,8 @@ def _without_later_catch(model: Family, data: StockData, derived: Derived, peel:
     se = _without_later_errors(blocks, _known_with_catch(blocks, {}, last_catch, peel)).se
     seen = model.select(replace(data, indices=replace(data.indices, se=se)))
     indices = seen.indices.where(_known_with_catch(seen.indices, lags_of(model), last_catch, peel))
-    whole, kept = seen.catch, seen.catch.years <= last_year
+    whole = seen.catch
+    kept = seen.catch.years <= last_year
     fleets = {name: values[kept] for name, values in whole.fleets.items()}
     catch = Catch(whole.years[kept], fleets, whole.periods.where(whole.periods.year <= last_year))
     return Problem(StockData(catch, indices), np.ones(len(indices), bool), derived_as_of(derived, last_year, True))

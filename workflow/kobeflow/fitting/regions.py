@@ -80,7 +80,9 @@ class RegionSampler:
 
     def run(self, region: Region, sampler: Sampler, spent: int = 0) -> list[Sampled]:
         """`spent` attempts have gone on the region that this one was cut from."""
-        model, search, number = self.search.model, self.search, self._count
+        model = self.search.model
+        search = self.search
+        number = self._count
         self._count += 1
         share = region.share
         latest: Draws = {}
@@ -89,7 +91,8 @@ class RegionSampler:
             nonlocal region, latest
             if latest and (region.problem.guide or POOR_MIXING & set(misses)):
                 region = search.region(region.problem, latest)
-            problem, starts = region.problem, search.spread_starts(region, settings.chains)
+            problem = region.problem
+            starts = search.spread_starts(region, settings.chains)
             earlier = model.coordinates(problem, latest or region.draws)
             drawn = sample(Request(model.family, model.stan_data(problem), starts, seed, settings, earlier))
             chains = np.repeat(np.arange(settings.chains), len(drawn.draws["raw"]) // settings.chains)
@@ -120,7 +123,8 @@ class RegionSampler:
                 misses.append("ESS")
             sampler = more_effort(self.last_effort(sampled), misses)
             return [one for part in parts for one in self.run(part, sampler_for(part.share, sampler), spent)]
-        found, chains = outcome.value.assessment, record["sampler"]["chains"]
+        found = outcome.value.assessment
+        chains = record["sampler"]["chains"]
         by_parameter = mixing(np.array([found.scalars[name].reshape(chains, -1) for name in found.leading]))
         record |= {"attempts": spent, "parameters": {name: values.tolist() for name, values in by_parameter.items()}}
         return [sampled]

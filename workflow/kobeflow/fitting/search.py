@@ -82,14 +82,16 @@ def _thin_tails(pilots: list[Region], masses: list[LogMass]) -> Array:
     largest = int(np.argmax(shares(masses)))
     tails = upper_shares(masses) < _THIN_TAIL
     for i in np.flatnonzero(tails):
-        draws, walls = pilots[i].draws, pilots[i].problem.focus.walls
+        draws = pilots[i].draws
+        walls = pilots[i].problem.focus.walls
         tails[i] = is_tail(draws["signature"], draws["chain"], walls, pilots[largest].problem.focus.walls)
     return tails
 
 
 class Search:
     def __init__(self, model: Family, rng: np.random.Generator) -> None:
-        self.model, self.rng = model, rng
+        self.model = model
+        self.rng = rng
         self.set_aside: list[tuple[float, Region]] = []
         """The negligible modes, each with its rough probability."""
         self._chains = 0
@@ -128,7 +130,9 @@ class Search:
         region = Region(self._guided(problem, draws), draws)
         if not self.model.needs_pilot(problem):
             return region
-        problem, size, tails = region.problem, draws["signature"][:, SIZE], []
+        problem = region.problem
+        size = draws["signature"][:, SIZE]
+        tails = []
         for side, row in ((-1, size.argmin()), (1, size.argmax())):
             sd = max(float(size.std()), 1e-3)
             pulled = replace(problem, focus=replace(problem.focus, pulls={SIZE: (size[row] + side * sd, 0.6 * sd)}))
@@ -156,7 +160,8 @@ class Search:
 
     def _scouted(self, problem: Problem) -> tuple[Problem, Draws]:
         """Hold a chain at each start until it has settled there, and then let them all go."""
-        held, failure = [], SamplerFailure()
+        held = []
+        failure = SamplerFailure()
         for focus in starting_points(problem):
             for _ in range(3):
                 try:
@@ -227,7 +232,8 @@ class Search:
         found = heaps(draws["signature"], draws["chain"])
         if len(found) == 1:
             return [replace(self.region(problem, draws), share=share)]
-        pilots, masses = [], []
+        pilots = []
+        masses = []
         for heap in found:
             own = subset(draws, np.resize(heap.rows, max(len(heap.rows), _FEWEST)))
             pilot, mass = self._weighed_pilot(within(heap.walls), own)

@@ -30,10 +30,12 @@ def _deepest(x: Array, weights: Array) -> tuple[float, float]:
     """The clearest valley in a weighted sample: how many standard errors deep it is, and where."""
     edges = np.linspace(x.min(), x.max() + 1e-12, _BINS + 1)
     mass, noise = (np.histogram(x, edges, weights=weights**power)[0] for power in (1, 2))
-    best, each = (0.0, 0.0), np.arange(_BINS)
+    best = (0.0, 0.0)
+    each = np.arange(_BINS)
     for width in _WIDTHS:
         kernel = np.exp(-0.5 * (np.arange(-24, 25) / width) ** 2)
-        density, variance = np.convolve(mass, kernel, "same"), np.convolve(noise, kernel**2, "same")
+        density = np.convolve(mass, kernel, "same")
+        variance = np.convolve(noise, kernel**2, "same")
         # Among light draws, a few heavy ones make a high spike that is mere noise, and must not count as a peak.
         firm = np.where(density >= _CLEAR * np.sqrt(variance), density, 0)
         left = np.maximum.accumulate(each * (firm == np.maximum.accumulate(firm)))
@@ -58,13 +60,15 @@ def _discriminant(points: Array, side: Array) -> Array:
 
 def _best_cut(x: Array) -> Array:
     """The split of a sample that leaves the least variance within its two parts."""
-    ordered, count = np.sort(x - x.mean()), np.arange(1, len(x))
+    ordered = np.sort(x - x.mean())
+    count = np.arange(1, len(x))
     return x - x.mean() > ordered[np.argmax(np.cumsum(ordered)[:-1] ** 2 / (count * (len(x) - count)))]
 
 
 def wall_between(signatures: Array, chains: Array, weights: Array) -> Array | None:
     """Along the clearest valley in any direction, if there is one. `chains` says which run made each draw."""
-    centre, scale = signatures.mean(axis=0), signatures.std(axis=0)
+    centre = signatures.mean(axis=0)
+    scale = signatures.std(axis=0)
     varies = scale > 1e-9
     if len(signatures) < 40 or not varies.any():
         return None
@@ -82,7 +86,8 @@ def wall_between(signatures: Array, chains: Array, weights: Array) -> Array | No
     # A clear valley can be a narrow one. The discriminant of its two sides runs where the gap is widest.
     better = _discriminant(points, points @ direction > place)
     if (again := _deepest(points @ better, weights))[0] >= _CLEAR:
-        place, direction = again[1], better
+        place = again[1]
+        direction = better
     x = points @ direction - place
     slopes = np.zeros(len(scale))
     slopes[varies] = direction / scale[varies]

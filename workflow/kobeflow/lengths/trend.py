@@ -47,7 +47,8 @@ class TrendModel:
         )
 
     def program(self) -> Program:
-        series, extra = self.series, len(self.series.names) - 1
+        series = self.series
+        extra = len(self.series.names) - 1
         data = {
             "n_years": len(self.years),
             "n_series": extra + 1,
@@ -72,18 +73,24 @@ class TrendModel:
 
     def with_states(self, draws: dict[str, Array], rng: np.random.Generator) -> dict[str, Array]:
         """Adds `log_level` by year, by filtering forward and sampling backward. Both come in the data's units."""
-        data, process, drift = self.program().data, draws["process_variance"], draws["drift"]
-        n, centres = len(drift), self._centres
+        data = self.program().data
+        process = draws["process_variance"]
+        drift = draws["drift"]
+        n = len(drift)
+        centres = self._centres
         log_q = np.column_stack([np.zeros(n), np.reshape(draws.get("log_q", np.zeros(0)), (n, len(centres) - 1))])
         weight = 1 / (data["known_variance"] + draws["obs_variance"][:, None])
         by_year = self.series.year[:, None] == self.years
-        precision, total = weight @ by_year, (weight * (data["log_value"] - log_q[:, self.series.number])) @ by_year
+        precision = weight @ by_year
+        total = (weight * (data["log_value"] - log_q[:, self.series.number])) @ by_year
         mean, variance = np.empty((2, *total.shape))
-        before, spread = np.zeros(n), np.full(n, self.level_sd**2)
+        before = np.zeros(n)
+        spread = np.full(n, self.level_sd**2)
         for t in range(len(self.years)):
             variance[:, t] = 1 / (1 / spread + precision[:, t])
             mean[:, t] = variance[:, t] * (before / spread + total[:, t])
-            before, spread = mean[:, t] + drift, variance[:, t] + process
+            before = mean[:, t] + drift
+            spread = variance[:, t] + process
         level = rng.standard_normal(total.shape)
         level[:, -1] = mean[:, -1] + np.sqrt(variance[:, -1]) * level[:, -1]
         for t in reversed(range(len(self.years) - 1)):
@@ -118,8 +125,11 @@ class TrendFit:
         return pd.DataFrame({**labels, "value": np.exp(np.median(levels, axis=0)), "se": se})
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        draws, series, years = self.draws, self.model.series, self.model.years
-        level, span = np.exp(draws["log_level"]), self.spec.change_years
+        draws = self.draws
+        series = self.model.series
+        years = self.model.years
+        level = np.exp(draws["log_level"])
+        span = self.spec.change_years
         change = 100 * (level[:, -span:].mean(axis=1) / level[:, :span].mean(axis=1) - 1)
         predicted = draws["log_level"][:, series.year - years[0]] + draws["log_q"][:, series.number]
         residual = np.log(series.value) - np.median(predicted, axis=0)

@@ -40,7 +40,8 @@ class Checked:
     """A study's tables, each read once and checked. A trend is not fitted yet, so its index is a stand-in."""
 
     def __init__(self, study: Study, prepared: Path) -> None:
-        self.study, self._prepared = study, prepared
+        self.study = study
+        self._prepared = prepared
         with keeping() as self.readings, placed_in(study):
             self._check()
 
@@ -78,7 +79,8 @@ class Checked:
         return notices
 
     def _check(self) -> None:
-        study, prepared = self.study, self._prepared
+        study = self.study
+        prepared = self._prepared
         self._read: dict[str, StockData] = {}
         self.notices: list[str] = []
         self._model_notices: dict[str, dict[tuple[str, str], None]] = {}
@@ -96,7 +98,8 @@ class Checked:
         self.variants = {name: self._variants(name) for name in study.sensitivities}
         if self.inputs:
             for name, model in study.models.items():
-                drop_catch, peels = study.retrospective.drop_catch, study.peels_of(name)
+                drop_catch = study.retrospective.drop_catch
+                peels = study.peels_of(name)
                 self._check_years_of(f"models.{name}.", model, 0 if drop_catch else peels)
                 if drop_catch and (fault := fault_without_catch(model, self.data(model), peels)):
                     raise study.error(f"retrospective.peels: without their catch, model {name} {fault}")
@@ -138,7 +141,8 @@ class Checked:
 
     def _check_stated_units(self, model: Family) -> None:
         """The paper prints every catch in the study's unit."""
-        spec, stated = self.study.data.observations(model.data), unit_of(self.study.stock.unit)
+        spec = self.study.data.observations(model.data)
+        stated = unit_of(self.study.stock.unit)
         for column, unit in read_stock_tables(spec.files(), self._prepared).units.items():
             if stated and unit != stated and column not in model.catch_in_numbers():
                 raise self.study.error(
@@ -148,7 +152,8 @@ class Checked:
                 )
 
     def _variants(self, name: str) -> dict[str, Family]:
-        study, variants = self.study, self.study.stated_variants(name)
+        study = self.study
+        variants = self.study.stated_variants(name)
         if mode := study.sensitivities[name].indices:
             model = study.models[study.varied_model(name)]
             try:
@@ -161,7 +166,8 @@ class Checked:
 
     def _check_years_of(self, where: str, model: Family, peels: int) -> None:
         assert self.inputs
-        data, last_year = model.select(self.data(model)), self.inputs.data.catch.years[-1]
+        data = model.select(self.data(model))
+        last_year = self.inputs.data.catch.years[-1]
         if len(data.indices) and peels > most_peels(data.indices):
             raise self.study.error(
                 f"retrospective.peels: {peels} peels leave {where.rstrip('.: ')} fewer than {MIN_FITTED} index values. "
@@ -174,7 +180,8 @@ class Checked:
             )
 
     def _check_grid(self, name: str) -> None:
-        study, weights = self.study, self.study.grids[name].weights
+        study = self.study
+        weights = self.study.grids[name].weights
         first: dict[str, str] = {}
         for label, model in members_by_tables(study, name).items():
             where = f"grids.{name}, member '{label}': "
@@ -262,7 +269,8 @@ def _check_units(study: Study) -> None:
 
 
 def _check_years(study: Study, data: StockData, weights: Weights | None) -> None:
-    years, simulation = data.catch.years, study.prior_simulation
+    years = data.catch.years
+    simulation = study.prior_simulation
     if study.projections and study.projections.recent_years > len(years):
         raise study.error(f"projections.recent_years: there are only {len(years)} years of catch. Lower it.")
     if simulation and simulation.pushforward:

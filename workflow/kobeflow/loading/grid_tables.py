@@ -10,7 +10,8 @@ from kobeflow.loading.schema import Study
 
 def members_by_tables(study: Study, grid: str) -> dict[str, Family]:
     """A few members show every level, but one factor's catch may also meet another's index."""
-    design, members = study.design(grid), study.grid_samples(grid)
+    design = study.design(grid)
+    members = study.grid_samples(grid)
     shape = [len(design.models), *map(len, design.factors.values())]
     levels = [member.levels for member in design.samples()]
     varied = [

@@ -61,7 +61,8 @@ def _check_recent_catch(history: History, is_fitted_by_year: bool) -> None:
 
 
 def _check_management(history: History) -> None:
-    spec, last = history.management, history.last_year
+    spec = history.management
+    last = history.last_year
     if spec.first_year is not None and spec.first_year <= last:
         raise InputError(f"management.first_year: the catch of {last} is already taken. Choose {last + 1} or later.")
     if spec.first_year is not None and spec.first_year > last + _MOST_YEARS_AHEAD:
@@ -76,7 +77,8 @@ def _check_management(history: History) -> None:
 
 
 def _check_evaluation(study: Study, spec: Evaluation, history: History) -> None:
-    last, final = history.last_year, history.last_year + spec.years
+    last = history.last_year
+    final = history.last_year + spec.years
     if history.first_scored_year >= final:
         raise InputError(f"evaluation.years: it ends in {final}, before any limit could act. Raise it.")
     spans = {f"periods.{name}": span for name, span in spec.periods.items()}
@@ -103,7 +105,8 @@ def _check_evaluation(study: Study, spec: Evaluation, history: History) -> None:
 
 
 def _check_procedure(name: str, procedure: Procedure, history: History, evaluation: Evaluation | None) -> None:
-    where, first = f"procedures.{name}", history.first_year(procedure)
+    where = f"procedures.{name}"
+    first = history.first_year(procedure)
     if first - procedure.delay < history.years[0] + _FEWEST_YEARS - 1:
         raise InputError(
             f"{where}: its lags leave the first decision under {_FEWEST_YEARS} years of data. Shorten them."

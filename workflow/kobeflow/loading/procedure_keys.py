@@ -55,7 +55,8 @@ def check_procedure_keys(study: Blocks) -> None:
     if not study.data.catch:
         raise mistake("the key 'catch' is missing, which 'procedures' needs. Add it.", "data")
     for name, procedure in study.procedures.items():
-        rule, keys = procedure.rule, ("procedures", name)
+        rule = procedure.rule
+        keys = ("procedures", name)
         if (rule.rfb or (rule.chr and rule.chr.needs_lengths)) and not study.management.lengths:
             other = ", or state its 'harvest_rate'" if rule.chr else ""
             raise mistake(f"{rule.kind} needs lengths. Add 'management.lengths'{other}.", *keys, "rule")

@@ -17,7 +17,8 @@ def check_projections(study: Study, last_year: int) -> None:
 
 
 def projection_fault(spec: Projections, last_year: int) -> str:
-    interim, final = spec.interim_years(last_year), last_year + spec.years
+    interim = spec.interim_years(last_year)
+    final = last_year + spec.years
     if not 0 <= interim < spec.years:
         return f"projections.start_year: choose a year from {last_year + 1} to {final}, or add years."
     if isinstance(spec.interim_catch, list) and len(spec.interim_catch) != interim:

@@ -103,7 +103,8 @@ class Study(Block):
     @model_validator(mode="after")
     def _share_the_lengths(self) -> Self:
         """A job is given one block, and not the whole study. The study is frozen, hence `vars`."""
-        lengths, trend = self.lengths, self.trend
+        lengths = self.lengths
+        trend = self.trend
         source = SprSource(lengths=lengths, in_trend=bool(trend and not trend.index)) if lengths else None
         vars(self)["data"] = self.data.model_copy(update={"spr_source": source})
         if lengths and trend and "at_bound" not in trend.model_fields_set:
@@ -199,7 +200,8 @@ class Study(Block):
     def _spr_can_be_fitted(self) -> Self:
         owners = [(keys, model.data) for keys, model in self._stated_models() if model.data]
         for keys, own in [((), None), *owners]:
-            tables, place = self.data.observations(own), (*keys, "data", "spr_index")
+            tables = self.data.observations(own)
+            place = (*keys, "data", "spr_index")
             if tables.spr_index == "none":
                 continue
             if not tables.spr_source:
@@ -348,7 +350,8 @@ class Study(Block):
         return model.fits_series(tables.model_copy(update={"trend_index": tables.trend_index or tables.fits_spr}))
 
     def peels_of(self, name: str) -> int:
-        model, chosen = self.models[name], self.retrospective.models
+        model = self.models[name]
+        chosen = self.retrospective.models
         loses_catch = self.retrospective.drop_catch and not getattr(model, "prior_only", False)
         peeled = (loses_catch or self._fits_series(model)) and (chosen is None or name in chosen)
         return self.retrospective.peels if peeled else 0
@@ -359,7 +362,8 @@ class Study(Block):
 
     def grid_samples(self, grid: str) -> dict[str, Family]:
         """A few of a grid's members, which between them have every level of every factor."""
-        design, samples = self.design(grid), {}
+        design = self.design(grid)
+        samples = {}
         for member in design.samples():
             try:
                 samples[member.name] = design.model(member)

@@ -32,28 +32,34 @@ class _Trials:
     """The constant catches that have been tried for a goal, and how likely each is to meet it."""
 
     def __init__(self, projector: Projecting, goal: CatchAdvice) -> None:
-        self.projector, self.goal, self.wanted = projector, goal, goal.probabilities[0]
+        self.projector = projector
+        self.goal = goal
+        self.wanted = goal.probabilities[0]
         self.year = int(goal.years[0] or projector.years[-1])
         self.probability: dict[float, float] = {}
         self.replicates: dict[float, Array] = {}
 
     def meets(self, catch: float) -> bool:
-        projector, taken = self.projector, np.ones(len(self.projector.K), bool)
+        projector = self.projector
+        taken = np.ones(len(self.projector.K), bool)
         n_years = self.year - projector.years[projector.n_interim] + 1
         for series in islice(projector.measure(Scenario("trial", "catch", catch)), n_years):
             # A future that `max_harvest` saved by cutting the catch says nothing for that catch.
             taken &= ~series["shortfall"]
         met = _events(projector, series)[self.goal.goal] & taken
-        self.probability[catch], self.replicates[catch] = float(met.mean()), projector.sample.means(met)
+        self.probability[catch] = float(met.mean())
+        self.replicates[catch] = projector.sample.means(met)
         return self.probability[catch] >= self.wanted
 
     def largest(self) -> float:
         if not self.meets(0):
             return np.nan
-        lower, upper = 0.0, float(np.median(self.projector.bmsy * self.projector.fmsy))
+        lower = 0.0
+        upper = float(np.median(self.projector.bmsy * self.projector.fmsy))
         least = 1e-3 * upper
         while self.meets(upper):
-            lower, upper = upper, 2 * upper
+            lower = upper
+            upper = 2 * upper
         while upper - lower > _PRECISION * max(upper, least):
             middle = (lower + upper) / 2
             lower, upper = (middle, upper) if self.meets(middle) else (lower, middle)
@@ -194,7 +200,10 @@ def scenario_tables(
     projector: Projecting, listed: Iterable[Scenario], quantities: Collection[str] | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The projected series, or only `quantities`, and the strategy matrix."""
-    spec, years, paths, status = projector.spec, projector.years, [], []
+    spec = projector.spec
+    years = projector.years
+    paths = []
+    status = []
     for scenario in listed:
         series = projector.run(scenario)
         shortfall = series.pop("shortfall").mean(axis=0)
@@ -232,7 +241,8 @@ def projection_tables(projector: Projecting) -> dict[str, pd.DataFrame]:
     tables = {"projections": paths, "strategy_matrix": matrix, "projection_basis": _basis(projector)}
     ices = []
     if spec.ices_rule:
-        advice, replicates = ices_advice(projector), advice_replicates(projector)
+        advice = ices_advice(projector)
+        replicates = advice_replicates(projector)
         ices.append(ices_row(projector, advice, replicates))
         tables["catch_options"] = catch_options(projector, advice, replicates)
     if rows := _advice_rows(projector, ices):

@@ -20,7 +20,8 @@ def quantile_errors(draws: Array, sample: MonteCarlo, level: float) -> Array:
     That share is moved by four of its errors each way, and the farther quantile counts. So the error of a median
     that lies beside a gap between modes allows for a jump across the gap.
     """
-    ordered, columns = np.sort(draws, axis=0), np.arange(draws.shape[1])
+    ordered = np.sort(draws, axis=0)
+    columns = np.arange(draws.shape[1])
 
     def at(levels: Array) -> Array:
         return ordered[np.round(levels * (len(ordered) - 1)).astype(int), columns]

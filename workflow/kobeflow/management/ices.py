@@ -58,7 +58,8 @@ def ices_row(projector: Projecting, advice: float, catches: Array) -> dict[str, 
         series = next(projector.measure(Scenario("advised", "catch", catch)))
         return kobe_events(series["b_bmsy"], series["f_fmsy"])["f_below_fmsy"]
 
-    tried, met = np.quantile(catches, _KNOTS), not_overfishing(advice)
+    tried = np.quantile(catches, _KNOTS)
+    met = not_overfishing(advice)
     moved = np.interp(catches, tried, [not_overfishing(catch).mean() for catch in tried])
     achieved = projector.sample.means(met) + moved
     errors = {"mc_error": standard_error(catches), "achieved_mc_error": standard_error(achieved)}
@@ -75,7 +76,8 @@ def _outcome(projector: Projecting, scenario: Scenario) -> Outcome:
 
 def _uncertain_outcome(projector: Projecting, scenario: Scenario, values: Array) -> Outcome:
     """Where the scenario's value is itself an estimate, whose replicates are `values`."""
-    found, tried = _outcome(projector, scenario), np.quantile(values, _KNOTS)
+    found = _outcome(projector, scenario)
+    tried = np.quantile(values, _KNOTS)
     others = [_outcome(projector, replace(scenario, value=value)) for value in tried]
     return {
         name: (centre, replicates - centre + np.interp(values, tried, [other[name][0] for other in others]))
@@ -110,11 +112,14 @@ def _options(projector: Projecting, advice: float, catches: Array) -> list[tuple
 
 def catch_options(projector: Projecting, advice: float, catches: Array) -> pd.DataFrame:
     """A row for each option in the first year of the measure. Changes are shares, and compare medians."""
-    spec, (status, statuses), rows = projector.spec, starting_status(projector), []
+    spec = projector.spec
+    status, statuses = starting_status(projector)
+    rows = []
     ends = interval(starting_statuses(projector))
     start = {"b_bmsy": status, "b_bmsy_lower": float(ends["lower"]), "b_bmsy_upper": float(ends["upper"])}
     for option, outcome in _options(projector, advice, catches):
-        (catch, replicates), (following, followings) = outcome["catch"], outcome["next_b_bmsy"]
+        catch, replicates = outcome["catch"]
+        following, followings = outcome["next_b_bmsy"]
         outcome["stock_change"] = following / status - 1, followings / statuses - 1
         for name, previous in (("advice_change", spec.previous_advice), ("tac_change", spec.previous_tac)):
             scale = 1 / projector.account.as_removals(previous or np.nan)  # nothing is a percentage of zero

@@ -37,7 +37,8 @@ def _batches(fit: Result, rng: np.random.Generator, parts_of: tuple[Array, Array
     """
     regions, mass_errors = parts_of or fit.regions
     identity = fit.draws("biomass")[:, -1]
-    batch, parts = np.zeros(len(regions), int), list[Array]()
+    batch = np.zeros(len(regions), int)
+    parts = list[Array]()
     for region in np.unique(regions):
         own = np.flatnonzero(regions == region)
         # An ensemble can repeat a member's draws, and a repeat adds nothing.
@@ -75,7 +76,8 @@ class MonteCarlo:
         """Of an ensemble, from the standard error of each member's log weight and its set of random settings."""
         rng = np.random.default_rng(0)
         batches, shares = zip(*(_batches(member, rng) for member in members), strict=True)
-        counts, widths = np.array([len(batch) for batch in batches]), np.array([one.shape[1] for one in shares])
+        counts = np.array([len(batch) for batch in batches])
+        widths = np.array([one.shape[1] for one in shares])
         member = np.repeat(np.arange(len(members)), widths)
         batch = np.concatenate([own + first for own, first in zip(batches, np.cumsum(widths) - widths, strict=True)])
 
@@ -99,13 +101,16 @@ class MonteCarlo:
 
     def means(self, values: Array) -> Array:
         """Over the first axis, as (replicate, ...)."""
-        sizes, order = np.bincount(self.batch), np.argsort(self.batch, kind="stable")
+        sizes = np.bincount(self.batch)
+        order = np.argsort(self.batch, kind="stable")
         sums = np.add.reduceat(values[order], np.cumsum(sizes) - sizes, dtype=float)
         return (self.shares / sizes) @ sums
 
     def quantiles(self, values: Array, probability: float) -> Array:
         """One for each replicate."""
-        order, sizes, bins = np.argsort(values), np.bincount(self.batch), min(_QUANTILE_BINS, len(values))
+        order = np.argsort(values)
+        sizes = np.bincount(self.batch)
+        bins = min(_QUANTILE_BINS, len(values))
         bin_of = np.arange(len(values)) * bins // len(values)
         counts = np.bincount(self.batch[order] * bins + bin_of, minlength=len(sizes) * bins).reshape(-1, bins)
         tops = values[order][np.cumsum(np.bincount(bin_of)) - 1]

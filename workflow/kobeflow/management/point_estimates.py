@@ -23,7 +23,8 @@ def _log_errors(projector: Projecting, values: Array) -> Array:
 
 def target_errors(projector: Projecting, on_current_f: bool) -> Array:
     """Each replicate's log error in the F that aims at Fmsy. A multiplier has that of the median F/Fmsy instead."""
-    errors, walking = _log_errors(projector, projector.fmsy), projector.keeps_own_f
+    errors = _log_errors(projector, projector.fmsy)
+    walking = projector.keeps_own_f
     if not (on_current_f and walking.any()):
         return errors
     current = np.concatenate([part.current_f.mean(projector.n_interim) for part in projector.parts])
@@ -45,5 +46,6 @@ def starting_statuses(projector: Projecting) -> Array:
 def starting_status(projector: Projecting) -> tuple[float, Array]:
     """The median B/Bmsy that the ICES rule first reads, and its replicates."""
     status = starting_statuses(projector)
-    replicates, median = projector.sample.quantiles(status, 0.5), float(np.median(status))
+    replicates = projector.sample.quantiles(status, 0.5)
+    median = float(np.median(status))
     return median, replicates * median / np.median(replicates)

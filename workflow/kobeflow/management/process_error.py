@@ -27,7 +27,9 @@ def estimated_autocorrelation(fit: Result) -> float:
     """
     if "autocorrelation" in fit.record:  # of a grid's member, found before most of its draws were dropped
         return fit.record["autocorrelation"]
-    seen, past, years = _index_years(fit), fit.draws("process_deviation")[:, 1:], fit.years[1:]
+    seen = _index_years(fit)
+    past = fit.draws("process_deviation")[:, 1:]
+    years = fit.years[1:]
     if not len(seen):
         return 0.0
     informed = past.any(axis=0) & (years >= seen.min()) & (years <= seen.max())
@@ -65,8 +67,10 @@ def _drawn(
     """The errors that follow the `latest` fitted one, which by default is that of the last year."""
     past = fit.draws("process_deviation")[:, 1:]
     past = past[:, past.any(axis=0)]  # without the years before process error began
-    draw, memory = np.repeat(np.arange(len(past)), futures), dynamics.memory()
-    shape, sd = (spec.years + 1, len(draw)), fit.draws("sigma_process")[draw]
+    draw = np.repeat(np.arange(len(past)), futures)
+    memory = dynamics.memory()
+    shape = (spec.years + 1, len(draw))
+    sd = fit.draws("sigma_process")[draw]
     if spec.process_error == "deterministic" or not past.size:
         return Future(np.zeros(shape), "none")
     kind: str = spec.process_error

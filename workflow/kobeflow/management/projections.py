@@ -22,7 +22,8 @@ from kobeflow.result import Result
 from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER, Projections
 
 # Beyond these, nearly all the error that is left comes from the posterior sample, which no future can lessen.
-_ENOUGH_PATHS, _MOST_FUTURES = 32_000, 8
+_ENOUGH_PATHS = 32_000
+_MOST_FUTURES = 8
 _ENOUGH_WITH_AGES = 12_000  # each costs a hundred times as much
 _MOST_PATH_YEARS = 2_000_000  # for the sake of memory
 _INTERIM_HARVEST = 0.95
@@ -49,7 +50,8 @@ def recent_catch(fit: Result, spec: Projections) -> float:
 
 def scenarios(spec: Projections, recent: float, share: float = 1) -> list[Scenario]:
     """`share` is the reported share of the removals. The study states its catches as reported catch."""
-    multiples, stated = spec.recent_catch_multiples, REPORTED if spec.reported_catch else "catch"
+    multiples = spec.recent_catch_multiples
+    stated = REPORTED if spec.reported_catch else "catch"
     if not recent and multiples:  # a closed fishery, where every multiple is the same
         multiples = [1]
     listed = [
@@ -110,7 +112,8 @@ class Paths:
             self.dynamics = self.dynamics.with_other_errors(spec.years, rng)
 
         # `max_harvest` is part of the measure. It cannot undo the last assessed catch, or those before the measure.
-        deviations, last_catch = self.future.deviations, repeated(fit.draws("catch")[:, -1], futures)
+        deviations = self.future.deviations
+        last_catch = repeated(fit.draws("catch")[:, -1], futures)
         self.state = self.dynamics.step(self.dynamics.last_state(), last_catch, deviations[0], None).next_state
         self.current_f = current_f(fit, self.dynamics, spec, rng, futures)
         self.interim: list[tuple[Year, Array]] = []
@@ -140,7 +143,8 @@ class Paths:
         return self.dynamics.catch_at(self.state, multiple * self.current_f.mean(position), deviation)
 
     def convoy(self) -> Convoy:
-        share, deviations = np.full(len(self.K), self.share), list(self.future.deviations)
+        share = np.full(len(self.K), self.share)
+        deviations = list(self.future.deviations)
         return Convoy(self.family, self.dynamics, self.state, self.bmsy, self.fmsy, share, deviations, self.interim)
 
 
@@ -150,9 +154,14 @@ class Projecting:
     def __init__(
         self, parts: Sequence[Paths], spec: Projections, sample: MonteCarlo | None = None, overfished_below: float = 1
     ) -> None:
-        self.parts, self.spec, self._sample, self.overfished_below = parts, spec, sample, overfished_below
-        last_year, counts = parts[0].fit.years[-1], [len(part.K) // part.futures for part in parts]
-        self.years, self.n_interim = last_year + 1 + np.arange(spec.years), spec.interim_years(last_year)
+        self.parts = parts
+        self.spec = spec
+        self._sample = sample
+        self.overfished_below = overfished_below
+        last_year = parts[0].fit.years[-1]
+        counts = [len(part.K) // part.futures for part in parts]
+        self.years = last_year + 1 + np.arange(spec.years)
+        self.n_interim = spec.interim_years(last_year)
         self.n_draws = sum(counts)
         # A scenario is one catch limit for all, even where members disagree about the recent catch.
         self.recent_catch = float(np.average([part.recent_catch for part in parts], weights=counts))
@@ -249,7 +258,8 @@ class Projecting:
     def _taken(self, scenario: Scenario) -> Iterator[list[tuple[Year, Array]]]:
         states = [convoy.state for convoy in self._convoys]
         for year in range(self.n_interim, len(self.years)):
-            targets, taken = None if scenario.control == "catch" else self._targets(scenario, states, year), []
+            targets = None if scenario.control == "catch" else self._targets(scenario, states, year)
+            taken = []
             for i, (convoy, state) in enumerate(zip(self._convoys, states, strict=True)):
                 deviation = convoy.deviations[year + 1]
                 if targets is None:

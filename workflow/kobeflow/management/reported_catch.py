@@ -11,7 +11,8 @@ from kobeflow.data.catch import Catch
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.projections import Projections
 
-REMOVALS, REPORTED = "total removals", "reported catch"
+REMOVALS = "total removals"
+REPORTED = "reported catch"
 _KEY = "projections.reported_catch"
 _ROUNDING = 1e-6
 
@@ -35,7 +36,8 @@ def reported_share(spec: Projections, catch: Catch | None, removals: Array, mode
         return stated.share
     if catch is None:
         raise InputError(f"{_KEY}.columns: the share comes from the study's catch table. Pass it as 'catch'.")
-    columns, count = stated.columns or [], stated.years or spec.recent_years
+    columns = stated.columns or []
+    count = stated.years or spec.recent_years
     for name in (name for name in columns if name not in catch.fleets):
         raise InputError(
             f"{_KEY}.columns: '{name}' is not among the columns that the study's catch adds up. "

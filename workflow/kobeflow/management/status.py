@@ -17,7 +17,8 @@ def kobe_events(b_bmsy: Array, f_fmsy: Array, overfished_below: float = 1) -> di
     The quadrants divide at `overfished_below` times Bmsy. `b_above_bmsy` is about Bmsy itself, whatever that is.
     """
     # Fishing at exactly Fmsy is not overfishing, whatever rounding does to the ratio.
-    healthy, sustainable = b_bmsy >= overfished_below, f_fmsy <= 1 + 1e-9
+    healthy = b_bmsy >= overfished_below
+    sustainable = f_fmsy <= 1 + 1e-9
     return {
         "green": healthy & sustainable,
         "orange": healthy & ~sustainable,

@@ -64,7 +64,8 @@ class AssumptionPlan:
 
     def inputs(self) -> dict[str, Any]:
         """List the files that the comparison reads."""
-        path, folder = self.plan.path, file_name(self.name)
+        path = self.plan.path
+        folder = file_name(self.name)
         parameters = [name for name in PARAMETERS if name in self.tested and may_be_default(self.model, name)]
         folders = {name: folder for folder, name in self.plan.sensitivities.items()}
         return {

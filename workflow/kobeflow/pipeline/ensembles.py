@@ -27,7 +27,8 @@ class GridPlan:
     @classmethod
     def of(cls, plan: Plan, name: str) -> "GridPlan":
         study = plan.study
-        grid, design = study.grids[name], study.design(name)
+        grid = study.grids[name]
+        design = study.design(name)
         bare = Design.of(name, study.seed, grid, {key: without_prose(model) for key, model in design.models.items()})
         shared = {
             "design": bare,
@@ -45,7 +46,9 @@ class GridPlan:
         return 20 + 2 * self.grid.batch * (1 + self.shared["peels"])
 
     def batch_settings(self, batch: str) -> dict[str, Any]:
-        study, grid, positions = self.plan.study, self.grid, self.grid.batches()[int(batch)]
+        study = self.plan.study
+        grid = self.grid
+        positions = self.grid.batches()[int(batch)]
         engine = study.sampler.engine if grid.sampler.engine == "auto" else grid.sampler.engine
         own = {
             "positions": (positions.start, positions.stop),
@@ -57,7 +60,8 @@ class GridPlan:
         return self.shared | to_jsonable_python(own | self.plan.sources(*self.models))
 
     def weight_settings(self) -> dict[str, Any]:
-        grid, scale = self.grid, self.plan.study.retrospective.mase_scale
+        grid = self.grid
+        scale = self.plan.study.retrospective.mase_scale
         return self.shared | {
             "size": grid.size,
             "weightings": grid.weights,

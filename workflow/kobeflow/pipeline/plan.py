@@ -65,7 +65,8 @@ class Plan:
     """What every stage shares. Each stage's own files and settings are in its module of this package."""
 
     def __init__(self, study: Study, results: Path) -> None:
-        self.study, self.results = study, results.absolute()
+        self.study = study
+        self.results = results.absolute()
         self.names = {file_name(name): name for name in study.models}
         self.sensitivities = {file_name(name): name for name in study.sensitivities}
         self.grids = {file_name(name): name for name in study.grids}
@@ -109,7 +110,8 @@ class Plan:
 
     def preparation(self) -> dict[str, Any]:
         """The settings of the step that prepares the tables, with a stamp that identifies them."""
-        data, expected = self.study.data, self.study.prepared_names()
+        data = self.study.data
+        expected = self.study.prepared_names()
         stamp = json.dumps([sha256(Path(str(data.prepare))), expected, to_jsonable_python(data.sources)])
         return {"script": data.prepare, "sources": data.sources, "expected": expected, "stamp": stamp}
 

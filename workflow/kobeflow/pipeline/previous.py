@@ -50,7 +50,8 @@ class BridgePlan:
         return self.plan.fit_files(file_name(self.plan.study.base_model))[0]
 
     def step_settings(self, step: str) -> dict[str, Any]:
-        plan, study = self.plan, self.plan.study
+        plan = self.plan
+        study = self.plan.study
         own = {
             "route": self.route,
             "position": self.steps.index(step),

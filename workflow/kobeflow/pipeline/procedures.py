@@ -63,7 +63,8 @@ class ProcedurePlan:
 
     def _source(self, name: str | None) -> OperatingModel:
         """Of an operating model or a robustness case; by default, of the first."""
-        models, case = self.plan.study.operating_models, self._evaluation.robustness.get(name or "")
+        models = self.plan.study.operating_models
+        case = self._evaluation.robustness.get(name or "")
         return models[(case.of if case else name) or next(iter(models))]
 
     def _file(self, source: OperatingModel) -> str:
@@ -79,13 +80,16 @@ class ProcedurePlan:
         return [self._file(OperatingModel(model=name)) for name in self.plan.study.weighing_models[:1]]
 
     def data_files(self) -> list[str]:
-        plan, tables = self.plan, self.plan.study.data.observations()
+        plan = self.plan
+        tables = self.plan.study.data.observations()
         return [*plan.table_files(*plan.study.all_tables()), *plan.index_folders(tables), *self._weighed_by()]
 
     def _real(self) -> dict[str, Any]:
         """What the real data are, and what of `projections` bears on the loop."""
-        plan, study = self.plan, self.plan.study
-        tables, spec = study.data.observations(), study.projections or Projections()
+        plan = self.plan
+        study = self.plan.study
+        tables = study.data.observations()
+        spec = study.projections or Projections()
         keys = list(_OF_PROJECTIONS)
         if spec.reported_catch:
             keys += ["reported_catch", "recent_years"]
@@ -102,7 +106,8 @@ class ProcedurePlan:
         }
 
     def _scoring(self) -> Scoring:
-        spec, points = self._evaluation, self.plan.study.reference_points
+        spec = self._evaluation
+        points = self.plan.study.reference_points
         return Scoring(periods=spec.periods, limit_b_bmsy=spec.limit_b_bmsy, reference_points=points)
 
     def _own(self, folder: str) -> dict[str, Any]:
@@ -137,7 +142,8 @@ class ProcedurePlan:
         return to_jsonable_python(self._looping() | self._own(folder) | own)
 
     def minutes_for_a_batch(self, folder: str) -> int:
-        spec, estimator = self._evaluation, self.procedure(folder).estimator
+        spec = self._evaluation
+        estimator = self.procedure(folder).estimator
         replicate_years = min(spec.batch, spec.replicates) * spec.years
         return 15 + replicate_years // (1000 if estimator and estimator.refit else 10_000)
 

@@ -27,7 +27,8 @@ class TablePlan:
     """A study's script may write the tables after the workflow has loaded, so ask for checksums as late as possible."""
 
     def __init__(self, study: Study, results: Path) -> None:
-        self._study, self._tidy = study, results / "work" / TIDY
+        self._study = study
+        self._tidy = results / "work" / TIDY
         self._unsaved: tuple[Readings, Record] | None = None
         self.demands: list[Demand] = []
         """What each fit asks of its machine. Empty if a job has yet to prepare the tables."""
@@ -81,7 +82,8 @@ class TablePlan:
 
     def understood(self) -> list[str]:
         """Of everything under `data`, and of the notices and roles of every table."""
-        study, record = self._study, self._record()
+        study = self._study
+        record = self._record()
         data = study.data
         found = [self.observations(one) for one in (data.observations(), *study.own_observations()) if data.catch]
         found += [self.weights()] if data.weights and data.catch else []

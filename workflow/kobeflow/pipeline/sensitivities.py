@@ -16,7 +16,8 @@ def variants(plan: Plan, wildcards: Any) -> list[Family]:
 
 
 def sensitivity_settings(plan: Plan, wildcards: Any) -> dict[str, Any]:
-    study, name = plan.study, plan.sensitivities[wildcards.sensitivity]
+    study = plan.study
+    name = plan.sensitivities[wildcards.sensitivity]
     own = {
         "of": study.varied_model(name),
         "fits_folder": plan.path(f"sensitivities/{wildcards.sensitivity}"),

@@ -16,7 +16,8 @@ class ScenarioPlan:
     scenario: AssessmentScenario
 
     def settings(self) -> dict[str, Any]:
-        plan, study = self.plan, self.plan.study
+        plan = self.plan
+        study = self.plan.study
         assert study.stock_recruit
         return to_jsonable_python(
             {

@@ -8,7 +8,8 @@ from kobeflow.pipeline.procedures import ProcedurePlan
 
 def table_parts(plan: Plan) -> list[str]:
     """The folders whose tables are gathered into tables/."""
-    study, simulation = plan.study, plan.study.prior_simulation
+    study = plan.study
+    simulation = plan.study.prior_simulation
     blocks = {
         "data": True,
         "lengths": study.lengths,

@@ -24,7 +24,8 @@ class Population:
     """The equilibrium length structure per recruit, on given bins. Parameters are (case, 3), on logs."""
 
     def __init__(self, spec: Lengths, edges: Array) -> None:
-        self.spec, self.middle = spec, (edges[1:] + edges[:-1]) / 2
+        self.spec = spec
+        self.middle = (edges[1:] + edges[:-1]) / 2
         z = np.linspace(-2, 2, spec.groups)
         asymptotes = spec.Linf * (1 + spec.Linf_cv * z[:, None])
         self._share = np.exp(-0.5 * z**2)[:, None]
@@ -84,7 +85,8 @@ class Lbspr:
         return fish * (slopes / (shares[0] + 1e-300)) @ slopes.T + np.diag(of_range)
 
     def fit(self, counts: Array) -> LengthFit:
-        shares, step = counts / counts.sum(), 1e-4
+        shares = counts / counts.sum()
+        step = 1e-4
         offsets = step * np.vstack([np.eye(3), -np.eye(3)])
 
         def loss(parameters: Array) -> Array:
@@ -110,7 +112,8 @@ class Lbspr:
         gradients = np.array([with_gradient(best + 10 * offset)[1] for offset in offsets])
         hessian = counts.sum() * (gradients[:3] - gradients[3:]) / (20 * step)
         values = self._quantities(np.vstack([best, best + offsets]))
-        hessian, slopes = (hessian + hessian.T) / 2, (values[1:4] - values[4:]) / (2 * step)
+        hessian = (hessian + hessian.T) / 2
+        slopes = (values[1:4] - values[4:]) / (2 * step)
         if not at_bound and np.linalg.eigvalsh(hessian)[0] <= 0:
             at_bound = ["flat likelihood"]
         information = self._expected_information(best, counts.sum()) if at_bound else hessian

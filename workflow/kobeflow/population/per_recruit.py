@@ -86,7 +86,8 @@ def maximum_yield(curve: Curve, per_recruit: PerRecruit, max_f: Array | float) -
     each = np.arange(len(curve.slope))
     scan = np.append(0, np.geomspace(0.002, 1, 19))[:, None] * np.broadcast_to(max_f, len(each))
     best = np.argmax([sustained(f) for f in scan], axis=0)
-    lower, upper = scan[np.maximum(best - 1, 0), each], scan[np.minimum(best + 1, len(scan) - 1), each]
+    lower = scan[np.maximum(best - 1, 0), each]
+    upper = scan[np.minimum(best + 1, len(scan) - 1), each]
     inner = lower + _GOLDEN * (upper - lower)
     at_inner = sustained(inner)
     for _ in range(32):
@@ -94,9 +95,12 @@ def maximum_yield(curve: Curve, per_recruit: PerRecruit, max_f: Array | float) -
         at_other = sustained(other)
         better = at_other > at_inner
         worse = np.where(better, inner, other)
-        inner, at_inner = np.where(better, other, inner), np.maximum(at_other, at_inner)
-        lower, upper = np.where(worse < inner, worse, lower), np.where(worse < inner, upper, worse)
-    viable, spawning = at_inner > 0, per_recruit(inner)[0]
+        inner = np.where(better, other, inner)
+        at_inner = np.maximum(at_other, at_inner)
+        lower = np.where(worse < inner, worse, lower)
+        upper = np.where(worse < inner, upper, worse)
+    viable = at_inner > 0
+    spawning = per_recruit(inner)[0]
     return {
         "MSY": np.where(viable, at_inner, 0),
         "Smsy": np.where(viable, curve.equilibrium(spawning), 0),

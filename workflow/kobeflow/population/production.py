@@ -19,12 +19,14 @@ def bmsy_k(shape: ArrayLike) -> Array:
 def shape_from_bmsy_k(depletion: ArrayLike) -> Array:
     """The inverse of `bmsy_k`, by bisection on the log of the shape."""
     target = np.log(np.asarray(depletion, float))
-    lower, upper = np.full(target.shape, -12.0), np.full(target.shape, 11.0)
+    lower = np.full(target.shape, -12.0)
+    upper = np.full(target.shape, 11.0)
     for _ in range(56):
         middle = (lower + upper) / 2
         too_small = -middle < target * np.expm1(middle)
         too_small = np.where(middle > 0, too_small, ~too_small)
-        lower, upper = np.where(too_small, middle, lower), np.where(too_small, upper, middle)
+        lower = np.where(too_small, middle, lower)
+        upper = np.where(too_small, upper, middle)
     shape = np.exp(lower).round(12)
     return np.where(np.abs(shape - 1) < _NEAR_ONE, 1 + _NEAR_ONE, shape)
 

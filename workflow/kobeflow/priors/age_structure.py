@@ -13,7 +13,8 @@ from kobeflow.priors.life_history import Draws, subset
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(32)
 # The outer nodes together weigh less than 1e-6.
-_NODES, _WEIGHTS = _NODES[_WEIGHTS > 1e-6], _WEIGHTS[_WEIGHTS > 1e-6] / _WEIGHTS[_WEIGHTS > 1e-6].sum()
+_NODES = _NODES[_WEIGHTS > 1e-6]
+_WEIGHTS = _WEIGHTS[_WEIGHTS > 1e-6] / _WEIGHTS[_WEIGHTS > 1e-6].sum()
 _BLOCK = 1000  # draws; keeps the working arrays in the processor's cache
 
 

@@ -21,7 +21,8 @@ def subset(draws: Draws, keep: Array | slice) -> Draws:
 
 def draw_life_histories(spec: LifeHistory, n: int, rng: np.random.Generator) -> Draws:
     """`n` draws that pass the weight check, with `L2` adjusted as the study asks."""
-    batches, accepted = [], 0
+    batches = []
+    accepted = 0
     while accepted < n:
         values = _draw(spec, min(n, 200_000), rng)
         rows: Array | slice = slice(None)

@@ -68,7 +68,8 @@ def fit_mortality(
     """
     observed, se = means.above(w_c)
     elapsed = np.maximum(means.years - change_year, 0)
-    lower, upper = np.log(bounds[0])[:, None], np.log(bounds[1])
+    lower = np.log(bounds[0])[:, None]
+    upper = np.log(bounds[1])
     active = np.flatnonzero((w_inf > w_c) & (lower[:, 0] < upper) & (np.isfinite(se).sum(axis=1) >= _MIN_YEARS))
 
     # By draw: all that the residuals need, cut down as draws converge.
@@ -76,21 +77,25 @@ def fit_mortality(
     own.append(np.exp(-own[2] * elapsed))
 
     def residuals(log_z: Array, surviving: Array | None = None) -> tuple[Array, Array]:
-        (largest, first, rate, seen, error, ungrown), z = own, np.exp(log_z)
+        largest, first, rate, seen, error, ungrown = own
+        z = np.exp(log_z)
         surviving = np.exp(-z[:, 1:] * elapsed) if surviving is None else surviving
         return (_weight(largest, first, rate, z[:, :1], z[:, 1:], surviving, ungrown) - seen) / error, surviving
 
     def cost_of_one_rate(log_z: Array) -> Array:
-        (largest, first, rate, seen, error, _), z = own, np.exp(log_z)
+        largest, first, rate, seen, error, _ = own
+        z = np.exp(log_z)
         return np.square((_weight(largest, first, rate, z, z, np.ones(1), np.ones(1)) - seen) / error).sum(axis=1)
 
     # The level of the weights sets both rates together, so start on the diagonal.
-    log_z, cost = np.full((len(w_c), 2), np.nan), np.full(len(w_c), np.inf)
+    log_z = np.full((len(w_c), 2), np.nan)
+    cost = np.full(len(w_c), np.inf)
     for share in np.linspace(0, 1, _GRID):
         level = lower[active] + share * (upper - lower[active])
         trial_cost = cost_of_one_rate(level)
         better = trial_cost < cost[active]
-        log_z[active[better]], cost[active[better]] = level[better], trial_cost[better]
+        log_z[active[better]] = level[better]
+        cost[active[better]] = trial_cost[better]
     damping = np.full(len(w_c), 1e-3)
     residual, surviving = residuals(log_z[active])
     for _ in range(200):
@@ -108,8 +113,10 @@ def fit_mortality(
         trial_residual, trial_surviving = residuals(trial)
         trial_cost = np.square(trial_residual).sum(axis=1)
         better = trial_cost < cost[active]
-        log_z[active[better]], cost[active[better]] = trial[better], trial_cost[better]
-        residual[better], surviving[better] = trial_residual[better], trial_surviving[better]
+        log_z[active[better]] = trial[better]
+        cost[active[better]] = trial_cost[better]
+        residual[better] = trial_residual[better]
+        surviving[better] = trial_surviving[better]
         damping[active] *= np.where(better, 0.3, 10)
         if not (moving := np.abs(trial - at).max(axis=1) > 1e-5).all():
             active, residual, surviving, *own = (part[moving] for part in (active, residual, surviving, *own))

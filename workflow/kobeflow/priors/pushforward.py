@@ -45,12 +45,14 @@ def simulate(draws: Draws, catch: Array, rng: np.random.Generator) -> Paths:
 
 def filters(draws: Draws, paths: Paths, years: Array, spec: Pushforward) -> dict[str, Array]:
     """Which draws are left after each of the study's filters in turn."""
-    last, survival = paths.depletion[:, -1], spec.survival
+    last = paths.depletion[:, -1]
+    survival = spec.survival
     kept = (last > survival.min_depletion) & (last * draws["K"] > survival.min_abundance)
     kept &= draws["r"] < (survival.max_r or np.inf)
     stages = {"unfiltered": np.ones(len(last), bool), "survival": kept}
     if spec.trend:
-        start, (lower, upper) = paths.depletion[:, spec.trend.from_year - years[0]], spec.trend.change
+        start = paths.depletion[:, spec.trend.from_year - years[0]]
+        lower, upper = spec.trend.change
         stages["trend"] = kept = kept & (last > start * (1 + lower)) & (last < start * (1 + upper))
     if spec.max_catch and "sigma_f" in draws:
         stages["catch"] = kept & (paths.catch.max(axis=1) < spec.max_catch)

@@ -28,7 +28,8 @@ def save(path: Path, spec: LifeHistories, seed: int, draws: Draws, viable: Array
     kept = subset(draws, viable)
     arrays: dict[str, Any] = {name: kept.pop(name) for name in _SOLVED}
     values = np.array(list(kept.values()))
-    lowest, width = values.min(axis=1, keepdims=True), np.ptp(values, axis=1, keepdims=True)
+    lowest = values.min(axis=1, keepdims=True)
+    width = np.ptp(values, axis=1, keepdims=True)
     # A power of two, so that whole numbers such as ages stay whole.
     step = np.exp2(np.ceil(np.log2(np.where(width > 0, width, 1) / np.iinfo(np.uint16).max)))
     arrays |= {"codes": np.round((values - lowest) / step).astype(np.uint16), "lowest": lowest, "step": step}
@@ -42,7 +43,8 @@ def load(path: Path, exact: bool = True) -> Draws:
     with np.load(path) as archive:
         if "codes" not in archive:  # an earlier kobeflow kept them all
             return dict(archive)
-        names, solved = archive["names"].tolist(), {name: archive[name] for name in _SOLVED}
+        names = archive["names"].tolist()
+        solved = {name: archive[name] for name in _SOLVED}
         if not exact:
             return dict(zip(names, archive["codes"] * archive["step"] + archive["lowest"], strict=True)) | solved
         spec = LifeHistories.model_validate_json(str(archive["spec"]))

@@ -36,16 +36,20 @@ def _dominance(rows: pd.DataFrame, verdicts: dict[str, str]) -> dict[str, str]:
         for column in ("value", "mc_error")
     )
     order = sorted(verdicts, key=lambda name: (_VERDICTS.index(verdicts[name]), -value.loc[name, "mean_catch"]))
-    merit, error, found = value.loc[order] * pd.Series(COMPARED), error.loc[order], {}
+    merit = value.loc[order] * pd.Series(COMPARED)
+    error = error.loc[order]
+    found = {}
     for name in order:
-        lead, noise = (merit - merit.loc[name]).round(9), error.clip(lower=error.loc[name], axis=1)
+        lead = (merit - merit.loc[name]).round(9)
+        noise = error.clip(lower=error.loc[name], axis=1)
         beats = (lead >= -noise).all(axis=1) & (lead > _ERRORS * noise).any(axis=1)
         found[name] = next(iter(merit.index[beats]), "")
     return found
 
 
 def comparison_tables(performance: pd.DataFrame, objectives: list[Objective]) -> dict[str, pd.DataFrame]:
-    judged, ranking = objectives_table(performance, objectives), []
+    judged = objectives_table(performance, objectives)
+    ranking = []
     for model, rows in performance[performance["period"] == WHOLE_PERIOD].groupby("operating_model", sort=False):
         own = judged[judged["operating_model"] == model].groupby("procedure", sort=False)["verdict"]
         verdicts = {name: max(each, key=_VERDICTS.index) for name, each in own}

@@ -29,7 +29,9 @@ class Decider:
     """It remembers its last fits, so one of these serves one run of the loop."""
 
     def __init__(self, procedure: Procedure, history: History) -> None:
-        self.procedure, self.known, rule = procedure, history.known_to(procedure), procedure.rule
+        self.procedure = procedure
+        self.known = history.known_to(procedure)
+        rule = procedure.rule
         if procedure.reported_share:
             self.known = replace(self.known, limit_per_catch=procedure.reported_share)
         self.refit = procedure.estimator.refit if procedure.estimator else None
@@ -100,7 +102,8 @@ class Decider:
         return working.catch("converted", f"{terms}, × {factors[0]:.6g}", account.as_limit(removals))
 
     def _bounded(self, limit: Array, previous: Array, below_trigger: Array, working: Working) -> Array:
-        procedure, change = self.procedure, self.procedure.allowed_change
+        procedure = self.procedure
+        change = self.procedure.allowed_change
         # No share of nothing could reopen a closed fishery.
         held = (previous > 0) & (change.below_trigger | ~below_trigger)
         if change.down is not None and held.any():

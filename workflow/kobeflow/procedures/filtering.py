@@ -8,7 +8,9 @@ from kobeflow.base.arrays import Array
 
 _SOFT = 0.01  # of the stock: what is left after a catch bends away from zero at about this size
 _MOST_SHIFT = 0.2  # of the mean, by the curvature of a step; beyond this the expansion means nothing
-_LOWEST, _HIGHEST, _MOST_VARIANCE = -12.0, 1.5, 4.0
+_LOWEST = -12.0
+_HIGHEST = 1.5
+_MOST_VARIANCE = 4.0
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,23 @@ class ProductionFilter:
 
         The parameters are the logs of K, r and the process SD, of each index's q K, and of each index's SD.
         """
-        n_indices, power, present = log_indices.shape[1], self.shape - 1, ~np.isnan(log_indices[:, :, 0])
-        per_k, r, process = np.exp(-parameters[0]), np.exp(parameters[1]), np.exp(2 * parameters[2])
-        level, noise = parameters[3 : 3 + n_indices], np.exp(2 * parameters[3 + n_indices :])
-        x, spread = np.full(r.shape, self.first_mean), self.first_variance + process
+        n_indices = log_indices.shape[1]
+        power = self.shape - 1
+        present = ~np.isnan(log_indices[:, :, 0])
+        per_k = np.exp(-parameters[0])
+        r = np.exp(parameters[1])
+        process = np.exp(2 * parameters[2])
+        level = parameters[3 : 3 + n_indices]
+        noise = np.exp(2 * parameters[3 + n_indices :])
+        x = np.full(r.shape, self.first_mean)
+        spread = self.first_variance + process
         errors, variances = np.empty((2, present.sum(), *r.shape))
         row = 0
         for year in range(len(catch)):
             if year:
                 x = np.clip(x, _LOWEST, _HIGHEST)
-                bend, taken = np.expm1(power * x), catch[year - 1] * per_k * np.exp(-x)
+                bend = np.expm1(power * x)
+                taken = catch[year - 1] * per_k * np.exp(-x)
                 grown = 1 - r / power * bend
                 left = grown - taken
                 root = np.sqrt(left * left + 4 * _SOFT**2)
@@ -60,5 +69,7 @@ class ProductionFilter:
             for index in np.flatnonzero(present[year]):
                 error = np.subtract(log_indices[year, index] - level[index], x, out=errors[row])
                 gain = spread / np.add(spread, noise[index], out=variances[row])
-                x, spread, row = x + gain * error, gain * noise[index], row + 1
+                x = x + gain * error
+                spread = gain * noise[index]
+                row = row + 1
         return Filtered(errors, variances, x, spread)

@@ -58,11 +58,14 @@ class IndexProcess:
 
     def log_factors(self, years: Array, standard_normal: Array) -> Array:
         """Log q and error as (year, draw), like `standard_normal`. The error goes on from the last residual."""
-        errors, error, reached = np.zeros(standard_normal.shape), self.last_error, self.last_year
+        errors = np.zeros(standard_normal.shape)
+        error = self.last_error
+        reached = self.last_year
         for row, year in enumerate(years.tolist()):
             if (gap := year - reached) > 0:
                 shock = self.shock_sd * np.sqrt(variance_after(self.rho, gap)) * standard_normal[row]
-                error, reached = self.rho**gap * error + shock, year
+                error = self.rho**gap * error + shock
+                reached = year
             errors[row] = error
         return self.log_q + errors
 

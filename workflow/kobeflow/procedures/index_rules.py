@@ -18,7 +18,11 @@ class IndexRules:
     """A method for each rule, by its key in the study. `past` is the index in `known`, the first decision's data."""
 
     def __init__(self, index: Signal, past: Signal, known: History, previous: Array, working: Working) -> None:
-        self._index, self._past, self._known, self._previous, self._working = index, past, known, previous, working
+        self._index = index
+        self._past = past
+        self._known = known
+        self._previous = previous
+        self._working = working
 
     def _recent(self, count: int) -> Array:
         span = self._index.span(count)
@@ -26,7 +30,8 @@ class IndexRules:
         return self._working.note("recent_index", words, self._index.mean(*span))
 
     def _ratio(self, recent: int, earlier: int) -> Array:
-        now, span = self._recent(recent), self._index.span(earlier, skip=recent)
+        now = self._recent(recent)
+        span = self._index.span(earlier, skip=recent)
         before = self._working.note("earlier_index", f"Mean index, {in_years(span)} (J)", self._index.mean(*span))
         return self._working.indicate("ratio", "Index ratio, r = I / J", now / before)
 
@@ -37,10 +42,13 @@ class IndexRules:
             )
 
     def _relative(self, rule: IndexSlope | IndexTarget | Stepped, kind: str) -> Array:
-        now, level, words = self._recent(rule.recent), np.array(rule.reference), "Reference index (R)"
+        now = self._recent(rule.recent)
+        level = np.array(rule.reference)
+        words = "Reference index (R)"
         if period := rule.reference_period:
             self._require_past(f"rule.{kind}.reference_period", period[1])
-            level, words = self._past.mean(*period), f"Mean index, {in_years(period)} (R)"
+            level = self._past.mean(*period)
+            words = f"Mean index, {in_years(period)} (R)"
         level = self._working.note("reference_index", words, level)
         return self._working.indicate("relative_index", "Relative index, x = I / R", now / level)
 
@@ -66,7 +74,8 @@ class IndexRules:
         slope = self._working.indicate(
             "slope", f"Slope of the log index, {in_years(span)} (s)", self._index.slope(*span)
         )
-        factor, formula = 1 + self._gain("gain", "Gain on the slope (g)", slope, rule.gain, rule.gain_down), "1 + g s"
+        factor = 1 + self._gain("gain", "Gain on the slope (g)", slope, rule.gain, rule.gain_down)
+        formula = "1 + g s"
         if relative is not None:
             gains = rule.target_gain, rule.target_gain_down
             factor = factor + self._gain("target_gain", "Gain on the target (h)", relative - 1, *gains)
@@ -95,7 +104,8 @@ class IndexRules:
         return self._working.note("safeguard", f"Safeguard, b = min(1, {symbol} / T)", np.minimum(level / trigger, 1))
 
     def _ratio_and_safeguard(self, rule: Safeguarded) -> Array:
-        ratio, words = self._ratio(2, 3), f"Index, {self._index.years[-1]} (L)"
+        ratio = self._ratio(2, 3)
+        words = f"Index, {self._index.years[-1]} (L)"
         return ratio * self._safeguard(rule, self._working.note("last_index", words, self._index.values[:, -1]), "L")
 
     def rb(self, rule: Rb) -> Array:
@@ -107,7 +117,8 @@ class IndexRules:
         return {year: mean for year, mean in self._known.lengths.by_year.items() if year <= self._known.last_year}
 
     def _target_length(self) -> Array:
-        lengths, spec = self._known.lengths, self._known.management.lengths
+        lengths = self._known.lengths
+        spec = self._known.management.lengths
         assert lengths and spec
         if lengths.first_capture:
             self._working.note("first_capture", "Length at first capture (Lc)", lengths.first_capture)
@@ -115,7 +126,9 @@ class IndexRules:
         return self._working.note("target_length", words, lengths.target)
 
     def rfb(self, rule: Rfb) -> Array:
-        factor, means, last = self._ratio_and_safeguard(rule), self._mean_lengths(), self._known.last_year
+        factor = self._ratio_and_safeguard(rule)
+        means = self._mean_lengths()
+        last = self._known.last_year
         if (year := max(means, default=0)) < last - _OLDEST_LENGTHS:
             raise InputError(
                 f"rule.rfb: there are no lengths for {in_years((last - _OLDEST_LENGTHS, last))}. Add some."
@@ -147,7 +160,8 @@ class IndexRules:
         return self._working.note("past_harvest_rate", words, rates[np.isin(self._past.years, years)].mean())
 
     def chr(self, rule: Chr) -> Array:
-        level, self._working.indicator = self._recent(rule.recent), "recent_index"
+        level = self._recent(rule.recent)
+        self._working.indicator = "recent_index"
         words = f"Target harvest rate, {rule.harvest_multiple:.4g} times that (H)"
         rate = self._working.note("harvest_rate", words, rule.harvest_multiple * self._harvest_rate(rule))
         factor = self._safeguard(rule, level, "I") * self._multiplier(rule.multiplier)

@@ -100,23 +100,30 @@ class Archive:
 
 def closed_loop(procedure: Procedure, history: History, world: World, case: Robustness | None = None) -> Outcome:
     """Each limit is worked out as its first year comes, from no more data than there were when it was decided."""
-    decide, truth = Decider(procedure, history), Truth(world, case or NOTHING_WRONG)
-    first, told = history.first_year(procedure), procedure.estimator.truth if procedure.estimator else None
+    decide = Decider(procedure, history)
+    truth = Truth(world, case or NOTHING_WRONG)
+    first = history.first_year(procedure)
+    told = procedure.estimator.truth if procedure.estimator else None
     archive = Archive(history, world.schedules, world.years[-1], len(world))
     archive.add(world.years[0], truth.last_assessed_year.indices)
-    limit, rows = np.full(len(world), history.previous_limit), []
+    limit = np.full(len(world), history.previous_limit)
+    rows = []
     for position, year in enumerate(world.years[1:], 1):
         decided = year >= first and (year - first) % procedure.years_held == 0
-        failed, wrong = np.zeros(len(world), bool), truth.case_in(year)
+        failed = np.zeros(len(world), bool)
+        wrong = truth.case_in(year)
         if decided:
             seen = archive.seen(year, year - procedure.delay, limit)
             decision = decide(replace(seen, estimate=truth.told(year - procedure.delay, told)) if told else seen)
-            limit, failed = decision.limit, decision.failed
+            limit = decision.limit
+            failed = decision.failed
         per_reported = world.removals_per_limit * (1 + wrong.unreported)
         if year < first:  # a stated catch, and not a limit to be passed
-            sought, max_harvest = history.interim_catch(year) * per_reported, max(world.max_harvest, _INTERIM_HARVEST)
+            sought = history.interim_catch(year) * per_reported
+            max_harvest = max(world.max_harvest, _INTERIM_HARVEST)
         else:
-            sought, max_harvest = limit * (1 + wrong.overcatch) * per_reported, world.max_harvest
+            sought = limit * (1 + wrong.overcatch) * per_reported
+            max_harvest = world.max_harvest
         true = truth.take(sought, max_harvest)
         # The procedure's table goes on in the study's own terms, whatever series the operating model fitted.
         reported = history.account.as_removals(true.catch / per_reported) * np.exp(world.catch_errors[:, position])

@@ -12,7 +12,8 @@ _SHOWN = (1 / 6, 1 / 2, 5 / 6)  # places among the replicates, the same for ever
 
 
 def path_tables(outcome: Outcome, scorer: Scorer) -> dict[str, pd.DataFrame]:
-    years, series = scorer.years, {name: getattr(outcome, name) for name in _QUANTITIES}
+    years = scorer.years
+    series = {name: getattr(outcome, name) for name in _QUANTITIES}
     spread = (
         pd.DataFrame(
             {"quantity": name, "year": years}

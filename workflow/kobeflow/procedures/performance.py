@@ -70,14 +70,16 @@ class Scorer:
         yield "risk_3", (below.mean(axis=0).max(), self.sample.means(below).max(axis=1))
         yield "lowest_depletion", self._median(outcome.depletion[:, within].min(axis=1))
 
-        catch, closed = outcome.catch[:, within], outcome.catch_msy[:, within] < CLOSED
+        catch = outcome.catch[:, within]
+        closed = outcome.catch_msy[:, within] < CLOSED
         yield "mean_catch", self._mean(catch)
         yield "median_catch", self._median(catch.mean(axis=1))
         yield "catch_msy", self._mean(outcome.catch_msy[:, within])
         yield "mean_limit", self._mean(outcome.limit[:, within])
 
         # A fishery that reopens has no relative change. Its closure is counted on its own.
-        change, is_open = _changes(catch), ~closed[:, :-1]
+        change = _changes(catch)
+        is_open = ~closed[:, :-1]
         yield "catch_variation", self._mean_where(change, is_open)
         yield "p_small_change", self._mean_where(change < SMALL_CHANGE - 1e-9, is_open)
         renewed = (

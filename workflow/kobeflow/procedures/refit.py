@@ -20,7 +20,9 @@ MOST_STEPS = 60
 _DIFFERENCE = 1e-6
 _SETTLED = 1e-4  # the squared distance to the mode, in standard errors
 _NEARLY = 1e-2  # enough, where no step improves the fit
-_FIXED_SD, _LONGEST_STEP, _MOST_DAMPING = 1e-4, 1.0, 1e5
+_FIXED_SD = 1e-4
+_LONGEST_STEP = 1.0
+_MOST_DAMPING = 1e5
 _TOGETHER = 1000  # replicates, which bounds the memory
 _FEWEST_VALUES = 5
 _VANISHED = 1e-3  # of an index's highest value
@@ -91,8 +93,10 @@ class Refitter:
         size = parameters.shape[1]
         moved = parameters.T[:, None] + _DIFFERENCE * np.eye(size, size + 1, 1)[:, :, None]
         found: Filtered = self._filter.run(moved, catch, log_indices)
-        error, variance = found.error[:, 0], found.variance[:, 0]
-        sd, squared = np.sqrt(variance), error**2 / variance
+        error = found.error[:, 0]
+        variance = found.variance[:, 0]
+        sd = np.sqrt(variance)
+        squared = error**2 / variance
         # Each observation gives two rows of a least-squares problem: one for its mean, and one for its variance.
         slopes = np.concatenate(
             [
@@ -116,7 +120,8 @@ class Refitter:
 
     def _cold_start(self, catch: Array, log_indices: Array, roomy: float) -> Array:
         """A stock large enough to have yielded the catch, for the loss is smooth on that side."""
-        start, count = np.tile(self._centre, (catch.shape[1], 1)), len(self._names)
+        start = np.tile(self._centre, (catch.shape[1], 1))
+        count = len(self._names)
         productive = np.exp(self._centre[1]) * self._spec.bmsy_k / self._shape
         start[:, 0] = np.maximum(start[:, 0], np.log(roomy * catch.max(axis=0) / productive))
         start[:, 3 : 3 + count] = np.nanmean(log_indices, axis=0).T - np.log(0.7)
@@ -124,11 +129,14 @@ class Refitter:
 
     def _climb(self, start: Array, catch: Array, log_indices: Array) -> tuple[_Point, Array]:
         """The best point of each replicate, and whether it is a mode."""
-        best, count = self._point(start.copy(), catch, log_indices), len(start)
-        damping, distance = np.full(count, 1e-3), np.full(count, np.inf)
+        best = self._point(start.copy(), catch, log_indices)
+        count = len(start)
+        damping = np.full(count, 1e-3)
+        distance = np.full(count, np.inf)
         rows = np.flatnonzero(_is_finite(best) & ~_has_vanished(log_indices))
         for steps in range(MOST_STEPS + 1):
-            gradient, information = best.gradient[rows], best.information[rows]
+            gradient = best.gradient[rows]
+            information = best.information[rows]
             distance[rows] = (gradient * _solved(information, gradient, 1e-10)).sum(axis=1)
             going = (distance[rows] > _SETTLED) & (damping[rows] < _MOST_DAMPING)
             if steps == MOST_STEPS or not len(rows := rows[going]):
@@ -166,10 +174,13 @@ class Refitter:
         best = _Point(*(np.concatenate([vars(point)[name] for point, _ in parts]) for name in vars(parts[0][0])))
         self._last = np.where(found[:, None], best.parameters, np.nan)
 
-        variance, gradient = np.zeros(len(found)), best.biomass_gradient[found]
+        variance = np.zeros(len(found))
+        gradient = best.biomass_gradient[found]
         variance[found] = best.state_variance[found] + (gradient * _solved(best.information[found], gradient, 0)).sum(1)
         K, r = np.exp(np.where(found, best.parameters[:, :2].T, self._centre[:2, None]))
-        depletion, at_msy, umsy = np.exp(np.where(found, best.log_depletion, 0)), self._spec.bmsy_k, r / self._shape
+        depletion = np.exp(np.where(found, best.log_depletion, 0))
+        at_msy = self._spec.bmsy_k
+        umsy = r / self._shape
         return Estimate(
             K * depletion, depletion / at_msy, depletion, K * at_msy * umsy, umsy, np.sqrt(variance)
         ), ~found

@@ -18,7 +18,8 @@ _REPLICATES = 2
 
 def rehearse(procedure: Procedure, history: History, loop: Loop | None) -> None:
     """Raises InputError, starting with the key at fault. The catch and each index stay near their last values."""
-    decider, first = Decider(procedure, history), history.first_year(procedure)
+    decider = Decider(procedure, history)
+    first = history.first_year(procedure)
     planned = schedules(history, loop.indices if loop else {})
     final = history.last_year + loop.years if loop else first
     archive = Archive(history, planned, final, _REPLICATES)
@@ -29,7 +30,8 @@ def rehearse(procedure: Procedure, history: History, loop: Loop | None) -> None:
             wobble = 1 + np.sin(year) / 20  # a user's function may divide by a spread
             catch = np.array(wobble * history.previous_limit) if year > history.last_year else None
             archive.add(year, {name: wobble * value for name, value in last.items()}, catch)
-    previous, real = np.full(_REPLICATES, history.previous_limit), decider.known.last_year + procedure.delay
+    previous = np.full(_REPLICATES, history.previous_limit)
+    real = decider.known.last_year + procedure.delay
     msy = np.full(_REPLICATES, np.nanmax(history.catch) or 1)
     estimate = Estimate(5 * msy, msy / msy, msy / msy / 2, msy, msy / msy / 5, msy / msy / 5)
     for year in [real, *(range(first, final + 1, procedure.years_held)[:_DECISIONS] if loop else [])]:
@@ -40,10 +42,12 @@ def rehearse(procedure: Procedure, history: History, loop: Loop | None) -> None:
 def _require_future(decider: Decider, continuing: set[str]) -> None:
     """A rule that read an index which had ended would never learn anything."""
     if decider.combination:
-        key, ended = "index", [name for name in decider.combination.divisors if name not in continuing]
+        key = "index"
+        ended = [name for name in decider.combination.divisors if name not in continuing]
     elif decider.refit:
         fitted = decider.refit.indices or list(decider.known.indices)
-        key, ended = "estimator.refit", [] if continuing & set(fitted) else fitted
+        key = "estimator.refit"
+        ended = [] if continuing & set(fitted) else fitted
     else:
         return
     for name in ended:

@@ -29,7 +29,8 @@ class Schedule:
 def schedules(history: History, stated: dict[str, FutureIndex]) -> dict[str, Schedule]:
     found = {}
     for name in history.indices:
-        years, every = list(history.index_values(name)), stated[name].every if name in stated else None
+        years = list(history.index_values(name))
+        every = stated[name].every if name in stated else None
         gap = usual_gap(np.array(years))
         late = max(history.last_year - years[-1] - gap + 1, 0)
         ended = late > _MOST_LATE

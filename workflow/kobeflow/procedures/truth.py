@@ -30,14 +30,16 @@ class Truth:
     """It starts by taking the last assessed catch. `take` then moves it on a year at a time."""
 
     def __init__(self, world: World, case: Robustness) -> None:
-        self._world, self._case = world, case
+        self._world = world
+        self._case = case
         self._fitted = [stock.dynamics for stock in world.stocks]
         self._changed = [
             one.with_productivity(case.productivity) if case.productivity != 1 else one for one in self._fitted
         ]
         self._states = [one.last_state() for one in self._fitted]
         self._edges = np.cumsum([len(stock) for stock in world.stocks])[:-1]
-        self._position, self._log_rise = 0, 0.0
+        self._position = 0
+        self._log_rise = 0.0
         self._last_assessed: dict[str, Array] = {}
         self._biomass = list(world.past_biomass.T[:-1])
         self.last_assessed_year = self.take(np.concatenate([stock.last_catch for stock in world.stocks]), None)
@@ -59,9 +61,11 @@ class Truth:
         return {name: np.where(viable, moved[name], fitted[name]) for name in fitted}
 
     def take(self, catch: Array, max_harvest: float | None) -> TrueYear:
-        world, at = self._world, self._position
+        world = self._world
+        at = self._position
         case = self.case_in(world.years[at])
-        years, sighted = list[Year](), list[list[Array]]()
+        years = list[Year]()
+        sighted = list[list[Array]]()
         for stock, dynamics, state, own in zip(
             world.stocks,
             self._fitted if case is NOTHING_WRONG else self._changed,
@@ -72,7 +76,8 @@ class Truth:
             deviation = stock.deviations[:, at]
             years.append(year := dynamics.step(state, own, deviation, max_harvest))
             sighted.append([one.size(dynamics, state, year, deviation) for one in stock.sightings])
-        self._states, self._position = [year.next_state for year in years], at + 1
+        self._states = [year.next_state for year in years]
+        self._position = at + 1
         self._log_rise += np.log1p(case.catchability_rise)
 
         indices = {}
@@ -91,13 +96,15 @@ class Truth:
 
     def told(self, year: int, spec: NoisyTruth) -> Estimate:
         """The stock in a past year, with error. Its reference points are the fitted ones, whatever has changed."""
-        points, rho = self._world.reference_points, spec.autocorrelation
+        points = self._world.reference_points
+        rho = spec.autocorrelation
         at = year - self._world.years[0] + PAST_YEARS - 1
         # The weights of the shocks so far in an autoregression that began at its long-run variance of 1
         weights = rho ** np.arange(at, -1, -1) * np.append(1, np.full(at, np.sqrt(1 - rho**2)))
         of_biomass, of_rate = (self._world.estimate_shocks[:, :, : at + 1] * weights).sum(axis=2).T
         biomass = self._biomass[at] * spec.bias * np.exp(spec.log_sd * of_biomass)
-        msy, log_sd = points["MSY"] * np.exp(spec.fmsy_log_sd * of_rate), np.full(len(biomass), spec.log_sd)
+        msy = points["MSY"] * np.exp(spec.fmsy_log_sd * of_rate)
+        log_sd = np.full(len(biomass), spec.log_sd)
         return Estimate(
             biomass=biomass,
             b_bmsy=biomass / points["Bmsy"],

@@ -12,7 +12,8 @@ import pandas as pd
 
 from kobeflow.study.procedures import Tune
 
-_SCANNED, _MOST_HALVINGS = 9, 12
+_SCANNED = 9
+_MOST_HALVINGS = 12
 _FIGURES = 5  # so that the value which the paper prints is the one that was tested
 _CLOSE = 0.002
 _JUMP = 0.02

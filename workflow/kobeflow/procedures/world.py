@@ -115,7 +115,8 @@ class Conditioning:
 
     def _stock(self, member: Result, number: int) -> Stock:
         """In the order, and from the kind of stream, that a projection draws its errors."""
-        spec, dynamics = self.projections.model_copy(update={"years": self.loop.years}), dynamics_of(member)
+        spec = self.projections.model_copy(update={"years": self.loop.years})
+        dynamics = dynamics_of(member)
         rng = generator(self.draws.seed, "process", member.record["model"])
         deviations = future_error(member, dynamics, spec, rng).deviations
         if spec.process_error == "as_fitted":
@@ -124,10 +125,12 @@ class Conditioning:
         return Stock(dynamics, member.draws("catch")[:, -1], deviations.T, sightings)
 
     def _log_factors(self, name: str, stocks: list[Stock]) -> Array:
-        found, rng = [], generator(self.draws.seed, "index", name)
+        found = []
+        rng = generator(self.draws.seed, "index", name)
         for process, stock in zip(self._processes[name], stocks, strict=True):
             noise = rng.standard_normal((2, len(self._years), len(stock)))
-            factors, fitted_as = process.log_factors(self._years, noise[0]), process.sighting.fitted_as
+            factors = process.log_factors(self._years, noise[0])
+            fitted_as = process.sighting.fitted_as
             if fitted_as and (drift := stock.dynamics.catchability_drift(fitted_as)):
                 factors += np.vstack([drift[1], drift[0].after(drift[1], noise[1, 1:])])
             found.append(factors.T)
@@ -140,7 +143,9 @@ class Conditioning:
         return CatchTerms(self.projections, self.catch).of_fit(member).as_removals(1)
 
     def world(self) -> World:
-        members, count, seed = self.draws.members, len(self.draws), self.draws.seed
+        members = self.draws.members
+        count = len(self.draws)
+        seed = self.draws.seed
         stocks: list[Any] = [self._stock(member, number) for number, member in enumerate(members)]
         past = [member.draws("biomass")[:, -PAST_YEARS:] for member in members]
         catch_shocks = generator(seed, "catch").standard_normal((len(self._years), count))

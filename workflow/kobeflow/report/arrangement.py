@@ -85,7 +85,8 @@ def _add(paper: _Part, report: Report, own: dict[str, str]) -> None:
     latest: dict[str, str] = {}  # so that several after one section keep their order
     for name, section in report.sections.items():
         holder, position = _place(paper, latest.get(section.after, section.after))
-        level, (title, _, body) = 1 if holder is paper else 2, own[f"sec-{name}"].partition("\n")
+        level = 1 if holder is paper else 2
+        title, _, body = own[f"sec-{name}"].partition("\n")
         lines = ["", f"{'#' * level} {title} {{#sec-{name}}}", "", *_under(level, body), ""]
         holder.parts.insert(position, _Part(f"sec-{name}", lines))
         latest[section.after] = name

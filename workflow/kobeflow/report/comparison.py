@@ -13,7 +13,8 @@ def published_rows(study: Study, facts: Facts) -> list[dict[str, Any]]:
     rows = []
     for i, entry in enumerate(study.report.reproduces.values if study.report.reproduces else []):
         for name, value in entry.values.items():
-            model, interval = facts.model(name), entry.intervals.get(name)
+            model = facts.model(name)
+            interval = entry.intervals.get(name)
             if entry.quantity in model.statistics:
                 ours: object = number(model.statistics[entry.quantity], 3)
                 median = model.statistics[entry.quantity]
@@ -34,7 +35,8 @@ def published_rows(study: Study, facts: Facts) -> list[dict[str, Any]]:
             decimals = max(len(f"{figure:.10g}".partition(".")[2]) for figure in figures)
             published: object = Estimate(value, *(interval or (value, value)), decimals)
             if entry.quantity.startswith("coverage"):
-                ours, published = percent(median), percent(value)
+                ours = percent(median)
+                published = percent(value)
             rows.append(
                 {
                     "quantity": entry.quantity + (f"[{entry.year}]" if entry.year else ""),

@@ -105,7 +105,8 @@ def paper_environment(
 ) -> SandboxedEnvironment:
     """The templates, with every fact that they may state."""
     study, tables = with_labelled_years(study, tables)
-    facts, prose_folder = Facts(study, tables), study.report.prose
+    facts = Facts(study, tables)
+    prose_folder = study.report.prose
     loaders: dict[str, BaseLoader] = {"paper": FileSystemLoader(resources.REPORT / "templates")}
     if prose_folder:
         loaders["prose"] = FileSystemLoader(prose_folder, encoding="utf-8-sig")

@@ -17,7 +17,7 @@ from kobeflow.report.study_fits import StudyEnsemble, StudyFit, StudyModel
 from kobeflow.report.years import as_year, as_years
 from kobeflow.study.fishing_years import YearLabels
 from kobeflow.study.grids import MODEL
-from kobeflow.study.labels import Piece
+from kobeflow.study.labels import Piece, label
 from kobeflow.study.setting_words import model_setting
 
 _MOST_LABELS = 8  # fishing years across a page
@@ -31,7 +31,8 @@ def _with_subscripts(pieces: list[Piece]) -> Markup:
 
 class Facts:
     def __init__(self, study: Study, tables: Tables) -> None:
-        self._study, self._tables = study, tables
+        self._study = study
+        self._tables = tables
         self.shown = names_of(study)
         self.year_labels = YearLabels.of(tables)
         self.overfished_below = study.reference_points.overfished_below
@@ -121,8 +122,8 @@ class Facts:
         """`fitted` is false for another assessment's yield, which need not be in the catch that the models fit."""
         removals = self.fits_removals and fitted
         if quantity == "catch" and removals:
-            label = REMOVALS.capitalize()
-            return text(f"{label} ({self._study.stock.unit})" if unit else label)
+            words = REMOVALS.capitalize()
+            return text(f"{words} ({self._study.stock.unit})" if unit else words)
         if quantity == "MSY" and unit and removals:
             return text(f"MSY ({self._study.stock.unit} of removals)")
         return _with_subscripts(label(self.year_labels.in_quantity(quantity), self._study.stock, unit))

@@ -40,7 +40,10 @@ class Estimate:
     """A median with its 95% interval. It prints as "0.62 (0.41–0.90)"."""
 
     def __init__(self, median: float, lower: float, upper: float, decimals: int | None = None) -> None:
-        self.median, self.lower, self.upper, self._decimals = median, lower, upper, decimals
+        self.median = median
+        self.lower = lower
+        self.upper = upper
+        self._decimals = decimals
 
     @property
     def value(self) -> str:

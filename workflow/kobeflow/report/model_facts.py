@@ -48,10 +48,13 @@ class FitFacts:
     """The estimates of one fit: the rows that match `keys`, in the tables whose names start with `prefix`."""
 
     def __init__(self, name: str, tables: Tables, keys: dict[str, str], converged: bool, prefix: str = "") -> None:
-        self.name, self.converged = name, converged
+        self.name = name
+        self.converged = converged
         self.label = name
         """What the paper prints for it."""
-        self._tables, self._keys, self._prefix = tables, keys, prefix
+        self._tables = tables
+        self._keys = keys
+        self._prefix = prefix
         self.status = self.rows("status")[-1]
 
     def __str__(self) -> str:
@@ -84,13 +87,15 @@ class FitFacts:
     @property
     def quadrant(self) -> str:
         """Of the Kobe plot, for the last year's medians."""
-        healthy, sustainable = self.estimate("b_bmsy").median >= 1, self.estimate("f_fmsy").median <= 1
+        healthy = self.estimate("b_bmsy").median >= 1
+        sustainable = self.estimate("f_fmsy").median <= 1
         return (("red", "yellow"), ("orange", "green"))[healthy][sustainable]
 
     def estimate(self, quantity: str, year: int | None = None) -> Estimate:
         """From the estimates, or with a year from the trajectories or the leading scenario's projections."""
         if found := IN_YEAR.fullmatch(quantity):
-            quantity, year = found[1], int(found[2])
+            quantity = found[1]
+            year = int(found[2])
         if quantity == "log_K":
             k = self.estimate("K")
             return Estimate(math.log(k.median), math.log(k.lower), math.log(k.upper), DECIMALS[quantity])
@@ -113,7 +118,8 @@ class FitFacts:
 class EnsembleFacts(FitFacts):
     def __init__(self, grid: str, weighting: str, tables: Tables) -> None:
         super().__init__(WEIGHTINGS[weighting], tables, {"grid": grid, "weighting": weighting}, True, "ensemble_")
-        self.grid, self.weighting = grid, weighting
+        self.grid = grid
+        self.weighting = weighting
         weights = tables.rows("grid_weights", grid=grid, weighting=weighting).query("weight > 0")
         pooled = weights.merge(tables.rows("grid_members", grid=grid), on="member")
         self.last_catches = sorted(pooled["last_catch"])
@@ -150,7 +156,8 @@ class ModelFacts(FitFacts):
     @property
     def variants(self) -> list[Family]:
         """Its stated variants in the sensitivities, and enough members of its grids to show every level."""
-        study, found = self._study, []
+        study = self._study
+        found = []
         for name in (name for name in study.sensitivities if study.varied_model(name) == self.name):
             found += list(study.stated_variants(name).values())
         for design in map(study.design, study.grids):

@@ -16,7 +16,8 @@ def own_floats(report: Report) -> dict[str, str]:
     """The Markdown of each, by label."""
     found = {}
     for name, figure in report.figures.items():
-        caption, alt = markdown.text(figure.caption), markdown.text(figure.alt or figure.caption)
+        caption = markdown.text(figure.caption)
+        alt = markdown.text(figure.alt or figure.caption)
         file = f"report-assets/{_picture_name(name, figure.file)}"
         found[f"fig-{name}"] = markdown.figure(name, caption, alt, file, figure.width)
     for name, table in report.tables.items():

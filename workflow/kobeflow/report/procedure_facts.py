@@ -14,7 +14,8 @@ from kobeflow.study.statistic_labels import CATCHES, STATISTIC_LABELS, bound_wor
 
 class ProcedureFacts:
     def __init__(self, study: Study, tables: Tables) -> None:
-        self._study, self._tables = study, tables
+        self._study = study
+        self._tables = tables
         self.limits = tables.records("procedure_limits")
         self.models = list(dict.fromkeys(row["operating_model"] for row in tables.records("procedure_ranking")))
         """The operating models, and then the robustness cases. None if nothing was tested."""
@@ -25,7 +26,8 @@ class ProcedureFacts:
 
     def procedure(self, name: str) -> Procedure:
         """With its tuned constant."""
-        tuning, stated = self._tables.records("procedure_tuning", procedure=name), self._study.procedures[name]
+        tuning = self._tables.records("procedure_tuning", procedure=name)
+        stated = self._study.procedures[name]
         return stated.tuned(tuning[0]["value"]) if tuning else stated
 
     def ranking(self, model: str = "") -> list[dict[str, Any]]:

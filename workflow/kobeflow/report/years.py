@@ -58,7 +58,8 @@ class LabelledTables(Tables):
 
     def __init__(self, tables: Tables, labels: YearLabels) -> None:
         super().__init__([])
-        self._source, self._labels = tables, labels
+        self._source = tables
+        self._labels = labels
 
     def __contains__(self, name: str) -> bool:
         return name in self._source

@@ -83,7 +83,8 @@ def compacted(groups: Groups) -> dict[str, xr.Dataset]:
     decoded = _Decoded(stored)
     packed: dict[str, dict[str, xr.Variable]] = {group: {} for group in PACKED}
     for group, name in _in_order(series):
-        variable, guess = groups[group].variables[name], decoded.guess((group, name))
+        variable = groups[group].variables[name]
+        guess = decoded.guess((group, name))
         one = Packed.of(_table(variable), guess, *_step(groups, group, name))
         attrs = {"step": one.step, "centre": one.centre, "relative": int(one.relative), "chained": int(one.chained)}
         packed[group][name] = xr.Variable((variable.dims[2], "sample"), one.codes, attrs)
@@ -108,7 +109,8 @@ def restored(stored: Groups) -> dict[str, xr.Dataset]:
         return groups
     decoded = _Decoded(stored)
     for group in (group for group in PACKED if group in stored):
-        packed, plain = stored[PACKED[group]], stored[group]
+        packed = stored[PACKED[group]]
+        plain = stored[group]
         variables = decoded.variables if group == "posterior" else {str(k): v for k, v in plain.variables.items()}
         for _, name in _in_order([(group, str(name)) for name in packed.data_vars]):
             codes = packed.variables[name]

@@ -65,7 +65,8 @@ class Result:
             values = np.asarray(values, np.float32 if dims else float)
             return (*_DRAWS, *dims), values.reshape(*shape, *values.shape[1:])
 
-        indices, sd = data.indices, assessment.index_log_sd
+        indices = data.indices
+        sd = assessment.index_log_sd
         log_median = np.log(assessment.index_median)
         residual = (np.log(indices.value) - log_median) / sd
         weight, extra = (np.full(len(indices), x) for x in (assessment.index_weight, assessment.index_extra_variance))
@@ -85,9 +86,11 @@ class Result:
             predictive["catch"] = by_chain(assessment.catch_replicates, "year")
 
         coords = {name: np.arange(size) for name, size in zip(_DRAWS, shape, strict=True)}
-        years, observations = {"year": data.catch.years}, {"observation": np.arange(len(indices))}
+        years = {"year": data.catch.years}
+        observations = {"observation": np.arange(len(indices))}
         # ArviZ needs the same observations in the data, the likelihood and the replicates.
-        seen, held_out = {"observation": np.flatnonzero(fitted)}, {}
+        seen = {"observation": np.flatnonzero(fitted)}
+        held_out = {}
         if not fitted.all():
             predictive["index_held_out"] = by_chain(replicates[:, ~fitted], "held_out")
             held_out = {"held_out": np.flatnonzero(~fitted)}

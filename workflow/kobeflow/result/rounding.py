@@ -62,7 +62,9 @@ class Packed:
             centre = np.round(counts.mean(axis=1))
             counts = np.round(counts - centre[:, None])
             usable = (np.abs(counts).max(axis=1) < _LARGEST_CODE) & (np.abs(values).max(axis=0) < _HUGE)
-        step, centre, counts = np.where(usable, step, 0), np.where(usable, centre, 0), np.where(usable, counts.T, 0).T
+        step = np.where(usable, step, 0)
+        centre = np.where(usable, centre, 0)
+        counts = np.where(usable, counts.T, 0).T
         changes = counts.copy()
         changes[1:] -= np.floor(counts[:-1] * _carried(step)[:, None])
         sizes = [np.abs(one).mean(axis=1) for one in (changes, counts)]

@@ -29,7 +29,8 @@ class Summary:
                 title += f" ({family})"
             if record.get("peel"):
                 title += f", peel {record['peel']}"
-        warning, notes = "", []
+        warning = ""
+        notes = []
         if misses := record.get("misses"):
             warning = f"DID NOT CONVERGE ({listing(misses)}). Do not use these estimates."
         if found := record.get("convergence"):

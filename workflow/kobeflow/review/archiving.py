@@ -156,8 +156,10 @@ def make_archive(results: Path, target: Path, study_file: Path | None = None, mo
     named = list(dict.fromkeys([*_named(study), *(path.resolve() for path in more)]))
     beside = [path.parent for path in named] or [results]
     home = written.absolute().parent.resolve() if written.is_file() else min(beside, key=lambda one: len(one.parts))
-    places, notices = _places(named, home), []
-    earlier, files = {entry.path for entry in study.previous if not entry.is_table}, dict[str, bytes]()
+    places = _places(named, home)
+    notices = []
+    earlier = {entry.path for entry in study.previous if not entry.is_table}
+    files = dict[str, bytes]()
     for path in named:
         name = places[str(path)]
         if path in earlier:

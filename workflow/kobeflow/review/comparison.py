@@ -28,7 +28,8 @@ def judged(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
     """From the `quantities` of two runs."""
     pair = a.assign(order=range(len(a))).merge(b, "outer", KEYS, suffixes=("_a", "_b"), indicator=True)
     pair = pair.sort_values("order", kind="stable", ignore_index=True)
-    share, variances = (pair["value_a"] + pair["value_b"]) / 2, []
+    share = (pair["value_a"] + pair["value_b"]) / 2
+    variances = []
     for own, other in ("ab", "ba"):
         # An error that was worked out knows nothing of modes, which the other run's stored one may.
         rough = np.maximum(pair[f"error_{own}"], pair[f"stored_{other}"].fillna(0))
@@ -70,9 +71,11 @@ def _notes(letter: str, run: StoredRun) -> list[str]:
 
 def compare_runs(a: StoredRun, b: StoredRun) -> Comparison:
     with as_written(a):
-        first, notes = quantities(a), _notes("A", a)
+        first = quantities(a)
+        notes = _notes("A", a)
     with as_written(b):
-        second, notes = quantities(b), list(dict.fromkeys(notes + _notes("B", b)))
+        second = quantities(b)
+        notes = list(dict.fromkeys(notes + _notes("B", b)))
     with as_written(a, b):
         changes = data_changes(a, b), setting_changes(a, b), version_changes(a, b)
     knows_settings = all("study" in run.provenance for run in (a, b))

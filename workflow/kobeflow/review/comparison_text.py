@@ -24,7 +24,8 @@ def _section(title: str, found: list[str], most: int | None, otherwise: str = "t
 
 def _data(changes: pd.DataFrame) -> Iterator[str]:
     for (data, series), own in changes.groupby(["data", "series"], sort=False):
-        parts, leading = [], set[tuple[str, int]]()
+        parts = []
+        leading = set[tuple[str, int]]()
         for letter, other in ("Ab", "Ba"):
             alone = own[own[other].isna()]
             # A new year has a new error too, which goes without saying.
@@ -70,7 +71,8 @@ def _results(results: pd.DataFrame, section: str, most: int | None) -> Iterator[
     own = results[(results["section"] == section) & ~results["verdict"].str.startswith("only")]
     if own.empty:
         return
-    differs, unknown = own["verdict"] == "differs", int((own["verdict"] == "not judged").sum())
+    differs = own["verdict"] == "differs"
+    unknown = int((own["verdict"] == "not judged").sum())
     last = own["year"] == own.groupby("fit")["year"].transform("max")
     leads = {
         ESTIMATES: own["quantity"].isin(_LEADING) & (own["year"] == 0),
@@ -103,7 +105,8 @@ def _alone(comparison: Differences) -> Iterator[str]:
 
 
 def _verdict(comparison: Differences) -> str:
-    changed, differences = int(comparison.settings["of_analysis"].sum()), len(comparison.differences)
+    changed = int(comparison.settings["of_analysis"].sum())
+    differences = len(comparison.differences)
     if comparison.agree:
         verdict = "AGREE: the data are the same, and no result differs by more than Monte Carlo error."
         if changed:
@@ -125,7 +128,8 @@ def lines(comparison: Differences, everything: bool = False) -> Iterator[str]:
 
 
 def _lines(comparison: Differences, everything: bool) -> Iterator[str]:
-    most, settings = None if everything else _MOST, comparison.settings
+    most = None if everything else _MOST
+    settings = comparison.settings
     otherwise = "the same" if comparison.knows_settings else "not known"
     yield from (f"{letter}: {path}" for letter, path in zip("AB", comparison.paths, strict=True))
     yield ""

@@ -14,13 +14,16 @@ from kobeflow.errors import InputError
 
 FORMAT = 2
 _FORMATS_READ = (1, 2)  # 2 added the conda environment and the wheel
-CONTENTS, STUDY, RESULTS = "archive.json", "study", "results"
+CONTENTS = "archive.json"
+STUDY = "study"
+RESULTS = "results"
 README = "README.txt"
 REQUIREMENTS = "requirements.txt"
 ENVIRONMENT = "environment.yaml"
 _LOOSE = (CONTENTS, README, REQUIREMENTS, ENVIRONMENT)
 _WHEEL = re.compile(r"kobeflow-[\w.+]+-py3-none-any\.whl")
-MAX_MEMBERS, MAX_BYTES = 5000, 500_000_000
+MAX_MEMBERS = 5000
+MAX_BYTES = 500_000_000
 # A part of a path that some system would take for a parent, a drive, a stream or a device, or would trim.
 _UNSAFE = re.compile(r"|.*[\x00-\x1f\x7f\\:].*|.*[. ]|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE | re.DOTALL)
 _MEND = "Ask its author for one made by 'kobeflow archive'."
@@ -84,7 +87,8 @@ def read_archive(path: Path) -> dict[str, bytes]:
         raise InputError(f"{path}: not an archive, or a damaged one. {_MEND}") from None
     try:
         contents = json.loads(members[CONTENTS])
-        version, checksums = contents["format"], dict(contents["files"])
+        version = contents["format"]
+        checksums = dict(contents["files"])
     except (LookupError, ValueError, TypeError, RecursionError):
         raise InputError(f"{path}: it has no readable {CONTENTS}. {_MEND}") from None
     if version not in _FORMATS_READ:

@@ -8,7 +8,8 @@ import pandas as pd
 from kobeflow.review.stored import StoredRun
 
 COLUMNS = ["data", "series", "column", "year", "a", "b"]
-_EXACT, _OPTIMISED = 1e-8, 1e-3
+_EXACT = 1e-8
+_OPTIMISED = 1e-3
 
 
 @dataclass(frozen=True)

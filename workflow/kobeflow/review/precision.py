@@ -41,7 +41,8 @@ def _of_fits(rows: pd.DataFrame) -> Precision:
         return Precision()
     draws = float((rows["chains"] * rows["samples"] / rows["thin"]).min())
     effective = float(np.nanmin([draws, *rows["min_ess_bulk"], *rows["min_ess_tail"]]))
-    freedom, modes = min(math.sqrt(draws), _BATCHES) - 1, max(rows.get("modes", [1]))
+    freedom = min(math.sqrt(draws), _BATCHES) - 1
+    modes = max(rows.get("modes", [1]))
     return Precision(draws, effective, effective, freedom=freedom, has_modes=modes > 1)
 
 
@@ -54,7 +55,8 @@ class Precisions:
 
     @cached_property
     def upstream(self) -> float:
-        run, variance = self.run, 0.0
+        run = self.run
+        variance = 0.0
         if "prior_filters" in run and "derived_priors" in run:
             variance += len(run.table("derived_priors")) / run.table("prior_filters")["draws"].min()
         fitted = {name for table in ("index_fit", "own_index") if table in run for name in run.table(table)["index"]}
@@ -73,18 +75,22 @@ class Precisions:
         members = run.rows("grid_members", grid=grid).set_index("member")
         weights = run.rows("grid_weights", grid=grid, weighting=weighting).set_index("member")["weight"]
         weights = weights[weights > 0]
-        members, spec = members.loc[weights.index], run.study and run.study.grids.get(grid)
+        members = members.loc[weights.index]
+        spec = run.study and run.study.grids.get(grid)
         kept = spec.kept_draws if spec else KEPT_DRAWS
         draws = min(kept / (weights**2).sum(), spec.pooled_draws if spec else math.inf)
         effective = min(draws, 1 / (weights**2 / members["min_ess_bulk"].clip(upper=kept)).sum())
-        variance, freedom = 1 / effective, _BATCHES - 1.0
+        variance = 1 / effective
+        freedom = _BATCHES - 1.0
         if weighting == "dic":
             variance += ((weights * members["dic_mcse"].fillna(0) / 2) ** 2).sum()
         drawn = run.rows("grid_settings", grid=grid).dropna(subset="value").groupby("member")["value"].agg(tuple)
         if len(drawn):
             shares = weights.groupby(pd.factorize(drawn[weights.index])[0]).sum()
-            variance, freedom = variance + (shares**2).sum(), min(freedom, max(1 / (shares**2).sum() - 1, 1))
-        has_modes, is_known = max(members.get("modes", [1])) > 1, weighting not in ("stacking", "hindcast")
+            variance = variance + (shares**2).sum()
+            freedom = min(freedom, max(1 / (shares**2).sum() - 1, 1))
+        has_modes = max(members.get("modes", [1])) > 1
+        is_known = weighting not in ("stacking", "hindcast")
         return Precision(draws, effective, 1 / variance if is_known else 1, self.upstream, freedom, has_modes, is_known)
 
     def of_candidates(self) -> Precision:

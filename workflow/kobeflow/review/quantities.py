@@ -21,7 +21,9 @@ from kobeflow.study.evaluation import OperatingModel
 
 KEYS = ["section", "fit", "quantity", "year"]
 """A year of 0 is no year."""
-ESTIMATES, STATUS, ADVICE = "estimates", "status", "advice"
+ESTIMATES = "estimates"
+STATUS = "status"
+ADVICE = "advice"
 _EVENTS = ("green", "orange", "yellow", "red", "b_above_bmsy", "f_below_fmsy", "not_overfished")
 _PERFORMANCE = ("p_green", "risk_3", "mean_catch", "catch_variation")
 _SAFE_SIDE = 1.25
@@ -81,7 +83,8 @@ class _Fit:
         return self.found(section, rows, quantity, share, draws=self.precision.effective, **errors)
 
     def _with_errors(self, table: str) -> pd.DataFrame:
-        rows, errors = self.rows(table), self.rows("estimate_errors")
+        rows = self.rows(table)
+        errors = self.rows("estimate_errors")
         if errors.empty:
             return rows
         by_year = "year" in rows
@@ -96,17 +99,20 @@ class _Fit:
         return _quantile_error(spread, self.draws, level)
 
     def results(self) -> Iterator[pd.DataFrame]:
-        estimates, paths = self._with_errors("estimates"), self._with_errors("trajectories")
+        estimates = self._with_errors("estimates")
+        paths = self._with_errors("trajectories")
         if self.prefix == "ensemble_":
             # With one value for each level of a factor, a quantile is a vote, whose error is 0 until it jumps.
             estimates = estimates.assign(**estimates.filter(like="_mc_error").replace(0, np.nan))
         yield self.medians(ESTIMATES, estimates, estimates["quantity"])
         for end in ("lower", "upper"):  # too rough to judge without a stored error
-            names, stored = estimates["quantity"] + f", {end} limit", estimates.get(f"{end}_mc_error")
+            names = estimates["quantity"] + f", {end} limit"
+            stored = estimates.get(f"{end}_mc_error")
             yield self.found(ESTIMATES, estimates, names, estimates[end], stored=stored)
         paths = paths[paths["quantity"].isin(TRACKED)]
         yield self.medians(ESTIMATES, paths, paths["quantity"])
-        status, matrix = self.rows("status"), self.rows("strategy_matrix")
+        status = self.rows("status")
+        matrix = self.rows("strategy_matrix")
         yield from (self.chances(STATUS, status, f"P({event})", event) for event in _EVENTS if event in status)
         for event in (event for event in ("green", "b_above_bmsy", "f_below_fmsy") if event in matrix):
             yield self.chances(ADVICE, matrix, f"P({event}) under " + matrix["scenario"], event)
@@ -147,7 +153,8 @@ def _posteriors(run: StoredRun) -> Iterator[_Fit]:
         keys = (("grid", grid), ("weighting", weighting))
         yield _Fit(run, f"grid {grid}, {weighting} weights", precisions.of_ensemble(grid, weighting), "ensemble_", keys)
     for name, variant in each("sensitivity_estimates", "sensitivity", "variant"):
-        keys, label = (("sensitivity", name), ("variant", variant)), f"{name}: {variant}"
+        keys = (("sensitivity", name), ("variant", variant))
+        label = f"{name}: {variant}"
         yield _Fit(run, f"sensitivity {label}", precisions.of_model(label), "sensitivity_", keys)
 
 
@@ -163,7 +170,8 @@ def _labels(rows: pd.DataFrame, *columns: str) -> list[str]:
 
 
 def _stock_recruit(run: StoredRun, precisions: Precisions) -> Iterator[pd.DataFrame]:
-    fit, models = _Fit(run, "stock-recruit averaging", precisions.of_candidates()), run.table("sr_models")
+    fit = _Fit(run, "stock-recruit averaging", precisions.of_candidates())
+    models = run.table("sr_models")
     yield fit.chances(
         ESTIMATES, models, [f"P({one})" for one in _labels(models, "candidate", "scenario")], "probability"
     )
@@ -222,8 +230,10 @@ def _procedure(run: StoredRun, name: str, worst: Precision, posteriors: list[_Fi
     if len(tuning):
         # The constant is as uncertain as the range over which its probability is within error of the target. The
         # performance that follows from the constant has no error of its own, and is not judged.
-        trials, target = run.rows("procedure_tuning_trials", procedure=name), tuning["target"].item()
-        trials, reach = trials.sort_values("probability"), 4 * np.sqrt(target * (1 - target) / fit.draws)
+        trials = run.rows("procedure_tuning_trials", procedure=name)
+        target = tuning["target"].item()
+        trials = trials.sort_values("probability")
+        reach = 4 * np.sqrt(target * (1 - target) / fit.draws)
         ends = np.interp([target - reach, target + reach], trials["probability"], trials["value"])
         tuned = np.abs(ends - tuning["value"].item()).max() / 4
         yield fit.found(ADVICE, tuning, "tuned " + tuning["constant"], tuning["value"], error=tuned)
@@ -232,7 +242,8 @@ def _procedure(run: StoredRun, name: str, worst: Precision, posteriors: list[_Fi
     if len(scores):
         scores = scores[scores["statistic"].isin(_PERFORMANCE)]
         draws = np.where(scores["statistic"].isin(_PERFORMANCE[:2]), fit.draws, np.nan)
-        names, stored = _labels(scores, "statistic", "period", "operating_model"), scores["mc_error"]
+        names = _labels(scores, "statistic", "period", "operating_model")
+        stored = scores["mc_error"]
         yield fit.found(ADVICE, scores, names, scores["value"], stored=np.nan if len(tuning) else stored, draws=draws)
 
 

@@ -12,7 +12,8 @@ from kobeflow.loading.schema import Study
 from kobeflow.review.container import STUDY, read_archive, unpack
 from kobeflow.study.base import mistake, paths_by
 
-STUDY_FILE, REPRODUCED = "study.yaml", "reproduced"
+STUDY_FILE = "study.yaml"
+REPRODUCED = "reproduced"
 # The keys of `report` that the paper is known to print as plain text.
 _ONLY_TEXT = ("renderer", "title", "subtitle", "authors", "date", "base_model", "headline", "reproduces")
 

@@ -39,7 +39,8 @@ def leaves(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
 def process_error_of(study: Study) -> str:
     """Of its projections, by one name where two mean the same. Earlier releases wrote `resampled` for the default."""
     assert study.projections
-    stated, families = study.projections.process_error, {model.family for model in study.models.values()}
+    stated = study.projections.process_error
+    families = {model.family for model in study.models.values()}
     return "resampled" if stated == "as_fitted" and "age_structured" not in families else stated
 
 
@@ -81,6 +82,7 @@ def _versions(run: StoredRun) -> dict[str, Any]:
 
 
 def version_changes(a: StoredRun, b: StoredRun) -> pd.DataFrame:
-    first, second = _versions(a), _versions(b)
+    first = _versions(a)
+    second = _versions(b)
     rows = [(name, first.get(name), second.get(name)) for name in first | second if a.provenance and b.provenance]
     return pd.DataFrame([row for row in rows if row[1] != row[2]], columns=["part", "a", "b"], dtype=object)

@@ -52,7 +52,9 @@ def until_converged(
     """
     latest: Outcome[T] | None = None
     misses: list[str] = []
-    failure, cpu_seconds, history = "", 0.0, []
+    failure = ""
+    cpu_seconds = 0.0
+    history = []
     for number in range(1, gate.retries + 2):
         try:
             tried = attempt(sampler, seeds(number), misses)

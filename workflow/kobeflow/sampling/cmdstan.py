@@ -26,7 +26,8 @@ def inspect_cmdstan() -> Installation:
     found = parse_version(stated[1]) if stated else ()
     if not found:
         return Installation(folder, fault=f"the makefile in {folder} states no version of CmdStan")
-    label, oldest = f"CmdStan {dotted(found)}", oldest_cmdstan()
+    label = f"CmdStan {dotted(found)}"
+    oldest = oldest_cmdstan()
     if found < oldest:
         return Installation(folder, label, f"{label} in {folder} is too old ({dotted(oldest)} or later is needed)")
     return Installation(folder, label)

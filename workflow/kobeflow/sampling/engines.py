@@ -139,7 +139,8 @@ def sample(request: Request) -> Sample:
     except RuntimeError as error:
         raise SamplerFailure(str(error)) from None
     seconds = cpu_clock() - start
-    chains, thin = request.sampler.chains, request.sampler.thin
+    chains = request.sampler.chains
+    thin = request.sampler.thin
     stats = {name: np.reshape(columns[column], (chains, -1)) for name, column in _STATS.items()}
     stats["diverging"] = stats["diverging"].astype(bool)
     kept = np.tile(np.arange(request.sampler.samples) % thin == 0, chains)
@@ -162,7 +163,8 @@ def variables_at(model: Any, points: Array) -> dict[str, Array]:
 
 
 def _sample_cold(request: Request) -> Any:
-    model, settings = loaded(request.program, request.data), request.sampler
+    model = loaded(request.program, request.data)
+    settings = request.sampler
     return model.sample(
         chains=settings.chains,
         parallel_chains=1,

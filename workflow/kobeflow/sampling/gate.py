@@ -51,7 +51,8 @@ def mixing(chains: Array) -> dict[str, Array]:
 
 def measure(leading: Array, stats: dict[str, Array], max_tree_depth: int) -> Convergence:
     """`leading` is (parameter, chain, draw)."""
-    found, energy = mixing(leading), stats["energy"]
+    found = mixing(leading)
+    energy = stats["energy"]
     with np.errstate(divide="ignore", invalid="ignore"):
         ebfmi = np.mean(np.diff(energy) ** 2, axis=1) / np.var(energy, axis=1, ddof=1)
     return Convergence(

@@ -44,7 +44,8 @@ class Metric:
         if not tilts or len(points) < 1.5 * len(scale):
             return cls(scale, np.zeros((len(scale), 0)), np.zeros(0))
         spread, stiffness = (np.cov(x.T) + _RIDGE * np.eye(len(scale)) for x in (points / scale, gradients * scale))
-        root, inverse_root = _power(stiffness, 0.5), _power(stiffness, -0.5)
+        root = _power(stiffness, 0.5)
+        inverse_root = _power(stiffness, -0.5)
         variances, directions = np.linalg.eigh(inverse_root @ _power(root @ spread @ root, 0.5) @ inverse_root)
         kept = np.argsort(-np.abs(np.log(variances)))[:_TILTS]
         return cls(scale, directions[:, kept], variances[kept] ** np.where(variances[kept] > 1, _LEAN / 2, 0.5))

@@ -17,7 +17,8 @@ _MOST_DRAWS = 1000  # from which to make a metric
 _FEWEST_DRAWS = 20
 _ROUNDS = np.array([0.1, 0.45, 0.15, 0.3])  # of the warm-up. The metric is made again after the second.
 _MOST_REPEATS = 8  # of a round whose step was so long that the chains hardly moved
-_LOW_TARGET, _USUAL_TARGET = 0.8, 0.95
+_LOW_TARGET = 0.8
+_USUAL_TARGET = 0.95
 
 
 def warmup_of(settings: Sampler) -> int:
@@ -32,7 +33,8 @@ def _step_to_take(step: float, target: float) -> float:
 
 def _metric(model: Any, points: Array, tilts: bool) -> Metric:
     points = points[:: -(-len(points) // _MOST_DRAWS)]
-    densities, gradients = np.full(len(points), np.nan), np.full(points.shape, np.nan)
+    densities = np.full(len(points), np.nan)
+    gradients = np.full(points.shape, np.nan)
     for i, point in enumerate(points):
         try:
             densities[i], gradients[i] = model.log_prob_grad(point)

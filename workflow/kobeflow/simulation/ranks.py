@@ -58,7 +58,8 @@ def ecdf_table(ranks: Array) -> pd.DataFrame:
     """The distribution function less the uniform one, with a band that holds all of it 95% of the time."""
     n = len(ranks)
     tail = np.quantile(_null(n), 0.05)
-    lower, upper = binom.ppf(tail, n, _POINTS), binom.isf(tail, n, _POINTS)
+    lower = binom.ppf(tail, n, _POINTS)
+    upper = binom.isf(tail, n, _POINTS)
     columns = {"difference": _counts(ranks), "lower": lower, "upper": upper}
     return pd.DataFrame({"position": _POINTS, **{name: counts / n - _POINTS for name, counts in columns.items()}})
 

@@ -33,10 +33,14 @@ class Simulation:
 
     def tables(self, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
         """`catch`, `index` (a long commercial series and a biennial survey) and `truth`."""
-        years, f = self.first_year + np.arange(self.years), self.fishing_mortality(rng)
+        years = self.first_year + np.arange(self.years)
+        f = self.fishing_mortality(rng)
         deviation = _log_errors(self.sigma_process, self.years + 1, rng)
-        r, shape, at_msy = np.array(self.r), np.array(self.shape), bmsy_k(self.shape)
-        x, catch = np.full(self.years + 1, self.initial_depletion * np.exp(deviation[0])), np.empty(self.years)
+        r = np.array(self.r)
+        shape = np.array(self.shape)
+        at_msy = bmsy_k(self.shape)
+        x = np.full(self.years + 1, self.initial_depletion * np.exp(deviation[0]))
+        catch = np.empty(self.years)
         for t in range(self.years):
             available = (x[t] + fletcher_schaefer(x[t], r, shape, at_msy)) * np.exp(deviation[t + 1])
             x[t + 1] = available * np.exp(-f[t])
@@ -86,7 +90,8 @@ def _log_errors(log_sd: float, n: int, rng: np.random.Generator) -> Array:
 
 def weight_samples(first_year: int, rng: np.random.Generator, z: tuple[float, float] = (0.35, 0.5)) -> pd.DataFrame:
     """Twenty years of fish above 20 kg whose mean follows the mean-weight model, in 2 kg bins."""
-    w_c, elapsed = 20.0, np.arange(20)
+    w_c = 20.0
+    elapsed = np.arange(20)
     means = expected_weight(np.array(80.0), np.array(w_c), np.array(0.3), np.array(z[0]), np.array(z[1]), elapsed)
     fish = pd.DataFrame({"year": np.repeat(first_year + elapsed, 300)})
     fish["weight_low_kg"] = (w_c + rng.gamma(6, np.repeat(means - w_c, 300) / 6)) // 2 * 2

@@ -16,7 +16,9 @@ class AgeSimulation:
     """The demos' fishery, which grows, overshoots and is reined in, and what is observed of it."""
 
     def __init__(self, seed: int, first_year: int = 1980, years: int = 45) -> None:
-        self.stock, self._rng, self.years = AgeStock(), np.random.default_rng(seed), first_year + np.arange(years)
+        self.stock = AgeStock()
+        self._rng = np.random.default_rng(seed)
+        self.years = first_year + np.arange(years)
         trend = np.interp(np.linspace(0, 1, years), [0, 0.5, 0.65, 0.85, 1], [0.05, 1, 1, 0.5, 0.5])
         self.f = np.linspace([0.38, 0.02], [0.2, 0.2], years).T * trend * self._noise(0.1, 2, years)
         self.history = self.stock.run(self.f, self._noise(0.2, years))
@@ -25,7 +27,8 @@ class AgeSimulation:
         return np.exp(self._rng.normal(0, log_sd, shape))
 
     def truth(self) -> pd.DataFrame:
-        points, spawning = self.stock.benchmarks(self.f[:, -1]), self.history.spawning
+        points = self.stock.benchmarks(self.f[:, -1])
+        spawning = self.history.spawning
         status = {
             "depletion": spawning / points["K"],
             "b_bmsy": spawning / points["Bmsy"],
@@ -36,7 +39,8 @@ class AgeSimulation:
 
     def fishery(self) -> dict[str, pd.DataFrame]:
         """Catch in weight by fleet and in total, the same with the gillnet's in numbers, and the longline's index."""
-        catch, n = self.history.catch * self._noise(0.1, 2, len(self.years)), len(self.years)
+        catch = self.history.catch * self._noise(0.1, 2, len(self.years))
+        n = len(self.years)
         index = 1e-4 * self.history.selected[0, 0] * self._noise(0.2, n)
         return {
             "catch": pd.DataFrame({"year": self.years, "Longline": catch[0, 0], "Gillnet": catch[0, 1]}),
@@ -46,11 +50,14 @@ class AgeSimulation:
 
     def lengths(self) -> pd.DataFrame:
         """Each fleet's samples, in bins of 4. Every fish has its own asymptote, and was caught at some time of year."""
-        stock, parts, n = self.stock, [], len(self.years)
+        stock = self.stock
+        parts = []
+        n = len(self.years)
         sampled = {"Longline": range(2, n, 2), "Gillnet": range(n - 12, n)}
         for (name, years), gear in zip(sampled.items(), stock.gears.values(), strict=True):
             for t in years:
-                size, caught = self._rng.integers(120, 900), self.history.numbers[:, t] * stock.selectivity(gear)
+                size = self._rng.integers(120, 900)
+                caught = self.history.numbers[:, t] * stock.selectivity(gear)
                 ages = self._rng.choice(stock.ages, size, p=caught / caught.sum())
                 ages += (ages == stock.ages[-1]) * (
                     self._rng.geometric(1 - np.exp(-stock.M - self.f[:, t].sum()), size) - 1
@@ -65,7 +72,9 @@ class AgeSimulation:
 
     def assessments(self) -> dict[str, pd.DataFrame]:
         """What two assessments might report: one nearly right, and one that sees a stock a third larger."""
-        stock, n, parts = self.stock, len(self.years), []
+        stock = self.stock
+        n = len(self.years)
+        parts = []
         for name, scale in (("A", 1), ("B", np.linspace(1.1, 1.5, n))):
             estimates = {
                 "ssb": scale * self.history.spawning * self._noise(0.05, n),

@@ -28,15 +28,18 @@ class SeasonalSimulation:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """`catch` by quarter, with one missing; `index`, with a spring survey after the last catch; and `truth`."""
-        rng, time = np.random.default_rng(self.seed), np.arange((self.years + 1) * _STEPS) / _STEPS
+        rng = np.random.default_rng(self.seed)
+        time = np.arange((self.years + 1) * _STEPS) / _STEPS
         season = np.exp(0.8 * np.cos(2 * np.pi * (time - 0.35)))
         walk = np.cumsum(rng.normal(0, 0.08 / np.sqrt(_STEPS), len(time)))
         trend = np.interp(time / self.years, [0, 0.45, 0.6, 0.8], [0.4, 1.6, 1.6, 0.7])
-        F, x = self.r / 2 * trend * np.exp(walk) * season / season.mean(), [self.initial_depletion]
+        F = self.r / 2 * trend * np.exp(walk) * season / season.mean()
+        x = [self.initial_depletion]
         for now in F[:-1]:
             rate = self.r * (1 - x[-1]) - now - self.sigma_process**2 / 2
             x.append(x[-1] * rng.lognormal(rate / _STEPS, self.sigma_process / np.sqrt(_STEPS)))
-        biomass, fished = self.K * np.array(x), slice(self.years * _STEPS)
+        biomass = self.K * np.array(x)
+        fished = slice(self.years * _STEPS)
         taken = (F * biomass)[fished].reshape(4 * self.years, -1).sum(axis=1) / _STEPS
         year, quarter = np.divmod(np.arange(len(taken)), 4)
         catch = pd.DataFrame({"year": self.first_year + year, "quarter": quarter + 1})

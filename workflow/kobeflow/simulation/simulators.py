@@ -42,16 +42,22 @@ def of_family(family: str, rng: Rng, sampler: Sampler, gate: Gate, **changes: An
 
 def stock_recruit(rng: Rng, sampler: Sampler, gate: Gate, candidate: str) -> Replicate:
     """The priors are too wide to fit every draw. Choosing replicates by their data alone leaves the ranks uniform."""
-    spawning, per_recruit, most = np.geomspace(0.3, 3, len(YEARS))[::-1], 3.0, 60.0
+    spawning = np.geomspace(0.3, 3, len(YEARS))[::-1]
+    per_recruit = 3.0
+    most = 60.0
     while True:
-        sigma, phi = rng.uniform(1e-4, 4), rng.uniform(-1, 1) * candidate.endswith("C")
+        sigma = rng.uniform(1e-4, 4)
+        phi = rng.uniform(-1, 1) * candidate.endswith("C")
         if candidate.startswith("RK"):
-            slope, dependence = np.exp(rng.uniform(-5, 8)), rng.uniform(1 / most, 3)
+            slope = np.exp(rng.uniform(-5, 8))
+            dependence = rng.uniform(1 / most, 3)
             mean = np.log(slope * spawning) - dependence * spawning
         else:
-            h, unfished = rng.uniform(0.2, 1), most * np.exp(rng.uniform(-12, 0))
+            h = rng.uniform(0.2, 1)
+            unfished = most * np.exp(rng.uniform(-12, 0))
             alpha = 4 * h / (1 - h)
-            slope, dependence = alpha / per_recruit, (alpha - 1) / unfished
+            slope = alpha / per_recruit
+            dependence = (alpha - 1) / unfished
             mean = np.log(slope * spawning / (1 + dependence * spawning))
         shocks = rng.normal(0, sigma, len(YEARS))
         shocks[0] /= np.sqrt(1 - phi**2)

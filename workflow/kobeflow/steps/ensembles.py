@@ -78,7 +78,8 @@ def ensemble(
         catch = tidy_catch(tidy_data)
 
         def with_draws(times: int) -> Projecting:
-            chosen, replicates = members, sample
+            chosen = members
+            replicates = sample
             if refitting and times > 1:
                 counts = dict(zip(weights["member"], allocate(shares, times * pooled_draws), strict=True))
                 with refitting.longer(counts, times, derived or []) as longer:

@@ -117,7 +117,8 @@ def draw(
     headline: Headline | None = None,
     names: Names | None = None,
 ) -> None:
-    canvas, files = Canvas(Tables(listed(tables)), stock, models, base_model, names or Names()), []
+    canvas = Canvas(Tables(listed(tables)), stock, models, base_model, names or Names())
+    files = []
     sources: dict[str, list[str]] = {}
     with mpl.rc_context(STYLE):
         for figures in GROUPS[group]:

@@ -70,13 +70,15 @@ def bridge_step(
     folder: Path,
 ) -> None:
     """The fit is not the rule's output, so it is kept for as long as its model and its data are the same."""
-    run, step = StoredRun.open(source), route.steps()[position]
+    run = StoredRun.open(source)
+    step = route.steps()[position]
     old_derived = derived_in(run.table("derived_priors")) if "derived_priors" in run else {}
     old = data_of(stored_data(run, route.old_name))
     new = read_observations(data, prepared)
     require_forward(source, old.catch.years[-1], new.catch.years)
     found = states(route, old, old_derived, new, read_derived(derived))
-    state, before = found[position], found[position - 1]
+    state = found[position]
+    before = found[position - 1]
     is_same_fit = position > 0 and state.fits_as(before)
     outcome = {"unchanged": is_same_fit and state.advice == before.advice, "fault": state.fault()}
     outcome["advice_before"] = before.advice
@@ -106,7 +108,8 @@ def set_beside(study: Study, parts: list[Path], crossed: list[Path], folder: Pat
     earlier = read_earlier(study, years=YearLabels.of(Tables.of({"years": now.table("years")})))
     present = Followed(now, study.leading_fit if study.models else None)
     tables: dict[str, Any] = past_tables(earlier, present)
-    start, notices = bridge_start(earlier, study), [notice for one in earlier for notice in one.notices]
+    start = bridge_start(earlier, study)
+    notices = [notice for one in earlier for notice in one.notices]
     if start:
         tables |= crossing_tables(start, study, crossed, present, Followed(now, OperatingModel(model=study.base_model)))
     tables["past_assessments"] = pd.DataFrame(

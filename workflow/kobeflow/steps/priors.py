@@ -67,7 +67,8 @@ def pushforward(
     know none of the later catches either.
     """
     draws = stored.load(draws_file, exact=bool(biology))
-    n, rng = len(draws["r"]), generator(seed, "pushforward")
+    n = len(draws["r"])
+    rng = generator(seed, "pushforward")
     stages = {"unfiltered": np.ones(n, bool)}
     parts: dict[str, list[pd.DataFrame]] = {"prior_histograms": []}
     for_peels: dict[PeelKey, Array] = {}
@@ -166,7 +167,8 @@ def _growth(draws: Draws, reference_ages: tuple[float, float]) -> tuple[Array, A
 
 
 def _mortality(draws: Draws, means: YearlyMeans, spec: MeanWeight, reference_ages: tuple[float, float]) -> Array:
-    n, (w_inf, w_c, k) = len(draws["r"]), _growth(draws, reference_ages)
+    n = len(draws["r"])
+    w_inf, w_c, k = _growth(draws, reference_ages)
     z = np.empty((n, 2))
     for start in range(0, n, _BLOCK):
         if start and start % (50 * _BLOCK) == 0:
@@ -187,7 +189,8 @@ def _earlier_depletions(
     for year, following in pairwise(years[years > spec.change_year]):
         seen = weights.year <= year
         known = replace(weights, year=weights.year[seen], weight=weights.weight[seen], count=weights.count[seen])
-        means, found = YearlyMeans.of(known), np.zeros(0)
+        means = YearlyMeans.of(known)
+        found = np.zeros(0)
         for start in range(0, min(len(draws["r"]), 10 * _BLOCK), _BLOCK):
             block = subset(draws, slice(start, start + _BLOCK))
             z = _mortality(block, means, spec, reference_ages)
@@ -211,10 +214,12 @@ def mean_weight(
     """Derive the prior for depletion from the fall in mean weight."""
     draws = stored.load(draws_file)
     measured = read_weights(weights, prepared)
-    n, means = len(draws["r"]), YearlyMeans.of(measured)
+    n = len(draws["r"])
+    means = YearlyMeans.of(measured)
     z = _mortality(draws, means, spec, reference_ages)
     # The ratio is below 1 exactly when mortality rose. With both rates on one bound, it is 1.
-    fitted, kept = np.isfinite(z[:, 0]), z[:, 1] > z[:, 0]
+    fitted = np.isfinite(z[:, 0])
+    kept = z[:, 1] > z[:, 0]
     tables.require_enough(kept.sum(), n, "mean_weight", "Check that the weights are in kg, and that they fell.")
     depletion = spawning_ratio(subset(draws, kept), reference_ages, *z[kept].T)
 

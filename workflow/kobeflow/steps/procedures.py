@@ -36,7 +36,8 @@ from kobeflow.study.procedures import Management, Procedure
 from kobeflow.study.projections import Projections
 
 log = logging.getLogger(__name__)
-TESTING, TUNING = "evaluation", "tuning"
+TESTING = "evaluation"
+TUNING = "tuning"
 
 
 class Source(Block):
@@ -109,9 +110,11 @@ def tune(
     folder: Path,
 ) -> None:
     """On random numbers of its own, so that the evaluation does not report what was tuned to."""
-    spec, draws = procedure.tune, source.draws(loop.replicates, seed, TUNING)
+    spec = procedure.tune
+    draws = source.draws(loop.replicates, seed, TUNING)
     assert spec
-    world, scorer = real.conditioning(draws, loop).world(), real.scorer(draws, loop, scoring)
+    world = real.conditioning(draws, loop).world()
+    scorer = real.scorer(draws, loop, scoring)
 
     def run(value: float) -> Trial:
         found = scorer.of_period(in_batches(procedure.tuned(value), real.history, world, loop.batch), spec.period)
@@ -158,7 +161,9 @@ def score(
     folder: Path,
 ) -> None:
     """`outcome_files` are each operating model's batches in turn."""
-    history, batches, parts = real.history, len(outcome_files) // len(sources), []
+    history = real.history
+    batches = len(outcome_files) // len(sources)
+    parts = []
     drawn = {source: source.draws(loop.replicates, seed, TESTING) for source in set(sources.values())}
     for number, (model, source) in enumerate(sources.items()):
         outcome = Outcome.joined(list(map(Outcome.open, outcome_files[number * batches :][:batches])))

@@ -29,7 +29,8 @@ def write(
     """Write the document with all that it needs beside it, so that `quarto render` works on it as it stands."""
     files = [file for manifest in figures for file in listed(manifest)]
     drawn = {file.stem for file in files if file.suffix == ".png"}
-    found, sources = Tables(listed(tables)), TableSources()
+    found = Tables(listed(tables))
+    sources = TableSources()
     paper, brief = write_documents(study, found, drawn, sources)
     shutil.copytree(resources.REPORT / "assets", assets, dirs_exist_ok=True, copy_function=shutil.copyfile)
     write_reference_document(assets / "reference.docx", study.report.word_template, study.report.paper_size)

@@ -59,7 +59,8 @@ def fit_variants(
     if index_mode:
         variants = index_variants(index_mode, model, read_observations(data.observations(model.data), prepared))
     priors = read_derived(derived)
-    parts, files = [], []
+    parts = []
+    files = []
     for label, variant in variants.items():
         plan = FitPlan(f"{name}: {label}", variant, 0, seed, sampler, gate)
         files.append(fits_folder / f"{file_names(variants)[label]}.nc")

@@ -44,7 +44,8 @@ def summarise(
     """`simulation` is empty, or the life histories and the pushforward's folder."""
     fits = [Result.open(fit_files[0]), *(Result.open(path, PEEL_GROUPS) for path in fit_files[1:])]
     full = fits[0]
-    lags, at_bounds = lags_of(family_of(full)), bounds(full)
+    lags = lags_of(family_of(full))
+    at_bounds = bounds(full)
     for_ices = checks.acceptance == "ices"
     ahead = one_step_ahead(full) if for_ices or checks.one_step_ahead else Findings()
     findings = [
@@ -67,7 +68,8 @@ def summarise(
         plausibility(full) if for_ices else Findings(),
     ]
     if simulation and "r" in full.record["leading"]:
-        draws, kept = stored.load(simulation[0], exact=False), np.load(simulation[1] / "kept.npy")
+        draws = stored.load(simulation[0], exact=False)
+        kept = np.load(simulation[1] / "kept.npy")
         names = [name for name in (*LifeHistory.model_fields, "r") if name in draws]
         findings.append(matched_life_histories(full, draws, kept, names))
     statistics = [row for found in findings for row in found.statistics.items()]

@@ -43,7 +43,9 @@ class Averaged:
 
 class Scenario:
     def __init__(self, data: Recruitment, fits: list[CandidateFit], max_f: float, rng: np.random.Generator) -> None:
-        self.data, self.fits, self._max_f = data, fits, max_f
+        self.data = data
+        self.fits = fits
+        self._max_f = max_f
         self.probabilities = model_probabilities([fit.draws["bic"] for fit in fits])
         self.periods = data.at_age.periods if data.at_age else []
         self._by_candidate = [
@@ -104,7 +106,8 @@ class Scenario:
         return pd.DataFrame(rows)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        data, names = self.data, [fit.name for fit in self.fits]
+        data = self.data
+        names = [fit.name for fit in self.fits]
         predicted = np.where(data.fitted, self.probabilities @ self._mean_recruits(data.values["ssb"]), np.nan)
         spawning = np.linspace(0, 1.05 * data.pairs[0].max(), 80)
         curves = dict(zip(names, self._mean_recruits(spawning), strict=True))

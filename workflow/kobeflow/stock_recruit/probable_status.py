@@ -28,9 +28,11 @@ class Relative:
 def relative_status(
     scenario: Scenario, quantity: str, errors: Array, years: Array, recent: Array, rng: np.random.Generator
 ) -> Relative:
-    (series, point), data = RATIOS[quantity], scenario.data
+    series, point = RATIOS[quantity]
+    data = scenario.data
     assert data.at_age
-    value, se = data.values[series][years - data.years[0]], errors[years - data.years[0]]
+    value = data.values[series][years - data.years[0]]
+    se = errors[years - data.years[0]]
     references = [scenario.reference[period][point] for period in data.at_age.period_of(years)]
     mean, variance = np.transpose([(one.mean, one.variance) for one in references])
     # An assessment's errors in neighbouring years move together, so a mean of years is no more precise than one.
@@ -44,13 +46,15 @@ def relative_status(
     def with_recent(values: Array) -> Array:
         return np.concatenate([values, values[..., np.isin(years, recent)].mean(axis=-1, keepdims=True)], axis=-1)
 
-    own_sd, reference_sd = with_recent(se / mean), with_recent(value * np.sqrt(variance) / mean**2)
+    own_sd = with_recent(se / mean)
+    reference_sd = with_recent(value * np.sqrt(variance) / mean**2)
     return Relative(with_recent(value / mean), own_sd**2 + reference_sd**2, with_recent(draws))
 
 
 def _sensitivity(weights: dict[str, float], means: Array, when: pd.DataFrame) -> pd.DataFrame:
     """Each scenario's weight runs from 0 to 1, while the others keep their proportions."""
-    stated, parts = np.array(list(weights.values())), []
+    stated = np.array(list(weights.values()))
+    parts = []
     for i, name in enumerate(list(weights)[: 1 if len(weights) == 2 else None]):
         others = np.delete(stated, i) if np.delete(stated, i).any() else None
         rest = np.average(np.delete(means, i, axis=0), axis=0, weights=others)
@@ -65,7 +69,8 @@ def status_tables(
     spec: StockRecruit, scenarios: dict[str, Scenario], rng: np.random.Generator, overfished_below: float = 1
 ) -> dict[str, pd.DataFrame]:
     data = {name: scenario.data for name, scenario in scenarios.items()}
-    recent, weights = recent_years(spec, data), np.array(list(spec.weights().values()))
+    recent = recent_years(spec, data)
+    weights = np.array(list(spec.weights().values()))
     parts: dict[str, list[pd.DataFrame]] = {"sr_status": [], "probable_status": [], "probable_thresholds": []}
     biomass_limits = list(spec.biomass_thresholds)
     if overfished_below not in (1, *biomass_limits):
@@ -89,7 +94,8 @@ def status_tables(
             for name, one in zip(scenarios, found, strict=True)
         ]
         means = np.array([one.mean for one in found])
-        mean, sd = weights @ means, np.sqrt(weights**2 @ np.array([one.variance for one in found]))
+        mean = weights @ means
+        sd = np.sqrt(weights**2 @ np.array([one.variance for one in found]))
         pooled = np.concatenate([one.draws[:n] for one, n in zip(found, allocate(weights, POOLED), strict=True)])
         median, lower, upper = np.quantile(pooled, [0.5, 0.025, 0.975], axis=0, method="nearest")
         parts["probable_status"].append(when.assign(mean=mean, sd=sd, median=median, lower=lower, upper=upper))

@@ -114,13 +114,15 @@ class Observations(_Tables):
         """The study's tables, with a model's `own` in their place."""
         tables: dict[str, Any] = {name: getattr(self, name) for name in Observations.model_fields}
         own = own or OwnTables()
-        way, trend = self.spr_index, self.trend_index or self.spr_index == "trend"
+        way = self.spr_index
+        trend = self.trend_index or self.spr_index == "trend"
         if own.index:
             way, trend, tables["index_se"] = "none", False, None  # these belong to the study's indices
         # A trend of SPR is one of the ways, so a model's choice under either key replaces the study's under both.
         trend_is_spr = bool(self.spr_source and self.spr_source.in_trend)
         if own.spr_index:
-            way, trend = own.spr_index, own.spr_index == "trend" or (trend and not trend_is_spr)
+            way = own.spr_index
+            trend = own.spr_index == "trend" or (trend and not trend_is_spr)
         if own.trend_index is not None:
             trend = own.trend_index
             if trend_is_spr and not own.spr_index and (trend or way == "trend"):

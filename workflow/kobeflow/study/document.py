@@ -12,7 +12,9 @@ from kobeflow.base.characters import described, escaped
 from kobeflow.errors import InputError
 
 Keys = tuple[str | int, ...]
-MAX_BYTES, MAX_DEPTH, MAX_VALUES = 1_000_000, 30, 100_000
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 30
+MAX_VALUES = 100_000
 _NEXT_LINE = "\x85"  # a control character that YAML takes for the end of a line, and editors do not
 
 

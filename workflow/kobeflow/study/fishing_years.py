@@ -78,7 +78,8 @@ class YearLabels:
         """
         if not self or any(YearStyle.of(found[0]) for found in _NOT_A_SPAN.finditer(words)):
             return words
-        first, last = min(self.stated) - _REACH, max(self.stated) + _REACH
+        first = min(self.stated) - _REACH
+        last = max(self.stated) + _REACH
         kept = [re.escape(name) for name in sorted(names, key=len, reverse=True) if re.search(r"\d{4}", name)]
 
         def relabelled(found: re.Match[str]) -> str:

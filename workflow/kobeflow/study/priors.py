@@ -116,7 +116,8 @@ class Beta(Block):
     def distribution(self) -> Distribution:
         lower, upper = self.range
         if self.mean and self.cv:
-            mean, sd = (self.mean - lower) / (upper - lower), self.mean * self.cv / (upper - lower)
+            mean = (self.mean - lower) / (upper - lower)
+            sd = self.mean * self.cv / (upper - lower)
             total = mean * (1 - mean) / sd**2 - 1
             return Distribution("beta", (mean * total, (1 - mean) * total, lower, upper))
         return Distribution("beta", (self.a or 0, self.b or 0, lower, upper))

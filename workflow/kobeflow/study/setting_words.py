@@ -13,7 +13,9 @@ from pydantic import BaseModel
 from kobeflow.study.labels import Piece, symbol
 from kobeflow.study.report import Stock
 
-_OWN, _ANY, _LISTED = "_", ".", "listed"
+_OWN = "_"
+_ANY = "."
+_LISTED = "listed"
 _SUBSCRIPT = "\x01"  # on both sides of one. No name can hold it.
 _SLOT = re.compile(r"_\{(.*?)\}|\{(name|B|)\}")
 _FILE_KEYS = ("path", "prepared")
@@ -101,7 +103,8 @@ def value_words(value: Any) -> str:
         for key, inner in value.items():
             if inner is None or (key == "derived" and not inner):
                 continue
-            words, said = known.get(key, key if key not in _keys() else key.replace("_", " ")), value_words(inner)
+            words = known.get(key, key if key not in _keys() else key.replace("_", " "))
+            said = value_words(inner)
             if key in _FILE_KEYS:
                 parts.append(Path(inner).name)
             elif inner is True:

@@ -56,7 +56,8 @@ def _words(step: Step, route: Route, advice_before: dict[str, Any], study: Study
         return _LABELS[step.kind], ""
     in_model = step.kind == "model"
     ends = (route.old_model, route.new_model) if in_model else (advice_before, route.new_advice)
-    labels, phrases = [], []
+    labels = []
+    phrases = []
     for keys in [keys for keys in step.keys if value_at(ends[0], keys) != value_at(ends[1], keys)] or step.keys:
         setting = (model_setting if in_model else study_setting)(keys, study.stock)
         old, new = _from_and_to([value_at(values, keys) for values in ends], keys[0] == "priors")
@@ -90,7 +91,8 @@ def _taken(route: Route, folders: list[Path], study: Study) -> Iterator[Stop]:
             "reason": reason,
         }
         yield Stop(description, Followed(run, OperatingModel(model=step.name)))
-        waiting, reason = [], ""
+        waiting = []
+        reason = ""
     if waiting:
         raise InputError(f"previous: the bridge does not reach this study ({reason}). Write 'bridge: false'.")
 
@@ -105,7 +107,8 @@ def crossing_tables(
 ) -> dict[str, pd.DataFrame]:
     """An ensemble is not refitted at each step. The bridge goes by the base models, with a step to or from each."""
     assert start.source and start.source.fit and present.fit
-    route, last_year = route_from(start, study), int(present.history()["year"].max())
+    route = route_from(start, study)
+    last_year = int(present.history()["year"].max())
     stops = [_stored("previous", "Last assessment", start.source)]
     if start.source.fit.grid:
         own = Followed(start.source.run, OperatingModel(model=route.old_name))

@@ -83,7 +83,8 @@ def _from_run(spec: Previous, study: Study, years: YearLabels) -> Earlier:
     run = StoredRun.open(spec.path)
     with as_written(run):
         source = leading(run, spec.model)
-        history, projections = source.history(), source.rows("projections").reindex(columns=["scenario", *SERIES])
+        history = source.history()
+        projections = source.rows("projections").reindex(columns=["scenario", *SERIES])
         if history.empty:
             raise InputError(f"{spec.path}: it has no model, probable status or trend to draw. Remove it.")
         last_year = int(history["year"].max())
@@ -102,7 +103,8 @@ def same_units(run: StoredRun, study: Study) -> bool:
 
 def read_earlier(study: Study, results: Path | None = None, years: YearLabels | None = None) -> list[Earlier]:
     """From the oldest to the latest. `results` is the folder that this study is about to write."""
-    found, years = [], years or YearLabels()
+    found = []
+    years = years or YearLabels()
     for number, spec in enumerate(study.previous):
         try:
             if results and spec.path == results.resolve():

@@ -29,7 +29,8 @@ def _measures(results: Followed, years: list[int]) -> list[dict[str, Any]]:
     """`basis` is the last year of catch behind an advice, and for status its own year."""
     assert results.fit
     found = errors_of(results.run, results.fit).set_index(["quantity", "year"]).sort_index()
-    last_year, rows = int(results.rows("status")["year"].max()), []
+    last_year = int(results.rows("status")["year"].max())
+    rows = []
 
     def add(quantity: str, key: tuple[str, int], basis: int) -> None:
         if key in found.index:

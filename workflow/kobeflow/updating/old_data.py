@@ -16,7 +16,8 @@ from kobeflow.review.stored import StoredRun
 def stored_data(run: StoredRun, model: str) -> dict[str, pd.DataFrame]:
     """The tables that one model was given. None of the earlier study's files is opened, and no script is run."""
     assert run.study
-    study, own = run.study, run.study.models[model].data
+    study = run.study
+    own = run.study.models[model].data
     if not own:
         return {name: run.table(name) for name in DATA_TABLES if name in run}
     stated = [tables.model_dump_json() for tables in study.own_observations()]
@@ -53,7 +54,8 @@ def with_old_index_years(old: StockData, new: StockData) -> StockData:
 
 def with_old_years(old: StockData, new: StockData) -> StockData:
     """Today's values, for the years that the earlier assessment had."""
-    catch, kept = new.catch, new.catch.years <= old.catch.years[-1]
+    catch = new.catch
+    kept = new.catch.years <= old.catch.years[-1]
     periods = catch.periods.where(catch.periods.start < _end(old.catch) - 1e-6)
     cut = Catch(catch.years[kept], {name: values[kept] for name, values in catch.fleets.items()}, periods)
     yearly = {name: values[kept] for name, values in new.fallbacks.yearly_fleets.items()}
@@ -65,7 +67,8 @@ def same_data(a: StockData, b: StockData) -> bool:
     """But for the rounding of the stored tables."""
 
     def parts(data: StockData) -> tuple[list[object], list[Array]]:
-        series, periods = (data.indices, data.auxiliary), data.catch.periods
+        series = (data.indices, data.auxiliary)
+        periods = data.catch.periods
         numbers = [data.catch.years, *data.catch.fleets.values()]
         numbers += [] if periods.are_plain_years else list(vars(periods).values())
         numbers += [values for one in series for values in (one.year, one.value, one.se, one.sd_factor)]

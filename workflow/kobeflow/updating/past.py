@@ -16,12 +16,14 @@ def _beside(rows: pd.DataFrame, present: pd.DataFrame) -> pd.DataFrame:
 def _histories(earlier: list[Earlier]) -> pd.DataFrame:
     """An earlier run hands on the assessments that came before it, unless the study names one as late itself."""
     named = [one.history.assign(assessment=one.label, last_year=one.last_year) for one in earlier]
-    taken, labels = {one.last_year for one in earlier}, {one.label for one in earlier}
+    taken = {one.last_year for one in earlier}
+    labels = {one.label for one in earlier}
     for one in reversed(earlier):
         if one.source and len(rows := one.source.run.table("past_trajectories")):
             rows = rows[~rows["last_year"].isin(taken) & ~rows["assessment"].isin(labels)]
             named.append(rows[rows["quantity"].isin(one.history["quantity"])])
-            taken, labels = taken | set(rows["last_year"]), labels | set(rows["assessment"])
+            taken = taken | set(rows["last_year"])
+            labels = labels | set(rows["assessment"])
     found = pd.concat(rows[["assessment", "last_year", *SERIES]] for rows in named if len(rows))
     return found[found["quantity"].isin(DRAWN)].sort_values("last_year", kind="stable")
 

@@ -101,7 +101,8 @@ def read_published(spec: Previous, unit: str = "t") -> tuple[pd.DataFrame, list[
 
 
 def _read(spec: Previous, unit: str) -> tuple[pd.DataFrame, list[str]]:
-    table, series = NumberTable(spec.path, spec.table()), dict[str, dict[str, pd.Series]]()
+    table = NumberTable(spec.path, spec.table())
+    series = dict[str, dict[str, pd.Series]]()
     for meaning, (heading, rows) in _columns(table, unit).items():
         values = meaning.factor * pd.Series(table.numbers(heading, rows), [table.years[at] for at in rows])
         for at in np.flatnonzero(values.index.duplicated()):

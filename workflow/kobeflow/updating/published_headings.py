@@ -65,7 +65,8 @@ def meaning_of(heading: str, unit: str) -> Meaning | None:
 
 def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
     """Apply what one pair of brackets says: another quantity, a limit of the interval, or a unit."""
-    folded, quantity = fold(note), meaning.quantity
+    folded = fold(note)
+    quantity = meaning.quantity
     if is_percent(note):
         return replace(meaning, factor=0.01) if quantity in _RATIOS else None
     if named := _plain_meaning(folded):

@@ -48,7 +48,8 @@ class State:
     def fault(self) -> str:
         """Why these settings and these data do not go together. A later step will mend it."""
         try:
-            model, spec = self.family(), self.projections()
+            model = self.family()
+            spec = self.projections()
             model.check(model.select(self.data))
         except InputError as error:
             return str(error)
@@ -72,9 +73,11 @@ def _moved_on(old: dict[str, Any], new: dict[str, Any], years: int) -> dict[str,
         return old
     now = new["projections"]
     if now:
-        timing, year = {key: now[key] for key in TIMING}, value_at(next(iter(now["advice"]), None), ("year",))
+        timing = {key: now[key] for key in TIMING}
+        year = value_at(next(iter(now["advice"]), None), ("year",))
     else:
-        timing, year = {"start_year": then["start_year"] and then["start_year"] + years}, None
+        timing = {"start_year": then["start_year"] and then["start_year"] + years}
+        year = None
     goals = [goal | {"year": year if now else goal["year"] and goal["year"] + years} for goal in then["advice"]]
     return old | {"projections": then | timing | {"advice": goals}}
 
@@ -104,7 +107,8 @@ def states(route: Route, old: StockData, old_derived: Derived, new: StockData, n
     # A prior that becomes a derived one takes today's simulation at once.
     used = {name: old_derived[name] for name in state.family().derived_priors() if name in old_derived}
     state = replace(state, derived={**new_derived, **used})
-    today, found = State(route.new_model, new, new_derived, route.new_advice), []
+    today = State(route.new_model, new, new_derived, route.new_advice)
+    found = []
     for step in route.steps():
         found.append(state := _after(state, step, route, old, today))
     return found

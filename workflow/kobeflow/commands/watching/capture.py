@@ -16,7 +16,8 @@ class Capture:
     """It uses a pipe and not a file, so that a job can still say that the disk is full."""
 
     def __init__(self, receive: Callable[[str], None]) -> None:
-        self._receive, self._streams = receive, (sys.stdout, sys.stderr)
+        self._receive = receive
+        self._streams = (sys.stdout, sys.stderr)
         self._kept = [os.dup(1), os.dup(2)]
         self.terminal = os.fdopen(self._kept[1], "w", encoding=sys.stderr.encoding, errors=NEAREST, closefd=False)
         """Where standard error led."""

@@ -36,8 +36,10 @@ class Lines:
     """A line when a stage first starts, after a retry, and at each further tenth of a long run."""
 
     def __init__(self, stream: TextIO) -> None:
-        self._stream, self._seen = stream, set[str]()
-        self._last, self._share = time.monotonic(), 0.0
+        self._stream = stream
+        self._seen = set[str]()
+        self._last = time.monotonic()
+        self._share = 0.0
         self._retries = 0
 
     def show(self, now: Standing) -> None:
@@ -50,7 +52,8 @@ class Lines:
         if stages:
             self._retries = now.retries
             self._seen.update(stages)
-            self._last, self._share = time.monotonic(), now.share
+            self._last = time.monotonic()
+            self._share = now.share
             self.say(": ".join(filter(None, [_joined(stages), _details(now)])))
 
     def say(self, words: str) -> None:

@@ -7,7 +7,8 @@ from pathlib import Path
 from kobeflow.commands.printing import shown_path
 from kobeflow.commands.watching.tally import read_log
 
-_MOST_LINES, _MOST_JOBS = 30, 3
+_MOST_LINES = 30
+_MOST_JOBS = 3
 _FULL = ("No space left on device", "Disk quota exceeded")
 
 

@@ -52,7 +52,8 @@ class Job:
         return self.began is not None and self.ended is None
 
     def begin(self, now: float) -> None:
-        self.began, self.ended = now, None
+        self.began = now
+        self.ended = None
         self._stamps = {path: _stamp(path) for path in (*self.fit_files, *self.logs)}  # of an earlier run
 
     def look(self) -> None:
@@ -88,7 +89,8 @@ class Tally:
         self._width = 1
 
     def standing(self) -> Standing:
-        jobs, now = list(self.jobs.values()), self.clock()
+        jobs = list(self.jobs.values())
+        now = self.clock()
         running = [job for job in jobs if job.running]
         for job in running:
             job.look()

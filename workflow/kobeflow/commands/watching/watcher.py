@@ -30,18 +30,21 @@ class Watcher:
     """Until jobs are about to run it hides nothing, so any option of Snakemake's that only prints still prints."""
 
     def __init__(self, verbose: bool) -> None:
-        self.verbose, self.began = verbose, time.monotonic()
+        self.verbose = verbose
+        self.began = time.monotonic()
         self.plan: Plan | None = None
         self.executed = False
         self.stopped = 0
         """The exit status, if the user stopped the run."""
-        self.tally, self.failures = Tally(), Failures()
+        self.tally = Tally()
+        self.failures = Failures()
         self._workflow: Any = None
         self._working_directory = Path()
         self._log: TextIO | None = None
         self._capture: Capture | None = None
         self._display: Lines | LiveLine | None = None
-        self._lock, self._closing = threading.RLock(), threading.Event()
+        self._lock = threading.RLock()
+        self._closing = threading.Event()
 
     def loaded(self, plan: Plan, workflow: Any) -> None:
         """Called by the workflow itself as a run begins, so how the run is judged rests on no log record."""
@@ -128,7 +131,8 @@ class Watcher:
             self._say(text)
 
     def _follow(self, event: str, record: Any, text: str) -> None:
-        jobs, now = self.tally.jobs, self.tally.clock()
+        jobs = self.tally.jobs
+        now = self.tally.clock()
         if event == "run_info" and not jobs:
             dag = self._workflow.dag
             for job in [job for job in dag.needrun_jobs(exclude_finished=False) if job.output]:
@@ -153,7 +157,8 @@ class Watcher:
 
     def _job(self, rule: str, files: list[str], logs: list[str]) -> Job:
         assert self.plan
-        outputs, results = [Path(file).as_posix() for file in files], self.plan.results
+        outputs = [Path(file).as_posix() for file in files]
+        results = self.plan.results
         fits = sum(fits_in(self.plan, output) for output in outputs)
         fit_files = [results / output for output in outputs if output.startswith("fits/") and output.endswith(".nc")]
         return Job(*stage_of(rule, outputs, fits), fits, fit_files, [results / log for log in logs])

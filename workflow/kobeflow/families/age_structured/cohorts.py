@@ -56,7 +56,8 @@ class AgeStock:
 
     def year(self, numbers: Array, plus_age: float, f: Array, mortality: float) -> tuple[Array, float, Array, Array]:
         """Survivors, spawning biomass, and the catch and the selected stock as (unit, fleet)."""
-        units, spawning = np.array([self.weights(plus_age), np.ones(len(numbers))]), 0.0
+        units = np.array([self.weights(plus_age), np.ones(len(numbers))])
+        spawning = 0.0
         catch, selected = np.zeros((2, 2, len(f)))
         gears = [(gear.months, self.selectivity(gear)) for gear in self.gears.values()]
         for month in range(1, 13):
@@ -87,7 +88,9 @@ class AgeStock:
     def run(self, f: Array, year_class: Array, mortality: Array | None = None) -> History:
         """`f` is (fleet, year), and `year_class` multiplies the recruits that each year's spawning gives."""
         numbers, plus_age, unfished, _ = self.per_recruit(np.zeros(len(f)))
-        numbers, alpha, years = self.R0 * numbers, self._alpha, []
+        numbers = self.R0 * numbers
+        alpha = self._alpha
+        years = []
         for t, strength in enumerate(year_class):
             left, spawning, catch, selected = self.year(
                 numbers, plus_age, f[:, t], self.M if mortality is None else mortality[t]
@@ -105,7 +108,8 @@ class AgeStock:
 
         def equilibrium(f: float) -> tuple[float, float]:
             _, _, spawning, catch = self.per_recruit(f * shares / shares.sum())
-            ratio, alpha = spawning / unfished, self._alpha
+            ratio = spawning / unfished
+            alpha = self._alpha
             depletion = 1 + np.log(ratio) / np.log(alpha) if self.ricker else (alpha * ratio - 1) / (alpha - 1)
             return depletion * self.R0 * unfished, depletion * self.R0 / ratio * catch
 

@@ -92,10 +92,8 @@ class AgeStructured(AgeStructuredOptions):
 
     def start(self, problem: Problem) -> Array:
         """A large stock that the catch barely touches, with every error at zero."""
-        layout, priors = (
-            Layout(self, problem.data, problem.fitted),
-            self.parameter_priors(problem.data, problem.derived),
-        )
+        layout = Layout(self, problem.data, problem.fitted)
+        priors = self.parameter_priors(problem.data, problem.derived)
         values = {prior.quantity: typical_value(prior.distribution, 0.3) for prior in priors}
         values["cv"] = float(np.clip(0.2, *priors[1].distribution.quantile([0.01, 0.99])))
         ages = np.arange(1, 200)
@@ -123,9 +121,12 @@ class AgeStructured(AgeStructuredOptions):
         from kobeflow.families.age_structured.guide import fitted_guide, loss_of
 
         priors = [prior.distribution for prior in self.parameter_priors(problem.data, problem.derived)]
-        layout, start, n = Layout(self, problem.data, problem.fitted), self.start(problem), len(priors)
+        layout = Layout(self, problem.data, problem.fitted)
+        start = self.start(problem)
+        n = len(priors)
         # Late F, scaled by R0, rises as the stock is depleted.
-        depletion, years = np.zeros(layout.n_states), layout.fished_cell % layout.n_years
+        depletion = np.zeros(layout.n_states)
+        years = layout.fished_cell % layout.n_years
         if self.errors.effort:
             late = years >= np.quantile(years, 2 / 3)
             depletion[layout.states["effort"]] = late / late.sum()
@@ -176,11 +177,11 @@ class AgeStructured(AgeStructuredOptions):
     def in_common_terms(self, problem: Problem, draws: dict[str, Array]) -> Assessment:
         from kobeflow.families.age_structured.stock import AgeStructuredStock, State
 
-        layout, priors = (
-            Layout(self, problem.data, problem.fitted),
-            self.parameter_priors(problem.data, problem.derived),
-        )
-        R0, state, n = draws["R0"][:, None], draws["state"], len(draws["R0"])
+        layout = Layout(self, problem.data, problem.fitted)
+        priors = self.parameter_priors(problem.data, problem.derived)
+        R0 = draws["R0"][:, None]
+        state = draws["state"]
+        n = len(draws["R0"])
         scalars = {"R0": draws["R0"]} | {p.quantity: x for p, x in zip(priors, draws["main"].T, strict=False)}
         errors = self.errors
         scalars["sigma_process"] = np.zeros(n)
@@ -188,9 +189,11 @@ class AgeStructured(AgeStructuredOptions):
             persistence = 1 if spec.rho == 1 else 1 - spec.rho**2
             scalars["sigma_process"] = np.sqrt(np.log1p((spec.scale * scalars["cv"]) ** 2) / persistence)
 
-        shape, share = (n, len(layout.fleets), layout.n_years), np.zeros((n, layout.n_cells))
+        shape = (n, len(layout.fleets), layout.n_years)
+        share = np.zeros((n, layout.n_cells))
         share[:, layout.fished_cell] = np.exp(draws["log_share"])
-        available, assessed = R0 * draws["available"], layout.n_assessed
+        available = R0 * draws["available"]
+        assessed = layout.n_assessed
         fleet_f = share.reshape(shape) * layout.months[:, None]
         in_weight = (share * available[:, : layout.n_cells]).reshape(shape)
         counted = share * available[:, layout.n_slots - layout.n_cells : layout.n_slots]
@@ -201,10 +204,8 @@ class AgeStructured(AgeStructuredOptions):
         deviation = np.zeros((n, layout.n_years))
         deviation[:, 1:] = state[:, layout.states["recruitment"]] if errors.recruitment else 0
         last = (R0 * draws["last_numbers"], draws["plus_age"][:, assessed - 1], mortality[:, assessed - 1])
-        stock, biomass = (
-            AgeStructuredStock.of_fleets(self, dict(scalars), fleet_f[..., :assessed], State(*last)),
-            R0 * draws["spawning"],
-        )
+        stock = AgeStructuredStock.of_fleets(self, dict(scalars), fleet_f[..., :assessed], State(*last))
+        biomass = R0 * draws["spawning"]
 
         log_q = np.where(layout.obs_level >= 0, state[:, layout.obs_level] + layout.obs_offset, np.nan)
         predicted = np.exp(log_q + draws["log_drift"][:, layout.obs_cell]) * available[:, layout.obs_slot]
@@ -215,7 +216,8 @@ class AgeStructured(AgeStructuredOptions):
             first = layout.indices.name.tolist().index(name)
             scalars[f"q[{name}]"] = np.exp(log_q[:, first]) * layout.obs_months[first]
 
-        names, drift = list(layout.fleets), draws["log_drift"].reshape(shape)
+        names = list(layout.fleets)
+        drift = draws["log_drift"].reshape(shape)
         series = {
             "biomass": biomass,
             "depletion": biomass / stock.K[:, None],

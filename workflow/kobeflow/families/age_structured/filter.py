@@ -57,7 +57,8 @@ class _Season(NamedTuple):
 
 def _layout(options: AgeStructuredOptions, fit: Fitted) -> Layout:
     """A fit keeps each fleet's total, which here stands in its first column."""
-    years, columns = fit.data.catch.years, {}
+    years = fit.data.catch.years
+    columns = {}
     for name, fleet in options.named_fleets().items():
         for position, column in enumerate(fleet.catch if options.fleets else ["catch"]):
             stored = "observed_data", f"fleet_catch[{name}]"
@@ -67,13 +68,16 @@ def _layout(options: AgeStructuredOptions, fit: Fitted) -> Layout:
 
 class _Model:
     def __init__(self, options: AgeStructuredOptions, fit: Fitted) -> None:
-        self.options, self.fit, self.layout = options, fit, _layout(options, fit)
+        self.options = options
+        self.fit = fit
+        self.layout = _layout(options, fit)
         names = ("R0", "steepness", "cv", "M", "Linf", "growth_k", *options.a50_priors())
         self.parameters = {name: fit.draws(name) for name in names}
         self.names = list(self.layout.fleets)
         shares = np.full((len(fit.rows), len(self.names)), 1 / len(self.names))
         stock = AgeStructuredStock(options, self.parameters, shares)
-        self.curve, self.selectivity = stock.curve, stock.selectivity.transpose(0, 2, 1)[:, :, None]
+        self.curve = stock.curve
+        self.selectivity = stock.selectivity.transpose(0, 2, 1)[:, :, None]
         self.young_weights = self.weight_at(np.arange(1, options.plus_age)[:, None, None])
         self.deviations: list[list[_Deviation]] = [[] for _ in range(self.layout.n_years)]
         self.seen: list[list[_Seen]] = [[] for _ in range(self.layout.n_years)]
@@ -94,7 +98,9 @@ class _Model:
         return chain.carry, chain.sd(self.parameters["cv"]).T
 
     def _add_processes(self) -> None:
-        errors, layout, every = self.options.errors, self.layout, np.arange(self.layout.n_years)
+        errors = self.options.errors
+        layout = self.layout
+        every = np.arange(self.layout.n_years)
         processes: list[tuple[Key, Deviations | None, Array]] = [(("M", None), errors.M, every)]
         processes += [(("recruitment", None), errors.recruitment, every)]
         processes += [(("drift", fleet), errors.catchability, every) for fleet in layout.drifting]
@@ -105,36 +111,38 @@ class _Model:
 
     def _log_mean_f(self, fleet: int) -> Array:
         """A fit does not store it. It follows from a linked index's q, or else from the fleet's yearly F."""
-        layout, name = self.layout, self.names[fleet]
+        layout = self.layout
+        name = self.names[fleet]
         for row in np.flatnonzero(layout.obs_level == np.searchsorted(layout.fishing, fleet)):
             q = self.fit.draws(f"q[{layout.indices.name[row]}]")
             return np.log(q / layout.obs_months[row]) - layout.obs_offset[row]
-        years, f = np.flatnonzero(layout.catch[fleet, : layout.n_assessed]), self.fit.draws(f"fleet_f[{name}]")
+        years = np.flatnonzero(layout.catch[fleet, : layout.n_assessed])
+        f = self.fit.draws(f"fleet_f[{name}]")
         log_f = np.log((f / self.fit.draws(f"relative_q[{name}]") if fleet in layout.drifting else f)[:, years]).T
         if not self.options.errors.effort:
             return log_f[0]
-        (carry, sd), (centre, spread) = (
-            self._chain(self.options.errors.effort, years),
-            self.options.priors.mean_f.distribution().parameters,
-        )
-        share, fresh = (1 - carry[:, None]) / sd, (log_f - carry[:, None] * np.roll(log_f, 1, axis=0)) / sd
+        carry, sd = self._chain(self.options.errors.effort, years)
+        centre, spread = self.options.priors.mean_f.distribution().parameters
+        share = (1 - carry[:, None]) / sd
+        fresh = (log_f - carry[:, None] * np.roll(log_f, 1, axis=0)) / sd
         return ((share * fresh).sum(axis=0) + centre / spread**2) / ((share**2).sum(axis=0) + spread**-2)
 
     def _add_observations(self) -> None:
-        layout, first, chain = self.layout, int(self.fit.data.catch.years[0]), self.layout.catch_chain()
+        layout = self.layout
+        first = int(self.fit.data.catch.years[0])
+        chain = self.layout.catch_chain()
         for cell, carry, sd in zip(layout.fished_cell, chain.carry, chain.sd(self.parameters["cv"]).T, strict=True):
             fleet, year = divmod(int(cell), layout.n_years)
             name = f"{self.names[fleet]} catch" if len(layout.fishing) > 1 else "Catch"
             catch = Observation(name, "catch", first + year, first + year, layout.catch[fleet, year], sd)
             catch = replace(catch, predictable=year < layout.n_assessed)  # a later one is only assumed
             self.seen[year].append(_Seen(catch, ("catch", fleet), carry, fleet, layout.catch_counted[fleet]))
-        carries, months = (
-            layout.index_chain(layout.fitted).carry,
-            np.round(layout.indices.time * MOMENTS) * 12 / MOMENTS,
-        )
+        carries = layout.index_chain(layout.fitted).carry
+        months = np.round(layout.indices.time * MOMENTS) * 12 / MOMENTS
         log_q = {name: np.log(self.fit.draws(f"q[{name}]")) for name in layout.indices.names}
         for row, (one, fleet) in enumerate(zip(self.fit.index_observations(), layout.obs_fleet, strict=True)):
-            level, month = log_q[one.series] - np.log(layout.obs_months[row]), months[row]
+            level = log_q[one.series] - np.log(layout.obs_months[row])
+            month = months[row]
             seen = _Seen(one, ("index", one.series), carries[row], fleet, layout.index_counted[fleet], level)
             self.seen[one.year - first].append(seen if np.isnan(month) else replace(seen, month=month))
         # The catches, and then the indices of a whole season, are known at the year's end.
@@ -142,16 +150,22 @@ class _Model:
             own.sort(key=lambda seen: 13 if seen.month is None else seen.month)
 
     def unfished(self, *_: Array) -> tuple[list[Array], list[Array]]:
-        M, oldest = self.parameters["M"], self.options.plus_age
+        M = self.parameters["M"]
+        oldest = self.options.plus_age
         numbers = np.log(self.parameters["R0"]) - M * np.arange(oldest)[:, None]
         numbers[-1] -= np.log(-np.expm1(-M))
         return [], [*numbers, oldest + 1 / np.expm1(M), *(0 * M for _ in self.remembered)]
 
     def _season(self, numbers: Array, mortality: Array, shares: dict[int, Array], moments: set[float]) -> _Season:
-        exposed, spawners, natural = [0 * numbers for _ in self.names], numbers, np.exp(-mortality / 12)
-        passed, at = 0, dict[float, Array]()
+        exposed = [0 * numbers for _ in self.names]
+        spawners = numbers
+        natural = np.exp(-mortality / 12)
+        passed = 0
+        at = dict[float, Array]()
         for months, fishing, spawns in self.options.spans():
-            spawners, monthly, before = numbers if spawns else spawners, natural, {}
+            spawners = numbers if spawns else spawners
+            monthly = natural
+            before = {}
             for fleet in map(int, np.flatnonzero(fishing)):
                 before[fleet] = monthly
                 monthly = monthly * (1 - self.selectivity[fleet] * shares[fleet]) if fleet in shares else monthly
@@ -160,12 +174,15 @@ class _Model:
             starts = numbers * (1 - through) / (1 - monthly)
             for fleet, left in before.items():
                 exposed[fleet] += starts * left
-            numbers, passed = numbers * through, passed + months
+            numbers = numbers * through
+            passed = passed + months
         return _Season(numbers, spawners, exposed, at)
 
     def year(self, year: int, state: Array, shocks: Array) -> tuple[list[Array], list[Array]]:
-        oldest, layout = self.options.plus_age, self.layout
-        plus_age, errors = state[oldest], dict(zip(self.remembered, state[oldest + 1 :], strict=True))
+        oldest = self.options.plus_age
+        layout = self.layout
+        plus_age = state[oldest]
+        errors = dict(zip(self.remembered, state[oldest + 1 :], strict=True))
         for deviation, shock in zip(self.deviations[year], shocks, strict=True):
             errors[deviation.key] = deviation.carry * errors.get(deviation.key, 0.0) + deviation.shock_sd * shock
         shares = {}

@@ -24,7 +24,8 @@ UNGUIDED: dict[str, Any] = {
     "guided": 0,
 }
 _IMPOSSIBLE = 1e12
-_KNOTS, _NORMAL = np.linspace(-2.4, 2.4, 7), np.linspace(-2.8, 2.8, 29)
+_KNOTS = np.linspace(-2.4, 2.4, 7)
+_NORMAL = np.linspace(-2.8, 2.8, 29)
 
 
 def loss_of(data: dict[str, Any]) -> Loss:
@@ -95,7 +96,8 @@ def _size_features(excess: Array, bends: Array, x: Array) -> Array:
 
 def _regress(features: Array, values: Array) -> Array:
     size = np.maximum(np.sqrt(np.mean(features**2, axis=0)), 1e-6)
-    scaled, penalty = features / size, 1e-4 * np.diag(np.arange(features.shape[1]) > 0)
+    scaled = features / size
+    penalty = 1e-4 * np.diag(np.arange(features.shape[1]) > 0)
     return (np.linalg.solve(scaled.T @ scaled + penalty, scaled.T @ values).T / size).T
 
 
@@ -109,7 +111,8 @@ def _tail(quantiles: Array) -> Array:
     Past them it flattens, so that the sampler meets the edge where a stock collapses as a slope and not a cliff.
     """
     spacing = np.maximum(np.gradient(quantiles, _NORMAL), 1e-6)
-    slope, terms = 0.2 * spacing.min(), np.delete(_tail_terms(_NORMAL), 1, axis=1)
+    slope = 0.2 * spacing.min()
+    terms = np.delete(_tail_terms(_NORMAL), 1, axis=1)
     least = [-np.inf, *[0] * len(_KNOTS)]
     return np.insert(
         lsq_linear(terms / spacing[:, None], (quantiles - slope * _NORMAL) / spacing, (least, np.inf)).x, 1, slope
@@ -125,7 +128,8 @@ def _profile(loss: Loss, point: Array, root: Array, step: Array) -> tuple[Array,
 
     found = [entry(point, root)]
     for direction in (-1, 1):
-        (latest, own, density), move = found[0], 0.7 * direction * step
+        latest, own, density = found[0]
+        move = 0.7 * direction * step
         for _ in range(30):
             following = _descend(loss, latest + move, own, 100, 0.05)
             found.append(entry(following, _root(_curvature(loss, following)[n + 1 :, n + 1 :])))
@@ -157,18 +161,22 @@ def fitted_guide(
     power = np.ones(len(start) - n - 1) if follows_cv is None else follows_cv
     point = peak(loss, start, n)
     hessian = _curvature(loss, point)
-    given_main, given_size = _root(hessian[n:, n:]), _root(hessian[n + 1 :, n + 1 :])
+    given_main = _root(hessian[n:, n:])
+    given_size = _root(hessian[n + 1 :, n + 1 :])
     slopes = -given_main @ given_main @ hessian[n:, :n]
     count = 40 * sum(prior.kind != "fixed" for prior in priors) + 10
-    centre, spread = point[:n], _root(hessian[:n, :n] + hessian[:n, n:] @ slopes, least=0.5)
+    centre = point[:n]
+    spread = _root(hessian[:n, :n] + hessian[:n, n:] @ slopes, least=0.5)
     if draws is not None:
-        centre, spread = draws[:, :n].mean(axis=0), _root(np.linalg.inv(np.cov(draws[:, :n].T) + 1e-6 * np.eye(n)))
+        centre = draws[:, :n].mean(axis=0)
+        spread = _root(np.linalg.inv(np.cov(draws[:, :n].T) + 1e-6 * np.eye(n)))
     design = centre + np.clip(1.2 * rng.standard_normal((count, n)), -2.8, 2.8) @ spread
 
     def logs(raw: Array) -> Array:
         return np.log(np.column_stack([from_raw(prior, column) for prior, column in zip(priors, raw.T, strict=False)]))
 
-    log_centre, log_spread = logs(design).mean(axis=0), logs(design).std(axis=0)
+    log_centre = logs(design).mean(axis=0)
+    log_spread = logs(design).std(axis=0)
     log_spread[log_spread < 1e-9] = 1
     x = (logs(design) - log_centre) / log_spread
     starts = np.column_stack([design, point[n:] + (design - point[:n]) @ slopes.T])
@@ -192,7 +200,8 @@ def fitted_guide(
     if draws is not None:
         residual = draws[:, n] - _features((logs(draws[:, :n]) - log_centre) / log_spread) @ by_main
         quantiles = (quantiles + 3 * np.quantile(residual, ndtr(_NORMAL))) / 4
-    tail, likeliest = _tail(quantiles), _features(x) @ by_main
+    tail = _tail(quantiles)
+    likeliest = _features(x) @ by_main
     sizes = likeliest + _tail_terms(rng.permutation(np.linspace(-3.6, 3.6, count))) @ tail
     shifts = np.column_stack([np.interp(sizes - peaks[:, n], offsets, column) for column in (path - point).T[n + 1 :]])
     starts = np.column_stack([design, sizes, peaks[:, n + 1 :] + shifts])
@@ -222,7 +231,8 @@ def fitted_guide(
 def guided_coordinates(guide: Mapping[str, Any], draws: dict[str, Array]) -> dict[str, Array]:
     """Where draws that were made under any guide lie under this one."""
     x = (np.log(draws["main"]) - guide["guide_log_centre"]) / guide["guide_log_spread"]
-    excess, grid = draws["stock_size"] - _features(x) @ guide["guide_size"], np.linspace(-8, 8, 3201)
+    excess = draws["stock_size"] - _features(x) @ guide["guide_size"]
+    grid = np.linspace(-8, 8, 3201)
     size = np.interp(excess, _tail_terms(grid) @ guide["guide_tail"], grid)
     features = np.column_stack([_features(x), _size_features(excess, guide["guide_bends"], x)])
     spread = np.exp(draws["log_shock_sd"][:, None] * guide.get("follows_cv", 1))
@@ -236,7 +246,8 @@ def guided_coordinates(guide: Mapping[str, Any], draws: dict[str, Array]) -> dic
 
 def posterior_mode(data: dict[str, Any], start: Array, priors: list[Distribution]) -> Array:
     """The joint peak on the parameters' own scales. `priors` are of the main parameters and R0."""
-    n, likelihood = len(priors), loss_of(data | {"at_mode": 1})
+    n = len(priors)
+    likelihood = loss_of(data | {"at_mode": 1})
 
     def log_prior(raw: Array) -> Array:
         own = [prior.log_kernel(from_raw(prior, value)) for prior, value in zip(priors, raw, strict=True)]

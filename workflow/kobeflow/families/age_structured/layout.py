@@ -71,9 +71,13 @@ class Layout:
     def __init__(self, options: AgeStructuredOptions, data: StockData, fitted: Array) -> None:
         self.n_assessed = len(data.catch.years)
         data = through(data, int(data.indices.year.max(initial=0)))
-        self.options, self.indices, self.fitted = options, data.indices, fitted
-        self.fleets, indices = options.named_fleets(), data.indices
-        fleets, self.n_years = list(self.fleets.values()), len(data.catch.years)
+        self.options = options
+        self.indices = data.indices
+        self.fitted = fitted
+        self.fleets = options.named_fleets()
+        indices = data.indices
+        fleets = list(self.fleets.values())
+        self.n_years = len(data.catch.years)
         self.n_cells = len(fleets) * self.n_years
         self.months = np.array([sum(fleet.season) for fleet in fleets])
         self.catch = np.array([data.catch.total])
@@ -106,7 +110,8 @@ class Layout:
             "drift": self.n_years * len(self.drifting),
         }
         ends = np.cumsum(list(sizes.values()))
-        self.sizes, self.n_states = sizes, int(ends[-1])
+        self.sizes = sizes
+        self.n_states = int(ends[-1])
         self.states = {name: slice(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
 
     def _place_moments(self) -> None:
@@ -119,7 +124,8 @@ class Layout:
         """Over how many months each observation's slot is summed."""
 
     def _moment_data(self, span_months: tuple[int, ...]) -> dict[str, Any]:
-        fleet, months = self.moments[:, 0], self.moments[:, 1] * 12 / MOMENTS
+        fleet = self.moments[:, 0]
+        months = self.moments[:, 1] * 12 / MOMENTS
         starts = np.cumsum([0, *span_months[:-1]])
         span = np.searchsorted(starts, months, side="right")
         return {
@@ -132,12 +138,15 @@ class Layout:
 
     def _place_levels(self) -> None:
         """A fleet's first index shares its catchability with the fleet's F. Each other index has its own."""
-        indices, fleets = self.indices, list(self.fleets.values())
+        indices = self.indices
+        fleets = list(self.fleets.values())
         self.obs_level, self.obs_offset = np.full(len(indices), -1), -np.log(self.obs_months)
-        self.n_levels, linked = len(self.fishing), set()
+        self.n_levels = len(self.fishing)
+        linked = set()
         for name in indices.where(self.fitted).names:
             rows = indices.name == name
-            fleet, seen = self.obs_fleet[rows][0], rows & self.fitted & (self.obs_year < self.n_assessed)
+            fleet = self.obs_fleet[rows][0]
+            seen = rows & self.fitted & (self.obs_year < self.n_assessed)
             efforts = self.catch[fleet, self.obs_year[seen]] / indices.value[seen]
             comparable = efforts.any() and self.catch_counted[fleet] == self.index_counted[fleet]
             if fleet in self.fishing and fleet not in linked and (fleets[fleet].effort or comparable):
@@ -149,7 +158,8 @@ class Layout:
                 self.n_levels += 1
 
     def index_chain(self, rows: Array) -> Chain:
-        indices, weight = self.indices, np.ones(len(self.indices))
+        indices = self.indices
+        weight = np.ones(len(self.indices))
         for name in indices.names if self.options.index_weights == "relative_se" else []:
             own = indices.name == name
             weight[own] = indices.se[own] / indices.se[own & self.fitted if (own & self.fitted).any() else own].min()
@@ -176,7 +186,8 @@ class Layout:
         return np.where(self.stated_catch_sd > 0, self.stated_catch_sd, estimated)
 
     def _chains(self) -> list[Chain]:
-        errors, years = self.options.errors, np.arange(self.n_years)
+        errors = self.options.errors
+        years = np.arange(self.n_years)
         return [
             self.catch_chain(),
             self.index_chain(self.fitted),
@@ -187,7 +198,9 @@ class Layout:
         ]
 
     def stan_data(self) -> dict[str, Any]:
-        options, fitted, chains = self.options, self.fitted, self._chains()
+        options = self.options
+        fitted = self.fitted
+        chains = self._chains()
         months, fishes, spawns = zip(*options.spans(), strict=True)
         starts = np.cumsum([0, *(len(chain.previous) for chain in chains)])
         drift = np.ones((len(self.fleets), self.n_years), int)

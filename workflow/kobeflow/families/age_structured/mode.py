@@ -43,7 +43,8 @@ def at_mode(model: HasMode, problem: Problem) -> tuple[dict[str, float], dict[st
     problem = replace(problem, guide={})  # a guide mixes R0 with the states, and its prior is on R0 alone
     priors = [prior.distribution for prior in model.parameter_priors(problem.data, problem.derived)]
     data = model.stan_data(problem) | UNGUIDED
-    point, stan = posterior_mode(data, model.start(problem), priors), loaded(model.family, data)
+    point = posterior_mode(data, model.start(problem), priors)
+    stan = loaded(model.family, data)
 
     def quantities(points: Array) -> dict[str, Array]:
         found = model.in_common_terms(problem, variables_at(stan, points))
@@ -64,7 +65,8 @@ def _is_held(likelihood: Loss, prior: Distribution, point: Array, i: int) -> boo
     """Fixed, or on a bound: near one, and the density still does not fall towards it."""
     if prior.kind == "fixed":
         return True
-    value, (lower, upper) = from_raw(prior, point[i]), prior.quantile([0, 1])
+    value = from_raw(prior, point[i])
+    lower, upper = prior.quantile([0, 1])
     near = np.isfinite(upper) and min(value - lower, upper - value) < _OUTERMOST * (upper - lower)
     if not (near or prior.cdf(value) < _OUTERMOST):
         return False
@@ -87,6 +89,7 @@ def _delta_method(
         root = np.linalg.cholesky(hessian)
     except np.linalg.LinAlgError:
         return {}
-    above, below = quantities(point + _STEP * axes), quantities(point - _STEP * axes)
+    above = quantities(point + _STEP * axes)
+    below = quantities(point - _STEP * axes)
     slopes = np.column_stack([above[name] - below[name] for name in above]) / (2 * _STEP)
     return dict(zip(above, np.linalg.norm(np.linalg.solve(root, slopes), axis=0).tolist(), strict=True))

@@ -151,7 +151,8 @@ class AgeStructuredOptions(Family):
             raise mistake(
                 f"give up to {self.plus_age} values, one for each age, with at least one above 0.", "maturity"
             )
-        prior, most = self.priors.steepness, 1 if self.recruitment == "beverton_holt" else 20
+        prior = self.priors.steepness
+        most = 1 if self.recruitment == "beverton_holt" else 20
         bounded = prior.uniform or prior.beta
         within = bounded.range[0] >= 0.2 and bounded.range[1] <= most if bounded else 0.2 < (prior.fixed or 0) < most
         if not (prior.derived or within):

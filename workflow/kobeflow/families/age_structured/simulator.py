@@ -9,7 +9,9 @@ from kobeflow.families.simulated import SEEN, YEARS, Rng, Simulated, lognormal_p
 
 def simulate(rng: Rng) -> Simulated:
     R0, M, mean_f = (rng.lognormal(np.log(median), log_sd) for median, log_sd in ((1e6, 0.4), (0.3, 0.15), (0.15, 0.4)))
-    steepness, a50, cv = rng.uniform(0.4, 0.9), rng.uniform(1.5, 3), rng.uniform(0.05, 0.15)
+    steepness = rng.uniform(0.4, 0.9)
+    a50 = rng.uniform(1.5, 3)
+    cv = rng.uniform(0.05, 0.15)
 
     def errors(scale: float, rho: float = 0) -> Array:
         values = rng.normal(0, np.sqrt(np.log(1 + (scale * cv) ** 2)), len(YEARS))
@@ -17,8 +19,10 @@ def simulate(rng: Rng) -> Simulated:
             values[t] += rho * values[t - 1]
         return np.exp(values)
 
-    stock, f = AgeStock(R0, steepness, M, gears={"all": Gear(a50)}), mean_f * errors(3, 0.5)[None]
-    history, points = stock.run(f, errors(2)), stock.benchmarks(np.ones(1))
+    stock = AgeStock(R0, steepness, M, gears={"all": Gear(a50)})
+    f = mean_f * errors(3, 0.5)[None]
+    history = stock.run(f, errors(2))
+    points = stock.benchmarks(np.ones(1))
     options = {
         "family": "age_structured",
         **{key: getattr(stock, key) for key in ("maturity", "t0", "weight_a", "weight_b")},

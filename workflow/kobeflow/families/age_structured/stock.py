@@ -71,7 +71,8 @@ class AgeStructuredStock:
             "Bmsy",
             *options.a50_priors(),
         )
-        parameters, none = {name: fit.draws(name) for name in main}, 0 * fit.draws("biomass")
+        parameters = {name: fit.draws(name) for name in main}
+        none = 0 * fit.draws("biomass")
         names = [f"fleet_f[{name}]" for name in options.named_fleets()]
         fleet_f = np.stack([fit.draws(name) if name in fit.along("year") else none for name in names], axis=1)
         mortality = fit.draws("natural_mortality")[:, -1] if options.errors.M else parameters["M"]
@@ -83,7 +84,8 @@ class AgeStructuredStock:
     @cached_property
     def selectivity(self) -> Array:
         """As (fleet, draw, age)."""
-        options, ages = self.options, np.arange(1, self.options.plus_age + 1)
+        options = self.options
+        ages = np.arange(1, self.options.plus_age + 1)
         return np.array(
             [
                 expit(
@@ -117,7 +119,8 @@ class AgeStructuredStock:
         taken = self.selectivity * (self._monthly * f)[..., None]
         natural = np.exp(-mortality / 12)[:, None]
         survival = to_spawning = np.ones(taken.shape[1:])
-        caught, left = np.zeros(survival.shape), np.subtract(1, taken, out=taken)
+        caught = np.zeros(survival.shape)
+        left = np.subtract(1, taken, out=taken)
         for months, fishing, spawns in self.options.spans():
             to_spawning = survival if spawns else to_spawning
             monthly = math.prod((left[fleet] for fleet in np.flatnonzero(fishing)), start=natural)
@@ -167,7 +170,8 @@ class AgeStructuredStock:
     def grown(self, depletion: Array) -> Array:
         """An age-structured stock has no one production curve, so this is by its equilibrium yield."""
         levels, yields = self._equilibria
-        upper, each = np.clip((levels >= depletion).sum(axis=0), 1, len(levels) - 1), np.arange(len(depletion))
+        upper = np.clip((levels >= depletion).sum(axis=0), 1, len(levels) - 1)
+        each = np.arange(len(depletion))
         span = np.maximum(levels[upper - 1, each] - levels[upper, each], 1e-300)
         along = np.clip((levels[upper - 1, each] - depletion) / span, 0, 1)
         return depletion + np.maximum((1 - along) * yields[upper - 1, each] + along * yields[upper, each], 0)
@@ -192,14 +196,16 @@ class AgeStructuredStock:
         """Only M's: a scenario sets the catch or F itself, whatever effort and catchability that takes."""
         if not (self.options.errors.M and self.last):
             return self
-        M, process = self.parameters["M"], self._autoregression(self.options.errors.M)
+        M = self.parameters["M"]
+        process = self._autoregression(self.options.errors.M)
         known = (self.last.mortality, *self.last.later_mortality)
         later = M * np.exp(process.after(np.log(known[-1] / M), rng.standard_normal((years, len(M)))))
         return replace(self, last=replace(self.last, later_mortality=(*known[1:], *later)))
 
     def footing(self, footing: Footing, process: Autoregression, years: int) -> Array:
         """The reference points have recruitment on the curve. Only shocks that are still to come are shifted."""
-        powers, variance = process.rho ** np.arange(years)[:, None], process.shock_sd**2
+        powers = process.rho ** np.arange(years)[:, None]
+        variance = process.shock_sd**2
         if footing == "mean":
             return -np.cumsum(powers**2, axis=0) * variance / 2
         if footing == "median" or process.rho == 1:  # a random walk settles nowhere
@@ -224,28 +230,36 @@ class AgeStructuredStock:
 
     def _fleet_of(self, index: str) -> str:
         """A fleet lists an index, or one of its blocks."""
-        fleets, names = self.options.named_fleets(), {index, re.sub(r" \d+-\d+$", "", index)}
+        fleets = self.options.named_fleets()
+        names = {index, re.sub(r" \d+-\d+$", "", index)}
         return next((name for name, fleet in fleets.items() if names & set(fleet.indices)), next(iter(fleets)))
 
     def sighted(self, state: State, year: Year, deviation: Array, index: str, time: float) -> Array:
         """The fish that the index's fleet selects, just before it fishes, as a mean over its months; or at `time`."""
-        fleets, name = self.options.named_fleets(), self._fleet_of(index)
-        own, fleet = list(fleets).index(name), fleets[name]
+        fleets = self.options.named_fleets()
+        name = self._fleet_of(index)
+        own = list(fleets).index(name)
+        fleet = fleets[name]
         left = 1 - self.selectivity * (self._monthly * year.fishing_mortality)[..., None]
-        natural, alive = np.exp(-state.mortality / 12)[:, None], state.numbers
-        exposed, passed = np.zeros(alive.shape), round(time * MOMENTS) * 12 / MOMENTS
+        natural = np.exp(-state.mortality / 12)[:, None]
+        alive = state.numbers
+        exposed = np.zeros(alive.shape)
+        passed = round(time * MOMENTS) * 12 / MOMENTS
         then = alive
         for months, fishing, _ in self.options.spans():
             before = math.prod((left[other] for other in np.flatnonzero(fishing[:own])), start=natural)
             monthly = math.prod((left[other] for other in np.flatnonzero(fishing)), start=natural)
             through = monthly**months
             exposed += fishing[own] * alive * before * (1 - through) / (1 - monthly)
-            alive, then, passed = alive * through, then * monthly ** np.clip(passed, 0, months), passed - months
+            alive = alive * through
+            then = then * monthly ** np.clip(passed, 0, months)
+            passed = passed - months
         each = 1 if (fleet.index_unit or fleet.catch_unit) == "numbers" else self._weights(state.plus_age)
         return ((then if time else exposed / sum(fleet.season)) * self.selectivity[own] * each).sum(axis=1)
 
     def catchability_drift(self, index: str) -> tuple[Autoregression, Array] | None:
-        errors, last = self.options.errors.catchability, self.parameters.get(f"relative_q[{self._fleet_of(index)}]")
+        errors = self.options.errors.catchability
+        last = self.parameters.get(f"relative_q[{self._fleet_of(index)}]")
         return None if errors is None or last is None else (self._autoregression(errors), np.log(last))
 
     def catch_at(self, state: State, fishing_mortality: Array, deviation: Array) -> Array:
@@ -262,7 +276,8 @@ class AgeStructuredStock:
 
         # No F takes more than itself times the selected stock, so the search starts below the answer.
         selected = np.einsum("da,fda,df->d", biomass, self.selectivity, self.fleet_shares)
-        before, at_before = 0 * catch, 0 * catch
+        before = 0 * catch
+        at_before = 0 * catch
         f = np.minimum(catch / np.maximum(selected, 1e-300), most)
         for _ in range(60):
             at_f = caught(f)
@@ -270,12 +285,16 @@ class AgeStructuredStock:
             if not moving.any():
                 break
             step = np.divide((catch - at_f) * (f - before), at_f - at_before, out=0 * f, where=moving)
-            before, at_before, f = f, at_f, np.minimum(f + step, most)
+            before = f
+            at_before = at_f
+            f = np.minimum(f + step, most)
         return f
 
     def step_at(self, state: State, f: Array, deviation: Array) -> Year:
-        season, plus = self._season(f, state.mortality), self.options.plus_age
-        spawning, left = self._spawning(state, season), state.numbers * season.survival
+        season = self._season(f, state.mortality)
+        plus = self.options.plus_age
+        spawning = self._spawning(state, season)
+        left = state.numbers * season.survival
         oldest = np.maximum(left[:, -2] + left[:, -1], 1e-300)
         numbers = np.column_stack([self.curve.recruits(spawning) * np.exp(deviation), left[:, :-2], oldest])
         following = replace(

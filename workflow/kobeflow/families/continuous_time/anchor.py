@@ -46,12 +46,15 @@ class Anchor:
     @classmethod
     def guessed(cls, program: Program) -> Self:
         """A steady stock that is large enough for its catch."""
-        data, layout, size = program.data, program.layout, program.priors[K].distribution
+        data = program.data
+        layout = program.layout
+        size = program.priors[K].distribution
         value = np.array([typical_value(p.distribution, _PLAUSIBLE.get(p.quantity, 0.2)) for p in program.priors])
         needed = 5 * data["mean_catch"] / value[R]
         raw_k = to_raw(size, max(typical_value(size, needed), min(needed, float(size.quantile(0.999)))))
         value[K], level = from_raw(size, raw_k), np.log(0.7 * min(value[START], 1))
-        first, after = data["catch_first"] - 1, data["catch_after"] - 1
+        first = data["catch_first"] - 1
+        after = data["catch_after"] - 1
         rate = data["log_catch"] - np.log((after - first) * layout.h)
         log_f = np.interp(np.arange(layout.n_steps), (first + after - 1) / 2, rate) - np.log(value[K]) - level
         basis = layout.season_basis
@@ -70,9 +73,12 @@ class Anchor:
 
     @classmethod
     def of_draws(cls, program: Program, draws: dict[str, Array]) -> Self:
-        data, layout, value = program.data, program.layout, draws["value"]
+        data = program.data
+        layout = program.layout
+        value = draws["value"]
         season = draws.get("season", np.zeros((len(value), 0)))
-        catch_trust, obs_trust = np.ones(data["n_catches"]), np.ones(data["n_obs"])
+        catch_trust = np.ones(data["n_catches"])
+        obs_trust = np.ones(data["n_obs"])
 
         def trust(error: Array) -> Array:
             width = 1 + value[:, -1:]

@@ -39,7 +39,8 @@ def with_effort(options: ContinuousTimeOptions, whole: StockData, chosen: Indice
 
 
 def _check_steps(layout: Layout) -> None:
-    per_year, finest = layout.per_year, layout.finest
+    per_year = layout.per_year
+    finest = layout.finest
     if per_year % finest:
         raise InputError(
             f"steps_per_year: {per_year} steps cannot be shared among {finest} periods a year. "
@@ -54,7 +55,8 @@ def _check_steps(layout: Layout) -> None:
 
 def _check_zeros(layout: Layout) -> None:
     """The model fishes on through a period that is not fitted, at about the rate on either side."""
-    periods, caught = layout.data.catch.periods, layout.caught
+    periods = layout.data.catch.periods
+    caught = layout.caught
     if caught.sum() < _FEWEST_CATCHES:
         raise InputError(f"family: it needs {_FEWEST_CATCHES} or more catches above 0. Choose a yearly family.")
     rates = np.log(periods.value[caught] / periods.length[caught])
@@ -82,7 +84,9 @@ def _check_shared(key: str, stated: dict[str, object], indices: Indices, groups:
 
 
 def check(options: ContinuousTimeOptions, data: StockData) -> None:
-    layout, years, indices = Layout(options, data), data.catch.years, data.indices
+    layout = Layout(options, data)
+    years = data.catch.years
+    indices = data.indices
     _check_steps(layout)
     _check_zeros(layout)
     _ = layout.catch_factor

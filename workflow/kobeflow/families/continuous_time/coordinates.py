@@ -47,7 +47,8 @@ class _Undoing:
 
     @cached_property
     def _f_amounts(self) -> Array:
-        guide, draws = self.guide, self.draws
+        guide = self.guide
+        draws = self.draws
         more_k = np.log(draws["value"][:, [K]]) - guide["guide_centre"][1]
         amounts = np.linalg.solve(guide["guide_f_modes"], (draws["log_f"] - guide["guide_log_f"] + more_k).T).T
         made_way = (draws["log_depletion"] - guide["guide_path"]) @ guide["guide_f_of_stock"].T
@@ -55,7 +56,8 @@ class _Undoing:
         return amounts
 
     def raw_f(self) -> Array:
-        guide, (process, walk, catch) = self.guide, self._variances
+        guide = self.guide
+        process, walk, catch = self._variances
         terms = np.hstack([1 / (walk + process / 2), 1 / walk, 1 / catch, (process + walk) / catch])
         scale = (terms[:, :3] @ guide["guide_f_precision"].T) ** -0.5
         pull = np.hstack([terms, (self.season - guide["guide_season"]) / catch]) @ guide["guide_f_pull"].T
@@ -63,8 +65,12 @@ class _Undoing:
 
     def _process_slope(self, moved: Array, more_k: Array) -> Array:
         """Of the process's negative log density, at the path that is `moved` from the guide's."""
-        guide, data, process = self.guide, self.program.data, self._variances[0]
-        path, h, bend = guide["guide_path"] + moved, data["h"], self.draws["value"][:, [SHAPE]] - 1
+        guide = self.guide
+        data = self.program.data
+        process = self._variances[0]
+        path = guide["guide_path"] + moved
+        h = data["h"]
+        bend = self.draws["value"][:, [SHAPE]] - 1
         log_f = guide["guide_log_f"] + self._f_amounts @ guide["guide_f_modes"].T + self.season @ data["season_basis"].T
         deaths = h * np.exp(log_f - moved[:, :-1] - more_k)
         births = h * np.exp(self.draws["log_r"])[:, data["step_year"] - 1]
@@ -75,8 +81,13 @@ class _Undoing:
         return slope / (h * process)
 
     def raw_stock(self, size: Array) -> Array:
-        guide, draws, data, (process, walk, _) = self.guide, self.draws, self.program.data, self._variances
-        value, one, n_slow = draws["value"], np.ones(walk.shape), guide["n_slow"]
+        guide = self.guide
+        draws = self.draws
+        data = self.program.data
+        process, walk, _ = self._variances
+        value = draws["value"]
+        one = np.ones(walk.shape)
+        n_slow = guide["n_slow"]
         others = others_of(value, draws["log_r"])
         features = guide_features(size, others - guide["guide_others"], guide["guide_bends"])
         moved = features @ guide["guide_moves"].T
@@ -85,7 +96,8 @@ class _Undoing:
         more_k = np.log(from_raw(self.program.priors[K].distribution, expected_raw)) - guide["guide_centre"][1]
 
         crowding = np.exp(others[:, [0]] + (value[:, [SHAPE]] - 1) * (guide["guide_centre"][0] + more_level))
-        fishing, informed = np.exp(-more_k - more_level), self._f_amounts[:, : data["n_catches"]]
+        fishing = np.exp(-more_k - more_level)
+        informed = self._f_amounts[:, : data["n_catches"]]
         of_series = data["guide_heed"] / np.hstack([one, value[:, N_COMMON:]])[:, data["series_sd"] - 1] ** 2
         of_others = np.hstack([1 / walk, one, of_series])
         of_process = np.hstack([one, crowding, fishing, crowding**2, crowding * fishing, fishing**2]) / process
@@ -112,7 +124,9 @@ class _Undoing:
 
 
 def coordinates(program: Program, guide: Mapping[str, Any], draws: dict[str, Array]) -> dict[str, Array]:
-    undoing, size, (centre, spread, skew) = _Undoing(program, guide, draws), sizes(guide, draws), guide["guide_size"]
+    undoing = _Undoing(program, guide, draws)
+    size = sizes(guide, draws)
+    centre, spread, skew = guide["guide_size"]
     return {
         "leading": np.column_stack([unskewed((size - centre) / spread, skew), np.delete(draws["raw"], [K, START], 1)]),
         "raw_regimes": draws["regime_raw"][:, 1:],

@@ -23,7 +23,8 @@ def season_basis(per_year: int) -> Array:
     """What each free coefficient of the periodic quadratic spline adds to log F, as (step of the year, coefficient)."""
     quarter, through = np.divmod(4 * np.arange(per_year), per_year)
     # At its knots alone, the spline could not give each quarter its own F. So a quarter's only step takes its middle.
-    v, basis = through / per_year + 0.5 * (per_year == 4), np.zeros((per_year, 4))
+    v = through / per_year + 0.5 * (per_year == 4)
+    basis = np.zeros((per_year, 4))
     for ahead, weight in enumerate(((1 - v) ** 2, 1 + 2 * v - 2 * v**2, v**2)):
         basis[np.arange(per_year), (quarter + ahead) % 4] = weight / 2
     return basis[:, 1:]

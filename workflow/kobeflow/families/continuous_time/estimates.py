@@ -20,12 +20,15 @@ class _Paths:
     """Each array is (draw, step), or (draw, year) if it is yearly."""
 
     def __init__(self, program: Program, draws: dict[str, Array]) -> None:
-        self.program, self.layout, self.draws = program, program.layout, draws
+        self.program = program
+        self.layout = program.layout
+        self.draws = draws
         self.parameters = {prior.quantity: draws["value"][:, i] for i, prior in enumerate(program.priors)}
         self.K, self.shape, self.sigma = (self.parameters[name][:, None] for name in ("K", "shape", "sigma_process"))
         self.season = draws.get("season", np.zeros((len(self.K), 0)))
         seasonal = np.exp(self.season @ self.layout.season_basis.T)
-        self.F, self.yearly_r = np.exp(draws["log_f"]) * seasonal, np.exp(draws["log_r"])
+        self.F = np.exp(draws["log_f"]) * seasonal
+        self.yearly_r = np.exp(draws["log_r"])
         self.unseasonal_f = np.exp(draws["log_f"]) * seasonal.mean(axis=1, keepdims=True)
         self.seasonal = (self.F / self.unseasonal_f)[:, : self.layout.per_year]
         self.biomass = self.K * np.exp(draws["log_depletion"])
@@ -56,22 +59,31 @@ class _Paths:
 
     def widened(self, rng: np.random.Generator, shape: tuple[int, ...], error: Array | None = None) -> Array:
         """What each SD is multiplied by, once it is drawn whether its value is an outlier."""
-        share, width = self.parameters["outlier_share"][:, None], 1 + self.parameters["outlier_excess"][:, None]
+        share = self.parameters["outlier_share"][:, None]
+        width = 1 + self.parameters["outlier_excess"][:, None]
         chance = share if error is None else outlier_chance(error, share, width)
         return np.where(rng.random(shape) < chance, width, 1)
 
 
 def _indices(paths: _Paths, rng: np.random.Generator) -> tuple[dict[str, Array], Array, Array]:
     """Each q; and each observation's median and log SD, which are NaN where a peel has nothing to set them by."""
-    program, layout, draws = paths.program, paths.layout, paths.draws
-    indices, fitted, count = program.problem.data.indices, program.problem.fitted, len(paths.K)
+    program = paths.program
+    layout = paths.layout
+    draws = paths.draws
+    indices = program.problem.data.indices
+    fitted = program.problem.fitted
+    count = len(paths.K)
     signal = paths.biomass[:, layout.spans.first]
     signal[:, layout.is_effort] = layout.h * paths.F @ layout.spans.where(layout.is_effort).members(layout.n_steps).T
-    (q_group, q_names), (sd_group, sd_names) = layout.q_groups, layout.sd_groups
-    q, sigma = np.full((count, len(q_names)), np.nan), np.full((count, len(sd_names) + 1), np.nan)
+    q_group, q_names = layout.q_groups
+    sd_group, sd_names = layout.sd_groups
+    q = np.full((count, len(q_names)), np.nan)
+    sigma = np.full((count, len(sd_names) + 1), np.nan)
     q[:, program.q_in_use] = np.exp(draws.get("log_q", q[:, :0]))
-    sigma[:, program.sds_in_use], sigma[:, -1] = draws["value"][:, N_COMMON:][:, : len(program.sds_in_use)], 1
-    median, sd = q[:, q_group] * signal, sigma[:, sd_group] * layout.obs_factor
+    sigma[:, program.sds_in_use] = draws["value"][:, N_COMMON:][:, : len(program.sds_in_use)]
+    sigma[:, -1] = 1
+    median = q[:, q_group] * signal
+    sd = sigma[:, sd_group] * layout.obs_factor
     if layout.obs_robust.any():
         seen = paths.widened(rng, sd.shape, np.log(indices.value / median) / sd)
         sd = sd * np.where(layout.obs_robust, np.where(fitted, seen, paths.widened(rng, sd.shape)), 1)
@@ -80,7 +92,8 @@ def _indices(paths: _Paths, rng: np.random.Generator) -> tuple[dict[str, Array],
 
 def _catch_errors(paths: _Paths, rng: np.random.Generator) -> tuple[Array, Array]:
     """By year: the usual log SD of the recorded catch, and replicates of it. They are NaN in a year with a gap."""
-    layout, catch = paths.layout, paths.program.problem.data.catch
+    layout = paths.layout
+    catch = paths.program.problem.data.catch
     expected = paths.taken @ layout.periods.members(layout.n_steps).T
     sd = paths.parameters["sigma_catch"][:, None] * layout.catch_factor
     wider = paths.widened(rng, sd.shape) if layout.options.robust_catch else 1
@@ -95,7 +108,9 @@ def _catch_errors(paths: _Paths, rng: np.random.Generator) -> tuple[Array, Array
 
 def _productivity(paths: _Paths, points: dict[str, Array]) -> tuple[dict[str, Array], list[str]]:
     """The estimates of each regime, and the names of their r."""
-    years, regime, rates = paths.layout.years, paths.layout.year_regime, []
+    years = paths.layout.years
+    regime = paths.layout.year_regime
+    rates = []
     found: dict[str, Array] = {}
     for number in range(regime[-1] + 1) if regime[-1] else ():
         first, last = np.flatnonzero(regime == number)[[0, -1]]
@@ -113,14 +128,20 @@ def _season(paths: _Paths) -> dict[str, Array]:
 
 
 def assessment(program: Program, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
-    paths, layout, options, data = _Paths(program, draws), program.layout, program.options, program.problem.data
-    n_years, per_year, end = len(data.catch.years), layout.per_year, layout.end_step(program.problem.fitted)
+    paths = _Paths(program, draws)
+    layout = program.layout
+    options = program.options
+    data = program.problem.data
+    n_years = len(data.catch.years)
+    per_year = layout.per_year
+    end = layout.end_step(program.problem.fitted)
     by_year, failed = paths.reference_points()
     now = {name: values[:, end // per_year] for name, values in by_year.items()}
     regimes, rates = _productivity(paths, by_year)
     q, median, sd = _indices(paths, rng)
     catch_log_sd, catch_replicates = _catch_errors(paths, rng)
-    biomass, deviation = paths.biomass[:, ::per_year], paths.yearly_deviation()
+    biomass = paths.biomass[:, ::per_year]
+    deviation = paths.yearly_deviation()
     catch = paths.yearly_sum(paths.taken)[:, :n_years]
     parameters = paths.parameters | ({"r": paths.yearly_r[:, -1]} if rates else {})
     estimated = [prior.quantity for prior in program.priors if prior.distribution.kind != "fixed"]

@@ -69,7 +69,8 @@ class ContinuousTime(ContinuousTimeOptions):
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         program = Program(self, problem)
-        data, guess = program.data, Anchor.guessed(program)
+        data = program.data
+        guess = Anchor.guessed(program)
         raw = np.array([to_raw(prior.distribution, x) for prior, x in zip(program.priors, guess.value, strict=True)])
         centres = {
             "leading": np.append(0, np.delete(raw, [K, START])),

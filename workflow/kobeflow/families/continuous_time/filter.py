@@ -32,7 +32,8 @@ class _Seen:
 
 class _Model:
     def __init__(self, options: ContinuousTimeOptions, fit: Fitted) -> None:
-        self.options, self.fit = options, fit
+        self.options = options
+        self.fit = fit
         self.program = Program(options, Problem(fit.data, np.ones(len(fit.data.indices), bool)))
         self.layout = layout = self.program.layout
         self.K, self.shape, self.sigma, self.sigma_f = map(fit.draws, ("K", "shape", "sigma_process", "sigma_f"))
@@ -46,7 +47,9 @@ class _Model:
 
     def _catches(self) -> Iterator[_Seen]:
         """The first only sets F, of which nothing was known."""
-        layout, periods, sigma = self.layout, self.fit.data.catch.periods, self.fit.draws("sigma_catch")
+        layout = self.layout
+        periods = self.fit.data.catch.periods
+        sigma = self.fit.draws("sigma_catch")
         for count, i in enumerate(np.flatnonzero(layout.caught)):
             parts = int(periods.year[i]), periods.start[i], periods.value[i], sigma * layout.catch_factor[i]
             outliers = self.outliers if self.options.robust_catch else None
@@ -55,12 +58,15 @@ class _Model:
 
     def _series(self) -> Iterator[_Seen]:
         """The stored SD of a robust observation knows whether it is an outlier, so each is made afresh."""
-        layout, program, spans = self.layout, self.program, self.layout.spans
+        layout = self.layout
+        program = self.program
+        spans = self.layout.spans
         sigmas = [self.fit.draws(program.sd_name(group)) for group in program.sds_in_use] + [np.ones(len(self.K))]
         log_q = [np.log(self.fit.draws(program.q_name(group))) for group in program.q_in_use]
         robust = layout.obs_robust
         for row, one in enumerate(self.fit.index_observations()):
-            log_sd, scale = sigmas[layout.sd_groups[0][row]] * layout.obs_factor[row], log_q[layout.q_groups[0][row]]
+            log_sd = sigmas[layout.sd_groups[0][row]] * layout.obs_factor[row]
+            scale = log_q[layout.q_groups[0][row]]
             one = replace(one, log_sd=log_sd, outliers=self.outliers if robust[row] else None)
             if layout.is_effort[row]:
                 yield _Seen(replace(one, kind="effort"), spans.first[row], spans.after[row], scale)
@@ -76,7 +82,8 @@ class _Model:
 
     def start(self, own: list[_Seen], _: Array, shocks: Array) -> tuple[list[Array], list[Array]]:
         """The first F is as vague as the model has it, but centred where the first catch will put it."""
-        prior, catch = self.options.priors.initial_depletion.distribution(), self.catches[0]
+        prior = self.options.priors.initial_depletion.distribution()
+        catch = self.catches[0]
         centre, spread = log_centre_and_spread(prior)
         x = centre + spread * (prior.kind != "fixed") * shocks[0]
         rate = catch.observation.value / ((catch.known - catch.first) * self.layout.h)
@@ -84,9 +91,13 @@ class _Model:
         return [x + one.log_scale for one in own], [x, np.log(rate / self.K) - centre + _FIRST_F_SD * shocks[1], drift]
 
     def run(self, steps: range, own: list[_Seen], state: Array, shocks: Array) -> tuple[list[Array], list[Array]]:
-        (x, f, drift), layout, h = state, self.layout, self.layout.h
+        x, f, drift = state
+        layout = self.layout
+        h = self.layout.h
         r = self.r[layout.year_regime[steps.start // layout.per_year]] * np.exp(self.sigma_drift * drift)
-        path, fishing, taken = [x], [], []
+        path = [x]
+        fishing = []
+        taken = []
         for step, of_stock, of_f in zip(steps, shocks[:-1:2], shocks[1::2], strict=True):
             fishing.append(h * np.exp(f + self.season[step]))
             taken.append(fishing[-1] * np.exp(x))

@@ -62,14 +62,20 @@ class _Linear:
 
     @cached_property
     def of_f(self) -> dict[str, Any]:
-        data, layout, walk = self.program.data, self.program.layout, self._walk
-        spans, weight = layout.periods.where(layout.caught), np.sqrt(self.anchor.catch_trust) / data["catch_factor"]
+        data = self.program.data
+        layout = self.program.layout
+        walk = self._walk
+        spans = layout.periods.where(layout.caught)
+        weight = np.sqrt(self.anchor.catch_trust) / data["catch_factor"]
         shares, log_catch = _shares(spans, layout.h * self._F * np.exp(self._log_biomass[:-1]))
-        catch, (_, sigma_f, sigma_catch) = weight[:, None] * shares, self.anchor.sigmas
+        catch = weight[:, None] * shares
+        _, sigma_f, sigma_catch = self.anchor.sigmas
         informing = catch.T @ catch / sigma_catch**2
         modes = _modes(informing, informing + walk.T @ walk / sigma_f**2)
-        informed, steps = np.arange(len(modes)) < len(spans), spans.after - spans.first
-        rough, roughness = -(walk @ modes).T @ (walk @ self.anchor.log_f), np.sum((walk @ modes) ** 2, axis=0)
+        informed = np.arange(len(modes)) < len(spans)
+        steps = spans.after - spans.first
+        rough = -(walk @ modes).T @ (walk @ self.anchor.log_f)
+        roughness = np.sum((walk @ modes) ** 2, axis=0)
         # A catch is a sum over its steps, which is larger the more they differ.
         uneven = layout.h * (steps - 1 / steps) / 12
         residuals = np.column_stack([data["log_catch"] - log_catch, -uneven, -shares @ layout.season_basis])
@@ -104,8 +110,11 @@ class _Linear:
 
     def _process(self) -> list[Array]:
         """The slopes of its residuals on the path: the parts that go with 1, with crowding and with fishing."""
-        anchor, layout, h = self.anchor, self.program.layout, self.program.layout.h
-        path, points = anchor.log_depletion - anchor.log_depletion.mean(), np.eye(len(anchor.log_depletion))
+        anchor = self.anchor
+        layout = self.program.layout
+        h = self.program.layout.h
+        path = anchor.log_depletion - anchor.log_depletion.mean()
+        points = np.eye(len(anchor.log_depletion))
         slowing = h * np.exp(
             (anchor.log_r - anchor.log_r.mean())[layout.step_year] + (anchor.value[SHAPE] - 1) * path[:-1]
         )
@@ -119,8 +128,11 @@ class _Linear:
     @cached_property
     def _observations(self) -> tuple[Array, Array, Array]:
         """Each residual before its q is taken out: its slopes on the path, its four terms, and its slopes on F."""
-        program, layout, n = self.program, self.program.layout, len(self._log_biomass)
-        steps, log_observed = program.data["index_step"] - 1, program.data["log_observed"]
+        program = self.program
+        layout = self.program.layout
+        n = len(self._log_biomass)
+        steps = program.data["index_step"] - 1
+        log_observed = program.data["log_observed"]
         shares, log_effort = _shares(layout.spans.where(program.problem.fitted & layout.is_effort), layout.h * self._F)
         residual = log_observed - np.append(self._log_biomass[steps], log_effort)
         return (
@@ -132,7 +144,8 @@ class _Linear:
     @cached_property
     def _weight(self) -> Array:
         """Of each observation, were its series' SD 1."""
-        program, indices = self.program, self.program.problem.data.indices
+        program = self.program
+        indices = self.program.problem.data.indices
         stated = (program.options.weights(indices) / program.layout.obs_factor**2)[program.problem.fitted]
         return stated * self.anchor.obs_trust
 
@@ -156,8 +169,12 @@ class _Linear:
 
     def _priors(self) -> tuple[Array, Array]:
         """The slopes of each prior's standard residual on the path, and its four terms."""
-        program, anchor, data = self.program, self.anchor, self.program.data
-        points, shape, per_year = np.eye(len(self._log_biomass)), anchor.value[SHAPE], program.layout.per_year
+        program = self.program
+        anchor = self.anchor
+        data = self.program.data
+        points = np.eye(len(self._log_biomass))
+        shape = anchor.value[SHAPE]
+        per_year = program.layout.per_year
         centre, spread = log_centre_and_spread(program.priors[START].distribution)
         rows = [(points[0], (anchor.log_depletion[0] - centre) * _ONE, min(spread, 3))]
         if anchor.shear and program.priors[K].distribution.kind not in ("beta", "inverse_gamma"):
@@ -175,13 +192,16 @@ class _Linear:
         slopes, terms, _ = self._observations
         for members, median, precision in zip(self._q_members, data["q_log_median"], data["q_precision"], strict=True):
             if precision:
-                share, sd = members / members.sum(), np.sqrt(1 / precision + 1 / members.sum())
+                share = members / members.sum()
+                sd = np.sqrt(1 / precision + 1 / members.sum())
                 rows.append((share @ slopes, share @ terms - median * _ONE, sd))
         return np.array([slope / sd for slope, _, sd in rows]), np.array([term / sd for _, term, sd in rows])
 
     def of_stock(self, moves: Array) -> dict[str, Any]:
         """`moves` are from the anchor's path, for each feature."""
-        anchor, data, (plain, crowded, fished) = self.anchor, self.program.data, self._process()
+        anchor = self.anchor
+        data = self.program.data
+        plain, crowded, fished = self._process()
         observed, observed_terms, of_effort = map(self._without_q, self._observations)
         of_series = self._series == np.arange(data["n_series"])[:, None]
         parts = [(-self._walk @ self._smoothing, np.outer(self._walk @ anchor.log_f, _ONE)), self._priors()]
@@ -194,16 +214,16 @@ class _Linear:
         level = anchor.log_depletion.mean()
         crowding = np.exp(anchor.log_r.mean() + (anchor.value[SHAPE] - 1) * level)
         held = np.vstack([rows / sd for rows, sd in zip(others, [sigma_f, 1, *self._series_sigma], strict=True)])
-        process, moving = (plain + crowding * crowded + fished) / sigma_process, np.vstack([crowding * crowded, fished])
-        held, moving = held.T @ held, moving.T @ moving / sigma_process**2
+        process = (plain + crowding * crowded + fished) / sigma_process
+        moving = np.vstack([crowding * crowded, fished])
+        held = held.T @ held
+        moving = moving.T @ moving / sigma_process**2
         # The parameters act most on slow modes. A little of that parts them from fast ones that are as well known.
         modes = _modes(held + _MIX * moving, held + process.T @ process)
         modes = modes[:, np.argsort(-np.sum(modes * (moving @ modes), axis=0))]
 
-        n_slow, (plain, crowded, fished, *others) = (
-            min(_SLOW, len(modes) - 1),
-            (rows @ modes for rows in (plain, crowded, fished, *others)),
-        )
+        n_slow = min(_SLOW, len(modes) - 1)
+        plain, crowded, fished, *others = (rows @ modes for rows in (plain, crowded, fished, *others))
         pairs = [(plain, plain), (2 * plain, crowded), (2 * plain, fished), (_DOUBT * crowded, crowded)]
         pairs += [(2 * crowded, fished), (_DOUBT * fished, fished), *((rows, rows) for rows in others)]
         slow = [a[:, :n_slow].T @ b[:, :n_slow] for a, b in pairs]
@@ -222,7 +242,8 @@ class _Linear:
 
 
 def _guide(program: Program, anchor: Anchor, size: Array, bends: Array, moves: Array) -> dict[str, Any]:
-    linear, spread = _Linear(program, anchor), max(float(size.std()), _LEAST_SPREAD)
+    linear = _Linear(program, anchor)
+    spread = max(float(size.std()), _LEAST_SPREAD)
     guide = linear.of_f | linear.of_stock(moves) | anchor.centre()
     log_volume = sum(np.linalg.slogdet(guide[name])[1] for name in ("guide_modes", "guide_f_modes"))
     return guide | {
@@ -241,11 +262,13 @@ def _guide(program: Program, anchor: Anchor, size: Array, bends: Array, moves: A
 def first_guide(program: Program) -> dict[str, Any]:
     """The level follows the size as a Schaefer stock's does in equilibrium, where depletion and F/r sum to 1."""
     anchor = Anchor.guessed(program)
-    moves, bends = np.zeros((len(anchor.log_depletion), N_FEATURES)), np.ones(5)
+    moves = np.zeros((len(anchor.log_depletion), N_FEATURES))
+    bends = np.ones(5)
     if anchor.shear:
         log_odds = np.log(anchor.seasonal_f(program).mean()) - anchor.log_r.mean() - anchor.log_depletion.mean()
         bends = np.append(np.full(4, anchor.raw_k + log_odds / anchor.slope), 1 / anchor.slope)
-        moves[:, 0], moves[:, _FIRST_HINGE] = np.logaddexp(0, log_odds), -1
+        moves[:, 0] = np.logaddexp(0, log_odds)
+        moves[:, _FIRST_HINGE] = -1
     return _guide(program, anchor, np.array([anchor.raw_k]), bends, moves)
 
 
@@ -254,6 +277,7 @@ def fitted_guide(program: Program, draws: dict[str, Array]) -> dict[str, Any]:
     bulk = ~draws.get("in_tail", np.zeros(len(draws["raw"]), bool))
     anchor = Anchor.of_draws(program, {name: values[bulk] for name, values in draws.items()})
     size = sizes(centre := anchor.centre(), draws)
-    others, bends = others_of(draws["value"], draws["log_r"]) - centre["guide_others"], bends_along(size)
+    others = others_of(draws["value"], draws["log_r"]) - centre["guide_others"]
+    bends = bends_along(size)
     moves = regress(guide_features(size, others, bends), draws["log_depletion"] - anchor.log_depletion, _RIDGES)
     return _guide(program, anchor, size[bulk], bends, moves)

@@ -47,7 +47,8 @@ def _effort_parts(effort: Indices) -> Array:
             f"auxiliary: '{effort.name[0]}' has a value at {effort.decimal_year[off[12]][0]:.6g}, which starts no "
             "year, quarter or month. Give each value at the start of its period."
         )
-    parts, counts = min(parts for parts in off if not off[parts].any()), np.unique(effort.year, return_counts=True)[1]
+    parts = min(parts for parts in off if not off[parts].any())
+    counts = np.unique(effort.year, return_counts=True)[1]
     # A whole year's effort, taken for that of its first quarter, would make F four times too high.
     if parts > 1 and np.any((counts[1:] == 1) & (counts[:-1] == 1)):
         raise InputError(
@@ -125,7 +126,8 @@ class Layout:
     @cached_property
     def catch_factor(self) -> Array:
         """On the SD of each period's catch."""
-        periods, error = self.data.catch.periods, self.options.catch_error
+        periods = self.data.catch.periods
+        error = self.options.catch_error
         factor = periods.sd_factor * (error.by_year(periods.year) / error.log_sd if error else 1)
         for i, span in enumerate(self.options.catch_sd_factors):
             within = (periods.year >= span.years[0]) & (periods.year <= span.years[1])
@@ -141,7 +143,8 @@ class Layout:
         first = nearest_step(times - self.years[0], self.per_year)
         after = first + 1
         effort = self._spans(times[self.is_effort], self._parts[len(self.periods) :])
-        first[self.is_effort], after[self.is_effort] = effort.first, effort.after
+        first[self.is_effort] = effort.first
+        after[self.is_effort] = effort.after
         return Spans(first, after)
 
     def end_step(self, fitted: Array) -> int:
@@ -165,7 +168,8 @@ class Layout:
         """Turns standard normals into a stationary autoregression whose yearly shocks have SD 1."""
         if not self.options.drift:
             return np.zeros((0, 0))
-        rho, year = self.options.drift.autocorrelation, np.arange(len(self.years))
+        rho = self.options.drift.autocorrelation
+        year = np.arange(len(self.years))
         root = np.tril(rho ** np.abs(year[:, None] - year))
         root[:, 0] /= np.sqrt(1 - rho**2)
         return root
@@ -178,7 +182,8 @@ class Layout:
     def sd_groups(self) -> tuple[Array, list[str]]:
         """-1 for an observation whose stated error is all that it has."""
         indices = self.data.indices
-        group, estimated = np.full(len(indices), -1), self.options.with_extra_variance(indices)
+        group = np.full(len(indices), -1)
+        estimated = self.options.with_extra_variance(indices)
         group[estimated], names = grouped(indices.where(estimated), self.options.variance_groups)
         return group, names
 
@@ -188,7 +193,8 @@ class Layout:
 
         Stated errors say only which of a series' values are the better known, as SPiCT's users take them.
         """
-        indices, group = self.data.indices, self.sd_groups[0]
+        indices = self.data.indices
+        group = self.sd_groups[0]
         factor = indices.se.copy()
         for name in indices.where(group >= 0).names:
             own = indices.name == name

@@ -69,7 +69,8 @@ class Program:
         return next((stated[name] for name in (*indices.name, *indices.origin) if name in stated), None)
 
     def _sd_prior(self, number: int) -> ParameterPrior:
-        (group, names), priors = self.layout.sd_groups, self.options.priors
+        group, names = self.layout.sd_groups
+        priors = self.options.priors
         if self.layout.is_effort[group == number].any():
             return ParameterPrior("sigma_effort", priors.sigma_effort.distribution())
         prior = self._named(group == number, priors.sigma_obs_of) or priors.sigma_obs
@@ -82,8 +83,11 @@ class Program:
     @cached_property
     def priors(self) -> list[ParameterPrior]:
         """In the order of the program's `prior` array."""
-        options, derived = self.options, self.problem.derived
-        stated, error, periods = options.priors, options.catch_error, self.problem.data.catch.periods
+        options = self.options
+        derived = self.problem.derived
+        stated = options.priors
+        error = options.catch_error
+        periods = self.problem.data.catch.periods
         yearly = np.bincount(periods.year - periods.year[0], periods.value)
         size = stated.K.resolve("K", derived) if stated.K else lognormal(8 * yearly.max(), math.sqrt(math.log(2)))
         of_catch = Distribution("fixed", (error.log_sd,)) if error else stated.catch_sd.distribution()
@@ -119,8 +123,10 @@ class Program:
         return {n: ParameterPrior(self.q_name(n), prior.distribution()) for n, prior in stated.items() if prior}
 
     def _catches(self) -> dict[str, Any]:
-        layout, periods = self.layout, self.problem.data.catch.periods
-        spans, caught = layout.periods.where(layout.caught), layout.caught
+        layout = self.layout
+        periods = self.problem.data.catch.periods
+        spans = layout.periods.where(layout.caught)
+        caught = layout.caught
         return {
             "n_catches": len(spans),
             "log_catch": np.log(periods.value[caught]),
@@ -132,8 +138,11 @@ class Program:
         }
 
     def _observations(self) -> dict[str, Any]:
-        layout, fitted, focus = self.layout, self.problem.fitted, self.problem.focus
-        indices, effort = self.problem.data.indices, layout.spans.where(fitted & layout.is_effort)
+        layout = self.layout
+        fitted = self.problem.fitted
+        focus = self.problem.focus
+        indices = self.problem.data.indices
+        effort = layout.spans.where(fitted & layout.is_effort)
         slot = np.searchsorted(self.sds_in_use, layout.sd_groups[0], side="right") + 1
         series_sd = np.ones(len(indices.names), int)
         series_sd[indices.number[fitted]] = slot[fitted]

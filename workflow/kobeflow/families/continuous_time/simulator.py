@@ -24,14 +24,17 @@ def simulate(rng: Rng) -> Simulated:
     while True:
         drawn = {name: rng.lognormal(np.log(median), log_sd) for name, (median, log_sd) in _PRIORS.items()}
         K, r, first, sigma, sigma_f, sigma_catch, sigma_obs = drawn.values()
-        m, walk = rng.lognormal(np.log(2), 0.3), rng.normal(0, sigma_f / np.sqrt(_STEPS), len(YEARS) * _STEPS)
+        m = rng.lognormal(np.log(2), 0.3)
+        walk = rng.normal(0, sigma_f / np.sqrt(_STEPS), len(YEARS) * _STEPS)
         walk[0] = rng.normal(-0.2234, 10)
-        F, x = np.exp(np.cumsum(walk)), [first]
+        F = np.exp(np.cumsum(walk))
+        x = [first]
         with np.errstate(all="ignore"):
             for now in F[:-1]:
                 rate = r / (m - 1) * (1 - x[-1] ** (m - 1)) - now - sigma**2 / 2
                 x.append(x[-1] * np.exp(rng.normal(rate / _STEPS, sigma / np.sqrt(_STEPS))))
-        F, depletion = F.reshape(-1, _STEPS), np.reshape(x, (-1, _STEPS))
+        F = F.reshape(-1, _STEPS)
+        depletion = np.reshape(x, (-1, _STEPS))
         catch = K * (F * depletion).mean(axis=1) * rng.lognormal(0, sigma_catch, len(YEARS))
         if catch.min() > 10 and catch[0] < 200 and catch.mean() > 50:
             break

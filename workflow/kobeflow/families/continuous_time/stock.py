@@ -18,7 +18,8 @@ from kobeflow.result import Result
 
 _MOST_F = 20.0  # where nothing else limits the harvest
 _LEAST_LOG = -460.0  # keeps a collapsed stock above 0
-_MOST_TRIES, _CLOSE = 60, 1e-12
+_MOST_TRIES = 60
+_CLOSE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class ContinuousStock(OneBiomass):
 
     @classmethod
     def of_fit(cls, fit: Result, stochastic: bool) -> Self:
-        per_year, coefficients = int(fit.carried("steps_per_year")[0, 0]), fit.carried("season")
+        per_year = int(fit.carried("steps_per_year")[0, 0])
+        coefficients = fit.carried("season")
         season = np.exp(coefficients @ season_basis(per_year)[:, : coefficients.shape[1]].T)
         K, shape, sigma_process, sigma_f = map(fit.draws, ("K", "shape", "sigma_process", "sigma_f"))
         return cls(
@@ -74,7 +76,9 @@ class ContinuousStock(OneBiomass):
         The fit's sum takes each step's catch from the stock at its start. That is exact for a steady stock, but
         would let a heavy catch exceed what there is, so here the stock is followed through the step.
         """
-        h, x, taken = 1 / self.season.shape[1], np.log(depletion), np.zeros(len(depletion))
+        h = 1 / self.season.shape[1]
+        x = np.log(depletion)
+        taken = np.zeros(len(depletion))
         for season in self.season.T[:steps]:
             change = np.maximum(h * (growth(x, self.r, self.shape) + deviation - F * season), _LEAST_LOG - x)
             change[change == 0] = 1e-300
@@ -85,7 +89,9 @@ class ContinuousStock(OneBiomass):
     def _f_for(self, depletion: Array, wanted: Array, deviation: Array, most: float) -> Array:
         """By secants from below, where the catch rises ever more slowly with F. `most` where no F takes that much."""
         rise = np.maximum(growth(np.log(depletion), self.r, self.shape) + deviation, 0)
-        before, short_before, F = np.zeros(len(wanted)), wanted, np.minimum(wanted / depletion * np.exp(-rise), most)
+        before = np.zeros(len(wanted))
+        short_before = wanted
+        F = np.minimum(wanted / depletion * np.exp(-rise), most)
         for _ in range(_MOST_TRIES):
             short = wanted - self._fished(depletion, F, deviation)[0]
             done = (np.abs(short) <= _CLOSE * wanted) | (before == F) | ((most == F) & (short > 0))
@@ -94,7 +100,9 @@ class ContinuousStock(OneBiomass):
             with np.errstate(divide="ignore", invalid="ignore"):
                 slope = (short_before - short) / (F - before)
                 following = np.where(slope > 0, np.clip(F + short / slope, 0, most), np.where(short > 0, most, F / 2))
-            before, short_before, F = F, short, np.where(done, F, following)
+            before = F
+            short_before = short
+            F = np.where(done, F, following)
         return F
 
     def grown(self, depletion: Array) -> Array:
@@ -127,7 +135,8 @@ class ContinuousStock(OneBiomass):
         return Year(self.K * state, self.K * taken, F, np.where(fitted, self.depletion[:, 1], following))
 
     def fishing_walk(self, years: int, rng: np.random.Generator) -> FishingWalk:
-        per_year, fitted = self.season.shape[1], self.fitted_f.T
+        per_year = self.season.shape[1]
+        fitted = self.fitted_f.T
         shocks = rng.standard_normal((years * per_year, len(self.K))) * self.sigma_f / np.sqrt(per_year)
         walk = np.vstack([fitted[1:], fitted[-1] * np.exp(np.cumsum(shocks, axis=0))])[: years * per_year]
         by_year = walk.reshape(years, per_year, -1)

@@ -143,7 +143,8 @@ class FletcherSchaefer(Family):
         return mean, sd / mean[indices.number]
 
     def _first_guide(self, problem: Problem) -> dict[str, Any]:
-        data, start = problem.data, self._start()
+        data = problem.data
+        start = self._start()
         plausible = _PARAMETERS | {"K": 15 * data.catch.total.max(), "initial_depletion": 0.9}
         priors = {p.quantity: p.distribution for p in self._stan_priors(problem.derived) if p.year is None}
         typical = {name: typical_value(prior, plausible[name]) for name, prior in priors.items()}
@@ -167,9 +168,13 @@ class FletcherSchaefer(Family):
 
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         problem = problem.with_next_states()
-        data, fitted = problem.data, problem.fitted
-        years, catch, indices = data.catch.years, data.catch.total[:-1], data.indices
-        priors, extra = self._stan_priors(problem.derived), self.with_extra_variance(indices)
+        data = problem.data
+        fitted = problem.fitted
+        years = data.catch.years
+        catch = data.catch.total[:-1]
+        indices = data.indices
+        priors = self._stan_priors(problem.derived)
+        extra = self.with_extra_variance(indices)
         mean_se, relative_se = self._observation_error(indices)
         weight = problem.focus.weights(self.weights(indices))
         as_weighted = relative_se / np.sqrt(weight)
@@ -200,7 +205,8 @@ class FletcherSchaefer(Family):
 
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         data = problem.with_next_states().data
-        added, process = self.priors.sigma_obs_add.distribution(), self.priors.sigma_process.distribution()
+        added = self.priors.sigma_obs_add.distribution()
+        process = self.priors.sigma_process.distribution()
         free_start = int(self._start().kind != "fixed")
         return {
             "whitened": rng.uniform(-2, 2, 4),
@@ -215,7 +221,8 @@ class FletcherSchaefer(Family):
         return up_to_last_catch(self._assess(problem.with_next_states(), draws, rng), problem.data.catch.years)
 
     def _assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
-        data, indices = problem.data, problem.data.indices
+        data = problem.data
+        indices = problem.data.indices
         scalars = {name: draws[name] for name in ("K", "r", "shape", "sigma_process", "sigma_f")}
         stock = FletcherSchaeferStock(*(draws[name] for name in ("K", "r", "shape", "sigma_process")))
         depletion = np.exp(draws["log_depletion"])
@@ -240,7 +247,8 @@ class FletcherSchaefer(Family):
         q = np.where(seen, np.exp(draws["log_q"]), np.nan)
         predicted = q[:, indices.number] * between_states(depletion, indices, data.catch.years[0])
         # The fit plugs q in. To DIC and LOO it would then be free, so the likelihood's median has q's own uncertainty.
-        precision, extra = self.weights(indices) * sd**-2.0, self.with_extra_variance(indices)
+        precision = self.weights(indices) * sd**-2.0
+        extra = self.with_extra_variance(indices)
         weight = np.column_stack(
             [np.sum(precision[:, problem.fitted & (indices.name == name)], axis=1) for name in indices.names]
         )

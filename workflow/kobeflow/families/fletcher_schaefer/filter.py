@@ -15,20 +15,25 @@ from kobeflow.families.kalman import Observation, Stage, half_normal
 def stages(options: FletcherSchaefer, fit: Fitted) -> Iterator[Stage]:
     """The first gives the stock at the start. Each of the others is a year, up to and including the next 1 January."""
     data = fit.next_states()
-    years, reported, indices = data.catch.years, data.catch.total, data.indices
+    years = data.catch.years
+    reported = data.catch.total
+    indices = data.indices
     K, r, shape, sigma, sigma_f = map(fit.draws, ("K", "r", "shape", "sigma_process", "sigma_f"))
-    stock, catch_sd = FletcherSchaeferStock(K, r, shape, sigma), options.catch_error.by_year(years)
+    stock = FletcherSchaeferStock(K, r, shape, sigma)
+    catch_sd = options.catch_error.by_year(years)
     first = np.log(fit.draws("initial_depletion")) if options.priors.initial_depletion else 0.0
     seen = sorted(fit.index_observations(), key=lambda one: one.time)
     log_q = {name: np.log(fit.of_series("q", name) * K) for name in indices.names}
 
     def step(year: int, own: list[Observation], state: Array, shocks: Array) -> tuple[list[Array], list[Array]]:
         after = stock.deviation(shocks[0]) + (first if year < 0 else np.log(stock.grown(np.exp(state[0]))))
-        before, end = after if year < 0 else state[0], years[0] + year + 1
+        before = after if year < 0 else state[0]
+        end = years[0] + year + 1
         caught = np.zeros(0)
         if year >= 0 and reported[year] > 0:
             f = sigma_f * half_normal(shocks[1])
-            caught, after = after + np.log(-K * np.expm1(-f)), after - f
+            caught = after + np.log(-K * np.expm1(-f))
+            after = after - f
         means = [
             caught if one.kind == "catch" else after + (end - one.time) * (before - after) + log_q[one.series]
             for one in own

@@ -10,14 +10,18 @@ def simulate(rng: Rng, start: tuple[float, float] | None = None) -> Simulated:
     """`start` is the range of a uniform initial depletion. Without it the stock starts unfished."""
     priors = {"K": (1000, 0.3), "r": (0.35, 0.3), "sigma_f": (0.15, 0.3), "sigma_process": (0.05, 0.27)}
     K, r, sigma_f, sigma = (rng.lognormal(np.log(median), log_sd) for median, log_sd in priors.values())
-    n, added = rng.lognormal(np.log(2), 0.1), abs(rng.normal(0, 0.1))
+    n = rng.lognormal(np.log(2), 0.1)
+    added = abs(rng.normal(0, 0.1))
 
     def error(log_sd: float, size: int) -> Array:
         return rng.lognormal(-(log_sd**2) / 2, log_sd, size)
 
-    at_msy, f, shocks = n ** (-1 / (n - 1)), np.abs(rng.normal(0, sigma_f, len(YEARS))), error(sigma, len(YEARS) + 1)
+    at_msy = n ** (-1 / (n - 1))
+    f = np.abs(rng.normal(0, sigma_f, len(YEARS)))
+    shocks = error(sigma, len(YEARS) + 1)
     first = rng.uniform(*start) if start else 1.0
-    x, catch = [first * shocks[0]], []
+    x = [first * shocks[0]]
+    catch = []
     for fishing, shock in zip(f, shocks[1:], strict=True):
         now = x[-1]
         growth = r * (1 - now / (2 * at_msy)) if now <= at_msy else r / 2 * n / (n - 1) * (1 - now ** (n - 1))

@@ -104,12 +104,16 @@ class PellaTomlinson(PellaTomlinsonOptions):
         ]
 
     def _index_data(self, problem: Problem) -> dict[str, Any]:
-        layout, fitted = Layout.of(self, problem.data), problem.fitted
+        layout = Layout.of(self, problem.data)
+        fitted = problem.fitted
         indices = layout.indices
-        weight, doubted = problem.focus.weights(layout.weight), problem.focus.doubted(indices.name)
+        weight = problem.focus.weights(layout.weight)
+        doubted = problem.focus.doubted(indices.name)
         doubting = replace(layout, known_variance=layout.known_variance + doubted, weight=weight)
-        number, n_indices = indices.number[fitted], len(indices.names)
-        variance, counts = np.zeros(n_indices, int), np.bincount(number, minlength=n_indices)
+        number = indices.number[fitted]
+        n_indices = len(indices.names)
+        variance = np.zeros(n_indices, int)
+        counts = np.bincount(number, minlength=n_indices)
         variance[number] = np.searchsorted(layout.variances_in_use(fitted), layout.variance[fitted], side="right")
         known = np.bincount(number, layout.known_variance[fitted], n_indices)
         return doubting.stan_data(fitted) | {
@@ -122,7 +126,9 @@ class PellaTomlinson(PellaTomlinsonOptions):
 
     def stan_data(self, problem: Problem) -> dict[str, Any]:
         problem = problem.with_next_states()
-        data, bounds, error = problem.data, self.soft_bounds, self.catch_error
+        data = problem.data
+        bounds = self.soft_bounds
+        error = self.catch_error
         priors = self._stan_priors(data, problem.derived)
         distributions = [prior.distribution for prior in priors[:6]]
         n_years, n_exact = (0, 0) if self.prior_only else (len(data.catch.years), self._n_exact(data))
@@ -201,7 +207,9 @@ class PellaTomlinson(PellaTomlinsonOptions):
         return up_to_last_catch(self._assess(problem.with_next_states(), draws, rng), problem.data.catch.years)
 
     def _assess(self, problem: Problem, draws: dict[str, Array], rng: np.random.Generator) -> Assessment:
-        data, fitted, layout = problem.data, problem.fitted, Layout.of(self, problem.data)
+        data = problem.data
+        fitted = problem.fitted
+        layout = Layout.of(self, problem.data)
         scalars = {name: draws[name] for name in _SCALARS}
         stock = PellaTomlinsonStock(
             draws["K"], draws["r"], draws["shape"], draws["sigma_process"], self.production_limit

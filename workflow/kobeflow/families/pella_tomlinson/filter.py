@@ -22,7 +22,9 @@ _COLLAPSE = 0.02  # of the stock: what is left after the catch is bent away from
 def stages(options: PellaTomlinsonOptions, fit: Fitted) -> Iterator[Stage]:
     """The first gives the stock at the start. Each of the others is a year, up to and including the next 1 January."""
     data = fit.next_states()
-    layout, years, reported = Layout.of(options, data), data.catch.years, data.catch.total
+    layout = Layout.of(options, data)
+    years = data.catch.years
+    reported = data.catch.total
     K, r, shape, sigma, Bmsy, Fmsy = map(fit.draws, ("K", "r", "shape", "sigma_process", "Bmsy", "Fmsy"))
     stock = PellaTomlinsonStock(K, r, shape, sigma, options.production_limit)
     catch_sd = options.catch_error.by_year(years) if options.catch_error else 0.0 * years
@@ -40,7 +42,8 @@ def stages(options: PellaTomlinsonOptions, fit: Fitted) -> Iterator[Stage]:
         if year < 0:
             before = after = harvest = first + error
         else:
-            before, depletion = state[0], np.exp(state[0])
+            before = state[0]
+            depletion = np.exp(state[0])
             removed = reported[year] / K * np.exp(catch_sd[year] * (half_normal(shocks[1]) if folded else shocks[1]))
             after = np.log(above_zero(stock.grown(depletion) - removed, _COLLAPSE * depletion)) + error
             harvest = np.log(removed + 1e-300) - before

@@ -23,7 +23,8 @@ def with_auxiliary(options: PellaTomlinsonOptions, whole: StockData, chosen: Ind
     for key in ("catchability_groups", "variance_groups"):
         check_groups(key, getattr(options, key), everything)
     for i, entry in enumerate(options.auxiliary):
-        where, names = f"auxiliary.{i}", whole.auxiliary.names
+        where = f"auxiliary.{i}"
+        names = whole.auxiliary.names
         if entry.series not in names:
             raise InputError(
                 f"{where}.series: 'data.auxiliary' has no '{entry.series}'. {suggest(entry.series, names)}"
@@ -71,12 +72,14 @@ class Layout:
     def of(cls, options: PellaTomlinsonOptions, data: StockData) -> Self:
         indices = data.indices
         q, q_names = grouped(indices, options.catchability_groups)
-        kind, precision = np.zeros(len(indices), int), np.zeros(len(q_names))
+        kind = np.zeros(len(indices), int)
+        precision = np.zeros(len(q_names))
         for entry in options.auxiliary:
             kind[indices.name == entry.series] = KINDS.index(entry.quantity)
             if entry.quantity != "effort" and entry.series in q_names:
                 precision[q_names.index(entry.series)] = entry.bias_log_sd**-2
-        variance, extra = np.full(len(indices), -1), options.with_extra_variance(indices)
+        variance = np.full(len(indices), -1)
+        extra = options.with_extra_variance(indices)
         variance[extra], variance_names = grouped(indices.where(extra), options.variance_groups)
         return cls(
             indices=indices,

@@ -11,8 +11,10 @@ def simulate(rng: Rng, power: float = 1) -> Simulated:
     reported = np.interp(YEARS, [2000, 2012, 2024], [30, 100, 65])
     while True:
         K, r, first = (rng.lognormal(np.log(median), log_sd) for median, log_sd in priors.values())
-        m, catch = rng.lognormal(np.log(2), 0.3), reported * rng.lognormal(0, 0.1, len(YEARS))
-        sigma, tau = np.sqrt(0.01 / rng.gamma(4)), np.sqrt(0.02 / rng.gamma(3))
+        m = rng.lognormal(np.log(2), 0.3)
+        catch = reported * rng.lognormal(0, 0.1, len(YEARS))
+        sigma = np.sqrt(0.01 / rng.gamma(4))
+        tau = np.sqrt(0.02 / rng.gamma(3))
         x = [first * rng.lognormal(0, sigma)]
         for taken in catch[:-1]:
             left = x[-1] + r / (m - 1) * x[-1] * (1 - x[-1] ** (m - 1)) - taken / K

@@ -33,7 +33,8 @@ class PellaTomlinsonStock(OneBiomass):
         return cls(K, r, shape, sigma_process, limit, fit.draws("depletion")[:, -1])
 
     def reference_points(self) -> dict[str, Array]:
-        bmsy, fmsy = self.K * bmsy_k(self.shape), self.r / self.shape
+        bmsy = self.K * bmsy_k(self.shape)
+        fmsy = self.r / self.shape
         return {"MSY": bmsy * fmsy, "Bmsy": bmsy, "Fmsy": fmsy, "Umsy": fmsy}
 
     def grown(self, depletion: Array) -> Array:
@@ -60,7 +61,8 @@ class PellaTomlinsonStock(OneBiomass):
 
     def run(self, initial_depletion: Array, catch: Array, deviations: Array) -> tuple[Array, Array]:
         """Depletion, and the catch that could be taken, as (draw, year) like `catch` and `deviations`."""
-        state, years = initial_depletion * np.exp(deviations[:, 0]), []
+        state = initial_depletion * np.exp(deviations[:, 0])
+        years = []
         for wanted, deviation in zip(catch.T, np.roll(deviations, -1, axis=1).T, strict=True):
             years.append(self.step(state, wanted, deviation, max_harvest=0.95))
             state = years[-1].next_state

@@ -16,7 +16,8 @@ class Chart:
 
     def __init__(self, history: Rows, futures: Sequence[Rows], ceiling: float = np.inf) -> None:
         self.history = history
-        self.first, self.last = int(history[0]["year"]), int(futures[0][-1]["year"])
+        self.first = int(history[0]["year"])
+        self.last = int(futures[0][-1]["year"])
         uppers = np.array([row["upper"] for rows in futures for row in rows])
         highest = min(uppers[np.isfinite(uppers)].max(initial=0), ceiling)
         self.levels = round_steps(max(1.2, highest, *(row["median"] for row in history)), 6)

@@ -27,9 +27,11 @@ def downloads(files: list[Path], room: int = ROOM) -> list[Download]:
     """Each is byte for byte the stored table. If they cannot all fit, the largest are left out."""
     found = []
     for path in sorted(files, key=lambda path: path.stat().st_size):
-        content, file = path.read_bytes(), path.name
+        content = path.read_bytes()
+        file = path.name
         if len(content) > _MOST_PLAIN:
-            address, file = data_address(gzip.compress(content, 6, mtime=0), "application/gzip"), f"{file}.gz"
+            address = data_address(gzip.compress(content, 6, mtime=0), "application/gzip")
+            file = f"{file}.gz"
         else:
             address = data_address(content)
         room -= len(address)

@@ -64,7 +64,8 @@ class Element:
 class _Parser(HTMLParser):
     def __init__(self, page: str) -> None:
         super().__init__()
-        self.page, self.lines = page, [0, *(found.end() for found in re.finditer("\n", page))]
+        self.page = page
+        self.lines = [0, *(found.end() for found in re.finditer("\n", page))]
         self.root = self.open = Element("", {}, 0, 0)
 
     def _position(self) -> int:

@@ -28,7 +28,8 @@ def finish(page: str, assets: Path) -> str:
         return page
     parts = json.loads((assets / PARTS).read_text(encoding="utf-8")) if (assets / PARTS).exists() else {}
     root = outline(page)
-    head, body = root.all("head")[0], root.all("body")[0]
+    head = root.all("head")[0]
+    body = root.all("body")[0]
     end = page.rindex("</body>")
     chapters = [heading.anchor for heading in _headings(body) if heading.tag == "h1"]
     front = max((place for place, chapter in enumerate(chapters) if chapter.id in _FRONT), default=0)
@@ -50,7 +51,8 @@ def finish(page: str, assets: Path) -> str:
 
 def _edited(page: str, edits: list[_Edit]) -> str:
     """Additions at one position keep their order."""
-    pieces, done = [], 0
+    pieces = []
+    done = 0
     for start, end, words in sorted(edits, key=lambda edit: edit[:2]):
         pieces += [page[done:start], words]
         done = end
