@@ -80,14 +80,17 @@ class Results:
 
     @property
     def tables(self) -> list[str]:
+        """List the names of the run's tables."""
         return sorted(self._files())
 
     def table(self, name: str) -> pd.DataFrame:
+        """Read one of the run's tables, by the name of its file in `tables/` without the `.csv`."""
         if name not in self.tables:
             raise InputError(f"{self.folder}: there is no table '{name}'. {suggest(name, self.tables)}")
         return read_table(self._files()[name])
 
     def fit(self, model: str, peel: int = 0) -> Result:
+        """Open the draws of one model. Peel 0 is its full fit."""
         # The tables say which fits are current: those of a removed model or peel stay on disk.
         fits = self.table("convergence")
         if not ((fits["model"] == model) & (fits["peel"] == peel)).any():
@@ -97,6 +100,7 @@ class Results:
         return Result.open(self.folder / f"fits/{file_name(model)}/peel{peel}.nc")
 
     def ensemble(self, grid: str, weighting: str = "equal") -> Result:
+        """Open the draws of a grid, as they were pooled by one of its weightings."""
         known = [f"{row.grid}, {row.weighting}" for row in self.table("grid_summary").itertuples()]
         if (wanted := f"{grid}, {weighting}") not in known:
             raise InputError(f"{self.folder}: there is no ensemble '{wanted}'. {suggest(wanted, known)}")
@@ -109,7 +113,7 @@ def load_study(path: str | Path) -> Study:
 
 
 def build_study(values: Mapping[str, Any]) -> Study:
-    """A study from the keys of a study file, where any table may be a data frame. Its tables are checked at once."""
+    """Build a study from the keys of a study file, and check its tables. Any table may be a data frame."""
     study = study_of(values)
     for notice in notices_that_hold(_read(study).notices, study.catch_in_numbers()):
         log.warning("Notice: %s", notice)
@@ -117,7 +121,7 @@ def build_study(values: Mapping[str, Any]) -> Study:
 
 
 def columns(study: Study) -> pd.DataFrame:
-    """The role that each column of the study's tables was given, and why."""
+    """Give the role that each column of the study's tables was given, and the reason."""
     return pd.DataFrame(map(vars, _read(study).roles), columns=["file", "column", "role", "reason"])
 
 
@@ -128,6 +132,7 @@ def _read(study: Study) -> Record:
 
 
 def open_results(folder: str | Path) -> Results:
+    """Open the results folder of a run that has finished its tables."""
     results = Results(Path(folder).absolute())
     results._files()
     return results
@@ -136,7 +141,7 @@ def open_results(folder: str | Path) -> Results:
 def run(
     path: str | Path, target: str = "report", results: str | Path | None = None, cores: int | None = None
 ) -> Results:
-    """As `kobeflow run`. `target` is "tables" or "report"."""
+    """Run the workflow as `kobeflow run` does, and open its results. `target` is "tables" or "report"."""
     folder = Path(results or Path("results", file_name(load_study(path).name))).absolute()
     # Without -P, Python would import from the working directory, which may be an unpacked archive.
     command = [sys.executable, "-P", "-m", "kobeflow", "run", str(path), target, "--results", str(folder)]
@@ -154,7 +159,7 @@ def run(
 
 @one_thread()
 def compare(a: Results | str | Path, b: Results | str | Path) -> Comparison:
-    """As `kobeflow compare`, of results folders or archives. It is true if they agree, and prints what differs."""
+    """Compare two results folders or archives. The answer is true if they agree, and prints what differs."""
     return compare_runs(*(StoredRun.open(one.folder if isinstance(one, Results) else Path(one)) for one in (a, b)))
 
 
@@ -166,7 +171,7 @@ def archive(
     include: Iterable[str | Path] = (),
     force: bool = False,
 ) -> Archived:
-    """As `kobeflow archive`. `source` is a results folder, or a study file whose results are in `results`."""
+    """Pack a study and its results in one file. `source` is a results folder, or a study file with its `results`."""
     path = source.folder if isinstance(source, Results) else Path(source)
     if path.is_dir() and not (path / "tables").is_dir() and (path / "study.yaml").is_file():
         path /= "study.yaml"
@@ -181,7 +186,7 @@ def archive(
 
 
 def reproduce(file: str | Path, into: str | Path, trust: bool = False, cores: int | None = None) -> Comparison:
-    """As `kobeflow reproduce`. Only with `trust` are its scripts run, its sources fetched and its prose rendered."""
+    """Run an archive afresh, and compare. Only with `trust` are its scripts, sources and prose used."""
     unpacked = open_archive(Path(file), Path(into), trust)
     for notice in unpacked.notices:
         log.warning("Notice: %s", notice)
@@ -227,7 +232,7 @@ def fit_model(study: Study, name: str | None = None, peel: int = 0, results: Res
 
 @one_thread()
 def posterior_mode(study: Study, name: str | None = None, results: Results | None = None) -> dict[str, float]:
-    """The joint mode of an age-structured model: its parameters, its benchmarks and the last year's status."""
+    """Find an age-structured model's joint mode: its parameters, its benchmarks and the last year's status."""
     name = name or study.base_model
     model, problem = _problem(study, name, 0, results)
     if not (mode := model.mode(problem)):
@@ -237,19 +242,19 @@ def posterior_mode(study: Study, name: str | None = None, results: Results | Non
 
 @one_thread()
 def estimates(result: Result) -> pd.DataFrame:
-    """The median and 95% interval of each parameter and of the last year's status."""
+    """Give the median and 95% interval of each parameter and of the last year's status."""
     return status_tables(result)["estimates"].set_index("quantity").astype(float)
 
 
 @one_thread()
 def status(result: Result, study: Study) -> pd.DataFrame:
-    """Each year's Kobe probabilities. A fit does not know the threshold for overfished, so the study gives it."""
+    """Give each year's Kobe probabilities. The study supplies the threshold for overfished, which a fit lacks."""
     return status_tables(result, overfished_below=study.reference_points.overfished_below)["status"].set_index("year")
 
 
 @one_thread()
 def figures(fits: Result | Iterable[Result], study: Study) -> "Figures":
-    """The paper's figures for one fit, or for several models and their peels, with the study's projections."""
+    """Draw the paper's figures for one fit, or for several models and their peels, with the study's projections."""
     from kobeflow.direct.notebook import figures_of
 
     return figures_of([fits] if isinstance(fits, Result) else list(fits), study)
@@ -259,7 +264,7 @@ def figures(fits: Result | Iterable[Result], study: Study) -> "Figures":
 def catch_limits(
     study: Study, fits: Result | Iterable[Result] = (), results: Results | None = None
 ) -> "ProcedureResults":
-    """Each procedure's limit from the real data, with its steps. A procedure that is to be tuned is tuned first.
+    """Set each procedure's limit from the real data, with its steps. One that is to be tuned is tuned first.
 
     A fit that this needs is taken from `fits`, or else from the `results` of a run, or else made here.
     """
@@ -270,7 +275,7 @@ def catch_limits(
 
 @one_thread()
 def evaluate(study: Study, fits: Result | Iterable[Result] = (), results: Results | None = None) -> "ProcedureResults":
-    """As `catch_limits`, and the closed loop too, in this process and with the workflow's numbers."""
+    """Set the limits as `catch_limits` does, and test the procedures in a closed loop, as the workflow would."""
     from kobeflow.direct.procedures import run_procedures
 
     return run_procedures(study, fits, results.folder if results else None, tests=True)
