@@ -50,7 +50,8 @@ def errors_of(started, index):
         ("Landings (10a) tonnes", "t"),
         ("10m and under (t)", "t"),
         ("Catch M kg", "kg"),
-        ("Marlin M lb", "lb"),
+        ("Marlin M kg", "kg"),
+        ("Catch M lb", "million lb"),
         ("Catch_Mlb", "million lb"),
     ],
 )

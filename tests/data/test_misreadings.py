@@ -129,6 +129,8 @@ def test_brackets_in_published_values_give_the_quantity_the_unit_or_the_limit(tm
         (["year,quantity,value,unit", "2001,biomass,6,t", "2002,biomass,7,tonnes"], 6),
         (["year,quantity,value,unit", "2001,depletion,4,percent"], 0.04),
         (["year,quantity,value,unit", "2001,b_bmsy,1.2,t", "2002,b_bmsy,1.1,1"], 1.2),
+        (["year,depletion,unit", "2001,4,[%]"], 0.04),
+        (["year,biomass,unit", "2001,6,kt", "2002,,"], 6000),
         (["year,depletion,unit", "2001,4,%"], 0.04),
         (["year,B/Bmsy %", "2001,120"], 1.2),
         (["year,quantity,value,unit", "2001,biomass,6,kt"], 6000),
@@ -168,6 +170,11 @@ def test_published_units_that_disagree_stop_the_run(tmp_path, rows):
 def test_one_percent_sign_does_not_serve_several_published_ratios(tmp_path):
     with pytest.raises(InputError, match="not clear what is in percent"):
         published(tmp_path, rows=["year,depletion,b_bmsy,unit", "2001,40,1.2,%"])
+
+
+def test_fishing_mortality_in_tonnes_is_not_taken_for_a_rate(tmp_path):
+    with pytest.raises(InputError, match="not clear what 'mt' means"):
+        published(tmp_path, rows=["year,quantity,value,unit", "2001,fishing mortality,1200,mt"])
 
 
 def test_a_column_of_units_can_say_that_f_is_a_ratio(tmp_path):

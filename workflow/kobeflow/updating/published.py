@@ -1,5 +1,7 @@
 """A table of an assessment's published values, from any software."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from kobeflow.data.evidence import thousandfold_steps
 from kobeflow.data.number_table import NumberTable
 from kobeflow.data.numbers import is_missing
 from kobeflow.data.text import fold, shown
-from kobeflow.data.units import unit_of
+from kobeflow.data.units import is_weight_or_count
 from kobeflow.errors import InputError
 from kobeflow.study.previous import Previous
 from kobeflow.updating.published_headings import ENDS, Meaning, is_percent, meaning_of
@@ -24,9 +26,12 @@ def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit
     try:
         if not (meaning := meaning_of(words, unit)):
             return None
-        beside = _units_beside(table, rows)
-        if meaning.quantity not in ("biomass", "catch"):
-            beside = {"" if unit_of(one) or one == "1" else one for one in beside}  # a weight is of another quantity
+        values = table.text(heading)
+        beside = _units_beside(table, [at for at in rows if not is_missing(values[at])])
+        # A weight beside a ratio is that of other rows or columns. In a long table, F may itself be given in tonnes.
+        is_wide = not any(fold(name) == "quantity" for name in table.columns)
+        if meaning.quantity in _MOST_TYPICAL or (is_wide and meaning.quantity == "fishing_mortality"):
+            beside = {"" if is_weight_or_count(one) or one == "1" else one for one in beside}
         meanings = {meaning_of(f"{words} ({one})" if one else words, unit) for one in beside or [""]}
     except InputError as error:
         raise InputError(f"{table.path}: {error}") from None
@@ -37,7 +42,12 @@ def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit
 
 def _units_beside(table: NumberTable, rows: list[int]) -> set[str]:
     columns = [table.text(name) for name in table.cells.header if fold(name) in ("unit", "units")]
-    return {"" if is_missing(cells[at]) else shown(cells[at]) for cells in columns for at in rows}
+    stated = {"" if is_missing(cells[at]) else shown(cells[at]) for cells in columns for at in rows}
+    return {_unbracketed(unicodedata.normalize("NFKC", one)) for one in stated}
+
+
+def _unbracketed(unit: str) -> str:
+    return unit[1:-1] if unit.startswith(("(", "[")) else unit
 
 
 def _refuse_shared_percent(table: NumberTable, quantities: set[str]) -> None:
