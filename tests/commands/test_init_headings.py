@@ -52,6 +52,7 @@ def errors_of(started, index):
         ("Catch M kg", "kg"),
         ("Marlin M kg", "kg"),
         ("Catch M lb", "million lb"),
+        ("Catch (net M kg)", "million kg"),
         ("Catch_Mlb", "million lb"),
     ],
 )

@@ -129,6 +129,8 @@ def test_brackets_in_published_values_give_the_quantity_the_unit_or_the_limit(tm
         (["year,quantity,value,unit", "2001,biomass,6,t", "2002,biomass,7,tonnes"], 6),
         (["year,quantity,value,unit", "2001,depletion,4,percent"], 0.04),
         (["year,quantity,value,unit", "2001,b_bmsy,1.2,t", "2002,b_bmsy,1.1,1"], 1.2),
+        (["year,quantity,value,unit", "2001,F,0.2,1"], 0.2),
+        (["year,quantity,value,lower,upper,unit", "2001,F,1.2,,,F/Fmsy"], 1.2),
         (["year,depletion,unit", "2001,4,[%]"], 0.04),
         (["year,biomass,unit", "2001,6,kt", "2002,,"], 6000),
         (["year,depletion,unit", "2001,4,%"], 0.04),
@@ -156,6 +158,7 @@ def test_what_cannot_be_converted_stops_the_run(tmp_path, heading):
     "rows",
     [
         ["year,Biomass (kt),unit", "2001,6,t"],
+        ["year,biomass,unit", "2001,,kt", "2002,6,"],
         ["year,quantity,value,unit", "2001,F,1.2,F/Fmsy", "2002,F,0.2,1/yr"],
         ["year,quantity,value,unit", "2001,depletion,40,%", "2002,depletion,0.4,-"],
         ["year,quantity,value,unit", "2001,catch,6,kt/yr", "2002,catch,6000,t/yr"],

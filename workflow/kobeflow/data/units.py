@@ -24,7 +24,7 @@ _ANY_UNIT = rf"(?i:{'|'.join(_UNITS.values())})\b"
 _POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10(?=[²³⁴⁵⁶])|1[eE]\+?0?)([2-6²³⁴⁵⁶])(?!\d)")  # 10^3, 10³, 1e3
 _MULTIPLE = re.compile(rf"(?:(?<![A-Za-z])[x×] ?|[(\[]|^)(10+) ?(metric )?{_ANY_UNIT}")  # x100 t; not (10a) or 10m
 # klb, M lb, (M kg) and "in M kg". In `Catch M kg`, M is more likely the males.
-_PREFIXED = re.compile(r"(?<![A-Za-z])(k|M(?= ?lb)) ?(?:lbs?|kgs?)\b|(?:[(\[]|^|\bin )(M) ?kgs?\b")
+_PREFIXED = re.compile(r"(?<![A-Za-z])(k|M(?= ?lb)) ?(?:lbs?|kgs?)\b|(?:[(\[,][^()]*?|^|\bin )\b(M) ?kgs?\b")
 _MILES = re.compile(rf"(?<!\d )\b(?i:miles (de )?){_ANY_UNIT}")  # miles de t; not 200 miles
 _FILLERS = (
     r"\d+|x|s|in|of|per|no|nos|metric|live|whole|round|weight|ww|g|cm|mm|km|nm|nmi|m|h|hr|ha|kw|yr|years?|yyyy|"

@@ -27,11 +27,14 @@ def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit
         if not (meaning := meaning_of(words, unit)):
             return None
         values = table.text(heading)
-        beside = _units_beside(table, [at for at in rows if not is_missing(values[at])])
+        stating = [at for at in rows if not is_missing(values[at]) or any(_units_beside(table, [at]))]
+        beside = _units_beside(table, stating)
         # A weight beside a ratio is that of other rows or columns. In a long table, F may itself be given in tonnes.
         is_wide = not any(fold(name) == "quantity" for name in table.columns)
         if meaning.quantity in _MOST_TYPICAL or (is_wide and meaning.quantity == "fishing_mortality"):
-            beside = {"" if is_weight_or_count(one) or one == "1" else one for one in beside}
+            beside = {"" if is_weight_or_count(one) else one for one in beside}
+        if meaning.quantity not in ("biomass", "catch"):
+            beside = {"" if one == "1" else one for one in beside}
         meanings = {meaning_of(f"{words} ({one})" if one else words, unit) for one in beside or [""]}
     except InputError as error:
         raise InputError(f"{table.path}: {error}") from None
