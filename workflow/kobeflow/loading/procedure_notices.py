@@ -8,9 +8,9 @@ from kobeflow.base.wording import listing, year_spans
 from kobeflow.data.observations import StockData
 from kobeflow.loading.schema import Study
 from kobeflow.management.catch_account import CatchAccount, known_catch
-from kobeflow.procedures.deciding import Decider
 from kobeflow.procedures.history import History
 from kobeflow.procedures.schedule import schedules
+from kobeflow.procedures.signal import Combination
 from kobeflow.study.procedures import Procedure
 
 _OTHER_CATCH = 0.05  # the difference in recent catch that makes a limit mean something else to a model
@@ -44,9 +44,10 @@ def procedure_notices(study: Study, history: History, by_model: Mapping[str, Sto
 
 def _of_indices(name: str, procedure: Procedure, history: History) -> Iterator[str]:
     """Doubt an index that has ended, and a mean of several that lacks one of them in recent years."""
-    known = history.known_to(procedure)
-    if not (combination := Decider(procedure, history).combination):
+    if not procedure.rule.reads_index:
         return
+    known = history.known_to(procedure)
+    combination = Combination.of(procedure.index, known, procedure.index_divisors)
     planned = schedules(known, {})
     for index in combination.divisors:
         if not planned[index].continues:

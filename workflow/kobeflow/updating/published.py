@@ -13,7 +13,7 @@ from kobeflow.data.text import fold, shown
 from kobeflow.data.units import is_weight_or_count
 from kobeflow.errors import InputError
 from kobeflow.study.previous import Previous
-from kobeflow.updating.published_headings import ENDS, Meaning, is_percent, meaning_of
+from kobeflow.updating.published_headings import ENDS, RATIOS, Meaning, is_percent, meaning_of
 
 _HEADINGS = "Head its columns year and any of b_bmsy, f_fmsy, depletion, biomass, fishing_mortality and catch"
 _MOST_TYPICAL = {"depletion": 5, "b_bmsy": 10, "f_fmsy": 20}  # any more is a percentage
@@ -30,8 +30,8 @@ def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit
         stating = [at for at in rows if not is_missing(values[at]) or any(_units_beside(table, [at]))]
         beside = _units_beside(table, stating)
         # A weight beside a ratio is that of other rows or columns. In a long table, F may itself be given in tonnes.
-        is_wide = not any(fold(name) == "quantity" for name in table.columns)
-        if meaning.quantity in _MOST_TYPICAL or (is_wide and meaning.quantity == "fishing_mortality"):
+        is_wide = not _quantity_column(table)
+        if meaning.quantity in RATIOS or (is_wide and meaning.quantity == "fishing_mortality"):
             beside = {"" if is_weight_or_count(one) else one for one in beside}
         if meaning.quantity not in ("biomass", "catch"):
             beside = {"" if one == "1" else one for one in beside}
@@ -41,6 +41,11 @@ def _meaning(table: NumberTable, words: str, heading: str, rows: list[int], unit
     if len(meanings) > 1:
         raise InputError(f"{table.path}: '{words}' is given in more than one unit. Convert it to one.")
     return meanings.pop()
+
+
+def _quantity_column(table: NumberTable) -> str | None:
+    """Give the heading under which a long table names each row's quantity. A wide table has none."""
+    return next((name for name in table.columns if fold(name) == "quantity"), None)
 
 
 def _units_beside(table: NumberTable, rows: list[int]) -> set[str]:
@@ -65,7 +70,7 @@ def _refuse_shared_percent(table: NumberTable, quantities: set[str]) -> None:
 def _columns(table: NumberTable, unit: str) -> dict[Meaning, tuple[str, list[int]]]:
     """The heading and the rows of each quantity's median and limits, in a wide table or a long one."""
     every = list(range(len(table.years)))
-    if kinds := next((name for name in table.columns if fold(name) == "quantity"), None):
+    if kinds := _quantity_column(table):
         labels = list(map(shown, table.text(kinds)))
         named = [
             (f"{label} {name}", name, [at for at in every if labels[at] == label])

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 
-from kobeflow.data.text import fold, words
-from kobeflow.data.units import WEIGHT_OR_COUNT_WORD, conversion, unit_of
+from kobeflow.data.text import fold
+from kobeflow.data.units import conversion, is_weight_or_count, unit_of
 from kobeflow.errors import InputError
 
 # By folded heading. `stock` and `harvest` are the Kobe ratios only to some programs, so they are not here.
@@ -23,7 +23,7 @@ _RATIOS_OF = {"biomass": ("b_bmsy", "depletion"), "fishing_mortality": ("f_fmsy"
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^]]*)\]")
 _PER_YEAR = r"(per ?|1? ?/ ?)(year|yr|y)|(year|yr|y) ?\^?[-−]1"
 _NO_UNIT = r"ratio|relative|proportion|fraction|unitless|dimensionless|none"
-_RATIOS = ("depletion", "b_bmsy", "f_fmsy")
+RATIOS = ("depletion", "b_bmsy", "f_fmsy")
 
 
 @dataclass(frozen=True)
@@ -68,12 +68,12 @@ def _with_note(meaning: Meaning, note: str, unit: str) -> Meaning | None:
     folded = fold(note)
     quantity = meaning.quantity
     if is_percent(note):
-        return replace(meaning, factor=0.01) if quantity in _RATIOS else None
+        return replace(meaning, factor=0.01) if quantity in RATIOS else None
     if named := _plain_meaning(folded):
         is_related = named.quantity == quantity or named.quantity in _RATIOS_OF.get(quantity, ())
         end = meaning.end if named.end == "median" else named.end
         return replace(meaning, quantity=named.quantity, end=end) if is_related else None
-    if re.fullmatch("|95(ci)?", folded) or (quantity in _RATIOS and re.fullmatch(_NO_UNIT, folded)):
+    if re.fullmatch("|95(ci)?", folded) or (quantity in RATIOS and re.fullmatch(_NO_UNIT, folded)):
         return meaning
     if quantity == "fishing_mortality" and re.fullmatch(f"{_PER_YEAR}|unitless|dimensionless|none", note.casefold()):
         return meaning
@@ -108,7 +108,6 @@ def _factor(note: str, unit: str) -> float | None:
     if fold(note) == fold(unit):
         return 1
     note = re.sub(r"(?<=\d)[ ,.](?=000)", "", note)
-    found = words(note)
-    if not all(map(WEIGHT_OR_COUNT_WORD.fullmatch, found)) or "Mt" in note:
+    if not is_weight_or_count(note) or "Mt" in note:
         return None
     return conversion(unit_of(note), unit_of(unit))
