@@ -56,7 +56,7 @@ def test_a_study_can_name_each_figure_and_table_that_the_sections_make():
     source = "".join(file.read_text(encoding="utf-8") for file in files)
     made = set()
     for kind, makers in {"fig": "Figure|figures_of", "tbl": "Table"}.items():
-        names = re.findall(rf'\b(?:{makers})\(\s*f?"([a-z-]+)', source)
+        names = re.findall(rf'\b(?:{makers})\(\s*f?"([a-z_-]+)', source)
         made |= {f"{kind}-{name.rstrip('-')}" for name in names}
     assert len(made) > 100
     # The first is not in the paper. Listing the others would refuse a study that gives the name to a part of its own.

@@ -1,19 +1,21 @@
 """A study can name each figure and table of the paper, so as to leave it out."""
 
 import re
+from pathlib import Path
 
 import pytest
+from pydantic import ValidationError
 
 from kobeflow import resources
 from kobeflow.study.report import Report
-from kobeflow.study.sections import floats, is_one_of
+from kobeflow.study.sections import SECTIONS, floats, is_one_of
 
 
 def labels_in_the_source():
     """Find the labels that the sections make, with `x` for any part that depends on the study."""
     source = "".join(file.read_text("utf-8") for file in (resources.PACKAGE / "report/sections").rglob("*.py"))
     for kind, calls in (("fig", "Figure"), ("tbl", "Table")):
-        for name, rest in re.findall(rf'\b{calls}\(\s*f?"([a-z][a-z-]*)(["{{])', source):
+        for name, rest in re.findall(rf'\b{calls}\(\s*f?"([a-z][a-z_-]*)(["{{])', source):
             yield f"{kind}-{name}" if rest == '"' else f"{kind}-{name}x"
 
 
@@ -32,5 +34,24 @@ def test_one_that_is_repeated_is_left_out_by_the_start_of_its_label(name, label)
 
 
 def test_leaving_out_the_table_of_modes_leaves_out_both_of_them():
-    assert is_one_of("tbl-joint-modes", "tbl-modes") and is_one_of("tbl-modes", "tbl-modes")
-    assert not is_one_of("tbl-joint-modes", "tbl-status")
+    assert is_one_of("tbl-joint_modes", "tbl-modes") and is_one_of("tbl-modes", "tbl-modes")
+    assert not is_one_of("tbl-joint_modes", "tbl-status")
+
+
+def test_no_label_takes_a_name_that_a_released_study_could_give_to_a_part_of_its_own():
+    released = (Path(__file__).parents[1] / "released/e63747b-labels.txt").read_text("utf-8").split()
+    templates = "".join(file.read_text("utf-8") for file in (resources.REPORT / "templates").rglob("*.md.j2"))
+    labels = {label.rstrip("-") for label in re.findall(r"\{#((?:sec|fig|tbl|eq)-[\w-]+)", templates)}
+    labels |= {*floats(), *(f"sec-{name}" for name in SECTIONS)}
+    assert {label for label in labels if "_" not in label} - set(released) == set(), "give it an underscore"
+
+
+def test_a_study_may_give_its_own_parts_the_names_of_our_newer_ones(tmp_path):
+    (tmp_path / "t.csv").write_text("a,b\n1,2\n")
+    (tmp_path / "own.md").write_text("See @tbl-latest-status.")
+    table = {"file": tmp_path / "t.csv", "caption": "Ours.", "section": "status"}
+    own = {"file": tmp_path / "own.md", "title": "Assumptions", "after": "status"}
+    report = {"tables": {"latest-status": table, "assumptions": table}, "sections": {"assumptions": own}}
+    assert set(Report(**report).own_floats()) == {"tbl-latest-status", "tbl-assumptions"}
+    with pytest.raises(ValidationError, match="small letters, digits and hyphens"):
+        Report(tables={"latest_status": table})

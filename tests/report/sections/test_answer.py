@@ -503,7 +503,7 @@ def test_a_sensitivity_is_told_with_its_size_although_no_default_was_tested(kind
     assert (size in text) == is_told
     assert ("That reverses the status." in text) == reverses
     assert ("(@sec-sensitivities)" in text) == (is_told and kind is Summary)
-    assert "@tbl-assumptions" not in text
+    assert "@tbl-other_assumptions" not in text
 
 
 def test_a_sensitivity_of_a_model_with_no_part_in_the_answer_is_not_told():
@@ -525,12 +525,29 @@ def test_what_reverses_the_status_comes_first_however_little_room_there_is(kind)
 
 
 @pytest.mark.parametrize("kind", DOCUMENTS)
-@pytest.mark.parametrize(("f_fmsy", "is_told"), [(1.003, False), (1.05, True)])
-def test_a_median_that_is_only_nudged_into_another_quadrant_is_no_warning(kind, f_fmsy, is_told):
+@pytest.mark.parametrize(("f_fmsy", "is_slight"), [(1.003, True), (1.05, False)])
+def test_every_change_of_quadrant_is_named_and_a_nudge_is_called_one(kind, f_fmsy, is_slight):
     rows = tried(f_fmsy=f_fmsy, matters=["f_fmsy"])
     rows[1]["assessed"] = 0.999
     text = words_of(kind, **advised(assumptions=rows, defaults=[BASE | {"parameter": "r", "median": 0.3}]))
-    assert ("The answer rests on" in text) == is_told
+    assert "The answer rests on" in text
+    assert "the Kobe quadrant from green to orange" in text
+    assert "which nobody chose for this stock" in text
+    assert ("A change of under 0.05" in text) == is_slight
+
+
+@pytest.mark.parametrize("kind", DOCUMENTS)
+def test_a_nudge_comes_last_and_does_not_hide_a_larger_change_of_the_same_sensitivity(kind):
+    fox = {"vary": "shape", "values": ["fox"]}
+    nudged = tried("both", "fox", "sensitivity", b_bmsy=0.99, f_fmsy=1.003, matters=["b_bmsy", "f_fmsy"])
+    nudged[0]["assessed"] = 1.001
+    nudged[1]["assessed"] = 0.999
+    rows = [*nudged, *tried("both", "0.3", "sensitivity", overfished=0.45, matters=["overfished"])]
+    rows += [row | {"assumption": "slight"} for row in nudged]
+    text = words_of(kind, **advised({"sensitivities": {"both": fox, "slight": fox}}, assumptions=rows))
+    larger, slight = text.split("A change of under 0.05")
+    assert "“both” (0.3) moves the probability of being overfished from 20% to 45%" in larger
+    assert slight.startswith(" in a median moves the Kobe quadrant from green to red with “slight”.")
 
 
 def test_each_document_follows_the_change_in_its_own_advice():

@@ -125,11 +125,11 @@ def test_no_reversal_is_claimed_for_a_nudge_or_for_a_fit_without_the_data():
     assert "reverses" not in words_of(Sensitivities, **given)
 
 
-def test_an_alternative_that_only_nudges_a_median_is_counted_but_not_told():
+def test_an_alternative_that_only_nudges_a_median_is_told_as_slight():
     rows = tried(f_fmsy=1.003, matters=["f_fmsy"])
     rows[1]["assessed"] = 0.999
     text = words_of(Assumptions, assumptions=rows, defaults=DEFAULT_R)
-    assert "One of the alternatives only takes a median across the edge of its quadrant" in text
+    assert "A change of under 0.05 in a median moves the Kobe quadrant from green to orange with another prior" in text
     assert "No rival assumption" not in text
     assert "Another prior" not in text
 

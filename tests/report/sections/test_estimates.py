@@ -58,7 +58,7 @@ def estimated(**medians):
 def test_one_catchability_has_a_sentence_and_several_have_a_table():
     one = words_of(Estimates, estimates=estimated(q=5e-7), power_scaling=SCALING)
     assert "Catchability, $q$, is 5.00×10⁻⁷ (4.00×10⁻⁷–6.00×10⁻⁷)." in one
-    assert "estimates-q" not in one
+    assert "estimates_q" not in one
     several = words_of(Estimates, estimates=estimated(**{"q[a + b]": 0.5, "q[c]": 0.01}), power_scaling=SCALING)
     assert "| a + b | 0.500 (0.400–0.600) | | c | 0.0100 (0.00800–0.0120) |" in several
     assert "atchabilit" not in words_of(Estimates, power_scaling=SCALING)

@@ -179,7 +179,7 @@ def test_a_posterior_mode_is_given_with_what_limits_its_standard_errors():
     assert "{#tbl-modes}" in text
     separate = [{"model": "base", "mode": 1}]
     with_both = said(models, Details, estimates=estimates, modes=[at_bound], posterior_modes=separate)
-    assert re.findall(r"tbl-[\w-]*modes", with_both) == ["tbl-joint-modes"] * 2
+    assert re.findall(r"tbl-[\w-]*modes", with_both) == ["tbl-joint_modes"] * 2
 
 
 def test_changing_productivity_is_given_at_each_end_of_the_data():

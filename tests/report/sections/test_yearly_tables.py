@@ -63,7 +63,7 @@ def test_every_value_of_an_index_is_printed_even_two_in_a_year():
 def test_the_estimates_are_given_for_every_year_and_a_study_with_no_index_has_no_table_of_them():
     text = words_of(YearlyTables, index=[])
     assert "| 2019 | 600 (480–720) | 0.60 (0.48–0.72) | 1.20 (0.96–1.44) | 0.90 (0.72–1.08) |" in text
-    assert "annex-indices" not in text
+    assert "annex_indices" not in text
 
 
 def test_a_minute_fishing_mortality_does_not_widen_its_column():

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Any
 
 from kobeflow.assumptions.answers import PROBABILITY_CHANGE
@@ -121,10 +121,13 @@ def alternatives_tried(study: Study, rows: Iterable[Row]) -> list[Tried]:
 
 def weightiest_shifts(study: Study, tried: Iterable[Tried]) -> list[Tried]:
     """Give each assumption's weightiest alternative, if it changes the answer. The weightiest come first."""
-    telling = [one for one in tried if one.n_moved and not one.is_slight and is_rival(study, one)]
+    telling = [one for one in tried if one.n_moved and is_rival(study, one)]
     by_assumption = groupby(telling, lambda one: (one.first["kind"], one.first["assumption"]))
-    # A fit that did not converge must not take the place of one that reverses the status and did.
-    rank = attrgetter("surely_reverses", "weight")
+
+    def rank(one: Tried) -> tuple[object, ...]:
+        # A fit that did not converge must not take the place of one that reverses the status and did.
+        return one.surely_reverses, not one.is_slight, one.weight
+
     weightiest = [max(group, key=rank) for _, group in by_assumption]
     return sorted(weightiest, key=rank, reverse=True)
 

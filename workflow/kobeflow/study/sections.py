@@ -1,4 +1,8 @@
-"""The parts of the paper that a study can name, to leave them out, move them, or put its own beside them."""
+"""The parts of the paper that a study can name, to leave them out, move them, or put its own beside them.
+
+Authors name their own parts with letters, digits and hyphens. So a label that we add has an underscore, for otherwise
+it could be one that a released study already uses.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -37,9 +41,9 @@ SECTIONS = {
         "results",
         "lengths:lengths trend:trend spr-ways:lengths fit:models bounds:models modes:models estimates:models "
         "status:models truth:data.truth details:models productivity:models self-test:self_test "
-        "sensitivities:sensitivities projections:projections advice:projections ensemble:grids "
-        "averaging:stock_recruit probable-status:stock_recruit limits:procedures performance:evaluation "
-        "reopening:evaluation previous:previous",
+        "sensitivities:sensitivities projections:projections advice:projections other_assumptions:models "
+        "ensemble:grids averaging:stock_recruit probable-status:stock_recruit limits:procedures "
+        "performance:evaluation reopening:evaluation previous:previous",
     ),
     **_within("reproduction", "departures:report.reproduces"),
     **_within("discussion", "support:models caveats"),
@@ -47,7 +51,7 @@ SECTIONS = {
         "annex",
         "acceptance:models convergence:models residuals:models one-step-ahead:models retrospective:models "
         "annex-life-history:prior_simulation annex-mean-weight:prior_simulation annex-convergence "
-        "annex-limits:procedures annex-performance:evaluation annex-by-year:models provenance",
+        "annex-limits:procedures annex-performance:evaluation annex_by_year:models provenance",
     ),
 }
 # Written once for each grid or model, whose name ends the label
@@ -72,8 +76,8 @@ _FLOATS = {
         "sr-probable-status sr-recruits sr-weights trace-* trajectories trend trend-fit"
     ),
     "tbl": (
-        "acceptance advice ages-fleets ages-settings assumptions bounds bridge-advice bridge-status catch-options "
-        "annex-catch annex-estimates annex-indices estimates-q latest-status peel-bias "
+        "acceptance advice ages-fleets ages-settings bounds bridge-advice bridge-status catch-options "
+        "annex_catch annex_estimates annex_indices estimates_q latest_status other_assumptions peel_bias "
         "estimable estimates failed fits future-indices grid-advice-* grid-design-* grid-estimates-* grid-excluded-* "
         "grid-exclusions-* grid-interim-* grid-matrix-* grid-matrix-fishing-* grid-matrix-stock-* grid-options-* "
         "grid-status-* index-agreement index-settings indices interim kobe lbspr length-samples life-history limits "
@@ -98,7 +102,7 @@ def floats() -> dict[str, bool]:
 
 def is_one_of(label: str, name: str) -> bool:
     """Say whether a label of the paper, such as `fig-trace-base` or `sec-data`, is what a study means by `name`."""
-    if label == "tbl-joint-modes":  # what one of the two tables of modes is labelled in a paper that has both
+    if label == "tbl-joint_modes":  # what one of the two tables of modes is labelled in a paper that has both
         return name == "tbl-modes"
     if name in SECTIONS:
         return label == f"sec-{name}" or (name in REPEATED and label.startswith(f"sec-{name}-"))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from kobeflow.assumptions.answers import ADVICE_CHANGE, BEYOND_CHANCE, PROBABILITY_CHANGE
-from kobeflow.report.assumption_facts import SLIGHT_CHANGE, Tried
+from kobeflow.report.assumption_facts import Tried
 from kobeflow.report.formats import advised_catch, chance
 from kobeflow.report.markdown import Markup
 from kobeflow.report.model_facts import ModelFacts
@@ -47,7 +47,6 @@ class Assumptions(Section):
     probability_points = 100 * PROBABILITY_CHANGE
     advice_change = ADVICE_CHANGE
     beyond_chance = BEYOND_CHANCE
-    slight_change = SLIGHT_CHANGE
 
     @cached_property
     def _tried(self) -> list[Tried]:
@@ -72,11 +71,6 @@ class Assumptions(Section):
     def shifts(self) -> Shifts | None:
         """Give the alternatives that change the answer, if any does."""
         return shifts_of(self.context)
-
-    @property
-    def n_slight(self) -> int:
-        """Count the alternatives that only nudge a median into another quadrant."""
-        return len([tried for tried in self._tried if tried.is_slight])
 
     @property
     def has_advice(self) -> bool:
@@ -119,7 +113,7 @@ class Assumptions(Section):
                 answers.append([row for row in tried.of("advice") if row["entry"] == goal["entry"]])
             rows.append([self._name(tried), alternative_words(self.context, tried), *map(_cell, answers)])
         sources = ["assumptions", "defaults", "estimates", "status", "advice"]
-        return Table("assumptions", header, rows, sources, align="llr")
+        return Table("other_assumptions", header, rows, sources, align="llr")
 
     def _name(self, tried: Tried) -> str:
         key = tried.first["assumption"]

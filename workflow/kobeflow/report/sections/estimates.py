@@ -97,7 +97,7 @@ class Estimates(Section):
     def catchability_table(self) -> Table | None:
         """Tabulate those, if there are several."""
         rows = [[one.index, one.estimate] for one in self.catchabilities]
-        return Table("estimates-q", ["Series", "Catchability, q"], rows, ["estimates"]) if len(rows) > 1 else None
+        return Table("estimates_q", ["Series", "Catchability, q"], rows, ["estimates"]) if len(rows) > 1 else None
 
     @property
     def data_ends(self) -> list[DataEnd]:

@@ -156,7 +156,7 @@ class Retrospective(Section):
             cells = [_relative_bias(base, ends[name, peel]) for name in quantities]
             rows.append([self.facts.as_year(ends[quantities[0], peel]["year"]), *cells])
         header = ["Peel's last year", *map(self.facts.label, quantities)]
-        return Table("peel-bias", header, rows, sources=["retrospective"])
+        return Table("peel_bias", header, rows, sources=["retrospective"])
 
     @property
     def has_undefined(self) -> bool:

@@ -3,7 +3,14 @@
 from dataclasses import dataclass, field
 
 from kobeflow.assumptions.defaults import PROCESS_ERROR
-from kobeflow.report.assumption_facts import STATUS_EVENTS, Tried, alternatives_tried, variant_tried, weightiest_shifts
+from kobeflow.report.assumption_facts import (
+    SLIGHT_CHANGE,
+    STATUS_EVENTS,
+    Tried,
+    alternatives_tried,
+    variant_tried,
+    weightiest_shifts,
+)
 from kobeflow.report.formats import number
 from kobeflow.report.markdown import Markup, join, reference, text
 from kobeflow.report.model_facts import ModelFacts
@@ -59,6 +66,15 @@ class Shift:
     reverses: bool
     """Whether it reverses the status."""
     converged: bool
+
+
+@dataclass(frozen=True)
+class Nudges:
+    """The alternatives that do no more than take the medians over one edge of their quadrant."""
+
+    before: str
+    after: str
+    shifts: list[Shift]
 
 
 def tried_in(context: Context) -> list[Tried]:
@@ -141,11 +157,13 @@ class Shifts(Section):
 
     Where room is short, `most` of the alternatives get a sentence of their own and the rest are only named. A `brief`
     sentence gives one change of status, in plain words. The advice that it follows is the study's, or with `of_ices`
-    that of the ICES rule.
+    that of the ICES rule. Those that only nudge a median into another quadrant share a last sentence.
     """
 
     template = "shifts.md.j2"
     name = "shifts"
+
+    slight_change = SLIGHT_CHANGE
 
     def __init__(self, context: Context, most: int | None = None, brief: bool = False, of_ices: bool = False) -> None:
         super().__init__(context)
@@ -153,9 +171,11 @@ class Shifts(Section):
         self._of_ices = of_ices
         self._all = weightiest_shifts(context.study, [*tried_in(context), *_untabled_variants(context)])
         self._defaults = [tried for tried in self._all if tried.first["kind"] == "default"]
-        self._varied = [tried for tried in self._all if tried.first["kind"] != "default"]
+        weighty = [tried for tried in self._all if not tried.is_slight]
+        self._told_defaults = [tried for tried in weighty if tried.first["kind"] == "default"]
+        self._varied = [tried for tried in weighty if tried.first["kind"] != "default"]
         # Every default gets its sentence, and so does the weightiest sensitivity.
-        self._n_varied_told = len(self._varied) if most is None else max(most - len(self._defaults), 1)
+        self._n_varied_told = len(self._varied) if most is None else max(most - len(self._told_defaults), 1)
         self.count = len(self._all)
 
     @property
@@ -171,7 +191,7 @@ class Shifts(Section):
         are_tabled = [(tried.first["kind"], tried.first["assumption"]) in tabled for tried in self._all]
         places = []
         if any(are_tabled):
-            places.append(reference("assumptions", "tbl"))
+            places.append(reference("other_assumptions", "tbl"))
         if not all(are_tabled):
             places.append(reference("sensitivities", "sec"))
         return join(places, ", ")
@@ -179,9 +199,19 @@ class Shifts(Section):
     @property
     def told(self) -> list[Shift]:
         """Give the alternatives that get a sentence of their own."""
-        chosen = [*self._defaults, *self._varied[: self._n_varied_told]]
+        chosen = [*self._told_defaults, *self._varied[: self._n_varied_told]]
         chosen.sort(key=lambda tried: (not tried.surely_reverses, not tried.reversal))
         return [self._shift(tried) for tried in chosen]
+
+    @property
+    def nudges(self) -> list[Nudges]:
+        """Give the alternatives that only nudge a median, by the edge that they cross."""
+        by_edge: dict[tuple[str, str], list[Shift]] = {}
+        for tried in self._all:
+            if tried.is_slight:
+                edge = tried.quadrant("assessed"), tried.quadrant("value")
+                by_edge.setdefault(edge, []).append(self._shift(tried))
+        return [Nudges(*edge, shifts) for edge, shifts in by_edge.items()]
 
     def _untold(self, reverses: bool) -> list[str]:
         names = []
@@ -228,7 +258,7 @@ class Shifts(Section):
     @property
     def has_sensitivities(self) -> bool:
         """Say whether any of the study's own sensitivities changes it."""
-        return bool(self._varied)
+        return len(self._defaults) < self.count
 
     def _shift(self, tried: Tried) -> Shift:
         name = tried.first["assumption"]

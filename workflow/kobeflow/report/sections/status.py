@@ -123,7 +123,7 @@ class Status(Section):
         }
         for event, words in events.items():
             rows.append([words, *(chance(row, event) for row in [base.status, *base.rows("recent_status")])])
-        return Table("latest-status", header, rows, ["estimates", "status", "recent_estimates", "recent_status"])
+        return Table("latest_status", header, rows, ["estimates", "status", "recent_estimates", "recent_status"])
 
     @property
     def history(self) -> History:

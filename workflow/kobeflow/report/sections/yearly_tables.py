@@ -83,7 +83,7 @@ class YearlyTables(Section):
             for year in sorted({year for _, series in columns for year in series})
         ]
         headings = [heading for heading, _ in columns]
-        return _by_year("annex-catch", headings, cells, ["catch", "model_catch"], _MOST_CATCHES)
+        return _by_year("annex_catch", headings, cells, ["catch", "model_catch"], _MOST_CATCHES)
 
     @property
     def index_table(self) -> Table | None:
@@ -103,7 +103,7 @@ class YearlyTables(Section):
         for (year, time), cells in sorted(by_moment.items()):
             when = year if time < 0 else f"{year}, at {in_full(round(time, 3))}"
             rows.append([when, *(cells.get(name, DASH) for name in names)])
-        return _by_year("annex-indices", names, rows, ["index"], _MOST_INDICES)
+        return _by_year("annex_indices", names, rows, ["index"], _MOST_INDICES)
 
     @property
     def has_index_errors(self) -> bool:
@@ -123,7 +123,7 @@ class YearlyTables(Section):
         header = ["Year", *(model_label(self.context, [base], quantity) for quantity in quantities)]
         years = [row["year"] for row in base.rows("trajectories", quantity="depletion")]
         rows = list(zip(years, *map(self._column, quantities), strict=True))
-        return Table("annex-estimates", header, rows, ["trajectories"])
+        return Table("annex_estimates", header, rows, ["trajectories"])
 
     def _column(self, quantity: str) -> list[Estimate]:
         """Give a series by year. Fishing has the decimals of its peak, for its first years can be minute."""

@@ -116,7 +116,7 @@ class AgesAndFleets(AboutModels):
                 cells = [cell for model in self._with_modes for cell in _mode_cells(model, quantity)]
                 rows.append([model_label(self.context, self.members, quantity), *cells])
         # The table of a posterior's separate modes has the same label, and keeps it in a paper that has both.
-        label = "joint-modes" if self.facts.rows("posterior_modes") else "modes"
+        label = "joint_modes" if self.facts.rows("posterior_modes") else "modes"
         return Table(label, header, rows, sources=["estimates", "modes"], most_columns=7)
 
     @property
