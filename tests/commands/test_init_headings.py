@@ -84,6 +84,20 @@ def test_a_scale_in_the_catch_s_heading_stays_in_the_study_s_unit(tmp_path, head
     assert started.blocks["stock"]["unit"] == unit
 
 
+@pytest.mark.parametrize(
+    ("heading", "is_told"), [("Catch (total, 1 M kg)", True), ("Catch (M kg)", True), ("Catch (FARM kg)", False)]
+)
+def test_how_an_m_before_kg_was_read_is_told(tmp_path, capsys, heading, is_told):
+    assert started_with(tmp_path, catch={heading: CATCH}).init() == 0
+    assert ("an M before kg has more than one meaning" in " ".join(capsys.readouterr().out.split())) == is_told
+
+
+@pytest.mark.parametrize(("other", "is_told"), [("Survey", True), ("Index_M", False)])
+def test_an_index_that_may_be_of_fishing_mortality_gets_a_notice(tmp_path, capsys, other, is_told):
+    assert started_with(tmp_path, index={"Index_F": NORTH, other: SOUTH}).init() == 0
+    assert ("could mean fishing mortality" in " ".join(capsys.readouterr().out.split())) == is_told
+
+
 def test_catches_of_different_scales_are_not_added(tmp_path, capsys):
     assert started_with(tmp_path, catch={"Trawl (10^3 t)": CATCH / 1000, "Longline (t)": OTHER_CATCH}).init() == 1
     assert "they cannot be added" in capsys.readouterr().err
@@ -99,6 +113,7 @@ def test_catches_of_different_scales_are_not_added(tmp_path, capsys):
         ("LL_standardised", "LL_unstandardised", SOUTH),
         ("PUE standardisée", "PUE brute", SOUTH),
         ("CPUE_obs", "CPUE_fit", SOUTH),
+        ("sCPUE", "nCPUE", SOUTH),
         ("CPUE_2022", "CPUE_2021", SOUTH),
     ],
 )
@@ -117,6 +132,7 @@ def test_a_column_that_may_be_no_second_index_is_a_question(tmp_path, index, oth
         ("NEFSC", "DE"),
         ("LL_std", "PS_std"),
         ("LL", "LL_obs"),
+        ("CPUE N", "CPUE S"),
     ],
 )
 def test_two_indices_that_only_resemble_those_are_no_question(tmp_path, names):

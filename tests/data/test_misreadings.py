@@ -41,6 +41,20 @@ def test_decimal_years_that_only_look_numbered_stay_decimal(tmp_path):
     assert data_of(with_index(tmp_path, rows)).indices.time == pytest.approx([0.1, 0.2, 0.3, 0.3])
 
 
+@pytest.mark.parametrize(
+    ("written", "times"),
+    [
+        (("1990.1", "1990.10", "1991.4"), [0.5 / 12, 9.5 / 12, 3.5 / 12]),
+        (("1990.10", "1990.40", "1991.10"), [0.1, 0.4, 0.1]),
+        (("1990.10", "1991.10", "1992.12"), [0.1, 0.1, 0.12]),
+        (("1990.10", "1990.4", "1991.75"), [0.1, 0.4, 0.75]),
+    ],
+)
+def test_a_ten_after_the_point_is_october_only_beside_months_of_one_digit(tmp_path, written, times):
+    rows = ["year,cpue", *(f"{time},{value}" for time, value in zip(written, (5, 4, 6), strict=True))]
+    assert data_of(with_index(tmp_path, rows)).indices.time == pytest.approx(times)
+
+
 def test_a_time_beside_the_year_is_read(tmp_path):
     assert data_of(case_study("index-year-and-time", tmp_path)).indices.time == pytest.approx(0.79)
 

@@ -16,7 +16,7 @@ from kobeflow.data.periods import Periods
 from kobeflow.data.series import Series, SeriesTable
 from kobeflow.data.times import names_a_part
 from kobeflow.data.unit_steps import refuse_steps
-from kobeflow.data.units import COUNT, unit_of
+from kobeflow.data.units import COUNT, may_be_millions_or_not, unit_of
 from kobeflow.errors import InputError
 
 MIN_YEARS = 5
@@ -123,6 +123,8 @@ def catch_units(table: SeriesTable, names: list[str]) -> dict[str, str]:
         unit = unit_of(stated[0]) if stated else unit_of(name, heading=True)
         if unit:
             units[name] = unit
+        if unit and not stated and may_be_millions_or_not(name):
+            table.notice(f"'{name}' is taken to be in {unit}, though an M before kg has more than one meaning.")
     weights = {unit: name for name, unit in units.items() if COUNT not in unit}
     if len(weights) > 1:
         found = listing(f"'{name}' is in {unit}" for unit, name in weights.items())

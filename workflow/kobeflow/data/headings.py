@@ -62,6 +62,7 @@ _SHORT_NAMES = {"uk", "russia", "turkey", "england", "scotland", "wales", "faroe
 AREA_WORDS = "area|region|division|zone"
 """A pattern for one word that heads a column of areas."""
 
+_PREFIXED_CPUE = re.compile(r"(?<![A-Za-z])[ns]CPUE")  # nominal or standardised
 _LETTER_AND_DIGIT = re.compile(r"[A-Za-z][ _.-]?\d")  # F1, N_2
 # In a heading's words: `catch rate`, `kg per tow` or `per 1000 hooks`.
 _RATE = re.compile(r"catch rates?|\bper (\d+ )?(unit|hook|set|day|hour|h|hr|trip|tow|haul|pot|trap|km|nm)s?\b")
@@ -181,6 +182,8 @@ def are_versions(a: str, b: str) -> bool:
     own = set(words(a))
     others = set(words(b))
     differing = own ^ others
+    if differing == {"n", "s"} and _PREFIXED_CPUE.search(a) and _PREFIXED_CPUE.search(b):
+        return True  # nCPUE and sCPUE, where `CPUE N` and `CPUE S` are the north and the south
     versions = _VERSION_OF_AN_INDEX
     if own - others and others - own:
         versions += f"|{_VERSION_BESIDE_ANOTHER}"
@@ -201,6 +204,16 @@ def mentions_effort(heading: str) -> bool:
     if len(rest) == 1 and rest != found and re.fullmatch("eff|hooks|days|kwdays|hours", rest[0]):
         return True
     return "per" not in found and any(re.fullmatch(_EFFORT, word) for word in found)
+
+
+def mentions_fishing_mortality(heading: str, siblings: Sequence[str]) -> bool:
+    """Say whether a heading such as `Index_F` may be an index of F. Beside `Index_M` or `Index_E`, F is only a name."""
+
+    def letter(text: str) -> str:
+        rest = [word for word in words(text) if word not in ("index", "idx")]
+        return rest[0] if len(rest) == 1 and len(rest[0]) == 1 and rest != words(text) else ""
+
+    return letter(heading) == "f" and not any(letter(other) for other in siblings if other != heading)
 
 
 def own_words(heading: str, kinds: Sequence[str] = ("error", "index", "survey", *CATCHES)) -> frozenset[str]:

@@ -17,6 +17,7 @@ from kobeflow.data.headings import (
     hints_at_an_error,
     is_a_version,
     mentions_effort,
+    mentions_fishing_mortality,
     read_heading,
     spread_owner,
     stated_level,
@@ -60,6 +61,12 @@ def index_columns(
             pass_over(table, aside)
             names = [name for name in names if name not in aside]
     filled = [name for name in names if any(table.read(name, signed=True).values.values())]
+
+    titles = list(map(table.title, table.names))
+    for name in filled:
+        # It could as well be an index of females, or of the fall, so this stops nothing.
+        if mentions_fishing_mortality(table.title(name), titles):
+            table.notice(f"'{name}' is taken for an index of abundance, though its F could mean fishing mortality.")
 
     def doubts_of(chosen: list[str]) -> Iterator[Doubt]:
         return _Doubts(table, chosen, catches, se_columns is not None).all()

@@ -16,7 +16,15 @@ from kobeflow.data.numbers import EitherMark, decimal_mark, doubtful_mark, is_mi
 from kobeflow.data.roles import NOT_USED as NOT_USED
 from kobeflow.data.roles import Role as Role
 from kobeflow.data.text import Cell, fold, shown
-from kobeflow.data.times import Time, as_numbered, names_a_day, names_a_time, numbered_periods, read_times
+from kobeflow.data.times import (
+    Time,
+    as_numbered,
+    months_after_the_point,
+    names_a_day,
+    names_a_time,
+    numbered_periods,
+    read_times,
+)
 from kobeflow.data.units import is_units, names_units
 from kobeflow.errors import InputError, suggest
 from kobeflow.study.data import Table
@@ -222,9 +230,13 @@ class NumberTable:
         cells = self.text(heading)
         stated = self.spec.periods_in(times[-1].year)
         count = numbered_periods(times, stated) if stated != 1 else 0
+        if stated in (0, 12) and (months := months_after_the_point(cells)):
+            count = 12
+            times = months
+        elif count:
+            times = [as_numbered(time, count) for time in times]
         if count:
             self.periods_numbered = count
-            times = [as_numbered(time, count) for time in times]
             self.notice(f"in times such as {shown(cells[0])}, what follows the point numbers {count} periods a year.")
         are_fishing_years = times[0].style != YearStyle()
         for row, cell, time in zip(self.row_numbers, cells, times, strict=True):

@@ -9,7 +9,7 @@ from datetime import date
 from typing import NamedTuple
 
 from kobeflow.data.numbers import parse
-from kobeflow.data.text import Cell, fold, words
+from kobeflow.data.text import Cell, fold, shown, words
 from kobeflow.study.fishing_years import YearStyle
 
 _MONTHS = (
@@ -39,6 +39,7 @@ _NUMBERED_PART = re.compile(r"[A-Za-z]?0?(\d+)(\.0)?")  # 3, 03, S3 or a workboo
 _YEAR_AND_TWO_DIGITS = re.compile(r"\d{4}[-/]\d\d")  # 2001-02, which is a month or a fishing year
 _YEAR_AND_QUARTER = re.compile(r"(\d{4})[-/ ]?[Qq]([1-4])")  # 2001Q2
 _YEAR_AND_MONTH = re.compile(r"(\d{4})[-/M](0[1-9]|1[0-2])(?:[-/](\d\d))?")  # 2001M05, 2001-05 or 2001-05-14
+_YEAR_POINT_MONTH = re.compile(r"(\d{4})[.,](1[0-2]|[1-9])")  # 2001.4 or 2001.10, but not 2001.04
 _PARTS_IN_A_YEAR = {
     "quarter|qtr|qrt|quartal|trimestre": 4,
     "semester|semestre|half": 2,
@@ -207,6 +208,19 @@ def numbered_periods(times: Sequence[Time], stated: int) -> int:
         if are_possible and (stated or possible in by_year.values()):
             return count
     return 0
+
+
+def months_after_the_point(cells: Sequence[Cell]) -> list[Time] | None:
+    """Read times such as 2001.4 and 2001.10 as April and October, or give None if they could be decimals.
+
+    Whoever wrote the decimal 0.1 as `.10` would also have written `.40`.
+    """
+    found = [_YEAR_POINT_MONTH.fullmatch(shown(cell)) for cell in cells]
+    dated = [(int(one[1]), int(one[2])) for one in found if one]
+    months = {month for _, month in dated}
+    if not all(found) or 10 not in months or min(months) == 10:
+        return None
+    return [Time(year, f"month {month}", within=_nth(month, 12)) for year, month in dated]
 
 
 def as_numbered(time: Time, count: int) -> Time:

@@ -46,6 +46,7 @@ _PREFIXED = re.compile(
 )
 # The numbers that name nothing before such an M: a year, a span of years, and the 1 of `(1 M kg)` or `(x1 M kg)`.
 _NO_NAME = re.compile(r"(?:\b(?:19|20)\d\d(?:[-–/]\d{2,4})?|(?<=[(\[])[x×]? ?1(?:\.0+)?) (?=M ?kg)")
+_M_BEFORE_KG = re.compile(r"(?<![A-Za-z])M[ _]?kgs?\b")
 _MILES = re.compile(rf"(?<!\d )\b(?i:miles (de )?){_ANY_UNIT}")  # the Spanish `miles de t`, but not `200 miles`
 _PREFIX_OF_POUNDS = re.compile(r"(?<![A-Za-z])([kM])(?=lbs?\b)")  # the k of `klb`
 _BEFORE_THOUSANDS = re.compile(r"(?<=\d)[ ,.](?=000)")  # the comma of `1,000`
@@ -121,6 +122,11 @@ def unit_of(text: str, heading: bool = False) -> str:
         return ""
     spelt = f"{_scale(text, found)} {unit}".strip()
     return {"1000 t": "kt", "1000 kg": "t"}.get(spelt, spelt)
+
+
+def may_be_millions_or_not(text: str) -> bool:
+    """Say whether a text has an M before kg, which could stand for a million, or name the males or an area."""
+    return bool(_M_BEFORE_KG.search(text))
 
 
 def _first_named(patterns: dict[str, str], found: list[str]) -> str:
