@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from kobeflow.base.arrays import Array
 from kobeflow.diagnostics.findings import Findings
-from kobeflow.fitting.stored import family_of
+from kobeflow.fitting.stored import dynamics_of
 from kobeflow.result import Result
 
 FEWEST_YEARS = 5
@@ -65,7 +65,7 @@ def process_shocks(fit: Result) -> tuple[Array, Array]:
     years = fit.years[1:][has_error]
     if not len(years):
         return deviations[:, has_error], years
-    dynamics = family_of(fit).dynamics(fit)
+    dynamics = dynamics_of(fit)
     centred = deviations[:, has_error] - dynamics.deviation(np.zeros(len(sigma)))[:, None]
     if memory := dynamics.memory():
         return (centred[:, 1:] - memory.rho * centred[:, :-1]) / memory.shock_sd[:, None], years[1:]

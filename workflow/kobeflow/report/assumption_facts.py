@@ -1,6 +1,5 @@
 """What the paper says of the defaults and the sensitivities that the answer was tested against."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
@@ -12,7 +11,7 @@ from kobeflow.base.csv_tables import Tables
 from kobeflow.base.wording import catch_limit, probability
 from kobeflow.loading.schema import Study
 from kobeflow.management.status import quadrant_of
-from kobeflow.report.formats import number
+from kobeflow.report.formats import number, share_of
 from kobeflow.report.model_facts import FitFacts
 
 Row = Mapping[str, Any]
@@ -156,20 +155,12 @@ def variant_tried(study: Study, sensitivity: str, original: FitFacts, variant: F
         numbers = {"value": value, "assessed": assessed, "matters": is_safe(value) != is_safe(assessed)}
         rows.append({**labels_and_mark, "quantity": quantity, **numbers})
     for event in STATUS_EVENTS:
-        assessed, assessed_error = _chance_of(original.status, event)
-        value, error = _chance_of(variant.status, event)
+        assessed, assessed_error = share_of(original.status, event)
+        value, error = share_of(variant.status, event)
         numbers = {"value": value, "assessed": assessed, "matters": abs(value - assessed) >= PROBABILITY_CHANGE}
         errors = {"mc_error": error, "assessed_mc_error": assessed_error}
         rows.append({**labels_and_mark, "quantity": event, **numbers, **errors})
     return Tried(rows, threshold)
-
-
-def _chance_of(status: Row, event: str) -> tuple[float, float]:
-    """Give the probability of being overfished or of overfishing, and its Monte Carlo error."""
-    safe = "f_below_fmsy"
-    if event == "overfished":
-        safe = "not_overfished" if "not_overfished" in status else "b_above_bmsy"  # as the first release stored it
-    return 1 - status[safe], status.get(f"{safe}_mc_error", math.nan)
 
 
 class AssumptionFacts:

@@ -1,6 +1,7 @@
 """The tables that end the advice sheet: the history of advice, TAC and catch, and the summary of each year."""
 
 import math
+from functools import cached_property
 
 from kobeflow.report.formats import amount
 from kobeflow.report.markdown import join
@@ -42,8 +43,9 @@ class AdviceRecord(Section):
     def _catch_cell(self, year: int) -> str:
         if year not in self._removals:
             return _BLANK
-        return amount(self._removals[year]) + ("‡" if year in self._unobserved() else "")
+        return amount(self._removals[year]) + ("‡" if year in self._unobserved else "")
 
+    @cached_property
     def _unobserved(self) -> set[int]:
         if not isinstance(self._fit, ModelFacts):
             return set()
@@ -52,7 +54,7 @@ class AdviceRecord(Section):
     @property
     def has_estimated_catch(self) -> bool:
         """Say whether some year's catch was not observed in full, and is marked as an estimate."""
-        return bool(self._unobserved() & self._removals.keys())
+        return bool(self._unobserved & self._removals.keys())
 
     def _present_row(self) -> list[object]:
         """Give the study's own advice, which is the rule's catch only if no goal or procedure gives it."""
