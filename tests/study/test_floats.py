@@ -39,7 +39,7 @@ def test_leaving_out_the_table_of_modes_leaves_out_both_of_them():
 
 
 def test_no_label_takes_a_name_that_a_released_study_could_give_to_a_part_of_its_own():
-    released = (Path(__file__).parents[1] / "released/e63747b-labels.txt").read_text("utf-8").split()
+    released = (Path(__file__).parents[1] / "released/e63747b.labels").read_text("utf-8").split()
     templates = "".join(file.read_text("utf-8") for file in (resources.REPORT / "templates").rglob("*.md.j2"))
     labels = {label.rstrip("-") for label in re.findall(r"\{#((?:sec|fig|tbl|eq)-[\w-]+)", templates)}
     labels |= {*floats(), *(f"sec-{name}" for name in SECTIONS)}
