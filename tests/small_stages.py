@@ -39,7 +39,7 @@ def in_a_loop(verdicts, procedures=None, scores=None, evaluation=None, **study):
         for name, verdict in zip(procedures, own, strict=True):
             keys = {"operating_model": model, "procedure": name}
             ranking.append(keys | {"verdict": verdict, "dominated_by": float("nan")})
-            judged.append(keys | objective | {"verdict": verdict})
+            judged.append(keys | objective | {"verdict": verdict, "value": 0.55, "mc_error": 0.012})
             for statistic in STATISTIC_LABELS:
                 value = (scores or {}).get((name, statistic), 0.0)
                 performance.append(keys | {"period": "all", "statistic": statistic, "value": value, "mc_error": 0.012})

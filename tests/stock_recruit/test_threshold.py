@@ -29,4 +29,4 @@ def test_the_threshold_joins_the_others_and_divides_the_kobe_plot(tmp_path):
     assert below.index.tolist() == [0.1, 0.5, 0.867, 1]
     assert below[0.867] == pytest.approx(stats.norm.cdf(0.867, status["mean"], status["sd"]))
     _, figure = next(stock_recruit.kobe(Canvas(Tables.of(tables), Stock(), [], "")))
-    assert figure.axes[0].collections[0].get_paths()[0].vertices[:, 0].max() == 0.867
+    assert sorted(patch.get_x() for patch in figure.axes[0].patches) == [0, 0, 0.867, 0.867]

@@ -18,6 +18,7 @@ from kobeflow.direct.runner import run_jobs
 from kobeflow.direct.stages import Stages
 from kobeflow.errors import InputError, suggest
 from kobeflow.figures.canvas import Canvas
+from kobeflow.loading.names import names_of
 from kobeflow.loading.schema import Study
 from kobeflow.pipeline.data import TidyDataJob
 from kobeflow.pipeline.ensembles import MEMBERS_FOLDER, PoolMembersJob, WeighMembersJob
@@ -64,7 +65,9 @@ class ProcedureResults:
     def figures(self) -> Figures:
         """Draw the paper's figures of the procedures."""
         study = self.study
-        canvas = Canvas(Tables.of(dict(self.tables)), study.stock, list(study.models), study.base_model)
+        canvas = Canvas(
+            Tables.of(dict(self.tables)), study.stock, list(study.models), study.base_model, names_of(study)
+        )
         return Figures(drawn(canvas, GROUPS["procedures"]))
 
     def __repr__(self) -> str:

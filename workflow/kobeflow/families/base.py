@@ -72,6 +72,8 @@ class Family(Block):
 
     within_year: ClassVar[bool] = False
     """Whether it takes the catch by period, with gaps, and indices at any time, even after the last catch."""
+    size_is_spawning_biomass: ClassVar[bool] = False
+    """Whether the stock size that it reports is that of the spawners alone."""
 
     family: str
     extends: Annotated[Name | None, Mark.PROSE] = None

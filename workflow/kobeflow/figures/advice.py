@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from kobeflow.figures.canvas import (
     GREY,
     INK,
-    LINE_STYLES,
     Canvas,
     Drawn,
     legend,
@@ -17,6 +16,7 @@ from kobeflow.figures.canvas import (
     ribbon,
     sequence_colours,
 )
+from kobeflow.figures.marks import dashes, draw_line
 from kobeflow.figures.phase import kobe_panels
 from kobeflow.figures.sources import drawn_from
 from kobeflow.figures.status import finish_series, series_figure
@@ -38,7 +38,7 @@ def _scenario_label(name: str) -> str:
 def _styles(future: pd.DataFrame) -> dict[str, dict[str, Any]]:
     names = future["scenario"].unique()
     return {
-        name: {"color": colour, "ls": LINE_STYLES[i % len(LINE_STYLES)], "lw": 1, "label": _scenario_label(name)}
+        name: {"color": colour, "lw": 1, "label": _scenario_label(name)} | dashes(i)
         for i, (name, colour) in enumerate(zip(names, sequence_colours(len(names)), strict=True))
     }
 
@@ -50,7 +50,7 @@ def _fan(canvas: Canvas, axes: Axes, model: str, quantity: str, styles: dict[str
     ribbon(axes, history, color=INK, alpha=0.12)
     for name, rows in canvas.tables.rows("projections", model=model, quantity=quantity).groupby("scenario", sort=False):
         joined = pd.concat([history.tail(1), rows])
-        axes.plot(joined["year"], joined["median"], **styles[name])
+        axes.plot(joined["year"], joined["median"], markevery=[-1], **styles[name])
 
 
 def _scenarios_by_model(canvas: Canvas) -> Drawn:
@@ -99,7 +99,7 @@ def all_scenarios(canvas: Canvas) -> Drawn:
     highest = max(_MOST_F, 1.1 * past.query("quantity == 'f_fmsy'")["upper"].max())
     fishing.set_ylim(0, min(fishing.get_ylim()[1], highest))
     for name, rows in matrix.groupby("scenario", sort=False):
-        all_axes[3].plot(rows["year"], rows["green"], **styles[name])
+        draw_line(all_axes[3], rows["year"], rows["green"], **styles[name])
     finish_series(canvas, all_axes[3], "Probability of green")
     all_axes[3].set_ylim(0, 1.02)
     legend(figure, all_axes)

@@ -3,7 +3,8 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from kobeflow.figures.canvas import GREY, INK, PALE, Canvas, Drawn, panels, readable, ribbon, year_axis
+from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, panels, readable, ribbon, year_axis
+from kobeflow.figures.marks import HATCHES
 from kobeflow.figures.sources import drawn_from
 from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER
 
@@ -23,8 +24,10 @@ def _catches(canvas: Canvas, axes: Axes, forecast: pd.DataFrame, advice: pd.Seri
         axes.bar(past["year"], past["median"], color=GREY, label="Median of the members")
     interim = forecast[(forecast["quantity"] == "catch") & (forecast["year"] < advice["year"])]
     if len(interim):
-        axes.bar(interim["year"], interim["median"], color=PALE, label="Intermediate year")
-    axes.bar(advice["year"], advice["catch"], color=_ADVICE, label="MSY rule")
+        axes.bar(interim["year"], interim["median"], color="white", edgecolor=GREY, lw=0.6, label="Intermediate year")
+    axes.bar(
+        advice["year"], advice["catch"], color=_ADVICE, edgecolor="white", lw=0, hatch=HATCHES[1], label="MSY rule"
+    )
     axes.set_title("Total removals" if canvas.fits_removals else "Catches")
 
 

@@ -21,11 +21,10 @@ def draw_ranks(tables: dict[str, pd.DataFrame], stem: Path) -> None:
                 axes.fill_between(rows["position"], rows["lower"], rows["upper"], color=PALE, lw=0)
                 outside = not rows["difference"].between(rows["lower"], rows["upper"]).all()
                 axes.plot(rows["position"], rows["difference"], color="#D55E00" if outside else INK, lw=0.9)
-                axes.set_title(quantity, fontsize=7.5, pad=2)
+                axes.set_title(f"{quantity}*" if outside else quantity, fontsize=7.5, pad=2)
             for axes in own[len(quantities) :]:
                 axes.set_visible(False)
             own[0].set_ylabel(case.replace("_", "\n"))
-        figure.supxlabel(
-            "Rank of the truth. Lines are the ECDF less the uniform; bands are 95% and simultaneous.", fontsize=8
-        )
+        key = "Lines are the ECDF less the uniform; bands are 95% and simultaneous. * Leaves its band."
+        figure.supxlabel(f"Rank of the truth. {key}", fontsize=8)
         save(figure, stem)

@@ -20,6 +20,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from kobeflow.base.characters import without_unprintable
 from kobeflow.base.csv_tables import Tables
 from kobeflow.base.files import replacing
+from kobeflow.figures import marks
 from kobeflow.figures.png import write_png
 from kobeflow.management.reported_catch import REMOVALS
 from kobeflow.study.fishing_years import YearLabels
@@ -34,15 +35,16 @@ MAX_HEIGHT = 8.0
 _DPI = 170
 # Okabe and Ito's palette. It marks models and nothing else.
 MODEL_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
-LINE_STYLES = ("-", "--", "-.", ":")
-MARKERS = "os^Dv<>PXph*"
+LINE_STYLES = marks.LINE_STYLES
+MARKERS = marks.MARKERS
 INK = "#222222"
 GREY = "#777777"
 PALE = "#cfcfcf"
 _OVERFISHED = "#a01818"
 _MOST_LETTERS = 26  # in one piece of an axis's label
 _LEGEND_LETTERS = 105  # that fit across a page
-_KEY_LETTERS = 7  # the room that an entry's key and gaps take
+_LEGEND_ROW = 0.16  # inches
+_KEY_LETTERS = 8  # the room that an entry's key and gaps take
 _PIECE_MARK = "\x01"  # keeps the pieces of a label apart while it is wrapped
 # For names in scripts that Matplotlib's own font lacks, where the machine has one of these
 _OTHER_SCRIPTS = {
@@ -67,6 +69,9 @@ STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.2,
     "legend.frameon": False,
     "legend.fontsize": 7.5,
+    "legend.handlelength": 3,  # long enough to show its dashes
+    "legend.columnspacing": 1.5,
+    "hatch.linewidth": 0.5,
     "mathtext.default": "regular",
     "savefig.dpi": _DPI,
     "svg.hashsalt": "kobeflow",
@@ -131,9 +136,14 @@ class Canvas:
         """Give the name in `tables/` of what this canvas calls `table`."""
         return table
 
-    def label(self, quantity: str) -> str:
-        """Give a quantity's symbol and unit, for an axis."""
-        pieces = label(self.years.in_quantity(quantity), self.stock, unit=True)
+    def is_spawning(self, model: str | None = None) -> bool:
+        """Say whether stock size is spawning biomass in a model, or else in all of them."""
+        models = [model] if model else self.models
+        return bool(models) and set(models) <= set(self.names.spawning)
+
+    def label(self, quantity: str, model: str | None = None) -> str:
+        """Give a quantity's symbol and unit, for an axis that shows one model or else all."""
+        pieces = label(self.years.in_quantity(quantity), self.stock, unit=True, spawning=self.is_spawning(model))
         if self.fits_removals and quantity.partition("[")[0] in ("catch", "fleet_catch"):
             pieces = [(REMOVALS.capitalize() if quantity == "catch" else "Removals", False), *pieces[1:]]
         return _with_subscripts([(_cut(text), subscript) for text, subscript in pieces])
@@ -158,9 +168,17 @@ class Canvas:
         return MODEL_COLOURS[self.models.index(model) % len(MODEL_COLOURS)]
 
     def line(self, model: str) -> dict[str, Any]:
-        """Give the style of a model's line. The dashes change each time that the colours run out."""
-        round_ = self.models.index(model) // len(MODEL_COLOURS)
-        return {"color": self.colour(model), "linestyle": LINE_STYLES[round_ % len(LINE_STYLES)]}
+        """Give the style of a model's line. The base model's is solid, and each other has dashes and a marker."""
+        if model == self.base_model:
+            return {"color": self.colour(model), "linestyle": "-"}
+        return {"color": self.colour(model)} | marks.undotted(self._rank(model))
+
+    def marker(self, model: str) -> str:
+        """Give the shape that marks a model in every figure."""
+        return marks.marker(self._rank(model))
+
+    def _rank(self, model: str) -> int:
+        return sorted(self.models, key=lambda one: one != self.base_model).index(model)
 
     def name(self, model: str) -> str:
         """Give a model's label or name, with a warning if it missed the gate."""
@@ -214,18 +232,28 @@ def ribbon(
 ) -> None:
     """Draw a median with its 95% interval."""
     axes.fill_between(rows[x], rows["lower"], rows["upper"], color=line["color"], alpha=alpha, linewidth=0)
-    axes.plot(rows[x], rows["median"], label=label, **line)
+    marks.draw_line(axes, rows[x], rows["median"], label=label, **line)
 
 
-def compared(canvas: Canvas, axes: Axes, model: str, rows: pd.DataFrame, x: str = "year") -> None:
-    """Draw one of several models in a panel. Only the base model has a band, for bands that overlap turn grey."""
+def compared(
+    canvas: Canvas, axes: Axes, model: str, rows: pd.DataFrame, x: str = "year", banded: str | None = None
+) -> None:
+    """Draw one of several models in a panel.
+
+    Only one has a band, for bands that overlap turn grey. That is the base model, unless `banded` names another.
+    """
     line = canvas.line(model)
-    if model == canvas.base_model:
+    if model == (banded or canvas.base_model):
         ribbon(axes, rows, x, alpha=0.2, label=canvas.name(model), lw=1.6, zorder=2.5, **line)
         return
-    axes.plot(rows[x], rows["median"], label=canvas.name(model), lw=1, **line)
+    marks.draw_line(axes, rows[x], rows["median"], label=canvas.name(model), lw=1, **line)
     if len(canvas.models) == 2:
         axes.plot(rows[x], rows[["lower", "upper"]], color=line["color"], lw=0.7, ls=":")
+
+
+def _legend_letters(lengths: list[int], rows: int) -> int:
+    """Give the width of a legend of so many rows, whose entries fill each column in turn."""
+    return sum(column.max() for column in np.array_split(lengths, math.ceil(len(lengths) / rows)))
 
 
 def legend(figure: Figure, axes: Iterable[Axes], title: str | None = None, columns: int = 6) -> None:
@@ -233,9 +261,15 @@ def legend(figure: Figure, axes: Iterable[Axes], title: str | None = None, colum
     entries = {text: handle for one in axes for handle, text in zip(*one.get_legend_handles_labels(), strict=True)}
     if len(entries) < 2:
         return
-    widest = max(map(len, entries), default=1)
-    fitting = max(1, min(columns, len(entries), _LEGEND_LETTERS // (widest + _KEY_LETTERS)))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=fitting, title=title)
+    lengths = [len(text) + _KEY_LETTERS for text in entries]
+    rows = math.ceil(len(entries) / columns)
+    while rows < len(entries) and _legend_letters(lengths, rows) > _LEGEND_LETTERS:
+        rows += 1
+    # The panels keep their height, or their labels would no longer fit beside them.
+    further_rows = rows if title else rows - 1
+    figure.set_figheight(min(figure.get_figheight() + _LEGEND_ROW * further_rows, MAX_HEIGHT))
+    even_columns = math.ceil(len(entries) / rows)
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=even_columns, title=title)
 
 
 class _YearLocator(MaxNLocator):
@@ -288,14 +322,16 @@ def readable(axis: Any) -> None:
         for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
             if abs(value) >= size:
                 return f"{value / size:g}{suffix}"
-        return f"{round(value, 12):g}".replace("-", "−")
+        digits, *exponent = f"{round(value, 12):g}".split("e")
+        power = f"×10$^{{{int(exponent[0])}}}$" if exponent else ""
+        return digits.replace("-", "−") + power
 
     axis.set_major_formatter(FuncFormatter(tick))
 
 
 def sequence_colours(count: int) -> list[Any]:
     """Give colours for an ordered set that is not the models, such as peels or catch levels."""
-    return [mpl.colormaps["plasma"](0.85 * i / max(count - 1, 1)) for i in range(count)]
+    return [mpl.colormaps["plasma"](0.8 * i / max(count - 1, 1)) for i in range(count)]
 
 
 def save(figure: Figure, stem: Path) -> list[Path]:

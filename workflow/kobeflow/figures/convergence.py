@@ -17,6 +17,7 @@ from kobeflow.figures.canvas import (
     readable,
     sequence_colours,
 )
+from kobeflow.figures.marks import dashes, draw_line
 from kobeflow.figures.sources import drawn_from
 
 _MOST_PARAMETERS = 6
@@ -38,11 +39,13 @@ def traces(canvas: Canvas) -> Drawn:
         for trace, rank, name in zip(all_axes[::2], all_axes[1::2], leading, strict=True):
             chains = leading[name].groupby("chain")
             ranks = leading[name].rank(pct=True)
-            for (chain, values), colour in zip(chains, sequence_colours(len(chains)), strict=True):
-                trace.plot(values.to_numpy(), color=colour, lw=0.25, alpha=0.7, rasterized=True)
+            colours = sequence_colours(len(chains))
+            for i, (chain, values) in enumerate(chains):
+                trace.plot(values.to_numpy(), color=colours[i], lw=0.25, alpha=0.7, rasterized=True)
                 counts, edges = np.histogram(ranks.loc[chain], _RANK_BINS, (0, 1))
-                rank.stairs(counts / counts.mean(), edges, color=colour, baseline=None, label=f"Chain {chain + 1}")
-            rank.axhline(1, color=GREY, lw=0.6, ls=":")
+                line = {"color": colours[i], "lw": 0.9, "label": f"Chain {chain + 1}"} | dashes(i)
+                draw_line(rank, (edges[1:] + edges[:-1]) / 2, counts / counts.mean(), drawstyle="steps-mid", **line)
+            rank.axhline(1, color=GREY, lw=0.4)
             trace.set_ylabel(canvas.narrow_label(name))
             readable(trace.yaxis)
             rank.set(ylim=(0, 2), ylabel="Frequency", yticks=[0, 1, 2], xticks=[0, 0.5, 1])
@@ -63,7 +66,7 @@ def pairs(canvas: Canvas) -> Drawn:
         diverging = leading[leading.index.get_level_values("diverging") == 1]
         # A fixed grid: solving the layout of this many panels would take longer than drawing them.
         figure = Figure(figsize=(WIDTH, 3.9))
-        grid = figure.add_gridspec(size, size, left=0.12, right=0.99, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08)
+        grid = figure.add_gridspec(size, size, left=0.12, right=0.975, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08)
         for row, column in np.transpose(np.tril_indices(size)).tolist():
             axes = figure.add_subplot(grid[row, column])
             x = leading.columns[column]

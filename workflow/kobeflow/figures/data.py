@@ -1,5 +1,7 @@
 """The catch and the indices as they were read."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,7 +11,6 @@ from kobeflow.base.wording import label_listing
 from kobeflow.figures.canvas import (
     GREY,
     INK,
-    MARKERS,
     PALE,
     Canvas,
     Drawn,
@@ -21,9 +22,10 @@ from kobeflow.figures.canvas import (
     year_axis,
 )
 from kobeflow.figures.canvas import sequence_colours as colours
+from kobeflow.figures.marks import HATCHES, draw_line, points
 from kobeflow.figures.sources import drawn_from
 
-_MOST_FLEETS = 8
+_MOST_FLEETS = len(HATCHES)
 _SHORTEST_GAP = 0.01  # of a year; anything less is the rounding of the periods' ends
 
 
@@ -92,7 +94,7 @@ def _own_catches(canvas: Canvas, axes: Axes, study: pd.Series) -> None:
         words = label_listing(map(canvas.names.model, models))
         if canvas.fits_removals:
             words += ": total removals"
-        axes.plot(*np.transpose(series), label=plain(words), **canvas.line(models[0]))
+        draw_line(axes, *np.transpose(series), label=plain(words), **canvas.line(models[0]))
     if users and canvas.fits_removals:  # the bars may then be the reported catch alone, as the caption says
         axes.set_ylabel(f"Reported catch or removals ({plain(canvas.stock.unit)})")
 
@@ -104,9 +106,19 @@ def _bars(axes: Axes, table: pd.DataFrame) -> None:
         fleets = fleets[largest].assign(**{"All other fleets": fleets.drop(columns=largest).sum(axis=1)})
     fleet_colours = colours(fleets.shape[1]) if fleets.shape[1] > 1 else [GREY]
     below = np.zeros(len(fleets))
-    for (fleet, values), colour in zip(fleets.items(), fleet_colours, strict=True):
-        axes.bar(fleets.index, values, bottom=below, color=colour, label=plain(fleet))
-        below = below + values
+    for (fleet, values), colour, hatch in zip(fleets.items(), fleet_colours, HATCHES, strict=False):
+        caught = (values > 0).to_numpy()  # an empty bar takes as long to hatch as any other
+        if caught.any() or not hatch:
+            shown = caught if hatch else slice(None)
+            style: dict[str, Any] = {
+                "color": colour,
+                "hatch": hatch,
+                "edgecolor": "white",
+                "lw": 0,
+                "label": plain(fleet),
+            }
+            axes.bar(fleets.index[shown], values[shown], bottom=below[shown], **style)
+        below = below + values.to_numpy()
     readable(axes.yaxis)
     year_axis(axes, 8)
 
@@ -118,18 +130,10 @@ def indices(canvas: Canvas) -> Drawn:
         return
     series = canvas.tables["index"].groupby("index", sort=False)
     figure, (axes,) = panels(1, 1, 2.9)
-    for i, ((name, rows), colour) in enumerate(zip(series, colours(len(series)), strict=True)):
+    for i, (name, rows) in enumerate(series):
         rows = at_their_times(rows)
         scaled = rows["value"] / rows["value"].mean()
-        axes.plot(
-            rows["year"],
-            scaled,
-            color=colour,
-            marker=MARKERS[i % len(MARKERS)],
-            ms=3,
-            lw=0.7,
-            label=plain(name),
-        )
+        axes.plot(rows["year"], scaled, ms=3.5, lw=0.7, label=plain(name), **points(i))
     axes.set(ylabel="Index over its mean", ylim=(0, None))
     year_axis(axes, 8)
     legend(figure, [axes])

@@ -41,6 +41,6 @@ def self_test(canvas: Canvas) -> Drawn:
         axes.plot(errors.index, errors, color=GREY, lw=0.4, alpha=0.6)
         axes.plot(errors.index, errors.median(axis=1), color=canvas.colour(model), lw=1.6)
         axes.axhline(0, color=INK, lw=0.6, ls="--")
-        axes.set(ylabel=f"Error in {canvas.label(quantity).split(' (')[0]} (%)", title=canvas.title(model))
+        axes.set(ylabel=f"Error in {canvas.label(quantity, model).split(' (')[0]} (%)", title=canvas.title(model))
         year_axis(axes, 4)
     yield "self-test", figure

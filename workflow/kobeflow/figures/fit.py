@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 
 from kobeflow.base.distributions import Z_95
 from kobeflow.base.files import figure_name
+from kobeflow.base.wording import label_listing
 from kobeflow.diagnostics.statistics import PARETO_K_LIMIT
 from kobeflow.figures.canvas import (
     GREY,
     INK,
-    MARKERS,
     Canvas,
     Drawn,
     at_their_times,
@@ -22,8 +22,10 @@ from kobeflow.figures.canvas import (
     plain,
     readable,
     ribbon,
+    wrapped,
     year_axis,
 )
+from kobeflow.figures.marks import points
 from kobeflow.figures.sources import drawn_from
 
 
@@ -44,7 +46,7 @@ def by_index(canvas: Canvas, table: str) -> list[tuple[str, list[tuple[str, str,
 
 def _observations(axes: Axes, rows: pd.DataFrame, lower: pd.Series, upper: pd.Series) -> None:
     axes.vlines(rows["year"], lower, upper, color=GREY, lw=0.5)
-    axes.plot(rows["year"], rows["observed"], "o", color=INK, ms=2)
+    axes.plot(rows["year"], rows["observed"], "o", color=INK, ms=2, zorder=3)
     axes.set_ylim(0, None)
     readable(axes.yaxis)
     year_axis(axes)
@@ -69,49 +71,89 @@ def index_fit(canvas: Canvas) -> Drawn:
             )
             ribbon(axes, rows, alpha=0.3, color=colour)
             _observations(axes, rows, rows["observed"] / spread, rows["observed"] * spread)
-            axes.set(title=title, ylabel="Index (relative units)")
+            axes.set(title=title, ylabel="Relative index")
             year_axis(axes, 5 if len(parts) < 7 else 3)
         yield f"index-fit{suffix}", figure
 
 
+def _by_record(canvas: Canvas) -> list[dict[str, pd.DataFrame]]:
+    """Group the models' rows of `catch_fit` by the record, with its errors, to which they were fitted."""
+    groups: dict[bytes, dict[str, pd.DataFrame]] = {}
+    for model, rows in canvas.by_model("catch_fit"):
+        record = rows[["year", "observed", "observed_lower", "observed_upper"]].to_numpy(float)
+        groups.setdefault(record.tobytes(), {})[model] = rows
+    return list(groups.values())
+
+
 @drawn_from("catch_fit")
 def catch_fit(canvas: Canvas) -> Drawn:
-    """Draw the reported catch with its estimate, for the models in which it has an error."""
-    if models := canvas.by_model("catch_fit"):
-        figure, all_axes = panels(len(models), 2, 1.75)
-        for axes, (model, rows) in zip(all_axes, models, strict=True):
-            ribbon(axes, rows, alpha=0.3, color=canvas.colour(model))
-            _observations(axes, rows, rows["observed_lower"], rows["observed_upper"])
-            axes.set(title=canvas.title(model), ylabel=canvas.label("catch"))
-        yield "catch-fit", figure
+    """Draw the reported catch with its estimates, for the models in which it has an error.
+
+    Models that were given the same record share a panel.
+    """
+    if not (groups := _by_record(canvas)):
+        return
+    figure, all_axes = panels(len(groups), 2, 2.3 if len(groups) == 1 else 1.75)
+    is_shared = any(len(group) > 1 for group in groups)
+    for axes, group in zip(all_axes, groups, strict=True):
+        banded = canvas.base_model if canvas.base_model in group else next(iter(group))
+        record = group[banded]
+        if is_shared:
+            for model, rows in group.items():
+                compared(canvas, axes, model, rows, banded=banded)
+        else:
+            ribbon(axes, record, alpha=0.3, color=canvas.colour(banded))
+        _observations(axes, record, record["observed_lower"], record["observed_upper"])
+        axes.set_ylabel(canvas.label("catch"))
+        if len(group) == 1:
+            axes.set_title(canvas.title(banded))
+        elif len(groups) > 1:
+            axes.set_title(wrapped(label_listing(map(canvas.names.model, group)), 44))
+    legend(figure, all_axes)
+    yield "catch-fit", figure
+
+
+def _marked_by_index(axes: Axes, rows: pd.DataFrame, column: str) -> None:
+    for i, (index, own) in enumerate(rows.groupby("index", sort=False)):
+        axes.plot(at_their_times(own)["year"], own[column], ls="", ms=3.5, label=plain(index), **points(i))
+
+
+def _marked_by_model(canvas: Canvas, axes: Axes, index: str, column: str) -> None:
+    models = canvas.by_model("index_fit", index=index)
+    for i, (model, rows) in enumerate(models):
+        offset = 0.6 * ((i + 0.5) / len(models) - 0.5)
+        style: dict[str, Any] = {"marker": canvas.marker(model), "color": canvas.colour(model), "ls": "", "ms": 2.8}
+        axes.plot(rows["year"] + offset, rows[column], label=canvas.name(model), **style)
 
 
 def _by_year(canvas: Canvas, column: str, name: str, axis_label: str, limits: tuple[float, ...]) -> Drawn:
-    if models := canvas.by_model("index_fit"):
-        figure, (axes,) = panels(1, 1, 2.1)
-        for i, (model, rows) in enumerate(models):
-            offset = 0.6 * ((i + 0.5) / len(models) - 0.5)
-            marker = MARKERS[i % len(MARKERS)]
-            axes.plot(
-                rows["year"] + offset,
-                rows[column],
-                marker,
-                ms=2.6,
-                color=canvas.colour(model),
-                label=canvas.name(model),
-            )
+    """Draw a value of each observation. One model's indices share a panel, and otherwise each index has its own."""
+    if not (models := canvas.by_model("index_fit")):
+        return
+    if len(models) == 1:
+        figure, all_axes = panels(1, 1, 2.1)
+        _marked_by_index(all_axes[0], models[0][1], column)
+        all_axes[0].set_title(canvas.title(models[0][0]))
+    else:
+        indices = list(dict.fromkeys(index for _, rows in models for index in rows["index"]))
+        height = 2.1 if len(indices) < 3 else 1.5
+        figure, all_axes = panels(len(indices), 2 if len(indices) < 7 else 3, height, sharey=True)
+        for axes, index in zip(all_axes, indices, strict=True):
+            _marked_by_model(canvas, axes, index, column)
+            axes.set_title(wrapped(index, 30) if len(indices) > 1 else "")
+    for axes in all_axes:
         for limit in limits:
             axes.axhline(limit, color=GREY, lw=0.6, ls=":")
         axes.set_ylabel(axis_label)
-        year_axis(axes, 8)
-        legend(figure, [axes])
-        yield name, figure
+        year_axis(axes, 8 if len(all_axes) == 1 else 4)
+    legend(figure, all_axes)
+    yield name, figure
 
 
 @drawn_from("index_fit")
 def pit_residuals(canvas: Canvas) -> Drawn:
     """Draw each observation's leave-one-out PIT residual, which is standard normal under a true model."""
-    return _by_year(canvas, "pit_residual", "pit-residuals", "PIT residual (normal scale)", (-Z_95, 0, Z_95))
+    return _by_year(canvas, "pit_residual", "pit-residuals", "PIT residual", (-Z_95, 0, Z_95))
 
 
 @drawn_from("index_fit")
@@ -132,10 +174,11 @@ def predictive_checks(canvas: Canvas) -> Drawn:
         same_data = len({tuple(rows["observed"]) for _, rows in models}) == 1
         for model, rows in models:
             compared(canvas, axes, model, rows, "probability")
-            points: dict[str, Any] = {"color": canvas.colour(model)}
+            style: dict[str, Any] = {"color": canvas.colour(model), "marker": canvas.marker(model), "mfc": "none"}
+            style |= {"ms": 3, "mew": 0.5}
             if same_data:
-                points = {"color": INK, "label": "Observed"}
-            axes.plot(rows["probability"], rows["observed"], "o", ms=1.8, zorder=3, **points)
+                style = {"color": INK, "marker": "o", "ms": 1.8, "label": "Observed"}
+            axes.plot(rows["probability"], rows["observed"], ls="", zorder=3, **style)
         axes.set(xlabel="Quantile", ylabel="Index over its mean" if kind == "index" else canvas.label("catch"))
         readable(axes.yaxis)
     legend(figure, all_axes)

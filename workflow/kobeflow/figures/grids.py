@@ -1,7 +1,7 @@
 """A grid's inputs and members, what drives its answer, and its pooled ensembles."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,13 @@ from kobeflow.base.files import figure_name
 from kobeflow.base.wording import percent
 from kobeflow.figures import advice, phase
 from kobeflow.figures.canvas import GREY, INK, PALE, Canvas, Drawn, legend, panels, readable, wrapped
+from kobeflow.figures.marks import HATCHES, draw_line
 from kobeflow.figures.sources import drawn_from
 from kobeflow.figures.status import draw_truth, finish_series
 from kobeflow.stored_tables.catalogue import declared
+from kobeflow.study.fishing_years import YearLabels
 from kobeflow.study.labels import WEIGHTINGS
+from kobeflow.study.names import Names
 from kobeflow.study.report import Headline
 
 _EXCLUDED = "#D55E00"
@@ -44,6 +47,12 @@ class _EnsembleTables(Tables):
 class _Ensembles(Canvas):
     """A grid's weightings in the place of models, so that the models' figures can draw them."""
 
+    study_years: YearLabels = field(default_factory=YearLabels)
+
+    @property
+    def years(self) -> YearLabels:
+        return self.study_years
+
     def stored_name(self, table: str) -> str:
         return f"ensemble_{table}"
 
@@ -59,7 +68,8 @@ def _grids(canvas: Canvas) -> Iterator[tuple[str, str, _Ensembles]]:
     for grid, summary in canvas.tables["grid_summary"].groupby("grid", sort=False):
         tables = _EnsembleTables(canvas.tables, grid)
         weightings = summary["weighting"].tolist()
-        yield grid, figure_name(grid), _Ensembles(tables, canvas.stock, weightings, weightings[0])
+        names = Names(spawning=weightings if canvas.is_spawning() else [])
+        yield grid, figure_name(grid), _Ensembles(tables, canvas.stock, weightings, weightings[0], names, canvas.years)
 
 
 def headline_canvas(canvas: Canvas, headline: Headline) -> Canvas:
@@ -88,7 +98,8 @@ def inputs(canvas: Canvas) -> Drawn:
             kept = rows["value"][rows["converged"] == 1]
             excluded = rows["value"][rows["converged"] == 0]
             names = ["Pooled", "Excluded" if len(excluded) else ""]
-            axes.hist([kept, excluded], 15, stacked=True, color=[PALE, _EXCLUDED], edgecolor="white", label=names)
+            colours = [PALE, _EXCLUDED]
+            axes.hist([kept, excluded], 15, stacked=True, color=colours, hatch=HATCHES[:2], ec="white", label=names)
             axes.set(xlabel=canvas.setting(setting), ylabel="Members")
             axes.locator_params(axis="x", nbins=5)
             axes.locator_params(axis="y", integer=True)
@@ -108,8 +119,10 @@ def members(canvas: Canvas) -> Drawn:
             alpha = float(np.clip(8 / len(lines), 0.04, 0.6))
             axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.5, alpha=alpha, rasterized=True))
             for weighting, rows in pooled.by_model("trajectories", quantity=quantity):
-                axes.plot(rows["year"], rows["median"], label=pooled.name(weighting), **pooled.line(weighting))
-                axes.plot(rows["year"], rows[["lower", "upper"]], color=pooled.colour(weighting), lw=0.7, ls=":")
+                line = pooled.line(weighting)
+                draw_line(axes, rows["year"], rows["median"], label=pooled.name(weighting), **line)
+                for end in ("lower", "upper"):
+                    draw_line(axes, rows["year"], rows[end], lw=0.7, **line | {"linestyle": ":"})
             draw_truth(canvas, axes, quantity)
             finish_series(canvas, axes, quantity)
         legend(figure, all_axes)

@@ -8,7 +8,6 @@ from kobeflow.base.wording import probability
 from kobeflow.figures.canvas import (
     GREY,
     INK,
-    MARKERS,
     PALE,
     Canvas,
     Drawn,
@@ -17,9 +16,9 @@ from kobeflow.figures.canvas import (
     plain,
     readable,
     ribbon,
-    sequence_colours,
     year_axis,
 )
+from kobeflow.figures.marks import points, series_colour
 from kobeflow.figures.residuals import runs_verdict
 from kobeflow.figures.sources import drawn_from
 
@@ -60,11 +59,12 @@ def estimates(canvas: Canvas) -> Drawn:
     fleets = canvas.tables["lbspr"].groupby("fleet", sort=False)
     figure, all_axes = panels(4, 2, 1.6)
     for axes, (column, name) in zip(all_axes, _ESTIMATES.items(), strict=True):
-        for i, ((fleet, rows), colour) in enumerate(zip(fleets, sequence_colours(len(fleets)), strict=True)):
+        for i, (fleet, rows) in enumerate(fleets):
+            colour = series_colour(i)
             value = rows[column]
             spread = np.exp(Z_95 * rows[f"{column}_se"] / rows[column])
             axes.vlines(rows["year"], value / spread, np.minimum(value * spread, 3 * value.max()), color=colour, lw=0.6)
-            axes.plot(rows["year"], value, MARKERS[i % len(MARKERS)], color=colour, ms=3, label=plain(fleet))
+            axes.plot(rows["year"], value, ls="", ms=3, label=plain(fleet), **points(i))
             bounded = rows[rows["at_bound"].notna()]
             if len(bounded):
                 axes.plot(bounded["year"], bounded[column], "x", color=INK, ms=6, label="At a bound")
@@ -120,15 +120,8 @@ def trend(canvas: Canvas) -> Drawn:
     figure, (level, change) = panels(2, 2, 2.3)
     ribbon(level, canvas.tables["trend"], color=INK, alpha=0.12)
     series = canvas.tables["trend_fit"].groupby("index", sort=False)
-    for i, ((name, rows), colour) in enumerate(zip(series, sequence_colours(len(series)), strict=True)):
-        level.plot(
-            rows["year"],
-            rows["observed"] / rows["q"],
-            MARKERS[i % len(MARKERS)],
-            color=colour,
-            ms=2.5,
-            label=plain(name),
-        )
+    for i, (name, rows) in enumerate(series):
+        level.plot(rows["year"], rows["observed"] / rows["q"], ls="", ms=3, label=plain(name), **points(i))
     level.set(ylabel="Combined index", ylim=(0, None))
     readable(level.yaxis)
     year_axis(level)

@@ -5,7 +5,6 @@ from kobeflow.base.wording import probability
 from kobeflow.figures.canvas import (
     GREY,
     INK,
-    LINE_STYLES,
     Canvas,
     Drawn,
     at_their_times,
@@ -18,6 +17,7 @@ from kobeflow.figures.canvas import (
     wrapped,
     year_axis,
 )
+from kobeflow.figures.marks import dashes
 from kobeflow.figures.sources import drawn_from
 
 _MOST_INDICES = 10
@@ -38,14 +38,14 @@ def modes(canvas: Canvas) -> Drawn:
         figure, all_axes = panels(2 + len(names), 2 if len(names) < 5 else 3, 1.8)
         for row, colour in zip(found.itertuples(), sequence_colours(len(found)), strict=True):
             own = {"model": model, "mode": row.mode}
-            line = {"color": colour, "linestyle": LINE_STYLES[(row.mode - 1) % len(LINE_STYLES)]}
+            line = {"color": colour} | dashes(row.mode - 1)
             curves = [tables.rows("mode_trajectories", quantity=name, **own) for name in _STATUS]
             curves += [at_their_times(tables.rows("mode_index_fit", index=name, **own)) for name in names]
             for axes, rows in zip(all_axes, curves, strict=True):
                 ribbon(axes, rows, label=f"Mode {row.mode} ({probability(row.probability, row.mc_error)})", **line)
         for axes, name in zip(all_axes, _STATUS, strict=False):
             axes.axhline(1, color=GREY, lw=0.6, ls="--")
-            axes.set_ylabel(canvas.label(name))
+            axes.set_ylabel(canvas.label(name, model))
         overfished_line(canvas, all_axes[0])
         for axes, name, rows in zip(all_axes[2:], names, curves[2:], strict=True):
             axes.plot(rows["year"], rows["observed"], "o", color=INK, ms=2.5)

@@ -12,12 +12,14 @@ from kobeflow.base.arrays import Array
 from kobeflow.base.wording import probability
 from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, panels
 from kobeflow.figures.sources import drawn_from
+from kobeflow.figures.track_labels import Labeller
 
+Box = tuple[float, float, float, float]
+"""The left, right, bottom and top of a zone."""
 # The conventional colours, paled and spread in lightness. Each zone is also named on the plot.
 ZONES = {"green": "#bfe3c8", "orange": "#fbc98e", "yellow": "#fdf6bd", "red": "#ec9b9b", "neither": "#f4f4f4"}
 CONTOURS = (0.95, 0.8, 0.5)
 _CELLS = 100
-_FLOOR = 0.11  # the share of a panel's height that is below zero
 _MOST_RATIO = 4  # the last year's draws do not widen a panel beyond this
 
 
@@ -40,8 +42,8 @@ def contours(x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
 def draw_path(axes: Axes, x: Array, y: Array, colour: str) -> None:
     """Draw a stock's path, from a square in its first year to a disc of `colour` in its last."""
     axes.plot(x, y, ".-", color=INK, lw=0.5, ms=2)
-    axes.plot(x[0], y[0], "s", color=INK, mfc="white", ms=4.5, clip_on=False)
-    axes.plot(x[-1], y[-1], "o", color=colour, mec="white", ms=7)
+    axes.plot(x[0], y[0], "s", color=INK, mfc="white", ms=4.5, clip_on=False, zorder=3)
+    axes.plot(x[-1], y[-1], "o", color=colour, mec="white", ms=7, clip_on=False, zorder=3)
 
 
 def _has_log_spread(draws: Array) -> bool:
@@ -49,10 +51,14 @@ def _has_log_spread(draws: Array) -> bool:
     return bool(draws.min() > 0 and np.ptp(np.quantile(draws, [0.25, 0.75])) > 0)
 
 
+def _medians(canvas: Canvas, model: str, quantity: str) -> pd.Series:
+    return canvas.tables.rows("trajectories", model=model, quantity=quantity).set_index("year")["median"]
+
+
 def _status(canvas: Canvas, axes: Axes, model: str, x: str) -> list[float]:
     """Draw the median path of `x` and F/Fmsy, with contours of the last year. Give the limits that hold them."""
     names = (x, "f_fmsy")
-    path = [canvas.tables.rows("trajectories", model=model, quantity=name)["median"].to_numpy() for name in names]
+    path = [_medians(canvas, model, name).to_numpy() for name in names]
     draws = [canvas.tables.rows("draws", model=model, quantity=name)["value"].to_numpy() for name in names]
     if all(map(_has_log_spread, draws)):
         grid_x, grid_y, density, levels = contours(*draws)
@@ -60,7 +66,7 @@ def _status(canvas: Canvas, axes: Axes, model: str, x: str) -> list[float]:
         axes.contourf(grid_x, grid_y, density, [*levels, density.max() + 1], colors=shades, alpha=0.8)
         axes.contour(grid_x, grid_y, density, levels, colors=GREY, linewidths=0.4)
     draw_path(axes, path[0], path[1], canvas.colour(model))
-    axes.set(xlabel=canvas.label(x), ylabel=canvas.label("f_fmsy"), title=canvas.title(model))
+    axes.set(ylabel=canvas.label("f_fmsy"), title=canvas.title(model))
     limits = []
     for medians, last in zip(path, draws, strict=True):
         reach = min(np.quantile(last, 0.98), _MOST_RATIO)
@@ -68,21 +74,26 @@ def _status(canvas: Canvas, axes: Axes, model: str, x: str) -> list[float]:
     return limits
 
 
-def _zone(axes: Axes, name: str, row: pd.Series, box: tuple[float, float, float, float]) -> None:
-    """Shade a `box` of left, right, bottom and top. Its label goes in the strip that `_frame` keeps clear."""
-    left, right, bottom, top = box
-    axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color=ZONES[name], lw=0, zorder=0))
-    is_right = left > 0
-    is_top = top > 1
-    axes.annotate(
-        f"{name.capitalize()} {probability(row[name], row.get(f'{name}_mc_error', np.nan))}",
-        (0.985 if is_right else 0.015, 0.985 if is_top else 0.015),
-        xycoords="axes fraction",
-        ha="right" if is_right else "left",
-        va="top" if is_top else "bottom",
-        bbox={"facecolor": ZONES[name], "edgecolor": "none", "pad": 1},
-        fontsize=7.5 if len(axes.figure.axes) < 5 else 6.5,
-    )
+def _shade(axes: Axes, boxes: dict[str, Box]) -> None:
+    for name, (left, right, bottom, top) in boxes.items():
+        axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color=ZONES[name], lw=0, zorder=0))
+
+
+def name_zones(labeller: Labeller, boxes: dict[str, Box], chances: pd.Series | None = None, size: float = 7.5) -> None:
+    """Name each zone, with its probability if a row of `chances` is given."""
+    for name, box in boxes.items():
+        words = name.capitalize()
+        if chances is not None:
+            words += f" {probability(chances[name], chances.get(f'{name}_mc_error', np.nan))}"
+        labeller.name_zone(words, box, size, ZONES[name])
+
+
+def _label(canvas: Canvas, axes: Axes, model: str, x: str, boxes: dict[str, Box], chances: pd.Series) -> None:
+    """Give a model's panel the probability of each zone, and the years of its path."""
+    across = _medians(canvas, model, x)
+    labeller = Labeller(axes, across.to_numpy(), _medians(canvas, model, "f_fmsy").to_numpy())
+    name_zones(labeller, boxes, chances, 7.5 if len(axes.figure.axes) < 5 else 6.5)
+    labeller.date_path(across.index.tolist(), canvas.years)
 
 
 def _frame(canvas: Canvas, by_model: dict[str, Axes], x: str, least_right: float) -> tuple[float, float]:
@@ -90,11 +101,10 @@ def _frame(canvas: Canvas, by_model: dict[str, Axes], x: str, least_right: float
     limits = np.max([_status(canvas, axes, model, x) for model, axes in by_model.items()], axis=0)
     right = max(1.25 * limits[0], least_right)
     top = max(1.1 * limits[1], 2)
-    for axes in by_model.values():
-        # A stock starts at no fishing, so the lower labels go below zero, where no path can be.
-        axes.set(xlim=(0, right), ylim=(-top * _FLOOR / (1 - _FLOOR), top))
-        axes.set_yticks([tick for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, top) if 0 <= tick <= top])
-        axes.spines["left"].set_bounds(0, top)
+    for model, axes in by_model.items():
+        # A lone panel takes the words of the figure that it is part of.
+        axes.set(xlim=(0, right), ylim=(0, top), xlabel=canvas.label(x, model if len(by_model) > 1 else None))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return right, top
 
 
@@ -107,23 +117,29 @@ def _panels(canvas: Canvas) -> tuple[Figure, dict[str, Axes]]:
 def name_threshold(canvas: Canvas, axes: Axes) -> None:
     """Name the threshold for overfished, for a reader takes a Kobe plot to divide at 1 unless it says otherwise."""
     if (level := canvas.overfished_below) != 1:
-        axes.axvline(1, -axes.get_ylim()[0] / np.ptp(axes.get_ylim()), color=GREY, lw=0.5, ls=":")
+        axes.axvline(1, color=GREY, lw=0.5, ls=":")
         axes.set_xlabel(f"{axes.get_xlabel()} (overfished below {level:.10g})")
+
+
+def draw_quadrants(canvas: Canvas, axes: Axes, right: float, top: float) -> dict[str, Box]:
+    """Shade and divide the Kobe quadrants in a panel that has its axes' labels, and give their boxes."""
+    level = canvas.overfished_below
+    boxes: dict[str, Box] = {"green": (level, right, 0, 1), "orange": (level, right, 1, top)}
+    boxes |= {"yellow": (0, level, 0, 1), "red": (0, level, 1, top)}
+    _shade(axes, boxes)
+    axes.set(xlim=(0, right), ylim=(0, top))
+    axes.axhline(1, color=INK, lw=0.5, zorder=1.5)
+    axes.axvline(level, color=INK, lw=0.5, zorder=1.5)
+    name_threshold(canvas, axes)
+    return boxes
 
 
 def kobe_panels(canvas: Canvas, by_model: dict[str, Axes]) -> None:
     """Draw each model's Kobe plot in the axes that are given for it, all on one scale."""
-    level = canvas.overfished_below
-    right, top = _frame(canvas, by_model, "b_bmsy", max(2, level + 1))
-    boxes = {"green": (level, right, 0, 1), "orange": (level, right, 1, top)}
-    boxes |= {"yellow": (0, level, 0, 1), "red": (0, level, 1, top)}
+    right, top = _frame(canvas, by_model, "b_bmsy", max(2, canvas.overfished_below + 1))
     for model, axes in by_model.items():
-        status = canvas.tables.rows("status", model=model).iloc[-1]
-        for name, box in boxes.items():
-            _zone(axes, name, status, box)
-        axes.axhline(1, color=INK, lw=0.5)
-        axes.axvline(level, _FLOOR, color=INK, lw=0.5)
-        name_threshold(canvas, axes)
+        boxes = draw_quadrants(canvas, axes, right, top)
+        _label(canvas, axes, model, "b_bmsy", boxes, canvas.tables.rows("status", model=model).iloc[-1])
 
 
 @drawn_from("trajectories", "draws", "status")
@@ -142,8 +158,9 @@ def majuro(canvas: Canvas) -> Drawn:
     for model, axes in by_model.items():
         zones = canvas.tables.rows("majuro", model=model).iloc[0]
         limit = zones["limit"]
-        boxes = {"red": (0, limit, 0, top), "orange": (limit, right, 1, top), "neither": (limit, right, 0, 1)}
-        for name, box in boxes.items():
-            _zone(axes, name, zones, box)
-        axes.plot([limit, limit, np.nan, limit, right], [0, top, np.nan, 1, 1], color=INK, lw=0.5)
+        boxes: dict[str, Box] = {"red": (0, limit, 0, top), "orange": (limit, right, 1, top)}
+        boxes["neither"] = (limit, right, 0, 1)
+        _shade(axes, boxes)
+        _label(canvas, axes, model, "depletion", boxes, zones)
+        axes.plot([limit, limit, np.nan, limit, right], [0, top, np.nan, 1, 1], color=INK, lw=0.5, zorder=1.5)
     yield "majuro", figure

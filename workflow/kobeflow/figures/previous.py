@@ -22,6 +22,7 @@ from kobeflow.figures.canvas import (
     sequence_colours,
     wrapped,
 )
+from kobeflow.figures.marks import marker
 from kobeflow.figures.sources import drawn_from
 from kobeflow.figures.status import finish_series
 
@@ -99,12 +100,13 @@ def past_assessments(canvas: Canvas) -> Drawn:
         ribbon(axes, present, label="This assessment", lw=2, color=_PRESENT)
         for i, ((name, rows), colour) in enumerate(zip(assessments, colours, strict=True)):
             rows = rows[rows["quantity"] == quantity]
-            style: dict[str, Any] = {"color": colour, "ls": LINE_STYLES[(len(colours) - 1 - i) % len(LINE_STYLES)]}
+            age = len(colours) - 1 - i
+            style: dict[str, Any] = {"color": colour, "ls": LINE_STYLES[(age + 1) % len(LINE_STYLES)]}
             axes.plot(
                 rows["year"],
                 rows["median"],
                 lw=1,
-                marker="o",
+                marker=marker(age),
                 ms=4,
                 markevery=[-1] if len(rows) else [],
                 label=plain(name),

@@ -10,10 +10,11 @@ from matplotlib.ticker import PercentFormatter
 
 from kobeflow.base.shades import shade
 from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, legend, panels, plain, readable, wrapped
-from kobeflow.figures.phase import ZONES, name_threshold
+from kobeflow.figures.phase import draw_quadrants, name_zones
 from kobeflow.figures.procedure_replicates import reference_model
 from kobeflow.figures.procedure_rules import styles
 from kobeflow.figures.sources import drawn_from
+from kobeflow.figures.track_labels import Labeller
 from kobeflow.study.procedures import WHOLE_PERIOD
 from kobeflow.study.statistic_labels import STATISTIC_LABELS, bound_words, shown
 
@@ -59,17 +60,6 @@ def trade_offs(canvas: Canvas) -> Drawn:
     yield "procedure-trade-offs", figure
 
 
-def _quadrants(canvas: Canvas, axes: Axes, right: float, top: float) -> None:
-    level = canvas.overfished_below
-    corners = {"green": (level, 0), "orange": (level, 1), "yellow": (0, 0), "red": (0, 1)}
-    for name, (left, bottom) in corners.items():
-        width = right - left if left else level
-        height = top - 1 if bottom else 1
-        axes.add_patch(Rectangle((left, bottom), width, height, color=ZONES[name], lw=0, zorder=0))
-    axes.set(xlim=(0, right), ylim=(0, top), xlabel=canvas.label("b_bmsy"), ylabel=canvas.label("f_fmsy"))
-    name_threshold(canvas, axes)
-
-
 @drawn_from("procedure_trajectories", "evaluation_models", "procedure_limits")
 def kobe(canvas: Canvas) -> Drawn:
     """Draw each procedure's status in the last year. One that is beyond the frame is drawn on its edge."""
@@ -81,7 +71,9 @@ def kobe(canvas: Canvas) -> Drawn:
     right = max(reach["b_bmsy"], canvas.overfished_below + 1, 2)
     top = min(max(reach["f_fmsy"], 2), 3)
     figure, (axes,) = panels(1, 1, 3.2)
-    _quadrants(canvas, axes, right, top)
+    axes.set(xlabel=canvas.label("b_bmsy"), ylabel=canvas.label("f_fmsy"))
+    boxes = draw_quadrants(canvas, axes, right, top)
+    name_zones(Labeller(axes), boxes)
     for name, style in styles(canvas).items():
         if name in ends.index:
             x = ends.loc[name, "b_bmsy"]
@@ -122,7 +114,10 @@ def _shaded_row(canvas: Canvas, axes: Axes, y: float, row: Any, lefts: list[floa
 
 @drawn_from("procedure_objectives", "procedure_ranking", "procedure_performance")
 def objectives(canvas: Canvas) -> Drawn:
-    """Draw a shaded table of the objectives that each procedure meets on each operating model."""
+    """Draw a shaded table of the objectives that each procedure meets on each operating model.
+
+    The paper has this as a real table, and prints the picture only if the authors' text refers to it.
+    """
     if "procedure_ranking" not in canvas.tables:
         return
     stated = canvas.tables["procedure_objectives"].drop_duplicates("objective")

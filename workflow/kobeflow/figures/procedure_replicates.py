@@ -75,8 +75,8 @@ def index_ranges(canvas: Canvas) -> Drawn:
         coming = coming[coming["year"].isin(sorted(set(coming["year"]))[:_YEARS_AHEAD])]
         for place, (name, rows) in enumerate(coming.groupby("procedure", sort=False)):
             x = rows["year"] + 0.7 * (place - (count - 1) / 2) / count
-            axes.vlines(x, rows["lower"], rows["upper"], color=style[name]["color"], lw=1)
-            axes.plot(x, rows["median"], ls="", ms=2.5, label=plain(name), **style[name])
+            axes.vlines(x, rows["lower"], rows["upper"], color=style[name]["color"], lw=0.7)
+            axes.plot(x, rows["median"], ls="", ms=3.2, label=plain(name), **style[name])
         axes.set(ylabel="Index", title=wrapped(index, 45), ylim=(0, None))
         readable(axes.yaxis)
         year_axis(axes, 6)

@@ -9,7 +9,6 @@ from kobeflow.figures import data
 from kobeflow.figures.canvas import (
     GREY,
     INK,
-    MARKERS,
     Canvas,
     Drawn,
     legend,
@@ -19,20 +18,15 @@ from kobeflow.figures.canvas import (
     wrapped,
     year_axis,
 )
+from kobeflow.figures.marks import marker, series_colour
 from kobeflow.figures.sources import drawn_from
 from kobeflow.study.statistic_labels import STATISTIC_LABELS
-
-# Paul Tol's muted palette, so that a procedure is not taken for a model
-_COLOURS = ("#332288", "#117733", "#CC6677", "#44AA99", "#999933", "#AA4499", "#882255", "#6699CC", "#661100")
 
 
 def styles(canvas: Canvas) -> dict[str, dict[str, Any]]:
     """Give the colour and the marker of each procedure, which are the same in every figure."""
     names: Iterable[str] = canvas.tables["procedure_limits"]["procedure"]
-    return {
-        name: {"color": _COLOURS[i % len(_COLOURS)], "marker": MARKERS[i % len(MARKERS)]}
-        for i, name in enumerate(names)
-    }
+    return {name: {"color": series_colour(i), "marker": marker(i)} for i, name in enumerate(names)}
 
 
 @drawn_from(also={"catch": ["catch", "catch_periods", "model_catch"], "procedure-indices": ["index"]})

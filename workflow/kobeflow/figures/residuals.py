@@ -6,7 +6,6 @@ from kobeflow.diagnostics.check import SIGNIFICANCE
 from kobeflow.figures.canvas import (
     GREY,
     INK,
-    MARKERS,
     PALE,
     Canvas,
     Drawn,
@@ -15,10 +14,10 @@ from kobeflow.figures.canvas import (
     panels,
     plain,
     ribbon,
-    sequence_colours,
     year_axis,
 )
 from kobeflow.figures.fit import by_index
+from kobeflow.figures.marks import points
 from kobeflow.figures.sources import drawn_from
 
 
@@ -35,21 +34,18 @@ def joint_residuals(canvas: Canvas) -> Drawn:
     if not (models := canvas.by_model("index_fit")):
         return
     names = list(canvas.tables["index_fit"]["index"].unique())
-    figure, all_axes = panels(len(models), 2, 2.4 if len(models) == 1 else 1.7, sharey=True)
+    figure, all_axes = panels(len(models), 2 if len(models) < 5 else 3, 2.4 if len(models) == 1 else 1.7, sharey=True)
     for axes, (model, table) in zip(all_axes, models, strict=True):
         table = at_their_times(table)
         spread = table.groupby("year")["residual"].agg(["min", "max"])
         axes.vlines(spread.index, spread["min"], spread["max"], color=PALE, lw=2)
         for name, rows in table.groupby("index", sort=False):
-            i = names.index(name)
-            colour = sequence_colours(len(names))[i]
-            marker = MARKERS[i % len(MARKERS)]
-            axes.plot(rows["year"], rows["residual"], marker, ms=2.6, color=colour, label=plain(name))
+            axes.plot(rows["year"], rows["residual"], ls="", ms=3, label=plain(name), **points(names.index(name)))
         smoothed = canvas.tables.rows("residual_smooth", model=model)
         axes.plot(smoothed["year"], smoothed["residual"], color=INK, label="Smoother")
         axes.axhline(0, color=GREY, lw=0.6, ls=":")
         axes.set(title=canvas.title(model), ylabel="Log residual")
-        year_axis(axes)
+        year_axis(axes, 5 if len(models) < 5 else 3)
     legend(figure, all_axes)
     yield "residuals", figure
 
@@ -80,10 +76,10 @@ def runs_tests(canvas: Canvas) -> Drawn:
 def process_deviations(canvas: Canvas) -> Drawn:
     """Draw each model's process error by year."""
     models = canvas.by_model("trajectories", quantity="process_deviation")
-    figure, all_axes = panels(len(models), 2, 1.9 if len(models) == 1 else 1.4, sharey=True)
+    figure, all_axes = panels(len(models), 2 if len(models) < 5 else 3, 1.9 if len(models) == 1 else 1.4, sharey=True)
     for axes, (model, rows) in zip(all_axes, models, strict=True):
         ribbon(axes, rows, color=canvas.colour(model))
         axes.axhline(0, color=INK, lw=0.6, ls="--")
         axes.set(title=canvas.title(model), ylabel="Log deviation")
-        year_axis(axes)
+        year_axis(axes, 5 if len(models) < 5 else 3)
     yield "process-deviations", figure

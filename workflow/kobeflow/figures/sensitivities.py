@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from kobeflow.base.files import figure_name
 from kobeflow.figures.canvas import (
     INK,
-    LINE_STYLES,
     MAX_HEIGHT,
     Canvas,
     Drawn,
@@ -18,6 +17,7 @@ from kobeflow.figures.canvas import (
     ribbon,
     sequence_colours,
 )
+from kobeflow.figures.marks import dashes, draw_line
 from kobeflow.figures.sources import drawn_from
 from kobeflow.figures.status import finish_series
 
@@ -37,14 +37,13 @@ def overlays(canvas: Canvas) -> Drawn:
         figure, all_axes = panels(len(_SERIES), 2, 1.5)
         for axes, quantity in zip(all_axes, _SERIES, strict=True):
             own = canvas.tables.rows("trajectories", model=model, quantity=quantity)
-            ribbon(axes, own, label=canvas.title(model) or "As assessed", lw=2, **canvas.line(model))
+            ribbon(axes, own, label=canvas.title(model) or "As assessed", lw=2, color=canvas.colour(model))
             variants = table[table["quantity"] == quantity].groupby("variant", sort=False)
             for i, ((variant, rows), colour) in enumerate(zip(variants, sequence_colours(len(variants)), strict=True)):
                 label = plain(canvas.names.variant(name, variant))
                 if not rows["converged"].all():
                     label += " (not converged)"
-                style = LINE_STYLES[(i + 1) % len(LINE_STYLES)]
-                axes.plot(rows["year"], rows["median"], color=colour, ls=style, lw=1, label=label)
+                draw_line(axes, rows["year"], rows["median"], color=colour, lw=1, label=label, **dashes(i + 1))
             finish_series(canvas, axes, quantity)
         varied = canvas.names.varied.get(name)
         legend(figure, all_axes, canvas.setting(varied) if varied else None)

@@ -19,6 +19,7 @@ from kobeflow.figures.canvas import (
 )
 from kobeflow.figures.phase import draw_path
 from kobeflow.figures.sources import drawn_from
+from kobeflow.figures.track_labels import Labeller
 
 SERIES = ("depletion", "biomass", "b_bmsy", "f_fmsy", "catch", "process_deviation")
 _REFERENCE_LINES = {"b_bmsy": 1, "f_fmsy": 1, "process_deviation": 0}
@@ -31,7 +32,9 @@ def finish_series(canvas: Canvas, axes: Axes, quantity: str) -> None:
     if quantity == "b_bmsy":
         overfished_line(canvas, axes)
     axes.set_ylabel(canvas.label(quantity))
-    if quantity != "process_deviation":
+    if quantity == "process_deviation":
+        axes.set_ylabel(axes.get_ylabel().replace(" (", "\n("))  # it is longer than a panel is tall
+    else:
         axes.set_ylim(0, None)
     readable(axes.yaxis)
     year_axis(axes)
@@ -69,14 +72,17 @@ def trajectories(canvas: Canvas) -> Drawn:
 def production(canvas: Canvas) -> Drawn:
     """Draw each model's production curve, with the path of its catch against its depletion."""
     models = canvas.by_model("production_curve")
-    figure, all_axes = panels(len(models), 2, 2.3 if len(models) == 1 else 1.7)
+    figure, all_axes = panels(len(models), 2 if len(models) < 5 else 3, 2.3 if len(models) == 1 else 1.7)
     for axes, (model, curve) in zip(all_axes, models, strict=True):
         ribbon(axes, curve, "depletion", color=canvas.colour(model))
-        depletion = canvas.tables.rows("trajectories", model=model, quantity="depletion")["median"]
+        depletion = canvas.tables.rows("trajectories", model=model, quantity="depletion")
         catch = canvas.tables.rows("trajectories", model=model, quantity="catch")["median"]
-        draw_path(axes, depletion.to_numpy(), catch.to_numpy(), canvas.colour(model))
-        axes.set(xlabel=canvas.label("depletion"), title=canvas.title(model), xlim=(0, None), ylim=(0, None))
+        path = (depletion["median"].to_numpy(), catch.to_numpy())
+        draw_path(axes, *path, canvas.colour(model))
+        axes.set(xlabel=canvas.label("depletion", model), title=canvas.title(model), ylim=(0, None))
+        axes.set_xlim(0, 1.08 * axes.get_xlim()[1])  # room for the first year's label
+        Labeller(axes, *path).date_path(depletion["year"].tolist(), canvas.years)
         taken = f"{'removals' if canvas.fits_removals else 'catch'} ({plain(canvas.stock.unit)})"
-        axes.set_ylabel(("Production,\n" if len(models) > 8 else "Production, ") + taken)
+        axes.set_ylabel(("Production,\n" if len(models) > 1 else "Production, ") + taken)
         readable(axes.yaxis)
     yield "production", figure

@@ -10,7 +10,6 @@ from kobeflow.figures.canvas import (
     GREY,
     INK,
     LINE_STYLES,
-    MARKERS,
     PALE,
     Canvas,
     Drawn,
@@ -22,8 +21,10 @@ from kobeflow.figures.canvas import (
     sequence_colours,
     year_axis,
 )
-from kobeflow.figures.phase import ZONES, name_threshold
+from kobeflow.figures.marks import HATCHES, dashes, draw_line, marker
+from kobeflow.figures.phase import draw_quadrants, name_zones
 from kobeflow.figures.sources import drawn_from
+from kobeflow.figures.track_labels import Labeller
 
 _RATIOS = ("s_smsy", "f_fmsy")
 _MOST_WEIGHTED = 4  # scenarios whose weights are varied in one figure
@@ -33,7 +34,7 @@ def _scenarios(canvas: Canvas, table: str) -> list[tuple[str, pd.DataFrame, dict
     """Give each scenario's name, its rows, and the style that marks it."""
     groups = canvas.tables[table].groupby("scenario", sort=False)
     return [
-        (name, rows, {"color": colour, "marker": MARKERS[i % len(MARKERS)], "ms": 2.5, "label": _title(name)})
+        (name, rows, {"color": colour, "marker": marker(i), "ms": 3, "label": _title(name)})
         for i, ((name, rows), colour) in enumerate(zip(groups, sequence_colours(len(groups)), strict=True))
     ]
 
@@ -76,11 +77,10 @@ def curves(canvas: Canvas) -> Drawn:
         by_candidate = canvas.tables.rows("sr_curves", scenario=name).groupby("candidate", sort=False)
         colours = sequence_colours(len(by_candidate))
         for i, (candidate, curve) in enumerate(by_candidate):
-            dashes = LINE_STYLES[i % len(LINE_STYLES)]
-            style: dict[str, Any] = {"color": colours[i], "lw": 0.9, "ls": dashes, "label": candidate}
+            style: dict[str, Any] = {"color": colours[i], "lw": 0.9, "label": candidate} | dashes(i + 1)
             if candidate == "averaged":
                 style = {"color": INK, "lw": 1.8, "label": "Averaged"}
-            axes.plot(curve["ssb"], curve["recruits"], **style)
+            draw_line(axes, curve["ssb"], curve["recruits"], **style)
         axes.set(title=_title(name), xlabel=_spawning(canvas), ylabel="Recruits", xlim=(0, None), ylim=(0, None))
         readable(axes.xaxis)
         readable(axes.yaxis)
@@ -134,28 +134,22 @@ def kobe(canvas: Canvas) -> Drawn:
     scenarios = _scenarios(canvas, "sr_status")
     largest = canvas.tables["sr_status"].groupby("quantity")["mean"].max()
     level = canvas.overfished_below
-    right = max(2, level + 1, 1.06 * largest["s_smsy"])
+    right = max(2, level + 1, 1.15 * largest["s_smsy"])
     top = max(2, 1.06 * largest["f_fmsy"])
-    zones = {
-        "red": ((0, level), (1, top)),
-        "yellow": ((0, level), (0, 1)),
-        "orange": ((level, right), (1, top)),
-        "green": ((level, right), (0, 1)),
-    }
     figure, all_axes = panels(len(scenarios), 2, 2.6)
     for axes, (name, rows, _) in zip(all_axes, scenarios, strict=True):
-        for zone, (across, (bottom, ceiling)) in zones.items():
-            axes.fill_between(across, bottom, ceiling, color=ZONES[zone], lw=0)
+        axes.set(xlabel=canvas.label("s_smsy"), ylabel=canvas.label("f_fmsy"), title=_title(name))
+        boxes = draw_quadrants(canvas, axes, right, top)
         both = rows.pivot(index=["recent", "year"], columns="quantity", values="mean").dropna()
         path = both.loc[0]
         recent = both.loc[1]
         axes.plot(path["s_smsy"], path["f_fmsy"], ".-", color=INK, lw=0.5, ms=2.5)
         first: dict[str, Any] = {"color": INK, "mfc": "white", "ms": 5, "label": canvas.years.label(path.index[0])}
-        axes.plot(path["s_smsy"].iloc[0], path["f_fmsy"].iloc[0], "s", **first)
+        axes.plot(path["s_smsy"].iloc[0], path["f_fmsy"].iloc[0], "s", clip_on=False, **first)
         axes.plot(recent["s_smsy"], recent["f_fmsy"], "o", color="#0072B2", mec="white", ms=8, label="Recent mean")
-        axes.set(xlim=(0, right), ylim=(0, top), title=_title(name))
-        axes.set(xlabel=canvas.label("s_smsy"), ylabel=canvas.label("f_fmsy"))
-        name_threshold(canvas, axes)
+        labeller = Labeller(axes, path["s_smsy"].to_numpy(), path["f_fmsy"].to_numpy())
+        name_zones(labeller, boxes)
+        labeller.date_path(path.index.tolist(), canvas.years)
     legend(figure, all_axes)
     yield "sr-kobe", figure
 
@@ -179,12 +173,14 @@ def probable_status(canvas: Canvas) -> Drawn:
             overfished_line(canvas, level)
         level.set(ylabel=canvas.label(quantity), ylim=(0, None))
         limits = canvas.tables.rows("probable_thresholds", quantity=quantity, recent=0).groupby("limit", sort=False)
-        for (limit, part), colour in zip(limits, sequence_colours(len(limits)), strict=True):
-            chance.plot(part["year"], part["delta"], color=colour, label=f"{sign} {limit:g}")
-            chance.plot(part["year"], part["pooled"], color=colour, ls=":")
+        colours = sequence_colours(len(limits))
+        for i, (limit, part) in enumerate(limits):
+            line = {"color": colours[i], "marker": marker(i), "ms": 3}
+            draw_line(chance, part["year"], part["delta"], label=f"{sign} {limit:g}", **line)
+            draw_line(chance, part["year"], part["pooled"], ls=":", **line)
         chance.set(ylabel=f"Probability for {canvas.label(quantity)}", ylim=(-0.02, 1.02))
         if len(limits):
-            chance.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=4)
+            chance.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=4, handlelength=1.5)
         year_axis(level)
         year_axis(chance)
     legend(figure, all_axes[:1])
@@ -208,6 +204,10 @@ def weight_sensitivity(canvas: Canvas) -> Drawn:
         mesh = axes.pcolormesh(surface.columns, surface.index, surface, cmap=colours, norm=norm, rasterized=True)
         if surface.shape[1] > 1 and surface.min().min() < level < surface.max().max():
             axes.contour(surface.columns, surface.index, surface, [level], colors=INK, linewidths=0.6)
+        if surface.shape[1] > 1:
+            # Both ends of the scale are dark, so in grey only the hatching says which side is the wrong one.
+            wrong_side = [-np.inf, level] if quantity == "s_smsy" else [level, np.inf]
+            axes.contourf(surface.columns, surface.index, surface, wrong_side, colors="none", hatches=[HATCHES[1]])
         figure.colorbar(mesh, ax=axes, label=canvas.label(quantity))
         axes.set(ylabel=f"Weight of scenario {plain(name)}", ylim=(0, 1))
         year_axis(axes, 4)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -24,6 +25,7 @@ from kobeflow.figures.canvas import (
     year_axis,
 )
 from kobeflow.figures.fit import by_index
+from kobeflow.figures.marks import draw_line, undotted
 from kobeflow.figures.sources import drawn_from
 from kobeflow.study.labels import LIFE_HISTORY
 
@@ -32,38 +34,60 @@ _RETROSPECTIVE = {
     "retrospective-depletion": ("depletion", "harvest_rate", "u_umsy"),
 }
 _MOST_PRIORS = 15
-_YEARS_BEFORE_PEELS = 15  # are drawn. Over a whole history the peels could not be told apart.
+_YEARS_BEFORE_PEELS = 6  # are drawn. Over a whole history the peels could not be told apart.
+_YEARS_BEFORE_HINDCAST = 15
+_MARGIN = 0.15  # of the largest median: the most of a band that is shown beyond the peels
+_SAME_DENSITY = 0.02  # of its peak: the largest difference between two priors that are drawn as one
 
 
-def _peel_lines(canvas: Canvas, model: str, table: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame, dict[str, Any]]]:
-    """Yield each peel's last year, its rows, and the style of its line, which is dotted if it missed the gate."""
+def _last_years(table: pd.DataFrame) -> list[int]:
+    return sorted(set(table.loc[table["peel"] > 0, "last_year"]))
+
+
+def _peel_lines(
+    canvas: Canvas, model: str, table: pd.DataFrame, last_years: list[int]
+) -> Iterator[tuple[int, pd.DataFrame, dict[str, Any]]]:
+    """Yield each peel's last year, its rows, and the style of its line, which is dotted if it missed the gate.
+
+    A style goes by the last year, so it is the same in every panel that shares the legend.
+    """
     missed = set(canvas.tables.rows("convergence", model=model, converged=0)["peel"])
-    peels = table[table["peel"] > 0].groupby("last_year")
-    for (last, rows), colour in zip(peels, sequence_colours(len(peels)), strict=True):
-        style = ":" if rows["peel"].iloc[0] in missed else "-"
-        yield last, rows, {"color": colour, "ls": style, "label": canvas.years.label(last)}
+    colours = sequence_colours(len(last_years))
+    for last, rows in table[table["peel"] > 0].groupby("last_year"):
+        position = last_years.index(last)
+        line = {"color": colours[position], "label": canvas.years.label(last)} | undotted(position)
+        line["markersize"] = 3.5
+        if rows["peel"].iloc[0] in missed:
+            line["linestyle"] = ":"
+        yield last, rows, line
 
 
 def _peeled_series(canvas: Canvas, axes: Axes, model: str, quantity: str) -> None:
     table = canvas.tables.rows("retrospective", model=model, quantity=quantity)
     start = table["last_year"].min() - _YEARS_BEFORE_PEELS
     full = canvas.tables.rows("trajectories", model=model, quantity=quantity)
-    ribbon(axes, full[full["year"] > start], color=INK, alpha=0.12, label="All years")
+    ribbon(axes, full[full["year"] > start], color=INK, alpha=0.12, label="Full fit")
     table = table[table["year"] > start]
-    for last, rows, line in _peel_lines(canvas, model, table):
+    for last, rows, line in _peel_lines(canvas, model, table, _last_years(canvas.tables["retrospective"])):
         rows = rows[rows["year"] <= last]
-        axes.plot(rows["year"], rows["median"], lw=0.7, marker="o", ms=2.5, markevery=[-1], **line)
-    axes.set_ylabel(canvas.label(quantity))
+        axes.plot(rows["year"], rows["median"], lw=0.8, markevery=[-1], **line)
+    # An axis from zero, or one that held a wide band, would press the peels together.
+    medians = np.concatenate([line.get_ydata() for line in axes.lines])
+    margin = _MARGIN * np.nanmax(medians)
+    bottom, top = axes.get_ylim()
+    if 0 < margin < np.inf:
+        axes.set_ylim(max(bottom, np.nanmin(medians) - margin, 0), min(top, np.nanmax(medians) + margin))
+    axes.set_ylabel(canvas.label(quantity, model))
 
 
 def _peeled_production(canvas: Canvas, axes: Axes, model: str) -> None:
     table = canvas.tables.rows("retrospective_production", model=model)
     ribbon(axes, table[table["peel"] == 0], "biomass", color=INK, alpha=0.12)
-    for _, rows, line in _peel_lines(canvas, model, table):
-        axes.plot(
-            rows["biomass"], rows["median"], lw=0.7, marker="o", ms=2.5, markevery=[rows["median"].argmax()], **line
-        )
-    axes.set(xlabel=canvas.label("biomass"), ylabel=f"Production ({plain(canvas.stock.unit)})", xlim=(0, None))
+    for _, rows, line in _peel_lines(canvas, model, table, _last_years(canvas.tables["retrospective"])):
+        axes.plot(rows["biomass"], rows["median"], lw=0.8, markevery=[rows["median"].argmax()], **line)
+    axes.set(xlabel=canvas.label("biomass", model), ylabel=f"Production ({plain(canvas.stock.unit)})")
+    top = min(axes.get_ylim()[1], (1 + 2 * _MARGIN) * table["median"].max())
+    axes.set(xlim=(0, None), ylim=(0, top))
     axes.xaxis.set_major_locator(MaxNLocator(3))
     readable(axes.xaxis)
 
@@ -72,22 +96,21 @@ def _peeled_production(canvas: Canvas, axes: Axes, model: str) -> None:
     "retrospective", "trajectories", "convergence", "diagnostics", also={"retrospective": ["retrospective_production"]}
 )
 def retrospective(canvas: Canvas) -> Drawn:
-    """Draw each peel's medians over the full fit's series."""
+    """Draw each peel's medians over the full fit's last years."""
     models = [model for model, _ in canvas.by_model("retrospective")]
     if not models:
         return
     # Only peels that keep the catch can forecast.
     keeps_catch = len(canvas.tables.rows("diagnostics", statistic="forecast_rho_biomass")) > 0
     for name, quantities in _RETROSPECTIVE.items():
-        columns = 2 if len(models) == 1 and len(quantities) == 4 else len(quantities)
-        figure, all_axes = panels(len(models) * len(quantities), columns, 1.4 if len(models) > 1 else 1.8)
+        columns = 2 if len(models) < 3 and len(quantities) == 4 else len(quantities)
+        figure, all_axes = panels(len(models) * len(quantities), columns, 1.8 if len(models) == 1 else 1.55)
         for axes, (model, quantity) in zip(all_axes, product(models, quantities), strict=True):
             if quantity == "production":
                 _peeled_production(canvas, axes, model)
             else:
                 _peeled_series(canvas, axes, model, quantity)
                 year_axis(axes, 3 if columns > 2 else 5)
-            axes.set_ylim(0, None)
             readable(axes.yaxis)
             if quantity == quantities[0]:
                 axes.set_title(canvas.title(model), loc="left")
@@ -104,7 +127,7 @@ def hindcast(canvas: Canvas) -> Drawn:
             continue
         figure, all_axes = panels(len(parts), 2, 1.7)
         for axes, (model, title, table) in zip(all_axes, parts, strict=True):
-            table = table[table["year"] > table["last_year"].min() - _YEARS_BEFORE_PEELS]
+            table = table[table["year"] > table["last_year"].min() - _YEARS_BEFORE_HINDCAST]
             observed = at_their_times(table).drop_duplicates("year").sort_values("year")
             axes.plot(
                 observed["year"],
@@ -116,16 +139,21 @@ def hindcast(canvas: Canvas) -> Drawn:
                 lw=0.5,
                 label="Observed",
             )
-            for last, rows, line in _peel_lines(canvas, model, table):
-                ahead = at_their_times(rows[rows["year"] > last])
-                rows = at_their_times(rows)
-                axes.plot(rows["year"], rows["predicted"], lw=0.9, **line)
-                axes.plot(ahead["year"], ahead["predicted"], "o", color=line["color"], ms=4)
-            axes.set(title=title, ylabel="Index (relative units)")
+            for last, rows, line in _peel_lines(canvas, model, table, _last_years(canvas.tables["hindcast"])):
+                is_ahead = (rows["year"] > last).tolist()
+                axes.plot(at_their_times(rows)["year"], rows["predicted"], lw=0.9, markevery=is_ahead, **line)
+            axes.set(title=title, ylabel="Relative index")
             readable(axes.yaxis)
             year_axis(axes)
         legend(figure, all_axes, "Last year of index data")
         yield f"hindcast{suffix}", figure
+
+
+def _is_same_prior(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Compare two models' prior densities where both are tabulated."""
+    within = one[one["value"].between(other["value"].min(), other["value"].max())]
+    gaps = np.abs(np.interp(within["value"], other["value"], other["prior"]) - within["prior"].to_numpy())
+    return len(within) > 1 and bool((gaps <= _SAME_DENSITY * one["prior"].max()).all())
 
 
 @drawn_from("prior_posterior")
@@ -135,10 +163,17 @@ def prior_posterior(canvas: Canvas) -> Drawn:
     quantities = list(dict.fromkeys(name for _, rows in models for name in rows["quantity"]))[:_MOST_PRIORS]
     figure, all_axes = panels(len(quantities), 3, 1.35)
     for axes, quantity in zip(all_axes, quantities, strict=True):
-        for model, rows in canvas.by_model("prior_posterior", quantity=quantity):
+        curves = canvas.by_model("prior_posterior", quantity=quantity)
+        is_shared = len(curves) > 1 and all(_is_same_prior(curves[0][1], rows) for _, rows in curves[1:])
+        for model, rows in curves:
             smooth = rows["posterior"].rolling(5, center=True, min_periods=1, win_type="triang").mean()
-            axes.plot(rows["value"], smooth, label=canvas.name(model), **canvas.line(model))
-            axes.plot(rows["value"], rows["prior"], color=canvas.colour(model), ls=":", lw=1)
+            line = canvas.line(model)
+            draw_line(axes, rows["value"], smooth, lw=1, label=canvas.name(model), **line)
+            if not is_shared:
+                draw_line(axes, rows["value"], rows["prior"], lw=1, **line | {"linestyle": ":"})
+        if is_shared:  # one dotted line over another would look solid
+            widest = max((rows for _, rows in curves), key=lambda rows: np.ptp(rows["value"]))
+            axes.plot(widest["value"], widest["prior"], color=INK, ls=":", lw=1)
         axes.set(xlabel=canvas.label(quantity), ylabel="Density", yticks=[], ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(4))
         readable(axes.xaxis)

@@ -23,7 +23,8 @@ def names_of(study: Study) -> Names:
     for name, grid in study.grids.items():
         factors = {setting: _level_words(dict(stated)) for setting, stated in grid.factors.items()}
         levels[name] = {MODEL: models} | factors
-    return Names(models=models, variants=variants, varied=settings, levels=levels)
+    spawning = [name for name, model in study.models.items() if model.size_is_spawning_biomass]
+    return Names(models=models, variants=variants, varied=settings, levels=levels, spawning=spawning)
 
 
 def _level_words(levels: dict[str, Any]) -> dict[str, str]:

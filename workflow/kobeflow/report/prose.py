@@ -14,6 +14,7 @@ from jinja2 import (
     TemplateNotFound,
     TemplateSyntaxError,
 )
+from jinja2.runtime import Macro
 from jinja2.sandbox import SandboxedEnvironment
 
 from kobeflow import __version__
@@ -57,8 +58,15 @@ def common_names(context: Context) -> dict[str, Any]:
 
 
 def printed_figure(context: Context, name: str, alt: object, caller: Any) -> Markup:
-    """Print a figure if it was drawn, with the body of the `call` block as its caption."""
-    return markdown.figure(name, caller(), markdown.text(alt)) if name in context.drawn else Markup("")
+    """Print a figure if it was drawn, with the body of the `call` block as its caption.
+
+    `alt` may be a macro. That is called only for a figure that was drawn, and so may read the figure's tables.
+    """
+    if name not in context.drawn:
+        return Markup("")
+    if isinstance(alt, Macro):
+        alt = Markup(alt())
+    return markdown.figure(name, caller(), markdown.text(alt))
 
 
 def _table(label: str, header: Any, rows: Any, caller: Any, align: str = "lr", most_columns: int = 12) -> Markup:

@@ -69,6 +69,14 @@ _QUANTITIES = {
     "nrmse": ("NRMSE", ""),
     "mase": ("MASE", ""),
 }
+# In place of those symbols, where the stock's size is its spawning biomass
+_OF_SPAWNING = {
+    "biomass": "SSB",
+    "K": "SB_{0}",
+    "Bmsy": "SSB_{MSY}",
+    "depletion": "SSB/SB_{0}",
+    "b_bmsy": "SSB/SSB_{MSY}",
+}
 _STATISTICS_OF = {"mohn_rho_": "Mohn's ρ", "forecast_rho_": "Forecast ρ", "coverage_": "Coverage"}
 LIFE_HISTORY = {
     "L1": "Length at the first age (cm)",
@@ -107,16 +115,18 @@ STAGES = {
 Piece = tuple[str, bool]
 
 
-def label(quantity: str, stock: Stock, unit: bool = False) -> list[Piece]:
+def label(quantity: str, stock: Stock, unit: bool = False, spawning: bool = False) -> list[Piece]:
     """Give a quantity's label as pieces of text, each marked if it is a subscript.
 
-    One such as `sigma_obs[JPN]` keeps what is in its brackets.
+    One such as `sigma_obs[JPN]` keeps what is in its brackets. With `spawning`, stock size is called SSB.
     """
     name, _, which = quantity.removesuffix("]").partition("[")
     for prefix, statistic in _STATISTICS_OF.items():
         if name.startswith(prefix):
             return [(f"{statistic}, ", False), *label(name.removeprefix(prefix), stock)]
     text, unit_text = _QUANTITIES.get(name.removesuffix("_by_year"), (name, ""))
+    if spawning:
+        text = _OF_SPAWNING.get(name.removesuffix("_by_year"), text)
     text = text.replace("{B}", symbol(stock)).replace("{Measure}", stock.measure.capitalize())
     pieces = alternating(re.split(r"_\{(.*?)\}", text))
     if which:

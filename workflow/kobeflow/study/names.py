@@ -16,6 +16,8 @@ class Names(Block):
     """The key that each sensitivity varies, if it varies one."""
     levels: dict[str, dict[str, dict[str, str]]] = {}
     """The words for each level of a factor, by its grid and its setting."""
+    spawning: list[str] = []
+    """The models whose stock size is spawning biomass, which their figures call SSB."""
 
     def model(self, name: str) -> str:
         """Give the words for a model, or for a variant under the name that the table of fits gives it."""

@@ -78,6 +78,7 @@ _FLOATS = {
     "tbl": (
         "acceptance advice ages-fleets ages-settings bounds bridge-advice bridge-status catch-options "
         "annex_catch annex_estimates annex_indices estimates_q latest_status other_assumptions peel_bias "
+        "procedure_objectives "
         "estimable estimates failed fits future-indices grid-advice-* grid-design-* grid-estimates-* grid-excluded-* "
         "grid-exclusions-* grid-interim-* grid-matrix-* grid-matrix-fishing-* grid-matrix-stock-* grid-options-* "
         "grid-status-* index-agreement index-settings indices interim kobe lbspr length-samples life-history limits "
@@ -88,6 +89,8 @@ _FLOATS = {
         "truth"
     ),
 }
+# A release printed the table of objectives as a figure, so to leave that out is to leave out the table too.
+_OBJECTIVES_AS_A_PICTURE = ("fig-procedure-objectives", "fig-procedure-objectives-1")
 
 
 @cache
@@ -104,6 +107,8 @@ def is_one_of(label: str, name: str) -> bool:
     """Say whether a label of the paper, such as `fig-trace-base` or `sec-data`, is what a study means by `name`."""
     if label == "tbl-joint_modes":  # what one of the two tables of modes is labelled in a paper that has both
         return name == "tbl-modes"
+    if label.startswith("tbl-procedure_objectives") and name in _OBJECTIVES_AS_A_PICTURE:
+        return True
     if name in SECTIONS:
         return label == f"sec-{name}" or (name in REPEATED and label.startswith(f"sec-{name}-"))
     if label in floats() or not label.startswith(f"{name}-"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -30,6 +30,8 @@ _MOST_START_F = 0.5
 # SciPy is slow to import, so the modules that need it wait until a model of this family is fitted.
 class AgeStructured(AgeStructuredOptions):
     """An age-structured production model: unfished at the start, with fleets, seasons and latent effort."""
+
+    size_is_spawning_biomass: ClassVar[bool] = True
 
     def select(self, data: StockData) -> StockData:
         """Give the data that this model sees, once every index that a fleet lists is known to exist."""

@@ -1,8 +1,25 @@
 """The methods of stock-recruit model averaging."""
 
+from dataclasses import dataclass
+from operator import itemgetter
+
 from kobeflow.report.formats import number
+from kobeflow.report.sections.answer_formats import by_value
 from kobeflow.report.sections.base import Figure, Table
-from kobeflow.report.sections.probable_status import RecruitSection
+from kobeflow.report.sections.probable_status import RecruitSection, ScenarioCourse
+
+_HALF = 0.5
+
+
+@dataclass(frozen=True)
+class Ages:
+    """The ages that sum up one scenario's vectors, in its last period of selectivity."""
+
+    scenario: str
+    half_mature: int | None
+    """The first at which half the fish or more are mature, if there is one."""
+    most_selected: int
+    """The first at which selectivity is at its highest."""
 
 
 class AveragingMethods(RecruitSection):
@@ -18,6 +35,21 @@ class AveragingMethods(RecruitSection):
     def n_scenarios(self) -> int:
         """Count the assessment scenarios."""
         return len(self.spec.scenarios)
+
+    @property
+    def spawning_courses(self) -> list[ScenarioCourse]:
+        """Give the course of each scenario's spawning biomass."""
+        return self.courses("ssb", {name: self.facts.rows("sr_data", scenario=name) for name in self.spec.scenarios})
+
+    @property
+    def ages(self) -> list[Ages]:
+        """Sum up each scenario's maturity and selectivity."""
+        found = []
+        for name, rows in by_value(self.facts.rows("sr_at_age"), "scenario"):
+            latest = sorted((row for row in rows if row["period"] == rows[-1]["period"]), key=itemgetter("age"))
+            half_mature = next((row["age"] for row in latest if row["maturity"] >= _HALF), None)
+            found.append(Ages(name, half_mature, max(latest, key=itemgetter("selectivity"))["age"]))
+        return found
 
     @property
     def table(self) -> Table:

@@ -119,6 +119,10 @@ class Section:
         """Say whether there is such a figure to print."""
         return figure.name in self.context.drawn
 
+    def first_with(self, table: str) -> ModelFacts:
+        """Choose the model that a figure's alternative text speaks of: the base, or else the first that has rows."""
+        return next((model for model in [self.facts.base, *self.facts.models] if model.rows(table)), self.facts.base)
+
     def those(self, wanted: Mapping[type["Section"], object]) -> list["Section"]:
         """Make each kind of section whose condition holds, in the order given."""
         return [kind(self.context) for kind, condition in wanted.items() if condition]

@@ -1,5 +1,6 @@
 """The ensembles of the study's grids: their members, their status, and what drives it."""
 
+import math
 from dataclasses import dataclass
 from operator import itemgetter
 
@@ -10,7 +11,7 @@ from kobeflow.ensembles.drivers import STATUS
 from kobeflow.report.formats import chance, chance_error, number
 from kobeflow.report.markdown import Markup, join, text
 from kobeflow.report.model_facts import EnsembleFacts
-from kobeflow.report.sections.answer_formats import Row, distinct, p_value, upper_first
+from kobeflow.report.sections.answer_formats import Row, by_value, distinct, p_value, upper_first
 from kobeflow.report.sections.base import Context, Figure, Section, Table
 from kobeflow.report.sections.grid_projections import GridProjections
 from kobeflow.study.grids import Grid
@@ -56,6 +57,15 @@ class Driver:
     setting: str
     share_between: float
     share_of_total: float
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The least and the greatest value, over a grid's members, of a setting or of a median."""
+
+    key: str
+    least: float
+    greatest: float
 
 
 class Exclusions:
@@ -160,6 +170,17 @@ class GridResults(Section):
         return Exclusions(self.context, self.called) if self.n_pooled < self.n_members else None
 
     @property
+    def drawn_extents(self) -> list[Extent]:
+        """Give the range of each setting that was drawn at random."""
+        drawn = [row for row in self.facts.rows("grid_settings", grid=self.called) if not math.isnan(row["value"])]
+        return [_extent(setting, [row["value"] for row in rows]) for setting, rows in by_value(drawn, "setting")]
+
+    @property
+    def status_extents(self) -> list[Extent]:
+        """Give the range of the pooled members' median status in the last year."""
+        return [_extent(quantity, [row[quantity] for row in self._pooled]) for quantity in STATUS]
+
+    @property
     def below_limit(self) -> list[BelowLimit]:
         """Give the probability of being below the Majuro plot's limit, where it was worked out."""
         return [BelowLimit(row["limit"], chance(row, "red")) for row in self.first.rows("majuro")]
@@ -236,6 +257,10 @@ class GridResults(Section):
     def projections(self) -> GridProjections | None:
         """Give the ensembles' projections, if the study has any."""
         return GridProjections(self.context, self.called) if self.study.projections else None
+
+
+def _extent(key: str, values: list[float]) -> Extent:
+    return Extent(key, min(values), max(values))
 
 
 class Grids(Section):

@@ -156,3 +156,8 @@ class Modes(Section):
     def figures(self) -> list[Figure]:
         """Give a figure for each model that has more than one mode."""
         return [Figure(f"modes-{figure_name(model.name)}", model) for model in self.multimodal]
+
+    def shown_in(self, figure: Figure) -> list[Mode]:
+        """Give the modes that one of those figures draws."""
+        assert figure.model
+        return [_mode(figure.model, row) for row in figure.model.rows("posterior_modes", stored=1)]

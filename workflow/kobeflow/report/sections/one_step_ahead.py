@@ -53,6 +53,10 @@ class OneStepAhead(Section):
             found.append(outcome)
         return found
 
+    def outcome_of(self, figure: Figure) -> Outcome:
+        """Give the outcome for the model that a figure shows."""
+        return next(outcome for outcome in self.outcomes if outcome.model is figure.model)
+
     @property
     def a_catch_fails(self) -> bool:
         """Say whether the residuals of a catch fail a test in any model."""

@@ -23,6 +23,24 @@ class Trends:
     process_p: float
 
 
+@dataclass(frozen=True)
+class LargestResidual:
+    """The log residual that is furthest from zero."""
+
+    index: str
+    year: int
+    value: float
+
+
+@dataclass(frozen=True)
+class RunsPanels:
+    """The panels of one figure of runs tests by their verdicts. Each is named by its index, or else by its model."""
+
+    failing: list[str]
+    passing: list[str]
+    too_short: list[str]
+
+
 class ResidualChecks(Section):
     """The paragraph and the table on the log residuals. It is empty if the base model has no index."""
 
@@ -83,6 +101,31 @@ class ResidualChecks(Section):
     def runs_figures(self) -> list[Figure]:
         """Give the figures of the runs tests that the paper prints."""
         return self.context.figures_of("runs-test", few=True)
+
+    def runs_panels(self, figure: Figure) -> RunsPanels:
+        """Give the verdicts that one of those figures prints."""
+        if figure.model:
+            p_values = {row["index"]: row["runs_p"] for row in figure.model.rows("residual_checks")}
+        else:  # there is one index, and a panel for each model
+            p_values = {
+                model.called if self.facts.several else row["index"]: row["runs_p"]
+                for model in self.facts.models
+                for row in model.rows("residual_checks")
+            }
+        return RunsPanels(
+            failing=[name for name, p in p_values.items() if p < SIGNIFICANCE],
+            passing=[name for name, p in p_values.items() if p >= SIGNIFICANCE],
+            too_short=[name for name, p in p_values.items() if math.isnan(p)],
+        )
+
+    @property
+    def largest(self) -> LargestResidual | None:
+        """Give the base model's largest log residual."""
+        known = [row for row in self.facts.base.rows("index_fit") if not math.isnan(row["residual"])]
+        if not known:
+            return None
+        row = max(known, key=lambda row: abs(row["residual"]))
+        return LargestResidual(row["index"], row["year"], row["residual"])
 
     @property
     def has_hindcast(self) -> bool:

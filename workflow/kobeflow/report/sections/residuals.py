@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from operator import itemgetter
 
+from kobeflow.base.distributions import Z_95
 from kobeflow.diagnostics.statistics import PARETO_K_LIMIT
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.answer_formats import by_value
@@ -48,6 +50,27 @@ class Influence:
     largest_k: float
     unreliable_in: list[ModelFacts]
     is_known_for_all: bool
+
+
+@dataclass(frozen=True)
+class PitSpread:
+    """How one model's PIT residuals lie about the lines that should hold 95% of them."""
+
+    model: ModelFacts
+    total: int
+    above: int
+    below: int
+
+
+@dataclass(frozen=True)
+class MostInfluential:
+    """The observation with the largest Pareto k in any model, and how many are above the limit."""
+
+    model: ModelFacts
+    index: str
+    year: int
+    k: float
+    n_above_limit: int
 
 
 class Residuals(Section):
@@ -108,12 +131,34 @@ class Residuals(Section):
     @property
     def outside_band(self) -> list[OutsideBand]:
         """Count the base model's sorted observations that the figure shows outside their band."""
-        found = []
-        for data, rows in by_value(self.facts.base.rows("predictive_quantiles"), "data"):
-            outside = [row for row in rows if not row["lower"] <= row["observed"] <= row["upper"]]
-            if outside:
-                found.append(OutsideBand(data, len(outside), len(rows)))
-        return found
+        return [band for band in _bands(self.facts.base) if band.outside]
+
+    @property
+    def replicated_model(self) -> ModelFacts:
+        """Give the model whose replicates the figure's alternative text speaks of."""
+        return self.first_with("predictive_quantiles")
+
+    @property
+    def bands(self) -> list[OutsideBand]:
+        """Count that model's sorted observations outside the interval of their replicates, even if there are none."""
+        return _bands(self.replicated_model)
+
+    @property
+    def pit_spread(self) -> PitSpread:
+        """Count the PIT residuals beyond each outer line of their figure."""
+        model = self.first_with("index_fit")
+        known = [row["pit_residual"] for row in model.rows("index_fit") if not math.isnan(row["pit_residual"])]
+        return PitSpread(model, len(known), sum(one > Z_95 for one in known), sum(one < -Z_95 for one in known))
+
+    @property
+    def most_influential(self) -> MostInfluential | None:
+        """Give the observation with the largest Pareto k, unless none has one."""
+        known = [row for row in self.facts.rows("index_fit") if not math.isnan(row["pareto_k"])]
+        if not known:
+            return None
+        top = max(known, key=itemgetter("pareto_k"))
+        n_above = sum(row["pareto_k"] > PARETO_K_LIMIT for row in known)
+        return MostInfluential(self.facts.model(top["model"]), top["index"], top["year"], top["pareto_k"], n_above)
 
     @property
     def influence(self) -> Influence | None:
@@ -123,3 +168,11 @@ class Residuals(Section):
         if not known:
             return None
         return Influence(max(known), self.facts.where("high_pareto_k", lower=1), len(known) == len(rows))
+
+
+def _bands(model: ModelFacts) -> list[OutsideBand]:
+    found = []
+    for data, rows in by_value(model.rows("predictive_quantiles"), "data"):
+        outside = [row for row in rows if not row["lower"] <= row["observed"] <= row["upper"]]
+        found.append(OutsideBand(data, len(outside), len(rows)))
+    return found

@@ -46,6 +46,24 @@ class Skill:
     clearly_worse: list[ModelFacts]
 
 
+@dataclass(frozen=True)
+class Departure:
+    """The range, over the peels, of the relative difference from the full fit in a peel's last year."""
+
+    quantity: str
+    span: str
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """One model's predictions of the indices, by the side of the observed value on which they fall."""
+
+    model: ModelFacts
+    total: int
+    too_high: int
+    too_low: int
+
+
 class Retrospective(Section):
     """The section "Retrospective analysis and hindcast". It is empty for a study with no peels."""
 
@@ -125,6 +143,31 @@ class Retrospective(Section):
         """Give the figures of the hindcast."""
         return self.context.figures_of("hindcast")
 
+    def predictions(self, figure: Figure) -> Predictions:
+        """Count the predictions in one of those figures, for one model if it has several."""
+        model = figure.model or self.first_with("hindcast")
+        ahead = [row for row in model.rows("hindcast") if row["year"] > row["last_year"]]
+        errors = [row["predicted"] - row["observed"] for row in ahead]
+        return Predictions(model, len(errors), sum(error > 0 for error in errors), sum(error < 0 for error in errors))
+
+    @property
+    def peeled_model(self) -> ModelFacts:
+        """Give the model whose peels the figures' alternative texts speak of."""
+        return self.first_with("retrospective")
+
+    def departures(self, *quantities: str) -> list[Departure]:
+        """Say how far that model's peels end from its full fit, in those quantities for which that is defined."""
+        found = []
+        for quantity in quantities:
+            rows = self.peeled_model.rows("retrospective", quantity=quantity)
+            full = {row["year"]: row["median"] for row in rows if not row["peel"]}
+            ends = {row["peel"]: row for row in rows if row["peel"] and row["year"] <= row["last_year"]}
+            shares = [row["median"] / full[row["year"]] - 1 for row in ends.values() if full.get(row["year"])]
+            if shares:
+                span = " to ".join(dict.fromkeys(map(_signed_percent, (min(shares), max(shares)))))
+                found.append(Departure(quantity, span))
+        return found
+
     @property
     def table(self) -> Table:
         """Give each model's Mohn's rho, and its forecast rho, for every quantity."""
@@ -177,6 +220,11 @@ class Retrospective(Section):
     def productivity_changes(self) -> bool:
         """Say whether a model's production curve differs from year to year."""
         return bool(self.facts.rows("details", quantity="MSY_by_year"))
+
+
+def _signed_percent(share: float) -> str:
+    points = round(100 * share, 1)
+    return f"{points:+,.1f}%".replace("-", "−") if points else "0.0%"
 
 
 def _relative_bias(model: ModelFacts, peeled: Row) -> str:

@@ -6,9 +6,11 @@ from kobeflow.procedures.history import RECENT_YEARS
 from kobeflow.procedures.performance import CLOSED
 from kobeflow.report.formats import number
 from kobeflow.report.markdown import Markup, join
+from kobeflow.report.sections.answer_formats import by_value
 from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.closed_loop.base import LoopSection, constant_words, years_of
 from kobeflow.report.sections.closed_loop.rules import EstimatorWords, RuleWords
+from kobeflow.report.sections.courses import Course, course_of
 from kobeflow.report.sections.stage_phrases import Record, in_quotes, listed, plain, share, upper_first, years_between
 from kobeflow.study.evaluation import Robustness
 from kobeflow.study.procedures import Procedure
@@ -26,6 +28,14 @@ class Described:
     tuned_constant: str | None
 
 
+@dataclass(frozen=True)
+class IndexCourse:
+    """The course of one index."""
+
+    index: str
+    course: Course
+
+
 class LoopMethods(LoopSection):
     """The section "Management procedures". It is empty for a study with none."""
 
@@ -40,6 +50,21 @@ class LoopMethods(LoopSection):
     def n_indices(self) -> int:
         """Count the study's indices."""
         return len(self.facts.index_names)
+
+    @property
+    def catch_course(self) -> Course | None:
+        """Give the course of the yearly catch of all fleets."""
+        years = by_value(self.facts.rows("catch"), "year")
+        return course_of((year, sum(row["catch"] for row in rows)) for year, rows in years)
+
+    @property
+    def index_courses(self) -> list[IndexCourse]:
+        """Give the course of each index."""
+        found = []
+        for index, rows in by_value(self.facts.rows("index"), "index"):
+            if course := course_of((row["year"], row["value"]) for row in rows):
+                found.append(IndexCourse(index, course))
+        return found
 
     @property
     def follows_ices(self) -> bool:

@@ -4,14 +4,18 @@ from dataclasses import dataclass
 
 from kobeflow.procedures.comparison import CLEAR_ERRORS
 from kobeflow.procedures.paths import SHOWN_REPLICATES
-from kobeflow.report.formats import lower_first
-from kobeflow.report.sections.base import Figure
+from kobeflow.report.formats import Estimate, lower_first
+from kobeflow.report.markdown import shaded
+from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.closed_loop.base import LoopSection, Names, Verdicts, constant_words
 from kobeflow.report.sections.closed_loop.scores import Scores
-from kobeflow.report.sections.stage_phrases import Record, is_stated, plain, share
+from kobeflow.report.sections.stage_phrases import Record, bold, estimate_of, is_stated, plain, share, upper_first
+from kobeflow.study.statistic_labels import shown
 
 NOTABLE_SHORTFALL = 0.01
 """The share of years in which the stock could not yield the limit, from which the text says so."""
+_SHADED_AS = {"met": 0.7, "close": 0.25, "missed": 0}  # the probability whose shade each verdict takes
+_MOST_COLUMNS = 7
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,26 @@ class Tuned:
     fresh_error: float
 
 
+@dataclass(frozen=True)
+class TradeOff:
+    """What one procedure yields and risks on the reference operating model, as each is printed."""
+
+    procedure: str
+    mean_catch: str
+    risk_3: str
+    p_green: str
+
+
+@dataclass(frozen=True)
+class Ending:
+    """The status to which one procedure leads on the reference operating model."""
+
+    procedure: str
+    year: int
+    b_bmsy: Estimate
+    f_fmsy: Estimate
+
+
 class Performance(LoopSection):
     """The section "Results of the management strategy evaluation"."""
 
@@ -135,7 +159,7 @@ class Performance(LoopSection):
         return [Elsewhere(name, self._misses(name)) for name in self.passing.names]
 
     def _misses(self, procedure: str) -> list[Miss]:
-        """Read the rows that the figure of objectives draws, so that the two cannot differ."""
+        """Read the rows that the table of objectives prints, so that the two cannot differ."""
         models_by_outcome: dict[tuple[tuple[str, ...], tuple[str, ...]], list[str]] = {}
         for model in self.tested.models[1:]:
             rows = self.facts.rows("procedure_objectives", procedure=procedure, operating_model=model)
@@ -160,9 +184,57 @@ class Performance(LoopSection):
         return [Dominated(row["procedure"], row["dominated_by"]) for row in rows if is_stated(row["dominated_by"])]
 
     @property
+    def objectives_table(self) -> Table:
+        """Give each procedure's value and verdict for each objective, on each operating model."""
+        header = ["Procedure", *map(upper_first, self.objectives), f"Mean catch ({self.study.stock.unit})"]
+        shows_dominated = any(is_stated(row["dominated_by"]) for row in self.facts.rows("procedure_ranking"))
+        if shows_dominated:
+            header.append("Dominated by")
+        rows = []
+        for model in self.tested.models:
+            if self.has_other_models:
+                rows.append([bold(model), *("" for _ in header[1:])])
+            for ranked in self.tested.ranking(model):
+                name = ranked["procedure"]
+                judged = self.facts.rows("procedure_objectives", operating_model=model, procedure=name)
+                row = [name, *map(_verdict_cell, judged), self.tested.score(name, "mean_catch", model=model)]
+                if shows_dominated:
+                    row.append(ranked["dominated_by"] if is_stated(ranked["dominated_by"]) else "–")
+                rows.append(row)
+        sources = ["procedure_objectives", "procedure_ranking", "procedure_performance"]
+        return Table("procedure_objectives", header, rows, sources, most_columns=_MOST_COLUMNS)
+
+    @property
+    def has_close_verdict(self) -> bool:
+        """Say whether that table has a miss that Monte Carlo error could explain."""
+        return bool(self.facts.rows("procedure_objectives", verdict="close"))
+
+    @property
     def objective_pages(self) -> list[Figure]:
-        """Give every page that the figure of objectives could have."""
-        return [Figure(f"procedure-objectives-{page + 1}") for page in range(len(self.tested.models))]
+        """Give the pages of that table's picture, which is printed only if the authors' text refers to it."""
+        pages = [Figure(f"procedure-objectives-{page + 1}") for page in range(len(self.tested.models))]
+        is_referred_to = any(f"fig-{page.name}" in self.context.referred for page in pages)
+        return pages if is_referred_to else []
+
+    @property
+    def trade_off_points(self) -> list[TradeOff]:
+        """Give the large points of the figure of trade-offs."""
+        score = self.tested.score
+        return [
+            TradeOff(name, score(name, "mean_catch"), score(name, "risk_3"), score(name, "p_green"))
+            for name in self.tested.names
+        ]
+
+    @property
+    def endings(self) -> list[Ending]:
+        """Give the status in the last year of each procedure's paths."""
+        found = []
+        for name in self.tested.names:
+            own = {"operating_model": self.tested.reference, "procedure": name}
+            stock = self.facts.rows("procedure_trajectories", quantity="b_bmsy", **own)[-1]
+            (fishing,) = self.facts.rows("procedure_trajectories", quantity="f_fmsy", year=stock["year"], **own)
+            found.append(Ending(name, stock["year"], estimate_of(stock, 2), estimate_of(fishing, 2)))
+        return found
 
     @property
     def fan_pages(self) -> list[Figure]:
@@ -218,3 +290,9 @@ class Performance(LoopSection):
             fresh=100 * fresh["value"],
             fresh_error=100 * fresh["mc_error"],
         )
+
+
+def _verdict_cell(row: Record) -> str:
+    """The word says what the shade does, for a reader who cannot see it."""
+    value = shown(row["statistic"], row["value"], row["mc_error"])
+    return shaded(f"{value} ({row['verdict']})", _SHADED_AS[row["verdict"]])

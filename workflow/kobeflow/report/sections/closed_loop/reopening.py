@@ -1,9 +1,21 @@
 """The index values that would be exceptional circumstances."""
 
+from dataclasses import dataclass
+
 from kobeflow.report.formats import number
 from kobeflow.report.markdown import join
 from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.closed_loop.base import LoopSection
+
+
+@dataclass(frozen=True)
+class NextValue:
+    """The ends of the ranges, over all the procedures, for an index's next value."""
+
+    index: str
+    year: int
+    lowest: float
+    highest: float
 
 
 class Reopening(LoopSection):
@@ -21,6 +33,17 @@ class Reopening(LoopSection):
         for row in self.facts.rows("procedure_index_ranges", operating_model=self.tested.reference):
             years.setdefault(row["index"], row["year"])
         return years
+
+    @property
+    def next_values(self) -> list[NextValue]:
+        """Give what those ranges span for each index."""
+        found = []
+        for index, year in self.next_years.items():
+            rows = self.facts.rows(
+                "procedure_index_ranges", operating_model=self.tested.reference, index=index, year=year
+            )
+            found.append(NextValue(index, year, min(row["lower"] for row in rows), max(row["upper"] for row in rows)))
+        return found
 
     @property
     def covered(self) -> float:

@@ -1,9 +1,11 @@
 """Earlier assessments, and the last projection, beside today's estimates."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from kobeflow.report.formats import Estimate
+from kobeflow.report.facts import Facts
+from kobeflow.report.formats import Estimate, lower_first
 from kobeflow.report.sections.answer_formats import distinct
 from kobeflow.report.sections.base import Context, Figure, Section, Table
 from kobeflow.report.sections.stage_phrases import Record
@@ -35,6 +37,28 @@ def _revision(share: float) -> str:
     return "–"
 
 
+@dataclass(frozen=True)
+class ThenAndNow:
+    """An earlier assessment's median for one year, beside today's."""
+
+    assessment: str
+    quantity: str
+    year: int
+    then: str
+    now: str
+
+
+def _compared(facts: Facts, rows: Iterable[Record]) -> list[ThenAndNow]:
+    """Give the rows for which both medians are known."""
+    found = []
+    for row in rows:
+        then, now = _then_and_now(row)
+        if isinstance(then, Estimate) and isinstance(now, Estimate):
+            quantity = "the trend" if row["quantity"] == "trend" else lower_first(facts.label(row["quantity"]))
+            found.append(ThenAndNow(row["assessment"], quantity, row["year"], then.value, now.value))
+    return found
+
+
 class PastAssessments(Section):
     """The section "Past assessments"."""
 
@@ -53,13 +77,21 @@ class PastAssessments(Section):
         """Say whether any is known only from its published values."""
         return bool(self.facts.rows("past_assessments", published=1))
 
+    def _ends(self) -> Sequence[Record]:
+        """Other quantities stand in only where there is no status."""
+        ends = self.facts.rows("past_status")
+        return [row for row in ends if row["quantity"] in _LEADING] or ends
+
+    @property
+    def ends(self) -> list[ThenAndNow]:
+        """Give the medians at which each one's lines end, with today's for that year."""
+        return _compared(self.facts, self._ends())
+
     @property
     def table(self) -> Table | None:
-        """Give each one's last year, then and now. Other quantities stand in only where there is no status."""
-        ends = self.facts.rows("past_status")
-        leading = [row for row in ends if row["quantity"] in _LEADING]
+        """Give each one's last year, then and now."""
         rows = []
-        for row in leading or ends:
+        for row in self._ends():
             quantity = "The trend" if row["quantity"] == "trend" else self.facts.label(row["quantity"])
             rows.append([row["assessment"], row["year"], quantity, *_then_and_now(row), _revision(row["revision"])])
         if not rows:
@@ -105,6 +137,11 @@ class PastProjection(Section):
             return None
         years = self.facts.year_labels.spans(row["year"] for row in rows)
         return Catches(years, sum(row["median"] for row in rows), sum(row["present"] for row in rows))
+
+    @property
+    def ends(self) -> list[ThenAndNow]:
+        """Give the last projected median of each quantity that today's assessment has too."""
+        return list({one.quantity: one for one in _compared(self.facts, self.facts.rows("past_projection"))}.values())
 
     @property
     def table(self) -> Table:

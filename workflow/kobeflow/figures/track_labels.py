@@ -1,0 +1,146 @@
+"""Labels that keep clear of a stock's path through a panel: its years, and the names of the panel's zones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from kobeflow.base.arrays import Array
+from kobeflow.study.fishing_years import YearLabels
+
+Point = tuple[float, float]
+# Every length here is in printer's points.
+_YEAR_SIZE = 6.5
+_LETTER_WIDTH = 0.62  # of the size of the type
+_GAP = 1.5  # around a label
+_INSET = 2  # from the corner of a zone
+_REACHES = (5, 11, 19)  # from a year's point to the edge of its label
+_LAST_REACHES = (9, 15, 23)  # the last year has a large point, and contours
+_APART = 24  # between the points of two labelled years
+_NARROWEST_FOR_MORE_YEARS = 150  # a narrower panel has only its first and last years
+_MOST_ROUND_YEARS = 8
+_STEPS_ALONG = 12  # points that stand for the line from one year to the next
+_COST_OF_HIDING = 1000  # a label, or leaving the panel, against 1 for each such point that is covered
+_ANGLES = np.radians([45, 135, 315, 225, 90, 0, 270, 180])
+
+
+def round_years(first: int, last: int) -> list[int]:
+    """Give a few round years between two others."""
+    for step in (1, 2, 5, 10, 20, 50):
+        years = [year for year in range(first + 1, last) if year % step == 0]
+        if len(years) <= _MOST_ROUND_YEARS:
+            break
+    return years
+
+
+class Labeller:
+    """It places the labels of one panel, whose limits must have been set, each clear of the path and of the others."""
+
+    def __init__(self, axes: Axes, x: Sequence[float] | Array = (), y: Sequence[float] | Array = ()) -> None:
+        self._axes = axes
+        # The layout is not yet solved, but the panel's size changes little, and to solve it twice would be slow.
+        self._size = axes.bbox.size * 72 / axes.figure.dpi
+        self._origin = np.array([axes.get_xlim()[0], axes.get_ylim()[0]])
+        self._scale = self._size / [np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())]
+        self._path = np.column_stack([x, y])
+        self._points = self._in_points(self._path)
+        along = np.linspace(self._points[:-1], self._points[1:], _STEPS_ALONG).reshape(-1, 2)
+        self._line = np.concatenate([self._points, along])
+        self._taken: list[tuple[Array, Array]] = []
+
+    def _in_points(self, data: Array | Point) -> Array:
+        return (np.asarray(data) - self._origin) * self._scale
+
+    def _cost(self, centre: Array, half: Array) -> int:
+        covered = (np.abs(self._line - centre) < half + _GAP).all(axis=1).sum()
+        hidden = sum(bool((np.abs(centre - other) < half + its_half).all()) for other, its_half in self._taken)
+        is_outside = (centre - half < 0).any() or (centre + half > self._size).any()
+        return int(covered + _COST_OF_HIDING * (hidden + is_outside))
+
+    def _best(self, centres: Sequence[Array], half: Array) -> tuple[int, int]:
+        """Give the position of the first of the clearest places, and its cost."""
+        costs = [self._cost(centre, half) for centre in centres]
+        return int(np.argmin(costs)), min(costs)
+
+    def name_zone(self, words: str, box: tuple[float, float, float, float], size: float, colour: str) -> None:
+        """Write in an outer corner of a `box` of left, right, bottom and top."""
+        left, right, bottom, top = box
+        is_right = left > 0
+        x = right if is_right else left
+        # Each corner, and the way from it into the box. That which is a corner of the panel comes first.
+        corners = [((x, bottom), 1), ((x, top), -1)]
+        if top >= self._axes.get_ylim()[1]:
+            corners.reverse()
+        if 2 * _half_size(words, size)[0] > (right - left) * self._scale[0]:
+            words = words.replace(" ", "\n")
+        half = _half_size(words, size)
+        ways = [np.array([-1 if is_right else 1, up]) for _, up in corners]
+        centres = [self._in_points(at) + way * (half + _INSET) for (at, _), way in zip(corners, ways, strict=True)]
+        best, _ = self._best(centres, half)
+        self._taken.append((centres[best], half))
+        self._axes.annotate(
+            words,
+            corners[best][0],
+            tuple(ways[best] * _INSET),
+            textcoords="offset points",
+            ha="right" if is_right else "left",
+            va="bottom" if corners[best][1] > 0 else "top",
+            fontsize=size,
+            bbox={"facecolor": colour, "edgecolor": "none", "pad": 0.5},
+            zorder=1.9,  # under the path, and over the zones' borders
+            annotation_clip=False,
+            in_layout=False,
+        )
+
+    def date_path(self, years: Sequence[int], labels: YearLabels) -> None:
+        """Label the path's first and last years, and those round years between them for which there is room."""
+        if not len(years):
+            return
+        last = len(years) - 1
+        self._date(last, labels.label(years[last]), _LAST_REACHES, is_needed=True)
+        if last:
+            self._date(0, labels.label(years[0]), _REACHES[1:], is_needed=True)
+        if self._size[0] < _NARROWEST_FOR_MORE_YEARS:
+            return
+        dated = [0, last]
+        wanted = round_years(years[0], years[last])
+        for position in range(last - 1, 0, -1):
+            is_apart = np.hypot(*(self._points[dated] - self._points[position]).T).min() > _APART
+            if years[position] in wanted and is_apart:
+                words = labels.label(years[position])
+                if self._date(position, words, _REACHES, is_needed=False):
+                    dated.append(position)
+
+    def _date(self, position: int, words: str, reaches: Sequence[float], is_needed: bool) -> bool:
+        """Label one point of the path, unless it need not be and has no clear place. Say whether it was."""
+        half = _half_size(words, _YEAR_SIZE)
+        ways = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+        offsets = [way * (reach + half) for reach in reaches for way in ways]
+        best, cost = self._best([self._points[position] + offset for offset in offsets], half)
+        if cost and not is_needed:
+            return False
+        self._taken.append((self._points[position] + offsets[best], half))
+        self._axes.annotate(
+            words,
+            tuple(self._path[position]),
+            tuple(offsets[best]),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=_YEAR_SIZE,
+            # With no patch to stop at, the leader is cut to length by `shrinkA`, which is far quicker.
+            arrowprops={"arrowstyle": "-", "lw": 0.4, "patchA": None, "shrinkA": _to_edge(offsets[best], half)},
+            annotation_clip=False,
+            in_layout=False,
+        )
+        return True
+
+
+def _half_size(words: str, size: float) -> Array:
+    lines = words.split("\n")
+    return np.array([_LETTER_WIDTH * max(map(len, lines)), len(lines)]) * size / 2
+
+
+def _to_edge(offset: Array, half: Array) -> float:
+    """Give the distance from the centre of a label to its edge, on the way to its point."""
+    return float(np.hypot(*offset) / np.max(np.abs(offset) / half))
