@@ -1,36 +1,22 @@
-"""Each drawing function reads the stored tables that it states, and no others.
-
-`simulated_tables.zip` has a folder for each of several simulated studies, with those of its tables that the figures
-below need, thinned and rounded. Every other figure is drawn from the results that a release stored.
-"""
+"""Each drawing function reads the stored tables that it states, and no others."""
 
 import json
 import pkgutil
-import zipfile
 from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import ROOT
+from figure_tables import DRAWINGS, name_of, tables_for, unpacked
 
 import kobeflow.figures
-from kobeflow.base.csv_tables import Tables, read_table, write_stored_tables
+from kobeflow.base.csv_tables import Tables
 from kobeflow.base.manifest import write_manifest
 from kobeflow.figures import (
     advice,
     advice_sheet,
-    details,
     grids,
-    modes,
-    one_step_ahead,
     previous,
-    priors,
-    procedure_rules,
-    sensitivities,
-    stock_recruit,
-    validation,
 )
 from kobeflow.figures.canvas import Canvas
 from kobeflow.figures.sources import _STATEMENTS, drawn_from, sources_of
@@ -39,39 +25,6 @@ from kobeflow.stored_tables.catalogue import TABLES
 from kobeflow.study.fishing_years import YearLabels
 from kobeflow.study.report import Headline, Stock
 
-DRAWN_FOR = {
-    "priors": [
-        priors.pushforward_paths,
-        priors.pushforward_catch,
-        priors.fitted_priors,
-        priors.mean_weight,
-        validation.life_histories,
-    ],
-    "ages": [details.details],
-    "averaging": [
-        stock_recruit.at_age,
-        stock_recruit.kobe,
-        stock_recruit.probable_status,
-        stock_recruit.weight_sensitivity,
-    ],
-    "grid": [grids.inputs],
-    "lengths": [*GROUPS["lengths"], details.self_test, sensitivities.overlays, sensitivities.summary],
-    "modes": [modes.modes],
-    "previous": GROUPS["previous"],
-    "procedures": [procedure_rules.tuning],
-    "seasonal": [one_step_ahead.one_step_ahead, advice_sheet.summary_plots],
-    "no-models": [procedure_rules.data_without_models],
-}
-# Rows, by the name of their table, which are added to the results that a release stored. Its model is "base".
-MADE_UP = {
-    "projections": [
-        {"model": "base", "scenario": "half", "quantity": name, "year": year, "median": 1, "lower": 0.5, "upper": 2}
-        for name in ("b_bmsy", "f_fmsy", "catch")
-        for year in (1996, 1997)
-    ],
-}
-STUDY_OF = {drawing: study for study, drawings in DRAWN_FOR.items() for drawing in drawings}
-DRAWINGS = [drawing for group in GROUPS.values() for drawing in group]
 EVERY_TABLE = Tables.of({name: pd.DataFrame() for name in TABLES})
 
 
@@ -89,14 +42,7 @@ class Spy(Tables):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tables")
-    zipfile.ZipFile(Path(__file__).with_name("simulated_tables.zip")).extractall(folder)
-    zipfile.ZipFile(ROOT / "tests/released/e63747b.zip").extractall(folder)
-    for name, rows in MADE_UP.items():
-        path = folder / f"results/tables/{name}.csv"
-        stored = [read_table(path)] if path.exists() else []
-        write_stored_tables({name: pd.concat([*stored, pd.DataFrame(rows)])}, path.parent)
-    return folder
+    return unpacked(tmp_path_factory.mktemp("tables"))
 
 
 @pytest.fixture
@@ -137,9 +83,9 @@ def check_statement(drawing, canvas, headline=None):
 
 
 @pytest.mark.usefixtures("without_labels")
-@pytest.mark.parametrize("drawing", DRAWINGS, ids=lambda one: f"{one.__module__.split('.')[-1]}.{one.__name__}")
+@pytest.mark.parametrize("drawing", DRAWINGS, ids=name_of)
 def test_a_function_reads_just_the_tables_that_it_states(folder, drawing):
-    canvas = spying_canvas(folder / STUDY_OF.get(drawing, "results/tables"))
+    canvas = spying_canvas(tables_for(drawing, folder))
     assert check_statement(drawing, canvas), "nothing was drawn: put a few rows of its table in MADE_UP"
 
 

@@ -1,7 +1,8 @@
 import pytest
-from small_papers import words_of
+from small_papers import small_writer, words_of
 from small_stages import CONSTANT, in_a_loop, limit, untested
 
+from kobeflow.report.arrangement import arranged
 from kobeflow.report.sections.advice_notes import AdviceNotes
 from kobeflow.report.sections.closed_loop.annex import LoopAnnex
 from kobeflow.report.sections.closed_loop.headline import LoopHeadline
@@ -287,7 +288,7 @@ def test_the_range_of_the_next_index_value_is_given_once_if_it_is_the_same_for_a
         ("met", "met", "“a” meets every objective on every other operating model."),
     ],
 )
-def test_the_objectives_that_are_missed_elsewhere_are_those_of_the_figure(green, risk, words):
+def test_the_objectives_that_are_missed_elsewhere_are_those_of_the_table(green, risk, words):
     worst = max(green, risk, key=["met", "close", "missed"].index)
     given = in_a_loop({"base": ["met"], "odd": [worst]})
     on_base, on_odd = given["procedure_objectives"]
@@ -318,3 +319,43 @@ def test_one_procedure_is_only_a_candidate_where_a_goal_gives_the_advice():
     assert "not the advice" not in alone
     beside = words_of(LoopHeadline, **untested({"p": CONSTANT}, projections={"advice": [{"probability": 0.6}]}))
     assert "“p” would set a TAC of 90.0 t for 2022. That TAC is not the advice" in beside
+
+
+def test_the_objectives_are_a_table_that_words_each_verdict():
+    given = in_a_loop({"base": ["met", "close"], "odd": ["missed", "met"]}, scores={("a", "mean_catch"): 88})
+    given["procedure_objectives"][0]["value"] = 0.71
+    given["procedure_ranking"][1]["dominated_by"] = "a"
+    text = words_of(LoopResults, figures=["procedure-objectives-1"], **given)
+    assert "| Procedure | P(green) ≥ 60% in 2022–2050 | Mean catch (t) | Dominated by |" in text
+    assert (
+        "| base | | | | | a | 71% (met) | 88.0 | – | | b | 55% (close) | 0 | a | | odd | | | | | a | 55% (missed) |"
+        in text
+    )
+    assert "“Close” is a miss that Monte Carlo error could explain." in text
+    assert "fig-procedure-objectives" not in text
+    simplest = words_of(LoopResults, **in_a_loop({"base": ["met"]}))
+    assert "| a | 55% (met) | 0 | : The objectives that each procedure meets. The mean catch" in simplest
+
+
+def test_their_picture_is_printed_if_the_authors_refer_to_it(tmp_path):
+    (tmp_path / "discussion.md").write_text("See @fig-procedure-objectives-1.")
+    given = in_a_loop({"base": ["met", "missed"]}, report={"prose": str(tmp_path)})
+    text = words_of(LoopResults, figures=["procedure-objectives-1"], **given)
+    assert "{#fig-procedure-objectives-1 " in text
+    assert 'On the reference operating model, “a” meets every objective."' in text
+
+
+@pytest.mark.parametrize(
+    ("name", "is_kept"),
+    [
+        ("fig-procedure-objectives", False),
+        ("tbl-procedure_objectives", False),
+        ("fig-procedure-kobe", True),
+    ],
+)
+def test_to_leave_out_their_picture_is_to_leave_out_their_table(name, is_kept):
+    writer = small_writer(**in_a_loop({"base": ["met"]}, report={"leave_out": [name]}))
+    document = "---\n---\n# Results {#sec-results}\n\n" + writer.text_of(LoopResults(writer.context))
+    paper = arranged(document, writer.context.study.report, {})
+    assert ("tbl-procedure_objectives" in paper) == is_kept
+    assert "{#tbl-performance}" in paper

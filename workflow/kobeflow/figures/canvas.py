@@ -42,6 +42,7 @@ GREY = "#777777"
 PALE = "#cfcfcf"
 _OVERFISHED = "#a01818"
 _MOST_LETTERS = 26  # in one piece of an axis's label
+_NARROW_LETTERS = 12  # beside a small panel
 _LEGEND_LETTERS = 105  # that fit across a page
 _LEGEND_ROW = 0.16  # inches
 _KEY_LETTERS = 8  # the room that an entry's key and gaps take
@@ -160,8 +161,9 @@ class Canvas:
         return _with_subscripts([(text, i % 2 == 1) for i, text in enumerate(marked.split(_PIECE_MARK))])
 
     def narrow_label(self, quantity: str) -> str:
-        """Give the label on two lines, for the side of a small panel."""
-        return self.label(quantity).replace(", ", " ").replace(" ", "\n", 1)
+        """Give the label on short lines, for the side of a small panel."""
+        first, _, rest = self.label(quantity).replace(", ", " ").partition(" ")
+        return "\n".join([first, *textwrap.wrap(rest, _NARROW_LETTERS, break_long_words=False)])
 
     def colour(self, model: str) -> str:
         """Give the colour that marks a model in every figure."""
@@ -173,9 +175,9 @@ class Canvas:
             return {"color": self.colour(model), "linestyle": "-"}
         return {"color": self.colour(model)} | marks.undotted(self._rank(model))
 
-    def marker(self, model: str) -> str:
-        """Give the shape that marks a model in every figure."""
-        return marks.marker(self._rank(model))
+    def points(self, model: str) -> dict[str, Any]:
+        """Give the style of a model's points, which is that of the markers on its line."""
+        return {"color": self.colour(model), "linestyle": ""} | marks.small_marker(self._rank(model))
 
     def _rank(self, model: str) -> int:
         return sorted(self.models, key=lambda one: one != self.base_model).index(model)

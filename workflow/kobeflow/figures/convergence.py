@@ -66,7 +66,7 @@ def pairs(canvas: Canvas) -> Drawn:
         diverging = leading[leading.index.get_level_values("diverging") == 1]
         # A fixed grid: solving the layout of this many panels would take longer than drawing them.
         figure = Figure(figsize=(WIDTH, 3.9))
-        grid = figure.add_gridspec(size, size, left=0.12, right=0.975, bottom=0.11, top=0.99, hspace=0.1, wspace=0.08)
+        grid = figure.add_gridspec(size, size, left=0.135, right=0.975, bottom=0.11, top=0.99, hspace=0.1, wspace=0.14)
         for row, column in np.transpose(np.tril_indices(size)).tolist():
             axes = figure.add_subplot(grid[row, column])
             x = leading.columns[column]

@@ -122,8 +122,7 @@ def _marked_by_model(canvas: Canvas, axes: Axes, index: str, column: str) -> Non
     models = canvas.by_model("index_fit", index=index)
     for i, (model, rows) in enumerate(models):
         offset = 0.6 * ((i + 0.5) / len(models) - 0.5)
-        style: dict[str, Any] = {"marker": canvas.marker(model), "color": canvas.colour(model), "ls": "", "ms": 2.8}
-        axes.plot(rows["year"] + offset, rows[column], label=canvas.name(model), **style)
+        axes.plot(rows["year"] + offset, rows[column], label=canvas.name(model), **canvas.points(model))
 
 
 def _by_year(canvas: Canvas, column: str, name: str, axis_label: str, limits: tuple[float, ...]) -> Drawn:
@@ -162,6 +161,18 @@ def pareto_k(canvas: Canvas) -> Drawn:
     return _by_year(canvas, "pareto_k", "pareto-k", "Pareto k", (PARETO_K_LIMIT,))
 
 
+def _sorted_observations(canvas: Canvas, axes: Axes, models: list[tuple[str, pd.DataFrame]]) -> None:
+    """Draw each set of data once. Any that is not the base model's has the marker of a model that fits it."""
+    sets: dict[tuple[float, ...], tuple[str, pd.DataFrame]] = {}
+    for model, rows in sorted(models, key=lambda pair: pair[0] != canvas.base_model):
+        sets.setdefault(tuple(rows["observed"]), (model, rows))
+    for i, (model, rows) in enumerate(sets.values()):
+        style: dict[str, Any] = {"color": INK, "marker": ".", "linestyle": "", "markersize": 3.6, "label": "Observed"}
+        if i:
+            style = canvas.points(model) | {"label": f"Observed, for {canvas.name(model)}"}
+        axes.plot(rows["probability"], rows["observed"], zorder=3, **style)
+
+
 @drawn_from("predictive_quantiles")
 def predictive_checks(canvas: Canvas) -> Drawn:
     """Draw the quantiles of the data against those of replicates from each fit."""
@@ -171,14 +182,9 @@ def predictive_checks(canvas: Canvas) -> Drawn:
     figure, all_axes = panels(len(kinds), 2, 2.2)
     for axes, kind in zip(all_axes, kinds, strict=True):
         models = canvas.by_model("predictive_quantiles", data=kind)
-        same_data = len({tuple(rows["observed"]) for _, rows in models}) == 1
         for model, rows in models:
             compared(canvas, axes, model, rows, "probability")
-            style: dict[str, Any] = {"color": canvas.colour(model), "marker": canvas.marker(model), "mfc": "none"}
-            style |= {"ms": 3, "mew": 0.5}
-            if same_data:
-                style = {"color": INK, "marker": "o", "ms": 1.8, "label": "Observed"}
-            axes.plot(rows["probability"], rows["observed"], ls="", zorder=3, **style)
+        _sorted_observations(canvas, axes, models)
         axes.set(xlabel="Quantile", ylabel="Index over its mean" if kind == "index" else canvas.label("catch"))
         readable(axes.yaxis)
     legend(figure, all_axes)

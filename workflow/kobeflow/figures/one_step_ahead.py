@@ -10,7 +10,7 @@ from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, panels, wrapped, y
 from kobeflow.figures.sources import drawn_from
 
 _SERIES_IN_A_FIGURE = 5
-_VERDICTS = {"pass": ("", INK), "slight": (", slight failure", "#8a5a00"), "fail": (", fails", "#a01818")}
+_VERDICTS = {"pass": ("", INK), "slight": (",\nslight failure", "#8a5a00"), "fail": (", fails", "#a01818")}
 
 
 def _p_words(p: float) -> str:

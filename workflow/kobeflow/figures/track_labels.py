@@ -12,7 +12,8 @@ Point = tuple[float, float]
 # Every length here is in printer's points.
 _YEAR_SIZE = 6.5
 _LETTER_WIDTH = 0.62  # of the size of the type
-_GAP = 1.5  # around a label
+_GAP = 1.5  # between a label and the path
+_LABEL_GAP = 3  # between two labels, which the layout may yet bring closer
 _INSET = 2  # from the corner of a zone
 _REACHES = (5, 11, 19)  # from a year's point to the edge of its label
 _LAST_REACHES = (9, 15, 23)  # the last year has a large point, and contours
@@ -20,6 +21,7 @@ _APART = 24  # between the points of two labelled years
 _NARROWEST_FOR_MORE_YEARS = 150  # a narrower panel has only its first and last years
 _MOST_ROUND_YEARS = 8
 _STEPS_ALONG = 12  # points that stand for the line from one year to the next
+_STEPS_ALONG_BORDER = 30
 _COST_OF_HIDING = 1000  # a label, or leaving the panel, against 1 for each such point that is covered
 _ANGLES = np.radians([45, 135, 315, 225, 90, 0, 270, 180])
 
@@ -44,8 +46,8 @@ class Labeller:
         self._scale = self._size / [np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())]
         self._path = np.column_stack([x, y])
         self._points = self._in_points(self._path)
-        along = np.linspace(self._points[:-1], self._points[1:], _STEPS_ALONG).reshape(-1, 2)
-        self._line = np.concatenate([self._points, along])
+        self._line = np.concatenate([self._points, _along(self._points, _STEPS_ALONG)])
+        self._borders = np.empty((0, 2))
         self._taken: list[tuple[Array, Array]] = []
 
     def _in_points(self, data: Array | Point) -> Array:
@@ -53,7 +55,7 @@ class Labeller:
 
     def _cost(self, centre: Array, half: Array) -> int:
         covered = (np.abs(self._line - centre) < half + _GAP).all(axis=1).sum()
-        hidden = sum(bool((np.abs(centre - other) < half + its_half).all()) for other, its_half in self._taken)
+        hidden = sum(bool((np.abs(centre - at) < half + other + _LABEL_GAP).all()) for at, other in self._taken)
         is_outside = (centre - half < 0).any() or (centre + half > self._size).any()
         return int(covered + _COST_OF_HIDING * (hidden + is_outside))
 
@@ -78,6 +80,10 @@ class Labeller:
         centres = [self._in_points(at) + way * (half + _INSET) for (at, _), way in zip(corners, ways, strict=True)]
         best, _ = self._best(centres, half)
         self._taken.append((centres[best], half))
+        outline = self._in_points(
+            np.array([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)])
+        )
+        self._borders = np.concatenate([self._borders, _along(outline, _STEPS_ALONG_BORDER)])
         self._axes.annotate(
             words,
             corners[best][0],
@@ -96,6 +102,7 @@ class Labeller:
         """Label the path's first and last years, and those round years between them for which there is room."""
         if not len(years):
             return
+        self._line = np.concatenate([self._line, self._borders])
         last = len(years) - 1
         self._date(last, labels.label(years[last]), _LAST_REACHES, is_needed=True)
         if last:
@@ -134,6 +141,11 @@ class Labeller:
             in_layout=False,
         )
         return True
+
+
+def _along(corners: Array, steps: int) -> Array:
+    """Give points along the line that joins some corners."""
+    return np.linspace(corners[:-1], corners[1:], steps).reshape(-1, 2)
 
 
 def _half_size(words: str, size: float) -> Array:

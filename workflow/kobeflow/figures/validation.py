@@ -56,7 +56,7 @@ def _peel_lines(
     for last, rows in table[table["peel"] > 0].groupby("last_year"):
         position = last_years.index(last)
         line = {"color": colours[position], "label": canvas.years.label(last)} | undotted(position)
-        line["markersize"] = 3.5
+        line["markersize"] += 0.5
         if rows["peel"].iloc[0] in missed:
             line["linestyle"] = ":"
         yield last, rows, line
@@ -151,6 +151,8 @@ def hindcast(canvas: Canvas) -> Drawn:
 
 def _is_same_prior(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     """Compare two models' prior densities where both are tabulated."""
+    if np.ptp(one["value"]) < np.ptp(other["value"]):  # only the finer grid is fit to interpolate in
+        return _is_same_prior(other, one)
     within = one[one["value"].between(other["value"].min(), other["value"].max())]
     gaps = np.abs(np.interp(within["value"], other["value"], other["prior"]) - within["prior"].to_numpy())
     return len(within) > 1 and bool((gaps <= _SAME_DENSITY * one["prior"].max()).all())
@@ -169,7 +171,9 @@ def prior_posterior(canvas: Canvas) -> Drawn:
             smooth = rows["posterior"].rolling(5, center=True, min_periods=1, win_type="triang").mean()
             line = canvas.line(model)
             draw_line(axes, rows["value"], smooth, lw=1, label=canvas.name(model), **line)
-            if not is_shared:
+            if len(curves) == 1:
+                axes.plot(rows["value"], rows["prior"], color=line["color"], ls=":", lw=1)
+            elif not is_shared:
                 draw_line(axes, rows["value"], rows["prior"], lw=1, **line | {"linestyle": ":"})
         if is_shared:  # one dotted line over another would look solid
             widest = max((rows for _, rows in curves), key=lambda rows: np.ptp(rows["value"]))

@@ -89,8 +89,6 @@ _FLOATS = {
         "truth"
     ),
 }
-# A release printed the table of objectives as a figure, so to leave that out is to leave out the table too.
-_OBJECTIVES_AS_A_PICTURE = ("fig-procedure-objectives", "fig-procedure-objectives-1")
 
 
 @cache
@@ -107,8 +105,8 @@ def is_one_of(label: str, name: str) -> bool:
     """Say whether a label of the paper, such as `fig-trace-base` or `sec-data`, is what a study means by `name`."""
     if label == "tbl-joint_modes":  # what one of the two tables of modes is labelled in a paper that has both
         return name == "tbl-modes"
-    if label.startswith("tbl-procedure_objectives") and name in _OBJECTIVES_AS_A_PICTURE:
-        return True
+    if label.startswith("tbl-procedure_objectives") and name == "fig-procedure-objectives":
+        return True  # a release printed that table as a figure
     if name in SECTIONS:
         return label == f"sec-{name}" or (name in REPEATED and label.startswith(f"sec-{name}-"))
     if label in floats() or not label.startswith(f"{name}-"):

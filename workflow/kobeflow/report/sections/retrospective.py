@@ -145,8 +145,9 @@ class Retrospective(Section):
 
     def predictions(self, figure: Figure) -> Predictions:
         """Count the predictions in one of those figures, for one model if it has several."""
-        model = figure.model or self.first_with("hindcast")
-        ahead = [row for row in model.rows("hindcast") if row["year"] > row["last_year"]]
+        models = [figure.model] if figure.model else [self.facts.base, *self.facts.models]
+        model = next((one for one in models if _predicted(one)), models[0])
+        ahead = _predicted(model)
         errors = [row["predicted"] - row["observed"] for row in ahead]
         return Predictions(model, len(errors), sum(error > 0 for error in errors), sum(error < 0 for error in errors))
 
@@ -220,6 +221,10 @@ class Retrospective(Section):
     def productivity_changes(self) -> bool:
         """Say whether a model's production curve differs from year to year."""
         return bool(self.facts.rows("details", quantity="MSY_by_year"))
+
+
+def _predicted(model: ModelFacts) -> list[Row]:
+    return [row for row in model.rows("hindcast") if row["year"] > row["last_year"]]
 
 
 def _signed_percent(share: float) -> str:
