@@ -98,6 +98,16 @@ def test_a_long_track_has_round_years_too_and_a_zones_name_avoids_it():
     assert labelled(0.05).texts[0].xy == (2, 1)
 
 
+def test_where_a_track_ends_near_its_start_each_end_has_the_nearer_label():
+    axes = Figure(figsize=(3, 2), dpi=72).subplots()
+    axes.set(xlim=(0, 2), ylim=(0, 2))
+    Labeller(axes, [1.1, 0.3, 1], [1.1, 0.3, 1]).date_path([2018, 2019, 2020], YearLabels())
+    ends = {text.get_text(): axes.transData.transform(text.xy) for text in axes.texts if text.get_text() != "2019"}
+    for text in axes.texts[:2]:
+        centre = ends[text.get_text()] + text.xyann
+        assert min(ends, key=lambda year: np.linalg.norm(ends[year] - centre)) == text.get_text()
+
+
 def test_models_that_were_given_one_record_of_catch_share_a_panel(frames):
     own = frames["catch_fit"].query("model == 'base'")
     copies = [own, own.assign(model="alike", median=1.1 * own["median"])]

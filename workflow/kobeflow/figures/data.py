@@ -50,7 +50,7 @@ def catch(canvas: Canvas) -> Drawn:
         if "catch_periods" in canvas.tables:
             _shade_gaps(axes, canvas.tables["catch_periods"], shift=-0.5)
         if len(parts) > 1:
-            axes.legend()
+            axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     if len(parts) == 1:
         legend(figure, all_axes)
     yield "catch", figure
@@ -95,6 +95,9 @@ def _own_catches(canvas: Canvas, axes: Axes, study: pd.Series) -> None:
         if canvas.fits_removals:
             words += ": total removals"
         draw_line(axes, *np.transpose(series), label=plain(words), **canvas.line(models[0]))
+    if users:
+        for bar in axes.patches:  # in grey, a line would be lost among dark bars
+            bar.set_alpha(0.4)
     if users and canvas.fits_removals:  # the bars may then be the reported catch alone, as the caption says
         axes.set_ylabel(f"Reported catch or removals ({plain(canvas.stock.unit)})")
 
@@ -133,7 +136,7 @@ def indices(canvas: Canvas) -> Drawn:
     for i, (name, rows) in enumerate(series):
         rows = at_their_times(rows)
         scaled = rows["value"] / rows["value"].mean()
-        axes.plot(rows["year"], scaled, ms=3.5, lw=0.7, label=plain(name), **points(i))
+        axes.plot(rows["year"], scaled, lw=0.7, label=plain(name), **points(i))
     axes.set(ylabel="Index over its mean", ylim=(0, None))
     year_axis(axes, 8)
     legend(figure, [axes])

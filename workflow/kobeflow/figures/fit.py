@@ -115,7 +115,7 @@ def catch_fit(canvas: Canvas) -> Drawn:
 
 def _marked_by_index(axes: Axes, rows: pd.DataFrame, column: str) -> None:
     for i, (index, own) in enumerate(rows.groupby("index", sort=False)):
-        axes.plot(at_their_times(own)["year"], own[column], ls="", ms=3.5, label=plain(index), **points(i))
+        axes.plot(at_their_times(own)["year"], own[column], ls="", label=plain(index), **points(i))
 
 
 def _marked_by_model(canvas: Canvas, axes: Axes, index: str, column: str) -> None:

@@ -64,7 +64,7 @@ def estimates(canvas: Canvas) -> Drawn:
             value = rows[column]
             spread = np.exp(Z_95 * rows[f"{column}_se"] / rows[column])
             axes.vlines(rows["year"], value / spread, np.minimum(value * spread, 3 * value.max()), color=colour, lw=0.6)
-            axes.plot(rows["year"], value, ls="", ms=3, label=plain(fleet), **points(i))
+            axes.plot(rows["year"], value, ls="", label=plain(fleet), **points(i))
             bounded = rows[rows["at_bound"].notna()]
             if len(bounded):
                 axes.plot(bounded["year"], bounded[column], "x", color=INK, ms=6, label="At a bound")
@@ -121,7 +121,7 @@ def trend(canvas: Canvas) -> Drawn:
     ribbon(level, canvas.tables["trend"], color=INK, alpha=0.12)
     series = canvas.tables["trend_fit"].groupby("index", sort=False)
     for i, (name, rows) in enumerate(series):
-        level.plot(rows["year"], rows["observed"] / rows["q"], ls="", ms=3, label=plain(name), **points(i))
+        level.plot(rows["year"], rows["observed"] / rows["q"], ls="", label=plain(name), **points(i))
     level.set(ylabel="Combined index", ylim=(0, None))
     readable(level.yaxis)
     year_axis(level)

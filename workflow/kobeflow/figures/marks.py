@@ -34,9 +34,11 @@ def small_marker(position: int) -> dict[str, Any]:
 def points(position: int) -> dict[str, Any]:
     """Give the style of a series' points. Every second one is open, for small shapes are much alike."""
     colour = series_colour(position)
-    is_open = position % 2 == 1 and position < len(MARKERS)
-    face = "white" if is_open else colour
-    return {"color": colour, "marker": marker(position), "markerfacecolor": face, "markeredgewidth": 0.8}
+    style = {"color": colour, "markeredgewidth": 0.8} | small_marker(position)
+    if position < 2 * _PLAIN_SHAPES:
+        # The count of shapes is odd, so one that was filled is open when it comes again.
+        style |= {"markerfacecolor": "white" if position % 2 else colour, "markersize": 3.3}
+    return style
 
 
 def dashes(position: int) -> dict[str, Any]:

@@ -40,7 +40,7 @@ def joint_residuals(canvas: Canvas) -> Drawn:
         spread = table.groupby("year")["residual"].agg(["min", "max"])
         axes.vlines(spread.index, spread["min"], spread["max"], color=PALE, lw=2)
         for name, rows in table.groupby("index", sort=False):
-            axes.plot(rows["year"], rows["residual"], ls="", ms=3, label=plain(name), **points(names.index(name)))
+            axes.plot(rows["year"], rows["residual"], ls="", label=plain(name), **points(names.index(name)))
         smoothed = canvas.tables.rows("residual_smooth", model=model)
         axes.plot(smoothed["year"], smoothed["residual"], color=INK, label="Smoother")
         axes.axhline(0, color=GREY, lw=0.6, ls=":")

@@ -23,7 +23,7 @@ _MOST_ROUND_YEARS = 8
 _STEPS_ALONG = 12  # points that stand for the line from one year to the next
 _STEPS_ALONG_BORDER = 30
 _COST_OF_HIDING = 1000  # a label, or leaving the panel, against 1 for each such point that is covered
-_ANGLES = np.radians([45, 135, 315, 225, 90, 0, 270, 180])
+_ANGLES = np.radians([45, 135, 315, 225, 90, 0, 270, 180, 20, 160])
 
 
 def round_years(first: int, last: int) -> list[int]:
@@ -41,7 +41,7 @@ class Labeller:
     def __init__(self, axes: Axes, x: Sequence[float] | Array = (), y: Sequence[float] | Array = ()) -> None:
         self._axes = axes
         # The layout is not yet solved, but the panel's size changes little, and to solve it twice would be slow.
-        self._size = axes.bbox.size * 72 / axes.figure.dpi
+        self._size = np.asarray(axes.bbox.size) * 72 / axes.figure.dpi
         self._origin = np.array([axes.get_xlim()[0], axes.get_ylim()[0]])
         self._scale = self._size / [np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())]
         self._path = np.column_stack([x, y])
@@ -112,7 +112,7 @@ class Labeller:
         dated = [0, last]
         wanted = round_years(years[0], years[last])
         for position in range(last - 1, 0, -1):
-            is_apart = np.hypot(*(self._points[dated] - self._points[position]).T).min() > _APART
+            is_apart = _distance(self._points[dated], self._points[position]) > _APART
             if years[position] in wanted and is_apart:
                 words = labels.label(years[position])
                 if self._date(position, words, _REACHES, is_needed=False):
@@ -123,10 +123,14 @@ class Labeller:
         half = _half_size(words, _YEAR_SIZE)
         ways = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
         offsets = [way * (reach + half) for reach in reaches for way in ways]
-        best, cost = self._best([self._points[position] + offset for offset in offsets], half)
+        point = self._points[position]
+        # A label beside the marker of the first or the last year would be read as that year's.
+        ends = self._points[[0, -1]]
+        offsets = [one for one in offsets if _distance(ends, point + one) >= _distance(point, point + one)] or offsets
+        best, cost = self._best([point + offset for offset in offsets], half)
         if cost and not is_needed:
             return False
-        self._taken.append((self._points[position] + offsets[best], half))
+        self._taken.append((point + offsets[best], half))
         self._axes.annotate(
             words,
             tuple(self._path[position]),
@@ -141,6 +145,11 @@ class Labeller:
             in_layout=False,
         )
         return True
+
+
+def _distance(points: Array, place: Array) -> float:
+    """Give the distance from a place to a point, or to the nearest of several."""
+    return float(np.linalg.norm(points - place, axis=-1).min())
 
 
 def _along(corners: Array, steps: int) -> Array:

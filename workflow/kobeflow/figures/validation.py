@@ -177,7 +177,7 @@ def prior_posterior(canvas: Canvas) -> Drawn:
                 draw_line(axes, rows["value"], rows["prior"], lw=1, **line | {"linestyle": ":"})
         if is_shared:  # one dotted line over another would look solid
             widest = max((rows for _, rows in curves), key=lambda rows: np.ptp(rows["value"]))
-            axes.plot(widest["value"], widest["prior"], color=INK, ls=":", lw=1)
+            axes.plot(widest["value"], widest["prior"], color=GREY, ls=":", lw=1)
         axes.set(xlabel=canvas.label(quantity), ylabel="Density", yticks=[], ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(4))
         readable(axes.xaxis)
