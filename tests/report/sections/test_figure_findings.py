@@ -11,10 +11,12 @@ from small_papers import alt_texts, interval, statistics
 from small_stages import CONSTANT, in_a_loop, untested
 from template_rules import TEMPLATES, sections
 
+from kobeflow.report.sections.annex import Annex
 from kobeflow.report.sections.averaging import Averaging
 from kobeflow.report.sections.averaging_methods import AveragingMethods
 from kobeflow.report.sections.closed_loop.methods import LoopMethods
 from kobeflow.report.sections.closed_loop.results import LoopResults
+from kobeflow.report.sections.fit import Fit
 from kobeflow.report.sections.grids import Grids
 from kobeflow.report.sections.modes import Modes
 from kobeflow.report.sections.one_step_ahead import OneStepAhead
@@ -202,6 +204,23 @@ def test_one_step_ahead_residuals_have_their_own_models_result(result, words):
     rows = [row | BASE | {"series": "catch", "test": test, "result": "fail"} for test in results]
     rows += [row | {"model": "other", "test": test, "result": one} for test, one in results.items()]
     assert alt(OneStepAhead, "one-step-ahead-1-other", models=TWO, osa_tests=rows).endswith(f"series, {words}")
+
+
+def test_the_fit_to_the_catch_is_that_of_a_model_that_estimates_it():
+    rows = [{"model": "other", "year": year, "observed": 100, "median": x} for year, x in {2019: 104, 2020: 90}.items()]
+    text = alt(Fit, "catch-fit", models=TWO, catch_fit=rows)
+    assert text.endswith(
+        "For model other the largest difference is in 2020, when the estimate is 10% below the report."
+    )
+
+
+def test_a_pairs_plot_speaks_of_a_parameter_that_it_shows(monkeypatch):
+    monkeypatch.setattr(Annex, "diagnostics", [])
+    counts = ("attempts", "target_acceptance", "samples", "max_rhat", "min_ess_bulk", "divergences")
+    fits = [fit() | {"engine": "stanli"} | dict.fromkeys(counts, 1)]
+    text = alt(Annex, "pairs-base", parameter_convergence=[BASE | {"quantity": "r"}], convergence=fits)
+    assert "The first is r (per year), whose draws lie about 0.400 (0.320–0.480)." in text
+    assert "K" not in text
 
 
 def test_the_self_test_has_its_median_error():

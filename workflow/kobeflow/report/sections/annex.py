@@ -35,6 +35,12 @@ class ChainPlots:
     pairs: Figure
     sampling: Sampling | None
 
+    @property
+    def first_parameter(self) -> str | None:
+        """Name the first parameter that they show, if it has an estimate. Not every family samples K."""
+        rows = self.model.rows("parameter_convergence")
+        return rows[0]["quantity"] if rows and self.model.has(rows[0]["quantity"]) else None
+
 
 @dataclass(frozen=True)
 class Source:

@@ -18,6 +18,7 @@ _FEWEST_RANKED = 5  # values; an index's own catchability can fit a few of them 
 class CatchMiss:
     """The year in which the estimated catch is furthest from the record."""
 
+    model: ModelFacts
     year: int
     share: float
     """The size of the difference, as a share of the record."""
@@ -66,9 +67,10 @@ class Fit(Section):
 
     @property
     def largest_miss(self) -> CatchMiss | None:
-        """Give the base model's largest difference from the record, if it estimates the catch."""
-        miss = self.facts.base.largest_catch_miss
-        return CatchMiss(miss["year"], abs(miss["share"]), miss["share"] < 0) if miss else None
+        """Give the largest difference from the record, in the base model or else the first that estimates the catch."""
+        model = self.first_with("catch_fit")
+        miss = model.largest_catch_miss
+        return CatchMiss(model, miss["year"], abs(miss["share"]), miss["share"] < 0) if miss else None
 
     @property
     def works_within_year(self) -> bool:
