@@ -6,6 +6,23 @@
 //   errors         on log R, normal with SD sigma; if correlated, a stationary AR(1) with coefficient phi
 //
 // Spawning biomass and recruits arrive divided by their geometric means, so nothing depends on their units.
+//
+// With `informed`, a stated prior on steepness takes the place of the uniform one on Beverton-Holt's steepness, or on
+// Ricker's log slope. The other priors stay as they are, and are independent of it.
+functions {
+  #include functions/priors.stan
+
+  // Log density of steepness, up to a constant. Truncation changes only that constant.
+  real steepness_log_prior(real steepness, int kind, vector p) {
+    if (kind == 3) {
+      return 0;
+    } else if (kind == 4) {
+      return (p[1] - 1) * log(steepness - p[3]) + (p[2] - 1) * log(p[4] - steepness);
+    }
+    real log_steepness = log(steepness);
+    return log_scale_log_prior(log_steepness, kind, p) - log_steepness;
+  }
+}
 data {
   int<lower=2> n;
   vector<lower=0>[n] spawning;
@@ -15,6 +32,12 @@ data {
   int<lower=0, upper=1> correlated;
   real<lower=0> unfished_per_recruit;
   real<lower=0> most_spawning;  // bounds the unfished stock of Beverton-Holt, and the peak of Ricker
+  int<lower=0, upper=1> informed;
+  int<lower=0, upper=1> prior_of_ricker;  // whether the prior is of Ricker's steepness, or of Beverton-Holt's
+  array[1] int prior_kind;
+  array[1] vector[4] prior;
+  real<lower=0> least_steepness;
+  real<lower=0> steepness_span;  // from the least to the greatest, or 0 where there is no greatest
 }
 transformed data {
   vector[n - 1] odd;  // 1 where the gap is odd, so that a negative phi keeps its sign across it
@@ -22,6 +45,7 @@ transformed data {
     odd[i] = fmod(gap[i], 2);
   }
   int has_gaps = max(gap) > 1;
+  real bend = 0.1;  // how near its bound Ricker's dependence stops following the level
 }
 parameters {
   real<lower=0, upper=1> raw_shape;
@@ -34,8 +58,37 @@ transformed parameters {
   real dependence;
   real log_slope;
   real log_jacobian;
+  real log_prior = 0;
   vector[n] expected;
-  if (ricker) {
+  if (informed) {
+    // Steepness comes first, for its prior may be narrow or bounded. The level then bends away from `raw_level`
+    // where that would take the stock past `most_spawning`.
+    real stated;
+    if (steepness_span > 0) {
+      stated = least_steepness + steepness_span * raw_shape;
+      log_jacobian = 0;
+    } else {
+      stated = least_steepness + raw_shape / (1 - raw_shape);
+      log_jacobian = -2 * log1m(raw_shape);
+    }
+    log_prior = steepness_log_prior(stated, prior_kind[1], prior[1]);
+    // Lifetime reproductive rate
+    real log_alpha = prior_of_ricker ? 1.25 * log(5 * stated) : log(4 * stated) - log1m(stated);
+    log_slope = log_alpha - log(unfished_per_recruit);
+    if (ricker) {
+      real excess = (log_slope - raw_level - inv(most_spawning)) / bend;
+      dependence = inv(most_spawning) + bend * log1p_exp(excess);
+      expected = log_slope + log(spawning) - dependence * spawning;
+      // Uniform on the dependence
+      log_jacobian += log_inv_logit(excess);
+    } else {
+      real log_excess = log_slope - raw_level;
+      dependence = expm1(log_alpha) / most_spawning + exp(log_excess);
+      expected = log_slope + log(spawning) - log1p(dependence * spawning);
+      // Uniform on log R0, which at a given steepness is a constant less the log of the dependence
+      log_jacobian += log_excess - log(dependence);
+    }
+  } else if (ricker) {
     dependence = inv(most_spawning) + raw_shape / (1 - raw_shape);
     log_slope = raw_level + dependence;
     expected = log_slope + log(spawning) - dependence * spawning;
@@ -72,6 +125,6 @@ transformed parameters {
   }
 }
 model {
-  // Every prior is uniform, so the priors add only the Jacobian of the curve's parameters.
-  target += log_likelihood + log_jacobian;
+  // Every other prior is uniform, and adds only the Jacobian of the curve's parameters.
+  target += log_likelihood + log_jacobian + log_prior;
 }

@@ -9,6 +9,10 @@ data:
   truth: {prepared: truth.csv}
 
 stock_recruit:
+  # The priors are uniform. For an informative one on steepness, which Ricker shares through its slope at the origin:
+  # steepness:
+  #   beverton_holt: {beta: {a: 5, b: 3, range: [0.2, 1]}}
+  #   same_slope: true
   scenarios:
     A:
       description: the true history, with a little noise

@@ -152,3 +152,68 @@ def test_the_spawning_potential_ratio_at_fmsy_is_given():
     assert "(SPRMSY) of 0.30 (0.24–0.36) in scenario A and 0.50 (0.40–0.60) in scenario B." in text
     assert "| SPRMSY | 0.450 | 0.0200 | 0.0300 | 0.300 (0.240–0.360) |" in text
     assert "above its median" not in text  # that warning is of the stock's size
+
+
+def with_steepness(posterior=(0.55, 0.6, 0.65), same_slope=0):
+    """Every prior is 0.7 (0.5 to 0.9). `posterior` is that of BHU in scenario B."""
+    given = two_scenarios()
+    prior = {"distribution": "Lognormal", "cut_off": 0, "prior_median": 0.7, "prior_lower": 0.5, "prior_upper": 0.9}
+    given["sr_steepness"] = []
+    for scenario in "AB":
+        for candidate in ("BHU", "RKC"):
+            values = posterior if (scenario, candidate) == ("B", "BHU") else (0.75, 0.8, 0.85)
+            row = {"scenario": scenario, "candidate": candidate, "same_slope": same_slope * (candidate == "RKC")}
+            given["sr_steepness"].append(row | prior | dict(zip(("lower", "median", "upper"), values, strict=True)))
+    return given
+
+
+def test_without_a_prior_on_steepness_nothing_is_said_of_one():
+    given = two_scenarios()
+    methods = words_of(AveragingMethods, **given)
+    assert "on steepness and the log of unfished recruitment for BH, and on $log a$" in methods
+    assert "informative" not in methods
+    assert "prior on steepness" not in words_of(Averaging, **given)
+    assert "steepness" not in words_of(Headlines, **given)
+
+
+@pytest.mark.parametrize("same_slope", [0, 1])
+def test_the_methods_give_the_prior_on_steepness_in_place_of_the_uniform_ones(same_slope):
+    text = words_of(AveragingMethods, **with_steepness(same_slope=same_slope))
+    assert "on $varphi$, on the log of unfished recruitment for BH, and on $b$ for RK." in text
+    assert "$log a$" not in text
+    assert "| Beverton-Holt | Lognormal | None | 0.70 (0.50–0.90) | | Ricker | Lognormal" in text
+    assert ("RK takes the distribution of $alpha$ that it implies" in text) == bool(same_slope)
+    assert ("Lognormal, as Beverton-Holt's steepness" in text) == bool(same_slope)
+
+
+@pytest.mark.parametrize(
+    ("posterior", "verdict"),
+    [
+        ((0.55, 0.6, 0.65), ""),
+        ((0.65, 0.7, 0.75), ""),
+        ((0.55, 0.78, 0.95), ""),
+        ((0.52, 0.72, 0.89), " That is little change, so this estimate rests mainly on the prior."),
+        ((0.4, 0.49, 0.6), " The data favour a lower steepness than the prior expects:"),
+        ((0.8, 0.91, 0.95), " The data favour a higher steepness than the prior expects:"),
+    ],
+)
+def test_the_results_say_how_far_the_data_moved_steepness(posterior, verdict):
+    given = with_steepness(posterior)
+    lower, median, upper = posterior
+    moved = f"In scenario B, under BHU, the data take steepness from 0.70 (0.50–0.90) to {median:.2f} "
+    following = verdict or " - In scenario B, under RKC"
+    assert f"{moved}({lower:.2f}–{upper:.2f}).{following}" in words_of(Averaging, **given)
+    headline = words_of(Headlines, **given)
+    assert "The curves use prior information on steepness" in headline
+    assert ("The data of scenario B conflict with that information." in headline) == ("favour" in verdict)
+
+
+def test_the_shift_in_steepness_is_that_of_each_curves_most_probable_model():
+    given = with_steepness()
+    given["study"]["stock_recruit"]["candidates"].append("BHC")
+    for scenario, probability in {"A": 0.3, "B": 0.1}.items():
+        own = {"scenario": scenario, "candidate": "BHC"}
+        given["sr_models"].append(given["sr_models"][0] | own | {"probability": probability})
+        given["sr_steepness"].append(given["sr_steepness"][0] | own)
+    found = re.findall(r"In scenario (\w), under (\w+), the data", words_of(Averaging, **given))
+    assert found == [("A", "BHC"), ("A", "RKC"), ("B", "BHU"), ("B", "RKC")]

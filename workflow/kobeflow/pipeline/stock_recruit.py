@@ -28,6 +28,7 @@ class ScenarioPlan:
                 "name": self.name,
                 "series": self.scenario.series(),
                 "candidates": study.stock_recruit.candidates,
+                "steepness": study.stock_recruit.steepness,
                 "max_unfished": study.stock_recruit.max_unfished,
                 **plan.sampling(),
                 **plan.fixed_sources([], ["stock_recruit"], [plan.tables.scenario(self.name)]),

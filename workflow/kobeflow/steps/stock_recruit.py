@@ -12,6 +12,7 @@ from kobeflow.stock_recruit.averaging import Scenario
 from kobeflow.stock_recruit.candidates import fit_candidate, open_fits, save_fits
 from kobeflow.stock_recruit.probable_status import status_tables
 from kobeflow.study.settings import Gate, Sampler
+from kobeflow.study.steepness import Steepness
 from kobeflow.study.stock_recruit import RecruitSeries, StockRecruit
 
 
@@ -26,10 +27,15 @@ def fit_scenario(
     gate: Gate,
     prepared: Path,
     fit_file: Path,
+    steepness: Steepness | None = None,
 ) -> None:
     """Fit each candidate curve to one assessment scenario, and save the fits in one file."""
     data = read_recruitment(name, series, prepared)
-    save_fits([fit_candidate(name, one, data, max_unfished, seed, sampler, gate) for one in candidates], fit_file)
+    fits = []
+    for candidate in candidates:
+        prior = steepness.of(candidate) if steepness else None
+        fits.append(fit_candidate(name, candidate, data, max_unfished, seed, sampler, gate, prior))
+    save_fits(fits, fit_file)
 
 
 def average(
@@ -39,7 +45,7 @@ def average(
     scenarios = {}
     for (name, series), file in zip(spec.scenarios.items(), fit_files, strict=True):
         data = read_recruitment(name, series, prepared)
-        scenarios[name] = Scenario(data, open_fits(file), spec.max_f, generator(seed, "pool", name))
+        scenarios[name] = Scenario(data, open_fits(file), spec.max_f, generator(seed, "pool", name), spec.steepness)
     tables = stacked(labelled(scenario.tables(), scenario=name) for name, scenario in scenarios.items())
     records = [fit.record for scenario in scenarios.values() for fit in scenario.fits]
     tables["convergence"] = pd.DataFrame({"model": record["model"], **fit_summary(record)} for record in records)

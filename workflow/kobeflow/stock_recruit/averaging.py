@@ -11,6 +11,8 @@ from kobeflow.data.recruits import Recruitment
 from kobeflow.ensembles.weights import allocate
 from kobeflow.population.per_recruit import maximum_yield
 from kobeflow.stock_recruit.candidates import CandidateFit
+from kobeflow.stock_recruit.steepness import prior_summary, steepness_of
+from kobeflow.study.steepness import Steepness
 
 POOLED = 20_000
 """The number of draws from the mixture of the candidates."""
@@ -51,10 +53,18 @@ class Averaged:
 class Scenario:
     """The candidates that were fitted to one assessment scenario, with their probabilities and reference points."""
 
-    def __init__(self, data: Recruitment, fits: list[CandidateFit], max_f: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        data: Recruitment,
+        fits: list[CandidateFit],
+        max_f: float,
+        rng: np.random.Generator,
+        steepness: Steepness | None = None,
+    ) -> None:
         self.data = data
         self.fits = fits
         self._max_f = max_f
+        self._priors = steepness
         self.probabilities = model_probabilities([fit.draws["bic"] for fit in fits])
         self.periods = data.at_age.periods if data.at_age else []
         # The draws of the reference points, by period and then by candidate
@@ -91,14 +101,26 @@ class Scenario:
                 rows.append((*names, self.probabilities[side].sum() / self.probabilities[~side].sum()))
         return pd.DataFrame(rows, columns=["hypothesis", "against", "ratio"])
 
+    def _steepness(self, fit: CandidateFit) -> Array:
+        assert self.data.at_age
+        return steepness_of(fit.curve.slope * self.data.at_age.unfished_per_recruit, fit.curve.name == "ricker")
+
+    def _prior_and_posterior(self, priors: Steepness) -> pd.DataFrame:
+        rows = []
+        for fit in self.fits:
+            stated = priors.of(fit.name)
+            assert stated
+            prior = prior_summary(stated, fit.curve.name == "ricker")
+            rows.append({"candidate": fit.name, **prior, **interval(self._steepness(fit))})
+        return pd.DataFrame(rows)
+
     def _parameters(self) -> pd.DataFrame:
         rows = []
         for fit in self.fits:
             draws = {name: values for name, values in fit.draws.items() if name not in ("bic", "log_likelihood")}
             if self.data.at_age:
                 per_recruit = np.array(self.data.at_age.unfished_per_recruit)
-                alpha = fit.curve.slope * per_recruit
-                draws["steepness"] = alpha**0.8 / 5 if fit.curve.name == "ricker" else alpha / (4 + alpha)
+                draws["steepness"] = self._steepness(fit)
                 draws["S0"] = np.maximum(fit.curve.equilibrium(per_recruit), 0)
                 draws["R0"] = draws["S0"] / per_recruit
             rows += [{"candidate": fit.name, "quantity": name, **_summary(x)} for name, x in draws.items()]
@@ -147,6 +169,8 @@ class Scenario:
             "sr_evidence": self._evidence(),
             "sr_parameters": self._parameters(),
         }
+        if self._priors:
+            tables["sr_steepness"] = self._prior_and_posterior(self._priors)
         if at_age := data.at_age:
             models["no_surplus"], models["at_max_f"] = self._shares_at_limits()
             tables["sr_reference_points"] = self._reference_points()

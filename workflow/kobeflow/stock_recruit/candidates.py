@@ -14,7 +14,9 @@ from kobeflow.data.recruits import Recruitment
 from kobeflow.errors import InputError
 from kobeflow.population.per_recruit import Curve
 from kobeflow.sampling.attempts import Program
+from kobeflow.stock_recruit.steepness import raw_shape_at, stan_data
 from kobeflow.study.settings import Gate, Sampler
+from kobeflow.study.steepness import StatedSteepness
 
 FORMAT_VERSION = 1
 
@@ -41,10 +43,18 @@ def _units(pairs: tuple[Array, Array]) -> tuple[float, float]:
     return np.exp(np.log(spawning).mean()), np.exp(np.log(recruits).mean())
 
 
-def program(candidate: str, years: Array, pairs: tuple[Array, Array], per_recruit: float, most: float) -> Program:
+def program(
+    candidate: str,
+    years: Array,
+    pairs: tuple[Array, Array],
+    per_recruit: float,
+    most: float,
+    steepness: StatedSteepness | None = None,
+) -> Program:
     """Give a candidate's Stan program, with its data and starting values.
 
     `per_recruit` is unfished spawning biomass per recruit, and `most` bounds the unfished stock.
+    Without `steepness`, every prior is uniform.
     """
     spawning, recruits = pairs
     unit, recruit_unit = _units(pairs)
@@ -60,13 +70,15 @@ def program(candidate: str, years: Array, pairs: tuple[Array, Array], per_recrui
         "correlated": int(correlated),
         "unfished_per_recruit": unfished_per_recruit,
         "most_spawning": most_spawning,
+        **stan_data(steepness),
     }
     # A level that would put the unfished stock past its bound is no place to start.
     highest = np.log(most_spawning / unfished_per_recruit) - 0.5
 
     def start(rng: np.random.Generator) -> dict[str, Any]:
+        share = rng.uniform(0.2, 0.8)
         return {
-            "raw_shape": rng.uniform(0.2, 0.8),
+            "raw_shape": raw_shape_at(steepness, share) if steepness else share,
             "raw_level": min(0, highest) + rng.uniform(-0.4, 0.4),
             "sigma": rng.uniform(0.2, 1),
             "phi": rng.uniform(-0.5, 0.5, int(correlated)),
@@ -79,7 +91,10 @@ def program(candidate: str, years: Array, pairs: tuple[Array, Array], per_recrui
 
 
 def in_units(draws: dict[str, Array], pairs: tuple[Array, Array]) -> dict[str, Array]:
-    """Put the program's draws in the units of the data, and add each one's BIC (equation 6)."""
+    """Put the program's draws in the units of the data, and add each one's BIC (equation 6).
+
+    That is of the likelihood alone, so no prior's normalising constant reaches the models' probabilities.
+    """
     unit, recruit_unit = _units(pairs)
     found = {
         "slope": np.exp(draws["log_slope"]) * recruit_unit / unit,
@@ -94,7 +109,14 @@ def in_units(draws: dict[str, Array], pairs: tuple[Array, Array]) -> dict[str, A
 
 
 def fit_candidate(
-    scenario: str, name: str, data: Recruitment, max_unfished: float, seed: int, sampler: Sampler, gate: Gate
+    scenario: str,
+    name: str,
+    data: Recruitment,
+    max_unfished: float,
+    seed: int,
+    sampler: Sampler,
+    gate: Gate,
+    steepness: StatedSteepness | None = None,
 ) -> CandidateFit:
     """Fit one candidate to a scenario's pairs of spawning biomass and recruits."""
     spawning, recruits = data.pairs
@@ -106,7 +128,7 @@ def fit_candidate(
         per_recruit = float(np.max(spawning / recruits))
         largest = max(largest, per_recruit * np.median(recruits))
     most = max_unfished * largest
-    stan = program(name, data.years[data.fitted], data.pairs, per_recruit, most)
+    stan = program(name, data.years[data.fitted], data.pairs, per_recruit, most, steepness)
     outcome = stan.fit(f"{name}, scenario {scenario}", seed, sampler, gate)
     return CandidateFit(name, in_units(outcome.value, data.pairs), outcome.record)
 

@@ -85,7 +85,7 @@ _FLOATS = {
         "past-status performance performance-model-* prior-influence priors procedures projections published "
         "published-priors reopening residual-checks retrospective scenarios-by-model self-test sensitivities "
         "sensitivity-* spr-ways sr-models sr-parameters sr-pooled sr-scenarios sr-thresholds sr-truth status steps-* "
-        "truth"
+        "sr_priors truth"
     ),
 }
 

@@ -396,6 +396,11 @@ study:
   stock_recruit:
     _: the stock-recruit analysis
     candidates: the candidate stock-recruit models
+    steepness:
+      _: the priors on steepness
+      beverton_holt: {<<: *prior, _: the prior on Beverton-Holt's steepness}
+      ricker: {<<: *prior, _: the prior on Ricker's steepness}
+      same_slope: the sharing of one prior on the slope at the origin
     max_unfished: the limit on the unfished stock
     max_f: "the limit on fishing mortality at MSY | largest F_{MSY}"
     recent_years: the years of current status

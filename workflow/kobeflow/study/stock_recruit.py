@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from kobeflow.study.base import Block, CountedSpan, Name, NonNegative, Positive, YearSpan, mistake
 from kobeflow.study.data import Table, TableOrPath
+from kobeflow.study.steepness import Steepness
 
 Candidate = Literal["BHU", "BHC", "RKU", "RKC"]
 
@@ -78,6 +79,8 @@ class StockRecruit(Block):
     """The assessment scenarios, by name."""
     candidates: Annotated[list[Candidate], Field(min_length=1)] = ["BHU", "BHC", "RKU", "RKC"]
     """Beverton-Holt (BH) and Ricker (RK), with uncorrelated (U) or correlated (C) errors."""
+    steepness: Steepness | None = None
+    """Informative priors on steepness, for every scenario. They need `at_age`. Default: the priors are uniform."""
     max_unfished: Annotated[float, Field(ge=2)] = 20
     """The unfished stock (BH), or the curve's peak (RK), is below this multiple of the largest spawning biomass."""
     max_f: Positive = 5
@@ -98,6 +101,12 @@ class StockRecruit(Block):
         for name, scenario in self.scenarios.items():
             if self.has_status and not scenario.at_age:
                 raise mistake("another scenario has 'at_age'. Give it for all, or for none.", "scenarios", name)
+        if self.steepness:
+            self.steepness.require_for(list(self.candidates))
+            if not self.has_status:
+                raise mistake(
+                    "steepness has no meaning without a life history. Give each scenario 'at_age'.", "steepness"
+                )
         return self
 
     @property

@@ -1,8 +1,9 @@
 """The methods of stock-recruit model averaging."""
 
-from kobeflow.report.formats import number
+from kobeflow.report.formats import number, probability
 from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.probable_status import RecruitSection
+from kobeflow.report.sections.steepness import curve_of, prior_of
 
 
 class AveragingMethods(RecruitSection):
@@ -30,3 +31,24 @@ class AveragingMethods(RecruitSection):
             rows.append([name, scenario.description, years, len(pairs), scenario.recruit_age, number(weights[name], 2)])
         header = ["Scenario", "Description", "Years fitted", "Pairs", "Age of recruits", "Weight"]
         return Table("sr-scenarios", header, rows, sources=["sr_data"], align="lllr")
+
+    @property
+    def priors_table(self) -> Table | None:
+        """Give each curve's prior on steepness, if the study states one. It is the same in every scenario."""
+        by_curve = {curve_of(row["candidate"]): row for row in self.facts.rows("sr_steepness")}
+        if not by_curve:
+            return None
+        rows = []
+        for curve, row in by_curve.items():
+            stated = row["distribution"]
+            if row["same_slope"]:
+                stated += ", as Beverton-Holt's steepness"
+            cut_off = probability(row["cut_off"], 0) if row["cut_off"] else "None"
+            rows.append([curve, stated, cut_off, prior_of(row)])
+        header = ["Curve", "Stated prior", "Cut off", "Its own steepness: median (95%)"]
+        return Table("sr_priors", header, rows, sources=["sr_steepness"], align="llr")
+
+    @property
+    def shares_slope(self) -> bool:
+        """Say whether Ricker takes the prior on its slope from Beverton-Holt's steepness."""
+        return bool(self.facts.rows("sr_steepness", same_slope=1))

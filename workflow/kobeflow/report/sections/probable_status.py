@@ -8,6 +8,7 @@ from kobeflow.report.formats import Estimate, number
 from kobeflow.report.markdown import join
 from kobeflow.report.sections.base import Figure, Section, Table
 from kobeflow.report.sections.stage_phrases import Record, estimate_of, mean_and_sd, plain, years_between
+from kobeflow.report.sections.steepness import SteepnessShift, curve_of, steepness_shifts
 from kobeflow.study.stock_recruit import StockRecruit
 
 # Each quantity, and what the simulator's table of the truth calls it
@@ -45,6 +46,11 @@ class RecruitSection(Section):
     def has_several_scenarios(self) -> bool:
         """Say whether more than one scenario has weight."""
         return len([weight for weight in self.spec.weights().values() if weight]) > 1
+
+    @property
+    def steepness_shifts(self) -> list[SteepnessShift]:
+        """Say how far the data moved steepness, if it has an informative prior."""
+        return steepness_shifts(self.facts)
 
     def fitted_pairs(self, scenario: str) -> list[Record]:
         """Give the years of a scenario's data to which the curves were fitted."""
@@ -184,10 +190,15 @@ class RecruitmentHeadline(RecruitSection):
         phrases = []
         for name in self.spec.scenarios:
             best = self.most_probable(name)
-            curve = "Ricker" if best["candidate"].startswith("RK") else "Beverton-Holt"
+            curve = curve_of(best["candidate"])
             errors = "correlated" if best["candidate"].endswith("C") else "independent"
             phrases.append(f"{curve} with {errors} errors in scenario {name} ({probability(best['probability'], 0)})")
         return phrases
+
+    @property
+    def against_prior(self) -> list[str]:
+        """Name the scenarios whose data conflict with a prior on steepness."""
+        return list(dict.fromkeys(shift.scenario for shift in self.steepness_shifts if shift.conflicts))
 
     @property
     def chances(self) -> list[Chance]:
