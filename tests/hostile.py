@@ -151,6 +151,14 @@ def _index_table(content: bytes, markers: Markers) -> bytes:
     return rows[["year"]].assign(**dict.fromkeys(names, rows["value"])).to_csv(index=False).encode()
 
 
+def _prior_simulation(texts: list[str]) -> dict:
+    """Each text is the source of one life-history value."""
+    demo = yaml.safe_load((ROOT / "config/demo/study.yaml").read_text(encoding="utf-8"))
+    life_history = demo["prior_simulation"]["life_history"]
+    names = [name for name, value in life_history.items() if isinstance(value, dict)]
+    return {"draws": 1000, "life_history": life_history, "sources": dict(zip(names, texts, strict=True))}
+
+
 def _study(members: dict[str, bytes], markers: Markers) -> dict:
     texts = markers.texts()
     study = yaml.safe_load(members["study/study.yaml"])
@@ -162,6 +170,7 @@ def _study(members: dict[str, bytes], markers: Markers) -> dict:
         "stock": {"name": f"{texts['quarto']} {texts['typst']}", "scientific_name": texts["encoded"]}
         | {"unit": texts["caption"]},
         "data": {"catch": "catch.csv", "index": {"path": "index.csv", "columns": columns}},
+        "prior_simulation": _prior_simulation(list(texts.values())),
         "models": {texts["shell"]: model},
         "sensitivities": {
             f"{texts['quarto']} {texts['mathtext']}": {"index_groups": {texts["html"]: columns[:1]}},

@@ -54,6 +54,21 @@ prior_simulation:
     weight_check: {length: 300, range: [150, 350]}
     L2_above_L50: 20
     small_L2: {at_most: 190, redraw: {uniform: [195, 205]}}
+  sources:                           # as that table gives them; where it names none, the source itself
+    L1: {cite: ducharmebarth2025meeting}
+    L2: {cite: ducharmebarth2025meeting}
+    k: {cite: ducharmebarth2025meeting}
+    length_cv: {cite: ducharmebarth2025}
+    max_age: {cite: farley2021}
+    M: {cite: hamel2022, text: 5.4 over the maximum age}
+    maturity_intercept: {cite: ducharmebarth2025}
+    L50: {cite: farley2021}
+    weight_a: {cite: castillojordan2024}
+    weight_b: {cite: castillojordan2024}
+    steepness: {cite: ducharmebarth2025}
+    female_fraction: {cite: ducharmebarth2025}
+    reproductive_cycle: {cite: ducharmebarth2025}
+    Lc: {cite: ducharmebarth2025}
   pushforward:
     K: {lognormal: {median: 1000000, log_sd: 0.5}}
     sigma_f: {half_normal: {scale: 0.1}}

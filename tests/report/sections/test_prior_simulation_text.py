@@ -1,6 +1,6 @@
 import pytest
 import yaml
-from small_papers import interval, words_of
+from small_papers import interval, small_writer, words_of
 from support import ROOT
 
 from kobeflow.report.sections.prior_simulation import PriorSimulation
@@ -11,8 +11,8 @@ DERIVED |= {"depletion": {"median": 0.6, "log_sd": 0.1}, "sigma_f": {"scale": 0.
 KEPT = {"life_history": 8000, "observed_catch": 1500, "mean_weight": 2000, "random_f": 700}
 
 
-def said(blocks=("pushforward", "mean_weight"), base=None, **tables):
-    simulation = {key: DEMO[key] for key in ("draws", "life_history", *blocks)}
+def said(blocks=("pushforward", "mean_weight"), base=None, sources=None, **tables):
+    simulation = {key: DEMO[key] for key in ("draws", "life_history", *blocks)} | {"sources": sources or {}}
     study = {"prior_simulation": simulation, "data": {"weights": "weights.csv"}, "models": {"base": base or {}}}
     return words_of(
         PriorSimulation,
@@ -66,3 +66,30 @@ def test_the_alternative_texts_give_the_priors_and_the_weights():
     assert "The observed mean, in kg, goes from 110 in 1979 to 95.0 in 1980." in text
     assert "The filters leave 700 stocks." in text
     assert "The prior has a scale of 0.120." in text
+
+
+@pytest.mark.parametrize(
+    ("sources", "ending"),
+    [
+        ({"M": {"cite": "hamel2022"}}, "@{hamel2022}"),
+        ({"M": {"cite": "hamel2022", "text": "from longevity"}}, "@{hamel2022}; from longevity"),
+        ({"M": "Assumed"}, "Assumed"),
+        ({"k": "Assumed"}, "–"),
+    ],
+)
+def test_the_table_gives_each_values_source(sources, ending):
+    text = said(sources=sources)
+    assert "median (95%) | Source |" in text
+    assert f"(0.240–0.360) | {ending} |" in text
+
+
+def test_without_sources_the_table_has_no_column_for_them():
+    assert "Source" not in said()
+
+
+def test_a_sources_words_are_only_text():
+    simulation = {"life_history": DEMO["life_history"], "sources": {"M": {"text": "@smith | *a*\n\n# $b$"}}}
+    row = {"parameter": "M", "distribution": "Lognormal"} | interval(0.3)
+    writer = small_writer(study={"prior_simulation": simulation}, life_history=[row])
+    (cells,) = PriorSimulation(writer.context).life_history_table.rows
+    assert cells[-1].split() == [r"\@smith", r"\|", r"\*a\*", r"\#", r"\$b\$"]

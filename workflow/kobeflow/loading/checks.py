@@ -22,6 +22,7 @@ from kobeflow.data.weights import Weights
 from kobeflow.ensembles.weights import DIFFERENT_OBSERVATIONS
 from kobeflow.errors import InputError
 from kobeflow.families import Family
+from kobeflow.loading.citations import check_citations
 from kobeflow.loading.grid_tables import members_by_tables
 from kobeflow.loading.memory import demands_of, memory_notices, require_memory
 from kobeflow.loading.model_notices import advice_year_notices, carrying_capacity_notices
@@ -88,6 +89,7 @@ class Checked:
     def _check(self) -> None:
         study = self.study
         prepared = self._prepared
+        check_citations(study)
         self._read: dict[str, StockData] = {}
         self.notices: list[str] = []
         self._model_notices: dict[str, dict[tuple[str, str], None]] = {}

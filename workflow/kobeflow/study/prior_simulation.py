@@ -1,14 +1,15 @@
 """The `prior_simulation` block."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Distribution
 from kobeflow.errors import suggest
 from kobeflow.study.base import Block, NonNegative, Positive, Range, Year, mistake
+from kobeflow.study.marks import Mark
 from kobeflow.study.priors import PositivePrior, Stated
 
 BIOLOGY = ("steepness", "M", "Linf", "growth_k")  # priors that the life histories give directly
@@ -111,6 +112,28 @@ class LifeHistory(Block):
         return names, matrix
 
 
+class ValueSource(Block):
+    """Where a life-history value comes from. Plain text is short for `{text: ...}`."""
+
+    cite: Annotated[str, Field(pattern=r"^[\w:.-]+$")] | None = None
+    """A key of the bibliography, without the @."""
+    text: Annotated[str, Field(min_length=1)] | None = None
+    """Words, which are printed as they stand, after any citation."""
+
+    @model_validator(mode="after")
+    def _not_empty(self) -> Self:
+        if not self.given("cite", "text"):
+            raise mistake("give 'cite', 'text' or both.")
+        return self
+
+
+def _from_text(value: Any) -> Any:
+    return {"text": value} if isinstance(value, str) else value
+
+
+_SourceOrText = Annotated[ValueSource, BeforeValidator(_from_text, json_schema_input_type=ValueSource | str)]
+
+
 class SurvivalFilter(Block):
     """What a plausible stock looks like in the last year."""
 
@@ -175,6 +198,16 @@ class PriorSimulation(LifeHistories):
     """Filters r, and derives `K` and `sigma_f`. Without it, `r` comes from all the life histories."""
     mean_weight: MeanWeight | None = None
     """Needs `data.weights`."""
+    sources: Annotated[dict[str, _SourceOrText], Mark.PROSE] = {}
+    """The source of each parameter of `life_history`, by its key, for the paper's table. They change no result."""
+
+    @model_validator(mode="after")
+    def _sources_have_values(self) -> Self:
+        names = self.life_history.distributions()
+        for name in self.sources:
+            if name not in names:
+                raise mistake(f"the life history has no parameter '{name}'. {suggest(name, names)}", "sources", name)
+        return self
 
     @model_validator(mode="after")
     def _capture_length(self) -> Self:

@@ -304,6 +304,9 @@ study:
         _: the replacement of small adults
         at_most: the largest adult length replaced
         redraw: {<<: *prior, _: the adult length that is redrawn}
+    sources:
+      _: the sources of the life history
+      .: {_: "the source of {name}", cite: "the citation for {}", text: "the words for {}"}
     pushforward:
       _: the pushforward check
       K: {<<: *prior, _: the starting prior on carrying capacity | starting K}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from kobeflow.priors.pushforward import FOWLER_INTERCEPT, FOWLER_SLOPE
 from kobeflow.report.formats import powers_of_ten
+from kobeflow.report.markdown import Markup, join
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.base import Context, Figure, Section, Table
 from kobeflow.report.sections.courses import Course, course_of
@@ -84,13 +85,24 @@ class PriorSimulation(Section):
 
     @property
     def life_history_table(self) -> Table:
-        """Give each parameter's distribution, and its values as drawn."""
+        """Give each parameter's distribution, and its values as drawn. Its source follows, if the study gives any."""
         stored = self.facts.rows("life_history")
         rows = [
             [LIFE_HISTORY[row["parameter"]], powers_of_ten(row["distribution"]), estimate_in(row)] for row in stored
         ]
         header = ["Parameter", "Distribution", "As drawn: median (95%)"]
-        return Table("life-history", header, rows, sources=["life_history"], align="llr")
+        if self.settings.sources:
+            header.append("Source")
+            for cells, row in zip(rows, stored, strict=True):
+                cells.append(self._source(row["parameter"]))
+        return Table("life-history", header, rows, sources=["life_history"], align="llrl")
+
+    def _source(self, parameter: str) -> Markup:
+        source = self.settings.sources.get(parameter)
+        if source is None:
+            return Markup("–")
+        citation = Markup(f"@{{{source.cite}}}") if source.cite else None
+        return join(filter(None, [citation, source.text]), "; ")
 
     @property
     def with_other_catches(self) -> list[ModelFacts]:
