@@ -20,7 +20,13 @@ local names = {
   ["\u{2061}"] = "", -- MathML's unseen mark after the name of a function
 }
 local large_operators = { ["∑"] = "the sum", ["∏"] = "the product", ["∫"] = "the integral" }
-local superscripts = { ["2"] = "squared", ["3"] = "cubed", ["*"] = "star", ["∗"] = "star", ["′"] = "prime" }
+local powers = { ["2"] = "squared", ["3"] = "cubed" }
+-- Signs that mark a symbol when they are raised alone
+local marks = {
+  ["*"] = "star", ["∗"] = "star", ["⋆"] = "star", ["′"] = "prime", ["'"] = "prime", ["″"] = "double prime",
+  ["†"] = "dagger", ["⊤"] = "transposed", ["∘"] = "degrees",
+  ["+"] = "superscript plus", ["−"] = "superscript minus", ["-"] = "superscript minus",
+}
 local accents = {
   ["\u{302}"] = "hat", ["^"] = "hat", ["‾"] = "bar", ["¯"] = "bar", ["\u{304}"] = "bar", ["\u{305}"] = "bar",
   ["\u{303}"] = "tilde", ["~"] = "tilde", ["\u{307}"] = "dot", ["\u{20d7}"] = "vector",
@@ -134,12 +140,65 @@ function readers.mroot(root)
   return ("the root of order %s of %s"):format(read(root, 2), ended(read(root, 1), "root"))
 end
 
+-- Gives the tokens of a script, however they are grouped, or nil if it has a fraction or a script of its own.
+local function tokens_of(node, tokens)
+  if node.tag == "mrow" or node.tag == "mstyle" then
+    for _, child in ipairs(node) do
+      tokens = tokens and tokens_of(child, tokens)
+    end
+    return tokens
+  elseif #node > 0 then
+    return nil
+  elseif node.text ~= "" and node.text ~= "\u{2061}" then
+    table.insert(tokens, node)
+  end
+  return tokens
+end
+
+local function as_marks(tokens)
+  local words = {}
+  for i, token in ipairs(tokens) do
+    if not marks[token.text] then
+      return nil
+    end
+    words[i] = marks[token.text]
+  end
+  return table.concat(words, " ")
+end
+
+-- A label is a word with no arithmetic about it, as in B^{obs} or C^{\mathrm{obs},i}, or a condition, as in B^{F=0}.
+-- Letters side by side may be a product instead, and "superscript" is true of that too.
+local function as_label(tokens)
+  local words, is_label, after_letter = "", false, false
+  for _, token in ipairs(tokens) do
+    local is_sign = token.tag == "mo" and not token.text:match("^%a")
+    if token.text == "=" then
+      return table.concat(read_each(tokens), " ")
+    elseif is_sign and token.text ~= "," then
+      return nil
+    end
+    local is_letter = token.text:match("^%a$") ~= nil
+    local is_upright = token.tag == "mtext" or token.text:match("^%a%a") or is_letter and token.attributes:match('"normal"')
+    local continues = is_letter and after_letter
+    is_label = is_label or is_upright or continues
+    words = words .. (continues and "" or " ") .. read({ token }, 1)
+    after_letter = is_letter
+  end
+  return is_label and words or nil
+end
+
 local function superscript(node, place)
-  local raised = node[place]
-  if superscripts[raised.text] then
-    return superscripts[raised.text]
+  local base, raised = node[1], node[place]
+  local tokens = tokens_of(raised, {}) or {}
+  local marked = #tokens > 0 and as_marks(tokens)
+  local takes_no_label = base.text == "e" or base.tag == "mn"
+  local label = not takes_no_label and as_label(tokens)
+  if powers[raised.text] or marked then
+    return powers[raised.text] or marked
   elseif #raised == 3 and raised[1].text == "(" and raised[3].text == ")" then -- an index, as in X^{(p)}
     return "superscript " .. ended(read(raised, 2), "superscript")
+  elseif label then
+    return "superscript " .. ended(label, "superscript")
   end
   return "to the power " .. ended(read(node, place), "power")
 end

@@ -26,6 +26,14 @@ READINGS = {
     r"X^{(p)} \sim \log (q), \qquad y < 1": (
         "X superscript p is distributed as log open bracket q close bracket; y is less than 1"
     ),
+    r"B^{obs}": "B superscript obs",
+    r"C_t^{\mathrm{rep}} F^{\text{status quo}}": "C sub t superscript rep F superscript status quo, end superscript",
+    r"F^{\max} I^{obs,i}": "F superscript max I superscript obs, i, end superscript",
+    r"S^{F=0}": "S superscript F equals 0, end superscript",
+    r"A^\top N^+ x^{**} y''": "A transposed N superscript plus x star star y double prime",
+    r"e^{rt} 10^{ab}": "e to the power r t, end power, 10 to the power a b, end power",
+    r"x^m L^{b_w} y^{2n}": "x to the power m L to the power b sub w, end power, y to the power 2 n, end power",
+    r"x^{ab - 1}": "x to the power a b minus 1, end power",
     r'\text{à "b"}': 'à "b"',
 }
 CARELESS = """
