@@ -5,6 +5,8 @@ import zipfile
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from kobeflow.report import markdown
 from kobeflow.report.arrangement import arranged
@@ -116,3 +118,115 @@ def test_a_short_table_is_kept_on_a_page_and_a_long_one_repeats_its_header(docum
     assert [row.find(f".//{W}keepNext") is not None for row in short] == [True, True, True, False]
     assert [row for row in long if row.find(f".//{W}keepNext") is not None] == long[:1]
     assert long[0].find(f".//{W}tblHeader") is not None
+
+
+EMPTY = '<w:p><w:pPr><w:pStyle w:val="Footer"/><w:jc w:val="right"/><w:rPr/></w:pPr><w:r><w:tab/></w:r></w:p>'
+WORDS = "<w:p><w:r><w:t>Our agency</w:t></w:r></w:p>"
+LOGO = "<w:p><w:r><w:pict/></w:r></w:p>"
+NUMBERED = '<w:p><w:fldSimple w:instr="PAGE"/></w:p>'
+
+
+def use_template(folder, margins, edits=()):
+    """`margins` has the contents of each header and footer, by names such as `footer-even`."""
+    relationships = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    with zipfile.ZipFile(folder / ASSETS / "reference.docx") as ours:
+        parts = {name: ours.read(name).decode() for name in ours.namelist()}
+    edits = list(edits)
+    for number, (name, content) in enumerate(margins.items()):
+        margin, kind = name.split("-")
+        root = {"header": "w:hdr", "footer": "w:ftr"}[margin]
+        file = f"{margin}{number}.xml"
+        parts[f"word/{file}"] = f'<{root} xmlns:w="{W[1:-1]}">{content}</{root}>'
+        link = f'<Relationship Id="rId9{number}" Type="{relationships}/{margin}" Target="{file}"/>'
+        content_type = f"application/vnd.openxmlformats-officedocument.wordprocessingml.{margin}+xml"
+        reference = f'<w:{margin}Reference xmlns:r="{relationships}" w:type="{kind}" r:id="rId9{number}"/>'
+        edits += [
+            ("word/_rels/document.xml.rels", "(?=</Relationships>)", link),
+            (
+                "[Content_Types].xml",
+                "(?=</Types>)",
+                f'<Override PartName="/word/{file}" ContentType="{content_type}"/>',
+            ),
+            ("word/document.xml", "(?<=<w:sectPr>)", reference),
+        ]
+    for name, pattern, replacement in edits:
+        parts[name], count = re.subn(pattern, replacement, parts[name])
+        assert count
+    with zipfile.ZipFile(folder / "agency.docx", "w") as theirs:
+        for name, content in parts.items():
+            theirs.writestr(name, content)
+    write_reference_document(folder / ASSETS / "reference.docx", folder / "agency.docx")
+
+
+def numbered_kinds(parts):
+    kinds = [one.get(f"{W}type") for one in parts["word/document.xml"].iter(f"{W}footerReference")]
+    return sorted(kind for kind, footer in zip(kinds, footers(parts), strict=True) if fields(footer) == ["PAGE"])
+
+
+@pytest.mark.parametrize(
+    ("margins", "numbered"),
+    [
+        ({"header-default": WORDS, "footer-default": EMPTY, "footer-even": EMPTY, "footer-first": EMPTY}, ["default"]),
+        ({"footer-first": WORDS}, ["default"]),
+        ({"footer-default": EMPTY, "header-even": NUMBERED}, ["default"]),  # which no page shows
+        ({"footer-default": EMPTY, "header-default": NUMBERED}, []),
+        ({"footer-default": WORDS}, []),
+        ({"footer-default": LOGO}, []),
+    ],
+)
+def test_an_empty_footer_is_given_the_page_number(document, tmp_path, margins, numbered):
+    use_template(tmp_path, margins)
+    assert numbered_kinds(rendered(document("Text."))) == numbered
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
+def test_even_pages_with_footers_of_their_own_are_numbered_too(document, tmp_path, renderer):
+    facing = ("word/settings.xml", "(?=</w:settings>)", "<w:evenAndOddHeaders/>")
+    use_template(tmp_path, {"footer-even": EMPTY}, [facing])
+    parts = rendered(document("Text."), renderer)
+    assert numbered_kinds(parts) == ["default", "even"]
+    theirs = footers(parts)[-1]
+    properties = [(one.tag.removeprefix(W), one.get(f"{W}val")) for one in theirs.find(f"{W}p/{W}pPr")]
+    assert properties == [("pStyle", "Footer"), ("jc", "center"), ("rPr", None)]
+    assert theirs.find(f".//{W}tab") is None
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
+def test_lead_ins_and_captions_stay_with_what_they_introduce_whatever_the_styles(document, tmp_path, renderer):
+    use_template(tmp_path, {}, [("word/styles.xml", "<w:keepNext */>", "")])
+    body = "Apart, with $x$.\n\nIt is\n\n$$a = b$$ {#eq-a}\n\nAfter.\n\nAnd\n\n$$c = d$$\n\n"
+    body += markdown.table("t", "Of a table.", [["a"], [1]], "r", 9) + markdown.figure("blank", "Of a figure.", "Blank")
+    paragraphs = rendered(document(body), renderer)["word/document.xml"].findall(f"{W}body/{W}p")
+
+    def marked(tag):
+        found = [one for one in paragraphs if one.find(f"{W}pPr/{W}{tag}") is not None]
+        return [re.sub(r"^(Table|Figure)\s1\W+", "", *lines(one)) for one in found]
+
+    assert marked("keepNext") == ["It is", "And", "Of a table.", ""]  # the last is the picture
+    assert marked("keepLines") == ["Of a table.", "Of a figure."]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["1952", "A long description of the case, " * 6, "429,000–2,570,000", "−10 ± 2"],
+        ["1952", *["A long description of the case, " * 3] * 2, "5.47×10⁻⁷ (5.01×10⁻⁷–5.97×10⁻⁷)"],
+    ],
+)
+def test_numbers_fit_in_the_wide_font_that_stands_in_for_times(document, cells):
+    parts = rendered(document(markdown.table("t", "T.", [["a"] * len(cells), cells], "lr", 12)))
+    table = parts["word/document.xml"].find(f".//{W}tbl")
+    margins = sum(int(side.get(f"{W}w")) for side in table.find(f".//{W}tblCellMar"))
+    font = FontProperties(family="DejaVu Serif", size=8.5)
+    for cell, column in zip(table.findall(f"{W}tr")[1].iter(f"{W}tc"), table.iter(f"{W}gridCol"), strict=True):
+        for line in filter(lambda line: not line[0].isalpha(), lines(cell)):
+            points, _, _ = text_to_path.get_text_width_height_descent(line, font, ismath=False)
+            assert 20 * points < int(column.get(f"{W}w")) - margins
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
+def test_the_spaces_that_part_equations_are_text_which_libreoffice_keeps(document, renderer):
+    math = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
+    parts = rendered(document("$$a = 1, \\qquad b = 2$$ {#eq-a}"), renderer)
+    as_text = [run for run in parts["word/document.xml"].iter(f"{math}r") if run.find(f".//{math}nor") is not None]
+    assert [run.findtext(f"{math}t") for run in as_text] == ["\u2001\u2001"] * 2

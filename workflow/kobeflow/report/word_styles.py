@@ -7,8 +7,11 @@ import zipfile
 from pathlib import Path
 from xml.dom.minidom import parseString
 
+from kobeflow.report.word_breaks import keep_together
+from kobeflow.report.word_equations import keep_wide_spaces
+from kobeflow.report.word_footer import number_pages
 from kobeflow.report.word_frames import remove_frames
-from kobeflow.report.word_navigation import fill_contents, number_pages
+from kobeflow.report.word_navigation import fill_contents
 from kobeflow.report.word_tables import fit_tables
 
 _PAGES = {"a4": (11906, 16838), "letter": (12240, 15840), "legal": (12240, 20160)}  # in twentieths of a point
@@ -70,6 +73,8 @@ def finish_word_file(path: Path) -> None:
     styles = parseString(parts["word/styles.xml"])
     remove_frames(document)
     fit_tables(document, styles)
+    keep_together(document, styles)
+    keep_wide_spaces(document)
     fill_contents(document, styles)
     number_pages(document, parts)
     parts["word/document.xml"] = document.toxml(encoding="UTF-8")

@@ -7,17 +7,24 @@ import re
 from xml.dom.minidom import Document, Element
 from xml.sax.saxutils import escape
 
-from kobeflow.report.word_xml import children, insert, styles_by_name, text_of, text_width, value
+from kobeflow.report.word_xml import children, insert, set_property, styles_by_name, text_of, text_width, value
 
 _MOST_ROWS_KEPT_TOGETHER = 25  # about half a page
 _MARGIN = 60  # on each side of a cell. Lengths are in twentieths of a point, and sizes of type in half-points.
 _SMALLEST_TYPE = 12
-# A cell with no words but "to" and the unit t: `1,230`, `13,100 ± 57`, `<1%`, `10,000 t` or `0.1 (-0.2 to 0.3)`
-_NUMBERS = re.compile(r"(?=.*\d)(?:[\W\d]|(?<= )to(?= )|(?<=\d)e(?=[-−+]?\d)|(?<= )t$)+")
-# The widths of characters in ems. They are a little above those of Times and Arial, in bold.
-_EMS = ((" .,:;()[]/'’!|ijltfr", 0.36), ("%‰mwMW—", 0.95), ("0123456789–−+±<>≈†", 0.6))
-_CAPITAL_EMS = 0.75
-_OTHER_EMS = 0.58
+# A cell with no words but "to" and the unit t: `13,100 ± 57`, `<1%`, `10⁻⁷`, `10,000 t` or `0.1 (-0.2 to 0.3)`
+_NUMBERS = re.compile(r"(?=.*\d)(?:[\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]|(?<= )to(?= )|(?<=\d)e(?=[-−+]?\d)|(?<= )t$)+")
+# The widths of characters in ems. They are a little above those of Times and Arial in bold, and of the far wider
+# DejaVu, in which LibreOffice sets the file on a machine that lacks those.
+_EMS = (
+    (" .,:;/'’!|ijl", 0.35),
+    ("()[]tfr⁻⁰¹²³⁴⁵⁶⁷⁸⁹", 0.43),
+    ("0123456789–†", 0.65),
+    ("−+±<>≈×≤≥", 0.85),
+    ("%‰mwMW—", 1.0),
+)
+_CAPITAL_EMS = 0.77
+_OTHER_EMS = 0.6
 
 
 def fit_tables(document: Document, styles: Document) -> None:
@@ -146,9 +153,8 @@ def _keep_together(table: Element) -> None:
         insert(children(row, "w:trPr")[0], "<w:cantSplit/>")
     held = rows[:-1] if len(rows) <= _MOST_ROWS_KEPT_TOGETHER else rows[:1]
     for row in held:
-        for properties in row.getElementsByTagName("w:pPr"):
-            after_style = (one for one in children(properties) if one.tagName != "w:pStyle")
-            insert(properties, "<w:keepNext/>", next(after_style, None))
+        for paragraph in row.getElementsByTagName("w:p"):
+            set_property(paragraph, "w:keepNext")
 
 
 def _first(parent: Element, *tags: str) -> Element | None:

@@ -3,6 +3,14 @@
 from xml.dom.minidom import Document, Element, Text, parseString
 
 NAMESPACE = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
+FIELD_END = '<w:fldChar w:fldCharType="end"/>'
+# Word insists on this order among a paragraph's properties.
+_PARAGRAPH_PROPERTIES = (
+    "w:pStyle w:keepNext w:keepLines w:pageBreakBefore w:framePr w:widowControl w:numPr w:suppressLineNumbers w:pBdr "
+    "w:shd w:tabs w:suppressAutoHyphens w:kinsoku w:wordWrap w:overflowPunct w:topLinePunct w:autoSpaceDE "
+    "w:autoSpaceDN w:bidi w:adjustRightInd w:snapToGrid w:spacing w:ind w:contextualSpacing w:mirrorIndents "
+    "w:suppressOverlap w:jc"
+)
 _A4_TEXT_WIDTH = 9026  # Word's own, in twentieths of a point
 
 
@@ -34,6 +42,35 @@ def insert(parent: Element, xml: str, before: Element | None = None) -> None:
     assert document is not None and holder is not None
     for element in children(holder):
         parent.insertBefore(document.importNode(element, deep=True), before)
+
+
+def set_property(paragraph: Element, tag: str, setting: str | None = None) -> None:
+    """Give a paragraph a property, in place of any that it has of that tag."""
+    if not children(paragraph, "w:pPr"):
+        insert(paragraph, "<w:pPr/>", next(iter(children(paragraph)), None))
+    properties = children(paragraph, "w:pPr")[0]
+    for old in children(properties, tag):
+        properties.removeChild(old)
+    order = _PARAGRAPH_PROPERTIES.split()
+    earlier = order[: order.index(tag)]
+    following = next((one for one in children(properties) if one.tagName not in earlier), None)
+    insert(properties, f'<{tag} w:val="{setting}"/>' if setting else f"<{tag}/>", following)
+
+
+def field_start(instruction: str, is_stale: bool = False) -> list[str]:
+    """Give the runs before a field's text. Word offers to update a stale field as it opens the file."""
+    stale = ' w:dirty="true"' if is_stale else ""
+    return [
+        f'<w:fldChar w:fldCharType="begin"{stale}/>',
+        f'<w:instrText xml:space="preserve"> {instruction} </w:instrText>',
+        '<w:fldChar w:fldCharType="separate"/>',
+    ]
+
+
+def field(instruction: str) -> str:
+    """Write a field that is blank until the word processor fills it in."""
+    runs = [*field_start(instruction), '<w:t xml:space="preserve"> </w:t>', FIELD_END]
+    return "".join(f"<w:r>{run}</w:r>" for run in runs)
 
 
 def styles_by_name(styles: Document) -> dict[str, Element]:
