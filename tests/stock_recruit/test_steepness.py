@@ -178,3 +178,11 @@ def test_a_prior_needs_a_life_history_but_none_for_a_curve_that_is_not_fitted(tm
     assert load_study(study_file(tmp_path, block, candidates=["BHC"])).stock_recruit.steepness.of("BHC")
     with pytest.raises(InputError, match="no meaning without a life history"):
         load_study(study_file(tmp_path, block, with_ages=False, candidates=["BHC"]))
+
+
+def test_each_candidates_prior_is_described_with_any_share_that_is_cut_off():
+    block = Steepness.model_validate({"beverton_holt": BETA, "ricker": {"uniform": [0, 2]}})
+    assert list(block.described(["BHU", "RKC"])) == [
+        "BHU: prior on Beverton-Holt's steepness: Beta(3, 6) on 0.2 to 1",
+        "RKC: prior on Ricker's steepness: Uniform, 0 to 2; 10.0% of it is out of range, and is cut off",
+    ]

@@ -1,6 +1,7 @@
 """The `stock_recruit.steepness` block: informative priors on the steepness of each stock-recruit curve."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
@@ -94,6 +95,15 @@ class Steepness(Block):
         of_ricker = candidate.startswith("RK") and not self.same_slope
         prior = self.ricker if of_ricker else self.beverton_holt
         return StatedSteepness(prior.distribution(), of_ricker) if prior else None
+
+    def described(self, candidates: list[str]) -> Iterator[str]:
+        """Say what prior each candidate takes, for `kobeflow check`."""
+        for candidate in candidates:
+            if stated := self.of(candidate):
+                curve = "Ricker" if stated.of_ricker else "Beverton-Holt"
+                prior = stated.distribution.describe()
+                cut_off = f"; {stated.share_cut_off:.1%} of it is out of range, and is cut off"
+                yield f"{candidate}: prior on {curve}'s steepness: {prior}{cut_off if stated.share_cut_off else ''}"
 
     def require_for(self, candidates: list[str]) -> None:
         """Raise a mistake unless every candidate has a prior. One without would be weighed on other terms."""
