@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 import yaml
+from pydantic_core import to_jsonable_python
 from scipy import stats
 from support import command, outside_folder, pdf_text, table
 
 from kobeflow.data.recruits import read_recruitment
+from kobeflow.data.tidy import checksum_of
 from kobeflow.errors import InputError
 from kobeflow.loading.checks import Checked, check_study
 from kobeflow.loading.load import load_study
@@ -174,3 +176,10 @@ def test_a_misspelt_scenario_loses_no_year_unseen(tmp_path):
     notices = " ".join(Checked(study, tmp_path).notices)
     assert "no pair to fit in 1989–1990" in notices
     assert "scenario 'A.' are not used" in notices
+
+
+def test_a_job_that_is_sent_the_settings_reads_the_same_tables(tmp_path):
+    """If the checksums differed, the run after a study's first would fit everything again."""
+    series = simulated(tmp_path).stock_recruit.scenarios["A"].series()
+    as_sent = type(series).model_validate(to_jsonable_python(series))
+    assert len({checksum_of(read_recruitment("A", one, tmp_path)) for one in (series, as_sent)}) == 1

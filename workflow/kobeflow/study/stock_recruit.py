@@ -20,7 +20,8 @@ class AtAge(Block):
     """The heading of any column that is not recognised."""
     selectivity_periods: dict[Name, int] = {}
     """With several selectivity columns: each one's heading, and the first year that it applies to."""
-    spawning_time: Annotated[float, Field(ge=0, le=1)] = 0
+    # A float, as a job reads it back. With 0, the checksum of the tables would differ there.
+    spawning_time: Annotated[float, Field(ge=0, le=1)] = 0.0
     """The share of the year that has passed at spawning."""
     recruit_survival: Annotated[float, Field(gt=0, le=1)] | None = None
     """Survival of recruits to the table's first age. Needed if that is not `recruit_age`."""
