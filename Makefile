@@ -31,7 +31,7 @@ test: $(READY) $(AXE)
 QUICK := tests/base tests/data tests/loading tests/population tests/released/test_names.py \
 	tests/commands/test_init_headings.py tests/commands/test_progress.py tests/procedures/test_rules.py \
 	tests/report/sections tests/report/test_templates.py tests/report/test_setting_words.py \
-	tests/stored_tables tests/figures
+	tests/stored_tables tests/study tests/figures
 test-quick: $(READY)
 	$(VENV)/bin/pytest -n 2 --dist loadgroup $(QUICK)
 

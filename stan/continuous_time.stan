@@ -35,6 +35,10 @@ data {
 }
 transformed data {
   #include include/continuous_time/positions.stan
+
+  // SPiCT's vague normal prior on the first log F
+  real first_log_f_mean = -0.2234;
+  real first_log_f_sd = 10;
 }
 parameters {
   #include include/continuous_time/parameters.stan
@@ -87,7 +91,7 @@ model {
   #include include/restriction.stan
   target += log_jacobian;
 
-  // Priors. The last is SPiCT's vague one on the first F: log_f[1] ~ normal(-0.2234, 10).
+  // Priors
   for (i in 1:n_priors) {
     target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
   }
@@ -97,7 +101,7 @@ model {
   if (n_drifts > 0) {
     target += -0.5 * dot_self(drift);
   }
-  target += -0.5 * square((log_f[1] + 0.2234) / 10);
+  target += -0.5 * square((log_f[1] - first_log_f_mean) / first_log_f_sd);
 
   // The stock at the start of each step, and F through it. The season's coefficients have a normal prior.
   vector[n_steps] before = head(log_depletion, n_steps);

@@ -82,10 +82,10 @@ model {
     target += raw_log_prior(raw[i], prior_kind[i], prior[i]);
   }
   if (free_start) {
-    target += raw_log_prior(raw[fourth], prior_kind[i_initial_depletion], prior[i_initial_depletion]);
+    target += raw_log_prior(raw[raw_initial_depletion], prior_kind[i_initial_depletion], prior[i_initial_depletion]);
     target += raw_log_prior(point[at_process], prior_kind[i_sigma_process], prior[i_sigma_process]);
   } else {
-    target += raw_log_prior(raw[fourth], prior_kind[i_sigma_process], prior[i_sigma_process]);
+    target += raw_log_prior(raw[raw_sigma_process], prior_kind[i_sigma_process], prior[i_sigma_process]);
   }
   for (i in 1:n_indices) {
     target += raw_log_prior(point[at_sigma_obs + i - 1], sigma_obs_add_kind[i], prior[i_sigma_obs_add]);

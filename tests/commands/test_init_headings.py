@@ -85,7 +85,7 @@ def test_a_scale_in_the_catch_s_heading_stays_in_the_study_s_unit(tmp_path, head
 
 
 @pytest.mark.parametrize(
-    ("heading", "is_told"), [("Catch (total, 1 M kg)", True), ("Catch (M kg)", True), ("Catch (FARM kg)", False)]
+    ("heading", "is_told"), [("Catch (total, 1 M kg)", True), ("Catch (M Kg)", True), ("Catch (FARM kg)", False)]
 )
 def test_how_an_m_before_kg_was_read_is_told(tmp_path, capsys, heading, is_told):
     assert started_with(tmp_path, catch={heading: CATCH}).init() == 0
@@ -114,6 +114,7 @@ def test_catches_of_different_scales_are_not_added(tmp_path, capsys):
         ("PUE standardisée", "PUE brute", SOUTH),
         ("CPUE_obs", "CPUE_fit", SOUTH),
         ("sCPUE", "nCPUE", SOUTH),
+        ("cpue", "ncpue", SOUTH),
         ("CPUE_2022", "CPUE_2021", SOUTH),
     ],
 )

@@ -55,6 +55,15 @@ def test_a_ten_after_the_point_is_october_only_beside_months_of_one_digit(tmp_pa
     assert data_of(with_index(tmp_path, rows)).indices.time == pytest.approx(times)
 
 
+def test_decimal_years_that_could_all_be_months_get_a_notice_whose_hint_works(tmp_path):
+    rows = ["year,cpue", "1990.04,5", "1990.10,4", "1991.04,6"]
+    assert "read as decimal years, and not as months" in " ".join(data_of(with_index(tmp_path, rows)).notices)
+    as_months = data_of(with_index(tmp_path, rows, periods_per_year=12))
+    assert as_months.indices.time == pytest.approx([3.5 / 12, 9.5 / 12, 3.5 / 12])
+    rows[1] = "1990.75,5"
+    assert "not as months" not in " ".join(data_of(with_index(tmp_path, rows)).notices)
+
+
 def test_a_time_beside_the_year_is_read(tmp_path):
     assert data_of(case_study("index-year-and-time", tmp_path)).indices.time == pytest.approx(0.79)
 

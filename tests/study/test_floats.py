@@ -10,6 +10,8 @@ from kobeflow import resources
 from kobeflow.study.report import Report
 from kobeflow.study.sections import SECTIONS, floats, is_one_of
 
+RELEASED = set((Path(__file__).parents[1] / "released/e63747b.labels").read_text("utf-8").split())
+
 
 def labels_in_the_source():
     """Find the labels that the sections make, with `x` for any part that depends on the study."""
@@ -39,11 +41,22 @@ def test_leaving_out_the_table_of_modes_leaves_out_both_of_them():
 
 
 def test_no_label_takes_a_name_that_a_released_study_could_give_to_a_part_of_its_own():
-    released = (Path(__file__).parents[1] / "released/e63747b.labels").read_text("utf-8").split()
     templates = "".join(file.read_text("utf-8") for file in (resources.REPORT / "templates").rglob("*.md.j2"))
     labels = {label.rstrip("-") for label in re.findall(r"\{#((?:sec|fig|tbl|eq)-[\w-]+)", templates)}
     labels |= {*floats(), *(f"sec-{name}" for name in SECTIONS)}
-    assert {label for label in labels if "_" not in label} - set(released) == set(), "give it an underscore"
+    assert {label for label in labels if "_" not in label} - RELEASED == set(), "give it an underscore"
+
+
+def test_no_template_escapes_the_underscore_of_a_label():
+    templates = "".join(file.read_text("utf-8") for file in (resources.REPORT / "templates").rglob("*.j2"))
+    filled = re.findall(r"[@#](?:sec|fig|tbl|eq)-[\w-]*\{\{ ?(.*?) ?\}\}", templates)
+    assert len(filled) > 5
+    assert [expression for expression in filled if not expression.startswith("raw(")] == []
+
+
+def test_no_reference_takes_a_key_that_a_released_study_could_have_in_its_own_bibliography():
+    keys = re.findall(r"^@\w+\{(.+),", (resources.REPORT / "assets/references.bib").read_text("utf-8"), re.MULTILINE)
+    assert {key for key in keys if f"@{key}" not in RELEASED and not key.startswith("kobeflow_")} == set()
 
 
 def test_a_study_may_give_its_own_parts_the_names_of_our_newer_ones(tmp_path):

@@ -8,7 +8,8 @@ int i_sigma_obs_add = 6;
 int i_initial_depletion = 7;
 
 // The last place in `raw` is the initial depletion's if that is estimated, and otherwise the process error's.
-int fourth = 4;
+int raw_initial_depletion = 4;
+int raw_sigma_process = 4;
 int free_start = prior_kind[i_initial_depletion] != 0;
 
 // Where each of the sampler's parameters begins in `point`

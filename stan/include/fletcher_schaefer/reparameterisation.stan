@@ -12,9 +12,9 @@ r = from_raw(raw[i_r], prior_kind[i_r], prior[i_r]);
 shape = from_raw(raw[i_shape], prior_kind[i_shape], prior[i_shape]);
 if (free_start) {
   sigma_process = from_raw(point[at_process], prior_kind[i_sigma_process], prior[i_sigma_process]);
-  initial_depletion = from_raw(raw[fourth], prior_kind[i_initial_depletion], prior[i_initial_depletion]);
+  initial_depletion = from_raw(raw[raw_initial_depletion], prior_kind[i_initial_depletion], prior[i_initial_depletion]);
 } else {
-  sigma_process = from_raw(raw[fourth], prior_kind[i_sigma_process], prior[i_sigma_process]);
+  sigma_process = from_raw(raw[raw_sigma_process], prior_kind[i_sigma_process], prior[i_sigma_process]);
   initial_depletion = prior[i_initial_depletion][1];  // its fixed value
 }
 for (i in 1:n_indices) {

@@ -62,7 +62,7 @@ _SHORT_NAMES = {"uk", "russia", "turkey", "england", "scotland", "wales", "faroe
 AREA_WORDS = "area|region|division|zone"
 """A pattern for one word that heads a column of areas."""
 
-_PREFIXED_CPUE = re.compile(r"(?<![A-Za-z])[ns]CPUE")  # nominal or standardised
+_PREFIX_OF_CPUE = re.compile(r"(?<![A-Za-z])[ns](?=CPUE|cpue)")  # of nCPUE or sCPUE
 _LETTER_AND_DIGIT = re.compile(r"[A-Za-z][ _.-]?\d")  # F1, N_2
 # In a heading's words: `catch rate`, `kg per tow` or `per 1000 hooks`.
 _RATE = re.compile(r"catch rates?|\bper (\d+ )?(unit|hook|set|day|hour|h|hr|trip|tow|haul|pot|trap|km|nm)s?\b")
@@ -177,13 +177,15 @@ def is_a_version(heading: str) -> bool:
     return bool(found) and all(re.fullmatch(_ALONE["version"], word) for word in found)
 
 
+def _spelt_out(prefix: re.Match[str]) -> str:
+    return "nominal " if prefix[0] == "n" else "standardised "
+
+
 def are_versions(a: str, b: str) -> bool:
     """Say whether two headings differ only in words such as "nominal" and "standardised"."""
-    own = set(words(a))
-    others = set(words(b))
+    own = set(words(_PREFIX_OF_CPUE.sub(_spelt_out, a)))
+    others = set(words(_PREFIX_OF_CPUE.sub(_spelt_out, b)))
     differing = own ^ others
-    if differing == {"n", "s"} and _PREFIXED_CPUE.search(a) and _PREFIXED_CPUE.search(b):
-        return True  # nCPUE and sCPUE, where `CPUE N` and `CPUE S` are the north and the south
     versions = _VERSION_OF_AN_INDEX
     if own - others and others - own:
         versions += f"|{_VERSION_BESIDE_ANOTHER}"

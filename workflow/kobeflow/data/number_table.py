@@ -238,6 +238,9 @@ class NumberTable:
         if count:
             self.periods_numbered = count
             self.notice(f"in times such as {shown(cells[0])}, what follows the point numbers {count} periods a year.")
+        elif not stated and numbered_periods(times, 12) and any(time.part != "0.1" for time in times):
+            decimals = f"times such as {shown(cells[0])} are read as decimal years, and not as months."
+            self.notice(f"{decimals} 'periods_per_year: 12' would read them as months.")
         are_fishing_years = times[0].style != YearStyle()
         for row, cell, time in zip(self.row_numbers, cells, times, strict=True):
             if (time.style != YearStyle()) != are_fishing_years:

@@ -46,7 +46,7 @@ _PREFIXED = re.compile(
 )
 # The numbers that name nothing before such an M: a year, a span of years, and the 1 of `(1 M kg)` or `(x1 M kg)`.
 _NO_NAME = re.compile(r"(?:\b(?:19|20)\d\d(?:[-–/]\d{2,4})?|(?<=[(\[])[x×]? ?1(?:\.0+)?) (?=M ?kg)")
-_M_BEFORE_KG = re.compile(r"(?<![A-Za-z])M[ _]?kgs?\b")
+_M_BEFORE_KG = re.compile(r"(?<![A-Za-z])M[ _]?(?i:kgs?)\b")
 _MILES = re.compile(rf"(?<!\d )\b(?i:miles (de )?){_ANY_UNIT}")  # the Spanish `miles de t`, but not `200 miles`
 _PREFIX_OF_POUNDS = re.compile(r"(?<![A-Za-z])([kM])(?=lbs?\b)")  # the k of `klb`
 _BEFORE_THOUSANDS = re.compile(r"(?<=\d)[ ,.](?=000)")  # the comma of `1,000`

@@ -13,6 +13,7 @@ HINTS = (
     "If a name looks wrong, set 'encoding'.",
     "If they are not, set 'errors: natural_sd'.",
     "'dates' says which.",
+    "'periods_per_year: 12' would read them as months.",
     "Write each row's fishing year, and give its time under 'index_timing'.",
     "A yearly CPUE belongs at mid-year: write 'index_timing: {…: 0.5}'.",
     "A model with 'index_timing: from_data' uses the index's times.",
