@@ -19,6 +19,7 @@ from pydantic import BaseModel
 
 import kobeflow.report
 from kobeflow import resources
+from kobeflow.base.language import Language
 from kobeflow.loading.schema import Study
 from kobeflow.report.document import SHARED_FACTS
 from kobeflow.report.facts import Facts
@@ -32,6 +33,7 @@ UNKNOWN = typing.Any
 GLOBALS = {"study": Study, "stock": Stock} | dict.fromkeys(
     ("version", "B", "figure", "table", "prose", "cite", "raw", "reference", "caller"), UNKNOWN
 )
+GLOBALS |= {"language": Language} | dict.fromkeys(("say", "plural", "english_prose"), UNKNOWN)
 # Filters that only word a value. Those that pick, count or sum would let a template decide.
 WORDING = {*FILTERS, "label", "setting", "year", "with_years", "reference", "lower", "join", "indent", "trim"}
 LOOKUPS = {"rows", "table", "statistic", "statistics", "checks", "where"}

@@ -105,8 +105,16 @@ local function conditional(div)
   end
 end
 
+-- A page in another language gives its own words, under Quarto's keys.
+local function take_words(meta)
+  for kind in pairs(words) do
+    local own = meta.crossref and meta.crossref[kind .. "-prefix"]
+    words[kind] = own and pandoc.utils.stringify(own) or words[kind]
+  end
+end
+
 return {
-  { Div = conditional },
+  { Meta = take_words, Div = conditional },
   { Header = number_header, Figure = number_figure, Table = number_table, Inlines = number_equations },
   { Cite = link },
 }

@@ -84,6 +84,26 @@ $if(sheet)$
 })
 $elseif(brief)$
 #set page(numbering: none, margin: (y: 1.8cm))
+$if(typst-language)$
+#set text(lang: "$typst-language$", region: none)
+#show figure.where(kind: image): set figure(supplement: [$crossref.fig-title$])
+#show figure.where(kind: table): set figure(supplement: [$crossref.tbl-title$])
+$endif$
+// A page that would run over is set wider and then shrunk, with its figure, until its type is 8.4 pt.
+// What does not fit even then runs on to another page at full size, so that nothing is lost.
+#show: body => layout(page => {
+  let widened(share) = block(width: page.width / share, {
+    show image: picture => box(width: page.width, picture)
+    body
+  })
+  let shares = range(100, 79, step: -2).map(percent => percent / 100)
+  let share = shares.find(share => share * measure(widened(share)).height <= page.height)
+  if share in (none, 1) {
+    body
+  } else {
+    place(top + left, scale(share * 100%, origin: top + left, reflow: true, box(widened(share))))
+  }
+})
 #text(size: 17pt, weight: "bold", fill: accent)[$title$]
 $else$
 $if(cover-page)$

@@ -23,6 +23,8 @@ _FILES = {
     _MANIFEST: "Tables",
     "notes.txt": "Notes for you",
     "summary.pdf": "For managers",
+    "summary-fr.pdf": "For managers, in French",
+    "summary-es.pdf": "For managers, in Spanish",
     "advice-sheet.pdf": "Advice sheet",
     "report.pdf": "Paper",
 }

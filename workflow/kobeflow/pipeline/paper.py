@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from kobeflow import resources
 from kobeflow.base.files import sha256
+from kobeflow.base.language import catalogue_file
 from kobeflow.loading.names import names_of
 from kobeflow.pipeline.collect import CollectTablesJob
 from kobeflow.pipeline.jobs import Files, Job
@@ -64,7 +65,7 @@ class FiguresJob(Job):
 
     def settings(self) -> dict[str, Any]:
         study = self.plan.study
-        return {
+        return self._translation_settings() | {
             "group": self.group,
             "stock": study.stock,
             "models": list(study.models),
@@ -73,6 +74,16 @@ class FiguresJob(Job):
             "names": names_of(study),
             "destination": self.plan.path("figures"),
         }
+
+    def _translation_settings(self) -> dict[str, Any]:
+        """Only the groups that have a figure of the managers' page are drawn again when a translation changes."""
+        study = self.plan.study
+        languages = study.report.other_languages
+        is_for_managers = self.group == "results" or not study.models
+        if not (languages and is_for_managers):
+            return {}
+        catalogues = [*map(catalogue_file, languages), *filter(None, (one.corrections for one in languages.values()))]
+        return {"languages": languages, "checksums": [sha256(file) for file in catalogues]}
 
 
 class WriteReportJob(Job):
@@ -84,7 +95,9 @@ class WriteReportJob(Job):
 
     @classmethod
     def patterns(cls, plan: Plan) -> Mapping[str, str]:
-        return {"sheet": "advice-sheet.qmd", **cls.makes} if _has_advice_sheet(plan) else cls.makes
+        sheet = {"sheet": "advice-sheet.qmd"} if _has_advice_sheet(plan) else {}
+        translated = {f"summary_{code}": f"summary-{code}.qmd" for code in plan.study.report.other_languages}
+        return {**sheet, **cls.makes, **translated}
 
     def inputs(self) -> Files:
         plan = self.plan
@@ -109,6 +122,7 @@ class RenderJob(Job):
     def each(cls, plan: Plan) -> list[Self]:
         jobs = [cls(plan, "report", suffix) for suffix in ("pdf", "html", "docx")]
         jobs.append(cls(plan, "summary", "pdf"))
+        jobs += [cls(plan, f"summary-{code}", "pdf") for code in plan.study.report.other_languages]
         if _has_advice_sheet(plan):
             jobs.append(cls(plan, "advice-sheet", "pdf"))
         return jobs

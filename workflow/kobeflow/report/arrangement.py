@@ -4,14 +4,14 @@ It works on the finished Markdown, by its labels, so a template needs to know no
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
 from kobeflow.errors import InputError
 from kobeflow.report import word_navigation
 from kobeflow.study.report import Report
-from kobeflow.study.sections import CONTENTS, SECTIONS, is_one_of
+from kobeflow.study.sections import CONTENTS, FRONT, SECTIONS, is_one_of
 
 # A chapter's or a section's heading, with its level, title and any label: `## Status {#sec-status .unnumbered}`.
 _HEADING = re.compile(r"(#{1,2}) +(.*?)(?: *\{#(sec-[\w-]+)[^}]*\})? *$")
@@ -44,7 +44,7 @@ _CONTENTS = f"""
 ```
 """
 _LEADING = ("fig-sr-probable-status", "fig-trend", "fig-procedure-curves")
-_FRONT = ("", "sec-summary", "sec-failed-checks")
+_FRONT = ("", *FRONT)
 
 
 @dataclass
@@ -157,6 +157,13 @@ def _add(paper: _Part, report: Report, own: dict[str, str]) -> None:
         before.lines += ["", own[label], ""]
 
 
+def _add_summaries(paper: _Part, summaries: Sequence[str]) -> None:
+    """Put the summaries in other languages after the English one, each as a chapter that has no sections."""
+    holder, position = _place(paper, "summary")
+    parts = [_Part(_LABEL.findall(summary)[0], ["", *summary.split("\n")]) for summary in summaries]
+    holder.parts[position:position] = parts
+
+
 def _lead_with_a_figure(paper: _Part) -> None:
     """Move the figure that shows the findings into the summary, which without a model has none of its own."""
     summary = _part_named(paper, "summary")
@@ -216,15 +223,17 @@ def _without_references(markdown: str, gone: set[str]) -> str:
     return "\n".join(lines)
 
 
-def arranged(document: str, report: Report, own: dict[str, str]) -> str:
+def arranged(document: str, report: Report, own: dict[str, str], summaries: Sequence[str] = ()) -> str:
     """Give the paper with the authors' parts added, and with ours left out or reordered as `report` asks.
 
-    `own` is the Markdown of the authors' parts, by label. A section's first line is its title.
+    `own` is the Markdown of the authors' parts, by label. A section's first line is its title. `summaries` are the
+    chapters in other languages.
     """
     front, rule, body = document.partition("\n---\n")
     paper = _outline(body)
     if "summary" not in report.leave_out:
         _lead_with_a_figure(paper)
+    _add_summaries(paper, summaries)
     _add(paper, report, own)
     written = _LABEL.findall(paper.text())
     for label in own:

@@ -69,6 +69,8 @@ _MEANINGS = {
     ),
 }
 _UNKNOWN = Meaning("a statistic is beyond its usual limit", "The result should be read with care.")
+SYMPTOMS = [meaning.symptom for meaning in (*_MEANINGS.values(), _UNKNOWN)]
+"""These are translated for the managers' page."""
 
 
 def meaning_of(statistic: str) -> Meaning:

@@ -1,5 +1,6 @@
 """Word the sections, and add the authors' own, to give a Quarto document with no code in it."""
 
+from functools import cached_property
 from typing import Any
 
 from jinja2 import BaseLoader, FileSystemLoader, PrefixLoader
@@ -7,6 +8,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from kobeflow import resources
 from kobeflow.base.csv_tables import Tables
+from kobeflow.base.language import ENGLISH, Language, Other
 from kobeflow.loading.schema import Study
 from kobeflow.report import markdown
 from kobeflow.report.arrangement import arranged
@@ -15,7 +17,7 @@ from kobeflow.report.own_parts import own_floats
 from kobeflow.report.prose import Prose, common_names, printed_figure, wording_filters
 from kobeflow.report.sections.advice_sheet import AdviceSheet
 from kobeflow.report.sections.base import Context, Figure, Section, Table
-from kobeflow.report.sections.managers import Managers
+from kobeflow.report.sections.managers import Managers, TranslatedSummary
 from kobeflow.report.sections.paper import Paper
 from kobeflow.report.templating import filled, markdown_environment
 from kobeflow.retired.table_sources import TableSources
@@ -30,10 +32,11 @@ SHARED_FACTS = (
 
 
 class Writer:
-    """Words the sections of one study's documents."""
+    """Words the sections of one study's documents, in one language."""
 
-    def __init__(self, study: Study, tables: Tables, figures: set[str]) -> None:
-        self.context = Context.of(study, tables, figures)
+    def __init__(self, study: Study, tables: Tables, figures: set[str], language: Language = ENGLISH) -> None:
+        self._given = study, tables, figures
+        self.context = Context.of(study, tables, figures, language)
         self.sources: dict[str, list[str]] = {}
         """The stored tables behind each table that has been printed, by its label."""
         self._prose = Prose(self.context)
@@ -48,7 +51,22 @@ class Writer:
             "figure": self._figure,
             "table": self._table,
             "prose": self._prose.for_section,
+            "english_prose": self._prose.for_section,
         }
+
+    @cached_property
+    def translators(self) -> dict[Other, "Writer"]:
+        """Give a writer for each of the study's other languages."""
+        return {code: self._translator(code) for code in self.context.study.report.other_languages}
+
+    def _translator(self, code: Other) -> "Writer":
+        study, tables, figures = self._given
+        own = study.report.other_languages[code]
+        report = study.report.model_copy(update={"title": own.title, "prose": own.prose})
+        translated = study.model_copy(update={"stock": own.stock_in(study.stock), "report": report})
+        writer = Writer(translated, tables, figures, study.report.language(code))
+        writer.environment.globals["english_prose"] = self._prose.for_section
+        return writer
 
     def text_of(self, section: Section) -> str:
         """Fill a section's template."""
@@ -61,7 +79,8 @@ class Writer:
         own = own_floats(report)
         for name, section in report.sections.items():
             own[f"sec-{name}"] = f"{markdown.text(section.title)}\n{self._prose.own_section(name)}"
-        return arranged(ours, report, own)
+        summaries = [writer.text_of(TranslatedSummary(writer.context)) for writer in self.translators.values()]
+        return arranged(ours, report, own, summaries)
 
     def managers(self) -> str:
         """Write the one-page summary for managers."""
@@ -72,7 +91,7 @@ class Writer:
         return self.text_of(AdviceSheet(self.context))
 
     def _figure(self, figure: Figure, alt: object, caller: Any) -> Markup:
-        return printed_figure(self.context, figure.name, alt, caller)
+        return printed_figure(self.context, self.context.language.own(figure.name), alt, caller)
 
     def _table(self, table: Table, caller: Any) -> Markup:
         stored = [name for name in table.sources if name in self.context.tables]

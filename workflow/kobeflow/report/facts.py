@@ -1,10 +1,12 @@
 """What the templates and a stock's own prose may say: every number and claim, looked up in the tables."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from kobeflow.base.csv_tables import Tables
+from kobeflow.base.language import ENGLISH, Language
 from kobeflow.base.wording import percent
 from kobeflow.errors import suggest
 from kobeflow.loading.names import names_of
@@ -37,7 +39,8 @@ class Facts:
     headline: StudyModel | StudyEnsemble
     """What the summary leads with."""
 
-    def __init__(self, study: Study, tables: Tables) -> None:
+    def __init__(self, study: Study, tables: Tables, language: Language = ENGLISH) -> None:
+        self.language = language
         self._study = study
         self._tables = tables
         self.shown = names_of(study)
@@ -112,13 +115,17 @@ class Facts:
 
     def scenario_words(self, row: dict[str, Any]) -> Markup:
         """Word a row of a strategy matrix, as it reads after "at"."""
+        say = self.language.say
         if row["control"] == "catch":
-            return text(f"a constant {self.advice_catch} of {amount(scenario_value(row))} {self._study.stock.unit}")
+            catch = self.language.numbers(amount(scenario_value(row)))
+            kind = say(self.advice_catch)
+            return text(say("a constant {kind} of {catch} {unit}", kind=kind, catch=catch, unit=self._study.stock.unit))
         if row["control"] == "ices":
-            return Markup("the F of the ICES rule")
+            return text(say("the F of the ICES rule"))
+        value = self.language.numbers(f"{row['value']:g}")
         if row["control"] == "f":
-            return text(f"a constant F of {row['value']:g}")
-        return Markup(f"{row['value']:g} times {self.label('Fmsy')}")
+            return text(say("a constant F of {value}", value=value))
+        return Markup(say("{multiple} times {fmsy}", multiple=value, fmsy=self.label("Fmsy")))
 
     def model(self, name: str) -> StudyModel:
         """Find a model by its name."""
@@ -138,10 +145,14 @@ class Facts:
             return text(f"{words} ({self._study.stock.unit})" if unit else words)
         if quantity == "MSY" and unit and removals:
             return text(f"MSY ({self._study.stock.unit} of removals)")
-        return _with_subscripts(label(self.year_labels.in_quantity(quantity), self._study.stock, unit))
+        pieces = label(self.year_labels.in_quantity(quantity), self._study.stock, unit)
+        msy = self.language.say("MSY")
+        return _with_subscripts([(msy if piece == "MSY" else piece, subscript) for piece, subscript in pieces])
 
     def setting(self, key: str) -> str:
-        """Put a key of a model into words."""
+        """Put a key of a model into words. Those are only in English, so another language quotes the key."""
+        if not self.language.is_english:
+            return self.language.in_quotes(key)
         return model_setting(key, self._study.stock).words
 
     def setting_symbol(self, key: str) -> Markup:
@@ -170,7 +181,7 @@ class Facts:
 
     def overfished_level(self, reference: str = "Bmsy") -> Markup:
         """Word the level below which the stock is overfished, as "Bmsy" or "0.867 Bmsy"."""
-        multiple = [] if self.overfished_below == 1 else [f"{self.overfished_below:.10g}"]
+        multiple = [] if self.overfished_below == 1 else [self.language.numbers(f"{self.overfished_below:.10g}")]
         return join([*multiple, self.label(reference)], " ")
 
     def overfished_models(self, year: int | None = None) -> list[ModelFacts]:
@@ -194,9 +205,9 @@ class Facts:
     def which(self, models: Sequence[ModelFacts]) -> str:
         """Say "every model" or "no model", or else name the models."""
         if len(self.models) == 1 and models:
-            return "the model"
+            return self.language.say("the model")
         if len(models) in (0, len(self.models)):
-            return "every model" if models else "no model"
+            return self.language.say("every model") if models else self.language.say("no model")
         return self.called(models)
 
     def among(self, models: Sequence[ModelFacts]) -> str:
@@ -208,7 +219,28 @@ class Facts:
 
     def called(self, models: Sequence[ModelFacts], statistic: str = "converged") -> str:
         """Name the models, each with a dagger if the statistic rests on a fit that did not converge."""
-        return self.shown.called([model.name for model in models], [model.mark(statistic) for model in models])
+        if self.language.is_english:
+            return self.shown.called([model.name for model in models], [model.mark(statistic) for model in models])
+        names = self.language.listing(self.language.in_quotes(model.label) + model.mark(statistic) for model in models)
+        return self.language.plural("the model {names}", "the models {names}", models, names=names)
+
+    def variant_words(self, sensitivity: str, name: str) -> str:
+        """Name a variant of a sensitivity. Another language has a value as the study file does."""
+        say = self.language.say
+        if self.language.is_english:
+            return self.shown.variant(sensitivity, name)
+        stated = self._study.sensitivities[sensitivity]
+        if stated.indices == "leave_one_out":
+            return say("without {index}", index=name.removeprefix("without "))
+        if stated.indices:
+            return say("{index} alone", index=name.removesuffix(" alone"))
+        if stated.prior_only:
+            return say("prior only")
+        if stated.catch_only:
+            return say("catch only")
+        value = self.shown.variant(sensitivity, name)
+        is_a_number = stated.vary and re.fullmatch(r"-?[\d.]+", value)
+        return self.language.numbers(value) if is_a_number else name
 
     def holds(self, yes: str, no: str, rest: str, models: Sequence[ModelFacts], among: Sequence[ModelFacts]) -> Markup:
         """Word a claim true of `models`, out of those it is judged for: "within the limits for model a only"."""
@@ -228,7 +260,7 @@ class Facts:
             for name, converged in zip(rows["variant"], rows["converged"], strict=True)
         ]
         for variant in variants:
-            variant.label = self.shown.variant(sensitivity, variant.name)
+            variant.label = self.variant_words(sensitivity, variant.name)
         return variants
 
     def ensembles_of(self, grid: str) -> list[EnsembleFacts]:

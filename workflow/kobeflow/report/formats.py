@@ -9,9 +9,9 @@ from typing import Any
 
 from jinja2.runtime import LoopContext
 
+from kobeflow.base.language import ENGLISH, Language
 from kobeflow.base.wording import (
     catch_limit,
-    counted,
     label_listing,
     limit_error,
     limit_with_error,
@@ -109,11 +109,11 @@ def chance_span(rows: Iterable[Mapping[str, Any]], event: str) -> str:
     return " to ".join(dict.fromkeys(probability(*end) for end in (shares[0], shares[-1])))
 
 
-def chance_error(rows: Iterable[Mapping[str, Any]], *events: str) -> str:
+def chance_error(rows: Iterable[Mapping[str, Any]], *events: str, language: Language = ENGLISH) -> str:
     """Give the largest Monte Carlo error of these probabilities, rounded up, as "2 percentage points"."""
     largest = max(share_of(row, event)[1] for row in rows for event in events)
     points = math.ceil(100 * largest) if largest > 0 else 1
-    return counted(points, "percentage point")
+    return language.plural("{count} percentage point", "{count} percentage points", points, count=points)
 
 
 def advice_error(row: Mapping[str, Any]) -> float:
@@ -186,6 +186,11 @@ def lower_first(words: str) -> str:
     return type(words)(words[0].lower() + words[1:]) if words[1:2].islower() else words
 
 
+def upper_first(words: str) -> str:
+    """Fit words to the start of a sentence. Markdown stays Markdown."""
+    return type(words)(words[:1].upper() + words[1:])
+
+
 def in_words(count: int) -> str:
     """Spell out a count of up to ten. None is "no"."""
     return _WORDS[count] if count < len(_WORDS) else f"{count:,}"
@@ -239,12 +244,14 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "times": lambda count: {1: "once", 2: "twice"}.get(count) or f"{in_words(count)} times",
     "years": year_spans,
     "listing": lambda items: Markup(listing(map(text, items))),
+    "quoted_listing": lambda names: Markup(listing(text(f"“{name}”") for name in names)),
+    "as_typed": text,
     "labels": lambda items: Markup(label_listing(map(text, items))),
     "references": lambda figures: Markup(listing(figure.reference for figure in figures)),
     "and_or_comma": and_or_comma,
     "decimal_year": lambda time: f"{time:.2f}",
     "yes_no": lambda value: "Yes" if value else "No",
-    "upper_first": lambda words: words[:1].upper() + words[1:],
+    "upper_first": upper_first,
     "in_quotes": lambda words: f"“{words}”",
     "rounded_down": rounded_down,
     "lower_first": lower_first,

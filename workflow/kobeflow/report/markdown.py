@@ -11,6 +11,7 @@ from kobeflow.base.shades import shade
 
 _SPECIAL = re.compile(r"""[\\`*_{}\[\]<>#$|~^@&"'!]|^[-+:=%(]|[-:](?=[-:])|\.(?=\.)""")
 _LIST_MARKER = re.compile(r"^(\w+)([.)])(?= |$)")
+_NO_BREAK = re.compile("([\u00a0\u202f])")  # the spaces within a French number, and before its signs
 _JOINER = "\u2060"  # parts two characters unseen
 QUARTOS_UUIDS = (
     "0ceaefa1-69ba-4598-a22c-09a6ac19f8ca",
@@ -40,7 +41,7 @@ def text(value: object) -> Markup:
         return value
     if isinstance(value, Undefined):
         str(value)  # raises, naming what the template asked for
-    words = on_one_line(str(value))
+    words = "".join(part if _NO_BREAK.fullmatch(part) else on_one_line(part) for part in _NO_BREAK.split(str(value)))
     if re.fullmatch(r"-?[\d.,]*\d%?", words):
         return Markup(words.replace("-", "−"))
     # At the start of a line, more spaces would open a block of code, and a list's marker may follow one.
@@ -106,4 +107,4 @@ def figure(name: str, caption: object, alt: object, file: str | None = None, wid
 
 
 def _one_line(markdown: object) -> str:
-    return " ".join(str(markdown).split())
+    return re.sub(r"[^\S\u00a0\u202f]+", " ", str(markdown)).strip()

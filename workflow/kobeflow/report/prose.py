@@ -29,24 +29,29 @@ from kobeflow.report.markdown import Markup
 from kobeflow.report.procedure_facts import ProcedureFacts
 from kobeflow.report.sections.base import Context
 from kobeflow.report.templating import markdown_environment
+from kobeflow.report.translating import language_filters, message_names
 from kobeflow.study import labels
 
 
 def wording_filters(facts: Facts) -> dict[str, Any]:
     """Give the filters that only put a value into words, which kobeflow's own templates have too."""
-    return FILTERS | {
-        "label": facts.label,
-        "setting": facts.setting,
-        "year": facts.as_year,
-        "years": facts.year_labels.spans,
-        "with_years": facts.with_years,
-        "reference": markdown.reference,
-    }
+    return (
+        FILTERS
+        | language_filters(facts.language)
+        | {
+            "label": facts.label,
+            "setting": facts.setting,
+            "year": facts.as_year,
+            "years": facts.year_labels.spans,
+            "with_years": facts.with_years,
+            "reference": markdown.reference,
+        }
+    )
 
 
 def common_names(context: Context) -> dict[str, Any]:
     """Give the variables, other than facts, that the authors' text shares with kobeflow's own templates."""
-    return {
+    return message_names(context.language) | {
         "study": context.study,
         "stock": context.study.stock,
         "version": __version__,

@@ -17,7 +17,8 @@ from kobeflow.report.web.page import finish
 from kobeflow.report.word_styles import finish_word_file
 
 ASSETS = "report-assets"
-_FILTERS = ("structure", "continued", "crossref", "alt-text", "shade", "front", "equations")  # plain Pandoc's, in order
+# Plain Pandoc's, in order
+_FILTERS = ("structure", "continued", "language", "crossref", "alt-text", "shade", "front", "equations")
 # Both routes only warn about these, and would leave "?@fig-x" or "(key?)" in the paper. Each pattern is a warning
 # from the start of its line, for Quarto also echoes the title, and other warnings quote the prose.
 # In turn, they match:

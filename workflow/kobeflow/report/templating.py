@@ -8,9 +8,10 @@ from jinja2.parser import Parser
 from jinja2.runtime import Macro
 from jinja2.sandbox import SandboxedEnvironment
 
-from kobeflow.report import markdown
+from kobeflow.base.language import ENGLISH
 from kobeflow.report.markdown import Markup
 from kobeflow.report.template_cache import template_cache
+from kobeflow.report.translating import printed
 
 
 class _Environment(SandboxedEnvironment):
@@ -40,7 +41,7 @@ def filled(environment: Any, section: Any) -> Markup:
 
 @pass_context
 def _escaped(context: Any, value: Any) -> Markup:
-    return markdown.text(value)
+    return printed(context.environment.globals.get("language", ENGLISH), value)
 
 
 def markdown_environment(loader: BaseLoader) -> SandboxedEnvironment:

@@ -171,7 +171,8 @@ def _current_papers(study: Study, results: Path) -> dict[str, Path]:
     """Give the papers, or none if any is older than what they are made from, as after a run of the tables alone."""
     sources = [file for path in named_files(study).paper for file in (path, *_within(path, results.resolve()))]
     times = [file.stat().st_mtime for file in (*sources, results / "work/tables.manifest") if file.is_file()]
-    papers = {name: results / name for name in _PAPERS if (results / name).is_file()}
+    names = [*_PAPERS, *(f"summary-{code}.pdf" for code in study.report.other_languages)]
+    papers = {name: results / name for name in names if (results / name).is_file()}
     newest = max(times, default=0)
     if any(file.stat().st_mtime < newest for file in papers.values()):
         return {}

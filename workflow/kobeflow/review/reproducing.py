@@ -18,6 +18,7 @@ REPRODUCED = "reproduced"
 _ONLY_TEXT = (
     *("renderer", "title", "subtitle", "authors", "date", "keywords", "base_model", "base_model_reason"),
     *("headline", "reproduces", "not_advice", "advice_from", "advice_history"),
+    *("languages", "translations"),  # a file that a translation names needs trust, as every file of the paper does
 )
 
 

@@ -29,7 +29,7 @@ _BUNDLED = (
     *("envs/kobeflow.yaml", "envs/requirements.txt", "profiles/slurm/config.yaml"),
     *("report/archive-readme.txt.j2", "report/draft.typ", "report/assets/references.bib", "report/assets/*.lua"),
     *("report/assets/paper.css", "report/assets/paper.js", "report/assets/paper.typ", "report/assets/quarto.yaml"),
-    *("report/templates/**/*.j2", "report/templates/families/*.yaml", "report/web/*.j2"),
+    *("report/templates/**/*.j2", "report/templates/families/*.yaml", "report/web/*.j2", "report/languages/*.po"),
     *("stan/*.stan", "stan/functions/*.stan", "stan/include/**/*.stan"),
     *("workflow/Snakefile", "workflow/run_step.py", "workflow/rules/*.smk"),
 )

@@ -2,12 +2,14 @@
 
 import json
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib as mpl
 
 from kobeflow.base.csv_tables import Tables
 from kobeflow.base.files import write_text
+from kobeflow.base.language import Language, Other
 from kobeflow.base.manifest import listed, write_manifest
 from kobeflow.figures import (
     advice,
@@ -34,8 +36,9 @@ from kobeflow.figures import (
 )
 from kobeflow.figures.canvas import STYLE, Canvas, label_years, save
 from kobeflow.figures.sources import Drawing, sources_of
+from kobeflow.figures.translation import translate
 from kobeflow.study.names import Names
-from kobeflow.study.report import Headline, Stock
+from kobeflow.study.report import Headline, Stock, Translation
 
 log = logging.getLogger(__name__)
 
@@ -102,6 +105,8 @@ GROUPS: dict[str, list[Drawing]] = {
         stock_recruit.weight_sensitivity,
     ],
 }
+FOR_MANAGERS = (advice.for_managers, stock_recruit.probable_status, lengths.trend, procedure_rules.curves)
+"""Those that a managers' page can have, and so are drawn in each language."""
 _OF_HEADLINE = (advice.for_managers, advice_sheet.summary_plots)
 
 
@@ -110,6 +115,21 @@ def canvas_for(drawing: Drawing, canvas: Canvas, headline: Headline | None) -> C
     if headline and drawing in _OF_HEADLINE:
         return grids.headline_canvas(canvas, headline)
     return canvas
+
+
+def _in_other_languages(
+    drawing: Drawing, canvas: Canvas, headline: Headline | None, languages: dict[Other, Translation], destination: Path
+) -> list[Path]:
+    """Draw a figure again in each language, and give the files."""
+    files = []
+    for code, own in languages.items():
+        language = Language(code, own.corrections)
+        shown = canvas_for(drawing, replace(canvas, stock=own.stock_in(canvas.stock)), headline)
+        for name, figure in drawing(shown):
+            label_years(figure, canvas.years)
+            translate(figure, language)
+            files += save(figure, destination / language.own(name))
+    return files
 
 
 def draw(
@@ -122,6 +142,7 @@ def draw(
     manifest: Path,
     headline: Headline | None = None,
     names: Names | None = None,
+    languages: dict[Other, Translation] | None = None,
 ) -> None:
     """Draw one group of figures, and record the stored tables behind each for the links of the HTML paper."""
     canvas = Canvas(Tables(listed(tables)), stock, models, base_model, names or Names())
@@ -135,6 +156,9 @@ def draw(
                 files += save(figure, destination / name)
                 sources[f"fig-{name}"] = sources_of(drawing, name, shown)
                 log.info("Drew %s", name)
+        for drawing in GROUPS[group]:
+            if drawing in FOR_MANAGERS:
+                files += _in_other_languages(drawing, canvas, headline, languages or {}, destination)
     record = manifest.with_suffix(".json")
     write_text(record, json.dumps(sources))
     write_manifest(manifest, [*files, record])

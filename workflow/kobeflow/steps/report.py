@@ -7,6 +7,7 @@ from pathlib import Path
 from kobeflow import resources
 from kobeflow.base.csv_tables import Tables
 from kobeflow.base.files import write_text
+from kobeflow.base.language import Other
 from kobeflow.base.manifest import listed
 from kobeflow.loading.schema import Study
 from kobeflow.report.document import Writer
@@ -26,6 +27,8 @@ def write(
     assets: Path,
     sheet: Path | None = None,
     notes: Path | None = None,
+    summary_fr: Path | None = None,
+    summary_es: Path | None = None,
 ) -> None:
     """Write the document with all that it needs beside it, so that `quarto render` works on it as it stands."""
     files = [file for manifest in figures for file in listed(manifest)]
@@ -50,9 +53,20 @@ def write(
         write_text(notes, analyst_notes(writer))
     if sheet:
         write_text(sheet, writer.advice_sheet())
-    else:  # an earlier run's advice must not pass for this one's
-        for suffix in ("qmd", "pdf"):
-            document.with_name(f"advice-sheet.{suffix}").unlink(missing_ok=True)
+    else:
+        _remove_stale(document.with_name("advice-sheet.qmd"))
+    translated: dict[Other, Path | None] = {"fr": summary_fr, "es": summary_es}
+    for code, page in translated.items():
+        if page:
+            write_text(page, writer.translators[code].managers())
+        else:
+            _remove_stale(document.with_name(f"summary-{code}.qmd"))
+
+
+def _remove_stale(document: Path) -> None:
+    """An earlier run's advice must not pass for this one's."""
+    for suffix in (".qmd", ".pdf"):
+        document.with_suffix(suffix).unlink(missing_ok=True)
 
 
 def render_document(document: Path, renderer: str, rendered: Path) -> None:

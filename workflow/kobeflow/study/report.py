@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
-from kobeflow.errors import suggest
+from kobeflow.base.language import Language, Other, read_corrections
+from kobeflow.errors import InputError, suggest
 from kobeflow.study.base import Block, Name, NonNegative, Range, StudyPath, Year, mistake
 from kobeflow.study.own_parts import OwnFigure, OwnSection, OwnTable, Picture, WordFile
 from kobeflow.study.sections import ALWAYS, CONTENTS, SECTIONS, floats, is_one_of
@@ -22,6 +23,7 @@ PROSE_SECTIONS = (
     "acknowledgements",
     "managers",
 )
+_TRANSLATED_PROSE = ("summary", "managers")
 _INCLUDED = re.compile(r"""["']prose/([^"'\n/\\:][^"'\n]*)["']""")
 FIRST_GOAL = "first_goal"
 ICES_RULE = "ices_rule"
@@ -105,6 +107,38 @@ class PastAdvice(Block):
     """The total allowable catch that was agreed."""
 
 
+class Translation(Block):
+    """Your own words in one of `report.languages`. What you do not give is printed as the study has it."""
+
+    stock_name: Name | None = None
+    """The stock's name, with no article."""
+    unit: Name | None = None
+    """The unit of the catch, where that is a word such as `fish`."""
+    title: Name | None = None
+    """The paper's title, which opens its summary in this language."""
+    not_advice: str | None = None
+    """The sentences of `report.not_advice`."""
+    prose: StudyPath | None = None
+    """A folder with your `managers.md` and `summary.md` in this language."""
+    corrections: StudyPath | None = None
+    """A .po file of translations to use in place of kobeflow's."""
+
+    @model_validator(mode="after")
+    def _prose_is_used(self) -> Self:
+        if not self.prose:
+            return self
+        if not self.prose.is_dir():
+            raise mistake("this must be a folder, holding managers.md or summary.md.", "prose")
+        for file in self.prose.glob("*.md"):
+            if file.stem not in (*_TRANSLATED_PROSE, "README"):
+                raise mistake(f"{file.name} would be left out. Only managers.md and summary.md are printed.", "prose")
+        return self
+
+    def stock_in(self, stock: Stock) -> Stock:
+        """Give a stock its name and its unit in this language."""
+        return stock.model_copy(update={"name": self.stock_name or stock.name, "unit": self.unit or stock.unit})
+
+
 class Report(Block):
     """The paper."""
 
@@ -140,6 +174,11 @@ class Report(Block):
     """A BibTeX file with the references that the prose cites."""
     reproduces: Reproduction | None = None
     """The published assessment that this study repeats."""
+    languages: list[Literal["en", "fr", "es"]] = ["en"]
+    """With `fr` or `es` beside `en`, the paper has a Résumé or a Resumen, and there is a managers' page in that
+    language."""
+    translations: dict[Other, Translation] = {}
+    """Your own words in those languages, and any corrections of kobeflow's."""
 
     document_number: Name | None = None
     """Such as `SCRS/2026/042`. It heads every page of the PDF, and is under the title in Word and HTML."""
@@ -170,6 +209,19 @@ class Report(Block):
         """Name the catch that the study leads with, as it reads after "the"."""
         return "example of advice" if self.not_advice else "advice"
 
+    @property
+    def other_languages(self) -> dict[Other, Translation]:
+        """Give the languages beside English, in the study's order, each with the authors' own words in it."""
+        return {code: self.translations.get(code, Translation()) for code in self.languages if code != "en"}
+
+    def language(self, code: Other) -> Language:
+        """Give one of those languages, with the study's corrections."""
+        return Language(code, self.other_languages[code].corrections)
+
+    def _translated_prose(self) -> list["Report"]:
+        """Give each translation's prose as a report of its own, which can list its files."""
+        return [Report.model_construct(prose=one.prose) for one in self.translations.values() if one.prose]
+
     def own_floats(self) -> dict[str, OwnFigure | OwnTable]:
         """Give the authors' figures and tables, by label."""
         figures = {f"fig-{name}": figure for name, figure in self.figures.items()}
@@ -195,12 +247,15 @@ class Report(Block):
     def files(self) -> list[Path]:
         """List every file of the authors' that the paper is made from."""
         named = [self.bibliography, self.cover, self.word_template, *(one.file for one in self.own_floats().values())]
-        return [*self.texts(), *self.included(), *filter(None, named)]
+        named += [one.corrections for one in self.translations.values()]
+        translated = [file for report in self._translated_prose() for file in report.files()]
+        return [*self.texts(), *self.included(), *filter(None, named), *translated]
 
     def references(self) -> set[str]:
         """Give the labels that the authors' text refers to."""
         texts = (file.read_text(encoding="utf-8", errors="replace") for file in [*self.texts(), *self.included()])
-        return {label for text in texts for label in re.findall(r"(?<![\\\w])@((?:sec|fig|tbl|eq)-[\w-]*\w)", text)}
+        found = {label for text in texts for label in re.findall(r"(?<![\\\w])@((?:sec|fig|tbl|eq)-[\w-]*\w)", text)}
+        return found.union(*(report.references() for report in self._translated_prose()))
 
     def _chapter_of(self, name: str) -> str | None:
         if name in self.sections:
@@ -228,6 +283,28 @@ class Report(Block):
                 raise mistake(f"{file.name} would be printed twice. Rename it.", "sections")
         if (self.prose / "departures.md").exists() and not self.reproduces:
             raise mistake("departures.md would be left out. Add 'reproduces', or remove that file.", "prose")
+        return self
+
+    @model_validator(mode="after")
+    def _languages_can_be_written(self) -> Self:
+        if "en" not in self.languages:
+            raise mistake("the paper itself is always in English. Add 'en', as in [en, fr, es].", "languages")
+        for i, code in enumerate(self.languages):
+            if code in self.languages[:i]:
+                raise mistake(f"'{code}' is listed twice. Remove it here.", "languages", i)
+        return self
+
+    @model_validator(mode="after")
+    def _translations_can_be_used(self) -> Self:
+        for code, translation in self.translations.items():
+            if translation.not_advice and self.not_advice is True:
+                message = "report.not_advice has no sentences for this to translate. Remove this."
+                raise mistake(message, "translations", code, "not_advice")
+            if translation.corrections:
+                try:
+                    read_corrections(translation.corrections, code)
+                except InputError as error:
+                    raise mistake(str(error), "translations", code, "corrections") from None
         return self
 
     @model_validator(mode="after")

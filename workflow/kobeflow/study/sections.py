@@ -27,8 +27,8 @@ def _within(chapter: str | None, names: str) -> dict[str, Section]:
 SECTIONS = {
     **_within(
         None,
-        "summary failed-checks:models introduction methods results reproduction:report.reproduces discussion "
-        "acknowledgements:report.prose references annex",
+        "summary summary_fr summary_es failed-checks:models introduction methods results "
+        "reproduction:report.reproduces discussion acknowledgements:report.prose references annex",
     ),
     **_within(
         "methods",
@@ -56,6 +56,8 @@ SECTIONS = {
 }
 # Written once for each grid or model, whose name ends the label
 REPEATED = ("ensemble", "productivity")
+FRONT = ("sec-summary", "sec-summary_fr", "sec-summary_es", "sec-failed-checks")
+"""A reader meets these before the contents, and before the slider of the HTML paper."""
 CONTENTS = "contents"
 ALWAYS = {
     "failed-checks": "a reader must see which checks fail",

@@ -596,6 +596,17 @@ study:
     authors: the authors
     date: the date
     keywords: the keywords
+    languages: the languages
+    translations:
+      _: the translations
+      .:
+        _: the translation into {name}
+        stock_name: the stock's name in {}
+        unit: the unit in {}
+        title: the title in {}
+        not_advice: the notice in {}
+        prose: the authors' text in {}
+        corrections: the corrections of {}
     not_advice: the notice that the paper is not advice
     advice_from: the source of the advice
     advice_history:

@@ -34,6 +34,7 @@ from kobeflow.report.sections.answer_formats import (
     upper_first,
 )
 from kobeflow.report.sections.base import Context, Section, Table
+from kobeflow.report.translating import printed
 from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER, MAX_ADVICE_ERROR
 from kobeflow.study.report import FIRST_GOAL, ICES_RULE
 
@@ -257,9 +258,9 @@ class AdviceGrids(Section):
             cells = self._fit.rows("advice", entry=headline["entry"])
             if len(cells) <= 1:
                 continue
-            header = ["Probability", *sorted(distinct(cells, "year"))]
+            header = [self.language.say("Probability"), *sorted(distinct(cells, "year"))]
             rows = [
-                [share(probability), *map(_grid_cell, sorted(own, key=itemgetter("year")))]
+                [printed(self.language, share(probability)), *map(self._cell, sorted(own, key=itemgetter("year")))]
                 for probability, own in by_value(cells, "probability")
             ]
             table = Table(_grid_label(headline), header, rows, stored_as(self._fit, "advice"), most_columns=7)
@@ -273,10 +274,10 @@ class AdviceGrids(Section):
             )
         return found
 
-
-def _grid_cell(row: Row) -> Markup:
-    catch = advised_catch(row) if _is_met(row) else "Not met"
-    parts = [bold(catch) if row["headline"] else catch]
-    if advice_error(row) > 0:
-        parts.append(f" ± {limit_error(advice_error(row))}")
-    return join(parts)
+    def _cell(self, row: Row) -> Markup:
+        language = self.language
+        catch = language.numbers(advised_catch(row)) if _is_met(row) else language.say("Not met")
+        parts = [bold(catch) if row["headline"] else catch]
+        if advice_error(row) > 0:
+            parts.append(f" ± {language.numbers(limit_error(advice_error(row)))}")
+        return join(parts)

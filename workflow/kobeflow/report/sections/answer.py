@@ -65,7 +65,7 @@ class Answer(Section):
     def last_step_start(self) -> str | None:
         """Say when the last time step with data begins, if the headline has a status for it. The data end later."""
         time = self.facts.headline.end_time
-        return moment_words(time, self.facts.year_labels) if time else None
+        return moment_words(time, self.facts.year_labels, self.language) if time else None
 
     def course(self, quantity: str) -> Course | None:
         """Describe the headline's medians of a quantity through the years."""

@@ -6,6 +6,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+from kobeflow.base.language import ENGLISH, Language
 from kobeflow.loading.schema import Study
 from kobeflow.report.formats import FILTERS, Estimate, number
 from kobeflow.report.markdown import Markup, join
@@ -24,11 +25,6 @@ listed: Callable[[Iterable[object]], Markup] = FILTERS["listing"]
 labels: Callable[[Iterable[object]], Markup] = FILTERS["labels"]
 
 _FRACTIONS = {0.5: "half", 0.1: "a tenth"}
-# `calendar.month_name` follows the machine's locale.
-_MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 _STORED_ERROR = 1e-4  # of a month. A table has a decimal year to ten figures, so 1/12 may fall just short.
 
 
@@ -42,10 +38,12 @@ def fraction(value: float) -> str:
     return _FRACTIONS.get(value, plain(value))
 
 
-def moment_words(time: float, labels: YearLabels) -> str:
+def moment_words(time: float, labels: YearLabels, language: Language = ENGLISH) -> str:
     """Word a decimal year by its month, as it reads after "in". A fishing year's first month is not known."""
     year, month = divmod(math.floor(12 * time + _STORED_ERROR), 12)
-    return f"month {month + 1} of {labels.label(year)}" if labels else f"{_MONTHS[month]} {year}"
+    if labels:
+        return language.say("month {month} of {year}", month=month + 1, year=labels.label(year))
+    return language.say("{month} {year}", month=language.month(month + 1), year=year)
 
 
 def prints_as(ratio: float, level: float) -> bool:

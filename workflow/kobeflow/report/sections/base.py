@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 
 from kobeflow.base.csv_tables import Tables
 from kobeflow.base.files import figure_name
+from kobeflow.base.language import ENGLISH, Language
 from kobeflow.loading.schema import Study
 from kobeflow.report import markdown
 from kobeflow.report.facts import Facts
@@ -56,16 +57,17 @@ class Context:
     tables: Tables
     drawn: Collection[str]
     """The names of the figures that were drawn."""
+    language: Language = ENGLISH
 
     @classmethod
-    def of(cls, study: Study, tables: Tables, drawn: Collection[str]) -> Self:
+    def of(cls, study: Study, tables: Tables, drawn: Collection[str], language: Language = ENGLISH) -> Self:
         """Make the context, in which any fishing year prints as its label."""
-        return cls(*with_labelled_years(study, tables), drawn)
+        return cls(*with_labelled_years(study, tables), drawn, language)
 
     @cached_property
     def facts(self) -> Facts:
         """Give the look-ups in the tables that the sections share with the authors' prose."""
-        return Facts(self.study, self.tables)
+        return Facts(self.study, self.tables, self.language)
 
     @cached_property
     def referred(self) -> set[str]:
@@ -104,6 +106,7 @@ class Section:
         self.context = context
         self.study = context.study
         self.facts = context.facts
+        self.language = context.language
 
     @property
     def n_fits(self) -> int:

@@ -11,6 +11,21 @@ from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.answer_formats import Row, distinct, fraction, plain, upper_first
 from kobeflow.report.sections.base import Context, Section, Table
 
+PLAIN_QUANTITIES = {
+    "K": "the size of the unfished stock",
+    "r": "how fast the stock can grow",
+    "depletion": "the stock as a share of its unfished size",
+    "initial_depletion": "the share of the stock that was left when the catches begin",
+    "sigma_process": "the stock's natural variation from year to year",
+    "sigma_obs_add": "the scatter of an index",
+    "q": "the scale of an index",
+    "shape": "the shape of the stock's production curve",
+    "steepness": "how well a small stock renews itself",
+    "M": "natural mortality",
+    "R0": "the number of young fish in the unfished stock",
+}
+"""What the quantities that commonly have bounds are, for readers who are no statisticians."""
+
 
 @dataclass(frozen=True)
 class PressedBound:
@@ -21,6 +36,11 @@ class PressedBound:
     is_soft: bool
     """Otherwise it is the limit of a prior."""
     limit: float
+
+    @property
+    def plain_name(self) -> str | None:
+        """Say in plain words what the quantity is, if there are any for it."""
+        return PLAIN_QUANTITIES.get(self.quantity.partition("[")[0])
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from functools import cached_property
 
 from kobeflow.management.status import quadrant_of
 from kobeflow.report.model_facts import ModelFacts
-from kobeflow.report.sections.base import Section
+from kobeflow.report.sections.base import Context, Section
 from kobeflow.report.sections.closed_loop.headline import LoopHeadline
+from kobeflow.report.sections.model_checks import ModelChecks
 from kobeflow.report.sections.probable_status import RecruitmentHeadline
 from kobeflow.report.sections.spr_ways import WAY_WORDS, Way, compared_ways, samples_by_fleet
 from kobeflow.report.sections.stage_phrases import in_quotes, is_stated
@@ -41,6 +42,8 @@ class FailingModel:
     model: ModelFacts
     weight: float
     failures: list[str]
+    symptoms: list[str]
+    """What those mean, in plain clauses."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +68,17 @@ class LatestSpr:
 
 
 class Headlines(Section):
-    """A point for each of SPR, the other ensembles, the trend, recruitment and procedures, where the study has it."""
+    """A point for each of SPR, the other ensembles, the trend, recruitment and procedures, where the study has it.
+
+    A `brief` one says what a failed check means, in place of its name.
+    """
 
     template = "headlines.md.j2"
     name = "headlines"
+
+    def __init__(self, context: Context, brief: bool = False) -> None:
+        super().__init__(context)
+        self.is_brief = brief
 
     @cached_property
     def ways(self) -> list[Way]:
@@ -141,7 +151,7 @@ class Headlines(Section):
             failed = model.checks("fail")
             checks = [in_quotes(self.facts.check_words(row)) + model.mark(row["statistic"]) for row in failed]
             if checks:
-                failing.append(FailingModel(model, weight, checks))
+                failing.append(FailingModel(model, weight, checks, ModelChecks(self.context, model).symptoms))
         return failing
 
     @property

@@ -1,9 +1,11 @@
-"""The one-page summary for managers."""
+"""The one-page summary for managers, and the paper's summaries in other languages, which say what it says."""
 
 from kobeflow.report.sections.advice import AdviceGrids
 from kobeflow.report.sections.advice_points import AdvicePoints
 from kobeflow.report.sections.answer import Answer
 from kobeflow.report.sections.base import Figure
+from kobeflow.report.sections.headlines import Headlines
+from kobeflow.report.sections.modes import PlainModes
 from kobeflow.report.sections.scenarios import StrategyMatrix, strategy_matrix
 from kobeflow.report.sections.shifts import Shifts, shifts_of
 
@@ -32,6 +34,16 @@ class Managers(Answer):
         return self.n_models == 2
 
     @property
+    def modes(self) -> PlainModes:
+        """Give the warning of more than one answer."""
+        return PlainModes(self.context)
+
+    @property
+    def headlines(self) -> Headlines:
+        """Give the findings of the stages that stand beside the models."""
+        return Headlines(self.context, brief=True)
+
+    @property
     def advice_points(self) -> AdvicePoints:
         """Give the advice, and as many other catches as the page has room for. It has their tables too."""
         return AdvicePoints(self.context, most=_MOST_GOALS)
@@ -51,3 +63,14 @@ class Managers(Answer):
         """Give a short strategy matrix of the green quadrant. Of the ICES rule it has only the catch to be set."""
         fit = self.facts.headline
         return strategy_matrix(self.context, fit, "managers", "green", most_years=6, most_rows=10, with_ices_f=False)
+
+
+class TranslatedSummary(Managers):
+    """The chapter "Résumé" or "Resumen": the managers' page without its figure and its tables."""
+
+    template = "translated-summary.md.j2"
+
+    @property
+    def advice_points(self) -> AdvicePoints:
+        """Give the same advice, with no reference to the tables."""
+        return AdvicePoints(self.context, most=_MOST_GOALS, refers_to_tables=False)

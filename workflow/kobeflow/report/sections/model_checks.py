@@ -13,6 +13,7 @@ from kobeflow.report.sections.base import Context
 
 # The items of the ICES list that a study can leave with nothing to judge.
 _WHY_UNCHECKED = {3: "it has no series that can be tested", 4: "it has no peels", 7: "no search was made"}
+PLAINLY_UNCHECKED = _WHY_UNCHECKED | {4: "it was not refitted to fewer years", 7: "no other answer was searched for"}
 _COUNTS = ("min_ess_bulk", "divergences", "saturated", "unconverged_peels", "powers_of_ten")
 
 
@@ -22,6 +23,8 @@ class UncheckedItem:
 
     number: int
     reason: str
+    plain_reason: str
+    """The same, for readers who are no statisticians."""
 
 
 def names_models(context: Context) -> bool:
@@ -91,7 +94,7 @@ class ModelChecks:
         """Say in plain clauses what is wrong. Checks that mean the same share one."""
         marks: dict[str, str] = {}
         for row in self._rows(result=FAIL):
-            symptom = meaning_of(row["statistic"]).symptom
+            symptom = self._context.language.say(meaning_of(row["statistic"]).symptom)
             marks[symptom] = marks.get(symptom) or self.model.mark(row["statistic"])
         return [symptom + mark for symptom, mark in marks.items()]
 
@@ -140,7 +143,7 @@ class ModelChecks:
         for item, reason in _WHY_UNCHECKED.items():
             results = {row["result"] for row in self.model.rows("acceptance", item=item)}
             if results == {NOT_APPLICABLE}:
-                found.append(UncheckedItem(item, reason))
+                found.append(UncheckedItem(item, reason, PLAINLY_UNCHECKED[item]))
         return found
 
     @property

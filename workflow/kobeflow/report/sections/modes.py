@@ -93,6 +93,12 @@ class ModesSummary(Section):
         return [model for model in _multimodal_models(self.facts) if model is not self.facts.base]
 
 
+class PlainModes(ModesSummary):
+    """The same warning, for readers who are no statisticians."""
+
+    template = "managers/modes.md.j2"
+
+
 class Modes(Section):
     """The section "Modes of the posterior". It is empty if the search found one mode in every fit."""
 

@@ -181,12 +181,17 @@ class RecruitmentHeadline(RecruitSection):
     @property
     def best_curves(self) -> list[str]:
         """Name each scenario's most probable model, with its probability."""
+        say = self.language.say
         phrases = []
         for name in self.spec.scenarios:
             best = self.most_probable(name)
             curve = "Ricker" if best["candidate"].startswith("RK") else "Beverton-Holt"
-            errors = "correlated" if best["candidate"].endswith("C") else "independent"
-            phrases.append(f"{curve} with {errors} errors in scenario {name} ({probability(best['probability'], 0)})")
+            chance = self.language.numbers(probability(best["probability"], 0))
+            values = {"curve": curve, "scenario": name, "probability": chance}
+            if best["candidate"].endswith("C"):
+                phrases.append(say("{curve} with correlated errors in scenario {scenario} ({probability})", **values))
+            else:
+                phrases.append(say("{curve} with independent errors in scenario {scenario} ({probability})", **values))
         return phrases
 
     @property

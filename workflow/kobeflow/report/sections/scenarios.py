@@ -20,7 +20,7 @@ from kobeflow.report.formats import (
 from kobeflow.report.markdown import Markup, join, shaded, text
 from kobeflow.report.model_facts import EnsembleFacts, FitFacts
 from kobeflow.report.sections.advice import is_the_advice
-from kobeflow.report.sections.answer_formats import Row, bold, plain, stored_as, upper_first
+from kobeflow.report.sections.answer_formats import Row, bold, plain, stored_as
 from kobeflow.report.sections.base import Context, Table
 
 MOST_YEARS = 11
@@ -71,16 +71,20 @@ def outlook_of(facts: Facts, fit: FitFacts) -> Outlook:
 
 def scenario_cell(context: Context, row: Row) -> Markup:
     """Name a scenario in a table, by what it holds constant."""
+    language = context.language
     if row["control"] == "catch":
-        parts = [amount(scenario_value(row)), context.study.stock.unit]
-        if context.facts.fits_removals:
-            parts.append("reported")
-        return join(parts, " ")
+        return text(_catch_with_unit(context, amount(scenario_value(row))))
     if row["control"] == "fmsy_multiple":
-        return join([plain(row["value"]), context.facts.label("Fmsy")], " × ")
+        return join([language.numbers(plain(row["value"])), context.facts.label("Fmsy")], " × ")
     if row["control"] == "ices":
-        return text("F of the ICES rule")
-    return text(row["scenario"])
+        return text(language.say("F of the ICES rule"))
+    return text(" ".join(map(language.numbers, row["scenario"].split(" "))))
+
+
+def _catch_with_unit(context: Context, catch: str) -> str:
+    language = context.language
+    words = f"{language.numbers(catch)} {context.study.stock.unit}"
+    return language.say("{catch} reported", catch=words) if context.facts.fits_removals else words
 
 
 def shaded_by(cell: object, row: Row, event: str) -> Markup:
@@ -106,11 +110,17 @@ def _leads(context: Context, fit: FitFacts, advice: Row) -> bool:
 
 
 def _advice_heading(context: Context, fit: FitFacts, advice: Row) -> object:
-    reported = " reported" if context.facts.fits_removals else ""
-    catch = f"{advised_catch(advice)} {context.study.stock.unit}{reported}"
-    if _leads(context, fit, advice):
-        return bold(f"{upper_first(context.study.report.advice_name)}, {catch}")
-    return f"Catch by the ICES rule, {catch}"
+    say = context.language.say
+    catch = _catch_with_unit(context, advised_catch(advice))
+    if not _leads(context, fit, advice):
+        return say("Catch by the ICES rule, {catch}", catch=catch)
+    if context.study.report.not_advice:
+        return bold(say("Example of advice, {catch}", catch=catch))
+    return bold(say("Advice, {catch}", catch=catch))
+
+
+def _chance_cell(context: Context, row: Row, event: str) -> Markup:
+    return shaded_by(context.language.numbers(chance(row, event)), row, event)
 
 
 def _at_advised_catch(context: Context, fit: FitFacts, years: list[int]) -> tuple[Row, list[Row]] | None:
@@ -150,27 +160,27 @@ def strategy_matrix(
     printed: list[Row] = []
     for first in scenarios[::step]:
         by_year = [fit.rows("strategy_matrix", scenario=first["scenario"], year=year)[0] for year in years]
-        cells = [shaded_by(chance(row, event), row, event) for row in by_year]
+        cells = [_chance_cell(context, row, event) for row in by_year]
         rows.append([scenario_cell(context, first), *cells])
         printed += by_year
     controls = {row["control"] for row in printed}
     sources = stored_as(fit, "strategy_matrix")
     if found := _at_advised_catch(context, fit, years):
         goal, at_its_catch = found
-        cells = [shaded_by(chance(row, event), row, event) for row in at_its_catch]
+        cells = [_chance_cell(context, row, event) for row in at_its_catch]
         rows.append([_advice_heading(context, fit, goal), *cells])
         printed += at_its_catch
         sources += stored_as(fit, "ladder_matrix")
     if advice:
         column = EVENT_COLUMNS[event]
-        first_cell = shaded_by(chance(advice, column), advice, column)
+        first_cell = _chance_cell(context, advice, column)
         rows.append([_advice_heading(context, fit, advice), first_cell, *("–" for _ in years[1:])])
         printed.append({event: advice[column], f"{event}_mc_error": advice[f"{column}_mc_error"]})
         sources += stored_as(fit, "advice")
     return StrategyMatrix(
-        Table(label, ["Scenario", *years], rows, sources),
+        Table(label, [context.language.say("Scenario"), *years], rows, sources),
         is_in_reported_catch=context.facts.fits_removals and "catch" in controls,
-        error=chance_error(printed, event),
+        error=chance_error(printed, event, language=context.language),
         has_ices_f="ices" in controls,
         advice_year=advice["year"] if advice else None,
     )

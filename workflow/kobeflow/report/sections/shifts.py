@@ -15,17 +15,17 @@ from kobeflow.report.formats import number
 from kobeflow.report.markdown import Markup, join, reference, text
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.advice import is_the_advice
-from kobeflow.report.sections.answer_formats import Row, distinct, in_quotes, plain
+from kobeflow.report.sections.answer_formats import Row, distinct, plain
 from kobeflow.report.sections.base import Context, Section
 
 _DEFAULT_NAMES = {"initial_depletion": "initial depletion", PROCESS_ERROR: "future process error"}
-_PLAIN_NAMES = {
+PLAIN_NAMES = {
     "initial_depletion": "the share of the stock that was left when the catches begin",
     "r": "how fast the stock can grow",
     "K": "the size of the unfished stock",
     PROCESS_ERROR: "natural variation in the years to come",
 }
-_PROCESS_ERRORS = {"fresh": "drawn afresh", "resampled": "resampled from the past", "continued": "continued as fitted"}
+PROCESS_ERRORS = {"fresh": "drawn afresh", "resampled": "resampled from the past", "continued": "continued as fitted"}
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,8 @@ def default_name(context: Context, key: str) -> Markup:
 
 def _prior_median(context: Context, key: str, median: float) -> Markup:
     if key == "K":
-        return join([number(median), context.study.stock.unit], " ")
-    return text(plain(round(median, 6)))
+        return join([context.language.numbers(number(median)), context.study.stock.unit], " ")
+    return text(context.language.numbers(plain(round(median, 6))))
 
 
 def default_priors_of(context: Context, model: ModelFacts) -> list[DefaultPrior]:
@@ -107,19 +107,22 @@ def default_priors_of(context: Context, model: ModelFacts) -> list[DefaultPrior]
 def alternative_words(context: Context, tried: Tried) -> Markup:
     """Name an alternative, with what it replaces. It has a dagger if its fit did not converge."""
     facts = context.facts
+    say = context.language.say
     row = tried.first
     key = row["assumption"]
     if row["kind"] == "sensitivity":
-        words = [facts.shown.variant(key, row["alternative"])]
+        words = text(facts.variant_words(key, row["alternative"]))
     elif key == PROCESS_ERROR:
         assessed = facts.rows("projection_basis", model=row["model"])[0]["process_error"]
         kinds: list[str] = [row["alternative"], assessed]
-        words = [_PROCESS_ERRORS.get(kind, kind) for kind in kinds]
+        other_way, assessed_way = (say(PROCESS_ERRORS.get(kind, kind)) for kind in kinds)
+        words = text(say("{other}, and not {assessed}", other=other_way, assessed=assessed_way))
     else:
         assessed = facts.rows("defaults", model=row["model"], parameter=key)[0]["median"]
         other = _prior_median(context, key, float(row["alternative"]))
-        words = [join(["median ", other]), _prior_median(context, key, assessed)]
-    return join([join(words, ", and not "), "" if row["converged"] else "†"])
+        usual = _prior_median(context, key, assessed)
+        words = Markup(say("median {other}, and not {assessed}", other=other, assessed=usual))
+    return join([words, "" if row["converged"] else "†"])
 
 
 def _untabled_variants(context: Context) -> list[Tried]:
@@ -217,8 +220,10 @@ class Shifts(Section):
         names = []
         for tried in self._varied[self._n_varied_told :]:
             if tried.surely_reverses == reverses:
-                name = in_quotes(tried.first["assumption"])
-                names.append(name if tried.converged else join([name, " (whose fit did not converge)"]))
+                name = self.language.in_quotes(tried.first["assumption"])
+                if not tried.converged:
+                    name = self.language.say("{name} (whose fit did not converge)", name=name)
+                names.append(name)
         return names
 
     @property
@@ -237,7 +242,7 @@ class Shifts(Section):
         return [self._default_name(tried.first["assumption"]) for tried in self._defaults]
 
     def _default_name(self, key: str) -> str:
-        return _PLAIN_NAMES[key] if self.is_brief else default_name(self.context, key)
+        return self.language.say(PLAIN_NAMES[key]) if self.is_brief else default_name(self.context, key)
 
     @property
     def default_keys(self) -> list[str]:

@@ -52,10 +52,10 @@ def compared_ways(context: Context) -> list[Way]:
         if one.sensitivity:
             variants = {variant.name: variant for variant in facts.variants_of(one.sensitivity)}
             fit = variants[one.name]
-            called = f"variant “{fit}”"
+            called = context.language.say("variant “{name}”", name=fit)
         else:
             fit = facts.model(one.name)
-            called = fit.called
+            called = facts.called([fit])
         ways.append(Way(one.way, fit, called, [facts.setting(key) for key in one.differences]))
     return ways
 

@@ -11,10 +11,10 @@ from markupsafe import Markup
 from kobeflow.base.csv_tables import no_formula
 from kobeflow.report.web.download import data_address
 from kobeflow.report.web.outline import Element, outline
+from kobeflow.study.sections import FRONT
 
 PARTS = "web.json"
 _SCRIPT = "paper.js"
-_FRONT = ("sec-summary", "sec-failed-checks")  # a reader meets these before the slider
 # The browser itself then refuses any request, even one from raw HTML in an author's prose.
 _OFFLINE = Markup(
     """<meta http-equiv="Content-Security-Policy" content="default-src data: blob: 'unsafe-inline' 'unsafe-eval'">"""
@@ -56,7 +56,7 @@ def finish(page: str, assets: Path) -> str:
 def _after_front(body: Element, end: int) -> int:
     """Find where the slider goes: after the summary and the failed checks, or else after the first chapter."""
     chapters = [heading.anchor for heading in _headings(body) if heading.tag == "h1"]
-    last_of_front = max((place for place, chapter in enumerate(chapters) if chapter.id in _FRONT), default=0)
+    last_of_front = max((place for place, chapter in enumerate(chapters) if chapter.id in FRONT), default=0)
     later = chapters[last_of_front + 1 :]
     return later[0].start if later else end
 

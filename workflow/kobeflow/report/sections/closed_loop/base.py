@@ -120,8 +120,8 @@ class LoopSection(Section):
     def limit_terms(self) -> str:
         """Name the catch that counts against a limit."""
         if self.facts.fits_removals:
-            return "reported catch"
-        return "catch, with the discards that survive" if self.study.management.discards else "catch"
+            return self.language.say("reported catch")
+        return self.language.say("catch, with the discards that survive") if self.study.management.discards else "catch"
 
     @property
     def is_tested(self) -> bool:
@@ -232,7 +232,10 @@ class LimitWarnings(LoopSection):
     def untuned(self) -> list[UntunedConstant]:
         """Give the constants whose tuning reached no target."""
         rows = self.facts.rows("procedure_tuning", outcome="unreached", **self._whose)
-        stated = self.study.procedures
-        return [
-            UntunedConstant(row["procedure"], constant_words(stated[row["procedure"]], row["constant"])) for row in rows
-        ]
+        return [UntunedConstant(row["procedure"], self._constant(row)) for row in rows]
+
+    def _constant(self, row: Record) -> str:
+        """The words for a setting are only in English, so another language quotes its key."""
+        if not self.language.is_english:
+            return self.language.in_quotes(row["constant"])
+        return constant_words(self.study.procedures[row["procedure"]], row["constant"])

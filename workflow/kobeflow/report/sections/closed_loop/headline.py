@@ -43,11 +43,6 @@ class LoopHeadline(LoopSection):
         return self._candidates()[:MOST_LIMITS]
 
     @property
-    def shows_one(self) -> bool:
-        """Say whether just one limit is given."""
-        return len(self.shown) == 1
-
-    @property
     def has_more(self) -> bool:
         """Say whether there are too many of those to give."""
         return len(self._candidates()) > MOST_LIMITS
