@@ -54,6 +54,7 @@ nav:
       - from-jabba.md
       - from-spict.md
       - writing-the-paper.md
+      - languages.md
       - updating.md
       - developing.md
   - Models:

@@ -179,6 +179,15 @@ def _study(members: dict[str, bytes], markers: Markers) -> dict:
             "authors": list(texts.values()),
             "keywords": list(texts.values()),
             "not_advice": "\n\n".join(texts.values()),
+            "languages": ["en", "fr"],
+            "translations": {
+                "fr": {
+                    "stock_name": f"{texts['quarto']} {texts['typst']}",
+                    "unit": texts["caption"],
+                    "title": f"{texts['pandoc']} {texts['typst']}",
+                    "not_advice": "\n\n".join(texts.values()),
+                }
+            },
             "advice_history": {1985 + i: {"basis": text} for i, text in enumerate(texts.values())},
         },
     }

@@ -8,7 +8,13 @@ $endif$
 
 #set document(title: [$title$])
 #set page(paper: "$if(paper-size)$$paper-size$$else$a4$endif$", margin: (x: 2.25cm, y: 2.3cm), numbering: "1")
-#set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", region: "gb")
+// The first language that is set is the document's.
+$if(typst-language)$
+#set text(lang: "$typst-language$")
+$else$
+#set text(lang: "en", region: "gb")
+$endif$
+#set text(font: "Libertinus Serif", size: 10.5pt)
 #set par(justify: true, leading: 0.6em, spacing: 1em)
 #set heading(numbering: "1.1")
 #show heading: set text(fill: accent)
@@ -85,13 +91,12 @@ $if(sheet)$
 $elseif(brief)$
 #set page(numbering: none, margin: (y: 1.8cm))
 $if(typst-language)$
-#set text(lang: "$typst-language$", region: none)
 #show figure.where(kind: image): set figure(supplement: [$crossref.fig-title$])
 #show figure.where(kind: table): set figure(supplement: [$crossref.tbl-title$])
 $endif$
 // A page that would run over is set wider and then shrunk, with its figure, until its type is 8.4 pt.
 // What does not fit even then runs on to another page at full size, so that nothing is lost.
-#show: body => layout(page => {
+#let fitted(body) = layout(page => {
   let widened(share) = block(width: page.width / share, {
     show image: picture => box(width: page.width, picture)
     body
@@ -104,7 +109,9 @@ $endif$
     place(top + left, scale(share * 100%, origin: top + left, reflow: true, box(widened(share))))
   }
 })
-#text(size: 17pt, weight: "bold", fill: accent)[$title$]
+// Authors who break the page in their own text want more than one.
+#show: body => if body.at("children", default: ()).any(part => part.func() == pagebreak) { body } else { fitted(body) }
+#block(below: 1.3em, par(justify: false, text(size: 17pt, weight: "bold", fill: accent)[$title$]))
 $else$
 $if(cover-page)$
 #page(margin: 0pt, numbering: none, image("$cover-page$", width: 100%, height: 100%, fit: "contain", alt: "Cover"))

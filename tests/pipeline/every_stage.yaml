@@ -67,4 +67,4 @@ evaluation:
 
 previous: ../released/e63747b-archive.zip
 
-report: {renderer: pandoc}
+report: {renderer: pandoc, languages: [en, fr]}

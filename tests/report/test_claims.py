@@ -145,9 +145,10 @@ def test_a_bound_that_holds_the_stock_is_named(crashed):
     check = crashed.tables.rows("acceptance", statistic="bound_pressure").iloc[0]
     assert check["result"] == "fail"
     assert "soft_bounds.depletion (lower)" in check["check"]
-    for text in (crashed.summary, crashed.managers, crashed.discussion):
+    for text in (crashed.summary, crashed.discussion):
         assert "B/K presses on its lower soft bound of 0.02" in text
-        assert "soft_bounds" not in text
+    assert "the stock as a share of its unfished size is held up by a lower limit of 0.02" in crashed.managers
+    assert "soft_bounds" not in crashed.summary + crashed.managers + crashed.discussion
     assert "soft_bounds.depletion" in crashed.ending
 
 
@@ -192,7 +193,7 @@ def test_a_model_is_described_by_its_own_catch(two_catches):
 
 def test_a_catch_only_paper_claims_no_index(catch_only):
     assert "fitted to the catch alone" in catch_only.summary
-    assert "no index is fitted" in catch_only.managers
+    assert "no index of abundance was used" in catch_only.managers
     assert not re.search("Retrospective|a year ahead|each index to be proportional", catch_only.text)
 
 
@@ -224,7 +225,8 @@ def test_an_ensemble_can_give_the_headline(tmp_path):
         assert said("MSY is # ", text) == pytest.approx(msy, rel=0.005)
         assert said("green quadrant in 2019 is (?:about )?# t", text) == pytest.approx(advised, rel=0.2)
         assert said(r"# t \(the weighted mean", text) == pytest.approx(1.25 * last_catch("own-catch"), rel=0.005)
-        assert "2 of the 2 pooled members press on a bound: the prior on the rate of increase (upper)" in text
+    assert "2 of the 2 pooled members press on a bound: the prior on the rate of increase (upper)" in paper.summary
+    assert "In 2 of the ensemble's 2 members, an estimate is held by a limit" in paper.managers
     green = paper.value("ensemble_status", "green", weighting="stated")
     assert said("is #% in the ensemble", paper.discussion) == pytest.approx(100 * green, abs=5)
     cell = paper.value("ensemble_strategy_matrix", "green", weighting="stated", control="catch")

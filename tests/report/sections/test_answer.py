@@ -88,6 +88,8 @@ def test_a_sound_assessment_has_no_warning(kind):
     text = words_of(kind, **advised())
     for warning in ("not converge", "†", "fails", "bound", "priors alone", "rests on", "simulated", "More than one"):
         assert warning not in text
+    for warning in ("beforehand", "not checked"):  # as the managers' page has them
+        assert warning not in text
 
 
 @pytest.mark.parametrize(
@@ -117,7 +119,10 @@ def test_every_document_says_that_no_index_is_fitted(kind):
     writer = small_writer(**advised())
     writer.context.facts.base.fits_series = False
     text = plain(writer.text_of(kind(writer.context)))
-    assert "on the catch and the priors alone, for no index is fitted." in text
+    if kind is Managers:
+        assert "only on the catch and on what was assumed beforehand, for no index of abundance was used." in text
+    else:
+        assert "on the catch and the priors alone, for no index is fitted." in text
 
 
 @pytest.mark.parametrize("kind", [*DOCUMENTS, RunChecks, Discussion])
@@ -138,14 +143,25 @@ def test_every_document_names_an_item_of_the_ices_list_that_was_not_checked(kind
     ]
     text = words_of(kind, **advised({"diagnostics": {"acceptance": "ices"}}, acceptance=rows))
     assert "passes all 2 checks of the ICES list that apply" in text
-    assert "was not checked on item 4, because it has no peels, or on item 7, because no search was made." in text
+    if kind is Managers:
+        assert "It was not checked on item 4 of the list, because it was not refitted to fewer years." in text
+        assert "It was not checked on item 7 of the list, because no other answer was searched for." in text
+    else:
+        assert "was not checked on item 4, because it has no peels, or on item 7, because no search was made." in text
 
 
 @pytest.mark.parametrize("kind", [*DOCUMENTS, Discussion])
 def test_every_document_names_the_bounds_that_are_pressed_on(kind):
     rows = [BASE | bound(), BASE | bound(quantity="r", kind="prior limit", side="lower", limit=0.05)]
     text = words_of(kind, **advised(bounds=rows))
-    assert "K presses on its upper soft bound of 5,000 and r presses on its prior's lower limit of 0.05" in text
+    if kind is Managers:
+        assert (
+            "The figures depend on limits that were set beforehand. "
+            "The estimate of the size of the unfished stock is held down by an upper limit of 5,000. "
+            "The estimate of how fast the stock can grow is held up by a lower limit of 0.05."
+        ) in text
+    else:
+        assert "K presses on its upper soft bound of 5,000 and r presses on its prior's lower limit of 0.05" in text
 
 
 @pytest.mark.parametrize("kind", [*DOCUMENTS, RunChecks])
@@ -176,14 +192,18 @@ def test_every_document_says_what_share_of_the_removals_is_reported(kind):
 def test_an_ensemble_gives_the_headline_with_its_excluded_and_its_multimodal_members(kind):
     text = words_of(kind, **pooled([member("a", modes=2), member("b"), member("c", converged=0)]))
     assert "the ensemble of 2 converged model variants, out of 3, in the grid “g”, under equal weights" in text
-    assert "In 1 of the ensemble's 2 members the posterior has more than one mode." in text
+    words = ", the data fit more than one history" if kind is Managers else " the posterior has more than one mode."
+    assert f"In 1 of the ensemble's 2 members{words}" in text
     assert "60.0 t" in text
 
 
 @pytest.mark.parametrize("kind", [*DOCUMENTS, RunChecks])
 def test_every_document_counts_the_members_that_press_on_a_bound(kind):
     text = words_of(kind, **pooled([member("a", at_bound="soft_bounds.K (upper)"), member("b")]))
-    assert "In the grid “g”, 1 of the 2 pooled members presses on a bound" in text
+    if kind is Managers:
+        assert "In 1 of the ensemble's 2 members, an estimate is held by a limit that was set beforehand" in text
+    else:
+        assert "In the grid “g”, 1 of the 2 pooled members presses on a bound" in text
 
 
 def test_an_ensembles_last_catch_is_its_members_mean():
@@ -547,7 +567,8 @@ def test_a_nudge_comes_last_and_does_not_hide_a_larger_change_of_the_same_sensit
     text = words_of(kind, **advised({"sensitivities": {"both": fox, "slight": fox}}, assumptions=rows))
     larger, slight = text.split("A change of under 0.05")
     assert "“both” (0.3) moves the probability of being overfished from 20% to 45%" in larger
-    assert slight.startswith(" in a median moves the Kobe quadrant from green to red with “slight”.")
+    moved = "a median" if kind is Summary else "an estimate"
+    assert slight.startswith(f" in {moved} moves the Kobe quadrant from green to red with “slight”.")
 
 
 def test_each_document_follows_the_change_in_its_own_advice():

@@ -3,18 +3,15 @@
 A message is its English words, with a `{name}` for each value. The catalogues are `report/languages/<code>.po`.
 """
 
-import io
 import re
 from collections.abc import Iterable, Sized
 from functools import cache, cached_property
-from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
 from typing import Literal
 
 from babel import Locale
 from babel.lists import format_list
 from babel.messages.catalog import Catalog, Message
-from babel.messages.mofile import write_mo
 from babel.messages.pofile import PoFileError, read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
@@ -27,7 +24,7 @@ Other = Literal["fr", "es"]
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _NO_BREAK = "\u00a0"
 _BEFORE_A_SIGN = re.compile(r" (?=[:;?!»%])|(?<=«) ")
-# A value that is nothing but numbers, such as "1,200 ± 40", "0.62 (0.41–0.90)" or "62% to 83%†"
+# A value that is nothing but numbers, such as "1,200 ± 40", ">99%" or "62% to 83%†"
 _NUMBERS = re.compile(r"(?=.*\d)(?:[\d.,%<>≈±×⁻⁰¹²³⁴⁵⁶⁷⁸⁹+−–/()† -]|(?<= )to(?= ))+")
 _SEPARATOR = re.compile(r"(?<=\d)[.,](?=\d)")
 
@@ -60,8 +57,8 @@ def forms(words: str | Iterable[str] | None) -> list[str]:
 
 
 def _check_values(file: Path, message: Message) -> None:
-    for english, translated in zip(forms(message.id), forms(message.string), strict=False):
-        needed = set(PLACEHOLDER.findall(english))
+    needed = set(PLACEHOLDER.findall(forms(message.id)[0]))
+    for translated in forms(message.string):
         if translated and set(PLACEHOLDER.findall(translated)) != needed:
             values = listing(f"{{{name}}}" for name in sorted(needed)) or "nothing"
             raise InputError(
@@ -83,7 +80,7 @@ def read_corrections(file: Path, code: str) -> Catalog:
                 f"{file}, line {message.lineno}: kobeflow has no such English message. "
                 f"Copy it exactly from {catalogue_file(code)}, or remove it."
             )
-        if message.fuzzy or not all(forms(message.string)):
+        if not is_translated(message):
             raise InputError(
                 f"{file}, line {message.lineno}: this translation is empty or marked fuzzy, and would not be used. "
                 "Finish it, or remove it."
@@ -96,11 +93,14 @@ def _our_catalogue(code: str) -> Catalog:
     return read_catalogue(catalogue_file(code), code)
 
 
-def _compiled(catalogue: Catalog) -> GNUTranslations:
-    content = io.BytesIO()
-    write_mo(content, catalogue)
-    content.seek(0)
-    return GNUTranslations(content)
+def is_translated(message: Message) -> bool:
+    """Say whether a message has a finished translation, with a singular and a plural where the English has both."""
+    return not message.fuzzy and len(_translations(message)) >= len(forms(message.id))
+
+
+def _translations(message: Message) -> list[str]:
+    """Some editors add a form for millions between the singular and the plural, which may be left empty."""
+    return [_typeset(words) for words in forms(message.string) if words]
 
 
 def _typeset(words: str) -> str:
@@ -119,13 +119,14 @@ class Language:
         self._corrections = corrections
 
     @cached_property
-    def _messages(self) -> NullTranslations:
-        ours = _compiled(_our_catalogue(self.code))
-        if not self._corrections:
-            return ours
-        theirs = _compiled(read_corrections(self._corrections, self.code))
-        theirs.add_fallback(ours)
-        return theirs
+    def _messages(self) -> dict[str, list[str]]:
+        """The forms of each translation, by the first form of its English. A correction takes the place of ours."""
+        if self.is_english:
+            return {}
+        messages = list(_our_catalogue(self.code))
+        if self._corrections:
+            messages += read_corrections(self._corrections, self.code)
+        return {forms(one.id)[0]: _translations(one) for one in messages if one.id and is_translated(one)}
 
     @cached_property
     def _locale(self) -> Locale:
@@ -133,14 +134,13 @@ class Language:
 
     def words(self, message: str) -> str:
         """Translate a message, and leave its placeholders open."""
-        return message if self.is_english else _typeset(self._messages.gettext(message))
+        return self._messages.get(message, [message])[0]
 
     def counted_words(self, one: str, many: str, count: float | Sized) -> str:
         """Translate the form of a message that goes with a count, or with the length of a list."""
         number = len(count) if isinstance(count, Sized) else int(count)
-        if self.is_english:
-            return one if number == 1 else many
-        return _typeset(self._messages.ngettext(one, many, number))
+        known = self._messages.get(one, [one, many])
+        return known[0] if self._locale.plural_form(number) == "one" else known[-1]
 
     def say(self, message: str, /, **values: object) -> str:
         """Translate a message, and put in its values as they are."""

@@ -21,6 +21,7 @@ from kobeflow.report.sections.shifts import PLAIN_NAMES, PROCESS_ERRORS
 from kobeflow.report.sections.spr_ways import WAY_WORDS
 from kobeflow.report.templating import markdown_environment
 from kobeflow.study.labels import WEIGHTINGS
+from kobeflow.study.setting_words import value_vocabulary
 
 Words = str | tuple[str, ...]
 """A message, or its singular and its plural."""
@@ -37,6 +38,7 @@ _LISTED = {
     "The {weights} of an ensemble": WEIGHTINGS.values(),
     "The colour of a Kobe quadrant": ("green", "yellow", "orange", "red"),
     "The {kind} of catch": ("catch", REPORTED),
+    "A word in the value that a sensitivity tries, as in 'lognormal (median 0.3)'": value_vocabulary(),
 }
 
 

@@ -1,7 +1,6 @@
 """What the templates and a stock's own prose may say: every number and claim, looked up in the tables."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -20,7 +19,7 @@ from kobeflow.report.years import as_year, as_years
 from kobeflow.study.fishing_years import YearLabels
 from kobeflow.study.grids import MODEL
 from kobeflow.study.labels import Piece, label
-from kobeflow.study.setting_words import model_setting
+from kobeflow.study.setting_words import model_setting, value_words
 
 _MOST_LABELS = 8  # fishing years across a page
 _FEWEST_SAVED = 3  # names, before a list of models is put by its exceptions
@@ -225,7 +224,7 @@ class Facts:
         return self.language.plural("the model {names}", "the models {names}", models, names=names)
 
     def variant_words(self, sensitivity: str, name: str) -> str:
-        """Name a variant of a sensitivity. Another language has a value as the study file does."""
+        """Name a variant of a sensitivity."""
         say = self.language.say
         if self.language.is_english:
             return self.shown.variant(sensitivity, name)
@@ -238,9 +237,10 @@ class Facts:
             return say("prior only")
         if stated.catch_only:
             return say("catch only")
-        value = self.shown.variant(sensitivity, name)
-        is_a_number = stated.vary and re.fullmatch(r"-?[\d.]+", value)
-        return self.language.numbers(value) if is_a_number else name
+        if name not in self.shown.variants.get(sensitivity, {}):  # its author named it
+            return name
+        values = dict(zip(self._study.stated_variants(sensitivity), stated.values or [], strict=True))
+        return value_words(values[name], self.language)
 
     def holds(self, yes: str, no: str, rest: str, models: Sequence[ModelFacts], among: Sequence[ModelFacts]) -> Markup:
         """Word a claim true of `models`, out of those it is judged for: "within the limits for model a only"."""

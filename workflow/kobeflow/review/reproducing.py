@@ -46,7 +46,8 @@ def _keys_beyond_text(study: Study) -> list[str]:
 
 def needs_trust(study: Study) -> bool:
     """Say whether `reproduce` would refuse the study, or leave out its paper, without `--trust`."""
-    return bool(named_files(study).scripts or study.data.sources or _keys_beyond_text(study))
+    named = named_files(study)
+    return bool(named.scripts or named.paper or study.data.sources or _keys_beyond_text(study))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 from pydantic import BaseModel
 
+from kobeflow.base.language import ENGLISH, Language
 from kobeflow.study.labels import Piece, alternating, symbol
 from kobeflow.study.report import Stock
 
@@ -19,6 +20,8 @@ _LISTED = "listed"
 _SUBSCRIPT = "\x01"  # on both sides of one. No name can hold it.
 _SLOT = re.compile(r"_\{(.*?)\}|\{(name|B|)\}")
 _FILE_KEYS = ("path", "prepared")
+# Keys and values that read as they are typed in English, but not in another language
+_COMMON = ("median", "mean", "range", "uniform", "normal", "shape", "scale", "yes", "no", "none", "the defaults")
 
 
 @dataclass(frozen=True)
@@ -109,37 +112,49 @@ def study_setting(key: str | Sequence[str | int], stock: Stock | None = None, st
     return _setting("study", key, stock, strict)
 
 
-def value_words(value: Any) -> str:
+def value_vocabulary() -> list[str]:
+    """List the words for values that are translated. Any other stays as the study file has it."""
+    return [*_vocabulary()["values"].values(), *_COMMON]
+
+
+def _translated(words: str, language: Language) -> str:
+    return language.words(words) if words in value_vocabulary() else language.numbers(words)
+
+
+def value_words(value: Any, language: Language = ENGLISH) -> str:
     """Word a setting's value: "0.7", "no", "lognormal (median 0.3, log SD 0.5)". A table is called by its file."""
     known = _vocabulary()["values"]
     if isinstance(value, BaseModel):
         value = value.model_dump(exclude_defaults=True)
     if isinstance(value, dict):
         stated = {key: inner for key, inner in value.items() if inner is not None and (key != "derived" or inner)}
-        return ", ".join(_entry_words(key, inner) for key, inner in stated.items()) or "the defaults"
+        entries = [_entry_words(key, inner, language) for key, inner in stated.items()]
+        return ", ".join(entries) or language.words("the defaults")
     if isinstance(value, list | tuple):
         is_nested = any(isinstance(one, dict | list) for one in value)
-        separator = "; " if is_nested else ", "
-        return separator.join(map(value_words, value)) or "none"
+        separator = ", " if language.is_english and not is_nested else "; "  # for decimal commas too
+        return separator.join(value_words(one, language) for one in value) or language.words("none")
     if isinstance(value, Path):
         return value.name
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return language.numbers(f"{value:.10g}")
     # Values of `vary` and of a grid's factors are kept as they were typed.
     switches = {"true": "yes", "false": "no", "none": "none", "null": "none"}
-    return switches.get(str(value).casefold()) or known.get(value, str(value))
+    return _translated(switches.get(str(value).casefold()) or known.get(value, str(value)), language)
 
 
-def _entry_words(key: str, value: Any) -> str:
+def _entry_words(key: str, value: Any, language: Language) -> str:
     if key in _FILE_KEYS:
         return Path(value).name
     spelt = key.replace("_", " ") if key in _keys() else key
     words = _vocabulary()["values"].get(key, spelt)
+    if words in value_vocabulary():
+        words = language.words(words)
     if value is True:
         return words
     if isinstance(value, dict):
-        return f"{words} ({value_words(value)})"
-    return f"{words} {value_words(value)}"
+        return f"{words} ({value_words(value, language)})"
+    return f"{words} {value_words(value, language)}"
 
 
 @cache
