@@ -44,7 +44,7 @@ from kobeflow.review.reproducing import open_archive
 from kobeflow.study.report import Stock
 
 pytestmark = pytest.mark.xdist_group("hostile")
-PAPERS = ("report.html", "report.pdf", "report.docx", "summary.pdf", "advice-sheet.pdf")
+PAPERS = ("report.html", "report.pdf", "report.docx", "summary.pdf", "summary-fr.pdf", "advice-sheet.pdf")
 # The sender names the file too, and the folder that it is unpacked in is named after it.
 FILE_NAME = "$(touch $MARKER_FILE)`touch $MARKER_FILE`;{a}.zip"
 

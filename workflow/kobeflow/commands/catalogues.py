@@ -46,7 +46,7 @@ def _in_template(file: Path) -> Iterator[Words]:
     tree = markdown_environment(DictLoader({})).parse(file.read_text(encoding="utf-8"))
     for _, _, strings in extract_from_ast(tree, tuple(_N_FORMS), babel_style=False):
         if strings:
-            yield strings[0] if len(strings) == 1 else tuple(map(str, strings))
+            yield str(strings[0]) if len(strings) == 1 else tuple(map(str, strings))
 
 
 def _in_python(file: Path) -> Iterator[Words]:
