@@ -146,6 +146,9 @@ def _recruitment(checked: Checked) -> Iterator[str]:
             periods = ", ".join(period.name for period in ages.periods)
             unfished = f"unfished spawning biomass per recruit {ages.unfished_per_recruit:.4g}"
             yield f"  Ages {ages.ages[0]} to {ages.ages[-1]}+; {unfished}; selectivity: {periods}"
+    spec = checked.study.stock_recruit
+    if spec and spec.steepness:
+        yield from spec.steepness.described(list(spec.candidates))
 
 
 def _catch(data: StockData, unit: str, indent: str, in_numbers: list[str]) -> Iterator[str]:

@@ -304,6 +304,9 @@ study:
         _: the replacement of small adults
         at_most: the largest adult length replaced
         redraw: {<<: *prior, _: the adult length that is redrawn}
+    sources:
+      _: the sources of the life history
+      .: {_: "the source of {name}", cite: "the citation for {}", text: "the words for {}"}
     pushforward:
       _: the pushforward check
       K: {<<: *prior, _: the starting prior on carrying capacity | starting K}
@@ -396,6 +399,11 @@ study:
   stock_recruit:
     _: the stock-recruit analysis
     candidates: the candidate stock-recruit models
+    steepness:
+      _: the priors on steepness
+      beverton_holt: {<<: *prior, _: the prior on Beverton-Holt's steepness}
+      ricker: {<<: *prior, _: the prior on Ricker's steepness}
+      same_slope: the sharing of one prior on the slope at the origin
     max_unfished: the limit on the unfished stock
     max_f: "the limit on fishing mortality at MSY | largest F_{MSY}"
     recent_years: the years of current status
