@@ -99,6 +99,13 @@ def test_our_labels_are_translated_and_a_users_are_not(english, french):
     assert translated_label(english, Language("fr")) == french
 
 
+def test_a_label_that_was_broken_to_fit_its_zone_stays_broken():
+    figure = mpl.figure.Figure()
+    narrow, wide = (figure.text(0, 0, words) for words in ("Yellow\n48%", "Yellow 48%"))
+    translate(figure, Language("es"))
+    assert (narrow.get_text(), wide.get_text()) == ("Amarillo\n48\u00a0%", "Amarillo 48\u00a0%")
+
+
 def test_the_figures_font_has_every_letter_and_space_of_the_translations():
     letters = get_font(findfont("DejaVu Sans")).get_charmap()
     for code in get_args(Other):

@@ -24,7 +24,6 @@ LABELS = (
 """The English of every label in a managers' figure. `{label}` is another of them, or a symbol."""
 _USERS_OWN = ("name", "unit")
 _NUMBER = re.compile(r"\d[\d.,]*%?")
-_FEWEST_LETTERS = 30  # in a line of a label that was broken
 
 
 def _pattern(message: str) -> re.Pattern[str]:
@@ -75,6 +74,14 @@ class _LocalTicks(Formatter):
         return _with_local_numbers(self._english.get_offset(), self._language)
 
 
+def _in_lines(words: str, most: int) -> str:
+    """Break a label as narrowly as so many lines allow, for its English was broken to fit its place."""
+    if most == 1:
+        return words
+    ways = (textwrap.wrap(words, width, break_long_words=False) for width in range(1, len(words) + 1))
+    return "\n".join(next(lines for lines in ways if len(lines) <= most))
+
+
 def translate(figure: Figure, language: Language) -> None:
     """Translate a figure's labels, and write the numbers on its axes in the language's way."""
     for text in figure.findobj(Text):
@@ -82,8 +89,7 @@ def translate(figure: Figure, language: Language) -> None:
         english = " ".join(lines)
         words = translated_label(english, language)
         if words != english:
-            width = max(_FEWEST_LETTERS, *map(len, lines))
-            text.set_text(textwrap.fill(words, width) if len(lines) > 1 else words)
+            text.set_text(_in_lines(words, len(lines)))
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             formatter = axis.get_major_formatter()
