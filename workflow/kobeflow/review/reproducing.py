@@ -18,6 +18,7 @@ REPRODUCED = "reproduced"
 _ONLY_TEXT = (
     *("renderer", "title", "subtitle", "authors", "date", "keywords", "base_model", "base_model_reason"),
     *("headline", "reproduces", "not_advice", "advice_from", "advice_history"),
+    *("languages", "translations"),  # a file that a translation names needs trust, as every file of the paper does
 )
 
 
@@ -45,7 +46,8 @@ def _keys_beyond_text(study: Study) -> list[str]:
 
 def needs_trust(study: Study) -> bool:
     """Say whether `reproduce` would refuse the study, or leave out its paper, without `--trust`."""
-    return bool(named_files(study).scripts or study.data.sources or _keys_beyond_text(study))
+    named = named_files(study)
+    return bool(named.scripts or named.paper or study.data.sources or _keys_beyond_text(study))
 
 
 @dataclass(frozen=True)
