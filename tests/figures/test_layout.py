@@ -9,11 +9,12 @@ import pytest
 from figure_tables import name_of, unpacked
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 from small_papers import small_study
 
 from kobeflow.base.csv_tables import Tables, read_table
-from kobeflow.figures import fit, grids, phase, procedure_choice, status, stock_recruit, validation
-from kobeflow.figures.canvas import STYLE, Canvas
+from kobeflow.figures import fit, grids, phase, previous, procedure_choice, status, stock_recruit, validation
+from kobeflow.figures.canvas import STYLE, Canvas, panels
 from kobeflow.figures.track_labels import Labeller
 from kobeflow.loading.names import names_of
 from kobeflow.study.fishing_years import YearLabels
@@ -36,6 +37,10 @@ def frames(folder):
 def first_figure(drawing, frames, models=MODELS, names=None):
     with mpl.rc_context(STYLE):
         return next(drawing(Canvas(Tables.of(frames), Stock(), models, "base", names or Names())))[1]
+
+
+def lies_within(inner, outer):
+    return all(outer.contains(*corner) for corner in inner.corners())
 
 
 def dated(axes):
@@ -69,6 +74,34 @@ def test_a_track_has_its_years_at_their_points_and_no_label_hides_another(frames
             assert point == pytest.approx(tuple(medians.loc[int(year), [x, y]]))
         boxes = [Text.get_window_extent(text) for text in axes.texts]
         assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+        assert all(lies_within(box, axes.bbox) for box in boxes)
+
+
+@pytest.mark.parametrize(("count", "right"), [(1, 3), (4, 3), (4, 6), (9, 3.7)])
+def test_a_zones_name_stays_in_a_low_zone_and_paints_nothing(count, right):
+    with mpl.rc_context(STYLE):
+        figure, all_axes = panels(count, 2 if count < 5 else 3, 2.9 if count == 1 else 2)
+        axes = all_axes[0]
+        axes.set(title="Model", xlabel="B", ylabel="F")
+        boxes = phase.draw_quadrants(Canvas(Tables.of({}), Stock(), [], ""), axes, right, top=8)
+        phase.name_zones(Labeller(axes), boxes, pd.Series(dict.fromkeys(boxes, 0.95)))
+        figure.draw_without_rendering()
+    for text, (left, right, bottom, top) in zip(axes.texts, boxes.values(), strict=True):
+        zone = Bbox(axes.transData.transform([(left, bottom), (right, top)]))
+        assert lies_within(text.get_window_extent(), zone), text
+        assert text.get_bbox_patch() is None
+
+
+def test_a_year_on_the_edge_is_labelled_within_even_a_crowded_panel():
+    axes = Figure(figsize=(1.6, 1)).subplots()
+    axes.set(xlim=(0, 3.7), ylim=(0, 3))
+    labeller = Labeller(axes, np.linspace(1.9, 1.4, 74), np.linspace(0, 0.65, 74))
+    for words, box in {"Green 94%": (1, 3.7, 0, 1), "Yellow <1%": (0, 1, 0, 1)}.items():
+        labeller.name_zone(words, box, 6.5)
+    labeller.date_path(range(1950, 2024), YearLabels())
+    axes.figure.draw_without_rendering()
+    assert set(dated(axes)) == {"1950", "2023"}
+    assert all(lies_within(Text.get_window_extent(text), axes.bbox) for text in axes.texts)
 
 
 def test_so_has_that_of_the_stock_recruit_scenarios(folder):
@@ -89,7 +122,7 @@ def test_a_long_track_has_round_years_too_and_a_zones_name_avoids_it():
         axes = Figure(figsize=(6.5, 3)).subplots()
         axes.set(xlim=(0, 2), ylim=(0, 2))
         labeller = Labeller(axes, np.linspace(1.95, 0.05, 46), np.full(46, height))
-        labeller.name_zone("Green 5%", (1, 2, 0, 1), 7.5, "white")
+        labeller.name_zone("Green 5%", (1, 2, 0, 1), 7.5)
         labeller.date_path(range(1975, 2021), YearLabels())
         return axes
 
@@ -160,3 +193,55 @@ def test_figures_say_ssb_of_the_models_whose_stock_size_it_is(frames):
     one = Names(spawning=["base"])
     assert labels(status.trajectories, "yaxis", one)[:3] == ["B/K", "Biomass (t)", "B/B$_{MSY}$"]
     assert labels(phase.kobe, "xaxis", one) == ["SSB/SSB$_{MSY}$", "B/B$_{MSY}$"]
+
+
+@pytest.mark.parametrize("drawing", [previous.bridge, previous.past_assessments, previous.past_projection], ids=name_of)
+def test_figures_with_earlier_assessments_do_not(folder, drawing):
+    tables = {file.stem: read_table(file) for file in (folder / "previous").glob("*.csv")}
+    figure = first_figure(drawing, tables, ["base"], Names(spawning=["base"]))
+    labels = " ".join(axes.get_xlabel() + axes.get_ylabel() for axes in figure.axes)
+    assert "B/B$_{MSY}$" in labels
+    assert "SB" not in labels
+
+
+def one_model(**tables):
+    converged = pd.DataFrame({"model": ["base"], "statistic": "converged", "value": 1, "converged": 1, "peel": 0})
+    tables = {name: pd.DataFrame(rows).assign(model="base", index="survey") for name, rows in tables.items()}
+    return tables | {"diagnostics": converged, "convergence": converged}
+
+
+def stretches(line):
+    """The first and last x of each unbroken part of a line."""
+    x, y = line.get_xydata().T
+    return [(x[part][0], x[part][-1]) for part in np.ma.clump_unmasked(np.ma.masked_invalid(y))]
+
+
+def test_a_fit_is_not_drawn_across_a_long_gap_in_its_index():
+    rows = {"year": [1986, 1987, 1990, 2000, 2015, 2017], "observed": 1, "median": 1, "se": 0.1}
+    rows |= {"lower": 0.9, "upper": 1.1, "predictive_lower": 0.5, "predictive_upper": 2}
+    (axes,) = first_figure(fit.index_fit, one_model(index_fit=rows), ["base"]).axes
+    assert stretches(axes.lines[0]) == [(1986, 1990), (1999.6, 2000.4), (2015, 2017)]
+    assert [len(band.get_paths()) for band in axes.collections[:2]] == [3, 3]
+
+
+def test_in_a_hindcast_no_peel_looks_like_the_observations_or_crosses_a_gap():
+    rows = [
+        {"peel": peel, "last_year": 2020 - peel, "year": year, "observed": 1, "predicted": 1}
+        for peel in range(1, 17)
+        for year in [1995, 1996, *range(2003, 2022 - peel)]
+    ]
+    observed, *peels = first_figure(validation.hindcast, one_model(hindcast=rows), ["base"]).axes[0].lines
+    assert len(peels) == 16
+    assert observed.get_marker() not in {line.get_marker() for line in peels}
+    assert stretches(peels[0]) == [(1995, 1996), (2003, 2005)]
+    assert list(peels[0].get_xdata()[peels[0].get_markevery()]) == [2005]
+
+
+def test_the_trade_offs_plot_the_risk_of_the_objective(frames):
+    def first_panel(objectives):
+        axes = first_figure(procedure_choice.trade_offs, frames | {"procedure_objectives": objectives}).axes[0]
+        return axes.get_xlabel(), [line.get_xdata()[0] for line in axes.lines if line.get_label() == "Objective"]
+
+    objectives = frames["procedure_objectives"]
+    assert first_panel(objectives.replace("risk_3", "risk_2")) == ("Risk 2", [0.05])
+    assert first_panel(objectives.query("statistic == 'p_green'")) == ("Risk 3", [])

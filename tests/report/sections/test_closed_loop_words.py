@@ -337,12 +337,43 @@ def test_the_objectives_are_a_table_that_words_each_verdict():
     assert "| a | 55% (met) | 0 | : The objectives that each procedure meets. The mean catch" in simplest
 
 
-def test_their_picture_is_printed_if_the_authors_refer_to_it(tmp_path):
-    (tmp_path / "discussion.md").write_text("See @fig-procedure-objectives-1.")
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "See @fig-procedure-objectives-1.",
+        'See {{ reference("procedure-objectives-1") }}.',
+        "See {{ 'procedure-objectives-1' | reference }}.",
+        '{% for name in ["kobe", "procedure-objectives-1"] %}{{ name|reference("fig") }}{% endfor %}',
+    ],
+)
+def test_their_picture_is_printed_if_the_authors_refer_to_it(tmp_path, prose):
+    (tmp_path / "discussion.md").write_text(prose)
     given = in_a_loop({"base": ["met", "missed"]}, report={"prose": str(tmp_path)})
     text = words_of(LoopResults, figures=["procedure-objectives-1"], **given)
     assert "{#fig-procedure-objectives-1 " in text
     assert 'On the reference operating model, “a” meets every objective."' in text
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        'The reference model has "procedure-objectives-1".',
+        '{% call figure("procedure-objectives-1", "") %}{% endcall %}{{ reference("procedure-objectives-1") }}',
+    ],
+)
+def test_it_is_not_printed_for_a_mere_mention_or_a_second_time(tmp_path, prose):
+    (tmp_path / "discussion.md").write_text(prose)
+    given = in_a_loop({"base": ["met"]}, report={"prose": str(tmp_path)})
+    assert "#fig-procedure-objectives-1" not in words_of(LoopResults, figures=["procedure-objectives-1"], **given)
+
+
+def test_a_call_of_reference_does_not_stop_a_part_from_being_left_out(tmp_path):
+    (tmp_path / "discussion.md").write_text('{% if false %}{{ reference("procedure_objectives", "tbl") }}{% endif %}')
+    report = {"prose": str(tmp_path), "leave_out": ["tbl-procedure_objectives"]}
+    writer = small_writer(**in_a_loop({"base": ["met"]}, report=report))
+    document = "---\n---\n# Results {#sec-results}\n\n" + writer.text_of(LoopResults(writer.context))
+    assert "#tbl-procedure_objectives" in document
+    assert "#tbl-procedure_objectives" not in arranged(document, writer.context.study.report, {})
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,14 @@
 """Each figure's alternative text states its finding, from the tables."""
 
 import inspect
+import re
 from functools import cached_property
 from math import nan
 
 import pytest
 from jinja2 import DictLoader, nodes
 from small_answers import GRID, ensemble, fit, member
-from small_papers import alt_texts, interval, statistics
+from small_papers import alt_texts, interval, statistics, words_of
 from small_stages import CONSTANT, in_a_loop, untested
 from template_rules import TEMPLATES, sections
 
@@ -120,11 +121,22 @@ def of_residuals(figure, **given):
 
 def test_pit_residuals_are_counted_beyond_each_line():
     text = of_residuals("pit-residuals", index_fit=fitted(pit_residual=[1.97, 1.95, -1.97, -3, nan]))
-    assert text.endswith("The lines that should hold 95% of them have 1 of the 4 above them, and 2 below.")
+    assert text.endswith("Of the 4 residuals, 1 is above the upper 95% line and 2 below the lower.")
     text = of_residuals("pit-residuals", models=TWO, index_fit=fitted("other", pit_residual=[1, -1]))
-    assert (
-        "For model other, the lines that should hold 95% of them have none of the 2 above them, and none below" in text
-    )
+    assert "For model other, of the 2 residuals, none is above the upper 95% line and none below the lower." in text
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ([nan, nan], "by year. None could be computed."),
+        ([nan, 0.3], "by year. The one residual is between the 95% lines."),
+        ([-2], "The one residual is below the lower 95% line."),
+        ([2, 3], "Of the 2 residuals, 2 are above the upper 95% line and none below the lower."),
+    ],
+)
+def test_few_pit_residuals_read_well(values, words):
+    assert of_residuals("pit-residuals", index_fit=fitted(pit_residual=values)).endswith(words)
 
 
 def test_the_largest_pareto_k_is_that_of_any_model():
@@ -140,7 +152,7 @@ def test_sorted_observations_are_counted_outside_their_replicates():
     rows = [BASE | {"data": data, "observed": value} | interval(1) for data, value in values]
     text = of_residuals("predictive-checks", predictive_quantiles=rows)
     assert "misses 2 of the 3 values of the index." in text
-    assert "misses none of the 1 values of the catch." in text
+    assert "replicates holds the one value of the catch." in text
 
 
 def test_the_largest_residual_may_be_negative():
@@ -172,11 +184,16 @@ def test_peels_are_set_against_the_full_fit_in_their_own_last_years():
     rows = peeled("b_bmsy", 2, 2.2, 1.9) + peeled("f_fmsy", 0.5, 0.5, 0.5)
     rows += peeled("depletion", 0.5, 0.4, 0.45) + peeled("u_umsy", 0, 0, 0)
     texts = alt_texts(Retrospective, figures=["retrospective", "retrospective-depletion"], retrospective=rows)
-    assert texts["retrospective"].endswith("from the full fit by −5.0% to +10.0% in B/BMSY and 0.0% in F/FMSY.")
+    assert texts["retrospective"].endswith("from the full fit by −5.0% to +10.0% in B/BMSY and 0% in F/FMSY.")
     assert texts["retrospective-depletion"].endswith("from the full fit by −20.0% to −10.0% in B/K.")
     rows = peeled("b_bmsy", 2, 1, model="other")
     text = alt(Retrospective, "retrospective", models=TWO, retrospective=rows, convergence=[fit("other", 1, 0)])
     assert "peels of model other differ from the full fit by −50.0% in B/BMSY. Not every peel in the figure con" in text
+
+
+def test_a_peel_with_no_value_is_left_out_of_that_range():
+    rows = peeled("b_bmsy", 2, nan, 2.2) + peeled("f_fmsy", nan, 0.5, 0.5)
+    assert alt(Retrospective, "retrospective", retrospective=rows).endswith("the full fit by +10.0% in B/BMSY.")
 
 
 def test_only_a_hindcasts_predictions_are_counted():
@@ -184,9 +201,9 @@ def test_only_a_hindcasts_predictions_are_counted():
     rows = [keys | {"year": year, "predicted": x} for year, x in [(2019, 0.5), (2020, 1.1), (2020, 1.2), (2020, 0.9)]]
     rows.append(keys | BASE | {"year": 2019, "predicted": 0.5})
     text = alt(Retrospective, "hindcast", models=TWO, retrospective=peeled("b_bmsy", 1, 1), hindcast=rows)
-    assert text.endswith(
-        "For model other, the prediction is above the observed value in 2 of 3 cases, and below it in 1."
-    )
+    assert text.endswith("For model other, of the 3 predictions, 2 are above the observed value and 1 below it.")
+    text = alt(Retrospective, "hindcast", models=TWO, retrospective=peeled("b_bmsy", 1, 1), hindcast=rows[3:])
+    assert text.endswith("For model other, the one prediction is below the observed value.")
 
 
 @pytest.mark.parametrize(
@@ -346,7 +363,7 @@ def test_the_data_of_a_study_with_only_procedures():
     given["catch"] = [{"fleet": fleet, "year": year, "catch": catch} for fleet, year, catch in catches]
     given["index"] = [{"index": "survey", "year": year, "value": 2.0} for year in (2018, 2019)]
     texts = alt_texts(LoopMethods, models=(), figures=["catch", "procedure-indices"], **given)
-    assert texts["catch"].endswith("The yearly total, in t, goes from 30.0 in 2018 to 15.0 in 2019.")
+    assert texts["catch"].endswith("The yearly total, in t, goes from 30.0 in 2018 to 1.00 in 2020.")
     assert texts["procedure-indices"].endswith("“survey” is 2.00 throughout.")
 
 
@@ -372,3 +389,29 @@ def test_the_figures_of_the_closed_loop_speak_of_the_reference_operating_model()
     assert kobe.endswith("Under “b”, median B/BMSY in 2050 is 2.00 and F/FMSY is 0.20.")
     assert "the value taken is 50, which gave 45.0%, where the target was a P(green) of 60% in 2022–2050." in tuning
     assert ranges.endswith("For survey in 2049, the ranges lie between 0.400 and 1.20.")
+
+
+def test_each_page_of_paths_speaks_of_its_own_procedures():
+    given = in_a_loop({"base": ["met"] * 7})
+    keys = {"operating_model": "base", "year": 2050} | interval(1)
+    paths = [keys | {"procedure": name, "quantity": one} for name in "gabcdef" for one in ("b_bmsy", "f_fmsy")]
+    names = ["procedure-fans-1", "procedure-fans-2"]
+    texts = alt_texts(LoopResults, figures=names, procedure_trajectories=paths, **given)
+    assert [re.findall("“(.)”", texts[name]) for name in names] == [list("gabcde"), ["f"]]
+
+
+def test_each_page_of_objectives_speaks_of_its_own_operating_models(tmp_path):
+    (tmp_path / "discussion.md").write_text('{{ reference("procedure-objectives-" ~ 2) }}')
+    verdicts = dict.fromkeys(["base", "w", "x", "y"], ["missed"] * 7) | {"z": ["missed", "met", *["close"] * 5]}
+    names = ["procedure-objectives-1", "procedure-objectives-2"]
+    texts = alt_texts(LoopResults, figures=names, **in_a_loop(verdicts, report={"prose": str(tmp_path)}))
+    assert texts[names[0]].endswith("Under “y”, no procedure meets every objective.")
+    assert texts[names[1]].endswith("whether each is met. Under “z”, “b” meets every objective.")
+
+
+def test_the_trade_offs_are_against_the_risk_of_the_objective():
+    given = in_a_loop({"base": ["met"]}, scores={("a", "risk_2"): 0.2, ("a", "risk_3"): 0.04})
+    given["procedure_objectives"][0]["statistic"] = "risk_2"
+    text = words_of(LoopResults, figures=["procedure-trade-offs"], **given)
+    assert "with risk 2 at 20% and" in text
+    assert "Mean catch against risk 2, status" in text

@@ -28,6 +28,9 @@ from kobeflow.figures.canvas import (
 from kobeflow.figures.marks import points
 from kobeflow.figures.sources import drawn_from
 
+_LONGEST_STEP = 3.5  # years between two values that a line joins. A survey of every third year keeps its line.
+_HALF_DASH = 0.4  # years
+
 
 def by_index(canvas: Canvas, table: str) -> list[tuple[str, list[tuple[str, str, pd.DataFrame]]]]:
     """Divide a table into figures, each as the suffix of its name and its panels of (model, title, rows).
@@ -42,6 +45,22 @@ def by_index(canvas: Canvas, table: str) -> list[tuple[str, list[tuple[str, str,
         parts = [(model, plain(name), part) for name, part in rows.groupby("index", sort=False)]
         figures.append((f"-{figure_name(model)}", parts))
     return figures
+
+
+def broken_at_gaps(rows: pd.DataFrame) -> pd.DataFrame:
+    """Put a blank row in each long gap of an index, for a line across it would pass for a fit to those years."""
+    years = rows["year"].sort_values()
+    blanks = (years[years.diff() > _LONGEST_STEP] - _LONGEST_STEP / 2).to_frame()
+    return pd.concat([rows, blanks], ignore_index=True).sort_values("year", kind="stable")
+
+
+def _as_lines(rows: pd.DataFrame) -> pd.DataFrame:
+    """Break a fit at its gaps, and widen to a dash each value that then stands alone, which would not be seen."""
+    rows = broken_at_gaps(rows)
+    fitted = rows["median"]
+    is_alone = fitted.notna() & fitted.shift(1).isna() & fitted.shift(-1).isna()
+    ends = [rows[is_alone].assign(year=rows["year"][is_alone] + side) for side in (-_HALF_DASH, _HALF_DASH)]
+    return pd.concat([rows, *ends]).sort_values("year", kind="stable")
 
 
 def _observations(axes: Axes, rows: pd.DataFrame, lower: pd.Series, upper: pd.Series) -> None:
@@ -61,15 +80,16 @@ def index_fit(canvas: Canvas) -> Drawn:
             rows = at_their_times(rows)
             colour = canvas.colour(model)
             spread = np.exp(Z_95 * rows["se"])
+            lines = _as_lines(rows)
             axes.fill_between(
-                rows["year"],
-                rows["predictive_lower"],
-                rows["predictive_upper"],
+                lines["year"],
+                lines["predictive_lower"],
+                lines["predictive_upper"],
                 color=colour,
                 alpha=0.13,
                 lw=0,
             )
-            ribbon(axes, rows, alpha=0.3, color=colour)
+            ribbon(axes, lines, alpha=0.3, color=colour)
             _observations(axes, rows, rows["observed"] / spread, rows["observed"] * spread)
             axes.set(title=title, ylabel="Relative index")
             year_axis(axes, 5 if len(parts) < 7 else 3)

@@ -12,10 +12,8 @@ from kobeflow.base.arrays import Array
 from kobeflow.base.wording import probability
 from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, panels
 from kobeflow.figures.sources import drawn_from
-from kobeflow.figures.track_labels import Labeller
+from kobeflow.figures.track_labels import Box, Labeller
 
-Box = tuple[float, float, float, float]
-"""The left, right, bottom and top of a zone."""
 # The conventional colours, paled and spread in lightness. Each zone is also named on the plot.
 ZONES = {"green": "#bfe3c8", "orange": "#fbc98e", "yellow": "#fdf6bd", "red": "#ec9b9b", "neither": "#f4f4f4"}
 CONTOURS = (0.95, 0.8, 0.5)
@@ -85,7 +83,7 @@ def name_zones(labeller: Labeller, boxes: dict[str, Box], chances: pd.Series | N
         words = name.capitalize()
         if chances is not None:
             words += f" {probability(chances[name], chances.get(f'{name}_mc_error', np.nan))}"
-        labeller.name_zone(words, box, size, ZONES[name])
+        labeller.name_zone(words, box, size)
 
 
 def _label(canvas: Canvas, axes: Axes, model: str, x: str, boxes: dict[str, Box], chances: pd.Series) -> None:

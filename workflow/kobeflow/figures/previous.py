@@ -1,5 +1,6 @@
 """The bridging analysis, past assessments over this one, and the last projection against events."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,11 @@ _PRESENT = MODEL_COLOURS[0]
 _PAST = MODEL_COLOURS[4]
 _SERIES = ("b_bmsy", "f_fmsy", "biomass", "depletion", "fishing_mortality", "s_smsy", "trend")
 _LEAD_IN = 8  # years shown before a projection
+
+
+def _of_any_family(canvas: Canvas) -> Canvas:
+    """Call stock size B, for an earlier model's need not be spawning biomass even where all of today's is."""
+    return replace(canvas, names=canvas.names.model_copy(update={"spawning": []}))
 
 
 def _basis_style(is_latest: bool) -> dict[str, Any]:
@@ -65,7 +71,7 @@ def bridge(canvas: Canvas) -> Drawn:
         else:
             readable(axes.xaxis)
         words = {"green": "P(green)"} | dict.fromkeys(advice, f"Advice ({plain(canvas.stock.unit)})")
-        axes.set_xlabel(words.get(quantity) or canvas.label(quantity))
+        axes.set_xlabel(words.get(quantity) or _of_any_family(canvas).label(quantity))
     names = [row.label if row.converged else f"{row.label}†" for row in steps.itertuples()]
     all_axes[0].set_yticks(steps["step"], [wrapped(name, 26) for name in names])
     all_axes[0].set_ylim(len(steps) - 0.5, -0.5)
@@ -80,7 +86,7 @@ def bridge(canvas: Canvas) -> Drawn:
 
 
 def _finish(canvas: Canvas, axes: Axes, quantity: str) -> None:
-    finish_series(canvas, axes, quantity)
+    finish_series(_of_any_family(canvas), axes, quantity)
     if quantity == "trend":
         axes.set_ylabel("Trend")
 

@@ -8,23 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from kobeflow.base.shades import shade
+from kobeflow.base.shades import VERDICTS_SHADED_AS, shade
 from kobeflow.figures.canvas import GREY, INK, Canvas, Drawn, legend, panels, plain, readable, wrapped
 from kobeflow.figures.phase import draw_quadrants, name_zones
 from kobeflow.figures.procedure_replicates import reference_model
 from kobeflow.figures.procedure_rules import styles
 from kobeflow.figures.sources import drawn_from
 from kobeflow.figures.track_labels import Labeller
+from kobeflow.study.procedure_figures import ROWS_PER_FIGURE as ROWS_PER_FIGURE  # a release had it here
+from kobeflow.study.procedure_figures import pages_of_objectives, plotted_risk
 from kobeflow.study.procedures import WHOLE_PERIOD
 from kobeflow.study.statistic_labels import STATISTIC_LABELS, bound_words, shown
 
 # The mark says in print what the colour says on a screen.
-_VERDICTS = {
-    "met": (shade(0.7), "✓", "Met"),
-    "close": ("#fdf6bd", "≈", "Missed by under two Monte Carlo errors"),
-    "missed": (shade(0), "✗", "Missed"),
-}
-ROWS_PER_FIGURE = 36
+_VERDICTS = {"met": ("✓", "Met"), "close": ("≈", "Missed by under two Monte Carlo errors"), "missed": ("✗", "Missed")}
+_COLOURS = {verdict: shade(probability) for verdict, probability in VERDICTS_SHADED_AS.items()}
 
 
 @drawn_from("procedure_performance", "procedure_objectives", "evaluation_models", "procedure_limits")
@@ -36,8 +34,9 @@ def trade_offs(canvas: Canvas) -> Drawn:
     style = styles(canvas)
     scores = canvas.tables.rows("procedure_performance", period=WHOLE_PERIOD)
     scores = scores.set_index(["procedure", "statistic", "operating_model"]).sort_index()
+    risk = plotted_risk(canvas.tables.records("procedure_objectives"))
     figure, all_axes = panels(3, 3, 2.5, sharey=True)
-    for axes, statistic in zip(all_axes, ("risk_3", "p_green", "catch_variation"), strict=True):
+    for axes, statistic in zip(all_axes, (risk, "p_green", "catch_variation"), strict=True):
         for name in style:
             if name not in scores.index:
                 continue
@@ -89,10 +88,8 @@ def kobe(canvas: Canvas) -> Drawn:
 
 def _pages(ranking: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Yield the rows of each figure, which holds as many whole operating models as fit."""
-    models = list(ranking["operating_model"].unique())
-    each = max(ROWS_PER_FIGURE // (ranking["procedure"].nunique() + 1), 1)
-    for first in range(0, len(models), each):
-        yield ranking[ranking["operating_model"].isin(models[first : first + each])]
+    for models in pages_of_objectives(ranking["operating_model"], ranking["procedure"].nunique()):
+        yield ranking[ranking["operating_model"].isin(models)]
 
 
 def _short(text: str, width: int) -> str:
@@ -103,7 +100,8 @@ def _shaded_row(canvas: Canvas, axes: Axes, y: float, row: Any, lefts: list[floa
     own = {"operating_model": row.operating_model, "procedure": row.procedure}
     axes.text(0.015, y, _short(row.procedure, 26), va="center")
     for left, cell in zip(lefts, canvas.tables.records("procedure_objectives", **own), strict=False):
-        colour, mark, _ = _VERDICTS[cell["verdict"]]
+        colour = _COLOURS[cell["verdict"]]
+        mark, _ = _VERDICTS[cell["verdict"]]
         axes.add_patch(Rectangle((left, y - 0.5), width, 1, facecolor=colour, edgecolor="white", lw=1))
         words = f"{shown(cell['statistic'], cell['value'], cell['mc_error'])} {mark}"
         axes.text(left + width / 2, y, words, ha="center", va="center", fontsize=8 if width > 0.09 else 5.5)
@@ -145,6 +143,6 @@ def objectives(canvas: Canvas) -> Drawn:
             for row in rows.itertuples():
                 y += 1
                 _shaded_row(canvas, axes, y, row, lefts, width)
-        keys = [Patch(color=colour, label=f"{mark} {words}") for colour, mark, words in _VERDICTS.values()]
+        keys = [Patch(color=_COLOURS[name], label=f"{mark} {words}") for name, (mark, words) in _VERDICTS.items()]
         figure.legend(handles=keys, loc="outside lower center", ncols=3)
         yield f"procedure-objectives-{page}", figure

@@ -7,9 +7,10 @@ from kobeflow.figures.canvas import INK, LINE_STYLES, Canvas, Drawn, legend, pan
 from kobeflow.figures.procedure_rules import styles
 from kobeflow.figures.sources import drawn_from
 from kobeflow.figures.status import finish_series
+from kobeflow.study.procedure_figures import PER_FIGURE as PER_FIGURE  # a release had it here
+from kobeflow.study.procedure_figures import pages_of_fans
 
 _QUANTITIES = ("b_bmsy", "f_fmsy", "catch")
-PER_FIGURE = 6
 _YEARS_BEFORE = 15
 _YEARS_AHEAD = 5
 
@@ -35,12 +36,10 @@ def fans(canvas: Canvas) -> Drawn:
     model = reference_model(canvas)
     style = styles(canvas)
     spread = canvas.tables.rows("procedure_trajectories", operating_model=model)
-    names = list(spread["procedure"].unique())
     # A collapsing procedure would flatten the others.
     tops = spread.groupby(["quantity", "procedure"])["upper"].max().groupby("quantity").max()
     tops["f_fmsy"] = min(max(tops["f_fmsy"], 1.2), 3)
-    for page, first in enumerate(range(0, len(names), PER_FIGURE), 1):
-        shown = names[first : first + PER_FIGURE]
+    for page, shown in enumerate(pages_of_fans(spread["procedure"]), 1):
         figure, all_axes = panels(3 * len(shown), 3, 1.2 if len(shown) > 2 else 1.6, sharex=True)
         for place, axes in enumerate(all_axes):
             row, column = divmod(place, len(_QUANTITIES))

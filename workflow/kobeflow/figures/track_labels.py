@@ -9,20 +9,28 @@ from kobeflow.base.arrays import Array
 from kobeflow.study.fishing_years import YearLabels
 
 Point = tuple[float, float]
+Box = tuple[float, float, float, float]
+"""The left, right, bottom and top of a zone."""
 # Every length here is in printer's points.
 _YEAR_SIZE = 6.5
+_LEAST_SIZE = 5  # to which the name of a small zone may shrink
 _LETTER_WIDTH = 0.62  # of the size of the type
+_LINE_HEIGHT = 1.15  # likewise
 _GAP = 1.5  # between a label and the path
 _LABEL_GAP = 3  # between two labels, which the layout may yet bring closer
 _INSET = 2  # from the corner of a zone
 _REACHES = (5, 11, 19)  # from a year's point to the edge of its label
+_FIRST_REACHES = (11, 19, 28)  # the first year is often on an edge, beside the name of a zone
 _LAST_REACHES = (9, 15, 23)  # the last year has a large point, and contours
 _APART = 24  # between the points of two labelled years
 _NARROWEST_FOR_MORE_YEARS = 150  # a narrower panel has only its first and last years
 _MOST_ROUND_YEARS = 8
 _STEPS_ALONG = 12  # points that stand for the line from one year to the next
 _STEPS_ALONG_BORDER = 30
-_COST_OF_HIDING = 1000  # a label, or leaving the panel, against 1 for each such point that is covered
+# The costs of a label's place, against 1 for each such point that it covers
+_COST_OF_HIDING = 10**3  # another label
+_COST_OF_MISLEADING = 10**5  # by lying nearer to an end of the path than to its own point
+_COST_OF_LEAVING = 10**6  # the panel, where it would run into the numbers of an axis
 _ANGLES = np.radians([45, 135, 315, 225, 90, 0, 270, 180, 20, 160])
 
 
@@ -57,15 +65,10 @@ class Labeller:
         covered = (np.abs(self._line - centre) < half + _GAP).all(axis=1).sum()
         hidden = sum(bool((np.abs(centre - at) < half + other + _LABEL_GAP).all()) for at, other in self._taken)
         is_outside = (centre - half < 0).any() or (centre + half > self._size).any()
-        return int(covered + _COST_OF_HIDING * (hidden + is_outside))
+        return int(covered + _COST_OF_HIDING * hidden + _COST_OF_LEAVING * is_outside)
 
-    def _best(self, centres: Sequence[Array], half: Array) -> tuple[int, int]:
-        """Give the position of the first of the clearest places, and its cost."""
-        costs = [self._cost(centre, half) for centre in centres]
-        return int(np.argmin(costs)), min(costs)
-
-    def name_zone(self, words: str, box: tuple[float, float, float, float], size: float, colour: str) -> None:
-        """Write in an outer corner of a `box` of left, right, bottom and top."""
+    def name_zone(self, words: str, box: Box, size: float) -> None:
+        """Write in an outer corner of a zone. The words have no ground of their own, which would hide the plot."""
         left, right, bottom, top = box
         is_right = left > 0
         x = right if is_right else left
@@ -73,12 +76,11 @@ class Labeller:
         corners = [((x, bottom), 1), ((x, top), -1)]
         if top >= self._axes.get_ylim()[1]:
             corners.reverse()
-        if 2 * _half_size(words, size)[0] > (right - left) * self._scale[0]:
-            words = words.replace(" ", "\n")
+        words, size = _fitted(words, size, self._scale * [right - left, top - bottom] - _INSET)
         half = _half_size(words, size)
         ways = [np.array([-1 if is_right else 1, up]) for _, up in corners]
         centres = [self._in_points(at) + way * (half + _INSET) for (at, _), way in zip(corners, ways, strict=True)]
-        best, _ = self._best(centres, half)
+        best = int(np.argmin([self._cost(centre, half) for centre in centres]))
         self._taken.append((centres[best], half))
         outline = self._in_points(
             np.array([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)])
@@ -92,7 +94,6 @@ class Labeller:
             ha="right" if is_right else "left",
             va="bottom" if corners[best][1] > 0 else "top",
             fontsize=size,
-            bbox={"facecolor": colour, "edgecolor": "none", "pad": 0.5},
             zorder=1.9,  # under the path, and over the zones' borders
             annotation_clip=False,
             in_layout=False,
@@ -106,7 +107,7 @@ class Labeller:
         last = len(years) - 1
         self._date(last, labels.label(years[last]), _LAST_REACHES, is_needed=True)
         if last:
-            self._date(0, labels.label(years[0]), _REACHES[1:], is_needed=True)
+            self._date(0, labels.label(years[0]), _FIRST_REACHES, is_needed=True)
         if self._size[0] < _NARROWEST_FOR_MORE_YEARS:
             return
         dated = [0, last]
@@ -126,9 +127,10 @@ class Labeller:
         point = self._points[position]
         # A label beside the marker of the first or the last year would be read as that year's.
         ends = self._points[[0, -1]]
-        offsets = [one for one in offsets if _distance(ends, point + one) >= _distance(point, point + one)] or offsets
-        best, cost = self._best([point + offset for offset in offsets], half)
-        if cost and not is_needed:
+        misleads = [_distance(ends, point + one) < _distance(point, point + one) for one in offsets]
+        costs = [self._cost(point + one, half) for one in offsets] + _COST_OF_MISLEADING * np.array(misleads)
+        best = int(np.argmin(costs))
+        if costs[best] and not is_needed:
             return False
         self._taken.append((point + offsets[best], half))
         self._axes.annotate(
@@ -159,7 +161,16 @@ def _along(corners: Array, steps: int) -> Array:
 
 def _half_size(words: str, size: float) -> Array:
     lines = words.split("\n")
-    return np.array([_LETTER_WIDTH * max(map(len, lines)), len(lines)]) * size / 2
+    return np.array([_LETTER_WIDTH * max(map(len, lines)), _LINE_HEIGHT * len(lines)]) * size / 2
+
+
+def _fitted(words: str, size: float, room: Array) -> tuple[str, float]:
+    """Give the words on one line or two, in the largest type up to `size` that fits a width and a height."""
+    broken = words.replace(" ", "\n")
+    on_one, on_two = (min(size, *(room / (2 * _half_size(form, 1)))) for form in (words, broken))
+    if on_two > on_one and room[1] >= 2 * _LINE_HEIGHT * _LEAST_SIZE:
+        return broken, max(on_two, _LEAST_SIZE)
+    return words, max(on_one, _LEAST_SIZE)
 
 
 def _to_edge(offset: Array, half: Array) -> float:

@@ -24,7 +24,7 @@ from kobeflow.figures.canvas import (
     sequence_colours,
     year_axis,
 )
-from kobeflow.figures.fit import by_index
+from kobeflow.figures.fit import broken_at_gaps, by_index
 from kobeflow.figures.marks import draw_line, undotted
 from kobeflow.figures.sources import drawn_from
 from kobeflow.study.labels import LIFE_HISTORY
@@ -128,20 +128,20 @@ def hindcast(canvas: Canvas) -> Drawn:
         figure, all_axes = panels(len(parts), 2, 1.7)
         for axes, (model, title, table) in zip(all_axes, parts, strict=True):
             table = table[table["year"] > table["last_year"].min() - _YEARS_BEFORE_HINDCAST]
-            observed = at_their_times(table).drop_duplicates("year").sort_values("year")
+            observed = broken_at_gaps(at_their_times(table).drop_duplicates("year"))
             axes.plot(
                 observed["year"],
                 observed["observed"],
-                "o-",
+                "x-",  # a shape that no peel has
                 color=GREY,
-                mfc="white",
-                ms=3,
+                mew=0.8,
+                ms=3.5,
                 lw=0.5,
                 label="Observed",
             )
             for last, rows, line in _peel_lines(canvas, model, table, _last_years(canvas.tables["hindcast"])):
-                is_ahead = (rows["year"] > last).tolist()
-                axes.plot(at_their_times(rows)["year"], rows["predicted"], lw=0.9, markevery=is_ahead, **line)
+                rows = broken_at_gaps(at_their_times(rows.assign(years_ahead=rows["year"] - last)))
+                axes.plot(rows["year"], rows["predicted"], lw=0.9, markevery=(rows["years_ahead"] > 0).tolist(), **line)
             axes.set(title=title, ylabel="Relative index")
             readable(axes.yaxis)
             year_axis(axes)

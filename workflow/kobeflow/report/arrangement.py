@@ -251,7 +251,7 @@ def arranged(document: str, report: Report, own: dict[str, str], summaries: Sequ
         paper.parts.insert(position, _Part(lines=[_CONTENTS]))
     body = _FLOAT.sub(lambda found: "" if left_out(found[1]) else found[0], paper.text())
     gone = set(written) - set(_LABEL.findall(body))
-    if needed := gone & report.references():
+    if needed := gone & report.typed_references():
         label = min(needed)
         raise InputError(f"report.leave_out: your text refers to @{label}, which that removes. Change one of them.")
     return front + rule + (_without_references(body, gone) if gone else body)

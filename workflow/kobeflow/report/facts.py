@@ -53,9 +53,10 @@ class Facts:
         self.by_name = {name: StudyModel(name, study, tables) for name in study.models}
         self.models = list(self.by_name.values())
         self.several = len(self.models) > 1
+        if "catch" in tables:
+            self.catch = tables["catch"].groupby("year")["catch"].sum(min_count=1)
         if self.models:
             self.base = self.by_name[study.base_model]
-            self.catch = tables["catch"].groupby("year")["catch"].sum(min_count=1)
             if counting := [model for model in self.models if model.options.catch_in_numbers()]:
                 self.catch = min(counting, key=lambda model: model.has_own_catch).catch  # all as weight
             self.first_year = self.as_year(int(self.catch.index[0]))

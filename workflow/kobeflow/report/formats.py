@@ -151,13 +151,21 @@ def ratio(row: Mapping[str, Any], column: str) -> str:
     return number(row[column], 1 if error < 1 / 3 else 0)
 
 
+def signed_percent(share: float, decimals: int = 0) -> str:
+    """Print a relative change with its sign. One that rounds to nothing is "0%", and one with no value is a dash."""
+    if not math.isfinite(share):
+        return "–"
+    points = round(100 * share, decimals)
+    return f"{points:+,.{decimals}f}%".replace("-", "−") if points else "0%"
+
+
 def change(row: Mapping[str, Any], column: str) -> str:
     """Print a signed percentage, as finely as a probability with that Monte Carlo error would be given."""
     if math.isnan(row[column]):
         return "–"
     step = rounding_step(row[f"{column}_mc_error"])
     points = step * round(100 * row[column] / step)
-    change = f"{points:+,}%".replace("-", "−") if points else "0%"
+    change = signed_percent(points / 100)
     return f"≈{change}" if step > 1 else change
 
 

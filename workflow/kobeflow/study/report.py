@@ -25,6 +25,10 @@ PROSE_SECTIONS = (
 )
 _TRANSLATED_PROSE = ("summary", "managers")
 _INCLUDED = re.compile(r"""["']prose/([^"'\n/\\:][^"'\n]*)["']""")
+_LABEL = re.compile(r"(?<![\\\w])@((?:sec|fig|tbl|eq)-[\w-]*\w)")
+_USES_REFERENCE = re.compile(r"\breference\s*\(|\|\s*reference\b|[\"']reference[\"']")
+_QUOTED_NAME = re.compile(r"""(?<=["'])[\w-]+(?=["'])""")
+_PRINTED_FIGURE = re.compile(r"""\bfigure\s*\(\s*["']([\w-]+)["']""")
 FIRST_GOAL = "first_goal"
 ICES_RULE = "ices_rule"
 _GOES_WITH = "'{}' is left out, and this would go with it. Name another."
@@ -251,11 +255,22 @@ class Report(Block):
         translated = [file for report in self._translated_prose() for file in report.files()]
         return [*self.texts(), *self.included(), *filter(None, named), *translated]
 
+    def _contents(self) -> list[str]:
+        return [file.read_text(encoding="utf-8", errors="replace") for file in [*self.texts(), *self.included()]]
+
+    def typed_references(self) -> set[str]:
+        """Give the labels that the authors typed after an @. Only these are certain enough to refuse a study for."""
+        return {label for text in self._contents() for label in _LABEL.findall(text)}
+
     def references(self) -> set[str]:
-        """Give the labels that the authors' text refers to."""
-        texts = (file.read_text(encoding="utf-8", errors="replace") for file in [*self.texts(), *self.included()])
-        found = {label for text in texts for label in re.findall(r"(?<![\\\w])@((?:sec|fig|tbl|eq)-[\w-]*\w)", text)}
-        return found.union(*(report.references() for report in self._translated_prose()))
+        """Give the labels that the authors' text may refer to, whose figures and tables must then be printed.
+
+        A name can reach `reference` through a variable or a macro, so once that is used every quoted name counts.
+        """
+        text = "\n".join(self._contents())
+        names = set(_QUOTED_NAME.findall(text)) if _USES_REFERENCE.search(text) else set()
+        names -= set(_PRINTED_FIGURE.findall(text))  # the authors print these, and a label must not come twice
+        return self.typed_references() | {f"{kind}-{name}" for kind in ("fig", "tbl") for name in names}
 
     def _chapter_of(self, name: str) -> str | None:
         if name in self.sections:
@@ -344,7 +359,7 @@ class Report(Block):
                     f"your {file.name} would go with its section. Make it one of report.sections.", "leave_out"
                 )
         gone = [*self.leave_out, *filter(self._is_left_out, SECTIONS)]
-        for label in sorted(self.references() - self.own_floats().keys()):
+        for label in sorted(self.typed_references() - self.own_floats().keys()):
             if any(is_one_of(label, name) for name in gone):
                 raise mistake(f"your text refers to @{label}, which this removes. Change one of them.", "leave_out")
         return self

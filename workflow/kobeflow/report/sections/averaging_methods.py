@@ -6,7 +6,8 @@ from operator import itemgetter
 from kobeflow.report.formats import number, probability
 from kobeflow.report.sections.answer_formats import by_value
 from kobeflow.report.sections.base import Figure, Table
-from kobeflow.report.sections.probable_status import RecruitSection, ScenarioCourse
+from kobeflow.report.sections.courses import NamedCourse, named_courses
+from kobeflow.report.sections.probable_status import RecruitSection
 from kobeflow.report.sections.steepness import curve_of, prior_of
 
 _HALF = 0.5
@@ -38,9 +39,9 @@ class AveragingMethods(RecruitSection):
         return len(self.spec.scenarios)
 
     @property
-    def spawning_courses(self) -> list[ScenarioCourse]:
+    def spawning_courses(self) -> list[NamedCourse]:
         """Give the course of each scenario's spawning biomass."""
-        return self.courses("ssb", {name: self.facts.rows("sr_data", scenario=name) for name in self.spec.scenarios})
+        return named_courses({name: self.facts.rows("sr_data", scenario=name) for name in self.spec.scenarios}, "ssb")
 
     @property
     def ages(self) -> list[Ages]:

@@ -1,10 +1,12 @@
 """The course of a series through the years, in the few points that a sentence or an alternative text gives."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from operator import itemgetter
+from typing import Any
 
+from kobeflow.report.facts import Facts
 from kobeflow.report.formats import number
 from kobeflow.report.model_facts import FitFacts, decimals_for
 
@@ -34,6 +36,14 @@ class Course:
         return self.first.value == self.last.value and not (self.peak or self.low)
 
 
+@dataclass(frozen=True)
+class NamedCourse:
+    """The course of one of several series, such as an index or a scenario's recruits."""
+
+    name: str
+    course: Course
+
+
 def course_of(values: Iterable[tuple[int, float]], quantity: str = "", decimals: int | None = None) -> Course | None:
     """Describe pairs of a year and a value, printed to `decimals` or else as that quantity is. Blanks are skipped."""
     known = sorted((pair for pair in values if not math.isnan(pair[1])), key=itemgetter(0))
@@ -45,6 +55,17 @@ def course_of(values: Iterable[tuple[int, float]], quantity: str = "", decimals:
     )
     at_ends = (first.value, last.value)
     return Course(first, last, None if peak.value in at_ends else peak, None if low.value in at_ends else low)
+
+
+def named_courses(by_name: Mapping[str, Iterable[Mapping[str, Any]]], column: str) -> list[NamedCourse]:
+    """Describe a column of each name's rows, unless it is blank throughout."""
+    found = {name: course_of((row["year"], row[column]) for row in rows) for name, rows in by_name.items()}
+    return [NamedCourse(name, course) for name, course in found.items() if course]
+
+
+def total_catch_course(facts: Facts) -> Course | None:
+    """Describe the total catch by year."""
+    return course_of(zip(facts.catch.index, facts.catch, strict=True))
 
 
 def median_course(fit: FitFacts, quantity: str) -> Course | None:

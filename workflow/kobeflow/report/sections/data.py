@@ -11,7 +11,7 @@ from kobeflow.management.status import RECENT_YEARS
 from kobeflow.report.formats import grouped, number
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.base import Figure, Section, Table
-from kobeflow.report.sections.courses import Course, course_of
+from kobeflow.report.sections.courses import Course, course_of, total_catch_course
 from kobeflow.report.sections.index_agreement import IndexAgreement
 from kobeflow.report.sections.index_trends import LAST_YEARS, Trend, late_trend_of, trend_of
 from kobeflow.report.sections.methods_wording import DASH, in_full
@@ -141,7 +141,7 @@ class Data(Section):
     @property
     def catch_course(self) -> Course | None:
         """Describe the total catch by year."""
-        return course_of(zip(self.facts.catch.index, self.facts.catch, strict=True))
+        return total_catch_course(self.facts)
 
     @property
     def parts(self) -> Parts | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from kobeflow.diagnostics.statistics import SENSITIVE
-from kobeflow.report.formats import number
+from kobeflow.report.formats import number, signed_percent
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.base import Section, Table
 from kobeflow.report.sections.methods_wording import DASH, within_sentence
@@ -23,8 +23,7 @@ def _shift(row: dict[str, Any]) -> str | None:
     shift = row.get("shift", math.nan)
     if math.isnan(shift):
         return None
-    percentage = round(100 * shift)
-    return f"{percentage:+}%".replace("-", "−") if percentage else "under 1%"
+    return signed_percent(shift) if round(100 * shift) else "under 1%"
 
 
 def prior_shift_of(model: ModelFacts) -> PriorShift | None:

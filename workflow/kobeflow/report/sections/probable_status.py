@@ -1,6 +1,5 @@
 """Stock status from the averaged stock-recruit models, in the results and in the summaries."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 
@@ -8,7 +7,7 @@ from kobeflow.base.wording import probability
 from kobeflow.report.formats import Estimate, number
 from kobeflow.report.markdown import join
 from kobeflow.report.sections.base import Figure, Section, Table
-from kobeflow.report.sections.courses import Course, course_of
+from kobeflow.report.sections.courses import NamedCourse, named_courses
 from kobeflow.report.sections.stage_phrases import Record, estimate_of, mean_and_sd, plain, years_between
 from kobeflow.report.sections.steepness import SteepnessShift, curve_of, steepness_shifts
 from kobeflow.study.stock_recruit import StockRecruit
@@ -35,14 +34,6 @@ class RecentStatus:
     fishing: Ratio
 
 
-@dataclass(frozen=True)
-class ScenarioCourse:
-    """The course of a series in one scenario's data."""
-
-    scenario: str
-    course: Course
-
-
 class RecruitSection(Section):
     """A section that words the tables of the stock-recruit models."""
 
@@ -66,15 +57,10 @@ class RecruitSection(Section):
         """Give the years of a scenario's data to which the curves were fitted."""
         return [row for row in self.facts.rows("sr_data", scenario=scenario) if row["predicted_recruits"] > 0]
 
-    def courses(self, column: str, by_scenario: Mapping[str, Sequence[Record]]) -> list[ScenarioCourse]:
-        """Give the course of a column through each scenario's rows of data."""
-        found = {name: course_of((row["year"], row[column]) for row in rows) for name, rows in by_scenario.items()}
-        return [ScenarioCourse(name, course) for name, course in found.items() if course]
-
     @property
-    def recruit_courses(self) -> list[ScenarioCourse]:
+    def recruit_courses(self) -> list[NamedCourse]:
         """Give the course of the recruits to which each scenario's curves were fitted."""
-        return self.courses("recruits", {name: self.fitted_pairs(name) for name in self.spec.scenarios})
+        return named_courses({name: self.fitted_pairs(name) for name in self.spec.scenarios}, "recruits")
 
     def most_probable(self, scenario: str) -> Record:
         """Give the row of a scenario's most probable model."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from kobeflow.diagnostics.check import SIGNIFICANCE
 from kobeflow.diagnostics.retrospective import YEARLY_MEAN
 from kobeflow.diagnostics.standard_list import MASE_LIMIT
-from kobeflow.report.formats import lower_first, number
+from kobeflow.report.formats import lower_first, number, signed_percent
 from kobeflow.report.markdown import Markup
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.answer_formats import Row
@@ -47,6 +47,15 @@ class Skill:
 
 
 @dataclass(frozen=True)
+class PeelEnd:
+    """A peel's estimate of one quantity in its last year, against the full fit's."""
+
+    year: int
+    bias: float | None
+    """The relative difference. There is none where the full fit's value is zero, as F is without catch."""
+
+
+@dataclass(frozen=True)
 class Departure:
     """The range, over the peels, of the relative difference from the full fit in a peel's last year."""
 
@@ -59,9 +68,9 @@ class Predictions:
     """One model's predictions of the indices, by the side of the observed value on which they fall."""
 
     model: ModelFacts
-    total: int
-    too_high: int
-    too_low: int
+    n_made: int
+    n_too_high: int
+    n_too_low: int
 
 
 class Retrospective(Section):
@@ -149,6 +158,7 @@ class Retrospective(Section):
         model = next((one for one in models if _predicted(one)), models[0])
         ahead = _predicted(model)
         errors = [row["predicted"] - row["observed"] for row in ahead]
+        errors = [error for error in errors if not math.isnan(error)]
         return Predictions(model, len(errors), sum(error > 0 for error in errors), sum(error < 0 for error in errors))
 
     @property
@@ -160,12 +170,9 @@ class Retrospective(Section):
         """Say how far that model's peels end from its full fit, in those quantities for which that is defined."""
         found = []
         for quantity in quantities:
-            rows = self.peeled_model.rows("retrospective", quantity=quantity)
-            full = {row["year"]: row["median"] for row in rows if not row["peel"]}
-            ends = {row["peel"]: row for row in rows if row["peel"] and row["year"] <= row["last_year"]}
-            shares = [row["median"] / full[row["year"]] - 1 for row in ends.values() if full.get(row["year"])]
-            if shares:
-                span = " to ".join(dict.fromkeys(map(_signed_percent, (min(shares), max(shares)))))
+            ends = _peel_ends(self.peeled_model, quantity)
+            if biases := [end.bias for end in ends if end.bias is not None and math.isfinite(end.bias)]:
+                span = " to ".join(dict.fromkeys(signed_percent(bias, 1) for bias in (min(biases), max(biases))))
                 found.append(Departure(quantity, span))
         return found
 
@@ -190,15 +197,13 @@ class Retrospective(Section):
     def peel_table(self) -> Table | None:
         """Give the bias of each of the base model's peels in its last year, if it was peeled."""
         base = self.facts.base
-        known = [row for row in base.rows("retrospective") if row["year"] <= row["last_year"]]
-        ends = {(row["quantity"], row["peel"]): row for row in known}  # the years are in order
-        quantities = [name for name in _QUANTITIES if (name, 0) in ends]
+        quantities = [name for name in _QUANTITIES if base.rows("retrospective", quantity=name, peel=0)]
         if not quantities:
             return None
         rows = []
-        for peel in sorted({peel for _, peel in ends} - {0}):
-            cells = [_relative_bias(base, ends[name, peel]) for name in quantities]
-            rows.append([self.facts.as_year(ends[quantities[0], peel]["year"]), *cells])
+        for ends in zip(*(_peel_ends(base, name) for name in quantities), strict=True):
+            cells = [_UNDEFINED if end.bias is None else number(end.bias, 3) for end in ends]
+            rows.append([self.facts.as_year(ends[0].year), *cells])
         header = ["Peel's last year", *map(self.facts.label, quantities)]
         return Table("peel_bias", header, rows, sources=["retrospective"])
 
@@ -227,14 +232,17 @@ def _predicted(model: ModelFacts) -> list[Row]:
     return [row for row in model.rows("hindcast") if row["year"] > row["last_year"]]
 
 
-def _signed_percent(share: float) -> str:
-    points = round(100 * share, 1)
-    return f"{points:+,.1f}%".replace("-", "−") if points else "0.0%"
-
-
-def _relative_bias(model: ModelFacts, peeled: Row) -> str:
-    (full,) = model.rows("retrospective", quantity=peeled["quantity"], peel=0, year=peeled["year"])
-    return number(peeled["median"] / full["median"] - 1, 3) if full["median"] else _UNDEFINED
+def _peel_ends(model: ModelFacts, quantity: str) -> list[PeelEnd]:
+    """Give the end of each peel, from the shortest peel to the longest."""
+    rows = model.rows("retrospective", quantity=quantity)
+    full = {row["year"]: row["median"] for row in rows if not row["peel"]}
+    # The years are in order, so each peel keeps its last row.
+    last_rows = {row["peel"]: row for row in rows if row["peel"] and row["year"] <= row["last_year"]}
+    ends = []
+    for _, row in sorted(last_rows.items()):
+        whole = full.get(row["year"])
+        ends.append(PeelEnd(row["year"], row["median"] / whole - 1 if whole else None))
+    return ends
 
 
 def _cells(model: ModelFacts, statistic: str, quantities: list[str]) -> list[str]:

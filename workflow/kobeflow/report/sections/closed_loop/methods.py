@@ -10,7 +10,7 @@ from kobeflow.report.sections.answer_formats import by_value
 from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.closed_loop.base import LoopSection, constant_words, years_of
 from kobeflow.report.sections.closed_loop.rules import EstimatorWords, RuleWords
-from kobeflow.report.sections.courses import Course, course_of
+from kobeflow.report.sections.courses import Course, NamedCourse, named_courses, total_catch_course
 from kobeflow.report.sections.stage_phrases import Record, in_quotes, listed, plain, share, upper_first, years_between
 from kobeflow.study.evaluation import Robustness
 from kobeflow.study.procedures import Procedure
@@ -26,14 +26,6 @@ class Described:
     rule: RuleWords
     estimator: EstimatorWords | None
     tuned_constant: str | None
-
-
-@dataclass(frozen=True)
-class IndexCourse:
-    """The course of one index."""
-
-    index: str
-    course: Course
 
 
 class LoopMethods(LoopSection):
@@ -54,17 +46,12 @@ class LoopMethods(LoopSection):
     @property
     def catch_course(self) -> Course | None:
         """Give the course of the yearly catch of all fleets."""
-        years = by_value(self.facts.rows("catch"), "year")
-        return course_of((year, sum(row["catch"] for row in rows)) for year, rows in years)
+        return total_catch_course(self.facts) if self.facts.rows("catch") else None
 
     @property
-    def index_courses(self) -> list[IndexCourse]:
+    def index_courses(self) -> list[NamedCourse]:
         """Give the course of each index."""
-        found = []
-        for index, rows in by_value(self.facts.rows("index"), "index"):
-            if course := course_of((row["year"], row["value"]) for row in rows):
-                found.append(IndexCourse(index, course))
-        return found
+        return named_courses(dict(by_value(self.facts.rows("index"), "index")), "value")
 
     @property
     def follows_ices(self) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from kobeflow.base.shades import VERDICTS_SHADED_AS
 from kobeflow.procedures.comparison import CLEAR_ERRORS
 from kobeflow.procedures.paths import SHOWN_REPLICATES
 from kobeflow.report.formats import Estimate, lower_first
@@ -10,11 +11,11 @@ from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.closed_loop.base import LoopSection, Names, Verdicts, constant_words
 from kobeflow.report.sections.closed_loop.scores import Scores
 from kobeflow.report.sections.stage_phrases import Record, bold, estimate_of, is_stated, plain, share, upper_first
+from kobeflow.study.procedure_figures import pages_of_fans, pages_of_objectives, plotted_risk
 from kobeflow.study.statistic_labels import shown
 
 NOTABLE_SHORTFALL = 0.01
 """The share of years in which the stock could not yield the limit, from which the text says so."""
-_SHADED_AS = {"met": 0.7, "close": 0.25, "missed": 0}  # the probability whose shade each verdict takes
 _MOST_COLUMNS = 7
 
 
@@ -88,7 +89,7 @@ class TradeOff:
 
     procedure: str
     mean_catch: str
-    risk_3: str
+    risk: str
     p_green: str
 
 
@@ -100,6 +101,31 @@ class Ending:
     year: int
     b_bmsy: Estimate
     f_fmsy: Estimate
+
+
+@dataclass(frozen=True)
+class FanPage:
+    """One page of the figure of paths, and where the procedures on it end."""
+
+    figure: Figure
+    endings: list[Ending]
+
+
+@dataclass(frozen=True)
+class Meeting:
+    """The procedures that meet every objective on one operating model."""
+
+    model: str
+    is_reference: bool
+    procedures: Names
+
+
+@dataclass(frozen=True)
+class ObjectivePage:
+    """One page of the picture of the objectives, and the operating models on it."""
+
+    figure: Figure
+    models: list[Meeting]
 
 
 class Performance(LoopSection):
@@ -210,36 +236,57 @@ class Performance(LoopSection):
         return bool(self.facts.rows("procedure_objectives", verdict="close"))
 
     @property
-    def objective_pages(self) -> list[Figure]:
+    def objective_pages(self) -> list[ObjectivePage]:
         """Give the pages of that table's picture, which is printed only if the authors' text refers to it."""
-        pages = [Figure(f"procedure-objectives-{page + 1}") for page in range(len(self.tested.models))]
-        is_referred_to = any(f"fig-{page.name}" in self.context.referred for page in pages)
-        return pages if is_referred_to else []
+        if not any(label.startswith("fig-procedure-objectives") for label in self.context.referred):
+            return []
+        models = (row["operating_model"] for row in self.facts.rows("procedure_ranking"))
+        return [
+            ObjectivePage(Figure(f"procedure-objectives-{page}"), list(map(self._meeting, shown_models)))
+            for page, shown_models in enumerate(pages_of_objectives(models, self.n_tested), 1)
+        ]
+
+    def _meeting(self, model: str) -> Meeting:
+        met = [row["procedure"] for row in self.tested.ranking(model) if row["verdict"] == "met"]
+        return Meeting(model, model == self.tested.reference, Names(met))
+
+    @property
+    def _risk(self) -> str:
+        return plotted_risk(self.tested.objectives)
+
+    @property
+    def risk(self) -> str:
+        """Name the risk that the figure of trade-offs shows."""
+        return lower_first(self.tested.called(self._risk))
 
     @property
     def trade_off_points(self) -> list[TradeOff]:
         """Give the large points of the figure of trade-offs."""
         score = self.tested.score
         return [
-            TradeOff(name, score(name, "mean_catch"), score(name, "risk_3"), score(name, "p_green"))
+            TradeOff(name, score(name, "mean_catch"), score(name, self._risk), score(name, "p_green"))
             for name in self.tested.names
         ]
 
     @property
     def endings(self) -> list[Ending]:
         """Give the status in the last year of each procedure's paths."""
-        found = []
-        for name in self.tested.names:
-            own = {"operating_model": self.tested.reference, "procedure": name}
-            stock = self.facts.rows("procedure_trajectories", quantity="b_bmsy", **own)[-1]
-            (fishing,) = self.facts.rows("procedure_trajectories", quantity="f_fmsy", year=stock["year"], **own)
-            found.append(Ending(name, stock["year"], estimate_of(stock, 2), estimate_of(fishing, 2)))
-        return found
+        return list(map(self._ending, self.tested.names))
+
+    def _ending(self, name: str) -> Ending:
+        own = {"operating_model": self.tested.reference, "procedure": name}
+        stock = self.facts.rows("procedure_trajectories", quantity="b_bmsy", **own)[-1]
+        (fishing,) = self.facts.rows("procedure_trajectories", quantity="f_fmsy", year=stock["year"], **own)
+        return Ending(name, stock["year"], estimate_of(stock, 2), estimate_of(fishing, 2))
 
     @property
-    def fan_pages(self) -> list[Figure]:
-        """Give every page that the figure of paths could have."""
-        return [Figure(f"procedure-fans-{page + 1}") for page in range(self.n_tested)]
+    def fan_pages(self) -> list[FanPage]:
+        """Give the pages of the figure of paths."""
+        rows = self.facts.rows("procedure_trajectories", operating_model=self.tested.reference)
+        return [
+            FanPage(Figure(f"procedure-fans-{page}"), list(map(self._ending, names)))
+            for page, names in enumerate(pages_of_fans(row["procedure"] for row in rows), 1)
+        ]
 
     @property
     def scores(self) -> Scores:
@@ -295,4 +342,4 @@ class Performance(LoopSection):
 def _verdict_cell(row: Record) -> str:
     """The word says what the shade does, for a reader who cannot see it."""
     value = shown(row["statistic"], row["value"], row["mc_error"])
-    return shaded(f"{value} ({row['verdict']})", _SHADED_AS[row["verdict"]])
+    return shaded(f"{value} ({row['verdict']})", VERDICTS_SHADED_AS[row["verdict"]])

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 from kobeflow.base.wording import catch_limit
 from kobeflow.procedures.this_year import VARIED_YEARS
-from kobeflow.report.formats import Estimate
+from kobeflow.report.formats import Estimate, signed_percent
 from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.closed_loop.base import LimitWarnings, LoopSection
 from kobeflow.report.sections.closed_loop.performance import Performance
 from kobeflow.report.sections.closed_loop.reopening import Reopening
 from kobeflow.report.sections.closed_loop.steps import Steps
 from kobeflow.report.sections.stage_phrases import bold
-
-_NO_CHANGE = 0.0005  # any less would print as 0.0%
 
 
 @dataclass(frozen=True)
@@ -100,10 +98,4 @@ class LoopResults(LoopSection):
 
 
 def _change(limit: float, previous: float) -> str:
-    if not previous:
-        return "–"
-    change = limit / previous - 1
-    if abs(change) < _NO_CHANGE:
-        return "0%"
-    sign = "+" if change > 0 else "−"
-    return f"{sign}{100 * abs(change):.1f}%"
+    return signed_percent(limit / previous - 1, 1) if previous else "–"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from kobeflow.report.facts import Facts
-from kobeflow.report.formats import Estimate, lower_first
+from kobeflow.report.formats import Estimate, lower_first, signed_percent
 from kobeflow.report.sections.answer_formats import distinct
 from kobeflow.report.sections.base import Context, Figure, Section, Table
 from kobeflow.report.sections.stage_phrases import Record
@@ -33,7 +33,7 @@ def _then_and_now(row: Record) -> list[Estimate | str]:
 
 def _revision(share: float) -> str:
     if abs(share) < _MOST_REVISION:  # False for NaN
-        return f"{100 * share:+.0f}%".replace("-", "−")
+        return signed_percent(share)
     return "–"
 
 
