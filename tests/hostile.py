@@ -1,6 +1,7 @@
 """An archive in which every text tries to be code, with harmless markers to show where one succeeded."""
 
 import io
+import itertools
 import json
 import threading
 import zipfile
@@ -152,11 +153,11 @@ def _index_table(content: bytes, markers: Markers) -> bytes:
 
 
 def _prior_simulation(texts: list[str]) -> dict:
-    """Each text is the source of one life-history value."""
+    """The life-history values take the texts in turn as their sources."""
     demo = yaml.safe_load((ROOT / "config/demo/study.yaml").read_text(encoding="utf-8"))
     life_history = demo["prior_simulation"]["life_history"]
     names = [name for name, value in life_history.items() if isinstance(value, dict)]
-    return {"draws": 1000, "life_history": life_history, "sources": dict(zip(names, texts, strict=True))}
+    return {"draws": 1000, "life_history": life_history, "sources": dict(zip(names, itertools.cycle(texts)))}
 
 
 def _study(members: dict[str, bytes], markers: Markers) -> dict:

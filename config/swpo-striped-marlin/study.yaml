@@ -60,7 +60,7 @@ prior_simulation:
     k: {cite: ducharmebarth2025meeting}
     length_cv: {cite: ducharmebarth2025}
     max_age: {cite: farley2021}
-    M: {cite: hamel2022, text: 5.4 over the maximum age}
+    M: {cite: hamel2022, text: mean of 5.4 over a maximum age of 15}
     maturity_intercept: {cite: ducharmebarth2025}
     L50: {cite: farley2021}
     weight_a: {cite: castillojordan2024}

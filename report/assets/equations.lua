@@ -140,19 +140,29 @@ function readers.mroot(root)
   return ("the root of order %s of %s"):format(read(root, 2), ended(read(root, 1), "root"))
 end
 
--- Gives the tokens of a script, however they are grouped, or nil if it has a fraction or a script of its own.
+-- Gives the tokens of a script, however they are grouped, or nil if it has a fraction or a power of its own.
+-- A subscript is one token, already read, for it has no say in whether the script is a label.
 local function tokens_of(node, tokens)
   if node.tag == "mrow" or node.tag == "mstyle" then
     for _, child in ipairs(node) do
       tokens = tokens and tokens_of(child, tokens)
     end
     return tokens
+  elseif node.tag == "msub" then
+    tokens = tokens_of(node[1], tokens)
+    if tokens then
+      table.insert(tokens, { tag = "subscript", text = "", words = "sub " .. ended(read(node, 2), "sub") })
+    end
   elseif #node > 0 then
     return nil
   elseif node.text ~= "" and node.text ~= "\u{2061}" then
     table.insert(tokens, node)
   end
   return tokens
+end
+
+function readers.subscript(token)
+  return token.words
 end
 
 local function as_marks(tokens)
@@ -168,13 +178,16 @@ end
 
 -- A label is a word with no arithmetic about it, as in B^{obs} or C^{\mathrm{obs},i}, or a condition, as in B^{F=0}.
 -- Letters side by side may be a product instead, and "superscript" is true of that too.
+-- A function with its argument, as in x^{\log n}, is arithmetic, and so is the time step dt.
 local function as_label(tokens)
   local words, is_label, after_letter = "", false, false
-  for _, token in ipairs(tokens) do
+  for i, token in ipairs(tokens) do
+    local following = tokens[i + 1]
+    local takes_argument = token.tag == "mi" and token.text:match("^%a%a") and following and following.tag ~= "subscript"
     local is_sign = token.tag == "mo" and not token.text:match("^%a")
     if token.text == "=" then
       return table.concat(read_each(tokens), " ")
-    elseif is_sign and token.text ~= "," then
+    elseif is_sign and token.text ~= "," or takes_argument and following.text ~= "," then
       return nil
     end
     local is_letter = token.text:match("^%a$") ~= nil
@@ -184,7 +197,7 @@ local function as_label(tokens)
     words = words .. (continues and "" or " ") .. read({ token }, 1)
     after_letter = is_letter
   end
-  return is_label and words or nil
+  return is_label and words ~= " dt" and words or nil
 end
 
 local function superscript(node, place)
@@ -192,7 +205,8 @@ local function superscript(node, place)
   local tokens = tokens_of(raised, {}) or {}
   local marked = #tokens > 0 and as_marks(tokens)
   local takes_no_label = base.text == "e" or base.tag == "mn"
-  local label = not takes_no_label and as_label(tokens)
+  local is_bracketed = #tokens > 2 and tokens[1].text == "(" and tokens[#tokens].text == ")"
+  local label = not takes_no_label and as_label(is_bracketed and { table.unpack(tokens, 2, #tokens - 1) } or tokens)
   if powers[raised.text] or marked then
     return powers[raised.text] or marked
   elseif #raised == 3 and raised[1].text == "(" and raised[3].text == ")" then -- an index, as in X^{(p)}

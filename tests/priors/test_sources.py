@@ -2,6 +2,7 @@
 
 import json
 
+import pypandoc
 import pytest
 import yaml
 from pydantic_core import to_jsonable_python
@@ -9,7 +10,7 @@ from support import ROOT
 
 from kobeflow.errors import InputError
 from kobeflow.loading.checks import check_study
-from kobeflow.loading.citations import check_citations
+from kobeflow.loading.citations import check_citations, keys_of
 from kobeflow.loading.load import load_study
 from kobeflow.pipeline.fits import FitJob
 from kobeflow.pipeline.jobs import jobs_of
@@ -19,13 +20,23 @@ from kobeflow.review.setting_changes import setting_changes
 from kobeflow.review.stored import PROVENANCE, StoredRun
 
 LIFE = yaml.safe_load((ROOT / "config/demo/study.yaml").read_text(encoding="utf-8"))["prior_simulation"]["life_history"]
+BIBLIOGRAPHY = r"""
+@Article{ doe2000 ,
+  author = {Doe, J.}, title = {Fish}, year = 2000}
+@comment{remark, title = {None}}
+@Comment{ @article{within, title = {None}} }
+% @article{retracted, title = {None}}
+Words between entries % @article{also, title = {None}}
+@string{journal = "Fish"}
+@article{10.1093/icesjms/fsx, title = {A \{ and @misc{quoted, {b}}}, url = {a%20b}} @book{O'Neil+2000, title = {Cod}}
+"""
 
 
 def study_with(folder, sources, **simulation):
     years = range(2000, 2012)
     (folder / "catch.csv").write_text("year,catch\n" + "".join(f"{year},{year - 1900}\n" for year in years))
     (folder / "index.csv").write_text("year,cpue\n" + "".join(f"{year},{2030 - year}\n" for year in years))
-    (folder / "own.bib").write_text("@Article{ doe2000 ,\n  author = {Doe, J.}, title = {Fish}, year = 2000}")
+    (folder / "own.bib").write_text(BIBLIOGRAPHY)
     study = {
         "version": 1,
         "name": "sources",
@@ -64,7 +75,9 @@ def test_a_source_changes_neither_a_job_nor_the_analysis_that_is_compared(tmp_pa
     [
         ({"M": {"cite": "doe200"}}, r"line \d+: .*no work has the key 'doe200'.*Did you mean 'doe2000'"),
         ({"M": {"cite": "fig-kobe"}}, "no work has the key 'fig-kobe'"),
-        ({"M": {"cite": "a} *b*"}}, "sources.M.cite"),
+        ({"M": {"cite": "a} *b*"}}, "sources.M.cite: .* is not a key that the paper can cite"),
+        ({"M": {"cite": "@doe2000"}}, "Write one without the @"),
+        ({"M": {"cite": "retracted"}}, "no work has the key 'retracted'"),
         ({"M": {}}, "give 'cite', 'text' or both"),
         ({"steepnes": "Assumed"}, "no parameter 'steepnes'. Did you mean 'steepness'"),
     ],
@@ -72,6 +85,18 @@ def test_a_source_changes_neither_a_job_nor_the_analysis_that_is_compared(tmp_pa
 def test_mistakes(tmp_path, sources, message):
     with pytest.raises(InputError, match=message):
         check_study(study_with(tmp_path, sources), tmp_path)
+
+
+def test_the_works_are_those_that_pandoc_finds():
+    works = json.loads(pypandoc.convert_text(BIBLIOGRAPHY, "csljson", "biblatex"))
+    assert list(keys_of(BIBLIOGRAPHY)) == [work["id"] for work in works]
+    assert len(works) == 3
+
+
+def test_a_key_may_have_punctuation(tmp_path):
+    study = study_with(tmp_path, {"M": {"cite": "10.1093/icesjms/fsx"}, "k": {"cite": "O'Neil+2000"}})
+    check_citations(study)
+    assert study.prior_simulation.sources["M"].cite == "10.1093/icesjms/fsx"
 
 
 def test_the_marlin_cites_a_known_work_for_every_value():

@@ -33,6 +33,10 @@ READINGS = {
     r"A^\top N^+ x^{**} y''": "A transposed N superscript plus x star star y double prime",
     r"e^{rt} 10^{ab}": "e to the power r t, end power, 10 to the power a b, end power",
     r"x^m L^{b_w} y^{2n}": "x to the power m L to the power b sub w, end power, y to the power 2 n, end power",
+    r"B^{(obs)} C^{obs_t}": "B superscript obs C superscript obs sub t, end superscript",
+    r"x^{\log n} \phi^{dt}": "x to the power log n, end power, phi to the power d t, end power",
+    r"L^{b_{\mathrm{f}}}": "L to the power b sub f, end power",
+    r"x^{(a + b)}": "x to the power open bracket a plus b close bracket, end power",
     r"x^{ab - 1}": "x to the power a b minus 1, end power",
     r'\text{à "b"}': 'à "b"',
 }
@@ -88,6 +92,16 @@ def test_an_equation_is_read_in_words(document, tmp_path, renderer):
     render(document(body), tmp_path / "a.pdf", renderer)
     readings = dict.fromkeys(alternatives(tmp_path / "a.pdf", "Formula"))  # a numbered one is set inside another
     assert list(readings) == [*READINGS.values(), "a is not equal to b"]
+
+
+@pytest.mark.parametrize("renderer", RENDERERS)
+def test_a_work_whose_key_is_a_doi_is_cited(document, tmp_path, renderer):
+    key = "10.1093/icesjms(2)+fsx"
+    source = document(f"As @{{{key}}} found.\n")
+    with (tmp_path / ASSETS / "references.bib").open("a", encoding="utf-8") as bibliography:
+        bibliography.write(f"@book{{{key}, author = {{Roe, J.}}, title = {{Fish}}, year = 2000}}")
+    render(source, tmp_path / "a.pdf", renderer)
+    assert "As Roe (2000) found." in PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
 
 
 def test_every_equation_of_the_templates_is_read_with_no_symbol_left(document, tmp_path):

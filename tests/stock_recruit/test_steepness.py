@@ -9,6 +9,7 @@ from papers import Paper
 from scipy import special, stats
 from support import example_generator
 
+from kobeflow.commands.cli import main
 from kobeflow.errors import InputError
 from kobeflow.loading.load import load_study
 from kobeflow.pipeline.plan import Plan
@@ -140,6 +141,9 @@ def test_the_table_gives_the_prior_as_each_curves_own_steepness(tmp_path):
     assert rows["cut_off"].tolist() == pytest.approx([0.2, 0.2])
     # A steepness of 0.6 is a lifetime reproductive rate of 6.
     assert rows["prior_median"].tolist() == pytest.approx([0.6, 6**0.8 / 5], 1e-4)
+    assert rows["prior_lower_quartile"].tolist() == pytest.approx([0.4, (8 / 3) ** 0.8 / 5], 1e-4)
+    assert rows["prior_upper_quartile"].tolist() == pytest.approx([0.8, 16**0.8 / 5], 1e-4)
+    assert rows["flat"].tolist() == [1, 1]
     assert "| Beverton-Holt | Uniform, 0.1 to 1.1 | 20% | 0.60 (0.22–0.98) |" in paper.text
 
 
@@ -164,7 +168,8 @@ def test_a_change_of_prior_is_a_change_in_the_fits_settings(tmp_path):
         ({"ricker": {"uniform": [0, 0.2]}}, "above 0.2, but 100% of the prior is not"),
         ({"beverton_holt": {"fixed": 0.7}}, "Give it a narrow prior"),
         ({"beverton_holt": 0.7}, "'0.7' is not a prior on steepness"),
-        ({"beverton_holt": "derived"}, "'derived' is not a prior on steepness"),
+        ({"beverton_holt": "derived"}, "this prior cannot be derived"),
+        ({"beverton_holt": {"derived": True}}, "this prior cannot be derived"),
         (BETA, "unknown key 'beta'.*beverton_holt"),
     ],
 )
@@ -180,9 +185,34 @@ def test_a_prior_needs_a_life_history_but_none_for_a_curve_that_is_not_fitted(tm
         load_study(study_file(tmp_path, block, with_ages=False, candidates=["BHC"]))
 
 
-def test_each_candidates_prior_is_described_with_any_share_that_is_cut_off():
-    block = Steepness.model_validate({"beverton_holt": BETA, "ricker": {"uniform": [0, 2]}})
-    assert list(block.described(["BHU", "RKC"])) == [
-        "BHU: prior on Beverton-Holt's steepness: Beta(3, 6) on 0.2 to 1",
-        "RKC: prior on Ricker's steepness: Uniform, 0 to 2; 10.0% of it is out of range, and is cut off",
-    ]
+@pytest.mark.parametrize(
+    ("ricker", "words"),
+    [
+        ({"uniform": [0, 2]}, "Uniform, 0 to 2; 10.0% of it is out of range, and is cut off"),
+        ({"lognormal": {"median": 1.2, "log_sd": 0.4}}, "Lognormal, median 1.2, log SD 0.4"),
+    ],
+)
+def test_the_check_prints_each_candidates_prior_with_any_share_that_is_cut_off(tmp_path, capsys, ricker, words):
+    assert main(["check", str(study_file(tmp_path, {"beverton_holt": BETA, "ricker": ricker}))]) == 0
+    printed = capsys.readouterr().out
+    assert "BHU: prior on Beverton-Holt's steepness: Beta(3, 6) on 0.2 to 1\n" in printed
+    assert f"RKU: prior on Ricker's steepness: {words}\n" in printed
+
+
+@pytest.mark.parametrize(
+    ("curve", "prior", "is_flat"),
+    [
+        ("beverton_holt", {"uniform": [0.2, 1]}, True),
+        ("beverton_holt", {"beta": {"a": 1, "b": 1}}, True),
+        ("beverton_holt", {"uniform": [0.3, 1]}, False),
+        ("beverton_holt", BETA, False),
+        ("ricker", {"uniform": [0.2, 1]}, False),
+    ],
+)
+def test_a_prior_is_flat_only_if_it_is_even_over_the_whole_range(curve, prior, is_flat):
+    block = Steepness.model_validate({curve: prior})
+    assert block.of("RKU" if curve == "ricker" else "BHU").is_flat == is_flat
+
+
+def test_the_reference_does_not_offer_a_derived_prior():
+    assert "derived" not in str(Steepness.model_json_schema()["properties"])

@@ -2,6 +2,7 @@ import re
 from math import nan
 
 import pytest
+from scipy import stats
 from small_papers import interval, words_of
 
 from kobeflow import resources
@@ -154,16 +155,20 @@ def test_the_spawning_potential_ratio_at_fmsy_is_given():
     assert "above its median" not in text  # that warning is of the stock's size
 
 
-def with_steepness(posterior=(0.55, 0.6, 0.65), same_slope=0):
-    """Every prior is 0.7 (0.5 to 0.9). `posterior` is that of BHU in scenario B."""
+def with_steepness(posterior=(0.65, 0.7, 0.75), same_slope=0, prior=None, flat=0):
+    """`prior` and `posterior` are those of BHU in scenario B. The others go from 0.7 (0.5 to 0.9) to 0.72."""
     given = two_scenarios()
-    prior = {"distribution": "Lognormal", "cut_off": 0, "prior_median": 0.7, "prior_lower": 0.5, "prior_upper": 0.9}
+    usual = (0.5, 0.63, 0.7, 0.77, 0.9)
+    own = (usual if prior is None else prior.ppf([0.025, 0.25, 0.5, 0.75, 0.975]).tolist(), posterior)
+    columns = ["prior_lower", "prior_lower_quartile", "prior_median", "prior_upper_quartile", "prior_upper"]
+    columns += ["lower", "median", "upper"]
     given["sr_steepness"] = []
     for scenario in "AB":
         for candidate in ("BHU", "RKC"):
-            values = posterior if (scenario, candidate) == ("B", "BHU") else (0.75, 0.8, 0.85)
+            before, after = own if (scenario, candidate) == ("B", "BHU") else (usual, (0.65, 0.72, 0.8))
             row = {"scenario": scenario, "candidate": candidate, "same_slope": same_slope * (candidate == "RKC")}
-            given["sr_steepness"].append(row | prior | dict(zip(("lower", "median", "upper"), values, strict=True)))
+            row |= {"distribution": "Lognormal", "cut_off": 0, "flat": flat * (candidate == "BHU" or same_slope)}
+            given["sr_steepness"].append(row | dict(zip(columns, [*before, *after], strict=True)))
     return given
 
 
@@ -186,26 +191,77 @@ def test_the_methods_give_the_prior_on_steepness_in_place_of_the_uniform_ones(sa
     assert ("Lognormal, as Beverton-Holt's steepness" in text) == bool(same_slope)
 
 
+# Each verdict, in the results and in the summary
+VERDICTS = {
+    "above": ("favour a higher steepness than the prior expects", "conflict with that information for {}."),
+    "below": ("favour a lower steepness than the prior expects", "conflict with that information for {}."),
+    "higher": ("pull steepness higher, and the prior may hold it back.", "For {}, the data pull steepness higher"),
+    "lower": ("pull steepness lower, and the prior may hold it back.", "For {}, the data pull steepness lower"),
+    "rests": ("The data narrow it little, so this estimate rests mainly", "For {}, the data narrow steepness little"),
+}
+
+
+def verdicts_in_results(given):
+    text = words_of(Averaging, **given)
+    return {name for name, (words, _) in VERDICTS.items() if words in text}
+
+
+def assert_summary_has_only(verdicts, given):
+    text = words_of(Headlines, **given)
+    assert len(re.findall("data (conflict|pull|narrow)", text)) == len(verdicts)
+    for name in verdicts:
+        assert VERDICTS[name][1].format("Beverton-Holt in scenario B") in text
+
+
 @pytest.mark.parametrize(
-    ("posterior", "verdict"),
+    ("prior", "posterior", "verdicts"),
     [
-        ((0.55, 0.6, 0.65), ""),
-        ((0.65, 0.7, 0.75), ""),
-        ((0.55, 0.78, 0.95), ""),
-        ((0.52, 0.72, 0.89), " That is little change, so this estimate rests mainly on the prior."),
-        ((0.4, 0.49, 0.6), " The data favour a lower steepness than the prior expects:"),
-        ((0.8, 0.91, 0.95), " The data favour a higher steepness than the prior expects:"),
+        (None, (0.6, 0.65, 0.7), set()),
+        (None, (0.55, 0.6, 0.65), {"lower"}),
+        (None, (0.55, 0.78, 0.95), {"higher", "rests"}),
+        (None, (0.52, 0.72, 0.89), {"rests"}),
+        (None, (0.3, 0.49, 0.7), {"below"}),
+        (None, (0.8, 0.91, 0.95), {"above"}),
+        (None, (0.8, 0.904, 0.95), {"higher"}),  # it prints as the end of the prior's interval
+        (stats.beta(0.3, 8, 0.2, 0.8), (0.22, 0.236, 0.25), {"higher"}),
+        (stats.beta(0.3, 8, 0.2, 0.8), (0.2, 0.2, 0.21), set()),  # outside the central half, but hardly moved
+        # BHU's posteriors in scenario A of demo-averaging, where a flat prior gives about 0.7
+        (stats.uniform(0.29, 0.02), (0.2963, 0.3071, 0.3099), {"higher"}),
+        (stats.uniform(0.39, 0.02), (0.3913, 0.4037, 0.4097), {"rests"}),
+        (stats.uniform(0.3, 0.1), (0.3621, 0.3924, 0.3998), {"higher"}),
+        (stats.lognorm(0.05, scale=0.35), (0.3463, 0.3817, 0.4189), {"higher", "rests"}),
+        (stats.uniform(0.69, 0.02), (0.6905, 0.7001, 0.7096), {"rests"}),
     ],
 )
-def test_the_results_say_how_far_the_data_moved_steepness(posterior, verdict):
-    given = with_steepness(posterior)
-    lower, median, upper = posterior
-    moved = f"In scenario B, under BHU, the data take steepness from 0.70 (0.50–0.90) to {median:.2f} "
-    following = verdict or " - In scenario B, under RKC"
-    assert f"{moved}({lower:.2f}–{upper:.2f}).{following}" in words_of(Averaging, **given)
-    headline = words_of(Headlines, **given)
-    assert "The curves use prior information on steepness" in headline
-    assert ("The data of scenario B conflict with that information." in headline) == ("favour" in verdict)
+def test_the_results_and_the_summary_say_how_far_the_data_moved_steepness(prior, posterior, verdicts):
+    given = with_steepness(posterior, prior=prior)
+    assert verdicts_in_results(given) == verdicts
+    assert_summary_has_only(verdicts, given)
+
+
+def test_a_narrow_prior_is_printed_to_enough_decimals_to_show_the_shift():
+    text = words_of(Averaging, **with_steepness((0.2963, 0.3071, 0.3099), prior=stats.uniform(0.28, 0.04)))
+    assert "B, under BHU, the data take steepness from 0.300 (0.281–0.319) to 0.307 (0.296–0.310)." in text
+    assert "B, under RKC, the data take steepness from 0.70 (0.50–0.90) to 0.72 (0.65–0.80)." in text
+
+
+@pytest.mark.parametrize(("probability", "weight"), [(0.0001, 1), (0.2, 0)])
+def test_the_summary_leaves_out_a_curve_or_a_scenario_of_negligible_weight(probability, weight):
+    given = with_steepness((0.8, 0.91, 0.95))
+    given["study"]["stock_recruit"]["scenarios"]["B"]["weight"] = weight
+    given["sr_models"][2]["probability"] = probability  # of BHU in scenario B
+    assert verdicts_in_results(given) == {"above"}
+    assert_summary_has_only(set(), given)
+
+
+@pytest.mark.parametrize("same_slope", [0, 1])
+@pytest.mark.parametrize("posterior", [(0.9, 0.99, 1), (0.8, 0.9, 0.95), (0.22, 0.6, 0.98)])
+def test_a_flat_prior_gets_no_verdict(posterior, same_slope):
+    given = with_steepness(posterior, same_slope, stats.uniform(0.2, 0.8), flat=1)
+    assert not verdicts_in_results(given)
+    assert_summary_has_only(set(), given)
+    assert ("uses prior information on steepness" in words_of(Headlines, **given)) == (not same_slope)
+    assert "has a stated prior" in words_of(AveragingMethods, **given)
 
 
 def test_the_shift_in_steepness_is_that_of_each_curves_most_probable_model():

@@ -1,12 +1,35 @@
 """The works that a study file cites, checked against the bibliographies before anything is fitted."""
 
 import re
+from collections.abc import Iterator
 
 from kobeflow import resources
 from kobeflow.errors import suggest
 from kobeflow.loading.schema import Study
 
-_ENTRY = re.compile(r"@\w+\s*[{(]\s*([^\s,={}]+)\s*,")  # the key of `@article{hamel2022,`
+_OPENING = re.compile(r"%[^\n]*|@(?P<kind>\w+)\s*\{\s*(?P<key>[^\s,={}]*)")  # a comment, or `@article{hamel2022`
+_BRACE = re.compile(r"\\.|[{}]")  # One that is escaped opens and closes nothing.
+_NOT_WORKS = ("comment", "preamble", "string")
+
+
+def _end_of_entry(text: str, inside: int) -> int:
+    depth = 1
+    for brace in _BRACE.finditer(text, inside):
+        depth += {"{": 1, "}": -1}.get(brace[0], 0)
+        if not depth:
+            return brace.end()
+    return len(text)
+
+
+def keys_of(bibliography: str) -> Iterator[str]:
+    """Yield the key of each work in BibTeX's text. As for Pandoc, a % starts a comment only between entries."""
+    position = 0
+    while found := _OPENING.search(bibliography, position):
+        position = found.end()
+        if found["kind"]:
+            position = _end_of_entry(bibliography, position)
+            if found["kind"].lower() not in _NOT_WORKS:
+                yield found["key"]
 
 
 def check_citations(study: Study) -> None:
@@ -16,7 +39,7 @@ def check_citations(study: Study) -> None:
     if not cited:
         return
     files = filter(None, [study.report.bibliography, resources.REPORT / "assets" / "references.bib"])
-    known = [key for file in files for key in _ENTRY.findall(file.read_text(encoding="utf-8", errors="replace"))]
+    known = [key for file in files for key in keys_of(file.read_text(encoding="utf-8", errors="replace"))]
     for name, key in cited.items():
         if key not in known:
             raise study.error(

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from kobeflow.base.arrays import Array
+from kobeflow.study.curves import CurveName
 
-CurveName = Literal["beverton_holt", "ricker"]
 PerRecruit = Callable[[Array], tuple[Array, Array]]
 """From each draw's F to its spawning biomass and yield per recruit."""
 _FREQUENCIES = 128  # over which a spectrum is summed to give a variance
@@ -26,6 +25,16 @@ def survivorship(mortality: Array) -> Array:
     return alive
 
 
+def alpha_of(curve: CurveName, steepness: Array) -> Array:
+    """Give `alpha`, the slope at the origin times unfished spawning biomass per recruit, from a curve's steepness."""
+    return (5 * steepness) ** 1.25 if curve == "ricker" else 4 * steepness / (1 - steepness)
+
+
+def steepness_of(curve: CurveName, alpha: Array) -> Array:
+    """Give a curve's steepness from `alpha`. It is the inverse of `alpha_of`."""
+    return alpha**0.8 / 5 if curve == "ricker" else alpha / (4 + alpha)
+
+
 @dataclass(frozen=True)
 class Curve:
     """A stock-recruit curve for each draw.
@@ -40,11 +49,9 @@ class Curve:
     @classmethod
     def from_steepness(cls, name: CurveName, steepness: Array, recruits: Array, spawning: Array) -> "Curve":
         """Make the curve from its steepness, and the `recruits` and `spawning` biomass of the unfished stock."""
-        if name == "ricker":
-            log_alpha = 1.25 * np.log(5 * steepness)
-            return cls(name, np.exp(log_alpha) * recruits / spawning, log_alpha / spawning)
-        alpha = 4 * steepness / (1 - steepness)
-        return cls(name, alpha * recruits / spawning, (alpha - 1) / spawning)
+        alpha = alpha_of(name, steepness)
+        crowding = np.log(alpha) if name == "ricker" else alpha - 1
+        return cls(name, alpha * recruits / spawning, crowding / spawning)
 
     def recruits(self, spawning: Array) -> Array:
         """Give the recruits that this spawning biomass produces, without a deviation."""

@@ -62,7 +62,7 @@ def survivorship(mortality: Array, max_age: int) -> Array:
 def euler_lotka(spawning: Array, steepness: Array) -> Array:
     """Find the r that solves `alpha * sum(spawning * exp(-r * age)) = 1`, with Beverton-Holt's `alpha`."""
     ages = np.arange(1, spawning.shape[1] + 1)
-    lifetime_offspring = 4 * steepness / (1 - steepness)
+    lifetime_offspring = per_recruit.alpha_of("beverton_holt", steepness)
     offspring = spawning / spawning.sum(axis=1, keepdims=True) * lifetime_offspring[:, None]
     # The log of the left side is convex and falls with r, so Newton's method climbs to the root from 0.
     r = np.zeros(len(steepness))

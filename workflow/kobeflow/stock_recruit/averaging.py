@@ -9,9 +9,10 @@ from scipy.special import softmax
 from kobeflow.base.arrays import Array, interval
 from kobeflow.data.recruits import Recruitment
 from kobeflow.ensembles.weights import allocate
-from kobeflow.population.per_recruit import maximum_yield
+from kobeflow.population.per_recruit import maximum_yield, steepness_of
 from kobeflow.stock_recruit.candidates import CandidateFit
-from kobeflow.stock_recruit.steepness import prior_summary, steepness_of
+from kobeflow.stock_recruit.steepness import prior_summary
+from kobeflow.study.curves import curve_of
 from kobeflow.study.steepness import Steepness
 
 POOLED = 20_000
@@ -21,7 +22,7 @@ _CURVE_POINTS = 80
 _CURVE_REACH = 1.05  # times the largest spawning biomass
 _AT_MAX_F = 0.999  # of the limit on Fmsy
 _HYPOTHESES = {
-    ("Ricker", "Beverton-Holt"): lambda name: name.startswith("RK"),
+    ("Ricker", "Beverton-Holt"): lambda name: curve_of(name) == "ricker",
     ("uncorrelated errors", "correlated errors"): lambda name: name.endswith("U"),
 }
 
@@ -103,14 +104,14 @@ class Scenario:
 
     def _steepness(self, fit: CandidateFit) -> Array:
         assert self.data.at_age
-        return steepness_of(fit.curve.slope * self.data.at_age.unfished_per_recruit, fit.curve.name == "ricker")
+        return steepness_of(fit.curve.name, fit.curve.slope * self.data.at_age.unfished_per_recruit)
 
     def _prior_and_posterior(self, priors: Steepness) -> pd.DataFrame:
         rows = []
         for fit in self.fits:
             stated = priors.of(fit.name)
             assert stated
-            prior = prior_summary(stated, fit.curve.name == "ricker")
+            prior = prior_summary(stated, fit.curve.name)
             rows.append({"candidate": fit.name, **prior, **interval(self._steepness(fit))})
         return pd.DataFrame(rows)
 

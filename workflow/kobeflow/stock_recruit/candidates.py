@@ -15,6 +15,7 @@ from kobeflow.errors import InputError
 from kobeflow.population.per_recruit import Curve
 from kobeflow.sampling.attempts import Program
 from kobeflow.stock_recruit.steepness import raw_shape_at, stan_data
+from kobeflow.study.curves import curve_of
 from kobeflow.study.settings import Gate, Sampler
 from kobeflow.study.steepness import StatedSteepness
 
@@ -33,8 +34,7 @@ class CandidateFit:
     @property
     def curve(self) -> Curve:
         """Give its curve, with parameters for each draw."""
-        ricker = self.name.startswith("RK")
-        return Curve("ricker" if ricker else "beverton_holt", self.draws["slope"], self.draws["dependence"])
+        return Curve(curve_of(self.name), self.draws["slope"], self.draws["dependence"])
 
 
 def _units(pairs: tuple[Array, Array]) -> tuple[float, float]:
@@ -66,7 +66,7 @@ def program(
         "spawning": spawning / unit,
         "log_recruits": np.log(recruits / recruit_unit),
         "gap": np.diff(years).astype(float),
-        "ricker": int(candidate.startswith("RK")),
+        "ricker": int(curve_of(candidate) == "ricker"),
         "correlated": int(correlated),
         "unfished_per_recruit": unfished_per_recruit,
         "most_spawning": most_spawning,

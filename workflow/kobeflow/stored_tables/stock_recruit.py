@@ -83,10 +83,13 @@ TABLES = (
         _CANDIDATE,
         Column("distribution", "The prior as it was stated"),
         Column("same_slope", "1 if that is of Beverton-Holt's steepness though the curve is Ricker's, and otherwise 0"),
+        Column("flat", "1 if it is uniform over all of Beverton-Holt's 0.2 to 1, and otherwise 0"),
         Column("cut_off", "The share of it that lies where steepness cannot, and is cut off"),
         Column("prior_median", "The median of this curve's steepness under the truncated prior"),
         Column("prior_lower", "The lower end of its central 95%"),
         Column("prior_upper", "The upper end of its central 95%"),
+        Column("prior_lower_quartile", "The lower end of its central 50%"),
+        Column("prior_upper_quartile", "The upper end of its central 50%"),
         *INTERVAL,
     ),
     StoredTable(

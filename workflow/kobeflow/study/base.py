@@ -1,5 +1,6 @@
 """What every block of the study file shares."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -133,6 +134,16 @@ def _in_order(years: tuple[int, int]) -> tuple[int, int]:
     return years
 
 
+def _citable(key: str) -> str:
+    # No key of BibTeX's has most of these, and the rest are markup in the paper.
+    if not re.fullmatch(r"""[^\s\x00-\x1f{}\[\]<>\\|`"$*@#%~^,]+""", key):
+        raise mistake(
+            f"{key!r} is not a key that the paper can cite. Write one without the @, such as hamel2022, "
+            "of letters, digits and punctuation such as _ : . - / +."
+        )
+    return key
+
+
 Year = Annotated[int, AfterValidator(_four_digits)]
 YearSpan = Annotated[tuple[int, int], AfterValidator(_in_order)]
 """Years are only compared with its ends, so any large number may stand for an open end."""
@@ -144,6 +155,7 @@ NonNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 Range = Annotated[tuple[float, float], AfterValidator(_ascending)]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+CitationKey = Annotated[str, AfterValidator(_citable)]
 
 
 def true_as_typed(value: Any) -> Any:

@@ -8,8 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Distribution
 from kobeflow.errors import suggest
-from kobeflow.study.base import Block, NonNegative, Positive, Range, Year, mistake
-from kobeflow.study.marks import Mark
+from kobeflow.study.base import Block, CitationKey, NonNegative, Positive, Range, Year, mistake
 from kobeflow.study.priors import PositivePrior, Stated
 
 BIOLOGY = ("steepness", "M", "Linf", "growth_k")  # priors that the life histories give directly
@@ -115,7 +114,7 @@ class LifeHistory(Block):
 class ValueSource(Block):
     """Where a life-history value comes from. Plain text is short for `{text: ...}`."""
 
-    cite: Annotated[str, Field(pattern=r"^[\w:.-]+$")] | None = None
+    cite: CitationKey | None = None
     """A key of the bibliography, without the @."""
     text: Annotated[str, Field(min_length=1)] | None = None
     """Words, which are printed as they stand, after any citation."""
@@ -198,7 +197,7 @@ class PriorSimulation(LifeHistories):
     """Filters r, and derives `K` and `sigma_f`. Without it, `r` comes from all the life histories."""
     mean_weight: MeanWeight | None = None
     """Needs `data.weights`."""
-    sources: Annotated[dict[str, _SourceOrText], Mark.PROSE] = {}
+    sources: dict[str, _SourceOrText] = {}
     """The source of each parameter of `life_history`, by its key, for the paper's table. They change no result."""
 
     @model_validator(mode="after")

@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
+from pydantic import BeforeValidator, TypeAdapter, ValidationError, model_validator
 
 from kobeflow.base.language import Language, Other, read_corrections
 from kobeflow.errors import InputError, suggest
-from kobeflow.study.base import Block, Name, NonNegative, Range, StudyPath, Year, mistake
+from kobeflow.study.base import Block, CitationKey, Name, NonNegative, Range, StudyPath, Year, mistake
 from kobeflow.study.own_parts import OwnFigure, OwnSection, OwnTable, Picture, WordFile
 from kobeflow.study.sections import ALWAYS, CONTENTS, SECTIONS, floats, is_one_of
 
@@ -79,7 +79,7 @@ class PublishedValue(Block):
 class Reproduction(Block):
     """Marks the study as a reproduction, and sets its results beside the published ones."""
 
-    source: Annotated[str, Field(pattern=r"^[\w:.-]+$")]
+    source: CitationKey
     """The bibliography key of the source paper."""
     values: list[PublishedValue] = []
     """Published results."""

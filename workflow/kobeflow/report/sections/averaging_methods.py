@@ -7,7 +7,8 @@ from kobeflow.report.formats import number, probability
 from kobeflow.report.sections.answer_formats import by_value
 from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.probable_status import RecruitSection, ScenarioCourse
-from kobeflow.report.sections.steepness import curve_of, prior_of
+from kobeflow.report.sections.steepness import prior_of
+from kobeflow.study.curves import CURVE_WORDS, curve_of
 
 _HALF = 0.5
 
@@ -76,7 +77,7 @@ class AveragingMethods(RecruitSection):
             if row["same_slope"]:
                 stated += ", as Beverton-Holt's steepness"
             cut_off = probability(row["cut_off"], 0) if row["cut_off"] else "None"
-            rows.append([curve, stated, cut_off, prior_of(row)])
+            rows.append([CURVE_WORDS[curve], stated, cut_off, prior_of(row)])
         header = ["Curve", "Stated prior", "Cut off", "Its own steepness: median (95%)"]
         return Table("sr_priors", header, rows, sources=["sr_steepness"], align="llr")
 

@@ -1,6 +1,6 @@
 """Stock status from the averaged stock-recruit models, in the results and in the summaries."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 
@@ -10,7 +10,8 @@ from kobeflow.report.markdown import join
 from kobeflow.report.sections.base import Figure, Section, Table
 from kobeflow.report.sections.courses import Course, course_of
 from kobeflow.report.sections.stage_phrases import Record, estimate_of, mean_and_sd, plain, years_between
-from kobeflow.report.sections.steepness import SteepnessShift, curve_of, steepness_shifts
+from kobeflow.report.sections.steepness import NEGLIGIBLE_WEIGHT, SteepnessShift, steepness_shifts
+from kobeflow.study.curves import CURVE_WORDS, curve_of
 from kobeflow.study.stock_recruit import StockRecruit
 
 # Each quantity, and what the simulator's table of the truth calls it
@@ -59,7 +60,7 @@ class RecruitSection(Section):
 
     @property
     def steepness_shifts(self) -> list[SteepnessShift]:
-        """Say how far the data moved steepness, if it has an informative prior."""
+        """Say how far the data moved steepness, if it has a stated prior."""
         return steepness_shifts(self.facts)
 
     def fitted_pairs(self, scenario: str) -> list[Record]:
@@ -211,7 +212,7 @@ class RecruitmentHeadline(RecruitSection):
         phrases = []
         for name in self.spec.scenarios:
             best = self.most_probable(name)
-            curve = curve_of(best["candidate"])
+            curve = CURVE_WORDS[curve_of(best["candidate"])]
             chance = self.language.numbers(probability(best["probability"], 0))
             values = {"curve": curve, "scenario": name, "probability": chance}
             if best["candidate"].endswith("C"):
@@ -221,9 +222,38 @@ class RecruitmentHeadline(RecruitSection):
         return phrases
 
     @property
+    def uses_prior(self) -> bool:
+        """Say whether any curve's prior on steepness is more than flat."""
+        return any(shift.is_informed for shift in self.steepness_shifts)
+
+    def _curves_where(self, holds: Callable[[SteepnessShift], bool]) -> list[str]:
+        """Name each curve, with its scenario, of which a verdict holds and which bears on the pooled figures."""
+        weights = self.spec.weights()
+        return [
+            self.language.say("{curve} in scenario {scenario}", curve=shift.curve, scenario=shift.scenario)
+            for shift in self.steepness_shifts
+            if holds(shift) and min(weights[shift.scenario], shift.curve_probability) >= NEGLIGIBLE_WEIGHT
+        ]
+
+    @property
     def against_prior(self) -> list[str]:
-        """Name the scenarios whose data conflict with a prior on steepness."""
-        return list(dict.fromkeys(shift.scenario for shift in self.steepness_shifts if shift.conflicts))
+        """Name the curves whose prior on steepness conflicts with the data."""
+        return self._curves_where(lambda shift: shift.conflicts)
+
+    @property
+    def pulled_higher(self) -> list[str]:
+        """Name the curves whose prior may hold steepness down."""
+        return self._curves_where(lambda shift: shift.is_pulled and shift.is_higher)
+
+    @property
+    def pulled_lower(self) -> list[str]:
+        """Name the curves whose prior may hold steepness up."""
+        return self._curves_where(lambda shift: shift.is_pulled and not shift.is_higher)
+
+    @property
+    def resting_on_prior(self) -> list[str]:
+        """Name the curves whose steepness the data narrow little."""
+        return self._curves_where(lambda shift: shift.rests_on_prior)
 
     @property
     def chances(self) -> list[Chance]:

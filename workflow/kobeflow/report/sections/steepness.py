@@ -1,4 +1,4 @@
-"""What an informative prior on steepness was, and how far the data moved steepness from it."""
+"""What a stated prior on steepness was, and how far the data moved steepness from it."""
 
 from dataclasses import dataclass
 from operator import itemgetter
@@ -6,21 +6,25 @@ from operator import itemgetter
 from kobeflow.report.facts import Facts
 from kobeflow.report.formats import Estimate
 from kobeflow.report.sections.stage_phrases import Record, estimate_of
+from kobeflow.study.curves import CURVE_WORDS, curve_of
 
 LITTLE_NARROWING = 0.8
-"""The data add little if the posterior's interval is over this share of the prior's width, and its median stays."""
+"""The data add little if the posterior's interval is over this share of the prior's width."""
 LITTLE_SHIFT = 0.1
-"""The median stays if it moves by less than this share of that width."""
+"""A median that moves by no more than this share of that width has stayed."""
+NEGLIGIBLE_WEIGHT = 0.01
+"""A curve or a scenario with less weight than this hardly bears on the averaged results."""
 
 
-def curve_of(candidate: str) -> str:
-    """Name a candidate's curve."""
-    return "Ricker" if candidate.startswith("RK") else "Beverton-Holt"
+def _decimals(row: Record) -> int:
+    """A narrow prior is printed to enough decimals to show a shift that counts."""
+    shift = LITTLE_SHIFT * (row["prior_upper"] - row["prior_lower"])
+    return next((decimals for decimals in (2, 3) if shift >= 10**-decimals), 4)
 
 
 def prior_of(row: Record) -> Estimate:
     """Read the prior's median and 95% interval from a row of `sr_steepness`."""
-    return Estimate(row["prior_median"], row["prior_lower"], row["prior_upper"], 2)
+    return Estimate(row["prior_median"], row["prior_lower"], row["prior_upper"], _decimals(row))
 
 
 @dataclass(frozen=True)
@@ -29,13 +33,26 @@ class SteepnessShift:
 
     scenario: str
     candidate: str
+    curve: str
+    curve_probability: float
+    """That of all the candidates with this curve, in this scenario."""
     prior: Estimate
+    prior_quartiles: tuple[float, float]
     posterior: Estimate
+    decimals: int
+    is_informed: bool
+    """A prior that is flat over the whole range expects nothing, and so gets no verdict."""
+
+    @property
+    def _prior_width(self) -> float:
+        return self.prior.upper - self.prior.lower
 
     @property
     def conflicts(self) -> bool:
-        """Say whether the posterior's median is outside the prior's central 95%."""
-        return not self.prior.lower <= self.posterior.median <= self.prior.upper
+        """Say whether the posterior's median is outside the prior's central 95%, as they are printed."""
+        values = (self.prior.lower, self.posterior.median, self.prior.upper)
+        lower, median, upper = (round(value, self.decimals) for value in values)
+        return self.is_informed and not lower <= median <= upper
 
     @property
     def is_higher(self) -> bool:
@@ -43,12 +60,37 @@ class SteepnessShift:
         return self.posterior.median > self.prior.median
 
     @property
+    def is_pulled(self) -> bool:
+        """Say whether the data moved the median out of the prior's central 50%, short of a conflict.
+
+        A bounded or narrow prior keeps the median inside its interval however strongly the data disagree.
+        """
+        lower, upper = self.prior_quartiles
+        has_moved = abs(self.posterior.median - self.prior.median) > LITTLE_SHIFT * self._prior_width
+        is_outside = not lower <= self.posterior.median <= upper
+        return self.is_informed and has_moved and is_outside and not self.conflicts
+
+    @property
     def rests_on_prior(self) -> bool:
-        """Say whether the data neither moved the prior nor narrowed it much."""
-        width = self.prior.upper - self.prior.lower
-        is_as_wide = self.posterior.upper - self.posterior.lower > LITTLE_NARROWING * width
-        stays = abs(self.posterior.median - self.prior.median) < LITTLE_SHIFT * width
-        return is_as_wide and stays and not self.conflicts
+        """Say whether the data narrowed the prior little, short of a conflict."""
+        is_as_wide = self.posterior.upper - self.posterior.lower > LITTLE_NARROWING * self._prior_width
+        return self.is_informed and is_as_wide and not self.conflicts
+
+
+def _shift(rows: list[Record]) -> SteepnessShift:
+    """`rows` are those of one curve's candidates in one scenario."""
+    row = max(rows, key=itemgetter("probability"))
+    return SteepnessShift(
+        scenario=row["scenario"],
+        candidate=row["candidate"],
+        curve=CURVE_WORDS[curve_of(row["candidate"])],
+        curve_probability=sum(one["probability"] for one in rows),
+        prior=prior_of(row),
+        prior_quartiles=(row["prior_lower_quartile"], row["prior_upper_quartile"]),
+        posterior=estimate_of(row, _decimals(row)),
+        decimals=_decimals(row),
+        is_informed=not row["flat"],
+    )
 
 
 def steepness_shifts(facts: Facts) -> list[SteepnessShift]:
@@ -57,5 +99,4 @@ def steepness_shifts(facts: Facts) -> list[SteepnessShift]:
     for row in facts.rows("sr_steepness"):
         (model,) = facts.rows("sr_models", scenario=row["scenario"], candidate=row["candidate"])
         groups.setdefault((row["scenario"], curve_of(row["candidate"])), []).append(row | model)
-    likeliest = [max(rows, key=itemgetter("probability")) for rows in groups.values()]
-    return [SteepnessShift(row["scenario"], row["candidate"], prior_of(row), estimate_of(row, 2)) for row in likeliest]
+    return [_shift(rows) for rows in groups.values()]

@@ -9,8 +9,8 @@ from kobeflow.report.sections.base import Table
 from kobeflow.report.sections.index_times import IndexTimes
 from kobeflow.report.sections.methods_wording import in_full, listed
 from kobeflow.report.sections.model_settings import AboutModels, Setting
+from kobeflow.study.curves import CURVE_WORDS
 
-_RECRUITMENT = {"beverton_holt": "Beverton-Holt", "ricker": "Ricker"}
 _INDEX_WEIGHTS = {"equal": "Equal", "relative_se": "By relative SE", "absolute_se": "By SE"}
 _ERRORS = ("catch", "index", "effort", "M", "recruitment", "catchability")
 
@@ -80,7 +80,7 @@ def options_of(model: ModelFacts) -> AgeStructured:
 def _settings(options: AgeStructured) -> dict[str, object]:
     cells: dict[str, object] = {
         "Plus group": options.plus_age,
-        "Recruitment": _RECRUITMENT[options.recruitment],
+        "Recruitment": CURVE_WORDS[options.recruitment],
         "Month of spawning": options.spawning_month,
         "Mature from age 1": ", ".join(map(in_full, options.maturity)),
         "Weight coefficient, exponent": f"{options.weight_a:g}, {options.weight_b:g}",
