@@ -568,7 +568,29 @@ def test_a_nudge_comes_last_and_does_not_hide_a_larger_change_of_the_same_sensit
     larger, slight = text.split("A change of under 0.05")
     assert "“both” (0.3) moves the probability of being overfished from 20% to 45%" in larger
     moved = "a median" if kind is Summary else "an estimate"
-    assert slight.startswith(f" in {moved} moves the Kobe quadrant from green to red with “slight”.")
+    crossing = "moves the Kobe quadrant from green to red with “both” (fox) and “slight” (fox)."
+    assert slight.startswith(f" in {moved} {crossing}")
+
+
+@pytest.mark.parametrize("kind", DOCUMENTS)
+def test_a_change_of_quadrant_is_not_hidden_by_a_weightier_alternative_of_the_same_default(kind):
+    rows = tried("r", "0.6", advice=160, matters=["advice"]) + tried("r", "0.15", f_fmsy=1.15, matters=["f_fmsy"])
+    text = words_of(kind, **advised(assumptions=rows, defaults=[BASE | {"parameter": "r", "median": 0.3}]))
+    assert "(median 0.6, and not 0.3) moves" in text
+    assert "The Kobe quadrant moves from green to orange with another" in text
+    assert "The answer rests on an assumption" in text
+
+
+@pytest.mark.parametrize("kind", DOCUMENTS)
+def test_each_sensitivity_that_changes_the_quadrant_is_named_once_with_both_quadrants(kind):
+    study = {"sensitivities": {name: {"vary": "shape", "values": ["fox"]} for name in "abcde"}}
+    changed = {"f_fmsy": 1.2, "overfishing": 0.55, "matters": ["f_fmsy", "overfishing"]}
+    rows = [row for name in "abcde" for row in tried(name, "fox", "sensitivity", **changed)]
+    text = words_of(kind, **advised(study, assumptions=rows))
+    sentences = re.split(r"\. ", text)
+    for name in "abcde":
+        (naming,) = [sentence for sentence in sentences if f"“{name}”" in sentence]
+        assert "from green to orange" in naming
 
 
 def test_each_document_follows_the_change_in_its_own_advice():

@@ -48,8 +48,8 @@ def test_where_room_is_short_the_lesser_shifts_are_only_named():
     writer = small_writer(study=study, assumptions=rows)
     text = plain(writer.text_of(Shifts(writer.context, most=1, brief=True)))
     assert text == (
-        "The alternative run “great” (fox) moves the probability of being overfished from 20% to 60%. "
-        "That reverses the status. The answer also changes with “slight”."
+        "The alternative run “great” (fox) moves the probability of being overfished from 20% to 60% "
+        "and the Kobe quadrant from green to yellow. That reverses the status. The answer also changes with “slight”."
     )
 
 

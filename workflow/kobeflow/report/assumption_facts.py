@@ -131,6 +131,24 @@ def weightiest_shifts(study: Study, tried: Iterable[Tried]) -> list[Tried]:
     return sorted(weightiest, key=rank, reverse=True)
 
 
+def other_quadrants(study: Study, tried: Iterable[Tried], told: list[Tried]) -> list[Tried]:
+    """Give one alternative for each assumption and each quadrant that it leads to, unless that one is `told` already.
+
+    An assumption's weightiest alternative may raise the advice, while another takes the stock into the red.
+    """
+    by_quadrant: dict[tuple[str, str, str], list[Tried]] = {}
+    for one in tried:
+        if one.crossed and is_rival(study, one):
+            key = one.first["kind"], one.first["assumption"], one.quadrant("value")
+            by_quadrant.setdefault(key, []).append(one)
+
+    def rank(one: Tried) -> tuple[object, ...]:
+        return one.converged, one in told, not one.is_slight, one.weight
+
+    best = [max(group, key=rank) for group in by_quadrant.values()]
+    return [one for one in best if one not in told]
+
+
 def is_rival(study: Study, tried: Tried) -> bool:
     """Say whether an alternative is a rival answer. A fit without the indices only shows what they add."""
     if tried.first["kind"] != "sensitivity":

@@ -1,6 +1,7 @@
 """The assumptions on which the answer rests, as the terminal and every document warn of them."""
 
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from kobeflow.assumptions.defaults import PROCESS_ERROR
 from kobeflow.report.assumption_facts import (
@@ -8,6 +9,7 @@ from kobeflow.report.assumption_facts import (
     STATUS_EVENTS,
     Tried,
     alternatives_tried,
+    other_quadrants,
     variant_tried,
     weightiest_shifts,
 )
@@ -69,12 +71,19 @@ class Shift:
 
 
 @dataclass(frozen=True)
-class Nudges:
-    """The alternatives that do no more than take the medians over one edge of their quadrant."""
+class Crossing:
+    """The alternatives that take one model's medians into one other quadrant, and have no sentence of their own."""
 
     before: str
     after: str
+    is_slight: bool
+    """Whether they do no more than nudge a median over the edge."""
     shifts: list[Shift]
+
+    @property
+    def model(self) -> ModelFacts:
+        """Give the model that they vary."""
+        return self.shifts[0].model
 
 
 def tried_in(context: Context) -> list[Tried]:
@@ -159,8 +168,8 @@ class Shifts(Section):
     """The lines of the warning that the answer rests on an assumption. What reverses the status comes first.
 
     Where room is short, `most` of the alternatives get a sentence of their own and the rest are only named. A `brief`
-    sentence gives one change of status, in plain words. The advice that it follows is the study's, or with `of_ices`
-    that of the ICES rule. Those that only nudge a median into another quadrant share a last sentence.
+    sentence gives one probability of status, in plain words. The advice that it follows is the study's, or with
+    `of_ices` that of the ICES rule. Every other quadrant that an assumption leads to is named at the end.
     """
 
     template = "shifts.md.j2"
@@ -172,13 +181,17 @@ class Shifts(Section):
         super().__init__(context)
         self.is_brief = brief
         self._of_ices = of_ices
-        self._all = weightiest_shifts(context.study, [*tried_in(context), *_untabled_variants(context)])
+        every_one = [*tried_in(context), *_untabled_variants(context)]
+        self._all = weightiest_shifts(context.study, every_one)
         self._defaults = [tried for tried in self._all if tried.first["kind"] == "default"]
         weighty = [tried for tried in self._all if not tried.is_slight]
-        self._told_defaults = [tried for tried in weighty if tried.first["kind"] == "default"]
-        self._varied = [tried for tried in weighty if tried.first["kind"] != "default"]
+        defaults = [tried for tried in weighty if tried.first["kind"] == "default"]
+        varied = [tried for tried in weighty if tried.first["kind"] != "default"]
         # Every default gets its sentence, and so does the weightiest sensitivity.
-        self._n_varied_told = len(self._varied) if most is None else max(most - len(self._told_defaults), 1)
+        n_varied_told = len(varied) if most is None else max(most - len(defaults), 1)
+        self._told = [*defaults, *varied[:n_varied_told]]
+        self._only_named = varied[n_varied_told:]
+        self._crossing = other_quadrants(context.study, every_one, self._told)
         self.count = len(self._all)
 
     @property
@@ -202,39 +215,32 @@ class Shifts(Section):
     @property
     def told(self) -> list[Shift]:
         """Give the alternatives that get a sentence of their own."""
-        chosen = [*self._told_defaults, *self._varied[: self._n_varied_told]]
-        chosen.sort(key=lambda tried: (not tried.surely_reverses, not tried.reversal))
+        chosen = sorted(self._told, key=lambda tried: (not tried.surely_reverses, not tried.reversal))
         return [self._shift(tried) for tried in chosen]
 
     @property
-    def nudges(self) -> list[Nudges]:
-        """Give the alternatives that only nudge a median, by the edge that they cross."""
-        by_edge: dict[tuple[str, str], list[Shift]] = {}
-        for tried in self._all:
-            if tried.is_slight:
-                edge = tried.quadrant("assessed"), tried.quadrant("value")
-                by_edge.setdefault(edge, []).append(self._shift(tried))
-        return [Nudges(*edge, shifts) for edge, shifts in by_edge.items()]
+    def crossings(self) -> list[Crossing]:
+        """Give the changes of quadrant that those sentences leave out. The slight ones come last."""
+        by_edge: dict[tuple[str, str, str, bool], list[Shift]] = {}
+        for tried in sorted(self._crossing, key=attrgetter("is_slight")):
+            edge = tried.first["model"], tried.quadrant("assessed"), tried.quadrant("value"), tried.is_slight
+            by_edge.setdefault(edge, []).append(self._shift(tried))
+        return [Crossing(*edge[1:], shifts) for edge, shifts in by_edge.items()]
 
-    def _untold(self, reverses: bool) -> list[str]:
-        names = []
-        for tried in self._varied[self._n_varied_told :]:
-            if tried.surely_reverses == reverses:
-                name = self.language.in_quotes(tried.first["assumption"])
-                if not tried.converged:
-                    name = self.language.say("{name} (whose fit did not converge)", name=name)
-                names.append(name)
-        return names
+    def _name(self, tried: Tried) -> str:
+        name = self.language.in_quotes(tried.first["assumption"])
+        return name if tried.converged else self.language.say("{name} (whose fit did not converge)", name=name)
 
     @property
     def untold_reversals(self) -> list[str]:
         """Name the other sensitivities that reverse the status."""
-        return self._untold(reverses=True)
+        return [self._name(tried) for tried in self._only_named if tried.surely_reverses]
 
     @property
     def untold(self) -> list[str]:
-        """Name the rest that change the answer."""
-        return self._untold(reverses=False)
+        """Name the rest that change the answer, unless they are named for their change of quadrant."""
+        rest = [tried for tried in self._only_named if not tried.surely_reverses and tried not in self._crossing]
+        return list(map(self._name, rest))
 
     @property
     def default_names(self) -> list[str]:
@@ -258,7 +264,7 @@ class Shifts(Section):
     @property
     def has_unconverged(self) -> bool:
         """Say whether the fit of any of these alternatives did not converge. A default's is not among the study's."""
-        return not all(tried.converged for tried in self._all)
+        return not all(tried.converged for tried in [*self._all, *self._crossing])
 
     @property
     def has_sensitivities(self) -> bool:
@@ -279,8 +285,9 @@ class Shifts(Section):
         moves = status_moves(tried)
         if self.is_brief:
             reversed_event = tried.reversal["quantity"] if tried.reversal else None
-            # A probability gives the size of the change, which the name of a quadrant does not.
-            moves = sorted(moves, key=lambda move: (move.what != reversed_event, move.what == "quadrant"))[:1]
+            quadrant = [move for move in moves if move.what == "quadrant"]
+            chances = [move for move in moves if move.what != "quadrant"]
+            moves = [*sorted(chances, key=lambda move: move.what != reversed_event)[:1], *quadrant]
         if row := tried.moved("green"):
             scenario = self.facts.rows("strategy_matrix", model=row["model"], scenario=row["scenario"])[0]
             moves.append(Move("green", *_answers(row), row["year"], self.facts.scenario_words(scenario)))
