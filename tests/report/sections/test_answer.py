@@ -593,6 +593,15 @@ def test_each_sensitivity_that_changes_the_quadrant_is_named_once_with_both_quad
         assert "from green to orange" in naming
 
 
+@pytest.mark.parametrize("kind", DOCUMENTS)
+@pytest.mark.parametrize(("other", "is_told"), [(90, True), (150, False)])
+def test_a_default_that_moves_the_advice_both_ways_is_told_both_ways(kind, other, is_told):
+    rows = tried("r", "0.6", advice=200, matters=["advice"]) + tried("r", "0.15", advice=other, matters=["advice"])
+    text = words_of(kind, **advised(assumptions=rows, defaults=[BASE | {"parameter": "r", "median": 0.3}]))
+    assert "(median 0.6, and not 0.3) moves" in text
+    assert ("(median 0.15, and not 0.3) moves" in text) == is_told
+
+
 def test_each_document_follows_the_change_in_its_own_advice():
     of_goal = tried(advice=150, matters=["advice"])
     of_ices = of_goal[-1] | {"goal": "ices", "entry": 2, "value": 200, "assessed": 75}

@@ -20,7 +20,8 @@ def test_an_alternative_that_changes_nothing_is_listed_without_a_warning():
     text = words_of(Assumptions, assumptions=tried(b_bmsy=1.3), defaults=DEFAULT_R)
     assert "Model base has the default for r (median 0.3), which nobody chose" in text
     assert "by 20 points, or the advice by 15% and by more than twice its Monte Carlo error." in text
-    assert "No rival assumption does so." in text
+    assert "No rival assumption does so. Only one alternative was tried" in text
+    assert "is in bold" not in text
     assert "| r | median 0.15, and not 0.3 | 1.30 | 0.60 | 20% | 25% |" in text
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from kobeflow.assumptions.answers import PROBABILITY_CHANGE
@@ -71,6 +71,19 @@ class Tried:
         return max(rows, key=_change, default=None)
 
     @property
+    def is_hopeful(self) -> bool | None:
+        """Say whether it raises the advice, or else lowers a risk. Give None if it moves neither by enough."""
+        if advice := self.moved("advice"):
+            return bool(advice["value"] > advice["assessed"])
+        risk = self.moved("overfished") or self.moved("overfishing")
+        return bool(risk["value"] < risk["assessed"]) if risk else None
+
+    @property
+    def assumption(self) -> tuple[str, str]:
+        """Give the kind and the name of what it is an alternative to."""
+        return self.first["kind"], self.first["assumption"]
+
+    @property
     def converged(self) -> bool:
         """Say whether its fit converged."""
         return bool(self.first["converged"])
@@ -121,7 +134,7 @@ def alternatives_tried(study: Study, rows: Iterable[Row]) -> list[Tried]:
 def weightiest_shifts(study: Study, tried: Iterable[Tried]) -> list[Tried]:
     """Give each assumption's weightiest alternative, if it changes the answer. The weightiest come first."""
     telling = [one for one in tried if one.n_moved and is_rival(study, one)]
-    by_assumption = groupby(telling, lambda one: (one.first["kind"], one.first["assumption"]))
+    by_assumption = groupby(telling, attrgetter("assumption"))
 
     def rank(one: Tried) -> tuple[object, ...]:
         # A fit that did not converge must not take the place of one that reverses the status and did.
@@ -129,6 +142,20 @@ def weightiest_shifts(study: Study, tried: Iterable[Tried]) -> list[Tried]:
 
     weightiest = [max(group, key=rank) for _, group in by_assumption]
     return sorted(weightiest, key=rank, reverse=True)
+
+
+def with_opposites(study: Study, tried: list[Tried], told: list[Tried]) -> list[Tried]:
+    """Follow each of `told` with the weightiest alternative of its assumption that moves the answer the other way.
+
+    A reader who is told only of the one that raises the catch would take the doubt to lie on that side alone.
+    """
+    both_ways = []
+    for one in told:
+        both_ways.append(one)
+        others = [other for other in tried if other.assumption == one.assumption and is_rival(study, other)]
+        if opposed := [other for other in others if {one.is_hopeful, other.is_hopeful} == {True, False}]:
+            both_ways.append(max(opposed, key=attrgetter("converged", "weight")))
+    return both_ways
 
 
 def other_quadrants(study: Study, tried: Iterable[Tried], told: list[Tried]) -> list[Tried]:
@@ -139,7 +166,7 @@ def other_quadrants(study: Study, tried: Iterable[Tried], told: list[Tried]) -> 
     by_quadrant: dict[tuple[str, str, str], list[Tried]] = {}
     for one in tried:
         if one.crossed and is_rival(study, one):
-            key = one.first["kind"], one.first["assumption"], one.quadrant("value")
+            key = *one.assumption, one.quadrant("value")
             by_quadrant.setdefault(key, []).append(one)
 
     def rank(one: Tried) -> tuple[object, ...]:

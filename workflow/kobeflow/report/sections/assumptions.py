@@ -73,6 +73,16 @@ class Assumptions(Section):
         return shifts_of(self.context)
 
     @property
+    def n_tried(self) -> int:
+        """Count the alternatives."""
+        return len(self._tried)
+
+    @property
+    def has_bold(self) -> bool:
+        """Say whether any alternative changes the answer by enough to matter."""
+        return any(tried.n_moved for tried in self._tried)
+
+    @property
     def has_advice(self) -> bool:
         """Say whether the table has a column of advice."""
         return bool(self.model.rows("advice", headline=1))
@@ -97,11 +107,11 @@ class Assumptions(Section):
         goals = goals[:_MOST_GOALS]
 
         header = ["Assumption", "Alternative", label("b_bmsy"), label("f_fmsy"), "P(overfished)", "P(overfishing)"]
-        assessed = [bold("As assessed"), "", model.estimate("b_bmsy").value, model.estimate("f_fmsy").value]
+        assessed = ["As assessed", "", model.estimate("b_bmsy").value, model.estimate("f_fmsy").value]
         assessed += [chance(model.status, "overfished"), chance(model.status, "overfishing")]
         for place, goal in enumerate(goals, 1):
             if goal["goal"] == "ices":
-                header.append("ICES advice")
+                header.append("ICES rule")
             else:
                 header.append(f"Advice {place}" if is_numbered else "Advice")
             assessed.append("0" if math.isnan(goal["catch"]) else advised_catch(goal))

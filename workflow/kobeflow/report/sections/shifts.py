@@ -12,6 +12,7 @@ from kobeflow.report.assumption_facts import (
     other_quadrants,
     variant_tried,
     weightiest_shifts,
+    with_opposites,
 )
 from kobeflow.report.formats import number
 from kobeflow.report.markdown import Markup, join, reference, text
@@ -189,7 +190,7 @@ class Shifts(Section):
         varied = [tried for tried in weighty if tried.first["kind"] != "default"]
         # Every default gets its sentence, and so does the weightiest sensitivity.
         n_varied_told = len(varied) if most is None else max(most - len(defaults), 1)
-        self._told = [*defaults, *varied[:n_varied_told]]
+        self._told = with_opposites(context.study, every_one, [*defaults, *varied[:n_varied_told]])
         self._only_named = varied[n_varied_told:]
         self._crossing = other_quadrants(context.study, every_one, self._told)
         self.count = len(self._all)
@@ -204,7 +205,7 @@ class Shifts(Section):
     def pointers(self) -> Markup:
         """Refer to where the paper gives these alternatives."""
         tabled = {(row["kind"], row["assumption"]) for row in self.facts.rows("assumptions")}
-        are_tabled = [(tried.first["kind"], tried.first["assumption"]) in tabled for tried in self._all]
+        are_tabled = [tried.assumption in tabled for tried in self._all]
         places = []
         if any(are_tabled):
             places.append(reference("other_assumptions", "tbl"))
@@ -264,7 +265,7 @@ class Shifts(Section):
     @property
     def has_unconverged(self) -> bool:
         """Say whether the fit of any of these alternatives did not converge. A default's is not among the study's."""
-        return not all(tried.converged for tried in [*self._all, *self._crossing])
+        return not all(tried.converged for tried in [*self._all, *self._told, *self._crossing])
 
     @property
     def has_sensitivities(self) -> bool:
