@@ -8,6 +8,8 @@ FUTURE = (2021, 2022)
 BASE = {"model": "base"}
 ENSEMBLE = {"grid": "g", "weighting": "equal"}
 GRID = {"g": {"factors": {"shape": ["schaefer", "fox"]}}}
+AGES = {"family": "age_structured", "maturity": [0, 1], "weight_a": 1e-5, "weight_b": 3}
+AGES["priors"] = {name: {"fixed": value} for name, value in {"R0": 1e6, "M": 0.3, "Linf": 170, "growth_k": 0.3}.items()}
 
 
 def fit(model="base", peel=0, converged=1, modes=1):

@@ -86,6 +86,7 @@ projections:
 report:
   title: An age-structured production model of Atlantic white marlin
   subtitle: The design of Porch (2003), on today's public data
+  keywords: [white marlin, Atlantic, age-structured production model]
   not_advice: >-                     # remove this once the study is your own assessment
     These are not ICCAT's estimates, nor those of Porch (2003), whose indices are not public. They apply that
     paper's model to the indices of ICCAT's 2019 assessment.

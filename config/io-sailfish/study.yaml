@@ -85,6 +85,7 @@ projections:
 report:
   title: Indo-Pacific sailfish assessed from its lengths
   subtitle: A reproduction of Li and others (2025)
+  keywords: [sailfish, Indian Ocean, spawning potential ratio, surplus production]
   not_advice: >-                     # remove this once the study is your own assessment
     It reproduces Li and others (2025), and these are not IOTC's estimates. Model S1 follows the published
     assessment; its variants by fleet and with the trend are our additions.

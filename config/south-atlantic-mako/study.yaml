@@ -101,6 +101,7 @@ projections:
 report:
   title: South Atlantic shortfin mako under a grid of 500 production models
   subtitle: The design of Coelho (2025), on the public data
+  keywords: [shortfin mako, South Atlantic, surplus production, model ensemble]
   not_advice: >-                     # remove this once the study is your own assessment
     These are not ICCAT's estimates. The nine indices of Coelho (2025) are not public, so this fits one index from
     the 2017 assessment in their place.

@@ -97,6 +97,7 @@ evaluation:
 report:
   title: A surplus production assessment of South Atlantic swordfish
   subtitle: On the data of JABBA's worked example
+  keywords: [swordfish, South Atlantic, surplus production, management strategy evaluation]
   not_advice: >-                     # remove this once the study is your own assessment
     It is an example on data that end in 2015, and not ICCAT's assessment. Its goal and its management procedures
     are no commission's.

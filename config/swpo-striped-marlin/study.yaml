@@ -125,6 +125,7 @@ projections: {years: 10, recent_years: 5, process_error: resampled}
 report:
   title: A data-moderate assessment of Southwest Pacific striped marlin
   subtitle: A reproduction of Ducharme-Barth (2025)
+  keywords: [striped marlin, Southwest Pacific, surplus production, data-moderate assessment]
   not_advice: >-                     # remove this once the study is your own assessment
     It reproduces a draft. The final assessment (Ducharme-Barth and others, WCPFC-SC21-2025/SA-WP-07) changed the
     model and the data, and found the stock overfished, with a probability of 74%.

@@ -62,7 +62,7 @@ def test_words_are_built_from_the_levels_of_a_key():
         ({"path": "/a/b_c.csv"}, "b_c.csv"),
         ({"JPN_LL": 0.5}, "JPN_LL 0.5"),
         ("false", "no"),
-        ("derived", "simulated"),
+        ("derived", "from the prior simulation"),
     ],
 )
 def test_values_read_as_words_and_users_names_stay_as_typed(value, words):

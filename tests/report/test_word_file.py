@@ -230,3 +230,9 @@ def test_the_spaces_that_part_equations_are_text_which_libreoffice_keeps(documen
     parts = rendered(document("$$a = 1, \\qquad b = 2$$ {#eq-a}"), renderer)
     as_text = [run for run in parts["word/document.xml"].iter(f"{math}r") if run.find(f".//{math}nor") is not None]
     assert [run.findtext(f"{math}t") for run in as_text] == ["\u2001\u2001"] * 2
+
+
+def test_the_bar_of_a_mean_is_the_character_that_libreoffice_knows(document):
+    math = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
+    body = rendered(document("$\\bar{s}$ and $\\hat{C}$"))["word/document.xml"]
+    assert [accent.get(f"{math}val") for accent in body.iter(f"{math}chr")] == ["\u0305", "\u0302"]

@@ -1,14 +1,13 @@
 import math
 
 import pytest
+from small_answers import AGES
 from small_papers import interval, statistics, words_of
 
 from kobeflow.report.sections.estimates import Estimates
 from kobeflow.report.sections.self_test import SelfTest
 
 SCALING = [{"model": "base", "quantity": "r", "prior": 0.01, "likelihood": 0.2}]
-AGES = {"family": "age_structured", "maturity": [0, 1], "weight_a": 1e-5, "weight_b": 3}
-AGES["priors"] = {name: {"fixed": value} for name, value in {"R0": 1e6, "M": 0.3, "Linf": 170, "growth_k": 0.3}.items()}
 
 
 def test_an_estimated_parameter_is_set_beside_its_prior_and_a_fixed_one_is_not():
@@ -57,10 +56,13 @@ def estimated(**medians):
 
 def test_one_catchability_has_a_sentence_and_several_have_a_table():
     one = words_of(Estimates, estimates=estimated(q=5e-7), power_scaling=SCALING)
-    assert "Catchability, $q$, is 5.00×10⁻⁷ (4.00×10⁻⁷–6.00×10⁻⁷)." in one
+    assert "Catchability, $q$, is 5.00×10⁻⁷ (4.00×10⁻⁷–6.00×10⁻⁷), in the units of the series per unit of" in one
+    assert "per unit of stock size (t)." in one
     assert "estimates_q" not in one
     several = words_of(Estimates, estimates=estimated(**{"q[a + b]": 0.5, "q[c]": 0.01}), power_scaling=SCALING)
-    assert "| a + b | 0.500 (0.400–0.600) | | c | 0.0100 (0.00800–0.0120) |" in several
+    assert (
+        "| a + b | 0.500 (0.400–0.600) | stock size (t) | | c | 0.0100 (0.00800–0.0120) | stock size (t) |" in several
+    )
     assert "atchabilit" not in words_of(Estimates, power_scaling=SCALING)
 
 
@@ -68,3 +70,20 @@ def test_one_catchability_has_a_sentence_and_several_have_a_table():
 def test_k_is_called_sb0_only_where_every_model_has_ages(models, label):
     study = {"models": {"base": AGES}}
     assert label in words_of(Estimates, models=models, study=study, power_scaling=SCALING)
+
+
+def test_a_catchability_is_per_unit_of_what_its_series_measures():
+    auxiliary = [{"series": "days", "quantity": "effort"}, {"series": "ratio", "quantity": "depletion"}]
+    study = {"data": {"auxiliary": "auxiliary.csv"}, "models": {"base": {"auxiliary": auxiliary}}}
+    rows = estimated(**{"q[survey]": 0.5, "q[days]": 0.5, "q[ratio]": 0.5})
+    text = words_of(Estimates, study=study, estimates=rows, power_scaling=SCALING)
+    for name, per in {"survey": "stock size (t)", "days": "F", "ratio": "B/K"}.items():
+        assert f"| {name} | 0.500 (0.400–0.600) | {per} |" in text
+    ages = words_of(Estimates, study={"models": {"base": AGES}}, estimates=estimated(q=0.5), power_scaling=SCALING)
+    assert "per unit of the stock that its fleet selects" in ages
+
+
+def test_the_end_of_the_data_is_given_by_its_month():
+    end = [{"model": "base", "quantity": "end_time", "median": 2020.75, "lower": 2020.75, "upper": 2020.75}]
+    assert "with data starts in October 2020." in words_of(Estimates, estimates=end, power_scaling=SCALING)
+    assert "time step" not in words_of(Estimates, power_scaling=SCALING)

@@ -239,6 +239,16 @@ def test_a_pairs_plot_speaks_of_a_parameter_that_it_shows(monkeypatch):
     assert "The first is r (per year), whose draws lie about 0.400 (0.320–0.480)." in text
     assert "K" not in text
 
+    values = {"r": (1, 2, 3, 4), "K": (90, 40, 10, 20)}  # by Spearman's formula, 1 - 6 × 18 / 60
+    draws = [
+        BASE | {"quantity": name, "chain": 0, "draw": draw, "value": value}
+        for name, own in values.items()
+        for draw, value in enumerate(own)
+    ]
+    shown = [BASE | {"quantity": name} for name in values]
+    text = alt(Annex, "pairs-base", parameter_convergence=shown, convergence=fits, draws=draws)
+    assert "The draws of r and K have a rank correlation of −0.80." in text
+
 
 def test_the_self_test_has_its_median_error():
     row = BASE | {"replicates": 9, "median_absolute_error": 0.2, "coverage_50": 0.5, "coverage_95": 0.9}

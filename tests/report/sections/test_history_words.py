@@ -2,6 +2,7 @@ import math
 
 import pytest
 import small_papers
+from small_answers import AGES
 from small_papers import interval, statistics, words_of
 
 from kobeflow.report.sections.history import History
@@ -105,3 +106,17 @@ def test_every_run_beyond_chance_is_given():
 
 def test_autocorrelated_errors_are_expected_to_run():
     assert words_of(History, process_runs=[run(beyond_chance=math.nan)]).endswith("so it expects runs.")
+
+
+def test_a_catch_that_is_fitted_is_called_an_estimate():
+    fitted = [{"model": "base", "year": 2018, "observed": 280} | interval(300)]
+    assert "the estimated catch averaged" in words_of(History, decline=decline(), catch_fit=fitted)
+    assert "the catch averaged" in words_of(History, decline=decline())
+
+
+def test_a_run_is_dated_by_the_years_in_which_it_arose():
+    assert "so they arose during 2000–2014." in words_of(History, process_runs=[run()])
+    assert "so they arose before 2024." in words_of(History, process_runs=[run(2018, 2024)])
+    ages = words_of(History, study={"models": {"base": AGES}}, process_runs=[run()])
+    assert "errors in the recruits of those years." in ages
+    assert "arose" not in ages

@@ -33,3 +33,9 @@ def test_only_the_published_priors_that_were_derived_are_compared():
     derived = [{"prior": "r", "parameter": "log_sd", "value": 0.41}]
     text = said(priors={"r": {"log_sd": 0.45}, "sigma_f": {"scale": 0.1}}, derived_priors=derived)
     assert "| Log SD | 0.410 | 0.45 | :" in text
+
+
+@pytest.mark.parametrize(("upper", "words"), [(110, "within all of them."), (95, "within none of them.")])
+def test_all_and_none_are_not_given_as_counts(upper, words):
+    intervals = {"base": [70, upper], "low": [60, upper]}
+    assert words in said({"quantity": "MSY", "values": {"base": 90, "low": 80}, "intervals": intervals})

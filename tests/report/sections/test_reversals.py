@@ -105,3 +105,11 @@ def test_a_grid_and_an_ensemble_headline_are_said_to_be_left_out(report):
 
 def test_a_study_with_only_a_grid_is_sent_to_it():
     assert words_of(Reversals, study={"grids": GRID}, **ensemble()).endswith("on its settings (@sec-ensemble-g).")
+
+
+def test_every_fit_that_moves_the_status_is_listed_and_no_kind_of_change_is_claimed():
+    shares = {f"m{number}": 0.5 - number / 50 for number in range(7)} | {"kinder": 0.99}
+    rows = [status(name, f_below_fmsy=share) for name, share in shares.items()]
+    text = words_of(Reversals, models=("base", *shares), status=rows)
+    assert "can be set against eight other fits. " in text
+    assert all(f"- In model {name}, " in text for name in shares)

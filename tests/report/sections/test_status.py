@@ -1,3 +1,4 @@
+from small_answers import AGES
 from small_papers import chances, interval, series, words_of
 
 from kobeflow.report.sections.status import Status
@@ -80,3 +81,39 @@ def test_the_truth_is_counted_in_each_models_interval():
     estimates = [{"model": "other", "quantity": "b_bmsy"} | interval(1.1)]
     text = words_of(Truth, models=("base", "other"), truth=truth, estimates=estimates)
     assert "lies within 3 of the 4 credible intervals" in text
+
+
+def test_other_models_are_named_for_the_years_in_which_only_they_cross_a_threshold():
+    models = ("base", "same", "low")
+    paths = series(f_fmsy=(0.5, 1.2, 0.6)) + series("same", f_fmsy=(0.5, 1.1, 0.6))
+    assert "Unlike" not in words_of(Status, models=models, majuro=MAJURO, trajectories=paths)
+    paths += series("low", b_bmsy=(1.1, 0.9, 0.7), f_fmsy=(1.1, 1.3, 0.9))
+    text = words_of(Status, models=models, majuro=MAJURO, trajectories=paths)
+    assert "In that model, the median stock was at or above BMSY in every year." in text
+    assert "Unlike in model base, the median stock was below BMSY in 2019–2020 for model low." in text
+    assert "median fishing mortality was above FMSY in 2018 for model low." in text
+    own = {"study": {"reference_points": {"overfished_below": 0.8}}}
+    own["status"] = [{"model": name, "year": 2020, "overfished_below": 0.8} | chances() for name in models]
+    text = words_of(Status, models=models, majuro=MAJURO, trajectories=paths, **own)
+    assert "was below 0.8 BMSY in 2020 for model low." in text
+
+
+def test_the_figures_say_where_their_catch_is_an_estimate():
+    given = {"majuro": MAJURO, "figures": ["production", "trajectories"], "trajectories": series(catch=(70, 75, 90))}
+    assert "estimated catch" not in words_of(Status, **given)
+    given["catch_fit"] = [{"model": "base", "year": 2020, "observed": 80} | interval(90)]
+    text = words_of(Status, **given)
+    assert "and the estimated catch in each year" in text
+    assert "The estimated catches end in 2020 at 90.0 t" in text
+    assert "the catch (as estimated, in model base) in each year" in words_of(Status, models=("base", "exact"), **given)
+
+
+def test_process_error_is_dated_and_a_first_year_with_none_is_not_quoted():
+    given = {"majuro": MAJURO, "figures": ["process-deviations"]}
+    text = words_of(Status, trajectories=series(process_deviation=(0, 0.1, 0.2)), **given)
+    assert "process error goes from 0.100 in 2019" in text
+    assert "and so arose during the year before." in text
+    assert "from 0.050 in 2018" in words_of(Status, trajectories=series(process_deviation=(0.05, 0.1, 0.2)), **given)
+    ages = words_of(Status, study={"models": {"base": AGES}}, **given)
+    assert "A year's process error is that in its recruits." in ages
+    assert "year before" not in ages

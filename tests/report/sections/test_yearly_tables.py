@@ -68,5 +68,5 @@ def test_the_estimates_are_given_for_every_year_and_a_study_with_no_index_has_no
 
 def test_a_minute_fishing_mortality_does_not_widen_its_column():
     text = words_of(YearlyTables, trajectories=series(fishing_mortality=(1e-5, 0.25, 0.1), f_fmsy=(5e-5, 1.25, 0.5)))
-    assert "| 0.000 (0.000–0.000) | 0.00 (0.00–0.00) |" in text
+    assert "| 0.000 | 0.00 |" in text
     assert "| 0.250 (0.200–0.300) | 1.25 (1.00–1.50) |" in text

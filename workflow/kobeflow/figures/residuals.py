@@ -19,6 +19,7 @@ from kobeflow.figures.canvas import (
 from kobeflow.figures.fit import by_index
 from kobeflow.figures.marks import points
 from kobeflow.figures.sources import drawn_from
+from kobeflow.figures.status import without_padding
 
 
 def runs_verdict(p: float, untested: str = "too short to test") -> str:
@@ -78,7 +79,7 @@ def process_deviations(canvas: Canvas) -> Drawn:
     models = canvas.by_model("trajectories", quantity="process_deviation")
     figure, all_axes = panels(len(models), 2 if len(models) < 5 else 3, 1.9 if len(models) == 1 else 1.4, sharey=True)
     for axes, (model, rows) in zip(all_axes, models, strict=True):
-        ribbon(axes, rows, color=canvas.colour(model))
+        ribbon(axes, without_padding(rows), color=canvas.colour(model))
         axes.axhline(0, color=INK, lw=0.6, ls="--")
         axes.set(title=canvas.title(model), ylabel="Log deviation")
         year_axis(axes, 5 if len(models) < 5 else 3)

@@ -47,6 +47,13 @@ def draw_truth(canvas: Canvas, axes: Axes, quantity: str) -> None:
         axes.plot(truth["year"], truth["value"], ".", color=INK, ms=2.5, label="Truth")
 
 
+def without_padding(table: pd.DataFrame) -> pd.DataFrame:
+    """Leave out of the trajectories a first year's process error that is no estimate, for no step leads to it."""
+    is_first = table["year"] == table.groupby("model")["year"].transform("min")
+    is_fixed_error = (table["quantity"] == "process_deviation") & (table["lower"] == table["upper"])
+    return table[~(is_first & is_fixed_error)]
+
+
 def series_figure(canvas: Canvas, table: pd.DataFrame, show_truth: bool) -> tuple[Figure, list[Axes]]:
     """Draw a panel for each of `SERIES`, in which the models' rows of `table` are compared."""
     figure, all_axes = panels(len(SERIES), 2, 1.55)
@@ -64,7 +71,7 @@ def series_figure(canvas: Canvas, table: pd.DataFrame, show_truth: bool) -> tupl
 @drawn_from("trajectories", "truth")
 def trajectories(canvas: Canvas) -> Drawn:
     """Draw the models' histories side by side, with the truth of a simulated stock."""
-    figure, _ = series_figure(canvas, canvas.tables["trajectories"], show_truth=True)
+    figure, _ = series_figure(canvas, without_padding(canvas.tables["trajectories"]), show_truth=True)
     yield "trajectories", figure
 
 

@@ -58,7 +58,7 @@ def amount(catch: float) -> str:
 
 
 class Estimate:
-    """A median with its 95% interval. It prints as "0.62 (0.41–0.90)"."""
+    """A median with its 95% interval. It prints as "0.62 (0.41–0.90)", or alone if the ends print alike."""
 
     def __init__(self, median: float, lower: float, upper: float, decimals: int | None = None) -> None:
         self.median = median
@@ -78,7 +78,11 @@ class Estimate:
         return (" to " if self.lower < 0 else "–").join(ends)
 
     def __str__(self) -> str:
-        return self.value if self.lower == self.upper else f"{self.value.replace('-', '−')} ({self.interval})"
+        if self.lower == self.upper:
+            return self.value
+        median = self.value.replace("-", "−")
+        ends_print_alike = number(self.lower, self._decimals) == number(self.upper, self._decimals)
+        return median if ends_print_alike else f"{median} ({self.interval})"
 
 
 def rounded_down(value: float) -> str:

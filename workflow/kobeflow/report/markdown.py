@@ -12,6 +12,8 @@ from kobeflow.base.shades import shade
 _SPECIAL = re.compile(r"""[\\`*_{}\[\]<>#$|~^@&"'!]|^[-+:=%(]|[-:](?=[-:])|\.(?=\.)""")
 _LIST_MARKER = re.compile(r"^(\w+)([.)])(?= |$)")
 _NO_BREAK = re.compile("([\u00a0\u202f])")  # the spaces within a French number, and before its signs
+_WIDEST_COLUMN = 36  # in characters
+_WIDEST_PROSE = 72  # for a column with a cell of over twice that length, and so holds sentences
 _JOINER = "\u2060"  # parts two characters unseen
 QUARTOS_UUIDS = (
     "0ceaefa1-69ba-4598-a22c-09a6ac19f8ca",
@@ -84,7 +86,9 @@ def _pipe_table(rows: Sequence[Sequence[object]], align: str) -> str:
         shown = [re.sub(r"[\\~*]|^\[|\]\{shade=\w+\}$", "", cell) for cell in column]
         longest_word = max((len(word) for cell in shown for word in cell.split()), default=1)
         # Pandoc shares the page among the columns in proportion to their dashes.
-        width = max(longest_word + 5, min(max(map(len, shown[1:]), default=0) + 3, 36))
+        longest_cell = max(map(len, shown[1:]), default=0)
+        most = _WIDEST_PROSE if longest_cell > 2 * _WIDEST_PROSE else _WIDEST_COLUMN
+        width = max(longest_word + 5, min(longest_cell + 3, most))
         rules.append({"l": ":{}-", "c": ":{}:", "r": "-{}:"}[side].format("-" * (width - 1)))
     lines = [f"| {' | '.join(row)} |" for row in cells]
     lines.insert(1, f"|{'|'.join(rules)}|")

@@ -261,6 +261,11 @@ class ModelFacts(FitFacts):
         return Estimate(rows[0]["median"], rows[0]["lower"], rows[0]["upper"]) if rows else None
 
     @property
+    def estimates_catch(self) -> bool:
+        """Say whether its catch is estimated from the record, and so differs from it."""
+        return bool(self.rows("catch_fit"))
+
+    @property
     def largest_catch_miss(self) -> dict[str, Any] | None:
         """Give the year in which estimated catch is furthest from the report, and by what share of it."""
         rows = [row for row in self.rows("catch_fit") if row["observed"] > 0]

@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.dom.minidom import parseString
 
 from kobeflow.report.word_breaks import keep_together
-from kobeflow.report.word_equations import keep_wide_spaces
+from kobeflow.report.word_equations import keep_bars, keep_wide_spaces
 from kobeflow.report.word_footer import number_pages
 from kobeflow.report.word_frames import remove_frames
 from kobeflow.report.word_navigation import fill_contents
@@ -75,6 +75,7 @@ def finish_word_file(path: Path) -> None:
     fit_tables(document, styles)
     keep_together(document, styles)
     keep_wide_spaces(document)
+    keep_bars(document)
     fill_contents(document, styles)
     number_pages(document, parts)
     parts["word/document.xml"] = document.toxml(encoding="UTF-8")

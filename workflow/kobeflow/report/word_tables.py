@@ -23,8 +23,8 @@ _EMS = (
     ("−+±<>≈×≤≥", 0.85),
     ("%‰mwMW—", 1.0),
 )
-_CAPITAL_EMS = 0.77
-_OTHER_EMS = 0.6
+_CAPITAL_EMS = 0.85
+_OTHER_EMS = 0.7
 
 
 def fit_tables(document: Document, styles: Document) -> None:

@@ -653,7 +653,7 @@ values:
   lognormal: lognormal
   half_normal: half-normal
   fixed: fixed at
-  derived: simulated
+  derived: from the prior simulation
   log_sd: log SD
   sd: SD
   cv: CV

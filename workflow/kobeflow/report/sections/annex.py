@@ -27,6 +27,15 @@ class Sampling:
 
 
 @dataclass(frozen=True)
+class Pair:
+    """Two parameters, and the rank correlation of their draws."""
+
+    first: str
+    second: str
+    correlation: float
+
+
+@dataclass(frozen=True)
 class ChainPlots:
     """The two figures of one model's chains."""
 
@@ -40,6 +49,16 @@ class ChainPlots:
         """Name the first parameter that they show, if it has an estimate. Not every family samples K."""
         rows = self.model.rows("parameter_convergence")
         return rows[0]["quantity"] if rows and self.model.has(rows[0]["quantity"]) else None
+
+    @property
+    def first_pair(self) -> Pair | None:
+        """Give the parameters of the first panel, with the correlation of their draws."""
+        names = [row["quantity"] for row in self.model.rows("parameter_convergence")[:2]]
+        draws = self.model.table("draws")
+        if len(names) < 2 or draws.empty:
+            return None
+        ranks = draws.pivot(index=["chain", "draw"], columns="quantity", values="value")[names].rank()
+        return Pair(names[0], names[1], ranks.corr().to_numpy()[0, 1])
 
 
 @dataclass(frozen=True)

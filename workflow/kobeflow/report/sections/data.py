@@ -224,14 +224,19 @@ class Data(Section):
     def index_table(self) -> Table:
         """Give a row for each index."""
         has_times = self.has_times
-        header = ["Index", "Years", "Values", "Mean log SE"]
+        has_errors = any(index.mean_se > 0 for index in self.indices)
+        header = ["Index", "Years", "Values"]
+        if has_errors:
+            header.append("Mean log SE")
         if has_times:
             header.append("Time of year")
         if self.directions:
             header += ["Trend (% a year)", f"In its last {LAST_YEARS} years"]
         rows = []
         for index in self.indices:
-            row = [index.name, self.facts.year_labels.spans(index.years), index.n_values, number(index.mean_se)]
+            row = [index.name, self.facts.year_labels.spans(index.years), index.n_values]
+            if has_errors:
+                row.append(number(index.mean_se))
             if has_times:
                 row.append(index.times or "None")
             if self.directions:

@@ -1,5 +1,6 @@
 """The discussion: what the results support, and the limits of the method."""
 
+import math
 from dataclasses import dataclass
 
 from kobeflow.report.formats import chance_span
@@ -9,10 +10,12 @@ from kobeflow.report.sections.bounds import PressedBound, bounds_pressed_by
 from kobeflow.report.sections.families.lookup import passages
 from kobeflow.report.sections.reversals import Reversals
 
+_CLEARLY_WIDER = 1.25  # the ratio of two intervals' widths on the log scale
+
 
 @dataclass(frozen=True)
 class Widths:
-    """The upper end of the 95% interval over its lower end, for K and for the last depletion."""
+    """The upper end of the 95% interval over its lower end, for the last year's stock size and depletion."""
 
     scale: float
     depletion: float
@@ -20,7 +23,17 @@ class Widths:
     @property
     def state_is_better_known(self) -> bool:
         """Say whether the stock's relative state is better determined than its size."""
-        return self.scale > self.depletion
+        return _is_clearly_wider(self.scale, self.depletion)
+
+    @property
+    def size_is_better_known(self) -> bool:
+        """Say whether it is the other way round."""
+        return _is_clearly_wider(self.depletion, self.scale)
+
+
+def _is_clearly_wider(ratio: float, other: float) -> bool:
+    """The reader must also see the difference, in ratios that are printed to one decimal."""
+    return math.log(ratio) > _CLEARLY_WIDER * math.log(other) and round(ratio, 1) > round(other, 1)
 
 
 @dataclass(frozen=True)
@@ -46,7 +59,7 @@ class Discussion(Answer):
     @property
     def widths(self) -> Widths:
         """Give how well the headline determines the stock's size and its state."""
-        scale = self.facts.headline.estimate("K")
+        scale = self.facts.headline.estimate("biomass")
         depletion = self.facts.headline.estimate("depletion")
         return Widths(scale.upper / scale.lower, depletion.upper / depletion.lower)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from kobeflow.report.formats import Estimate, grouped
 from kobeflow.report.model_facts import ModelFacts
+from kobeflow.report.sections.answer_formats import moment_words
 from kobeflow.report.sections.base import Figure, Section, Table
 from kobeflow.report.sections.methods_wording import estimate_in, model_label
 from kobeflow.report.sections.prior_influence import PriorInfluence
@@ -28,13 +29,15 @@ class Catchability:
 
     index: str
     estimate: Estimate
+    per: str
+    """What it multiplies to give the series, as that reads after "per unit of"."""
 
 
 @dataclass(frozen=True)
 class DataEnd:
-    """The decimal year at which the data of some models end."""
+    """When the last time step with data starts, in some models."""
 
-    time: float
+    moment: str
     only_in: list[ModelFacts]
     """Those models, unless they are all the study's."""
 
@@ -90,21 +93,36 @@ class Estimates(Section):
         for row in self.facts.base.rows("estimates"):
             name, _, which = row["quantity"].partition("[")
             if name == "q":
-                found.append(Catchability(which.removesuffix("]"), estimate_in(row)))
+                series = which.removesuffix("]")
+                found.append(Catchability(series, estimate_in(row), self._multiplied_by_q(series)))
         return found
+
+    def _multiplied_by_q(self, series: str) -> str:
+        """Name what a series measures. Only an auxiliary one is of anything but the stock."""
+        base = self.facts.base
+        names = {series, *series.split(" + ")} if series else set(base.index_names)
+        for entry in getattr(base.options, "auxiliary", []):
+            if entry.series in names:
+                return self.facts.label("fishing_mortality" if entry.quantity == "effort" else entry.quantity)
+        return base.words.catchability_per or f"stock size ({self.study.stock.unit})"
 
     @property
     def catchability_table(self) -> Table | None:
         """Tabulate those, if there are several."""
-        rows = [[one.index, one.estimate] for one in self.catchabilities]
-        return Table("estimates_q", ["Series", "Catchability, q"], rows, ["estimates"]) if len(rows) > 1 else None
+        rows = [[one.index, one.estimate, one.per] for one in self.catchabilities]
+        header = ["Series", "Catchability, q", "Per unit of"]
+        return Table("estimates_q", header, rows, ["estimates"], align="lrl") if len(rows) > 1 else None
 
     @property
     def data_ends(self) -> list[DataEnd]:
         """Give the moments to which the status at the end of the data refers."""
         models = self.facts.models
         groups = grouped(models, "end_time")
-        return [DataEnd(time, users if len(users) < len(models) else []) for time, users in groups if time]
+        return [
+            DataEnd(moment_words(time, self.facts.year_labels, self.language), users if users != models else [])
+            for time, users in groups
+            if time
+        ]
 
     @property
     def prior_influence(self) -> PriorInfluence:

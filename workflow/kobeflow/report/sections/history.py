@@ -47,6 +47,9 @@ class Run:
     """Years in which the median process error has one sign."""
 
     years: list[int]
+    last_year: int
+    years_before: list[int]
+    """The year before each, in which its error arose. There are none if the run opens with the starting stock."""
     n_years: int
     is_negative: bool
     mean: Estimate
@@ -94,6 +97,8 @@ class History(Section):
         return [
             Run(
                 years=_years_of(row),
+                last_year=row["year"],
+                years_before=self._years_before(row),
                 n_years=len(_years_of(row)),
                 is_negative=row["median"] < 0,
                 mean=Estimate(row["median"], row["lower"], row["upper"], 3),
@@ -102,6 +107,11 @@ class History(Section):
             )
             for row in told
         ]
+
+    def _years_before(self, run: dict[str, Any]) -> list[int]:
+        if run["first_year"] == self.facts.base.first_year:
+            return []
+        return [year - 1 for year in _years_of(run)]
 
     @property
     def process_trend(self) -> str | None:

@@ -14,8 +14,6 @@ from kobeflow.report.sections.base import Section
 from kobeflow.report.sections.grids import Grids
 from kobeflow.report.sections.shifts import alternative_words, default_name, tried_in
 
-_MOST_TOLD = 6
-
 Chances = dict[str, tuple[float, float]]
 """The probability of each event, with its Monte Carlo error."""
 
@@ -129,23 +127,14 @@ class Reversals(Section):
         return len(self.alternatives)
 
     @cached_property
-    def _changing(self) -> list[Alternative]:
+    def told(self) -> list[Alternative]:
+        """Give every fit that changes the conclusion, either way: any reversals first, and then by size."""
         found = [one for one in self.alternatives if one.changes]
         return sorted(found, key=lambda one: (one.reverses, one.largest_move), reverse=True)
 
     @property
     def n_changing(self) -> int:
         """Count those that change the conclusion."""
-        return len(self._changing)
-
-    @property
-    def told(self) -> list[Alternative]:
-        """Give those that change it the most, with any reversals first."""
-        return self._changing[:_MOST_TOLD]
-
-    @property
-    def n_told(self) -> int:
-        """Count those."""
         return len(self.told)
 
     @property

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from kobeflow.base.files import figure_name
 from kobeflow.loading.sensitivities import Sensitivity
-from kobeflow.report.assumption_facts import LIKELY, SLIGHT_CHANGE, Tried, is_rival, variant_tried
+from kobeflow.report.assumption_facts import LIKELY, SLIGHT_CHANGE, STATUS_EVENTS, Tried, is_rival, variant_tried
 from kobeflow.report.formats import chance
 from kobeflow.report.markdown import join
 from kobeflow.report.model_facts import FitFacts, ModelFacts
@@ -88,6 +88,14 @@ class Analysis(Section):
         return "; ".join(variant.label for variant in self.variants)
 
     @property
+    def simulated_prior(self) -> dict[str, float]:
+        """Give the parameters of the prior that a variant takes from the prior simulation, if one does."""
+        block, _, prior = str(self.spec.vary).partition(".")
+        if block != "priors" or "derived" not in (self.spec.values or []):
+            return {}
+        return {row["parameter"]: row["value"] for row in self.facts.rows("derived_priors", prior=prior)}
+
+    @property
     def b_bmsy(self) -> str:
         """Give the range of the variants' median B/Bmsy."""
         return self.facts.span_over(self.variants, "b_bmsy")
@@ -114,6 +122,16 @@ class Analysis(Section):
             for variant, tried in self._compared
             if tried.reversal and is_rival(self.study, tried)
         ]
+
+    @property
+    def other_moves(self) -> list[tuple[FitFacts, list[Move]]]:
+        """Give the rival variants that move a probability of status by enough to matter, and reverse neither."""
+        found = []
+        for variant, tried in self._compared:
+            moves = [move for move in status_moves(tried) if move.what in STATUS_EVENTS]
+            if moves and not tried.reversal and is_rival(self.study, tried):
+                found.append((variant, moves))
+        return found
 
     @property
     def in_other_quadrants(self) -> list[str]:

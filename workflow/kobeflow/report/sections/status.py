@@ -1,15 +1,17 @@
 """The status of the stock, and its history."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from kobeflow.report.formats import Estimate, chance, chance_error
+from kobeflow.report.formats import Estimate, chance, chance_error, grouped
 from kobeflow.report.markdown import join
-from kobeflow.report.model_facts import decimals_for
+from kobeflow.report.model_facts import ModelFacts, decimals_for
 from kobeflow.report.sections.base import Figure, Section, Table
 from kobeflow.report.sections.courses import Course, course_of, median_course
 from kobeflow.report.sections.history import History
 from kobeflow.report.sections.methods_wording import model_label
 from kobeflow.report.sections.truth import Truth
+from kobeflow.report.study_fits import StudyModel
 
 _QUADRANTS = {
     "green": "Green: neither",
@@ -28,6 +30,14 @@ class Extreme:
     year: int
     estimate: Estimate
     is_last_year: bool
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """The years in which some models' medians are beyond a threshold, and the base model's is not."""
+
+    years: list[int]
+    models: list[ModelFacts]
 
 
 class Status(Section):
@@ -77,6 +87,49 @@ class Status(Section):
         """Say whether the year of the highest fishing mortality is the only one above Fmsy."""
         return self.years_above_fmsy == [self.peak_fishing.year]
 
+    def _crossings(self, years_beyond: Callable[[StudyModel], list[int]]) -> list[Crossing]:
+        of_base = years_beyond(self.facts.base)
+        by_years: dict[tuple[int, ...], list[ModelFacts]] = {}
+        for model in self.facts.models:
+            if years := tuple(year for year in years_beyond(model) if year not in of_base):
+                by_years.setdefault(years, []).append(model)
+        return [Crossing(list(years), models) for years, models in by_years.items()]
+
+    @property
+    def others_below_bmsy(self) -> list[Crossing]:
+        """Give the years in which only other models' median stocks were below Bmsy."""
+        return self._crossings(lambda model: model.years_where("b_bmsy", "below"))
+
+    @property
+    def others_overfished(self) -> list[Crossing]:
+        """Give the same for the study's own threshold, if it has one."""
+        return self._crossings(lambda model: model.overfished_years) if self.facts.has_own_threshold else []
+
+    @property
+    def others_above_fmsy(self) -> list[Crossing]:
+        """Give the years in which only other models' median fishing mortalities were above Fmsy."""
+        return self._crossings(lambda model: model.years_where("f_fmsy", "above"))
+
+    @property
+    def estimating_catch(self) -> list[ModelFacts]:
+        """Give the models whose catch in the figures is an estimate."""
+        return [model for model in self.facts.models if model.estimates_catch]
+
+    @property
+    def all_estimate_catch(self) -> bool:
+        """Say whether that is every model."""
+        return len(self.estimating_catch) == len(self.facts.models)
+
+    @property
+    def with_error_in_stock(self) -> list[ModelFacts]:
+        """Give the models whose process error is in the stock at the start of the year that labels it."""
+        return [model for model in self.facts.models if not model.words.process_error_in]
+
+    @property
+    def with_error_elsewhere(self) -> list[tuple[str, list[ModelFacts]]]:
+        """Group the other models by what their process error is in."""
+        return [(words, models) for words, models in grouped(self.facts.models, "words.process_error_in") if words]
+
     def course(self, quantity: str) -> Course | None:
         """Describe the medians of one of the base model's trajectories."""
         return median_course(self.facts.base, quantity)
@@ -85,6 +138,8 @@ class Status(Section):
     def process_course(self) -> Course | None:
         """Describe the median process error, to the three decimals that matter on a log scale."""
         rows = self.facts.base.rows("trajectories", quantity="process_deviation")
+        if rows and rows[0]["lower"] == rows[0]["upper"]:  # a first year with no step before it
+            rows = rows[1:]
         return course_of(((row["year"], row["median"]) for row in rows), decimals=3)
 
     @property
@@ -159,9 +214,11 @@ class Status(Section):
 
     @property
     def last_catch(self) -> float | None:
-        """Give the base model's last catch, unless it is not recorded for the whole year."""
-        catch = self.facts.base.last_catch
-        return catch if catch >= 0 else None
+        """Give the base model's last catch as it is drawn. One that is not estimated may lack part of the year."""
+        base = self.facts.base
+        if base.estimates_catch:
+            return base.rows("trajectories", quantity="catch")[-1]["median"]
+        return base.last_catch if base.last_catch >= 0 else None
 
     @property
     def production_notes(self) -> list[str]:

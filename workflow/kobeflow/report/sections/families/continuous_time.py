@@ -115,6 +115,11 @@ class ContinuousTimeMethods(AboutModels):
         return self.stated("options.drift", self.members)
 
     @property
+    def deterministic(self) -> Setting | None:
+        """Give the models whose reference points make no allowance for process error."""
+        return self.shared_by([model for model in self.members if _options(model).reference_points != "stochastic"])
+
+    @property
     def stochastic_reference_points(self) -> list[Setting]:
         """Give the `StochasticFailures` of each model that has stochastic reference points."""
         found = []
