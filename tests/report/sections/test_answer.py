@@ -317,12 +317,19 @@ def test_the_terminal_does_not_refer_to_a_table_of_the_paper():
     assert "@tbl" not in words_of(RunResults, **tables)
 
 
-@pytest.mark.parametrize(("upper", "verdict"), [(1201, "relative state is better"), (1199, "state is no better")])
-def test_the_discussion_compares_the_widths_of_scale_and_state(upper, verdict):
-    scale = BASE | {"quantity": "K", "median": 1000, "lower": 800, "upper": upper}
-    text = words_of(Discussion, estimates=[scale])
-    assert "is 1.5 times the lower end for $K$, and 1.5 times for depletion in 2020" in text
-    assert verdict in text
+@pytest.mark.parametrize(
+    ("upper", "words"),
+    [
+        (1500, "relative state is better determined than its absolute size"),
+        (800, "absolute size is determined about as well as its relative state"),
+        (600, "absolute size is better determined than its relative state"),
+    ],
+)
+def test_size_or_state_is_called_better_determined_only_by_a_clear_margin(upper, words):
+    size = {"model": "base", "quantity": "biomass", "median": 550, "lower": 500, "upper": upper}
+    text = words_of(Discussion, estimates=[size])
+    assert f"{upper / 500:.1f} times the lower end for the stock's size in 2020, and 1.5 times for its" in text
+    assert words in text
     assert "A surplus production model has no ages." in text
 
 

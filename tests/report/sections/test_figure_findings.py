@@ -239,7 +239,7 @@ def test_a_pairs_plot_speaks_of_a_parameter_that_it_shows(monkeypatch):
     assert "The first is r (per year), whose draws lie about 0.400 (0.320–0.480)." in text
     assert "K" not in text
 
-    values = {"r": (1, 2, 3, 4), "K": (90, 40, 10, 20)}  # by Spearman's formula, 1 - 6 × 18 / 60
+    values = {"r": (1, 2, 3, 4), "K": (90, 40, 10, 20)}  # by Spearman's formula, 1 - 6 * 18 / 60
     draws = [
         BASE | {"quantity": name, "chain": 0, "draw": draw, "value": value}
         for name, own in values.items()

@@ -37,6 +37,15 @@ class Reversal:
     size: float
 
 
+@dataclass(frozen=True)
+class SimulatedPrior:
+    """A prior from the prior simulation: half-normal with a scale, or else lognormal."""
+
+    scale: float | None
+    median: float | None
+    log_sd: float | None
+
+
 class Analysis(Section):
     """The paragraph on one sensitivity."""
 
@@ -88,12 +97,13 @@ class Analysis(Section):
         return "; ".join(variant.label for variant in self.variants)
 
     @property
-    def simulated_prior(self) -> dict[str, float]:
+    def simulated_prior(self) -> SimulatedPrior | None:
         """Give the parameters of the prior that a variant takes from the prior simulation, if one does."""
         block, _, prior = str(self.spec.vary).partition(".")
         if block != "priors" or "derived" not in (self.spec.values or []):
-            return {}
-        return {row["parameter"]: row["value"] for row in self.facts.rows("derived_priors", prior=prior)}
+            return None
+        values = {row["parameter"]: row["value"] for row in self.facts.rows("derived_priors", prior=prior)}
+        return SimulatedPrior(values.get("scale"), values.get("median"), values.get("log_sd")) if values else None
 
     @property
     def b_bmsy(self) -> str:
