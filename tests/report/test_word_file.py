@@ -229,7 +229,7 @@ def test_the_spaces_that_part_equations_are_text_which_libreoffice_keeps(documen
     math = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
     parts = rendered(document("$$a = 1, \\qquad b = 2$$ {#eq-a}"), renderer)
     as_text = [run for run in parts["word/document.xml"].iter(f"{math}r") if run.find(f".//{math}nor") is not None]
-    assert [run.findtext(f"{math}t") for run in as_text] == ["\u2001\u2001"] * 2
+    assert [run.findtext(f"{math}t") for run in as_text] == ["\u00a0" * 6] * 2
 
 
 def test_the_bar_of_a_mean_is_the_character_that_libreoffice_knows(document):

@@ -55,7 +55,8 @@ TRAJECTORIES = StoredTable(
     text(
         "quantity",
         "`biomass`, `depletion`, `b_bmsy`, `f_fmsy`, `u_umsy`, `fishing_mortality`, `harvest_rate`, `catch` or "
-        "`process_deviation`",
+        "`process_deviation`. The last is the error in the stock at the start of its year, and so arose during the "
+        "year before; with ages, it is that in the year's recruits",
     ),
     YEAR,
     *INTERVAL,
