@@ -19,12 +19,14 @@ _NUMBERS = re.compile(r"(?=.*\d)(?:[\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]|(?<= )to(?=
 _EMS = (
     (" .,:;/'’!|ijl", 0.35),
     ("()[]tfr⁻⁰¹²³⁴⁵⁶⁷⁸⁹", 0.43),
+    ("csvxyz", 0.57),
+    ("aeo", 0.6),
     ("0123456789–†", 0.65),
     ("−+±<>≈×≤≥", 0.85),
     ("%‰mwMW—", 1.0),
 )
-_CAPITAL_EMS = 0.85
-_OTHER_EMS = 0.7
+_CAPITAL_EMS = 0.77
+_OTHER_EMS = 0.65
 
 
 def fit_tables(document: Document, styles: Document) -> None:
