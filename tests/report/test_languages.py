@@ -120,6 +120,13 @@ def with_procedures():
     return advised(given.pop("study"), **given)
 
 
+def disagreeing():
+    """Its scenarios begin after a year of assumed catch, and its second model advises twice as much."""
+    advice = [rows.goal(catch=13799.9), rows.goal({"model": "m2"}, catch=27999.9)]
+    study = {"projections": {"start_year": 2022, "interim_catch": 9459}}
+    return advised(study, advice=advice) | {"models": ("base", "m2")}
+
+
 def with_recruitment():
     """Its Smsy is beyond the spawning biomass that was fitted."""
     recent = {"recent": 1, "first_year": 2018, "year": 2020}
@@ -143,6 +150,7 @@ STOCKS = {
     "advice": advised(),
     "ensemble": pooled(),
     "doubts": doubtful(),
+    "models that disagree": disagreeing(),
     "assumptions": shifted(),
     "an index left out": left_out(),
     "reported catch": in_reported_catch(),

@@ -253,7 +253,7 @@ def test_the_advice_sheet_gives_the_headline_ensemble_s_reported_catch(paper, tm
     study = study.model_copy(update={"report": study.report.model_copy(update={"headline": Headline(grid="g")})})
     front, back, record = sheet_pages(study, paper.tables, tmp_path)
     row = paper.tables.rows("ensemble_advice", goal="ices").iloc[0]
-    printed = re.search(rf"reported catch in {label(paper.last + 2)} is at most ([\d,]+) t", front)[1]
+    printed = re.search(rf"reported catch in {label(paper.last + 2)} would be at most ([\d,]+) t", front)[1]
     assert float(printed.replace(",", "")) == pytest.approx(row["reported_catch"], rel=0.005, abs=1.5 * row["mc_error"])
     assert f"ICES rule {printed} " in back
     assert f"Reported catch ({label(paper.last + 1)}), t 5,000 Assumed: a stated reported catch" in back

@@ -78,7 +78,8 @@ def test_the_summary_gives_the_status_the_advice_and_the_outlook():
     assert "below BMSY (overfished) is 20%." in text
     assert "above FMSY (overfishing) is 25%." in text
     assert "Advice. The ICES rule advises a catch of 75.0 t in 2021" in text
-    assert "At a constant catch of 80.0 t, B/BMSY in 2022 is projected to be 1.50 (1.20–1.80)." in text
+    assert "At a constant catch of 80.0 t from 2021 (a scenario, and not the advice), B/BMSY in 2022 is" in text
+    assert "B/BMSY in 2022 is projected to be 1.50 (1.20–1.80)." in text
     assert "The reported catch in 2020, 80.0 t, was 80% of the median." in text
     assert "The fit converged. The model passes all 1 acceptance checks" in text
 
@@ -336,7 +337,7 @@ def with_a_goal(**report):
 def test_one_catch_is_the_advice_and_the_others_are_for_comparison(kind):
     advice, others = words_of(kind, **with_a_goal()).split("For comparison only.")
     assert "Advice. The largest constant catch" in advice
-    assert "The total allowable catch (TAC) should then be at most 70.0 t a year, from 2021." in advice
+    assert "The total allowable catch (TAC) should then be at most 70.0 t a year in 2021–2022." in advice
     assert others.startswith(" The ICES rule would advise a catch of 75.0 t")
 
     advice, others = words_of(kind, **with_a_goal(advice_from="ices_rule")).split("For comparison only.")
@@ -451,7 +452,9 @@ def test_an_example_is_not_called_plain_advice(is_example):
     given = untested({"p": CONSTANT}, report={"advice_from": "p", "not_advice": is_example})
     given = advised(given.pop("study"), **given)
     name = "example of advice" if is_example else "advice"
-    assert f"# {name.capitalize()} on fishing opportunities" in words_of(AdviceSheet, **given)
+    assert f"bases its {name} on a management procedure" in words_of(AdviceSheet, **given)
+    by_the_rule = advised({"report": {"not_advice": is_example}})
+    assert f"# {name.capitalize()} on fishing opportunities" in words_of(AdviceSheet, **by_the_rule)
     assert f"That is the {name}," in words_of(Managers, **given)
 
 

@@ -59,7 +59,8 @@ def test_a_study_with_no_procedure_says_nothing_of_them(kind):
         (
             {"stepped": {"catch": 90, "steps": [[0, 0.5], [1, 1.25], [2, 1]], "reference": 3}},
             {},
-            "A catch of 90 t times one of three steps, from 0.5 to 1.25, chosen by the index of the last three years",
+            "A catch of 90 t times a step. The step is chosen by the index of the last three years over 3: "
+            "it is 0.5 where that ratio is below 1, 1.25 from 1 and 1 from 2.",
         ),
         (
             {"rb": {}},
@@ -110,7 +111,8 @@ def test_each_estimator_is_stated(estimator, words):
 def test_the_bounds_and_the_limit_in_force():
     text = words_of(LoopMethods, **untested({"p": CONSTANT, "q": {"rule": {"rb": {}}, "floor": 10, "cap": 2000}}))
     assert "| p | 1 | 1 | 1 | None |" in text
-    assert "| q | 1 | 1 | 2 | −30% to +20%, unless below the trigger; floor 10 t; cap 2,000 t |" in text
+    exception = "unless the index is below the trigger of 1.4 times its lowest past value"
+    assert f"| q | 1 | 1 | 2 | −30% to +20%, {exception}; floor 10 t; cap 2,000 t |" in text
     assert "in force is 80.00 t, which is taken to be the mean catch of the last three years" in text
     stated = words_of(LoopMethods, **untested({"p": CONSTANT}, management={"previous_limit": 80}))
     assert "The limit in force is 80.00 t." in stated
@@ -203,9 +205,10 @@ def test_the_headline_gives_the_limits_of_those_that_pass():
     assert "“a” holds up on every other operating model too." in words_of(
         LoopHeadline, **in_a_loop({"base": ["close"], "odd": ["met"]})
     )
-    assert "“b”" not in text
+    assert "When run to 2050, “b” misses at least one." in text
+    assert text.count("“b”") == 1
     text = words_of(LoopHeadline, **in_a_loop({"base": ["met"], "odd": ["missed"]}))
-    assert "It misses at least one on some other operating model. “a” sets a TAC" in text
+    assert "“a” misses at least one on some other operating model. “a” sets a TAC" in text
 
 
 def test_the_headline_gives_five_limits_at_most():
@@ -247,8 +250,11 @@ def test_failed_refits_are_counted(failed, words):
     [
         ("reached", "“p” was tuned to a P(green) of 60% in 2022–2050 on “base”, which set the catch of the constant-c"),
         ("jumps", "The probability jumps past the target there, so no value gives it exactly."),
-        ("exceeded", "Every value of the catch of the constant-catch rule that was tried, from 50 to 150, does better"),
-        ("unreached", "No value of the catch of the constant-catch rule that was tried, from 50 to 150, gives “p” a"),
+        (
+            "exceeded",
+            "Every value of the catch of the constant-catch rule that was tried, from 50 to 150 t, does better",
+        ),
+        ("unreached", "No value of the catch of the constant-catch rule that was tried, from 50 to 150 t, gives “p” a"),
     ],
 )
 def test_each_outcome_of_tuning(outcome, words):

@@ -387,7 +387,7 @@ def test_the_figures_of_the_closed_loop_speak_of_the_reference_operating_model()
     assert "“a” has a mean catch of 88.0 t, with risk 3 at 4.3% and P(green) at 71%; “b” has" in trade_offs
     assert fans.endswith("B/BMSY in 2050 are 1.00 (0.80–1.20) under “a” and 2.00 (1.60–2.40) under “b”.")
     assert kobe.endswith("Under “b”, median B/BMSY in 2050 is 2.00 and F/FMSY is 0.20.")
-    assert "the value taken is 50, which gave 45.0%, where the target was a P(green) of 60% in 2022–2050." in tuning
+    assert "the value taken is 50 t, which gave 45.0%, where the target was a P(green) of 60% in 2022–2050." in tuning
     assert ranges.endswith("For survey in 2049, the ranges lie between 0.400 and 1.20.")
 
 

@@ -20,6 +20,7 @@ from kobeflow.figures.marks import dashes, draw_line
 from kobeflow.figures.phase import kobe_panels
 from kobeflow.figures.sources import drawn_from
 from kobeflow.figures.status import finish_series, series_figure
+from kobeflow.management.reported_catch import REPORTED
 
 _YEARS_BEFORE = 25
 _MOST_F = 3  # times Fmsy, unless the past was higher: a collapsing scenario would flatten the others
@@ -30,15 +31,17 @@ def _recent(canvas: Canvas) -> pd.DataFrame:
     return past[past["year"] > past["year"].max() - _YEARS_BEFORE]
 
 
-def _scenario_label(name: str) -> str:
+def _scenario_label(name: str, unit: str) -> str:
     """The scenario that is stored as the ICES rule holds the rule's F, and not the catch that it advises."""
+    if name.startswith(("catch ", f"{REPORTED} ")):
+        return plain(f"{name} {unit}")
     return plain("F of the ICES rule" if name == "ICES rule" else name)
 
 
-def _styles(future: pd.DataFrame) -> dict[str, dict[str, Any]]:
+def _styles(canvas: Canvas, future: pd.DataFrame) -> dict[str, dict[str, Any]]:
     names = future["scenario"].unique()
     return {
-        name: {"color": colour, "lw": 1, "label": _scenario_label(name)} | dashes(i)
+        name: {"color": colour, "lw": 1, "label": _scenario_label(name, canvas.stock.unit)} | dashes(i)
         for i, (name, colour) in enumerate(zip(names, sequence_colours(len(names)), strict=True))
     }
 
@@ -54,7 +57,7 @@ def _fan(canvas: Canvas, axes: Axes, model: str, quantity: str, styles: dict[str
 
 
 def _scenarios_by_model(canvas: Canvas) -> Drawn:
-    styles = _styles(canvas.tables["projections"])
+    styles = _styles(canvas, canvas.tables["projections"])
     count = len(canvas.models)
     if count < 2 or canvas.tables["projections"].groupby("model")["scenario"].nunique().max() < 2:
         return
@@ -91,7 +94,7 @@ def all_scenarios(canvas: Canvas) -> Drawn:
     past = _recent(canvas)
     matrix = canvas.tables.rows("strategy_matrix", model=canvas.base_model)
     figure, all_axes = panels(4, 2, 1.75)
-    styles = _styles(future)
+    styles = _styles(canvas, future)
     for axes, quantity in zip(all_axes, ("b_bmsy", "f_fmsy", "catch"), strict=False):
         _fan(canvas, axes, canvas.base_model, quantity, styles)
         finish_series(canvas, axes, quantity)

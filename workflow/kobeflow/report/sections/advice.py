@@ -21,7 +21,7 @@ from kobeflow.report.formats import (
     on_ices_limit,
 )
 from kobeflow.report.markdown import Markup, join, reference
-from kobeflow.report.model_facts import FitFacts, ModelFacts
+from kobeflow.report.model_facts import EnsembleFacts, FitFacts, ModelFacts
 from kobeflow.report.sections.answer_formats import (
     Row,
     bold,
@@ -74,6 +74,14 @@ def is_the_advice(study: Study, row: Row) -> bool:
     if row["goal"] == "ices":
         return source_of_advice(study) == ICES_RULE
     return source_of_advice(study) == FIRST_GOAL and row["entry"] == 1
+
+
+def is_headline(context: Context, fit: FitFacts) -> bool:
+    """Say whether this is the model or the ensemble whose advice the summary gives."""
+    headline = context.facts.headline
+    if isinstance(fit, EnsembleFacts):
+        return isinstance(headline, EnsembleFacts) and (fit.grid, fit.name) == (headline.grid, headline.name)
+    return fit is headline
 
 
 def past_removals(fit: FitFacts) -> dict[int, float]:
@@ -138,6 +146,10 @@ class Advice:
         """Give the catch as managers are given it."""
         return advised_catch(self._row)
 
+    def is_limit(self, catch: float) -> bool:
+        """Say whether a catch is that very limit."""
+        return math.isclose(catch, limit_as_printed(advised(self._row).limit), rel_tol=1e-6)
+
     @property
     def error(self) -> str | None:
         """Give the limit's Monte Carlo error, if it has one."""
@@ -193,6 +205,13 @@ def advice_of(context: Context, fit: FitFacts) -> list[Advice]:
     return sorted(found, key=lambda advice: not advice.is_the_advice)
 
 
+def _probability_cell(row: Row) -> str:
+    """Give a goal's probability. The ICES rule aims at none, so it has that of not overfishing at its catch."""
+    if row["goal"] == "ices" and not math.isnan(row["achieved"]):
+        return chance(row, "achieved")
+    return share(row["probability"])
+
+
 def compared_advice(facts: Facts, label: str, heading: str, fits: Sequence[FitFacts], unit: str) -> Table:
     """Set the headline advice of several models, or of several ensembles, side by side."""
     goals = {
@@ -215,7 +234,7 @@ def compared_advice(facts: Facts, label: str, heading: str, fits: Sequence[FitFa
     rows = []
     for fit in fits:
         for row in fit.rows("advice", headline=1):
-            cells = [fit, goals[row["goal"]], row["year"], share(row["probability"])]
+            cells = [fit, goals[row["goal"]], row["year"], _probability_cell(row)]
             if _is_met(row):
                 cells += [advised_catch(row), limit_error(advice_error(row))]
             else:

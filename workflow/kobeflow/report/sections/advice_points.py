@@ -1,9 +1,10 @@
 """The summaries' points on advice, which say which of a study's catches is the advice."""
 
 from kobeflow.report.sections.advice import Advice, advice_of, source_of_advice
-from kobeflow.report.sections.answer_formats import projections_of
+from kobeflow.report.sections.advice_spread import AdviceSpread, advice_spread
 from kobeflow.report.sections.base import Context, Section
 from kobeflow.report.sections.closed_loop.base import Limit, LimitWarnings, LoopSection
+from kobeflow.report.sections.interim_catch import InterimCatch, first_scenario_year, interim_catch
 
 
 def advised_limit(context: Context) -> Limit | None:
@@ -49,5 +50,20 @@ class AdvicePoints(Section):
     @property
     def first_year(self) -> int:
         """Give the year from which a constant catch is taken."""
-        last_year = self.facts.last_year
-        return last_year + 1 + projections_of(self.study).interim_years(last_year)
+        return first_scenario_year(self.context)
+
+    @property
+    def years_of_goal(self) -> str:
+        """Word the years over which the advised constant catch was projected. The goal says nothing of later ones."""
+        assert self.advice
+        return self.facts.year_labels.spans(range(self.first_year, self.advice.year + 1))
+
+    @property
+    def interim(self) -> InterimCatch | None:
+        """Give the catch that is assumed until the first of those years."""
+        return interim_catch(self.context)
+
+    @property
+    def spread(self) -> AdviceSpread | None:
+        """Give the range of the advice, if the models disagree on it."""
+        return advice_spread(self.context)

@@ -3,7 +3,7 @@
 import math
 from functools import cached_property
 
-from kobeflow.report.formats import amount
+from kobeflow.report.formats import amount, number
 from kobeflow.report.markdown import join
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.advice import Advice, past_removals
@@ -13,6 +13,7 @@ from kobeflow.report.sections.base import Context, Section, Table
 from kobeflow.study.report import PastAdvice
 
 _BLANK = "–"
+_WHOLE_COLUMN_FROM = 1000
 
 
 class AdviceRecord(Section):
@@ -43,7 +44,11 @@ class AdviceRecord(Section):
     def _catch_cell(self, year: int) -> str:
         if year not in self._removals:
             return _BLANK
-        return amount(self._removals[year]) + ("‡" if year in self._unobserved else "")
+        catch = self._removals[year]
+        # Decimals on the smallest catches of a column that runs to thousands would only make them look larger.
+        is_whole = catch >= 1 and max(self._removals.values()) >= _WHOLE_COLUMN_FROM
+        printed = number(catch, 0) if is_whole else amount(catch)
+        return printed + ("‡" if year in self._unobserved else "")
 
     @cached_property
     def _unobserved(self) -> set[int]:

@@ -163,6 +163,12 @@ class AdviceSheet(Answer):
         return future_f_by_family(self.context, self.facts.headline)
 
     @property
+    def name_gives_family(self) -> bool:
+        """Say whether the sheet calls the base model by a name that already says which family it is of."""
+        base = self.facts.base
+        return self.facts.several and base.words.title.casefold() in base.called.casefold()
+
+    @property
     def catch_years(self) -> list[int]:
         """Give the years of the base model's catch."""
         return list(range(self.facts.base.first_year, self.facts.last_year + 1))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from kobeflow.management.catch_account import scenario_limit
 from kobeflow.report.formats import number
 from kobeflow.report.sections.advice import Advice, advice_of
 from kobeflow.report.sections.advice_notes import AdviceNotes
@@ -15,7 +16,7 @@ from kobeflow.report.sections.headlines import Headlines
 from kobeflow.report.sections.model_checks import ModelChecks, names_models
 from kobeflow.report.sections.modes import ModesSummary
 from kobeflow.report.sections.not_advice import NotAdvice
-from kobeflow.report.sections.scenarios import Outlook, outlook_of
+from kobeflow.report.sections.scenarios import Outlook, leading_row, outlook_of
 from kobeflow.report.study_fits import StudyEnsemble
 
 
@@ -158,6 +159,17 @@ class Answer(Section):
     def outlook(self) -> Outlook | None:
         """Give where the leading scenario takes the stock, if the study projects it."""
         return outlook_of(self.facts, self.facts.headline) if self.study.projections else None
+
+    @property
+    def outlook_is_not_the_advice(self) -> bool:
+        """Say whether the study gives advice, for which a reader could mistake the leading scenario."""
+        points = self.advice_points
+        if not points.advice:
+            return points.limit is not None
+        leading = leading_row(self.facts.headline)
+        if points.advice.is_ices or leading["control"] != "catch":
+            return True
+        return not points.advice.is_limit(scenario_limit(leading))
 
     @property
     def modes(self) -> ModesSummary:

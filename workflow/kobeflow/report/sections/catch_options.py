@@ -8,7 +8,7 @@ from kobeflow.report.family_words import words_of
 from kobeflow.report.formats import Estimate, advised_removals, amount, chance, change, option_catch, ratio, spread
 from kobeflow.report.markdown import Markup, join
 from kobeflow.report.model_facts import FitFacts
-from kobeflow.report.sections.advice import IcesRule
+from kobeflow.report.sections.advice import Advice, IcesRule, advice_of, is_headline, source_of_advice
 from kobeflow.report.sections.answer_formats import (
     Row,
     bold,
@@ -21,6 +21,7 @@ from kobeflow.report.sections.answer_formats import (
     upper_first,
 )
 from kobeflow.report.sections.base import Context, Section, Table
+from kobeflow.study.report import ICES_RULE
 
 MARKED_SHORTFALL = 0.05
 """An option is marked if the stock cannot yield it in at least this share of the replicates."""
@@ -185,6 +186,17 @@ class CatchOptions(_OfOneFit):
         """Give the year at whose start the stock is judged."""
         return self.year + 1
 
+    @property
+    def is_for_comparison(self) -> bool:
+        """Say whether a goal or a procedure gives the study's advice, and not the rule."""
+        return source_of_advice(self.study) != ICES_RULE
+
+    @property
+    def goal_instead(self) -> Advice | None:
+        """Give that advice, if a goal gives it and a catch meets that goal."""
+        found = advice_of(self.context, self.facts.headline)
+        return next((one for one in found if one.is_the_advice and one.is_met and not one.is_ices), None)
+
     def _shown(self) -> list[Row]:
         stated = self._fit.rows("catch_options", option="stated")
         if self._most:
@@ -243,12 +255,13 @@ class CatchOptions(_OfOneFit):
             "Stock change",
             *(f"{limit.name} change" for limit in self.previous),
         ]
-        rows = [self._cells(row, is_advised=place == 0) for place, row in enumerate(self._shown())]
+        rule_advises = not self.is_for_comparison and is_headline(self.context, self._fit)
+        rows = [self._cells(row, is_advised=rule_advises and row["option"] == "ices") for row in self._shown()]
         return Table(self.label, header, rows, stored_as(self._fit, "catch_options"))
 
     def _cells(self, row: Row, is_advised: bool) -> list[object]:
         bases = {
-            "ices": bold("ICES rule"),
+            "ices": bold("ICES rule") if is_advised else "ICES rule",
             "fmsy": join(["F = ", self.facts.label("Fmsy")]),
             "status_quo": "Status quo F",
             "no_fishing": "No fishing",

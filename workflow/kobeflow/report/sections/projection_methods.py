@@ -5,6 +5,7 @@ from functools import cached_property
 
 from kobeflow.base.wording import LIMIT_FIGURES, ROUNDING_STEPS
 from kobeflow.management.process_error import FEWEST_YEARS
+from kobeflow.management.scenarios import scenarios
 from kobeflow.report.formats import amount, number
 from kobeflow.report.markdown import Markup, join
 from kobeflow.report.model_facts import ModelFacts
@@ -93,6 +94,12 @@ class ProjectionMethods(Section):
         return by_model(
             self.facts, self._bases, column, lambda catch: join([amount(catch), self.study.stock.unit], " ")
         )
+
+    @property
+    def uses_recent_catch(self) -> bool:
+        """Say whether a scenario, or the catch before the scenarios begin, is set by the recent catch."""
+        in_scenarios = any(one.name.endswith("recent catch") for one in scenarios(self.spec, recent=1))
+        return in_scenarios or any(interim.kind == "recent_catch" for interim in self.interim)
 
     @property
     def recent_years(self) -> str:

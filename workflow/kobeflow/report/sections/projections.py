@@ -10,6 +10,7 @@ from kobeflow.report.sections.advice import Advice, AdviceGrids, advice_of, comp
 from kobeflow.report.sections.answer_formats import Row, distinct, prints_as, projections_of
 from kobeflow.report.sections.base import Figure, Section, Table
 from kobeflow.report.sections.catch_options import CatchOptions, Interim
+from kobeflow.report.sections.interim_catch import first_scenario_year
 from kobeflow.report.sections.scenarios import (
     NOTABLE_SHORTFALL,
     Outlook,
@@ -31,6 +32,18 @@ class ScenarioEnd:
 
     scenario: Markup
     green: str
+
+
+@dataclass(frozen=True)
+class WorstShortfall:
+    """The model, the scenario and the year in which the stock most often cannot yield the intended catch."""
+
+    model: ModelFacts
+    scenario: Markup | None
+    """The scenario, as it reads after "at". There is none in a year before the scenarios begin."""
+    year: int
+    share: float
+    """The share of the replicates."""
 
 
 class _OfFinalYear(Section):
@@ -225,10 +238,15 @@ class Projections(_OfFinalYear):
         return has_several and self.facts.base.rows("projection_basis")[0]["recent_catch"] == 0
 
     @property
-    def shortfall(self) -> float | None:
-        """Give the largest share of replicates in which a catch could not be taken, if it is worth a word."""
-        worst = max(row["shortfall"] for row in self.facts.rows("strategy_matrix"))
-        return worst if worst >= NOTABLE_SHORTFALL else None
+    def shortfall(self) -> WorstShortfall | None:
+        """Say where a catch most often could not be taken, if that is worth a word."""
+        facts = self.facts
+        worst = max(facts.rows("strategy_matrix"), key=itemgetter("shortfall"))
+        if worst["shortfall"] < NOTABLE_SHORTFALL:
+            return None
+        has_begun = worst["year"] >= first_scenario_year(self.context)
+        scenario = facts.scenario_words(worst) if has_begun else None
+        return WorstShortfall(facts.model(worst["model"]), scenario, worst["year"], worst["shortfall"])
 
     @property
     def table(self) -> Table:

@@ -10,6 +10,7 @@ from kobeflow.report.assumption_facts import STATUS_EVENTS, is_reversed, is_riva
 from kobeflow.report.formats import share_of
 from kobeflow.report.markdown import Markup, join, reference
 from kobeflow.report.model_facts import FitFacts, ModelFacts
+from kobeflow.report.sections.advice_spread import AdviceSpread, advice_spread
 from kobeflow.report.sections.base import Section
 from kobeflow.report.sections.grids import Grids
 from kobeflow.report.sections.shifts import alternative_words, default_name, tried_in
@@ -168,6 +169,11 @@ class Reversals(Section):
     def grid_sections(self) -> Markup:
         """Refer to the results of each grid, whose members are not among the rival fits."""
         return join([reference(f"ensemble-{grid.suffix}", "sec") for grid in Grids(self.context).parts], ", ")
+
+    @property
+    def advice_spread(self) -> AdviceSpread | None:
+        """Give the range of the advice, if the models disagree on it."""
+        return advice_spread(self.context)
 
     @property
     def moves_advice(self) -> bool:

@@ -18,8 +18,8 @@ from kobeflow.report.formats import (
     scenario_value,
 )
 from kobeflow.report.markdown import Markup, join, shaded, text
-from kobeflow.report.model_facts import EnsembleFacts, FitFacts
-from kobeflow.report.sections.advice import is_the_advice
+from kobeflow.report.model_facts import FitFacts
+from kobeflow.report.sections.advice import is_headline, is_the_advice
 from kobeflow.report.sections.answer_formats import Row, bold, plain, stored_as
 from kobeflow.report.sections.base import Context, Table
 
@@ -101,12 +101,7 @@ def _ices_advice_on(fit: FitFacts, event: str) -> Row | None:
 
 def _leads(context: Context, fit: FitFacts, advice: Row) -> bool:
     """Say whether a row of this fit's advice is the one that the summary gives as the advice."""
-    headline = context.facts.headline
-    if isinstance(fit, EnsembleFacts):
-        is_headline = isinstance(headline, EnsembleFacts) and (fit.grid, fit.name) == (headline.grid, headline.name)
-    else:
-        is_headline = fit is headline
-    return is_headline and is_the_advice(context.study, advice)
+    return is_headline(context, fit) and is_the_advice(context.study, advice)
 
 
 def _advice_heading(context: Context, fit: FitFacts, advice: Row) -> object:

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 from kobeflow.procedures.history import RECENT_YEARS
 from kobeflow.procedures.performance import CLOSED
-from kobeflow.report.formats import number
+from kobeflow.report.formats import amount, number
 from kobeflow.report.markdown import Markup, join
 from kobeflow.report.sections.answer_formats import by_value
 from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.closed_loop.base import LoopSection, constant_words, years_of
 from kobeflow.report.sections.closed_loop.rules import EstimatorWords, RuleWords
 from kobeflow.report.sections.courses import Course, NamedCourse, named_courses, total_catch_course
+from kobeflow.report.sections.interim_catch import InterimCatch, interim_catch
 from kobeflow.report.sections.stage_phrases import Record, in_quotes, listed, plain, share, upper_first, years_between
 from kobeflow.study.evaluation import Robustness
+from kobeflow.study.harvest_rules import Safeguarded
 from kobeflow.study.procedures import Procedure
 from kobeflow.study.projections import Projections
 
@@ -82,23 +84,35 @@ class LoopMethods(LoopSection):
         header = ["Procedure", "Data lag", "Management lag", "Interval", "Bounds"]
         return Table("procedures", header, rows, sources=["procedure_limits"], align="lcccl")
 
-    def _bounds(self, procedure: Procedure) -> str:
+    def _below_trigger(self, procedure: Procedure) -> Markup:
+        """Say when the bounds on change are lifted. The table of steps calls that level the trigger in every rule."""
+        if ramp := procedure.rule.ramp:
+            return join(
+                ["the estimated ", self.facts.label(ramp.status), f" is below the trigger of {plain(ramp.threshold)}"]
+            )
+        block = procedure.rule.block
+        assert isinstance(block, Safeguarded)
+        level = (
+            plain(block.trigger) if block.trigger else f"{plain(block.trigger_multiple)} times its lowest past value"
+        )
+        return join([f"the index is below the trigger of {level}"])
+
+    def _bounds(self, procedure: Procedure) -> Markup:
         change = procedure.allowed_change
         moves = []
         if change.down is not None:
             moves.append(f"−{share(change.down)}")
         if change.up is not None:
             moves.append(f"+{share(change.up)}")
-        parts = []
+        parts: list[str] = []
         if moves:
-            level = "threshold" if procedure.rule.ramp else "trigger"
-            exception = "" if change.below_trigger else f", unless below the {level}"
-            parts.append(" to ".join(moves) + exception)
+            exception = [] if change.below_trigger else [", unless ", self._below_trigger(procedure)]
+            parts.append(join([" to ".join(moves), *exception]))
         if procedure.floor is not None:
             parts.append(f"floor {plain(procedure.floor)} {self.study.stock.unit}")
         if procedure.cap is not None:
             parts.append(f"cap {plain(procedure.cap)} {self.study.stock.unit}")
-        return upper_first("; ".join(parts)) or "None"
+        return Markup(upper_first(join(parts or ["None"], "; ")))
 
     @property
     def has_refit(self) -> bool:
@@ -137,6 +151,24 @@ class SimulationMethods(LoopSection):
     def has_several_interim_catches(self) -> bool:
         """Say whether those are one for each year."""
         return len(self.interim_catches) > 1
+
+    def _catches_before_limits(self) -> list[float]:
+        """Give the catch of each year before any procedure's first limit."""
+        limits = self.tested.limits
+        stated = self.study.management.interim_catch
+        if isinstance(stated, list):
+            return stated
+        n_years = min(row["first_year"] for row in limits) - self.facts.last_year - 1
+        return [limits[0]["previous"] if stated is None else stated] * n_years
+
+    @property
+    def other_interim(self) -> InterimCatch | None:
+        """Give the catch that the projections assume, if it differs from the evaluation's in a year of both."""
+        projected = interim_catch(self.context)
+        if not projected:
+            return None
+        pairs = zip(projected.catches, self._catches_before_limits(), strict=False)
+        return projected if any(amount(one) != amount(other) for one, other in pairs) else None
 
     @property
     def models_table(self) -> Table:

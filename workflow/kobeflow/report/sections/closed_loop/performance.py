@@ -72,7 +72,7 @@ class Tuned:
     procedure: str
     operating_model: str
     constant: str
-    value: float
+    value: str
     target: str
     searched: str
     outcome: str
@@ -318,25 +318,43 @@ class Performance(LoopSection):
         """Give the search for each tuned constant."""
         return [self._tuned(row) for row in self.facts.rows("procedure_tuning")]
 
+    @property
+    def tuned_but_missing(self) -> list[Tuned]:
+        """Give the procedures that met an objective in tuning, and miss it on fresh random numbers."""
+        found = []
+        for row in self.facts.rows("procedure_tuning"):
+            same = {key: row[key] for key in ("operating_model", "procedure", "statistic", "period")}
+            missed = [one for one in self.facts.rows("procedure_objectives", **same) if one["verdict"] != "met"]
+            if any(_is_within(row["while_tuning"], objective) for objective in missed):
+                found.append(self._tuned(row))
+        return found
+
     def _tuned(self, row: Record) -> Tuned:
         procedure = self.tested.procedure(row["procedure"])
         assert procedure.tune
         lowest, highest = procedure.tune.between
+        is_catch = row["constant"] == "catch" and not procedure.rule.function
+        unit = f" {self.study.stock.unit}" if is_catch else ""
         statistic = lower_first(self.tested.called(row["statistic"]))
         fresh = self.tested.row(row["procedure"], row["statistic"], row["period"], row["operating_model"])
         return Tuned(
             procedure=row["procedure"],
             operating_model=row["operating_model"],
             constant=constant_words(procedure, row["constant"]),
-            value=procedure.rule.constants[row["constant"]],
+            value=plain(procedure.rule.constants[row["constant"]]) + unit,
             target=f"{statistic} of {share(row['target'])} in {self._years_of(row['period'])}",
-            searched=f"from {plain(lowest)} to {plain(highest)}",
+            searched=f"from {plain(lowest)} to {plain(highest)}{unit}",
             outcome=row["outcome"],
             crossings=row["crossings"],
             while_tuning=100 * row["while_tuning"],
             fresh=100 * fresh["value"],
             fresh_error=100 * fresh["mc_error"],
         )
+
+
+def _is_within(value: float, objective: Record) -> bool:
+    """A bound that is not stated is NaN, which no value breaks."""
+    return not (value < objective["at_least"] or value > objective["at_most"])
 
 
 def _verdict_cell(row: Record) -> str:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from kobeflow.base.wording import catch_limit
+from kobeflow.base.wording import LIMIT_FIGURES, catch_limit
 from kobeflow.procedures.this_year import VARIED_YEARS
 from kobeflow.report.formats import Estimate, signed_percent
 from kobeflow.report.sections.base import Figure, Table
@@ -32,6 +32,7 @@ class LoopResults(LoopSection):
 
     curves = Figure("procedure-curves")
     varied_years = VARIED_YEARS
+    limit_figures = LIMIT_FIGURES
 
     @property
     def untested(self) -> list[str]:

@@ -60,23 +60,13 @@ class RuleWords(Section):
         """Name the file of a user's own function."""
         return cast(rules.OwnFunction, self.block).file.name
 
-    def _heights(self) -> list[float]:
-        return [height for _, height in cast(rules.Stepped, self.block).steps]
-
     @property
-    def n_steps(self) -> int:
-        """Count the steps of a stepped rule."""
-        return len(self._heights())
-
-    @property
-    def lowest_step(self) -> float:
-        """Give the least multiplier of a stepped rule."""
-        return min(self._heights())
-
-    @property
-    def highest_step(self) -> float:
-        """Give the greatest multiplier of a stepped rule."""
-        return max(self._heights())
+    def steps(self) -> list[str]:
+        """Word each step of a stepped rule, with the relative index at which it begins."""
+        (_, lowest), *higher = cast(rules.Stepped, self.block).steps
+        first_edge, _ = higher[0]
+        later = [f"{plain(height)} from {plain(edge)}" for edge, height in higher]
+        return [f"{plain(lowest)} where that ratio is below {plain(first_edge)}", *later]
 
 
 class EstimatorWords(Section):

@@ -1,6 +1,6 @@
 """The table of the procedures' performance on one operating model."""
 
-from kobeflow.report.markdown import join, shaded
+from kobeflow.report.markdown import join
 from kobeflow.report.sections.base import Context, Table
 from kobeflow.report.sections.closed_loop.base import LoopSection
 from kobeflow.report.sections.stage_phrases import bold
@@ -39,10 +39,8 @@ class Scores(LoopSection):
         return Table(self._label, header, rows, sources=["evaluation_periods", "procedure_performance"])
 
     def _cell(self, procedure: str, statistic: str, period: str) -> str:
-        score = self.tested.score(procedure, statistic, period, self.operating_model)
-        if statistic != "p_green":
-            return score
-        return shaded(score, self.tested.row(procedure, statistic, period, self.operating_model)["value"])
+        """No cell is shaded, for a green 55% would contradict the table in which it misses an objective of 60%."""
+        return self.tested.score(procedure, statistic, period, self.operating_model)
 
     @property
     def probability_error(self) -> str:

@@ -1,0 +1,96 @@
+"""How far the study's models disagree on its advice."""
+
+import math
+from dataclasses import dataclass
+
+from kobeflow.assumptions.answers import ADVICE_CHANGE, BEYOND_CHANCE
+from kobeflow.base.wording import catch_limit
+from kobeflow.management.catch_account import advised
+from kobeflow.report.model_facts import FitFacts, ModelFacts
+from kobeflow.report.sections.advice import is_the_advice
+from kobeflow.report.sections.answer_formats import projections_of
+from kobeflow.report.sections.base import Context
+
+
+@dataclass(frozen=True)
+class AdviceSpread:
+    """The range of the advice over the headline and the models. The macro `models_disagree` words it."""
+
+    lowest: str
+    highest: str
+    has_unmet: bool
+    """Whether there is a fit in which no catch meets the goal."""
+    has_unconverged_end: bool
+    """Whether an end of the range comes from a fit that did not converge."""
+    is_pooled: bool
+    """Whether an ensemble gives the headline."""
+    catches_differ: bool
+    """Whether the limits are of different series of catch, and so not of quite the same thing."""
+    leaves_out_models: bool
+    """Whether a model is passed over because it fits no index."""
+
+
+@dataclass(frozen=True)
+class _Advised:
+    fit: FitFacts
+    limit: float
+    """It is 0 where no catch meets the goal, as in the comparison of assumptions."""
+    mc_error: float
+    is_met: bool
+
+    def differs_from(self, headline: "_Advised") -> bool:
+        """Apply the bar that another assumption must pass to matter."""
+        change = abs(self.limit - headline.limit)
+        is_beyond_chance = change > BEYOND_CHANCE * math.hypot(self.mc_error, headline.mc_error)
+        return change >= ADVICE_CHANGE * headline.limit and is_beyond_chance
+
+
+def _advised_by(context: Context, fit: FitFacts) -> _Advised | None:
+    for row in fit.rows("advice", headline=1):
+        if is_the_advice(context.study, row):
+            catch = advised(row)
+            is_met = not math.isnan(catch.limit)
+            error = catch.mc_error if catch.mc_error > 0 else 0
+            return _Advised(fit, catch.limit if is_met else 0, error, is_met)
+    return None
+
+
+def _fit_different_catches(models: list[ModelFacts]) -> bool:
+    """Compare the years in which the models have an observed catch, for one may start later than another."""
+    first_seen: dict[int, float] = {}
+    for model in models:
+        for row in model.rows("model_catch"):
+            catch = row["catch"]
+            if not math.isnan(catch) and not math.isclose(
+                catch, first_seen.setdefault(row["year"], catch), rel_tol=1e-6
+            ):
+                return True
+    return False
+
+
+def advice_spread(context: Context) -> AdviceSpread | None:
+    """Give the range of the advice, if a model's differs from the headline's by enough to matter.
+
+    A procedure's limit has no such range. A model without the indices shows what they add, and is no rival.
+    """
+    facts = context.facts
+    headline = _advised_by(context, facts.headline)
+    if not headline:
+        return None
+    models = [model for model in facts.models if model.fits_series or not facts.base.fits_series]
+    rivals = [found for model in models if (found := _advised_by(context, model))]
+    if not any(rival.differs_from(headline) for rival in rivals):
+        return None
+    ordered = sorted([headline, *rivals], key=lambda one: one.limit)
+    lowest = ordered[0]
+    highest = ordered[-1]
+    share_one_reported_catch = projections_of(context.study).needs_catch_table
+    return AdviceSpread(
+        lowest=catch_limit(lowest.limit),
+        highest=catch_limit(highest.limit),
+        has_unmet=not all(one.is_met for one in ordered),
+        has_unconverged_end=not (lowest.fit.converged and highest.fit.converged),
+        is_pooled=bool(context.study.report.headline),
+        catches_differ=not share_one_reported_catch and _fit_different_catches(list(models)),
+        leaves_out_models=len(models) < len(facts.models),
+    )
