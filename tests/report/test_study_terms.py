@@ -170,7 +170,9 @@ def test_the_paper_says_which_catch_each_figure_is(paper):
         assert f"{100 * share:.2f}".rstrip("0").rstrip(".") + "% of them" in text
     assert "| 8,000 t reported |" in paper.managers
     assert not re.search(r"constant catch|advises a catch|The reported catch in", paper.text + paper.managers)
-    assert dict(advice.all_scenarios(canvas_of(paper)))["scenarios"].axes[2].get_ylabel() == "Total removals (t)"
+    scenarios = dict(advice.all_scenarios(canvas_of(paper)))["scenarios"]
+    assert scenarios.axes[2].get_ylabel() == "Total removals (t)"
+    assert "reported catch 4,000 t" in [entry.get_text() for entry in scenarios.legends[0].get_texts()]
 
 
 def test_a_grid_of_advice_is_a_table_of_probability_by_year(paper):
