@@ -170,7 +170,9 @@ def test_the_paper_says_which_catch_each_figure_is(paper):
         assert f"{100 * share:.2f}".rstrip("0").rstrip(".") + "% of them" in text
     assert "| 8,000 t reported |" in paper.managers
     assert not re.search(r"constant catch|advises a catch|The reported catch in", paper.text + paper.managers)
-    assert dict(advice.all_scenarios(canvas_of(paper)))["scenarios"].axes[2].get_ylabel() == "Total removals (t)"
+    scenarios = dict(advice.all_scenarios(canvas_of(paper)))["scenarios"]
+    assert scenarios.axes[2].get_ylabel() == "Total removals (t)"
+    assert "reported catch 4,000 t" in [entry.get_text() for entry in scenarios.legends[0].get_texts()]
 
 
 def test_a_grid_of_advice_is_a_table_of_probability_by_year(paper):
@@ -253,7 +255,7 @@ def test_the_advice_sheet_gives_the_headline_ensemble_s_reported_catch(paper, tm
     study = study.model_copy(update={"report": study.report.model_copy(update={"headline": Headline(grid="g")})})
     front, back, record = sheet_pages(study, paper.tables, tmp_path)
     row = paper.tables.rows("ensemble_advice", goal="ices").iloc[0]
-    printed = re.search(rf"reported catch in {label(paper.last + 2)} is at most ([\d,]+) t", front)[1]
+    printed = re.search(rf"reported catch in {label(paper.last + 2)} would be at most ([\d,]+) t", front)[1]
     assert float(printed.replace(",", "")) == pytest.approx(row["reported_catch"], rel=0.005, abs=1.5 * row["mc_error"])
     assert f"ICES rule {printed} " in back
     assert f"Reported catch ({label(paper.last + 1)}), t 5,000 Assumed: a stated reported catch" in back
