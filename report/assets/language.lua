@@ -9,7 +9,12 @@ local function marked(element, raw, open, close)
   local region = #tag > 3 and '"' .. tag:sub(4) .. '"' or "none"
   local setting = string.format('lang: "%s", region: %s', tag:sub(1, 2), region)
   element.attributes.lang = nil
-  return { raw("typst", string.format(open, setting)), element, raw("typst", close) }
+  -- A Div would become a block, within which Typst lets no one set or break the page.
+  local is_bare = element.identifier == "" and #element.classes == 0 and #element.attributes == 0
+  local parts = pandoc.List({ raw("typst", string.format(open, setting)) })
+  parts:extend(is_bare and element.content or { element })
+  parts:insert(raw("typst", close))
+  return parts
 end
 
 local continued -- the page's word for it, if that is not English
@@ -23,10 +28,28 @@ local function further_table(block)
   end
 end
 
+-- A page is shrunk within a block, which has no room for a footnote, and where Typst of the authors' own may not work.
+local unfitted = false
+local OF_CONTINUED = { ["#continued-table["] = true, ["]["] = true, ["]"] = true }
+
+local function note_raw(raw)
+  unfitted = unfitted or (raw.format == "typst" and not OF_CONTINUED[raw.text])
+end
+
+local function note_unfitted()
+  unfitted = true
+end
+
 return {
   {
+    RawBlock = note_raw,
+    RawInline = note_raw,
+    Note = note_unfitted,
+    Shortcode = note_unfitted, -- Quarto's, such as a page break
     Meta = function(meta)
       continued = meta.continued and pandoc.utils.stringify(meta.continued)
+      meta.unfitted = unfitted or nil
+      return meta
     end,
   },
   {

@@ -64,6 +64,13 @@ $endif$
 #show <refs>: set text(size: 9.6pt)
 #show <refs>: set block(spacing: 0.8em)
 
+// For the pages that must not run over. `widened` sets the content at the page's width divided by a share.
+#let share-that-fits(page, widened, least-percent) = {
+  let shares = range(100, least-percent - 1, step: -2).map(percent => percent / 100)
+  shares.find(share => share * measure(widened(share)).height <= page.height)
+}
+#let shrunk(widened, share) = place(top + left, scale(share * 100%, origin: top + left, reflow: true, box(widened(share))))
+
 $if(sheet)$
 #set page(
   margin: (x: 2cm, top: 2.1cm, bottom: 2cm),
@@ -84,9 +91,9 @@ $if(sheet)$
 #let warning = block.with(stroke: 1pt + rgb("#b3261e"), fill: rgb("#fdf1f0"), inset: 6pt, width: 100%)
 // What would run over is set wider and then shrunk, so that nothing is lost and the sheet keeps to its two pages.
 #let one-page(body) = layout(page => {
-  let size = 1.0
-  while size > 0.2 and size * measure(block(width: page.width / size, body)).height > page.height { size -= 0.02 }
-  place(top + left, scale(size * 100%, origin: top + left, reflow: true, box(width: page.width / size, body)))
+  let widened(share) = block(width: page.width / share, body)
+  let share = share-that-fits(page, widened, 20)
+  shrunk(widened, if share == none { 0.2 } else { share })
 })
 $elseif(brief)$
 #set page(numbering: none, margin: (y: 1.8cm))
@@ -101,16 +108,14 @@ $endif$
     show image: picture => box(width: page.width, picture)
     body
   })
-  let shares = range(100, 79, step: -2).map(percent => percent / 100)
-  let share = shares.find(share => share * measure(widened(share)).height <= page.height)
-  if share in (none, 1) {
-    body
-  } else {
-    place(top + left, scale(share * 100%, origin: top + left, reflow: true, box(widened(share))))
-  }
+  let share = share-that-fits(page, widened, 80)
+  if share in (none, 1) { body } else { shrunk(widened, share) }
 })
-// Authors who break the page in their own text want more than one.
-#show: body => if body.at("children", default: ()).any(part => part.func() == pagebreak) { body } else { fitted(body) }
+// A footnote would print over a shrunk page, and the authors' own Typst may set or break the page: see language.lua.
+$if(unfitted)$
+$else$
+#show: fitted
+$endif$
 #block(below: 1.3em, par(justify: false, text(size: 17pt, weight: "bold", fill: accent)[$title$]))
 $else$
 $if(cover-page)$

@@ -17,7 +17,7 @@ from kobeflow.base.manifest import write_manifest
 from kobeflow.direct.runner import run_job
 from kobeflow.figures import advice, lengths, procedure_rules, stock_recruit
 from kobeflow.figures.canvas import STYLE, Canvas
-from kobeflow.figures.translation import translate, translated_label
+from kobeflow.figures.translation import translate, translated_label, users_names
 from kobeflow.loading.load import load_study
 from kobeflow.pipeline.paper import FiguresJob, RenderJob, WriteReportJob
 from kobeflow.pipeline.plan import Plan
@@ -54,12 +54,12 @@ def texts_of(drawing, canvas, language=None):
         ((_, figure),) = drawing(canvas)
         figure.set_layout_engine(None)  # longer labels would narrow a panel, which might then take fewer ticks
         if language:
-            translate(figure, language)
+            translate(figure, language, users_names(canvas))
         figure.draw_without_rendering()
     return [" ".join(text.get_text().split("\n")) for text in figure.findobj(Text) if text.get_text()]
 
 
-def users_names(tables):
+def stored_names(tables):
     columns = {"procedure_limits": "procedure", "trend_fit": "index", "diagnostics": "model"}
     return {name for table, column in columns.items() if table in tables for name in tables[table][column]}
 
@@ -74,9 +74,15 @@ def test_a_figure_has_the_same_numbers_and_no_english_in_each_language(folder, d
         for ours, theirs in zip(english, translated, strict=True):
             numbers = [number.replace(".", ",") for number in re.findall(r"\d+(?:\.\d+)?", ours)]
             assert re.findall(r"\d+(?:[.,]\d+)?", theirs) == numbers
-            if re.search("[A-Za-z]{3}", ours) and ours not in users_names(canvas.tables):
+            if re.search("[A-Za-z]{3}", ours) and ours not in stored_names(canvas.tables):
                 assert theirs != ours, "list it in figures/translation.py"
             assert "MSY" not in theirs
+
+
+def test_the_users_names_are_those_of_the_tables(folder):
+    for drawing in FOR_MANAGERS:
+        canvas = canvas_of(folder, drawing)
+        assert users_names(canvas) == stored_names(canvas.tables)
 
 
 def test_every_figure_of_the_managers_page_is_drawn_in_each_language(folder):
@@ -92,11 +98,23 @@ def test_every_figure_of_the_managers_page_is_drawn_in_each_language(folder):
         ("Equal weights", "Pondération égale"),
         ("Fishing year", "Campagne de pêche"),
         ("Red Sea survey", "Red Sea survey"),
+        ("DIC weights", "Pondération DIC"),
         ("27.4", "27.4"),
+        ("Model free rule", "Model free rule"),
+        ("Model free rule (not converged)", "Model free rule (sans convergence)"),
+        ("Green 40-10", "Green 40-10"),
+        ("Green 40%", "Green 40%"),
+        ("Green 41%", "Vert 41\u00a0%"),
     ],
 )
 def test_our_labels_are_translated_and_a_users_are_not(english, french):
-    assert translated_label(english, Language("fr")) == french
+    assert translated_label(english, Language("fr"), {"1.5", "Green 40%"}) == french
+
+
+@pytest.mark.parametrize(("words", "label"), [("P M E", r"B/B$_{P\ M\ E}$"), ("$P_}", r"B/B\$P_}")])
+def test_a_correction_cannot_break_a_subscript(tmp_path, words, label):
+    (tmp_path / "fr.po").write_text(f'msgid "MSY"\nmsgstr "{words}"')
+    assert translated_label("B/B$_{MSY}$", Language("fr", tmp_path / "fr.po")) == label
 
 
 def test_a_label_that_was_broken_to_fit_its_zone_stays_broken():

@@ -83,13 +83,13 @@ def test_the_paper_gives_a_mode_of_one_in_a_hundred(tmp_path):
     verdicts = paper.tables["mode_indices"].set_index(["mode", "index"])["verdict"]
     assert verdicts[verdicts == "believed"].index.tolist() == [(1, "Falling"), (2, "Flat")]
     modes = [
-        ("One", "with a probability of 99%, follows Falling", 0.54, 0.08),
-        ("Another", "with a probability of 1%, follows Flat", 1.76, 0.18),
+        ("One, with a probability of 99%, follows Falling", 0.54, 0.08),
+        ("Another, with a probability of 1%, follows Flat", 1.76, 0.18),
     ]
-    for which, words, median, sd in modes:
+    for words, median, sd in modes:
         median_error = np.sqrt(np.pi / 2 / least_ess) * sd
-        for text, opening, subject in ((paper.summary, which, "B/BMSY"), (paper.managers, "One", "the stock")):
-            (printed,) = re.findall(rf"{opening}, {words}, and puts {subject} at (\d\.\d\d) ", text)
+        for text, subject in ((paper.summary, "B/BMSY"), (paper.managers, "the stock")):
+            (printed,) = re.findall(rf"{words}, and puts {subject} at (\d\.\d\d) ", text)
             assert float(printed) == pytest.approx(median, abs=4 * median_error)
     assert set(paper.tables["attempts"]["region"]) == {1, 2}
 

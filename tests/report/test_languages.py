@@ -6,6 +6,7 @@ import zipfile
 from decimal import Decimal
 from typing import get_args
 
+import pypandoc
 import pytest
 import small_answers as rows
 from babel.numbers import parse_decimal
@@ -356,6 +357,53 @@ def test_the_authors_words_are_taken_in_the_language_or_else_kept_in_english(tmp
     assert tmp_path / "fr/managers.md" in writer.context.study.report.files()
 
 
+def spanish_prose(folder, source):
+    (folder / "managers.md").write_text(source, encoding="utf-8")
+    study = {"sensitivities": {"s1": {"vary": "shape.bmsy_k", "values": [0.125]}}} | ALL
+    study = overlay(study, {"report": {"translations": {"es": {"prose": folder}}}})
+    writer = small_writer(**advised(study, **rows.variant("bmsy_k 0.125", "s1")))
+    return writer.translators["es"].environment.globals["prose"]("managers").replace("\\", "")
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("{{ [1200|number, 13700|number] | listing }}", "1.200 y 13.700"),
+        ("{{ [1200|number, 0.125] | join('/') }}", "1.200/0,125"),
+        ("{{ join([1200|number, stock.unit], ' ') }}", "1.200 t"),
+        ("{{ shaded(0.125|number, 0.5) }}", "[0,125]"),
+        ("{{ 1200|number ~ ' t' }} {{ 1200|number + ' t' }} {{ raw(1200|number) }}", "1.200 t 1.200 t 1.200"),
+        ("{{ (1200|number ~ '–' ~ 1300|number) | trim }}", "1.200–1.300"),
+        ("{{ (1200|number ~ '').strip() }}", "1.200"),
+        ("{{ base.estimate('b_bmsy') ~ ' veces' }}", "1,40 (1,12–1,68) veces"),
+        ("{% set catch %}{{ 1200|number }}{% endset %}{{ catch }}", "1.200"),
+        ("{% call table('t', ['a', 0.5], [[1200|number, '0,125']]) %}A{% endcall %}", "| 1.200 | 0,125 |"),
+        ("{% for v in variants_of('s1') %}{{ v }} {{ v.label }} {{ [v] | listing }}{% endfor %}", "0,125 0,125 0,125"),
+        ("{{ '1.200' }} {{ 0.000015 }} {{ 5 % 2 + 1 }} {{ last_year ~ '' }}", "1.200 1,5e-05 2 2020"),
+        ("{{ tested.bound({'statistic': 'mean_catch', 'at_least': 1200, 'at_most': 'nan' | float}) }}", "≥ 1.200 t"),
+    ],
+)
+def test_a_number_in_translated_prose_takes_the_languages_form_once(tmp_path, source, expected):
+    assert expected in spanish_prose(tmp_path, source)
+
+
+@pytest.mark.parametrize(
+    "source", ["'%.3f t' % 0.125", "'%.3f t' | format(0.125)", "'{} t'.format(0.125)", "' '.join([])"]
+)
+def test_translated_prose_is_refused_a_format_that_is_only_english(tmp_path, source):
+    with pytest.raises(InputError, match=r"managers\.md, line 2: .*English form"):
+        spanish_prose(tmp_path, f"Texto.\n{{{{ {source} }}}}")
+
+
+@pytest.mark.parametrize("code", CODES)
+def test_a_second_history_is_another(code):
+    writer = writer_of("doubts")
+    openings = {"en": ["One", "Another"], "fr": ["L’une", "Une autre"], "es": ["Una", "Otra"]}
+    for one in (writer, writer.translators[code]):
+        found = re.findall(r"^  ([^,\n]+), (?:with a|d’une|con una) probabili", one.managers(), re.M)
+        assert found == openings[one.context.language.code]
+
+
 def test_english_alone_is_the_default_and_the_english_page_is_the_same_with_others():
     alone = small_writer(**STOCKS["doubts"], figures=FIGURES)
     assert alone.translators == {}
@@ -448,7 +496,13 @@ def type_sizes(page):
 
 @pytest.mark.parametrize(
     ("n_lines", "end", "n_pages", "is_shrunk"),
-    [(3, "", 1, False), (28, "", 1, True), (50, "", 2, False), (3, "```{=typst}\n#pagebreak()\n```", 2, False)],
+    [
+        (3, "", 1, False),
+        (28, "", 1, True),
+        (50, "", 2, False),
+        (3, "```{=typst}\n#pagebreak()\n```", 2, False),
+        (28, "Noted.^[A footnote would print over a shrunk page.]", 2, False),
+    ],
 )
 def test_a_full_page_shrinks_to_a_readable_floor_and_never_loses_text(folder, n_lines, end, n_pages, is_shrunk):
     (folder / "prose").mkdir()
@@ -461,6 +515,22 @@ def test_a_full_page_shrinks_to_a_readable_floor_and_never_loses_text(folder, n_
     assert 8.39 < size < 10.4 if is_shrunk else size == pytest.approx(10.5)
     assert pdf_text(pdf).count("Filler") == n_lines
     assert pdf_text(pdf).endswith("passes all 2 acceptance checks.")
+
+
+OWN_TYPST = {
+    "#set page(header: [Our header])": "Our header",
+    "#set text(fill: blue)\n#pagebreak()\nAfter the break": "After the break",
+}
+
+
+@pytest.mark.parametrize("renderer", ["pandoc", pytest.param("quarto", marks=pytest.mark.conda)])
+@pytest.mark.parametrize("code", ["en", "fr"])
+def test_the_authors_own_typst_may_set_and_break_the_page(folder, code, renderer):
+    (folder / "prose").mkdir()
+    (folder / "prose/managers.md").write_text("".join(f"```{{=typst}}\n{raw}\n```\n\nWords.\n\n" for raw in OWN_TYPST))
+    writer = writer_of("advice", {"report": {"prose": folder / "prose"}}, figures=[])
+    text = pdf_text(rendered(folder, "summary.pdf", writer.translators.get(code, writer).managers(), renderer))
+    assert [words for words in OWN_TYPST.values() if words not in text] == []
 
 
 @pytest.mark.conda
@@ -518,6 +588,23 @@ def test_a_study_can_correct_a_translation_and_keeps_the_rest(tmp_path):
     assert not needs_trust(load_study(write_study(tmp_path, report=text_alone)))
 
 
+@pytest.mark.parametrize("stock", STOCKS)
+def test_a_correction_is_text_wherever_it_is_printed(stock, monkeypatch):
+    signs = " ![a](b.png) `#c`{=typst d} <important> @secretariat"
+    marked = {key: [words + signs for words in known] for key, known in Language("fr")._messages.items()}
+    monkeypatch.setattr(Language, "_messages", marked)
+    page = writer_of(stock).translators["fr"].managers()
+    assert "\\@secretariat" in page
+    assert re.findall(r".{0,60}(?<!\\)(?:\[a\]|`|<important|@secretariat)", page) == []
+
+
+def test_a_corrected_subscript_may_have_spaces(folder):
+    (folder / "fr.po").write_text('msgid "MSY"\nmsgstr "P M E"')
+    report = {"translations": {"fr": {"corrections": folder / "fr.po"}}}
+    page = writer_of("assumptions", {"report": report}, figures=[]).translators["fr"].managers()
+    assert "B/B<sub>P\u00a0M\u00a0E</sub>" in pypandoc.convert_text(page, "html", "markdown")
+
+
 def test_a_copy_of_the_whole_catalogue_is_a_valid_file_of_corrections(tmp_path):
     assert corrected(tmp_path, catalogue_file("fr").read_bytes()).report.language("fr").say("Year") == "Année"
 
@@ -533,7 +620,13 @@ def test_a_copy_of_the_whole_catalogue_is_a_valid_file_of_corrections(tmp_path):
         ('msgid "Yeer"\nmsgstr "An"', "line 1: kobeflow has no such English message"),
         ('msgid "Year"\nmsgstr ""', "empty or marked fuzzy"),
         ('#, fuzzy\nmsgid "Year"\nmsgstr "An"', "empty or marked fuzzy"),
-        ("Year = An", "cannot be read as a .po file"),
+        ("Year = An", "line 1: this cannot be read as a .po file"),
+        ('msgid "Year"\nmsgstr "Année', "line 2: this cannot be read"),
+        ('msgid "Year"\nmsgstr "An" # mine', "line 2: this cannot be read"),
+        ('msgid "Year"\nmsgstr "L"an"', "line 2: this cannot be read"),
+        ('msgid "Year"\nmsgstr "An"\n\nmsgid ""\n"Year"\nmsgstr "Ans"', "line 4: line 1 has this msgid already"),
+        ('msgid "Year"\nmsgstr "An"\nmsgstr "Ans"', "line 3: line 2 has this msgstr already"),
+        ('msgid ""\nmsgstr "Plural-Forms: nplurals=1"\n"0000000; plural=n;\\n"', "line 2: nplurals"),
         ('msgid "Year"\nmsgstr "Année"'.encode("latin-1"), "not UTF-8"),
         (catalogue_file("es").read_bytes(), "its language is es, and not fr"),
     ],

@@ -16,6 +16,7 @@ from babel.messages.pofile import PoFileError, read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from kobeflow import resources
+from kobeflow.base.po_lines import check_lines
 from kobeflow.base.wording import listing
 from kobeflow.errors import InputError
 
@@ -25,8 +26,12 @@ PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _NO_BREAK = "\u00a0"
 _BEFORE_A_SIGN = re.compile(r" (?=[:;?!»%])|(?<=«) ")
 # A value that is nothing but numbers, such as "1,200 ± 40", ">99%" or "62% to 83%†"
-_NUMBERS = re.compile(r"(?=.*\d)(?:[\d.,%<>≈±×⁻⁰¹²³⁴⁵⁶⁷⁸⁹+−–/()† -]|(?<= )to(?= ))+")
+_NUMBERS = re.compile(r"(?=.*\d)(?:[\d.,%<>≤≥≈±×∞⁻⁰¹²³⁴⁵⁶⁷⁸⁹+−–/()† -]|(?<= )to(?= )|(?<=\d)e(?=[-+]\d))+")
 _SEPARATOR = re.compile(r"(?<=\d)[.,](?=\d)")
+
+
+class Local(str):
+    """Text whose numbers are in the language's form already. Converted again, a Spanish 0,125 would become 0.125."""
 
 
 def catalogue_file(code: str) -> Path:
@@ -38,6 +43,7 @@ def read_catalogue(file: Path, code: str) -> Catalog:
     """Read a .po file. A translation must have just the values of its English, or a number would be lost."""
     try:
         lines = file.read_text(encoding="utf-8-sig").splitlines()
+        check_lines(file, lines)
         catalogue = read_po(lines, locale=code, abort_invalid=True)
     except UnicodeDecodeError:
         raise InputError(f"{file}: not UTF-8 text. Save it as UTF-8.") from None
@@ -155,15 +161,15 @@ class Language:
 
         Only the signs between the digits change, so no language can round a number differently.
         """
-        english = str(value)
-        if self.is_english or not _NUMBERS.fullmatch(english):
+        english = value if isinstance(value, str) else str(value)
+        if self.is_english or isinstance(english, Local) or not _NUMBERS.fullmatch(english):
             return english
         symbols = {".": get_decimal_symbol(self._locale), ",": get_group_symbol(self._locale)}
         local = _SEPARATOR.sub(lambda found: symbols[found[0]], english)
         percent_sign = self._locale.percent_formats[None].suffix[0]
         local = re.sub(r"^-", "−", local.replace("%", percent_sign))
         low, to, high = local.partition(" to ")
-        return self.say("{low} to {high}", low=low, high=high) if to else local
+        return Local(self.say("{low} to {high}", low=low, high=high) if to else local)
 
     def listing(self, items: Iterable[object]) -> str:
         """Join items as in "a, b and c"."""

@@ -35,7 +35,7 @@ _LISTED = {
     "The {subject} of an assumption": PLAIN_NAMES.values(),
     "How natural variation in the years to come is simulated": PROCESS_ERRORS.values(),
     "The {way} in which SPR is made an index": WAY_WORDS.values(),
-    "The {weights} of an ensemble": WEIGHTINGS.values(),
+    "The {weights} of an ensemble, and with a capital a label in a figure": WEIGHTINGS.values(),
     "The colour of a Kobe quadrant": ("green", "yellow", "orange", "red"),
     "The {kind} of catch": ("catch", REPORTED),
     "A word in the value that a sensitivity tries, as in 'lognormal (median 0.3)'": value_vocabulary(),

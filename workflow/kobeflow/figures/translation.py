@@ -2,27 +2,32 @@
 
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import Formatter
 
-from kobeflow.base.language import PLACEHOLDER, Language
+from kobeflow.base.language import PLACEHOLDER, Language, with_values
+from kobeflow.figures.canvas import Canvas, plain
 from kobeflow.study.labels import WEIGHTINGS
 
 LABELS = (
     *("Year", "Fishing year", "Green {probability}", "Yellow {probability}", "Orange {probability}"),
     *("Red {probability}", "Overfished below {level}", "{label} (overfished below {level})"),
-    *("{label} (not converged)", "Model {name}", *(words[0].upper() + words[1:] for words in WEIGHTINGS.values())),
+    *(
+        "{label} (not converged)",
+        "Model {name}",
+    ),
     *("± 1 SE", "Delta method", "Pooled draws", "Probability for {label}"),
     *("Combined index", "Change (%)", "Density", "Probability of a decline: {probability}"),
     *("Limit in force", "Before the bounds", "Real data", "Catch limit ({unit})"),
     *("Index ratio, r = I / J", "Relative index, x = I / R", "Slope of the log index, {years} (s)"),
     *("Estimated B/Bmsy", "Estimated B/K"),
 )
-"""The English of every label in a managers' figure. `{label}` is another of them, or a symbol."""
+"""The English of every label in a managers' figure, but for the weights. `{label}` is another of them, or a symbol."""
 _USERS_OWN = ("name", "unit")
+_NAMED_IN = {"procedure_limits": "procedure", "trend_fit": "index"}
 _NUMBER = re.compile(r"\d[\d.,]*%?")
 
 
@@ -32,29 +37,58 @@ def _pattern(message: str) -> re.Pattern[str]:
 
 
 def _group(name: str) -> str:
-    """A number must have a digit, or a user's "Red Sea survey" would pass for a quadrant."""
-    return rf"(?P<{name}>.+)" if name in (*_USERS_OWN, "label") else rf"(?P<{name}>[<>≈]?\d.*%?|–)"
+    """A value must look like one, or a user's "Green 40-10" would pass for a quadrant."""
+    shapes = {"probability": r"[<>≈]?[\d.]+%|–", "level": r"[\d.]+", "years": r"\d.*"}
+    return f"(?P<{name}>{shapes.get(name, '.+')})"
 
 
 def _with_local_numbers(words: str, language: Language) -> str:
     return _NUMBER.sub(lambda found: language.numbers(found[0]), words)
 
 
-def translated_label(words: str, language: Language) -> str:
-    """Translate one of kobeflow's labels. Any other text is a user's, or a symbol, and keeps its words."""
+def users_names(canvas: Canvas) -> set[str]:
+    """Gather the names that a managers' figure can show, as it shows them."""
+    stored = (canvas.tables[table][column] for table, column in _NAMED_IN.items() if table in canvas.tables)
+    return {plain(name) for names in (canvas.models, canvas.names.models.values(), *stored) for name in names}
+
+
+def translated_label(words: str, language: Language, names: Collection[str] = ()) -> str:
+    """Translate one of kobeflow's labels. Any other text is a symbol, or one of the users' `names`, and stays."""
+    if _is_among(words, names):
+        return words
+    for weights in WEIGHTINGS.values():
+        if words == _capitalised(weights):
+            return plain(_capitalised(language.say(weights)))
     for message in LABELS:
-        if found := _pattern(message).fullmatch(words):
-            values = {name: _value(name, value, language) for name, value in found.groupdict().items()}
-            return language.say(message, **values)
+        found = _pattern(message).fullmatch(words)
+        if found and ("name" not in found.groupdict() or _is_among(found["name"], names)):
+            values = {key: _value(key, value, language, names) for key, value in found.groupdict().items()}
+            return with_values(plain(language.words(message)), **values)
     if re.fullmatch(r"[<>] [\d.]+", words):  # a threshold in a legend
         return _with_local_numbers(words, language)
-    return words.replace("$_{MSY}$", f"$_{{{language.say('MSY')}}}$")
+    return words.replace("$_{MSY}$", _subscript(language.say("MSY")))
 
 
-def _value(name: str, value: str, language: Language) -> str:
-    if name == "label":
-        return translated_label(value, language)
-    return value if name in _USERS_OWN else language.numbers(value)
+def _is_among(words: str, names: Collection[str]) -> bool:
+    """A name may have been broken into lines, even at a hyphen."""
+    return any("".join(words.split()) == "".join(name.split()) for name in names)
+
+
+def _capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def _subscript(words: str) -> str:
+    """Matplotlib's mathematics drops plain spaces, and would act on signs."""
+    if not re.fullmatch(r"(?:[^\W_]|[ .])+", words):
+        return plain(words)
+    return "$_{" + words.replace(" ", r"\ ") + "}$"
+
+
+def _value(key: str, value: str, language: Language, names: Collection[str]) -> str:
+    if key == "label":
+        return translated_label(value, language, names)
+    return value if key in _USERS_OWN else language.numbers(value)
 
 
 class _LocalTicks(Formatter):
@@ -82,12 +116,12 @@ def _in_lines(words: str, most: int) -> str:
     return "\n".join(next(lines for lines in ways if len(lines) <= most))
 
 
-def translate(figure: Figure, language: Language) -> None:
+def translate(figure: Figure, language: Language, names: Collection[str] = ()) -> None:
     """Translate a figure's labels, and write the numbers on its axes in the language's way."""
     for text in figure.findobj(Text):
         lines = text.get_text().split("\n")
         english = " ".join(lines)
-        words = translated_label(english, language)
+        words = translated_label(english, language, names)
         if words != english:
             text.set_text(_in_lines(words, len(lines)))
     for axes in figure.axes:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from kobeflow import resources
 from kobeflow.base.files import sha256
-from kobeflow.base.language import catalogue_file
+from kobeflow.base.language import Language, catalogue_file
 from kobeflow.loading.names import names_of
 from kobeflow.pipeline.collect import CollectTablesJob
 from kobeflow.pipeline.jobs import Files, Job
@@ -96,7 +96,9 @@ class WriteReportJob(Job):
     @classmethod
     def patterns(cls, plan: Plan) -> Mapping[str, str]:
         sheet = {"sheet": "advice-sheet.qmd"} if _has_advice_sheet(plan) else {}
-        translated = {f"summary_{code}": f"summary-{code}.qmd" for code in plan.study.report.other_languages}
+        translated = {
+            f"summary_{code}": Language(code).own("summary") + ".qmd" for code in plan.study.report.other_languages
+        }
         return {**sheet, **cls.makes, **translated}
 
     def inputs(self) -> Files:
@@ -122,7 +124,7 @@ class RenderJob(Job):
     def each(cls, plan: Plan) -> list[Self]:
         jobs = [cls(plan, "report", suffix) for suffix in ("pdf", "html", "docx")]
         jobs.append(cls(plan, "summary", "pdf"))
-        jobs += [cls(plan, f"summary-{code}", "pdf") for code in plan.study.report.other_languages]
+        jobs += [cls(plan, Language(code).own("summary"), "pdf") for code in plan.study.report.other_languages]
         if _has_advice_sheet(plan):
             jobs.append(cls(plan, "advice-sheet", "pdf"))
         return jobs

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from kobeflow.base.csv_tables import Tables
-from kobeflow.base.language import ENGLISH, Language
+from kobeflow.base.language import ENGLISH, Language, Local
 from kobeflow.base.wording import percent
 from kobeflow.errors import suggest
 from kobeflow.loading.names import names_of
@@ -15,6 +15,7 @@ from kobeflow.report.formats import amount, chance_span, number, scenario_value
 from kobeflow.report.markdown import Markup, join, text
 from kobeflow.report.model_facts import IN_YEAR, EnsembleFacts, FitFacts, ModelFacts, decimals_for
 from kobeflow.report.study_fits import StudyEnsemble, StudyFit, StudyModel
+from kobeflow.report.translating import Messages
 from kobeflow.report.years import as_year, as_years
 from kobeflow.study.fishing_years import YearLabels
 from kobeflow.study.grids import MODEL
@@ -124,7 +125,7 @@ class Facts:
         value = self.language.numbers(f"{row['value']:g}")
         if row["control"] == "f":
             return text(say("a constant F of {value}", value=value))
-        return Markup(say("{multiple} times {fmsy}", multiple=value, fmsy=self.label("Fmsy")))
+        return Messages(self.language).say("{multiple} times {fmsy}", multiple=value, fmsy=self.label("Fmsy"))
 
     def model(self, name: str) -> StudyModel:
         """Find a model by its name."""
@@ -145,7 +146,7 @@ class Facts:
         if quantity == "MSY" and unit and removals:
             return text(f"MSY ({self._study.stock.unit} of removals)")
         pieces = label(self.year_labels.in_quantity(quantity), self._study.stock, unit)
-        msy = self.language.say("MSY")
+        msy = self.language.say("MSY").replace(" ", "\u00a0")  # a plain space would end a subscript
         return _with_subscripts([(msy if piece == "MSY" else piece, subscript) for piece, subscript in pieces])
 
     def setting(self, key: str) -> str:
@@ -240,7 +241,7 @@ class Facts:
         if name not in self.shown.variants.get(sensitivity, {}):  # its author named it
             return name
         values = dict(zip(self._study.stated_variants(sensitivity), stated.values or [], strict=True))
-        return value_words(values[name], self.language)
+        return Local(value_words(values[name], self.language))
 
     def holds(self, yes: str, no: str, rest: str, models: Sequence[ModelFacts], among: Sequence[ModelFacts]) -> Markup:
         """Word a claim true of `models`, out of those it is judged for: "within the limits for model a only"."""
@@ -260,7 +261,7 @@ class Facts:
             for name, converged in zip(rows["variant"], rows["converged"], strict=True)
         ]
         for variant in variants:
-            variant.label = self.variant_words(sensitivity, variant.name)
+            variant.label = Local(self.variant_words(sensitivity, variant.name))
         return variants
 
     def ensembles_of(self, grid: str) -> list[EnsembleFacts]:

@@ -66,7 +66,7 @@ class FitFacts:
 
     def __str__(self) -> str:
         """Give the label, with a dagger wherever it appears if the fit missed the gate."""
-        return self.label + ("" if self.converged else "†")
+        return type(self.label)(self.label + ("" if self.converged else "†"))  # a `Local` label stays one
 
     def table(self, name: str, /, **equal: object) -> pd.DataFrame:
         """Give this fit's part of a stored table, which is empty if the run wrote no such table."""

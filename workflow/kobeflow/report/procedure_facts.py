@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from kobeflow.base.csv_tables import Tables
+from kobeflow.base.language import ENGLISH, Language, Local
 from kobeflow.base.wording import catch_limit, limit_with_error, significant
 from kobeflow.errors import suggest
 from kobeflow.loading.schema import Study
@@ -23,7 +24,8 @@ class ProcedureFacts:
     Wherever an operating model may be named, the default is the reference.
     """
 
-    def __init__(self, study: Study, tables: Tables) -> None:
+    def __init__(self, study: Study, tables: Tables, language: Language = ENGLISH) -> None:
+        self._language = language
         self._study = study
         self._tables = tables
         self.limits = tables.records("procedure_limits")
@@ -77,8 +79,8 @@ class ProcedureFacts:
         errors = (row["mc_error"] for row in rows if row["statistic"] in statistics and not math.isnan(row["mc_error"]))
         largest = max(errors, default=0)
         if is_share(statistics[0]):
-            return f"{math.ceil(1000 * largest) / 10:g} percentage points"
-        return f"{significant(largest, 2)} {self._study.stock.unit}"
+            return self._language.numbers(f"{math.ceil(1000 * largest) / 10:g}") + " percentage points"
+        return f"{self._language.numbers(significant(largest, 2))} {self._study.stock.unit}"
 
     def limit(self, name: str) -> str:
         """Word the limit that a procedure sets from the real data."""
@@ -118,4 +120,5 @@ class ProcedureFacts:
     def bound(self, objective: dict[str, Any]) -> str:
         """Word the bound of an objective, such as "≥ 60%"."""
         unit = f" {self._study.stock.unit}" if objective["statistic"] in CATCHES else ""
-        return bound_words(objective["statistic"], objective["at_least"], objective["at_most"]) + unit
+        words = bound_words(objective["statistic"], objective["at_least"], objective["at_most"])
+        return Local(self._language.numbers(words) + unit)

@@ -30,6 +30,7 @@ from kobeflow.report.markdown import Markup
 from kobeflow.report.procedure_facts import ProcedureFacts
 from kobeflow.report.sections.base import Context
 from kobeflow.report.templating import markdown_environment
+from kobeflow.report.translated_prose import convert_when_joining, translated_environment
 from kobeflow.report.translating import language_filters, message_names
 from kobeflow.study import labels
 
@@ -107,7 +108,8 @@ class Prose:
         loaders = {f"own-{name}": _one_file(section.file) for name, section in self._report.sections.items()}
         if self._report.prose:
             loaders["prose"] = FileSystemLoader(self._report.prose, encoding="utf-8-sig")
-        environment = markdown_environment(PrefixLoader(loaders))
+        language = self._context.language
+        environment = (markdown_environment if language.is_english else translated_environment)(PrefixLoader(loaders))
         facts = self._context.facts
         environment.filters |= wording_filters(facts) | {
             "bound_words": facts.bound_words,
@@ -119,6 +121,8 @@ class Prose:
         }
         environment.tests["starts_with"] = str.startswith
         environment.globals |= facts.names() | common_names(self._context) | self._further_names()
+        if not language.is_english:
+            convert_when_joining(environment, language)
         return environment
 
     def _further_names(self) -> dict[str, Any]:
@@ -130,7 +134,7 @@ class Prose:
 
         return {
             "labels": labels,
-            "tested": ProcedureFacts(context.study, context.tables),
+            "tested": ProcedureFacts(context.study, context.tables, context.language),
             "assumptions": AssumptionFacts(context.study, context.tables),
             "published": published_rows(context.study, context.facts),
             "figures": context.drawn,

@@ -14,7 +14,9 @@ from kobeflow.report.template_cache import template_cache
 from kobeflow.report.translating import printed
 
 
-class _Environment(SandboxedEnvironment):
+class MarkdownEnvironment(SandboxedEnvironment):
+    """Jinja's sandbox, in which a macro gives Markdown."""
+
     def call(self, context: Any, function: Any, /, *args: Any, **kwargs: Any) -> Any:
         result = super().call(context, function, *args, **kwargs)
         # What a macro or a call block returns is Markdown already, with its values escaped.
@@ -44,9 +46,11 @@ def _escaped(context: Any, value: Any) -> Markup:
     return printed(context.environment.globals.get("language", ENGLISH), value)
 
 
-def markdown_environment(loader: BaseLoader) -> SandboxedEnvironment:
+def markdown_environment(
+    loader: BaseLoader, kind: type[MarkdownEnvironment] = MarkdownEnvironment
+) -> SandboxedEnvironment:
     """Make an environment that has no study's facts or filters yet."""
-    return _Environment(
+    return kind(
         loader=loader,
         extensions=["jinja2.ext.do", _SectionTag],
         undefined=StrictUndefined,

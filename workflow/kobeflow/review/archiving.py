@@ -12,6 +12,7 @@ import yaml
 from pydantic import ValidationError
 
 from kobeflow.base.files import file_name, sha256
+from kobeflow.base.language import Language
 from kobeflow.errors import InputError
 from kobeflow.loading.load import load_study
 from kobeflow.loading.named_files import named_files
@@ -171,7 +172,7 @@ def _current_papers(study: Study, results: Path) -> dict[str, Path]:
     """Give the papers, or none if any is older than what they are made from, as after a run of the tables alone."""
     sources = [file for path in named_files(study).paper for file in (path, *_within(path, results.resolve()))]
     times = [file.stat().st_mtime for file in (*sources, results / "work/tables.manifest") if file.is_file()]
-    names = [*_PAPERS, *(f"summary-{code}.pdf" for code in study.report.other_languages)]
+    names = [*_PAPERS, *(Language(code).own("summary") + ".pdf" for code in study.report.other_languages)]
     papers = {name: results / name for name in names if (results / name).is_file()}
     newest = max(times, default=0)
     if any(file.stat().st_mtime < newest for file in papers.values()):

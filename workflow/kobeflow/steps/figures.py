@@ -36,7 +36,7 @@ from kobeflow.figures import (
 )
 from kobeflow.figures.canvas import STYLE, Canvas, label_years, save
 from kobeflow.figures.sources import Drawing, sources_of
-from kobeflow.figures.translation import translate
+from kobeflow.figures.translation import translate, users_names
 from kobeflow.study.names import Names
 from kobeflow.study.report import Headline, Stock, Translation
 
@@ -127,7 +127,7 @@ def _in_other_languages(
         shown = canvas_for(drawing, replace(canvas, stock=own.stock_in(canvas.stock)), headline)
         for name, figure in drawing(shown):
             label_years(figure, canvas.years)
-            translate(figure, language)
+            translate(figure, language, users_names(canvas))
             files += save(figure, destination / language.own(name))
     return files
 

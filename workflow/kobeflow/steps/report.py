@@ -7,7 +7,7 @@ from pathlib import Path
 from kobeflow import resources
 from kobeflow.base.csv_tables import Tables
 from kobeflow.base.files import write_text
-from kobeflow.base.language import Other
+from kobeflow.base.language import Language, Other
 from kobeflow.base.manifest import listed
 from kobeflow.loading.schema import Study
 from kobeflow.report.document import Writer
@@ -60,7 +60,7 @@ def write(
         if page:
             write_text(page, writer.translators[code].managers())
         else:
-            _remove_stale(document.with_name(f"summary-{code}.qmd"))
+            _remove_stale(document.with_name(Language(code).own("summary") + ".qmd"))
 
 
 def _remove_stale(document: Path) -> None:

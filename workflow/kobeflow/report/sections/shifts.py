@@ -19,12 +19,12 @@ from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.advice import is_the_advice
 from kobeflow.report.sections.answer_formats import Row, distinct, plain
 from kobeflow.report.sections.base import Context, Section
+from kobeflow.report.sections.bounds import PLAIN_QUANTITIES
+from kobeflow.report.translating import Messages
 
 _DEFAULT_NAMES = {"initial_depletion": "initial depletion", PROCESS_ERROR: "future process error"}
 PLAIN_NAMES = {
-    "initial_depletion": "the share of the stock that was left when the catches begin",
-    "r": "how fast the stock can grow",
-    "K": "the size of the unfished stock",
+    **{key: PLAIN_QUANTITIES[key] for key in ("initial_depletion", "r", "K")},
     PROCESS_ERROR: "natural variation in the years to come",
 }
 PROCESS_ERRORS = {"fresh": "drawn afresh", "resampled": "resampled from the past", "continued": "continued as fitted"}
@@ -130,7 +130,7 @@ def alternative_words(context: Context, tried: Tried) -> Markup:
         assessed = facts.rows("defaults", model=row["model"], parameter=key)[0]["median"]
         other = _prior_median(context, key, float(row["alternative"]))
         usual = _prior_median(context, key, assessed)
-        words = Markup(say("median {other}, and not {assessed}", other=other, assessed=usual))
+        words = Messages(context.language).say("median {other}, and not {assessed}", other=other, assessed=usual)
     return join([words, "" if row["converged"] else "†"])
 
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from kobeflow.report.formats import in_words, is_imprecise
-from kobeflow.report.markdown import Markup
 from kobeflow.report.procedure_facts import ProcedureFacts
 from kobeflow.report.sections.advice import LargestCatch, exceeded_catch, source_of_advice
 from kobeflow.report.sections.base import Context, Section
-from kobeflow.report.sections.stage_phrases import Record, in_quotes, listed, years_between
+from kobeflow.report.sections.stage_phrases import Record, years_between
 from kobeflow.study.procedures import Procedure
 from kobeflow.study.projections import MAX_ADVICE_ERROR
 from kobeflow.study.setting_words import study_setting
@@ -28,11 +27,6 @@ class Names:
     def is_one(self) -> bool:
         """Say whether a verb after them is singular."""
         return len(self.names) == 1
-
-    @property
-    def listing(self) -> Markup:
-        """List them, each in quotes."""
-        return listed(map(in_quotes, self.names))
 
 
 @dataclass(frozen=True)
