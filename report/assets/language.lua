@@ -36,16 +36,16 @@ local function note_raw(raw)
   unfitted = unfitted or (raw.format == "typst" and not OF_CONTINUED[raw.text])
 end
 
-local function note_unfitted()
-  unfitted = true
-end
-
 return {
   {
     RawBlock = note_raw,
     RawInline = note_raw,
-    Note = note_unfitted,
-    Shortcode = note_unfitted, -- Quarto's, such as a page break
+    Note = function()
+      unfitted = true
+    end,
+    Span = function(span) -- Quarto has not yet made a shortcode, such as a page break, into Typst
+      unfitted = unfitted or span.classes:includes("quarto-shortcode__")
+    end,
     Meta = function(meta)
       continued = meta.continued and pandoc.utils.stringify(meta.continued)
       meta.unfitted = unfitted or nil

@@ -534,6 +534,14 @@ def test_the_authors_own_typst_may_set_and_break_the_page(folder, code, renderer
 
 
 @pytest.mark.conda
+def test_quartos_shortcode_may_break_the_page(folder):
+    (folder / "prose").mkdir()
+    (folder / "prose/managers.md").write_text("Before.\n\n{% raw %}{{< pagebreak >}}{% endraw +%}\n\nAfter.\n")
+    page = writer_of("advice", {"report": {"prose": folder / "prose"}}, figures=[]).translators["fr"].managers()
+    assert len(PdfReader(rendered(folder, "summary.pdf", page, "quarto")).pages) == 2
+
+
+@pytest.mark.conda
 def test_translated_pdfs_are_accessible_from_both_renderers(folder):
     writer = writer_of("doubts", {"report": {"not_advice": "A trial."}}, figures=[])
     style = "format: {typst: {template: report-assets/paper.typ}}\nlang:"

@@ -54,7 +54,7 @@ class _TranslatedEnvironment(MarkdownEnvironment):
     intercepted_binops = frozenset({"+", "%"})
 
     @staticmethod
-    def concat(parts: Iterable[str]) -> str:  # type: ignore[override]
+    def concat(parts: Iterable[str]) -> str:
         """What a `set` block or a `filter` block holds has been printed once."""
         return Local("".join(parts))
 
@@ -128,7 +128,8 @@ def convert_when_joining(environment: SandboxedEnvironment, language: Language) 
         values = map(make_attrgetter(environment, attribute), items)
         return Local(d.join(str(_converted(language, value)) for value in values))
 
-    filters, names = environment.filters, environment.globals
+    filters = environment.filters
+    names: dict[str, Any] = environment.globals
     filters |= {name: _keeping_local(function) for name, function in filters.items()}
     filters |= {name: converting(filters[name], (0,)) for name in _JOINING_FILTERS}
     filters |= {"join": join, "format": _refuse_format, "_local": Local}
