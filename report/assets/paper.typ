@@ -86,7 +86,7 @@ $if(sheet)$
 #show figure: set block(above: 0.9em, below: 1em)
 #let sheet-title(body) = block({
   set par(justify: false)
-  text(size: 15pt, weight: "bold", fill: accent, body)
+  text(size: 15pt, weight: "bold", fill: accent, hyphenate: false, body)
 })
 #let warning = block.with(stroke: 1pt + rgb("#b3261e"), fill: rgb("#fdf1f0"), inset: 6pt, width: 100%)
 // What would run over is set wider and then shrunk, so that nothing is lost and the sheet keeps to its two pages.
@@ -116,7 +116,7 @@ $if(unfitted)$
 $else$
 #show: fitted
 $endif$
-#block(below: 1.3em, par(justify: false, text(size: 17pt, weight: "bold", fill: accent)[$title$]))
+#block(below: 1.3em, par(justify: false, text(size: 17pt, weight: "bold", fill: accent, hyphenate: false)[$title$]))
 $else$
 $if(cover-page)$
 #page(margin: 0pt, numbering: none, image("$cover-page$", width: 100%, height: 100%, fit: "contain", alt: "Cover"))

@@ -260,3 +260,28 @@ def test_the_trigger_that_lifts_the_bounds_has_its_value():
     text = words_of(LoopMethods, **untested({"p": ramp, "q": {"rule": {"rb": {"trigger": 2.5}}} | change}))
     assert "−20%, unless the estimated B/BMSY is below the trigger of 0.9 |" in text
     assert "−20%, unless the index is below the trigger of 2.5 |" in text
+
+
+def outlooks(green, catch=80, **given):
+    """Two models, of which the other ends its leading scenario with this probability of green."""
+    base = projected()
+    other = projected([OTHER], {catch: green})
+    both = {name: base[name] + other[name] for name in base}
+    return stock(advice=[ices(), ices(OTHER)], models=("base", "other"), **both | given)
+
+
+@pytest.mark.parametrize(("green", "span"), [(0.04, "4% to 70%"), (0.91, "70% to 91%"), (0.51, None), (0.89, None)])
+def test_an_outlook_on_which_the_models_disagree_has_its_range(green, span):
+    for kind in (Summary, RunResults):
+        text = words_of(kind, **outlooks(green))
+        assert ("Across the models it is" in text) == bool(span)
+        assert (f"is 70%. Across the models it is {span}." in text) == bool(span)
+    text = words_of(Managers, **outlooks(green))
+    assert ("The models disagree" in text) == bool(span)
+    assert (f"The models disagree: at a constant catch of 80.0 t, they give {span} in 2022." in text) == bool(span)
+
+
+def test_outlooks_at_different_catches_or_from_a_bad_fit_say_so():
+    given = outlooks(0.04, catch=90, diagnostics=statistics("other", converged=0))
+    assert "Across the models, each at its own level of fishing, it is 4% to 70%†." in words_of(Summary, **given)
+    assert "each at its own level of fishing, they give 4% to 70%† in 2022." in words_of(Managers, **given)

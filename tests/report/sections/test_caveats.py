@@ -1,7 +1,7 @@
 """The sections on assumptions, sensitivities, modes and bounds."""
 
 import pytest
-from small_answers import BASE, bound, fit, goal, projecting, tried, variant
+from small_answers import BASE, bound, fit, goal, projected, projecting, tried, variant
 from small_papers import alt_texts, chances, interval, plain, small_writer, statistics, words_of
 
 from kobeflow.report.sections.assumptions import Assumptions
@@ -9,6 +9,7 @@ from kobeflow.report.sections.bounds import Bounds
 from kobeflow.report.sections.modes import Modes, ModesSummary
 from kobeflow.report.sections.sensitivities import Sensitivities
 from kobeflow.report.sections.shifts import Shifts
+from kobeflow.report.sections.summary import Summary
 
 DEFAULT_R = [BASE | {"parameter": "r", "median": 0.3}]
 FOX = {"vary": "shape", "values": ["fox"]}
@@ -23,6 +24,24 @@ def test_an_alternative_that_changes_nothing_is_listed_without_a_warning():
     assert "No rival assumption does so. Only one alternative was tried" in text
     assert "is in bold" not in text
     assert "| r | median 0.15, and not 0.3 | 1.30 | 0.60 | 20% | 25% |" in text
+
+
+def test_the_other_models_are_not_cleared_with_the_alternatives():
+    aside = "other models are not counted here"
+    assert aside not in words_of(Assumptions, assumptions=tried(), defaults=DEFAULT_R)
+    assert aside in words_of(Assumptions, assumptions=tried(), defaults=DEFAULT_R, models=("base", "other"))
+
+
+def test_an_alternative_with_no_status_and_no_advice_has_no_table_of_dashes():
+    row = tried("process_error", "fresh")[0] | {"quantity": "green", "scenario": "catch 80", "year": 2022}
+    rows = [row | {"value": 0.65, "assessed": 0.7}]
+    text = words_of(Assumptions, study=projecting(), assumptions=rows, **projected())
+    assert "Only the projections were repeated under another assumption." in text
+    assert "is 65%, against 70%." in text
+    assert "tbl-other_assumptions" not in text
+    rows = [row | {"value": 0.35, "assessed": 0.7, "matters": 1}]
+    summary = words_of(Summary, study=projecting(), assumptions=rows, convergence=[fit()], **projected())
+    assert "(@sec-other_assumptions)" in summary
 
 
 def test_an_alternative_that_matters_is_given_with_both_answers():

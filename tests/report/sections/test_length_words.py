@@ -75,3 +75,11 @@ def test_each_way_names_the_models_that_take_it():
     text = words_of(LengthMethods, length_fits=BINS, **two_ways())
     assert "It is made an index in two ways. - Each fleet as its own index (model base)." in text
     assert "- Normalised and combined (model other)." in text
+
+
+def test_the_level_of_spr_is_set_beside_depletion_where_it_is_an_index():
+    samples = [*SAMPLES, sample("north", 2020, 0.3), sample("north", 2021, 0.5)]
+    as_index = {"lengths": LENGTHS, "data": {"spr_index": "by_fleet"}}
+    text = words_of(Lengths, study=as_index, lbspr=samples)
+    assert "In 2020 SPR is 0.20 to 0.30, and median depletion is 0.70." in text
+    assert "median depletion" not in words_of(Lengths, study={"lengths": LENGTHS}, lbspr=samples)

@@ -122,7 +122,7 @@ def trend(canvas: Canvas) -> Drawn:
     series = canvas.tables["trend_fit"].groupby("index", sort=False)
     for i, (name, rows) in enumerate(series):
         level.plot(rows["year"], rows["observed"] / rows["q"], ls="", label=plain(name), **points(i))
-    level.set(ylabel="Combined index", ylim=(0, None))
+    level.set(ylabel="Smooth trend", ylim=(0, None))
     readable(level.yaxis)
     year_axis(level)
     density = canvas.tables["trend_change"]

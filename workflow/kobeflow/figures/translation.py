@@ -20,7 +20,7 @@ LABELS = (
         "Model {name}",
     ),
     *("± 1 SE", "Delta method", "Pooled draws", "Probability for {label}"),
-    *("Combined index", "Change (%)", "Density", "Probability of a decline: {probability}"),
+    *("Smooth trend", "Change (%)", "Density", "Probability of a decline: {probability}"),
     *("Limit in force", "Before the bounds", "Real data", "Catch limit ({unit})"),
     *("Index ratio, r = I / J", "Relative index, x = I / R", "Slope of the log index, {years} (s)"),
     *("Estimated B/Bmsy", "Estimated B/K"),

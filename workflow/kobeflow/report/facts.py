@@ -319,6 +319,11 @@ class Facts:
         """Give that range in percentages."""
         return self._statistic_span(name, percent)
 
+    @property
+    def rival_models(self) -> list[ModelFacts]:
+        """Give the base model and its rivals. One without the indices shows what they add, and is no rival."""
+        return [model for model in self.models if model.fits_series or not self.base.fits_series]
+
     def status_span(self, name: str) -> str:
         """Give the range of a probability of status over the models."""
         return chance_span((model.status for model in self.models), name) + self.mark("converged")

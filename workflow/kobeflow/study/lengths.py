@@ -70,7 +70,7 @@ class Trend(Block):
     """JARA's state-space trend through several series."""
 
     name: Name = "Trend"
-    """What the combined index is called."""
+    """What the trend is called, as an index."""
     index: TableOrPath | None = None
     """The series to combine. Default: each fleet's SPR from `lengths`."""
     index_se: TableOrPath | None = None

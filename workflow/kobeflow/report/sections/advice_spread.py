@@ -71,13 +71,13 @@ def _fit_different_catches(models: list[ModelFacts]) -> bool:
 def advice_spread(context: Context) -> AdviceSpread | None:
     """Give the range of the advice, if a model's differs from the headline's by enough to matter.
 
-    A procedure's limit has no such range. A model without the indices shows what they add, and is no rival.
+    A procedure's limit has no such range.
     """
     facts = context.facts
     headline = _advised_by(context, facts.headline)
     if not headline:
         return None
-    models = [model for model in facts.models if model.fits_series or not facts.base.fits_series]
+    models = facts.rival_models
     rivals = [found for model in models if (found := _advised_by(context, model))]
     if not any(rival.differs_from(headline) for rival in rivals):
         return None
@@ -91,6 +91,6 @@ def advice_spread(context: Context) -> AdviceSpread | None:
         has_unmet=not all(one.is_met for one in ordered),
         has_unconverged_end=not (lowest.fit.converged and highest.fit.converged),
         is_pooled=bool(context.study.report.headline),
-        catches_differ=not share_one_reported_catch and _fit_different_catches(list(models)),
+        catches_differ=not share_one_reported_catch and _fit_different_catches(models),
         leaves_out_models=len(models) < len(facts.models),
     )

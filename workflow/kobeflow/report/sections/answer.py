@@ -16,7 +16,7 @@ from kobeflow.report.sections.headlines import Headlines
 from kobeflow.report.sections.model_checks import ModelChecks, names_models
 from kobeflow.report.sections.modes import ModesSummary
 from kobeflow.report.sections.not_advice import NotAdvice
-from kobeflow.report.sections.scenarios import Outlook, leading_row, outlook_of
+from kobeflow.report.sections.scenarios import Outlook, OutlookSpread, leading_row, outlook_of, outlook_spread
 from kobeflow.report.study_fits import StudyEnsemble
 
 
@@ -159,6 +159,11 @@ class Answer(Section):
     def outlook(self) -> Outlook | None:
         """Give where the leading scenario takes the stock, if the study projects it."""
         return outlook_of(self.facts, self.facts.headline) if self.study.projections else None
+
+    @property
+    def outlook_spread(self) -> OutlookSpread | None:
+        """Give the range of that outlook over the models, if they disagree on it."""
+        return outlook_spread(self.facts) if self.study.projections else None
 
     @property
     def outlook_is_not_the_advice(self) -> bool:

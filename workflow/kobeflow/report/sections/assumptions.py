@@ -18,6 +18,7 @@ from kobeflow.report.sections.shifts import (
     alternative_words,
     default_name,
     default_priors_of,
+    has_table_of_assumptions,
     shifts_of,
     tried_in,
 )
@@ -96,6 +97,11 @@ class Assumptions(Section):
     def has_dagger(self) -> bool:
         """Say whether the fit of any alternative did not converge."""
         return bool(self.facts.rows("assumptions", converged=0))
+
+    @property
+    def has_table(self) -> bool:
+        """Say whether there is anything to tabulate."""
+        return has_table_of_assumptions(self.context)
 
     @property
     def table(self) -> Table:

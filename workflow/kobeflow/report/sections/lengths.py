@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kobeflow.report.formats import number
+from kobeflow.report.formats import Estimate, number
 from kobeflow.report.markdown import Markup
 from kobeflow.report.sections.base import Figure, Section, Table
 from kobeflow.report.sections.courses import Course, course_of
@@ -27,6 +27,15 @@ class FleetSpr:
 
     name: str
     spr: Course | None
+
+
+@dataclass(frozen=True)
+class Levels:
+    """SPR, as a range over the fleets, and the base model's depletion in one year."""
+
+    year: int
+    spr: str
+    depletion: Estimate
 
 
 class Lengths(Section):
@@ -86,6 +95,20 @@ class Lengths(Section):
         if any(way != "trend" for way in study.spr_ways):
             users[study.lengths.at_bound].append("the indices of yearly SPR")
         return [BoundedUse(choice == "drop", names) for choice, names in users.items() if names]
+
+    @property
+    def last_levels(self) -> Levels | None:
+        """Set SPR beside depletion in the last year that has both, if the base model takes SPR as an index."""
+        facts = self.facts
+        if not facts.models or self.study.data.observations(facts.base.options.data).spr_index == "none":
+            return None
+        assessed = [row for row in facts.rows("lbspr") if facts.base.first_year <= row["year"] <= facts.last_year]
+        if not assessed:
+            return None
+        year = max(row["year"] for row in assessed)
+        values = sorted(row["SPR"] for row in assessed if row["year"] == year)
+        span = " to ".join(dict.fromkeys(number(value, 2) for value in (values[0], values[-1])))
+        return Levels(year, span, facts.base.estimate("depletion", year))
 
     @property
     def fit_pages(self) -> list[Figure]:

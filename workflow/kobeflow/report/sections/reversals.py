@@ -89,8 +89,8 @@ class Reversals(Section):
         before = _chances(base)
         found = [
             Alternative("model", model.called, "", base, model.converged, before, _chances(model))
-            for model in facts.models
-            if model is not base and self._is_informed(model)
+            for model in facts.rival_models
+            if model is not base
         ]
         for name in self.study.sensitivities:
             original = facts.model(self.study.varied_model(name))
@@ -99,10 +99,7 @@ class Reversals(Section):
                 for variant in facts.variants_of(name)
                 if is_rival(self.study, variant_tried(self.study, name, original, variant))
             ]
-        return [one for one in found + self._defaults() if self._is_informed(one.original)]
-
-    def _is_informed(self, model: ModelFacts) -> bool:
-        return model.fits_series or not self.facts.base.fits_series
+        return [one for one in found + self._defaults() if one.original in facts.rival_models]
 
     def _defaults(self) -> list[Alternative]:
         found = []

@@ -87,6 +87,11 @@ class Crossing:
         return self.shifts[0].model
 
 
+def has_table_of_assumptions(context: Context) -> bool:
+    """Say whether any alternative has a status or advice to tabulate. One that was only projected may have neither."""
+    return any(row["quantity"] != "green" for row in context.facts.rows("assumptions"))
+
+
 def tried_in(context: Context) -> list[Tried]:
     """Give the alternatives that the study tried."""
     return alternatives_tried(context.study, context.facts.rows("assumptions"))
@@ -208,7 +213,7 @@ class Shifts(Section):
         are_tabled = [tried.assumption in tabled for tried in self._all]
         places = []
         if any(are_tabled):
-            places.append(reference("other_assumptions", "tbl"))
+            places.append(reference("other_assumptions", "tbl" if has_table_of_assumptions(self.context) else "sec"))
         if not all(are_tabled):
             places.append(reference("sensitivities", "sec"))
         return join(places, ", ")
