@@ -46,17 +46,17 @@ def test_a_goals_tac_ends_in_the_goals_year_and_not_with_the_projections():
 )
 def test_advice_that_differs_across_the_models_by_more_than_the_bar_and_than_chance(kind, catch, error, span):
     text = words_of(kind, **two_models([ices(catch=100.0), ices(OTHER, catch=catch, mc_error=error)]))
-    assert ("t across the models." in text) == bool(span)
-    assert (f"The advice is {span} t across the models." in text) == bool(span)
-    for note in ("An end of that range", "different catch series", "fits no index is left out"):
+    assert ("The models disagree" in text) == bool(span)
+    assert (f"The models disagree: on the same basis, they give {span} t." in text) == bool(span)
+    for note in ("One of those two answers", "different catch series", "fits no index is left out"):
         assert note not in text
 
 
 def test_only_the_advice_is_compared_across_the_models():
     advice = [goal(), ices(entry=2), goal(OTHER), ices(OTHER, entry=2, catch=200.0)]
-    assert "The advice is" not in words_of(Summary, **two_models(advice, GOAL))
+    assert "The models disagree" not in words_of(Summary, **two_models(advice, GOAL))
     by_the_rule = two_models(advice, GOAL, study={"report": {"advice_from": "ices_rule"}})
-    assert "The advice is 75.0 to 200 t across the models." in words_of(Summary, **by_the_rule)
+    assert "they give 75.0 to 200 t." in words_of(Summary, **by_the_rule)
 
 
 @pytest.mark.parametrize(
@@ -65,22 +65,22 @@ def test_only_the_advice_is_compared_across_the_models():
 def test_a_goal_that_only_some_models_can_meet(own, other, is_said):
     rows = [goal(whose, catch=catch, mc_error=catch / 100) for whose, catch in ((BASE, own), (OTHER, other))]
     text = words_of(Managers, **two_models(rows, GOAL))
-    assert ("the advice is up to 123 t, but in at least one no catch meets the goal." in text) == is_said
-    assert ("Across the models, the advice" in text) == is_said
+    assert ("in at least one, no catch meets the goal, and in another it is met by 123 t." in text) == is_said
+    assert ("The models disagree" in text) == is_said
 
 
 def test_the_range_of_the_advice_is_in_reported_catch():
     rows = [ices(whose, reported_catch=catch, reported_catch_mc_error=1) for whose, catch in ((BASE, 60), (OTHER, 30))]
     bases = [basis(whose, reported_share=0.8) for whose in (BASE, OTHER)]
     given = two_models(rows, {"reported_catch": {"share": 0.8}}, projection_basis=bases)
-    assert "The advice is 30.0 to 60.0 t across the models." in words_of(Summary, **given)
+    assert "they give 30.0 to 60.0 t." in words_of(Summary, **given)
 
 
 def test_the_range_says_when_it_rests_on_other_catches_or_on_an_unconverged_fit():
     catches = [whose | {"year": year, "catch": catch} for whose, catch in ((BASE, 80), (OTHER, 160)) for year in YEARS]
     rows = [ices(), ices(OTHER, catch=150.0)]
     text = words_of(Summary, **two_models(rows, model_catch=catches, diagnostics=statistics("other", converged=0)))
-    assert "models. An end of that range is from a fit that did not converge. The models fit different catch" in text
+    assert "150 t. One of those two answers is from a fit that did not converge. The models fit different catch" in text
 
 
 @pytest.mark.parametrize(("catch", "is_said"), [(75.0, False), (100.0, True)])
@@ -89,7 +89,7 @@ def test_a_model_without_an_index_is_no_rival_for_the_advice(catch, is_said):
     writer = small_writer(**stock(advice=rows), models=("base", "other", "priors"))
     writer.context.facts.model("priors").fits_series = False
     text = plain(writer.text_of(Reversals(writer.context)))
-    assert ("75.0 to 100 t across the models. Any model that fits no index is left out." in text) == is_said
+    assert ("75.0 to 100 t. Any model that fits no index is left out." in text) == is_said
     assert "900" not in text
 
 
@@ -102,7 +102,7 @@ def pooled(catch, settings=None):
 @pytest.mark.parametrize(("catch", "is_said"), [(60.0, True), (70.0, False)])
 def test_an_ensembles_advice_is_set_against_the_single_models(catch, is_said):
     text = words_of(Summary, **pooled(catch))
-    assert (f"The advice is {catch} to 75.0 t across the ensemble and the single models." in text) == is_said
+    assert (f"the ensemble and the single models give {catch} to 75.0 t." in text) == is_said
 
 
 @pytest.mark.parametrize("kind", SUMMARIES)
@@ -111,7 +111,7 @@ def test_an_ensembles_advice_is_set_against_the_single_models(catch, is_said):
     [
         ({"start_year": 2022}, "recent_catch", "80.0 t in 2021."),
         ({"start_year": 2023, "years": 3, "interim_catch": 90}, "catch", "90.0 t a year in 2021–2022."),
-        ({"start_year": 2023, "years": 3, "interim_catch": [95, 90]}, "catch", "90.0–95.0 t a year in 2021–2022."),
+        ({"start_year": 2023, "years": 3, "interim_catch": [95, 90]}, "catch", "95.0 and 90.0 t a year in 2021–2022."),
         ({"start_year": 2022, "interim_f": "status_quo"}, "status_quo", "about 66.0 t in 2021."),
     ],
 )
@@ -134,7 +134,15 @@ def test_the_interim_catch_is_given_once_with_or_without_advice():
 
 
 @pytest.mark.parametrize(
-    ("management", "differs"), [({"interim_catch": 100}, True), ({"interim_catch": 80}, False), ({}, False)]
+    ("management", "differs"),
+    [
+        ({"interim_catch": 100}, True),
+        ({"interim_catch": 80}, False),
+        ({}, False),
+        # A fifth of a limit then survives.
+        ({"interim_catch": 100, "discards": {"share": 0.4, "survival": 0.5}}, False),
+        ({"interim_catch": 80, "discards": {"share": 0.4, "survival": 0.5}}, True),
+    ],
 )
 def test_the_evaluation_says_when_its_interim_catch_is_not_the_projections(management, differs):
     given = in_a_loop({"base": ["met"]}, management=management, **projecting(start_year=2022))
@@ -229,14 +237,14 @@ def test_the_methods_say_how_advice_is_cut_only_if_there_is_some(settings):
 @pytest.mark.parametrize(
     ("verdicts", "words"),
     [
-        (["met", "missed", "missed"], "When run to 2050, “b” and “c” miss at least one."),
-        (["met", *6 * ["missed"]], "When run to 2050, six procedures miss at least one."),
+        (["met", "missed", "missed"], "The procedures “b” and “c” miss at least one."),
+        (["met", *6 * ["missed"]], "At least one is missed by six procedures."),
         (["met", "close"], None),
     ],
 )
 def test_the_summaries_name_the_procedures_that_miss_an_objective(verdicts, words):
     text = words_of(LoopHeadline, **in_a_loop({"base": verdicts}))
-    assert words in text if words else "When run to" not in text
+    assert words in text if words else "at least one" not in text.lower()
 
 
 @pytest.mark.parametrize(
@@ -250,7 +258,7 @@ def test_a_miss_of_the_objective_that_was_tuned_to_is_explained_beside_the_verdi
     given = in_a_loop({"base": [verdict]}, {"p": tuned}, {("p", "p_green"): 0.55})
     text = words_of(LoopResults, procedure_tuning=[row], **given)
     assert ("The verdicts use fresh random numbers" in text) == is_said
-    assert ("60.1% while it was tuned to a P(green) of 60% in 2022–2050, and gives 55.0% on the" in text) == is_said
+    assert ("60.1% while it was tuned to a P(green) of 60% in 2022–2050 on “base”, and gives 55.0% there" in text) == is_said
     assert "constant-catch rule to 95.5 t." in text
 
 

@@ -438,9 +438,9 @@ def test_the_sheet_warns_of_a_goals_advice_above_every_past_catch(catch, is_warn
 @pytest.mark.parametrize(
     ("report", "catch", "row"),
     [
-        ({}, 70.0, "2021 | Stated goal | 70.0"),
+        ({}, 70.0, "2021–2022 | Stated goal | 70.0"),
         ({}, math.nan, "2021 | Stated goal | None meets it"),
-        ({"not_advice": True}, 70.0, "2021 | Stated goal (an example) | 70.0"),
+        ({"not_advice": True}, 70.0, "2021–2022 | Stated goal (an example) | 70.0"),
         ({"advice_from": "ices_rule"}, 70.0, "2021 | MSY rule, as on this sheet | 75.0"),
         ({"advice_from": "p"}, 70.0, "2022 | Procedure “p” | 90.0"),
     ],

@@ -205,7 +205,7 @@ def test_the_headline_gives_the_limits_of_those_that_pass():
     assert "“a” holds up on every other operating model too." in words_of(
         LoopHeadline, **in_a_loop({"base": ["close"], "odd": ["met"]})
     )
-    assert "When run to 2050, “b” misses at least one." in text
+    assert "The procedure “b” misses at least one." in text
     assert text.count("“b”") == 1
     text = words_of(LoopHeadline, **in_a_loop({"base": ["met"], "odd": ["missed"]}))
     assert "“a” misses at least one on some other operating model. “a” sets a TAC" in text

@@ -42,7 +42,7 @@ def test_the_stock_rises_falls_or_stays_as_it_is_printed(median, words):
 @pytest.mark.parametrize(("shortfall", "is_said"), [(0.0049, False), (0.005, True)])
 def test_a_catch_that_the_stock_cannot_yield_is_told_of(shortfall, is_said):
     text = words_of(Projections, study=projecting(), **projected(shortfall=shortfall))
-    assert ("No more than 95% of the stock can be caught in a year, so a small stock may not yield" in text) == is_said
+    assert ("Only a share of the stock can be caught in a year, so a small stock may not yield" in text) == is_said
 
 
 def test_advice_is_cut_to_three_figures_with_its_error():

@@ -83,6 +83,11 @@ def test_the_truth_is_counted_in_each_models_interval():
     assert "lies within 3 of the 4 credible intervals" in text
 
 
+def test_a_year_before_the_base_models_first_is_no_difference_from_it():
+    earlier = [{"model": "old", "quantity": "b_bmsy", "year": 2010} | interval(0.5)]
+    assert "Unlike" not in words_of(Status, models=("base", "old"), majuro=MAJURO, trajectories=earlier)
+
+
 def test_other_models_are_named_for_the_years_in_which_only_they_cross_a_threshold():
     models = ("base", "same", "low")
     paths = series(f_fmsy=(0.5, 1.2, 0.6)) + series("same", f_fmsy=(0.5, 1.1, 0.6))

@@ -48,10 +48,11 @@ def draw_truth(canvas: Canvas, axes: Axes, quantity: str) -> None:
 
 
 def without_padding(table: pd.DataFrame) -> pd.DataFrame:
-    """Leave out of the trajectories a first year's process error that is no estimate, for no step leads to it."""
-    is_first = table["year"] == table.groupby("model")["year"].transform("min")
-    is_fixed_error = (table["quantity"] == "process_deviation") & (table["lower"] == table["upper"])
-    return table[~(is_first & is_fixed_error)]
+    """Leave out of the trajectories the process errors before the first that is estimated."""
+    is_error = table["quantity"] == "process_deviation"
+    estimated_years = table["year"].where(is_error & (table["lower"] != table["upper"]))
+    first_estimated = estimated_years.groupby(table["model"]).transform("min")
+    return table[~(is_error & (table["year"] < first_estimated))]
 
 
 def series_figure(canvas: Canvas, table: pd.DataFrame, show_truth: bool) -> tuple[Figure, list[Axes]]:

@@ -72,7 +72,7 @@ class CatchTerms:
         """Open the account of the removals that one model fits."""
         factor = self._reported_share(years, removals, model)
         if self.discards:
-            factor /= 1 - self.discards.share * self.discards.survival
+            factor /= self.discards.dead_share
         return CatchAccount(years, removals, factor)
 
     def of_fit(self, fit: Result) -> CatchAccount:

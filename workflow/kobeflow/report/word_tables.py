@@ -14,8 +14,8 @@ _MARGIN = 60  # on each side of a cell. Lengths are in twentieths of a point, an
 _SMALLEST_TYPE = 12
 # A cell with no words but "to" and the unit t: `13,100 ± 57`, `<1%`, `10⁻⁷`, `10,000 t` or `0.1 (-0.2 to 0.3)`
 _NUMBERS = re.compile(r"(?=.*\d)(?:[\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]|(?<= )to(?= )|(?<=\d)e(?=[-−+]?\d)|(?<= )t$)+")
-# The widths of characters in ems. They are a little above those of Times and Arial in bold, and of the far wider
-# DejaVu, in which LibreOffice sets the file on a machine that lacks those.
+# The widths of characters in ems. They are a little above those of Times and Arial in bold, and about those of
+# regular DejaVu Serif, in which LibreOffice sets the file on a machine that lacks those. A heading may break there.
 _EMS = (
     (" .,:;/'’!|ijl", 0.35),
     ("()[]tfr⁻⁰¹²³⁴⁵⁶⁷⁸⁹", 0.43),

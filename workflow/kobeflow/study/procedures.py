@@ -183,6 +183,11 @@ class Discards(Block):
     columns: list[Name] = []
     """The columns of the catch table that hold discards, dead and alive. Default: the table is of dead catch."""
 
+    @property
+    def dead_share(self) -> float:
+        """Give the share of the whole catch that dies."""
+        return 1 - self.share * self.survival
+
 
 class CatchLengths(Block):
     """The lengths in the catch, for ICES's indicator of fishing pressure. All lengths share one unit."""

@@ -75,7 +75,7 @@ class AdviceRecord(Section):
             basis = "MSY rule, as on this sheet"
             catch = advice.limit
         else:
-            years = self.points.first_year
+            years = self.points.years_of_goal if advice.is_met else self.points.first_year
             basis = "Stated goal"
             catch = advice.limit if advice.is_met else "None meets it"
         if self.study.report.not_advice:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from kobeflow.management.catch_account import recent_limit
 from kobeflow.report.formats import amount
+from kobeflow.report.markdown import Markup, text
 from kobeflow.report.sections.answer_formats import distinct, projections_of
 from kobeflow.report.sections.base import Context
 
@@ -22,11 +23,8 @@ class InterimCatch:
     catches: list[float]
     is_exact: bool
     """Whether every draw is given that catch. It is not where F is assumed, or each member has its recent catch."""
-
-    @property
-    def span(self) -> str:
-        """Give the one catch, or the least and the most."""
-        return "–".join(dict.fromkeys([amount(min(self.catches)), amount(max(self.catches))]))
+    in_order: Markup
+    """The one catch, or each year's in turn."""
 
 
 def interim_catch(context: Context) -> InterimCatch | None:
@@ -54,4 +52,12 @@ def interim_catch(context: Context) -> InterimCatch | None:
         rows = fit.rows("projections", quantity="reported_catch" if facts.fits_removals else "catch")
         catches = list({row["year"]: row["median"] for row in rows if row["year"] in years}.values())
         is_exact = False
-    return InterimCatch(facts.year_labels.spans(years), catches, is_exact) if catches else None
+    if not catches:
+        return None
+    return InterimCatch(facts.year_labels.spans(years), catches, is_exact, _in_order(context, catches))
+
+
+def _in_order(context: Context, catches: list[float]) -> Markup:
+    amounts = [context.language.numbers(amount(catch)) for catch in catches]
+    are_alike = len(set(amounts)) == 1
+    return text(amounts[0] if are_alike else context.language.listing(amounts))

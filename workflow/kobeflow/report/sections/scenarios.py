@@ -83,7 +83,7 @@ def outlook_of(facts: Facts, fit: FitFacts) -> Outlook:
 def outlook_spread(facts: Facts) -> OutlookSpread | None:
     """Give the range of the outlook over the models, if one differs from the headline by enough to matter."""
     headline = leading_row(facts.headline)
-    ends = [leading_row(model) for model in facts.rival_models]
+    ends = [model.outlook for model in facts.rival_models if model.outlook]
     if all(abs(end["green"] - headline["green"]) < PROBABILITY_CHANGE for end in ends):
         return None
     is_converged = all(model.converged for model in facts.rival_models)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import dropwhile
 
 from kobeflow.report.formats import Estimate, chance, chance_error, grouped
 from kobeflow.report.markdown import join
@@ -88,10 +89,11 @@ class Status(Section):
         return self.years_above_fmsy == [self.peak_fishing.year]
 
     def _crossings(self, years_beyond: Callable[[StudyModel], list[int]]) -> list[Crossing]:
-        of_base = years_beyond(self.facts.base)
+        base = self.facts.base
+        not_beyond_in_base = set(range(base.first_year, self.facts.last_year + 1)) - set(years_beyond(base))
         by_years: dict[tuple[int, ...], list[ModelFacts]] = {}
         for model in self.facts.models:
-            if years := tuple(year for year in years_beyond(model) if year not in of_base):
+            if years := tuple(year for year in years_beyond(model) if year in not_beyond_in_base):
                 by_years.setdefault(years, []).append(model)
         return [Crossing(list(years), models) for years, models in by_years.items()]
 
@@ -138,9 +140,8 @@ class Status(Section):
     def process_course(self) -> Course | None:
         """Describe the median process error, to the three decimals that matter on a log scale."""
         rows = self.facts.base.rows("trajectories", quantity="process_deviation")
-        if rows and rows[0]["lower"] == rows[0]["upper"]:  # a first year with no step before it
-            rows = rows[1:]
-        return course_of(((row["year"], row["median"]) for row in rows), decimals=3)
+        estimated = dropwhile(lambda row: row["lower"] == row["upper"], rows)  # the years before the errors begin
+        return course_of(((row["year"], row["median"]) for row in estimated), decimals=3)
 
     @property
     def recent_years(self) -> list[int]:

@@ -33,11 +33,6 @@ class LoopHeadline(LoopSection):
         return 0 < self.n_missing <= MOST_LIMITS
 
     @property
-    def final_year(self) -> int:
-        """Give the last year of the evaluation, which may be long after that of any goal."""
-        return self.facts.rows("evaluation_periods")[0]["last_year"]
-
-    @property
     def robust(self) -> Names:
         """Give the procedures that clearly miss no objective on any operating model."""
         return Names([name for name in self.passing.names if not self.tested.missed_on(name)])

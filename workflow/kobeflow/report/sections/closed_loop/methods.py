@@ -167,7 +167,11 @@ class SimulationMethods(LoopSection):
         projected = interim_catch(self.context)
         if not projected:
             return None
-        pairs = zip(projected.catches, self._catches_before_limits(), strict=False)
+        # A limit counts the discards that survive, and the projections' catch does not.
+        discards = self.study.management.discards
+        dead_share = discards.dead_share if discards else 1
+        dead_catches = [dead_share * limit for limit in self._catches_before_limits()]
+        pairs = zip(projected.catches, dead_catches, strict=False)
         return projected if any(amount(one) != amount(other) for one, other in pairs) else None
 
     @property
