@@ -46,6 +46,9 @@ return {
     Span = function(span) -- Quarto has not yet made a shortcode, such as a page break, into Typst
       unfitted = unfitted or span.classes:includes("quarto-shortcode__")
     end,
+    Div = function(div) -- nor a turned page
+      unfitted = unfitted or div.classes:includes("landscape")
+    end,
     Meta = function(meta)
       continued = meta.continued and pandoc.utils.stringify(meta.continued)
       meta.unfitted = unfitted or nil

@@ -111,6 +111,17 @@ def test_our_labels_are_translated_and_a_users_are_not(english, french):
     assert translated_label(english, Language("fr"), {"1.5", "Green 40%"}) == french
 
 
+@pytest.mark.parametrize(
+    ("english", "french"),
+    [
+        ("down- weighted (not converged)", "down-weighted (sans convergence)"),
+        ("Model down- weighted", "Modèle down-weighted"),
+    ],
+)
+def test_a_name_that_was_broken_at_a_hyphen_gains_no_space(english, french):
+    assert translated_label(english, Language("fr"), {"down-weighted"}) == french
+
+
 @pytest.mark.parametrize(("words", "label"), [("P M E", r"B/B$_{P\ M\ E}$"), ("$P_}", r"B/B\$P_}")])
 def test_a_correction_cannot_break_a_subscript(tmp_path, words, label):
     (tmp_path / "fr.po").write_text(f'msgid "MSY"\nmsgstr "{words}"')

@@ -383,6 +383,14 @@ def spanish_prose(folder, source):
         ("{{ 1200|number ~ ' t' }} {{ 1200|number + ' t' }} {{ raw(1200|number) }}", "1.200 t 1.200 t 1.200"),
         ("{{ (1200|number ~ '–' ~ 1300|number) | trim }}", "1.200–1.300"),
         ("{{ (1200|number ~ '').strip() }}", "1.200"),
+        ("{% macro t(x) %}\n{{ x|number }}\n{% endmacro %}{{ t(1200) | trim }} {{ t(0.125).strip() }}", "1.200 0,125"),
+        ("{{ [1200|number] | listing | trim }} {{ join([0.125], '') | capitalize }}", "1.200 0,125"),
+        (
+            "{{ (1200|number ~ ' t').split()[0] }} {{ (1300|number ~ ' t')[:-2] }} {{ [1, 0.125][1:][0] }}",
+            "1.200 1.300 0,125",
+        ),
+        ("{{ '0,5;0,125'.split(';') | listing }}", "0,5 y 0,125"),
+        ("{{ 'a_b' | replace('_', ' ') }} {{ '12' | int + 0.5 }} {{ 0.125 | number | float * 2 }}", "a b 12,5 0,25"),
         ("{{ base.estimate('b_bmsy') ~ ' veces' }}", "1,40 (1,12–1,68) veces"),
         ("{% set catch %}{{ 1200|number }}{% endset %}{{ catch }}", "1.200"),
         ("{% call table('t', ['a', 0.5], [[1200|number, '0,125']]) %}A{% endcall %}", "| 1.200 | 0,125 |"),
@@ -396,7 +404,12 @@ def test_a_number_in_translated_prose_takes_the_languages_form_once(tmp_path, so
 
 
 @pytest.mark.parametrize(
-    "source", ["'%.3f t' % 0.125", "'%.3f t' | format(0.125)", "'{} t'.format(0.125)", "' '.join([])"]
+    "source",
+    [
+        *("'%.3f t' % 0.125", "'%.3f t' | format(0.125)", "'{} t'.format(0.125)", "' '.join([])"),
+        *("'X t' | replace('X', 1200|number)", "'X t'.replace('X', 1200|number)", "1200|number|replace(',', '.')"),
+        *("(1200.5 ~ '') | float", "(1200|number ~ '') | int"),
+    ],
 )
 def test_translated_prose_is_refused_a_format_that_is_only_english(tmp_path, source):
     with pytest.raises(InputError, match=r"managers\.md, line 2: .*English form"):
@@ -542,11 +555,14 @@ def test_the_authors_own_typst_may_set_and_break_the_page(folder, code, renderer
 
 
 @pytest.mark.conda
-def test_quartos_shortcode_may_break_the_page(folder):
+@pytest.mark.parametrize(
+    ("source", "n_pages"), [("{% raw %}{{< pagebreak >}}{% endraw +%}", 2), ("::: {.landscape}\nTurned.\n:::", 3)]
+)
+def test_quarto_may_break_or_turn_the_page(folder, source, n_pages):
     (folder / "prose").mkdir()
-    (folder / "prose/managers.md").write_text("Before.\n\n{% raw %}{{< pagebreak >}}{% endraw +%}\n\nAfter.\n")
+    (folder / "prose/managers.md").write_text(f"Before.\n\n{source}\n\nAfter.\n")
     page = writer_of("advice", {"report": {"prose": folder / "prose"}}, figures=[]).translators["fr"].managers()
-    assert len(PdfReader(rendered(folder, "summary.pdf", page, "quarto")).pages) == 2
+    assert len(PdfReader(rendered(folder, "summary.pdf", page, "quarto")).pages) == n_pages
 
 
 @pytest.mark.conda
@@ -636,6 +652,12 @@ def test_a_copy_of_the_whole_catalogue_is_a_valid_file_of_corrections(tmp_path):
         ('msgid "Yeer"\nmsgstr "An"', "line 1: kobeflow has no such English message"),
         ('msgid "Year"\nmsgstr ""', "empty or marked fuzzy"),
         ('#, fuzzy\nmsgid "Year"\nmsgstr "An"', "empty or marked fuzzy"),
+        ("", "no message to correct"),
+        ('msgid ""\nmsgstr "An"', "no message to correct"),
+        ('msgstr "An"', "line 1: msgstr cannot come here"),
+        ('msgid "Year"', "line 1: this has no translation after it"),
+        ('msgid "Year"\nmsgstr " "', "line 1: this translation is empty"),
+        ('msgid "Year"\nmsgstr "An"\nmsgstr[0] "Ans"', "line 3: msgstr.0. cannot come here"),
         ("Year = An", "line 1: this cannot be read as a .po file"),
         ('msgid "Year"\nmsgstr "Année', "line 2: this cannot be read"),
         ('msgid "Year"\nmsgstr "An" # mine', "line 2: this cannot be read"),

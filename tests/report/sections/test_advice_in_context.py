@@ -258,7 +258,8 @@ def test_a_miss_of_the_objective_that_was_tuned_to_is_explained_beside_the_verdi
     given = in_a_loop({"base": [verdict]}, {"p": tuned}, {("p", "p_green"): 0.55})
     text = words_of(LoopResults, procedure_tuning=[row], **given)
     assert ("The verdicts use fresh random numbers" in text) == is_said
-    assert ("60.1% while it was tuned to a P(green) of 60% in 2022–2050 on “base”, and gives 55.0% there" in text) == is_said
+    said = "60.1% while it was tuned to a P(green) of 60% in 2022–2050 on “base”, and gives 55.0% there on the"
+    assert (said in text) == is_said
     assert "constant-catch rule to 95.5 t." in text
 
 

@@ -76,6 +76,8 @@ def _check_values(file: Path, message: Message) -> None:
 def read_corrections(file: Path, code: str) -> Catalog:
     """Read a study's own translations. One that would correct nothing is refused, for its author expects to see it."""
     corrections = read_catalogue(file, code)
+    if not len(corrections):
+        raise InputError(f"{file}: this has no message to correct. Copy one from {catalogue_file(code)}.")
     ours = _our_catalogue(code)
     for message in corrections:
         if not message.id:
@@ -106,7 +108,7 @@ def is_translated(message: Message) -> bool:
 
 def _translations(message: Message) -> list[str]:
     """Some editors add a form for millions between the singular and the plural, which may be left empty."""
-    return [_typeset(words) for words in forms(message.string) if words]
+    return [_typeset(words) for words in forms(message.string) if words.strip()]
 
 
 def _typeset(words: str) -> str:

@@ -15,11 +15,7 @@ from kobeflow.study.labels import WEIGHTINGS
 LABELS = (
     *("Year", "Fishing year", "Green {probability}", "Yellow {probability}", "Orange {probability}"),
     *("Red {probability}", "Overfished below {level}", "{label} (overfished below {level})"),
-    *(
-        "{label} (not converged)",
-        "Model {name}",
-    ),
-    *("± 1 SE", "Delta method", "Pooled draws", "Probability for {label}"),
+    *("{label} (not converged)", "Model {name}", "± 1 SE", "Delta method", "Pooled draws", "Probability for {label}"),
     *("Smooth trend", "Change (%)", "Density", "Probability of a decline: {probability}"),
     *("Limit in force", "Before the bounds", "Real data", "Catch limit ({unit})"),
     *("Index ratio, r = I / J", "Relative index, x = I / R", "Slope of the log index, {years} (s)"),
@@ -54,14 +50,14 @@ def users_names(canvas: Canvas) -> set[str]:
 
 def translated_label(words: str, language: Language, names: Collection[str] = ()) -> str:
     """Translate one of kobeflow's labels. Any other text is a symbol, or one of the users' `names`, and stays."""
-    if _is_among(words, names):
-        return words
+    if name := _name_among(words, names):
+        return name
     for weights in WEIGHTINGS.values():
         if words == _capitalised(weights):
             return plain(_capitalised(language.say(weights)))
     for message in LABELS:
         found = _pattern(message).fullmatch(words)
-        if found and ("name" not in found.groupdict() or _is_among(found["name"], names)):
+        if found and ("name" not in found.groupdict() or _name_among(found["name"], names)):
             values = {key: _value(key, value, language, names) for key, value in found.groupdict().items()}
             return with_values(plain(language.words(message)), **values)
     if re.fullmatch(r"[<>] [\d.]+", words):  # a threshold in a legend
@@ -69,9 +65,11 @@ def translated_label(words: str, language: Language, names: Collection[str] = ()
     return words.replace("$_{MSY}$", _subscript(language.say("MSY")))
 
 
-def _is_among(words: str, names: Collection[str]) -> bool:
-    """A name may have been broken into lines, even at a hyphen."""
-    return any("".join(words.split()) == "".join(name.split()) for name in names)
+def _name_among(words: str, names: Collection[str]) -> str | None:
+    """Give the name as it was typed, for it may have been broken into lines, even at a hyphen."""
+    if words in names:
+        return words
+    return next((name for name in names if "".join(words.split()) == "".join(name.split())), None)
 
 
 def _capitalised(words: str) -> str:
@@ -88,7 +86,9 @@ def _subscript(words: str) -> str:
 def _value(key: str, value: str, language: Language, names: Collection[str]) -> str:
     if key == "label":
         return translated_label(value, language, names)
-    return value if key in _USERS_OWN else language.numbers(value)
+    if key in _USERS_OWN:
+        return _name_among(value, names) or value
+    return language.numbers(value)
 
 
 class _LocalTicks(Formatter):

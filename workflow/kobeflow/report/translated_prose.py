@@ -26,7 +26,9 @@ _JOINING_NAMES = {
     "table": (1, "header", 2, "rows"),
     "figure": (1, "alt"),
     "raw": (0,),
+    "holds": (0, "yes", 1, "no", 2, "rest"),
 }
+_HAS_SEPARATOR = re.compile(r"\d[.,\u202f]\d")
 
 
 def _refuse_format(*_: object, **__: object) -> NoReturn:
@@ -36,15 +38,38 @@ def _refuse_format(*_: object, **__: object) -> NoReturn:
     )
 
 
+def _refuse_to_edit_numbers(*values: object) -> None:
+    if any(_HAS_SEPARATOR.search(str(value)) for value in values):
+        raise TemplateError(
+            "'replace' could mix a number's English form with the language's. "
+            "kobeflow converts numbers itself; join them to words with '~'"
+        )
+
+
+def _refuse_to_read_numbers(value: object) -> None:
+    if isinstance(value, Local | Markup) and _HAS_SEPARATOR.search(value):
+        raise TemplateError(
+            f"'{value}' is text, and may no longer be in the English form that 'float' and 'int' read. "
+            "Calculate with the number before you print it or join it"
+        )
+
+
 class _Rewriter(NodeTransformer):
-    """Sends `~` through the `join` filter, and keeps a number that the authors typed within quotes as they typed it."""
+    """Sends `~` and slices through filters, and keeps a number that the authors typed within quotes as typed."""
 
     def visit_Concat(self, node: nodes.Concat) -> nodes.Node:
         return self._filtered(nodes.List([self.visit(part) for part in node.nodes], lineno=node.lineno), "join")
 
     def visit_Const(self, node: nodes.Const) -> nodes.Node:
-        has_number = isinstance(node.value, str) and re.search(r"\d[.,]\d", node.value)
+        has_number = isinstance(node.value, str) and _HAS_SEPARATOR.search(node.value)
         return self._filtered(node, "_local") if has_number else node
+
+    def visit_Getitem(self, node: nodes.Getitem) -> nodes.Node:
+        self.generic_visit(node)
+        if not isinstance(node.arg, nodes.Slice):
+            return node
+        ends = [end or nodes.Const(None) for end in (node.arg.start, node.arg.stop, node.arg.step)]
+        return nodes.Filter(node.node, "_slice", ends, [], None, None, lineno=node.lineno)
 
     def _filtered(self, node: nodes.Expr, name: str) -> nodes.Node:
         return nodes.Filter(node, name, [], [], None, None, lineno=node.lineno)
@@ -64,8 +89,10 @@ class _TranslatedEnvironment(MarkdownEnvironment):
         return tree
 
     def call(self, context: Any, function: Any, /, *args: Any, **kwargs: Any) -> Any:
-        result = super().call(context, function, *args, **kwargs)
-        return _as_its_source(result, [getattr(function, "__self__", None)])
+        owner = getattr(function, "__self__", None)
+        if isinstance(owner, str) and function.__name__ == "replace":
+            _refuse_to_edit_numbers(owner, *args)
+        return _as_its_source(super().call(context, function, *args, **kwargs), owner)
 
     def call_binop(self, context: Any, operator: str, left: Any, right: Any) -> Any:
         if isinstance(left, str) and operator == "%":
@@ -80,19 +107,29 @@ class _TranslatedEnvironment(MarkdownEnvironment):
         return super().getattr(obj, attribute)
 
 
-def _as_its_source(result: Any, sources: Iterable[object]) -> Any:
-    """Text that is made from converted text, as by `trim`, is converted too."""
-    return Local(result) if type(result) is str and any(isinstance(one, Local) for one in sources) else result
+def _as_its_source(result: Any, source: object) -> Any:
+    """Text that is made from converted text, as by `trim` or `split`, is converted too."""
+    if not isinstance(source, Local | Markup):
+        return result
+    if type(result) in (list, tuple):
+        return [_as_its_source(part, source) for part in result]
+    return Local(result) if type(result) is str else result
 
 
-def _keeping_local(function: Callable[..., Any]) -> Callable[..., Any]:
+def _guarded(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a filter keep converted text as it is, and refuse what would read or edit a number in the wrong form."""
+
     @wraps(function)
-    def kept(*args: Any, **kwargs: Any) -> Any:
+    def guarded(*args: Any, **kwargs: Any) -> Any:
         # The value comes first, or else after the context that Jinja passes.
-        position = int(hasattr(function, "jinja_pass_arg"))
-        return _as_its_source(function(*args, **kwargs), args[position : position + 1])
+        value, *others = args[int(hasattr(function, "jinja_pass_arg")) :]
+        if name == "replace":
+            _refuse_to_edit_numbers(value, *others, *kwargs.values())
+        elif name in ("float", "int"):
+            _refuse_to_read_numbers(value)
+        return _as_its_source(function(*args, **kwargs), value)
 
-    return kept
+    return guarded
 
 
 def _converted(language: Language, value: Any) -> Any:
@@ -124,13 +161,14 @@ def convert_when_joining(environment: SandboxedEnvironment, language: Language) 
 
         return converted
 
-    def join(items: Iterable[object], d: str = "", attribute: str | None = None) -> Local:
+    def join(items: Iterable[object], d: object = "", attribute: str | None = None) -> Local:
         values = map(make_attrgetter(environment, attribute), items)
-        return Local(d.join(str(_converted(language, value)) for value in values))
+        return Local(str(d).join(str(_converted(language, value)) for value in values))
 
     filters = environment.filters
     names: dict[str, Any] = environment.globals
-    filters |= {name: _keeping_local(function) for name, function in filters.items()}
+    filters["_slice"] = lambda value, *ends: value[slice(*ends)]
+    filters |= {name: _guarded(name, function) for name, function in filters.items()}
     filters |= {name: converting(filters[name], (0,)) for name in _JOINING_FILTERS}
     filters |= {"join": join, "format": _refuse_format, "_local": Local}
     names |= {name: converting(names[name], printed) for name, printed in _JOINING_NAMES.items()}

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sized
+from functools import partial
 from typing import Any
 
 from jinja2.runtime import LoopContext
 
 from kobeflow.base.language import Language, with_values
-from kobeflow.report.formats import and_or_comma
+from kobeflow.report.formats import and_or_comma, chance_error
 from kobeflow.report.markdown import Markup, text
 
 # In escaped text: a placeholder or a star, and else any other escape, which must be passed over whole
@@ -66,6 +67,7 @@ def language_filters(language: Language) -> dict[str, Any]:
         "listing": lambda items: Markup(language.listing(map(text, items))),
         "quoted_listing": lambda names: text(language.listing(map(language.in_quotes, names))),
         "and_or_comma": after_item,
+        "chance_error": partial(chance_error, language=language),
         "in_quotes": language.in_quotes,
         "words": lambda count: f"{count:,}",  # a number in words would have to agree with its noun
     }
