@@ -37,9 +37,13 @@ def joint_residuals(canvas: Canvas) -> Drawn:
     names = list(canvas.tables["index_fit"]["index"].unique())
     figure, all_axes = panels(len(models), 2 if len(models) < 5 else 3, 2.4 if len(models) == 1 else 1.7, sharey=True)
     for axes, (model, table) in zip(all_axes, models, strict=True):
+        whole_years = table["year"]
         table = at_their_times(table)
-        spread = table.groupby("year")["residual"].agg(["min", "max"])
-        axes.vlines(spread.index, spread["min"], spread["max"], color=PALE, lw=2)
+        # Indices of one year are compared even if they were taken at different times within it.
+        by_year = table.groupby(whole_years)
+        spread = by_year.agg(time=("year", "mean"), low=("residual", "min"), high=("residual", "max"))
+        spread = spread[by_year["index"].nunique() > 1]
+        axes.vlines(spread["time"], spread["low"], spread["high"], color=PALE, lw=2)
         for name, rows in table.groupby("index", sort=False):
             axes.plot(rows["year"], rows["residual"], ls="", label=plain(name), **points(names.index(name)))
         smoothed = canvas.tables.rows("residual_smooth", model=model)

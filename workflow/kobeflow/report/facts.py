@@ -166,8 +166,16 @@ class Facts:
         return self.setting(key) + bracket + side
 
     def check_words(self, row: dict[str, Any]) -> str:
-        """Name an acceptance check, without the keys in which the name of the check on bounds ends."""
-        return row["check"].partition(": ")[0] if row["statistic"] == "bound_pressure" else row["check"]
+        """Name an acceptance check, without the keys in which the name of the check on bounds ends.
+
+        A pooled value is called so, lest it pass for that of an index which the check also finds at fault.
+        """
+        name, _, at_fault = row["check"].partition(": ")
+        if row["statistic"] == "bound_pressure":
+            return name
+        if at_fault and self.model(row["model"]).shows_pooled(row):
+            return f"{name}: pooled (also {at_fault})"
+        return row["check"]
 
     def member_words(self, grid: str, name: str) -> str:
         """Name a grid's member by its model and its levels."""

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -38,6 +39,7 @@ IN_YEAR = re.compile(r"(depletion|b_bmsy|f_fmsy)\[(\d+)\]")
 CLEAR_SHIFT = 0.25
 """In SDs. `estimates.md.j2` says "a quarter", and a test holds the two together."""
 _OF_PEELS = ("mohn_rho", "forecast_rho", "coverage_", "inside_", "mase")
+_POOLED = ("outlier_share", "predictive_p", "mase", "rmse")  # judged for all the indices together, and for each
 _OF_SAMPLING = (*OF_CONVERGENCE, "unconverged_peels", "geweke_p", "heidelberger_welch_p")
 
 
@@ -228,6 +230,11 @@ class ModelFacts(FitFacts):
     def checks(self, result: str) -> list[dict[str, Any]]:
         """Give the acceptance checks whose result is "pass", "slight", "fail", "note" or "not applicable"."""
         return self.rows("acceptance", result=result)
+
+    def shows_pooled(self, check: Mapping[str, Any]) -> bool:
+        """Say whether a row of `acceptance` has the value of all the indices together, whichever of them it names."""
+        statistic = check["statistic"]
+        return statistic in _POOLED and math.isclose(check["value"], self.statistics.get(statistic, math.nan))
 
     def retrospective_bias(self, side: str, status_only: bool = False) -> list[str]:
         """Name the quantities whose Mohn's rho is "within" or "outside" the limits. An undefined one is neither."""

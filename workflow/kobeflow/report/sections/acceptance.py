@@ -7,7 +7,15 @@ from kobeflow.diagnostics.ices_list import BMSY_K_LIMITS, MAX_ERROR_SD, MAX_LOG_
 from kobeflow.report.markdown import join
 from kobeflow.report.sections.answer_formats import Row, bold, first_of_each, labels
 from kobeflow.report.sections.base import Section, Table
-from kobeflow.report.sections.model_checks import ModelChecks, check_value, failing_labels, is_finding, on_ices_list
+from kobeflow.report.sections.model_checks import (
+    ModelChecks,
+    check_cell,
+    check_value,
+    failing_labels,
+    is_finding,
+    on_ices_list,
+    reported_checks,
+)
 
 _RESULTS = {FAIL: bold("Fail"), SLIGHT: "In doubt", NOTE: "Notable", PASS: "Pass", NOT_APPLICABLE: "Not applicable"}
 _KINDS = {"computation": "Computation", "fit": "Fit", "finding": "Finding"}
@@ -52,12 +60,21 @@ class Acceptance(Section):
         return bool(self.facts.mark("mohn_rho"))
 
     @property
+    def has_several_indices(self) -> bool:
+        """Say whether any model fits more than one index."""
+        return any(len(model.index_names) > 1 for model in self.facts.models)
+
+    @property
+    def _others_fail(self) -> bool:
+        return any(model.checks(FAIL) for model in self.facts.models if model is not self.facts.base)
+
+    @property
     def table(self) -> Table:
         """Give each check of the base model, and any that another model fails and this one lacks."""
         facts = self.facts
-        listed = first_of_each([*facts.base.rows("acceptance"), *facts.rows("acceptance", result="fail")], "statistic")
+        listed = first_of_each([*reported_checks(facts.base), *facts.rows("acceptance", result="fail")], "statistic")
         header = ["Check", "Threshold", "Value", "Result"]
-        if facts.several:
+        if self._others_fail:
             header.append("Fails in other models")
         if not on_ices_list(self.context):
             by_kind = [[_KINDS.get(row.get("kind", ""), ""), *self._cells(row)] for row in listed]
@@ -71,11 +88,11 @@ class Acceptance(Section):
         failures = facts.rows("acceptance", statistic=row["statistic"], result="fail")
         if row["model"] == base.name:
             result = join([_result(row), base.mark(row["statistic"])])
-            cells: list[object] = [facts.check_words(dict(row)), row["threshold"]]
+            cells: list[object] = [check_cell(facts, row), row["threshold"]]
             cells += [check_value(row["statistic"], row["value"]), result]
         else:
-            cells = [facts.check_words(dict(row)), row["threshold"], "–", _RESULTS[NOT_APPLICABLE]]
-        if facts.several:
+            cells = [check_cell(facts, row), row["threshold"], "–", _RESULTS[NOT_APPLICABLE]]
+        if self._others_fail:
             others = [other for other in failures if other["model"] != base.name]
             cells.append(labels(self._with_own_series(row, other) for other in others))
         return cells
@@ -83,5 +100,6 @@ class Acceptance(Section):
     def _with_own_series(self, row: Row, failure: Row) -> str:
         """Label a model that fails the row's check, with its series at fault where those are not the row's."""
         (label,) = failing_labels(self.facts, [failure])
-        series = self.facts.check_words(dict(failure)).partition(": ")[2]
-        return f"{label} ({series})" if series and failure["check"] != row["check"] else label
+        words = self.facts.check_words(dict(failure))
+        series = words.partition(": ")[2]
+        return f"{label} ({series})" if series and words != self.facts.check_words(dict(row)) else label

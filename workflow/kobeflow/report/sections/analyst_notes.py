@@ -7,7 +7,7 @@ from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.advice_notes import AdviceNotes
 from kobeflow.report.sections.base import Section
 from kobeflow.report.sections.bounds import RefitsAtBounds, keys_of_refits, refits_at_bounds
-from kobeflow.report.sections.model_checks import check_value
+from kobeflow.report.sections.model_checks import check_value, full_name
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,13 @@ class AnalystNotes(Section):
 
     def _notes(self, result: str) -> list[Note]:
         return [
-            Note(model, row["check"], check_value(row["statistic"], row["value"]), row["threshold"], row["advice"])
+            Note(
+                model,
+                full_name(self.facts, row),
+                check_value(row["statistic"], row["value"]),
+                row["threshold"],
+                row["advice"],
+            )
             for model in self.facts.models
             for row in model.checks(result)
         ]

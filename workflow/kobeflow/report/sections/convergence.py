@@ -2,12 +2,13 @@
 
 import math
 
+from kobeflow.assumptions.defaults import PROCESS_ERROR
 from kobeflow.base.wording import percent
 from kobeflow.report.formats import number
 from kobeflow.report.markdown import join
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.base import Section, Table
-from kobeflow.report.sections.methods_wording import yes_no
+from kobeflow.report.sections.methods_wording import p_value, yes_no
 
 _UNDEFINED = "n/a"
 _WITHHELD = "withheld"
@@ -19,6 +20,8 @@ _SUMMARISED: list[tuple[str, str | None, int | None]] = [
     ("divergences", "Divergent transitions", 0),
     ("saturated", "Transitions at the largest tree depth", 0),
     ("min_ebfmi", "Smallest E-BFMI", 2),
+    ("geweke_p", "Geweke p", 3),
+    ("heidelberger_welch_p", "Heidelberger-Welch p", 3),
     ("nrmse", "Index NRMSE", 3),
     ("rmse", "Index RMSE (log)", 3),
     ("dic", "DIC", 1),
@@ -69,11 +72,35 @@ class Convergence(Section):
         return not any(fit["modes"] > 1 for fit in facts.rows("convergence") + facts.rows("grid_members"))
 
     @property
+    def tests_defaults(self) -> bool:
+        """Say whether the defaults were tested, by refits that the count of the fits leaves out."""
+        return any(row["assumption"] != PROCESS_ERROR for row in self.facts.rows("assumptions", kind="default"))
+
+    @property
+    def _data_sets(self) -> list[str]:
+        """Number the sets of index values that the models fit, and give each model's."""
+        numbers: dict[frozenset[tuple[object, ...]], int] = {}
+        cells = []
+        for model in self.facts.models:
+            values = frozenset(
+                (row.get("index"), row.get("year"), row.get("observed")) for row in model.rows("index_fit")
+            )
+            cells.append(str(numbers.setdefault(values, len(numbers) + 1)) if values else _UNDEFINED)
+        return cells
+
+    @property
+    def data_differ(self) -> bool:
+        """Say whether two models fit different index values, so that their DIC and ELPD cannot be compared."""
+        return len(set(self._data_sets) - {_UNDEFINED}) > 1
+
+    @property
     def table(self) -> Table:
         """Give a row for each statistic that any model has, and a column for each model."""
         facts = self.facts
         rows = [["Converged", *(yes_no(model.converged) for model in facts.models)]]
         for statistic, words, decimals in _SUMMARISED:
+            if statistic == "dic" and self.data_differ:
+                rows.append(["Set of index data", *self._data_sets])
             if facts.rows("diagnostics", statistic=statistic):
                 cells = [_cell(model, statistic, decimals) for model in facts.models]
                 rows.append([words or facts.label(statistic), *cells])
@@ -104,5 +131,7 @@ def _cell(model: ModelFacts, statistic: str, decimals: int | None) -> str:
         return _WITHHELD
     if math.isnan(value):
         return _UNDEFINED
+    if statistic.endswith("_p"):
+        return p_value(value)
     shown = percent(value) if decimals is None else number(value, decimals)
     return join([shown, model.mark(statistic)])

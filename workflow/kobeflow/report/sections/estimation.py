@@ -46,6 +46,13 @@ class Estimation(Section):
         return any(len(model.index_names) > 1 for model in self.facts.models)
 
     @property
+    def any_is_divided(self) -> bool:
+        """Say whether any posterior is known to have been divided into regions."""
+        facts = self.facts
+        has_modes = any(fit["modes"] > 1 for fit in facts.rows("convergence") + facts.rows("grid_members"))
+        return has_modes or bool(facts.rows("posterior_modes") or facts.rows("attempts", region=2))
+
+    @property
     def check_methods(self) -> CheckMethods:
         """Give the section "Diagnostics"."""
         return CheckMethods(self.context)

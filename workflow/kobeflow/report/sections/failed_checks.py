@@ -1,12 +1,12 @@
 """The checks that fail, which the paper gives straight after its summary."""
 
 from kobeflow.diagnostics.retrospective import DERIVED_AGAIN
-from kobeflow.report.check_meanings import meaning_of
+from kobeflow.report.check_meanings import Meaning, meaning_in, meaning_of
 from kobeflow.report.markdown import join
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.answer_formats import Row, labels
 from kobeflow.report.sections.base import Section, Table
-from kobeflow.report.sections.model_checks import check_value, failing_labels
+from kobeflow.report.sections.model_checks import check_cell, check_value, failing_labels
 
 
 class FailedChecks(Section):
@@ -35,18 +35,18 @@ class FailedChecks(Section):
     def table(self) -> Table:
         """Give each check that any model fails, with the base model's first."""
         facts = self.facts
-        # A check has a row for each set of series at fault, lest one model be blamed for another's.
-        by_words: dict[str, list[Row]] = {}
+        # A check has a row for each set of series at fault and each meaning, lest one model be blamed for another's.
+        by_words: dict[tuple[str, Meaning], list[Row]] = {}
         for row in sorted(facts.rows("acceptance", result="fail"), key=lambda row: row["model"] != facts.base.name):
-            by_words.setdefault(facts.check_words(row), []).append(row)
+            meaning = meaning_in(facts.model(row["model"]), row)
+            by_words.setdefault((facts.check_words(row), meaning), []).append(row)
         header = ["Check", "Threshold", "Value"]
         if facts.several:
             header.append("Models")
         header.append("What it means")
         rows = []
         previous = None
-        for failures in by_words.values():
-            meaning = meaning_of(failures[0]["statistic"])
+        for (_, meaning), failures in by_words.items():
             rows.append([*self._cells(failures), "As above." if meaning == previous else str(meaning)])
             previous = meaning
         return Table("failed", header, rows, ["acceptance"], align="lrrl")
@@ -60,7 +60,7 @@ class FailedChecks(Section):
         # Where the models are named, each carries its own dagger.
         is_everywhere = len(failures) == len(facts.models)
         dagger = facts.mark(statistic) if is_everywhere else ""
-        cells: list[object] = [facts.check_words(dict(first)), first["threshold"], join([span, dagger])]
+        cells: list[object] = [check_cell(facts, first), first["threshold"], join([span, dagger])]
         if facts.several:
             cells.append("All" if is_everywhere else labels(failing_labels(facts, failures)))
         return cells

@@ -126,6 +126,17 @@ class Fit(Section):
         return ResidualChecks(self.context).patterned
 
     @property
+    def clearly_patterned(self) -> list[str]:
+        """Give those whose pattern stands once allowance is made for the number of indices."""
+        return ResidualChecks(self.context).clearly_patterned
+
+    @property
+    def excused(self) -> list[str]:
+        """Give the indices whose misses that allowance excuses. It excuses none that fails the runs test."""
+        missed = dict.fromkeys(miss.index for miss in self.match().misses_alone)
+        return [name for name in missed if name not in self.clearly_patterned]
+
+    @property
     def has_unranked_index(self) -> bool:
         """Say whether any of its indices is too short to be ranked by its fit."""
         return any(len(rows) < _FEWEST_RANKED for rows in _by_index(self.facts.base).values())

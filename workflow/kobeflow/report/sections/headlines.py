@@ -10,7 +10,7 @@ from kobeflow.report.sections.closed_loop.headline import LoopHeadline
 from kobeflow.report.sections.model_checks import ModelChecks
 from kobeflow.report.sections.probable_status import RecruitmentHeadline
 from kobeflow.report.sections.spr_ways import WAY_WORDS, Way, compared_ways, samples_by_fleet
-from kobeflow.report.sections.stage_phrases import in_quotes, is_stated
+from kobeflow.report.sections.stage_phrases import is_stated
 from kobeflow.report.sections.trend import TrendCoverage, TrendResults, trend_coverage
 from kobeflow.report.study_fits import StudyEnsemble
 
@@ -41,9 +41,8 @@ class FailingModel:
 
     model: ModelFacts
     weight: float
-    failures: list[str]
     symptoms: list[str]
-    """What those mean, in plain clauses."""
+    """What its failures mean, in plain clauses."""
 
 
 @dataclass(frozen=True)
@@ -148,10 +147,9 @@ class Headlines(Section):
         failing = []
         for name, weight in ensemble.model_weights(self.study).items():
             model = self.facts.model(name)
-            failed = model.checks("fail")
-            checks = [in_quotes(self.facts.check_words(row)) + model.mark(row["statistic"]) for row in failed]
-            if checks:
-                failing.append(FailingModel(model, weight, checks, ModelChecks(self.context, model).symptoms))
+            checks = ModelChecks(self.context, model)
+            if checks.failed:
+                failing.append(FailingModel(model, weight, checks.symptoms if self.is_brief else checks.faults))
         return failing
 
     @property

@@ -44,6 +44,11 @@ class IndexAgreement(Section):
         return self.n_too_short < self.n_pairs
 
     @property
+    def has_table(self) -> bool:
+        """Say whether the table has anything to show, or the authors refer to it all the same."""
+        return self.any_is_compared or "tbl-index-agreement" in self.context.referred
+
+    @property
     def conflicts(self) -> list[Pair]:
         """Give the pairs that conflict."""
         return self._pairs(CONFLICT)

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from kobeflow.diagnostics.check import FAIL, NOT_APPLICABLE, SLIGHT
-from kobeflow.report.check_meanings import meaning_of
+from kobeflow.base.wording import listing
+from kobeflow.diagnostics.check import FAIL, NOT_APPLICABLE, PASS, SLIGHT
+from kobeflow.report.check_meanings import meaning_in, particulars
 from kobeflow.report.facts import Facts
 from kobeflow.report.formats import number
 from kobeflow.report.model_facts import ModelFacts
@@ -44,6 +45,32 @@ def check_value(statistic: str, value: float) -> str:
     return number(value, 0 if statistic.startswith(_COUNTS) else 3)
 
 
+def check_cell(facts: Facts, row: Row) -> str:
+    """Name a check in a table, where a symbol can have its subscript."""
+    return facts.label("bmsy_k") if row["statistic"] == "bmsy_k" else facts.check_words(dict(row))
+
+
+def full_name(facts: Facts, row: Row) -> str:
+    """Name a check with the keys of any bounds, for a reader who has no section on bounds to turn to."""
+    return str(row["check"]) if row["statistic"] == "bound_pressure" else facts.check_words(dict(row))
+
+
+def reported_checks(model: ModelFacts) -> list[Row]:
+    """Give a model's rows of `acceptance`, as every text and table counts them.
+
+    The ICES list passes a test of the residuals that fails only before its correction. That is reported as in doubt.
+    """
+    found: list[Row] = []
+    slight = model.rows("osa_tests", result=SLIGHT)
+    for row in model.rows("acceptance"):
+        series = [test["series"] for test in slight if row["statistic"] == f"osa_{test['test']}_p"]
+        if series and row["result"] == PASS:
+            found.append(row | {"result": SLIGHT, "check": f"{row['check']}: {listing(series)}"})
+        else:
+            found.append(row)
+    return found
+
+
 def is_finding(row: Row) -> bool:
     """Say whether a row of `acceptance` is only worth knowing, and so can neither pass nor fail."""
     return row.get("kind") == "finding"
@@ -69,72 +96,78 @@ class ModelChecks:
         self.is_named = names_models(context)
         self.on_ices_list = on_ices_list(context)
 
-    def _rows(self, **equal: object) -> list[Row]:
-        return [row for row in self.model.rows("acceptance", **equal) if not is_finding(row)]
+    def _rows(self, result: str) -> list[Row]:
+        return [row for row in reported_checks(self.model) if row["result"] == result and not is_finding(row)]
 
-    def _names(self, rows: Iterable[Row], with_keys: bool = False) -> list[str]:
-        names = []
-        for row in rows:
-            words = row["check"] if with_keys else self._context.facts.check_words(dict(row))
-            names.append(in_quotes(words) + self.model.mark(row["statistic"]))
-        return names
+    def _clauses(self, result: str, with_particulars: bool) -> list[str]:
+        """Checks that mean the same share one clause."""
+        by_symptom: dict[str, list[Row]] = {}
+        for row in self._rows(result):
+            by_symptom.setdefault(meaning_in(self.model, row).symptom, []).append(row)
+        clauses = []
+        for symptom, rows in by_symptom.items():
+            clause = self._context.language.say(symptom)
+            named = dict.fromkeys(words for row in rows for words in particulars(self.model, row))
+            if named and with_particulars:
+                clause += f" ({', '.join(named)})"
+            clauses.append(clause + max(self.model.mark(row["statistic"]) for row in rows))
+        return clauses
 
     @property
-    def failed(self) -> list[str]:
-        """Name the checks that it fails."""
-        return self._names(self._rows(result=FAIL))
+    def failed(self) -> bool:
+        """Say whether it fails any check."""
+        return self.n_failed > 0
 
     @property
     def failed_with_keys(self) -> list[str]:
-        """Name those with the keys of any bounds, for a reader who has no section on bounds to turn to."""
-        return self._names(self._rows(result=FAIL), with_keys=True)
+        """Name the checks that it fails, for the analyst."""
+        facts = self._context.facts
+        return [in_quotes(full_name(facts, row)) + self.model.mark(row["statistic"]) for row in self._rows(FAIL)]
 
     @property
     def symptoms(self) -> list[str]:
-        """Say in plain clauses what is wrong. Checks that mean the same share one."""
-        marks: dict[str, str] = {}
-        for row in self._rows(result=FAIL):
-            symptom = self._context.language.say(meaning_of(row["statistic"]).symptom)
-            marks[symptom] = marks.get(symptom) or self.model.mark(row["statistic"])
-        return [symptom + mark for symptom, mark in marks.items()]
+        """Say in plain clauses what is wrong, briefly and in the page's language."""
+        return self._clauses(FAIL, with_particulars=False)
+
+    @property
+    def faults(self) -> list[str]:
+        """Say the same in English, with the series at fault and the direction of any revision."""
+        return self._clauses(FAIL, with_particulars=True)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Say likewise what the checks point to that are beyond their limits, but not conclusively."""
+        return self._clauses(SLIGHT, with_particulars=True)
 
     @property
     def remedies(self) -> list[str]:
         """Give what the analyst can try about the failures, each once."""
-        return distinct(self._rows(result=FAIL), "advice")
-
-    @property
-    def slight(self) -> list[str]:
-        """Name the checks that are beyond their limits, but not conclusively."""
-        # The ICES list judges its tests of the residuals after their correction.
-        tolerated = {f"osa_{row['test']}_p" for row in self.model.rows("osa_tests", result=SLIGHT)}
-        rows = [row for row in self._rows() if row["result"] == SLIGHT or row["statistic"] in tolerated]
-        return self._names(row for row in rows if row["result"] != FAIL)
-
-    @property
-    def n_slight(self) -> int:
-        """Count those."""
-        return len(self.slight)
-
-    @property
-    def undefined(self) -> list[str]:
-        """Name the checks that do not apply, because their statistic is undefined."""
-        return self._names(self._rows(result=NOT_APPLICABLE))
-
-    @property
-    def n_failed(self) -> int:
-        """Count the checks that it fails."""
-        return len(self.failed)
-
-    @property
-    def n_judged(self) -> int:
-        """Count the checks that apply."""
-        return len(self._rows()) - len(self.undefined)
+        return distinct(self._rows(FAIL), "advice")
 
     @property
     def n_passed(self) -> int:
         """Count the checks that it passes."""
-        return self.n_judged - self.n_failed
+        return len(self._rows(PASS))
+
+    @property
+    def n_slight(self) -> int:
+        """Count those that are in doubt."""
+        return len(self._rows(SLIGHT))
+
+    @property
+    def n_failed(self) -> int:
+        """Count those that it fails."""
+        return len(self._rows(FAIL))
+
+    @property
+    def n_judged(self) -> int:
+        """Count the checks that apply."""
+        return self.n_passed + self.n_slight + self.n_failed
+
+    @property
+    def n_undefined(self) -> int:
+        """Count those that do not, because their statistic is undefined."""
+        return len(self._rows(NOT_APPLICABLE))
 
     @property
     def unchecked(self) -> list[UncheckedItem]:

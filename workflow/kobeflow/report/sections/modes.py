@@ -10,7 +10,7 @@ from kobeflow.report.facts import Facts
 from kobeflow.report.formats import Estimate, number
 from kobeflow.report.markdown import Markup
 from kobeflow.report.model_facts import ModelFacts
-from kobeflow.report.sections.answer_formats import Row, distinct, estimate_of, listed, share
+from kobeflow.report.sections.answer_formats import Row, by_value, distinct, estimate_of, in_quotes, listed, share
 from kobeflow.report.sections.base import Figure, Section, Table
 from kobeflow.report.sections.model_checks import names_models
 
@@ -26,6 +26,14 @@ class Mode:
     msy: float
     believed: list[str]
     discounted: list[str]
+
+
+@dataclass(frozen=True)
+class Refits:
+    """Some peels of a model, or with none a variant."""
+
+    called: str
+    peels: list[int]
 
 
 def _mode(model: ModelFacts, row: Row) -> Mode:
@@ -124,9 +132,20 @@ class Modes(Section):
         return [self.facts.model(name) for name in distinct(self.facts.rows("posterior_modes", stored=0), "model")]
 
     @property
-    def n_multimodal_refits(self) -> int:
-        """Count the peels and the variants that have more than one mode."""
-        return _count_multimodal(self.facts.rows("convergence")) - len(self.multimodal)
+    def multimodal_refits(self) -> list[Refits]:
+        """Give the peels and the variants that have more than one mode."""
+        facts = self.facts
+        refits = [row for row in facts.rows("convergence") if row["peel"] or row["model"] not in facts.by_name]
+        found = []
+        for name, rows in by_value([row for row in refits if row["modes"] > 1], "model"):
+            called = facts.model(name).called if name in facts.by_name else in_quotes(facts.shown.model(name))
+            found.append(Refits(called, [row["peel"] for row in rows if row["peel"]]))
+        return found
+
+    @property
+    def has_several_indices(self) -> bool:
+        """Say whether a model with more than one mode has indices to choose between."""
+        return any(len(model.index_names) > 1 for model in self.multimodal)
 
     @property
     def n_members(self) -> int:

@@ -10,13 +10,13 @@ from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.base import Figure, Section, Table
 from kobeflow.report.sections.methods_wording import in_quotes, p_value
 
-_HYPOTHESES = {"mean": "zero mean", "autocorrelation": "no autocorrelation", "normality": "normality"}
+_FAULTS = {"mean": "biased", "autocorrelation": "autocorrelated", "normality": "not normal"}
 _MARKS = {"fail": Markup(" **fails**"), "slight": " (slight)"}
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """How one model's residuals fare. A failure is named by its series and by what was tested."""
+    """How one model's residuals fare. A failure is named by its series and by what is wrong with its residuals."""
 
     model: ModelFacts
     failures: list[Markup]
@@ -96,4 +96,4 @@ class OneStepAhead(Section):
 
 
 def _named(tests: list[dict[str, Any]]) -> list[Markup]:
-    return [join([in_quotes(test["series"]), " (", _HYPOTHESES[test["test"]], ")"]) for test in tests]
+    return [join([in_quotes(test["series"]), " (", _FAULTS[test["test"]], ")"]) for test in tests]

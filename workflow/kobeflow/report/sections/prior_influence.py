@@ -10,6 +10,8 @@ from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.base import Section, Table
 from kobeflow.report.sections.methods_wording import DASH, within_sentence
 
+_LEAST_SHIFT = 0.005  # a smaller one is printed as "under 1%"
+
 
 @dataclass(frozen=True)
 class PriorShift:
@@ -17,6 +19,14 @@ class PriorShift:
 
     stock: str | None
     fishing: str | None
+
+
+@dataclass(frozen=True)
+class LargestShift:
+    """The quantity that the priors move most, of those whose sensitivity is low."""
+
+    quantity: str
+    change: str
 
 
 def _shift(row: dict[str, Any]) -> str | None:
@@ -59,6 +69,17 @@ class PriorInfluence(Section):
         return prior_shift_of(self.facts.base)
 
     @property
+    def largest_low_shift(self) -> LargestShift | None:
+        """Give the most that the priors move a quantity of low sensitivity, if that rounds to 1% or more."""
+        rows = [row for row in self.facts.base.rows("power_scaling") if row["prior"] <= SENSITIVE]
+        moved = [row for row in rows if abs(row.get("shift", math.nan)) > _LEAST_SHIFT]
+        if not moved:
+            return None
+        row = max(moved, key=lambda row: abs(row["shift"]))
+        (quantity,) = within_sentence(self.facts, [row["quantity"]])
+        return LargestShift(quantity, signed_percent(row["shift"]))
+
+    @property
     def table(self) -> Table:
         """Give a row for each quantity. One that has no prior of its own has no ratios."""
         base = self.facts.base
@@ -80,7 +101,7 @@ def _reading(scaling: dict[str, Any]) -> str:
     if math.isnan(scaling["prior"]):
         return "Not applicable"
     if scaling["prior"] <= SENSITIVE:
-        return "Robust to the priors"
+        return "Low sensitivity"
     if scaling["likelihood"] > SENSITIVE:
         return "Sensitive to both"
     return "Sensitive to the priors"

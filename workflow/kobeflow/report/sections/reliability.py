@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from kobeflow.diagnostics.standard_list import MASE_LIMIT
 from kobeflow.report.formats import lower_first
 from kobeflow.report.markdown import Markup
 from kobeflow.report.model_facts import ModelFacts
@@ -11,6 +10,7 @@ from kobeflow.report.sections.answer_formats import by_value, distinct
 from kobeflow.report.sections.bounds import PressedBound, RefitsAtBounds, bounds_pressed_by, refits_at_bounds
 from kobeflow.report.sections.model_checks import failing_labels, on_ices_list
 from kobeflow.report.sections.prior_influence import PriorShift, prior_shift_of
+from kobeflow.report.sections.retrospective import skill_verdict
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,17 @@ class Predictions:
 
     verdict: Markup
     dagger: str
+    is_pooled: bool
+    """Whether any model predicted more than one index."""
+    index: str | None
+    """The one index that was predicted, if the study fits others too."""
 
 
 @dataclass(frozen=True)
 class FailedElsewhere:
-    """A check that only models with no weight in the headline fail."""
+    """The checks that only models with no weight in the headline fail."""
 
-    check: str
+    n_checks: int
     models: list[str]
 
 
@@ -66,6 +70,12 @@ class Reliability(Answer):
     def has_two_fits(self) -> bool:
         """Say whether "both" is the word for all the fits."""
         return self.n_fits == 2
+
+    @property
+    def a_default_test_missed(self) -> bool:
+        """Say whether a refit that tests a default did not converge. The count of the fits leaves those out."""
+        rows = self.facts.rows("assumptions", kind="default", converged=0)
+        return any(self.facts.model(row["model"]).converged for row in rows)
 
     @property
     def n_conflicts(self) -> int:
@@ -95,20 +105,19 @@ class Reliability(Answer):
         return [model for model in others if self._biased(model, "outside")]
 
     @property
-    def has_several_indices(self) -> bool:
-        """Say whether the skill of the hindcast may be pooled over indices."""
-        return len(self.facts.fitted_indices) > 1
-
-    @property
     def predictions(self) -> Predictions | None:
         """Give the skill of the hindcast, where there is one and the list of checks judges it."""
         facts = self.facts
-        judged = facts.where("mase")
-        if not judged or on_ices_list(self.context):
+        if not facts.where("mase") or on_ices_list(self.context):
             return None
-        better = facts.where("mase", upper=MASE_LIMIT)
-        verdict = facts.holds("better", "no better", "than a naive forecast", better, judged)
-        return Predictions(verdict, facts.mark("mase"))
+        predicted = distinct(facts.rows("hindcast_skill"), "index")
+        is_one_of_several = len(predicted) == 1 and len(facts.fitted_indices) > 1
+        return Predictions(
+            verdict=skill_verdict(facts, "than a naive forecast"),
+            dagger=facts.mark("mase"),
+            is_pooled=any(len(model.rows("hindcast_skill")) > 1 for model in facts.models),
+            index=predicted[0] if is_one_of_several else None,
+        )
 
     @property
     def prior_shift(self) -> PriorShift | None:
@@ -119,12 +128,12 @@ class Reliability(Answer):
         return prior_shift_of(base) if is_sensitive and base.fits_series else None
 
     @property
-    def failed_elsewhere(self) -> list[FailedElsewhere]:
-        """Give the failed checks that the lines on the headline's own models do not name."""
-        behind = {checks.model.name for checks in self.behind}
-        found = []
-        for _, failures in by_value(self.facts.rows("acceptance", result="fail"), "check"):
-            if not any(row["model"] in behind for row in failures):
-                check = self.facts.check_words(dict(failures[0]))
-                found.append(FailedElsewhere(check, failing_labels(self.facts, failures)))
-        return found
+    def failed_elsewhere(self) -> FailedElsewhere | None:
+        """Give the failed checks that the headline's own models fail for no series."""
+        failed_here = {row["statistic"] for checks in self.behind for row in checks.model.checks("fail")}
+        failures = [row for row in self.facts.rows("acceptance", result="fail") if row["statistic"] not in failed_here]
+        if not failures:
+            return None
+        # Of a model's labels, the longest has the dagger if any has.
+        models = [max(failing_labels(self.facts, own), key=len) for _, own in by_value(failures, "model")]
+        return FailedElsewhere(len(distinct(failures, "statistic")), models)

@@ -20,7 +20,9 @@ class Trends:
     falling: list[str]
     process: str | None
     """`rise` or `fall`."""
-    process_p: float
+    process_p: float | None
+    """None if the process errors could not be tested."""
+    any_index_is_tested: bool
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,29 @@ class ResidualChecks(Section):
         return self._indices_whose_runs("fail")
 
     @property
+    def clearly_patterned(self) -> list[str]:
+        """Give those that still fail it once allowance is made for their number, as the acceptance check does."""
+        tested = [row for row in self.facts.base.rows("residual_checks") if not math.isnan(row["runs_p"])]
+        return [row["index"] for row in tested if row["runs_p"] * len(tested) < SIGNIFICANCE]
+
+    @property
+    def others_patterned(self) -> list[ModelFacts]:
+        """Give the other models in which an index fails the runs test, before any such allowance."""
+        others = [model for model in self.facts.models if model is not self.facts.base]
+        return [model for model in others if any(row["runs_p"] < SIGNIFICANCE for row in model.rows("residual_checks"))]
+
+    @property
+    def has_several_indices(self) -> bool:
+        """Say whether any model fits more than one index."""
+        return any(len(model.index_names) > 1 for model in self.facts.models)
+
+    @property
+    def indices_overlap(self) -> bool:
+        """Say whether any model fits two indices in one year, which the figure then joins by a bar."""
+        observed = {(row["model"], row["year"], row.get("index")) for row in self.facts.rows("index_fit")}
+        return len(observed) > len({(model, year) for model, year, _ in observed})
+
+    @property
     def random(self) -> list[str]:
         """Give those that pass it."""
         return self._indices_whose_runs("pass")
@@ -87,7 +112,7 @@ class ResidualChecks(Section):
         base = self.facts.base
         tested = [row for row in base.rows("index_trends") if not math.isnan(row["p"])]
         process_p = base.statistic("process_trend_p")
-        if not tested:
+        if not tested and math.isnan(process_p):
             return None
         drifting = [row for row in tested if row["p"] * len(tested) < SIGNIFICANCE]
         process = None
@@ -95,7 +120,7 @@ class ResidualChecks(Section):
             process = "rise" if base.statistic("process_trend") > 0 else "fall"
         rising = [row["index"] for row in drifting if row["score"] > 0]
         falling = [row["index"] for row in drifting if row["score"] < 0]
-        return Trends(rising, falling, process, process_p)
+        return Trends(rising, falling, process, None if math.isnan(process_p) else process_p, bool(tested))
 
     @property
     def runs_figures(self) -> list[Figure]:
@@ -131,6 +156,11 @@ class ResidualChecks(Section):
     def has_hindcast(self) -> bool:
         """Say whether the table has the columns of MASE."""
         return bool(self.facts.rows("hindcast_skill"))
+
+    @property
+    def an_index_lacks_mase(self) -> bool:
+        """Say whether a model that was hindcast has an index that no peel predicted."""
+        return any(0 < len(model.rows("hindcast_skill")) < len(model.index_names) for model in self.facts.models)
 
     @property
     def table(self) -> Table:

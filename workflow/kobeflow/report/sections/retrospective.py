@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from kobeflow.diagnostics.check import SIGNIFICANCE
 from kobeflow.diagnostics.retrospective import YEARLY_MEAN
 from kobeflow.diagnostics.standard_list import MASE_LIMIT
+from kobeflow.report.facts import Facts
 from kobeflow.report.formats import lower_first, number, signed_percent
-from kobeflow.report.markdown import Markup
+from kobeflow.report.markdown import Markup, join
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.answer_formats import Row
 from kobeflow.report.sections.base import Figure, Section, Table
@@ -71,6 +72,19 @@ class Predictions:
     n_made: int
     n_too_high: int
     n_too_low: int
+    n_indices: int
+
+
+def skill_verdict(facts: Facts, than: str) -> Markup:
+    """Compare the hindcasts with the naive forecast. They are called better only if the paired test bears that out."""
+    judged = facts.where("mase")
+    ahead = facts.where("mase", upper=MASE_LIMIT)
+    # The test is one-sided, so the p for doing better is one less the p for doing worse.
+    clearly = [model for model in ahead if 1 - model.statistic("mase_p") < SIGNIFICANCE]
+    denial = "not clearly better" if ahead else "no better"
+    if facts.several and not clearly and len(judged) == len(facts.models):
+        return join([denial, than, "for any model"], " ")
+    return facts.holds("clearly better", denial, than, clearly, judged)
 
 
 class Retrospective(Section):
@@ -135,11 +149,9 @@ class Retrospective(Section):
     def skill(self) -> Skill | None:
         """Give the skill of the hindcast. It has none if the index did not change."""
         facts = self.facts
-        judged = facts.where("mase")
-        if not judged:
+        if not facts.where("mase"):
             return None
-        better = facts.where("mase", upper=MASE_LIMIT)
-        verdict = facts.holds("better", "no better", "than the naive forecast", better, judged)
+        verdict = skill_verdict(facts, "than the naive forecast")
         predictions: Counter[str] = Counter()
         for row in facts.rows("hindcast_skill"):
             predictions[row["model"]] += row["predictions"]
@@ -159,7 +171,13 @@ class Retrospective(Section):
         ahead = _predicted(model)
         errors = [row["predicted"] - row["observed"] for row in ahead]
         errors = [error for error in errors if not math.isnan(error)]
-        return Predictions(model, len(errors), sum(error > 0 for error in errors), sum(error < 0 for error in errors))
+        return Predictions(
+            model=model,
+            n_made=len(errors),
+            n_too_high=sum(error > 0 for error in errors),
+            n_too_low=sum(error < 0 for error in errors),
+            n_indices=len({row.get("index") for row in ahead}),
+        )
 
     @property
     def peeled_model(self) -> ModelFacts:
