@@ -1,5 +1,6 @@
 """A section's sentences from a few rows of made-up tables, with no fit."""
 
+import math
 import re
 from pathlib import Path
 
@@ -66,7 +67,7 @@ def healthy_stock(models):
         "status": [{"year": YEARS[-1], "overfished_below": 1} | chances()],
         "model_catch": [{"year": year, "catch": 80} for year in YEARS],
         "priors": [{"quantity": "r", "distribution": "Lognormal", "derived": 0} | interval(0.3)],
-        "residual_checks": [{"index": "survey", "observations": 3, "rmse": 0.1}],
+        "residual_checks": [{"index": "survey", "observations": 3, "rmse": 0.1, "runs_p": math.nan}],
     }
     tables = {name: [row | {"model": model} for model in models for row in rows] for name, rows in of_one.items()}
     if not models:

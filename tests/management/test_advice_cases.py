@@ -87,7 +87,9 @@ def ensemble(tmp_path_factory):
 def test_the_sheet_and_the_summary_name_the_failed_checks_of_a_model_with_weight(ensemble):
     for text in (ensemble.sheet, ensemble.summary, ensemble.ending):
         assert "75% of the ensemble's weight" in text
-        assert "One-step-ahead residuals, no autocorrelation: Catch" in text
+    for text in (ensemble.sheet, ensemble.summary):
+        assert "its errors in a series follow a pattern over time (Catch" in text
+    assert "One-step-ahead residuals, autocorrelation: Catch" in ensemble.ending
 
 
 def test_an_ensemble_draws_more_for_its_advice(ensemble):

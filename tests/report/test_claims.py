@@ -13,7 +13,8 @@ from papers import Paper
 from kobeflow.figures import advice, grids
 from kobeflow.figures.canvas import Canvas
 from kobeflow.pipeline.plan import Plan
-from kobeflow.report.check_meanings import meaning_of
+from kobeflow.report.check_meanings import meaning_in
+from kobeflow.report.facts import Facts
 from kobeflow.result import Result
 
 pytestmark = pytest.mark.xdist_group("claims")
@@ -98,15 +99,18 @@ def test_status_is_that_of_the_tables(paper):
 
 def test_failed_checks_are_named_and_counted(paper):
     checks = paper.tables.rows("acceptance", model=paper.plan.study.base_model).query("kind != 'finding'")
-    failures = checks[checks["result"] == "fail"]
-    failed = failures["check"].str.replace("^(Pressure on a bound): .*", r"\1", regex=True)  # less the study's keys
+    failures = checks[checks["result"] == "fail"].to_dict("records")
+    base = Facts(paper.plan.study, paper.tables).base
+    symptoms = [meaning_in(base, row).symptom for row in failures]
     for text in (paper.summary, paper.managers):
-        assert said("passes (?:all )?# ", text) == checks["passed"].sum()
-        assert all(meaning_of(statistic).symptom in text for statistic in failures["statistic"])
-    named = re.search(r"It fails (.*?”†?)\.", paper.summary)
-    assert re.findall("“(.*?)”", named[1] if named else "") == failed.tolist()
-    assert ("It fails" in paper.managers) == bool(len(failed))
-    assert all(f"“{name}”" in paper.discussion for name in failed)
+        assert said("passes (?:all )?# ", text) == (checks["result"] == "pass").sum()
+        assert all(symptom in text for symptom in symptoms)
+        assert ("It fails" in text) == bool(failures)
+    assert all(symptom in paper.discussion for symptom in symptoms)
+    for row in failures:
+        label = row["check"].partition(": ")[0]
+        assert f"| {label}" in paper.text
+        assert f"“{label}" not in paper.summary + paper.discussion
 
 
 def test_a_later_status_prior_does_not_steady_the_peels(overfished):
@@ -117,7 +121,7 @@ def test_a_later_status_prior_does_not_steady_the_peels(overfished):
     assert overfished.tables["peel_priors"]["treatment"].tolist() == ["left out"] * 5
     assert "leaves out any prior on the stock in a later year: here that on B/K, 2024" in overfished.text
     assert re.search("bias†? is outside the usual limits for .*B/BMSY, F and F/FMSY", overfished.summary)
-    assert "“Mohn's ρ, relative F”" in overfished.summary
+    assert "relative fishing mortality up" in overfished.summary
 
 
 def test_each_peels_production_curve_peaks_at_its_own_msy(overfished):
@@ -134,8 +138,9 @@ def test_claims_that_rest_on_an_unconverged_peel_are_marked(overfished, tmp_path
         fit.tree.attrs["record"] = json.dumps(fit.record | {"misses": ["divergences"] * (peel == 3)})
         fit.save(path)
     paper = Paper(Plan(overfished.plan.study, tmp_path)).write()
-    for words in ("Retrospective bias† is", "a year ahead† are", "“Mohn's ρ, relative F”†", "“Peels not converged”,"):
+    for words in ("Retrospective bias† is", "a year ahead† are", "a refit to fewer years did not settle,"):
         assert words in paper.summary
+    assert re.search(r"relative fishing mortality up[^)]*\)†", paper.summary)
     assert "its estimates shift as years of data are added†" in paper.managers
     assert re.search(r"Mohn's \$rho\$ for depletion is [\d.]+†", paper.text)
     assert "†" not in paper.summary.split("Reliability")[0]

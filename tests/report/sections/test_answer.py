@@ -129,8 +129,10 @@ def test_every_document_says_that_no_index_is_fitted(kind):
 @pytest.mark.parametrize("kind", [*DOCUMENTS, RunChecks, Discussion])
 def test_every_document_names_a_failed_check(kind):
     failed = [check(), check("Hindcast MASE", "fail", statistic="mase")]
-    words = "fails the other because it predicts an index worse" if kind is Managers else "“Hindcast MASE”."
-    assert words in words_of(kind, **advised(acceptance=failed))
+    text = words_of(kind, **advised(acceptance=failed))
+    is_for_the_analyst = kind is RunChecks
+    assert ("“Hindcast MASE”" in text) == is_for_the_analyst
+    assert ("it predicts the index worse than the previous value does." in text) != is_for_the_analyst
 
 
 @pytest.mark.parametrize("kind", [*DOCUMENTS, RunChecks])
@@ -225,14 +227,14 @@ def test_the_summary_says_which_models_disagree_and_what_only_they_fail():
         "estimates": estimates,
         "convergence": [fit(), fit("low"), fit("lower")],
         "acceptance": [check(), check("Hindcast MASE", "fail", "low", "mase")],
-        "diagnostics": statistics(mase=0.99) + statistics("low", mase=1.0, mohn_rho_depletion=0.21),
+        "diagnostics": statistics(mase=0.6, mase_p=0.99) + statistics("low", mase=1.0, mohn_rho_depletion=0.21),
     }
     text = words_of(Summary, **tables)
     assert "models low and lower find the stock overfished, and no model finds overfishing." in text
     assert "All 3 fits converged." in text
     assert "outside the limits for at least one quantity in model low." in text
-    assert "are better than a naive forecast for model base only." in text
-    assert "Checks that fail only in other models: “Hindcast MASE” (low)." in text
+    assert "are clearly better than a naive forecast for model base only." in text
+    assert "One check fails only in other models (@tbl-failed): low." in text
     assert "fall in different Kobe quadrants" in words_of(Discussion, **tables)
 
 

@@ -183,9 +183,17 @@ def test_a_negligible_mode_is_reported_but_not_warned_of():
     assert "| 2 | <0.1% |" in section
 
 
-def test_the_modes_of_peels_are_counted():
+def test_the_refits_with_several_modes_are_named():
     assert words_of(Modes, convergence=[fit(), fit(peel=1)]) == ""
-    assert "more than one mode in one of the peels" in words_of(Modes, convergence=[fit(), fit(peel=1, modes=2)])
+    assert "more than one mode: peel 1 of model base." in words_of(Modes, convergence=[fit(), fit(peel=1, modes=2)])
+    fits = [fit(), fit(peel=1, modes=2), fit(peel=2), fit(peel=3, modes=2), fit("shape: fox", modes=2)]
+    assert "more than one mode: peels 1 and 3 of model base; “shape: fox”." in words_of(Modes, convergence=fits)
+
+
+@pytest.mark.parametrize(("indices", "is_said"), [("a", False), ("ab", True)])
+def test_modes_ask_which_index_is_sound_only_if_there_are_several(indices, is_said):
+    fitted = [BASE | {"index": name} for name in indices]
+    assert ("which index is sound" in words_of(Modes, residual_checks=fitted, **mode_tables(0.3, 1))) == is_said
 
 
 def test_only_the_bounds_that_are_pressed_on_are_listed():

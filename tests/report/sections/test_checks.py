@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from small_answers import BASE, GRID, check, ensemble, fit, member
+from small_answers import BASE, GRID, check, ensemble, fit, member, tried
 from small_papers import small_writer, statistics, words_of
 
 from kobeflow.report.findings import analyst_notes
@@ -27,7 +27,7 @@ TWO = {"models": ("base", "other"), "acceptance": CHECKS}
 
 def test_the_annex_has_every_check_and_those_that_only_another_model_fails():
     text = words_of(Acceptance, **TWO)
-    assert "Model base passes 2 of the 3 acceptance checks that apply" in text
+    assert "Model base passes 1 of the 3 acceptance checks that apply, and one is in doubt" in text
     assert "| Computation | Largest R-hat | < 1 | 1.000 | Pass | |" in text
     assert "| Fit | Runs | < 1 | <0.001 | Fail | other |" in text
     assert "| 1.200 | In doubt |" in text
@@ -39,7 +39,7 @@ def test_the_annex_has_every_check_and_those_that_only_another_model_fails():
 
 def test_the_failed_checks_give_the_range_of_values_the_models_and_the_meaning():
     text = words_of(FailedChecks, **TWO)
-    assert "| Runs | < 1 | <0.001 to 0.020 | All | It misses a series on one side for years at a time. The" in text
+    assert "| Runs | < 1 | <0.001 to 0.020 | All | It misses the index on one side for years at a time. The" in text
     assert "| Steps | < 1 | 0.250 | other | Its time steps are too coarse." in text
     for absent in ("R-hat", "Geweke", "MASE", "Try this."):
         assert absent not in text
@@ -85,18 +85,122 @@ def test_the_ices_list_quotes_its_limits():
 
 def test_page_one_says_what_a_failure_means_and_what_is_in_doubt():
     text = words_of(Reliability, **TWO)
-    assert "It fails “Runs”. That is, it misses a series on one side for years at a time." in text
-    assert "“MASE: survey_a” is beyond the usual limit, but not conclusively." in text
-    assert "passes 2 of the 3 acceptance checks that apply, though one is in doubt" in text
-    assert "Geweke" not in text
+    assert "passes 1 of the 3 acceptance checks that apply, and one is in doubt" in text
+    assert "It fails one, because it misses the index on one side for years at a time." in text
+    assert "There are inconclusive signs that it predicts the index worse than the previous value does." in text
+    assert "One more could not be calculated." in text
+    for label in ("Runs", "MASE", "Rho", "Steps", "Geweke"):
+        assert label not in text
 
 
 @pytest.mark.parametrize(("result", "is_said"), [("slight", True), ("pass", False)])
-def test_a_slight_failure_on_the_ices_list_is_not_hidden_by_its_correction(result, is_said):
-    tables = {"acceptance": [check("Mean", statistic="osa_mean_p", item=3)], "convergence": [fit()]}
-    tables["osa_tests"] = [BASE | {"test": "mean", "result": result}]
-    text = words_of(Reliability, study={"diagnostics": {"acceptance": "ices"}}, **tables)
-    assert ("“Mean” is beyond the usual limit, but not conclusively." in text) == is_said
+def test_a_slight_failure_on_the_ices_list_is_in_doubt_in_both_the_text_and_the_table(result, is_said):
+    tables = {"acceptance": [check(item=1), check("Mean", statistic="osa_mean_p", item=3)], "convergence": [fit()]}
+    tables["osa_tests"] = [BASE | {"series": "Catch", "test": "mean", "result": result}]
+    tables["study"] = {"diagnostics": {"acceptance": "ices"}}
+    summary = words_of(Reliability, **tables)
+    assert (
+        "inconclusive signs that it predicts a series too high or too low on average (Catch)." in summary
+    ) == is_said
+    annex = words_of(Acceptance, **tables)
+    for text in (summary, annex):
+        assert ("passes 1 of the 2 checks of the ICES list, and one is in doubt" in text) == is_said
+        assert ("passes all 2" in text) != is_said
+    assert ("| Mean: Catch | < 1 | 1.000 | In doubt |" in annex) == is_said
+    assert ("The list tolerates that." in annex) == is_said
+
+
+def indices(**predictive_p):
+    return [BASE | {"index": name, "predictive_p": p} for name, p in predictive_p.items()]
+
+
+@pytest.mark.parametrize(
+    ("own", "pooled", "named", "value", "words"),
+    [
+        ({"a": 0.001}, 0.001, "", 0.001, "the index is more scattered than it assumes."),
+        ({"a": 0.999}, 0.999, "", 0.999, "the index is less scattered than it assumes."),
+        ({"a": 0.9, "b": 0.9}, 0.99, "", 0.99, "the indices are less scattered than it assumes."),
+        ({"a": 0.001, "ab": 0.6}, 0.3, ": a", 0.001, "an index is more scattered than it assumes (a)."),
+        ({"a": 0.4, "ab": 0.999}, 0.7, ": ab", 0.999, "an index is less scattered than it assumes (ab)."),
+        ({"a": 0.99, "b": 0.9}, 0.999, ": a", 0.999, "the indices are less scattered than it assumes (notably a)."),
+        ({"a": 0.001, "b": 0.99}, 0.5, ": a and b", 0.001, "more scattered than it assumes, and some less (a, b)."),
+    ],
+)
+def test_a_predictive_p_is_worded_by_its_tail_and_by_what_it_is_of(own, pooled, named, value, words):
+    rows = [check(f"Predictive p{named}", "fail", statistic="predictive_p", value=value)]
+    tables = {"acceptance": rows, "residual_checks": indices(**own), "diagnostics": statistics(predictive_p=pooled)}
+    assert words in words_of(Reliability, **tables)
+    for kind in (Acceptance, FailedChecks):
+        assert ("| Predictive p: pooled (also a) |" in words_of(kind, **tables)) == ("notably" in words)
+
+
+def test_models_in_opposite_tails_do_not_share_a_meaning():
+    rows = [check("P", "fail", name, "predictive_p", p) for name, p in {"base": 0.001, "other": 0.999}.items()]
+    text = words_of(FailedChecks, models=("base", "other"), acceptance=rows)
+    assert "| base | The index is more scattered than it assumes. The intervals may be too narrow. |" in text
+    assert "| other | The index is less scattered than it assumes. The intervals may be too wide. |" in text
+
+
+@pytest.mark.parametrize(("sign", "way", "fares"), [(1, "upwards", "better"), (-1, "downwards", "worse")])
+def test_a_trend_has_its_direction(sign, way, fares):
+    text = words_of(
+        Reliability,
+        acceptance=[
+            check("Trend: b", "fail", statistic="min_index_trend_p"),
+            check("P", "fail", "base", "process_trend_p"),
+        ],
+        residual_checks=indices(a=0.5, b=0.5),
+        index_trends=[BASE | {"index": "a", "score": -sign}, BASE | {"index": "b", "score": 3 * sign}],
+        diagnostics=statistics(process_trend=3 * sign),
+    )
+    assert f"It fails two, because an index drifts away from the estimated stock (b {way}) and" in text
+    assert f"the stock fares {fares} over time than the catch explains." in text
+
+
+def test_peels_that_lie_above_the_full_fit_mean_a_revision_down():
+    rhos = {"mohn_rho_biomass": 0.3, "forecast_rho_biomass": 0.4, "mohn_rho_f_fmsy": -0.2}
+    text = words_of(Reliability, acceptance=[check("Rho", "fail", "base", name, rho) for name, rho in rhos.items()])
+    assert "as years of data are added (stock size down, relative fishing mortality up)." in text
+
+
+def test_a_check_that_the_base_fails_for_another_index_does_not_fail_only_elsewhere():
+    rows = [check("Runs: a", "fail", statistic="min_runs_p"), check("Runs: b", "fail", "other", "min_runs_p")]
+    assert "only in other models" not in words_of(Reliability, models=("base", "other"), acceptance=rows)
+    assert "One check fails only in other models (@tbl-failed): other." in words_of(Reliability, **TWO)
+
+
+def test_the_table_has_no_empty_column_and_formats_its_symbol():
+    rows = [check("Bmsy/K", statistic="bmsy_k"), check(model="other")]
+    text = words_of(Acceptance, models=("base", "other"), acceptance=rows)
+    assert "| BMSY/K | < 1 | 1.000 | Pass |" in text
+    assert "Fails in other models" not in text
+    assert "each index" not in text
+    assert "Fails in other models" in words_of(Acceptance, **TWO)
+    assert "each index" in words_of(Acceptance, acceptance=[check()], residual_checks=indices(a=0.5, b=0.5))
+
+
+@pytest.mark.parametrize(
+    ("fitted", "predicted", "words"),
+    [
+        ("a", "a", "Predictions of the index"),
+        ("ab", "b", "Predictions of b"),
+        ("ab", "ab", "predictions of the indices"),
+    ],
+)
+def test_page_one_speaks_of_the_indices_that_were_hindcast(fitted, predicted, words):
+    text = words_of(
+        Reliability,
+        residual_checks=[BASE | {"index": name} for name in fitted],
+        hindcast_skill=[BASE | {"index": name} for name in predicted],
+        diagnostics=statistics(mase=0.9, mase_p=0.7),
+    )
+    assert f"{words} a year ahead are not clearly better than a naive forecast." in text
+
+
+@pytest.mark.parametrize("converged", [0, 1])
+def test_page_one_does_not_hide_an_unconverged_test_of_a_default(converged):
+    text = words_of(Reliability, convergence=[fit()], assumptions=tried(converged=converged))
+    assert ("A refit that tests a default did not converge" in text) == (not converged)
 
 
 @pytest.mark.parametrize(

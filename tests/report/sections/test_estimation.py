@@ -2,6 +2,7 @@ import math
 
 import pytest
 import yaml
+from small_answers import fit, member
 from small_papers import words_of
 from support import FLETCHER_SCHAEFER, ROOT
 
@@ -28,7 +29,8 @@ def with_pushforward(**changes):
 
 
 def test_the_studys_gate_and_the_rule_for_minor_regions_are_quoted():
-    text = words_of(Estimation, study={"convergence": {"min_ess": 1200, "retries": 2}, "sampler": {"thin": 3}})
+    study = {"convergence": {"min_ess": 1200, "retries": 2}, "sampler": {"thin": 3}}
+    text = words_of(Estimation, study=study, convergence=[fit(modes=2)])
     assert "of which one in 3 was kept" in text
     assert "(ESS) above 1,200" in text
     assert "longer chains, twice at most." in text
@@ -121,3 +123,18 @@ def test_what_a_peel_knows_depends_on_whether_it_keeps_the_catch(drop_catch):
     assert ("The peels of model fs keep each index's mean standard error" in text) != drop_catch
     assert ("A default prior on $K$ is set from the largest of the peel's own catches." in text) == drop_catch
     assert ("the later catches," in text) != drop_catch
+
+
+@pytest.mark.parametrize(
+    ("tables", "is_said"),
+    [
+        ({"convergence": [fit()], "attempts": [{"model": "base", "region": 1}]}, False),
+        ({"convergence": [fit(), fit(peel=1, modes=2)]}, True),
+        ({"attempts": [{"model": "base", "region": 2}]}, True),
+        ({"grid_members": [member("a", modes=2)]}, True),
+    ],
+)
+def test_the_division_into_regions_is_described_only_if_there_was_one(tables, is_said):
+    text = words_of(Estimation, **tables)
+    assert "began with short runs" in text
+    assert ("bridge sampling" in text) == is_said

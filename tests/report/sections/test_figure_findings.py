@@ -212,7 +212,7 @@ def test_only_a_hindcasts_predictions_are_counted():
         ("pass", "every test that applies passes."),
         ("slight", "no test fails by more than a slight margin."),
         ("not applicable", "there are too few values for any test."),
-        ("fail", "one test fails: “survey” (zero mean)."),
+        ("fail", "one test fails: “survey” (biased)."),
     ],
 )
 def test_one_step_ahead_residuals_have_their_own_models_result(result, words):

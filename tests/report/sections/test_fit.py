@@ -122,3 +122,14 @@ def test_there_is_no_all_clear_where_the_runs_test_finds_a_pattern():
 
 def test_a_short_index_is_not_said_to_be_free_of_runs():
     assert "Neither" not in fit_words(residuals("----"))
+
+
+def test_an_index_that_fails_the_runs_test_is_not_excused():
+    doubtful = residuals("+-" * 10 + "+" + "-----+----", index="a")
+    others = [residuals("+-" * 6, index=name) for name in "bc"]
+    text = fit_words(doubtful, *others, runs_p=0.001)
+    assert "lie below the fit. The residuals of a, b and c fail the runs test (@sec-residuals)." in text
+    assert "once allowance is made" not in text
+    text = fit_words(doubtful, *others, runs_p=0.03)
+    assert "once allowance is made" in text
+    assert "fail the runs test" not in text

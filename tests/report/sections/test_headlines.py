@@ -48,7 +48,9 @@ def test_an_ensemble_counts_its_members_and_names_the_checks_that_its_model_fail
     failed = [{"model": "base", "statistic": "mase", "check": "Hindcast MASE", "result": "fail"}]
     text = words_of(Headlines, study=GRID, acceptance=failed, **grid_tables(members, total=3))
     assert "Over 2 converged model variants of 3 under" in text
-    assert text.endswith("Model base, with all of its weight, fails “Hindcast MASE”.")
+    assert text.endswith(
+        "all of its weight, fails its checks because it predicts the index worse than the previous value does."
+    )
 
 
 def test_the_leading_ensemble_is_not_given_twice():

@@ -27,7 +27,7 @@ def test_a_study_without_them_has_no_section():
         (["pass", "not applicable", "pass"], "every test that applies passes."),
         (["not applicable"] * 3, "the series are too short to test."),
         (["pass", "pass", "slight"], "no test fails by more than a slight margin. A slight failure is tolerated for"),
-        (["fail", "pass", "pass"], "one test fails: “survey” (zero mean)."),
+        (["fail", "pass", "pass"], "one test fails: “survey” (biased)."),
     ],
 )
 def test_the_worst_result_gives_the_verdict(results, words):
@@ -41,6 +41,6 @@ def test_a_failing_catch_is_explained_and_every_page_of_figures_is_printed():
     rows = outcomes("pass", "pass", "pass") + outcomes("slight", "fail", "fail", series="catch", kind="catch")
     text = words_of(OneStepAhead, osa_tests=rows, figures=["one-step-ahead-1-base", "one-step-ahead-2-base"])
     assert "each series (@fig-one-step-ahead-1-base and @fig-one-step-ahead-2-base)." in text
-    assert "two tests fail: “catch” (no autocorrelation) and “catch” (normality)." in text
+    assert "two tests fail: “catch” (autocorrelated) and “catch” (not normal)." in text
     assert "A catch is predicted through the model's own assumptions" in text
     assert "| catch | 20 | 0.10 | 0.90 | 0.030 (slight) | <0.001 fails | <0.001 fails |" in text

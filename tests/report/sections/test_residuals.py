@@ -36,7 +36,7 @@ def test_the_last_ten_years_are_counted():
         ([0.05], "finds no pattern, and"),
         ([0.5, 0.01], "finds a pattern in i1, and"),
         ([0.5, math.nan], "finds no pattern in the series that are long enough for it, and"),
-        ([math.nan], "The series are too short for a runs test, and"),
+        ([math.nan], "The series is too short for a runs test, and"),
     ],
 )
 def test_the_runs_test_is_judged_as_the_check_judges_it(p_values, words):
@@ -88,7 +88,7 @@ def test_the_text_counts_the_points_that_the_figure_shows_outside_the_band(obser
 @pytest.mark.parametrize(
     ("p", "process_p", "words", "absent"),
     [
-        (0.02, 0.5, "rise with time by more than chance for a.", "process errors"),
+        (0.02, 0.5, "rise with time by more than chance for a.", "process errors fall"),
         (0.03, 0.01, "No index drifts from its fit. The process errors fall with time", "more than chance"),
     ],
 )
@@ -98,3 +98,43 @@ def test_a_trend_is_reported_only_if_it_stands_among_all_the_indices(p, process_
     text = said(residual_checks=[checked("a"), checked("b")], index_trends=trends, diagnostics=diagnostics)
     assert words in text
     assert absent not in text
+
+
+@pytest.mark.parametrize(("p", "is_said"), [(0.4, True), (0.01, False), (math.nan, False)])
+def test_the_p_of_the_trend_in_process_error_is_given_even_if_there_is_none(p, is_said):
+    text = said(diagnostics=statistics(process_trend=1.0, process_trend_p=p))
+    assert ("The test finds no trend in the process errors ($p$: 0.400)." in text) == is_said
+    assert ("process errors rise with time ($p$: 0.010)" in text) == (p == 0.01)
+    assert "drift" not in text
+
+
+@pytest.mark.parametrize(
+    ("p_values", "words"),
+    [([0.03, 0.5], "chance could explain that pattern."), ([0.03, 0.01], "beyond chance only for i1."), ([0.03], None)],
+)
+def test_a_pattern_that_the_number_of_indices_explains_is_called_so(p_values, words):
+    text = said(residual_checks=[checked(f"i{n}", p) for n, p in enumerate(p_values)])
+    assert words in text if words else "allowance" not in text
+
+
+@pytest.mark.parametrize(("other_p", "is_said"), [(0.01, True), (0.5, False)])
+def test_the_runs_test_says_whose_it_is_and_which_other_models_fail_it(other_p, is_said):
+    text = said(models=("base", "other"), residual_checks=[checked(), checked(runs_p=other_p) | {"model": "other"}])
+    assert "In that model, the runs test finds no pattern" in text
+    assert ("The runs test does find a pattern in model other." in text) == is_said
+
+
+@pytest.mark.parametrize(("years", "overlap"), [([2020], False), ([2019, 2020], False), ([2020, 2020], True)])
+def test_conflict_and_correction_are_spoken_of_only_where_they_can_arise(years, overlap):
+    names = "ab"[: len(years)]
+    values = [observation(year) | {"index": name, "residual": 0.1} for name, year in zip(names, years, strict=True)]
+    text = said(residual_checks=[checked(name) for name in names], index_fit=values, figures=["residuals"])
+    assert ("a long bar shows conflict" in text) == overlap
+    assert ("No p here is corrected for the number of indices" in text) == (len(names) > 1)
+    assert ("Checks of the index." in text) == (len(names) == 1)
+
+
+@pytest.mark.parametrize(("n_high", "words"), [(1, "any model"), (0, "model base")])
+def test_an_elpd_that_no_model_has_is_lacking_for_any(n_high, words):
+    diagnostics = statistics(high_pareto_k=1) + statistics("other", high_pareto_k=n_high)
+    assert f"cannot be estimated for {words}," in said(models=("base", "other"), diagnostics=diagnostics)

@@ -42,11 +42,19 @@ def test_models_that_differ_are_named():
     assert "In model low it is outside that range for B/K and F/FMSY." in text
 
 
-@pytest.mark.parametrize(("mase", "verdict"), [(0.99, "are better"), (1.0, "are no better")])
-def test_the_hindcast_is_judged_against_the_naive_forecast(mase, verdict):
+@pytest.mark.parametrize(
+    ("mase", "p", "verdict"),
+    [
+        (0.5, 0.96, "are clearly better"),
+        (0.5, 0.94, "are not clearly better"),
+        (0.5, math.nan, "are not clearly better"),
+        (1.0, 0.5, "are no better"),
+    ],
+)
+def test_the_hindcast_is_judged_against_the_naive_forecast(mase, p, verdict):
     skill = [{"model": "base", "index": index, "predictions": 3} for index in ("a", "b")]
-    text = said(statistics(mase=mase), hindcast_skill=skill, figures=["hindcast"])
-    assert f"(@fig-hindcast), so predictions {verdict} than the naive forecast. With six predictions" in text
+    text = said(statistics(mase=mase, mase_p=p), hindcast_skill=skill, figures=["hindcast"])
+    assert f"(@fig-hindcast), and predictions {verdict} than the naive forecast. With six predictions" in text
 
 
 def test_an_undefined_statistic_is_called_so_and_an_unconverged_peel_is_marked():
@@ -74,3 +82,18 @@ def test_mase_comes_with_its_error(p, is_clear):
 
 def test_each_peels_bias_is_that_of_its_own_last_year():
     assert "| 2019 | 0.250 | | 2018 | −0.100 |" in said([])
+    assert "@tbl-peel_bias has the bias of each peel" in said([])
+
+
+def test_no_model_is_called_better_than_naive_by_chance():
+    diagnostics = statistics(mase=0.9, mase_p=0.6) + statistics("low", mase=1.1, mase_p=0.4)
+    skill = [{"model": "base", "index": "a", "predictions": 5}]
+    text = said(diagnostics, models=("base", "low"), hindcast_skill=skill)
+    assert "are not clearly better than the naive forecast for any model." in text
+
+
+@pytest.mark.parametrize(("last_of_b", "words"), [(2019, "index"), (2020, "indices")])
+def test_the_hindcasts_caption_counts_the_indices_that_were_predicted(last_of_b, words):
+    peel = {"model": "base", "last_year": 2019, "observed": 1.0, "predicted": 1.1}
+    rows = [peel | {"index": "a", "year": 2020}, peel | {"index": "b", "year": last_of_b}]
+    assert f"Hindcasts of the {words}." in said([], hindcast=rows, figures=["hindcast-base"])
