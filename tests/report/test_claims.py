@@ -15,6 +15,7 @@ from kobeflow.figures.canvas import Canvas
 from kobeflow.pipeline.plan import Plan
 from kobeflow.report.check_meanings import meaning_in
 from kobeflow.report.facts import Facts
+from kobeflow.report.formats import FILTERS
 from kobeflow.result import Result
 
 pytestmark = pytest.mark.xdist_group("claims")
@@ -138,7 +139,7 @@ def test_claims_that_rest_on_an_unconverged_peel_are_marked(overfished, tmp_path
         fit.tree.attrs["record"] = json.dumps(fit.record | {"misses": ["divergences"] * (peel == 3)})
         fit.save(path)
     paper = Paper(Plan(overfished.plan.study, tmp_path)).write()
-    for words in ("Retrospective bias† is", "a year ahead† are", "a refit to fewer years did not settle,"):
+    for words in ("Retrospective bias† is", "a year ahead† are", "a refit to fewer years did not settle"):
         assert words in paper.summary
     assert re.search(r"relative fishing mortality up[^)]*\)†", paper.summary)
     assert "its estimates shift as years of data are added†" in paper.managers
@@ -175,7 +176,8 @@ def test_the_bias_of_f_in_a_closed_fishery_is_not_applicable(closed):
     for name in ("Mohn's ρ, F", "Mohn's ρ, relative F"):
         assert closed.value("acceptance", "result", check=name) == "not applicable"
         assert f"| {name} | −0.15 to 0.2 | – | Not applicable" in closed.text
-        assert f"“{name}”" in closed.summary.split("Not applicable")[1]
+    n_undefined = len(closed.tables.rows("acceptance", result="not applicable").query("kind != 'finding'"))
+    assert f"{FILTERS['words'](n_undefined).capitalize()} more could not be calculated." in closed.summary
     assert "and not applicable for U/UMSY" in closed.text
     assert "F/FMSY" not in re.search(r"Retrospective bias.*?\. ", closed.summary)[0]
 

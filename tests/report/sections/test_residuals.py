@@ -103,7 +103,7 @@ def test_a_trend_is_reported_only_if_it_stands_among_all_the_indices(p, process_
 @pytest.mark.parametrize(("p", "is_said"), [(0.4, True), (0.01, False), (math.nan, False)])
 def test_the_p_of_the_trend_in_process_error_is_given_even_if_there_is_none(p, is_said):
     text = said(diagnostics=statistics(process_trend=1.0, process_trend_p=p))
-    assert ("The test finds no trend in the process errors ($p$: 0.400)." in text) == is_said
+    assert ("A test finds no trend in the process errors ($p$: 0.400)." in text) == is_said
     assert ("process errors rise with time ($p$: 0.010)" in text) == (p == 0.01)
     assert "drift" not in text
 
