@@ -131,7 +131,7 @@ def test_a_predictive_p_is_worded_by_its_tail_and_by_what_it_is_of(own, pooled, 
     tables = {"acceptance": rows, "residual_checks": indices(**own), "diagnostics": statistics(predictive_p=pooled)}
     assert words in words_of(Reliability, **tables)
     for kind in (Acceptance, FailedChecks):
-        assert ("| Predictive p: pooled (also a) |" in words_of(kind, **tables)) == ("notably" in words)
+        assert ("| Predictive p: pooled, and also a |" in words_of(kind, **tables)) == ("notably" in words)
 
 
 def test_models_in_opposite_tails_do_not_share_a_meaning():

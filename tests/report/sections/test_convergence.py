@@ -52,6 +52,8 @@ def test_the_count_of_fits_says_that_it_leaves_out_the_refits_of_defaults(assump
 def test_the_tests_of_stationarity_have_their_results():
     text = words_of(Convergence, convergence=[fit()], diagnostics=statistics(geweke_p=0.4, heidelberger_welch_p=1e-5))
     assert "| Geweke p | 0.400 | | Heidelberger-Welch p | <0.001 |" in text
+    assert "not among the criteria of convergence" in text
+    assert "Geweke" not in words_of(Convergence, convergence=[fit()])
 
 
 @pytest.mark.parametrize(("observed", "differs"), [((1.0, 1.0, 1.0), False), ((1.0, 1.2, 1.0), True)])

@@ -174,7 +174,7 @@ class Facts:
         if row["statistic"] == "bound_pressure":
             return name
         if at_fault and self.model(row["model"]).shows_pooled(row):
-            return f"{name}: pooled (also {at_fault})"
+            return f"{name}: pooled, and also {at_fault}"
         return row["check"]
 
     def member_words(self, grid: str, name: str) -> str:

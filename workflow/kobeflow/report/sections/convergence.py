@@ -77,6 +77,11 @@ class Convergence(Section):
         return any(row["assumption"] != PROCESS_ERROR for row in self.facts.rows("assumptions", kind="default"))
 
     @property
+    def tests_stationarity(self) -> bool:
+        """Say whether the table has the tests of the chains' stationarity."""
+        return bool(self.facts.rows("diagnostics", statistic="geweke_p"))
+
+    @property
     def _data_sets(self) -> list[str]:
         """Number the sets of index values that the models fit, and give each model's."""
         numbers: dict[frozenset[tuple[object, ...]], int] = {}

@@ -80,6 +80,11 @@ class ResidualChecks(Section):
         return [model for model in others if any(row["runs_p"] < SIGNIFICANCE for row in model.rows("residual_checks"))]
 
     @property
+    def others_are_uncorrected(self) -> bool:
+        """Say whether any of those has several indices, so that the allowance could matter."""
+        return any(len(model.index_names) > 1 for model in self.others_patterned)
+
+    @property
     def has_several_indices(self) -> bool:
         """Say whether any model fits more than one index."""
         return any(len(model.index_names) > 1 for model in self.facts.models)
