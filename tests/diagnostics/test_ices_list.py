@@ -87,7 +87,8 @@ def test_the_paper_and_the_page_for_managers_follow_the_list(paper):
     for text in (paper.summary, paper.managers):
         assert "checks of the ICES list" in text and "missed by much more than their neighbours" in text
         assert "RMSE" not in text and "naive" not in text
-    assert "“One-step-ahead residuals, normality: 007”" in paper.summary
+    assert "missed by much more than their neighbours (007)" in paper.summary
+    assert "| One-step-ahead residuals, normality: 007 |" in paper.text
     assert "drops the last $p$ years of catch" in paper.text and "give no hindcast" in paper.text
     assert "keeps every catch" not in paper.text and "Forecast ρ" not in paper.text
     assert "hindcast" not in paper.tables
