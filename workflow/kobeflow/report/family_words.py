@@ -24,16 +24,16 @@ class FamilyWords:
     """What the cap on harvest applies to, if not the whole stock."""
     production: str = ""
     """What surplus production is, if that needs saying."""
-    catchability_per: str = ""
-    """What an index is proportional to, if not the whole stock, as it reads after "per unit of"."""
-    process_error_in: str = ""
-    """What a year's process error is in, if not the stock at the start of that year."""
     stock_moment: str = "start of"
     """When a year's stock is measured, as it reads before the year."""
     unlisted_if_fixed: list[str] = field(default_factory=list)
     """Quantities that the table of estimates leaves out unless they are estimated."""
     labels: dict[str, str] = field(default_factory=dict)
     """The field's own terms, in Markdown and with `{unit}`, for quantities in a table that has only this family."""
+    catchability_per: str = ""
+    """What an index is proportional to, if not the whole stock, as it reads after "per unit of"."""
+    process_error_in: str = ""
+    """What a year's process error is in, if not the stock at the start of that year."""
 
     @property
     def folders(self) -> list[str]:
