@@ -128,6 +128,13 @@ def disagreeing():
     return advised(study, advice=advice) | {"models": ("base", "m2")}
 
 
+def diverging():
+    """Its second model is far less likely to end in the green."""
+    own = rows.projected(greens={13700: 0.7})
+    other = rows.projected([{"model": "m2"}], {13700: 0.04})
+    return advised() | {name: own[name] + other[name] for name in own} | {"models": ("base", "m2")}
+
+
 def with_recruitment():
     """Its Smsy is beyond the spawning biomass that was fitted."""
     recent = {"recent": 1, "first_year": 2018, "year": 2020}
@@ -152,6 +159,7 @@ STOCKS = {
     "ensemble": pooled(),
     "doubts": doubtful(),
     "models that disagree": disagreeing(),
+    "outlooks": diverging(),
     "assumptions": shifted(),
     "an index left out": left_out(),
     "reported catch": in_reported_catch(),
@@ -363,6 +371,13 @@ def test_the_authors_words_are_taken_in_the_language_or_else_kept_in_english(tmp
     assert "A title" not in resumen and "Also." not in resumen
     assert "espadon" not in writer.managers().lower()
     assert tmp_path / "fr/managers.md" in writer.context.study.report.files()
+
+
+@pytest.mark.parametrize(("catches", "words"), [([9459, 1200], "9.459 y 1.200 t"), ([1200, 1200], "de 1.200 t")])
+def test_interim_catches_are_listed_in_the_languages_way(catches, words):
+    study = {"projections": {"years": 3, "start_year": 2023, "interim_catch": catches}}
+    writer = small_writer(**advised(overlay(study, ALL))).translators["es"]
+    assert words in plain(writer.text_of(Managers(writer.context).advice_points))
 
 
 def spanish_prose(folder, source):
