@@ -423,7 +423,7 @@ def test_a_number_in_translated_prose_takes_the_languages_form_once(tmp_path, so
     [
         *("'%.3f t' % 0.125", "'%.3f t' | format(0.125)", "'{} t'.format(0.125)", "' '.join([])"),
         *("'X t' | replace('X', 1200|number)", "'X t'.replace('X', 1200|number)", "1200|number|replace(',', '.')"),
-        *("(1200.5 ~ '') | float", "(1200|number ~ '') | int"),
+        *("(1200.5 ~ '') | float", "(1200|number ~ '') | int", "1200|number|float"),
     ],
 )
 def test_translated_prose_is_refused_a_format_that_is_only_english(tmp_path, source):

@@ -147,7 +147,8 @@ def test_the_interim_catch_is_given_once_with_or_without_advice():
 def test_the_evaluation_says_when_its_interim_catch_is_not_the_projections(management, differs):
     given = in_a_loop({"base": ["met"]}, management=management, **projecting(start_year=2022))
     text = words_of(LoopMethods, **given, **projected())
-    assert ("The projections assume a catch of 80.0 t in 2021. That differs, so" in text) == differs
+    why = "That is dead catch, whereas a limit also counts the discards that survive. " * ("discards" in management)
+    assert (f"The projections assume a catch of 80.0 t in 2021. {why}The catches differ, so" in text) == differs
 
 
 @pytest.mark.parametrize("kind", [Summary, RunResults])
@@ -238,7 +239,7 @@ def test_the_methods_say_how_advice_is_cut_only_if_there_is_some(settings):
     ("verdicts", "words"),
     [
         (["met", "missed", "missed"], "The procedures “b” and “c” miss at least one."),
-        (["met", *6 * ["missed"]], "At least one is missed by six procedures."),
+        (["met", *6 * ["missed"]], "Each of six procedures misses at least one."),
         (["met", "close"], None),
     ],
 )
@@ -294,3 +295,16 @@ def test_outlooks_at_different_catches_or_from_a_bad_fit_say_so():
     given = outlooks(0.04, catch=90, diagnostics=statistics("other", converged=0))
     assert "Across the models, each at its own level of fishing, it is 4% to 70%†." in words_of(Summary, **given)
     assert "each at its own level of fishing, they give 4% to 70%† in 2022." in words_of(Managers, **given)
+
+
+def test_the_range_of_the_outlook_holds_the_ensembles_own():
+    given = pooled(75.0) | projected([ENSEMBLE], {80: 0.3}, prefix="ensemble_")
+    assert "Across the ensemble and the single model it is 30% to 70%." in words_of(Summary, **given)
+    assert "they give 30% to 70% in 2022." in words_of(Managers, **given)
+
+
+@pytest.mark.parametrize(("kind", "before"), [(Summary, "4% to 70%."), (Managers, "4% to 70% in 2022.")])
+def test_the_range_of_the_outlook_says_when_the_models_fit_other_catches(kind, before):
+    catches = [whose | {"year": year, "catch": catch} for whose, catch in ((BASE, 80), (OTHER, 160)) for year in YEARS]
+    assert f"{before} The models fit different catch series" in words_of(kind, **outlooks(0.04, model_catch=catches))
+    assert "different catch series" not in words_of(kind, **outlooks(0.04))

@@ -83,3 +83,10 @@ def test_the_level_of_spr_is_set_beside_depletion_where_it_is_an_index():
     text = words_of(Lengths, study=as_index, lbspr=samples)
     assert "In 2020 SPR is 0.20 to 0.30, and median depletion is 0.70." in text
     assert "median depletion" not in words_of(Lengths, study={"lengths": LENGTHS}, lbspr=samples)
+
+
+@pytest.mark.parametrize(("at_bound", "span"), [("keep", "0.20 to 1.00"), ("drop", "0.20")])
+def test_that_level_is_of_the_samples_that_the_index_has(at_bound, span):
+    study = {"lengths": LENGTHS | {"at_bound": at_bound}, "data": {"spr_index": "by_fleet"}}
+    text = words_of(Lengths, study=study, lbspr=[*SAMPLES, sample("north", 2020, 1.0, "F/M")])
+    assert f"In 2020 SPR is {span}, and" in text

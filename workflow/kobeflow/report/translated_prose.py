@@ -47,9 +47,11 @@ def _refuse_to_edit_numbers(*values: object) -> None:
 
 
 def _refuse_to_read_numbers(value: object) -> None:
-    if isinstance(value, Local | Markup) and _HAS_SEPARATOR.search(value):
+    is_converted = isinstance(value, Local | Markup) and _HAS_SEPARATOR.search(value)
+    is_grouped = isinstance(value, str) and re.search(r"\d,\d", value)
+    if is_converted or is_grouped:
         raise TemplateError(
-            f"'{value}' is text, and may no longer be in the English form that 'float' and 'int' read. "
+            f"'{value}' is text, and may not be in the plain English form that 'float' and 'int' read. "
             "Calculate with the number before you print it or join it"
         )
 

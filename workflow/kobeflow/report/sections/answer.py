@@ -8,6 +8,7 @@ from kobeflow.report.formats import number
 from kobeflow.report.sections.advice import Advice, advice_of
 from kobeflow.report.sections.advice_notes import AdviceNotes
 from kobeflow.report.sections.advice_points import AdvicePoints
+from kobeflow.report.sections.advice_spread import OutlookSpread, outlook_spread
 from kobeflow.report.sections.answer_formats import moment_words
 from kobeflow.report.sections.base import Section
 from kobeflow.report.sections.bounds import PressedBound, RefitsAtBounds, bounds_pressed_by, members_at_bounds
@@ -16,7 +17,7 @@ from kobeflow.report.sections.headlines import Headlines
 from kobeflow.report.sections.model_checks import ModelChecks, names_models
 from kobeflow.report.sections.modes import ModesSummary
 from kobeflow.report.sections.not_advice import NotAdvice
-from kobeflow.report.sections.scenarios import Outlook, OutlookSpread, leading_row, outlook_of, outlook_spread
+from kobeflow.report.sections.scenarios import Outlook, leading_row, outlook_of
 from kobeflow.report.study_fits import StudyEnsemble
 
 
@@ -163,7 +164,7 @@ class Answer(Section):
     @property
     def outlook_spread(self) -> OutlookSpread | None:
         """Give the range of that outlook over the models, if they disagree on it."""
-        return outlook_spread(self.facts) if self.study.projections else None
+        return outlook_spread(self.context) if self.study.projections else None
 
     @property
     def outlook_is_not_the_advice(self) -> bool:

@@ -100,9 +100,14 @@ class Lengths(Section):
     def last_levels(self) -> Levels | None:
         """Set SPR beside depletion in the last year that has both, if the base model takes SPR as an index."""
         facts = self.facts
-        if not facts.models or self.study.data.observations(facts.base.options.data).spr_index == "none":
+        study = self.study
+        way = study.data.observations(facts.base.options.data).spr_index if facts.models else "none"
+        if way == "none":
             return None
         assessed = [row for row in facts.rows("lbspr") if facts.base.first_year <= row["year"] <= facts.last_year]
+        maker = study.trend if way == "trend" else study.lengths
+        if maker and maker.at_bound == "drop":
+            assessed = [row for row in assessed if not is_stated(row["at_bound"])]
         if not assessed:
             return None
         year = max(row["year"] for row in assessed)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from kobeflow.assumptions.answers import PROBABILITY_CHANGE
 from kobeflow.base.wording import limit_as_printed
 from kobeflow.management.catch_account import advised
 from kobeflow.management.ices import EVENT_COLUMNS
@@ -15,7 +14,6 @@ from kobeflow.report.formats import (
     amount,
     chance,
     chance_error,
-    chance_span,
     distinct_scenarios,
     scenario_value,
 )
@@ -44,15 +42,6 @@ class Outlook:
 
 
 @dataclass(frozen=True)
-class OutlookSpread:
-    """How the single models differ on the leading scenario's last probability of the green quadrant."""
-
-    span: str
-    is_one_scenario: bool
-    """Whether they and the headline are all at one level of fishing, for each has its own recent catch."""
-
-
-@dataclass(frozen=True)
 class StrategyMatrix:
     """The probability of one event, by scenario and year."""
 
@@ -78,19 +67,6 @@ def outlook_of(facts: Facts, fit: FitFacts) -> Outlook:
     row = leading_row(fit)
     scenario = facts.scenario_words(dict(row))
     return Outlook(scenario, row["year"], fit.estimate("b_bmsy", row["year"]), chance(row, "green"))
-
-
-def outlook_spread(facts: Facts) -> OutlookSpread | None:
-    """Give the range of the outlook over the models, if one differs from the headline by enough to matter."""
-    headline = leading_row(facts.headline)
-    ends = [model.outlook for model in facts.rival_models if model.outlook]
-    if all(abs(end["green"] - headline["green"]) < PROBABILITY_CHANGE for end in ends):
-        return None
-    is_converged = all(model.converged for model in facts.rival_models)
-    return OutlookSpread(
-        span=chance_span(ends, "green") + ("" if is_converged else "†"),
-        is_one_scenario=len(distinct_scenarios([headline, *ends])) == 1,
-    )
 
 
 def scenario_cell(context: Context, row: Row) -> Markup:
