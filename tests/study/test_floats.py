@@ -51,7 +51,8 @@ def test_no_template_escapes_the_underscore_of_a_label():
     templates = "".join(file.read_text("utf-8") for file in (resources.REPORT / "templates").rglob("*.j2"))
     filled = re.findall(r"[@#](?:sec|fig|tbl|eq)-[\w-]*\{\{ ?(.*?) ?\}\}", templates)
     assert len(filled) > 5
-    assert [expression for expression in filled if not expression.startswith("raw(")] == []
+    # only_in gives nothing, or a phrase that starts with a space, so it follows a label and is no part of it.
+    assert [expression for expression in filled if not expression.startswith(("raw(", "only_in("))] == []
 
 
 def test_no_reference_takes_a_key_that_a_released_study_could_have_in_its_own_bibliography():
@@ -68,3 +69,11 @@ def test_a_study_may_give_its_own_parts_the_names_of_our_newer_ones(tmp_path):
     assert set(Report(**report).own_floats()) == {"tbl-latest-status", "tbl-assumptions"}
     with pytest.raises(ValidationError, match="small letters, digits and hyphens"):
         Report(tables={"latest_status": table})
+
+
+def test_translated_prose_refers_to_figures_as_the_english_does(tmp_path):
+    (tmp_path / "summary.md").write_text('Voir @fig-majuro et {{ reference("trace-base") }}.')
+    french = {"languages": ["en", "fr"], "translations": {"fr": {"prose": tmp_path}}}
+    assert {"fig-majuro", "fig-trace-base"} <= Report(**french).references()
+    with pytest.raises(ValidationError, match="your text refers to @fig-majuro"):
+        Report(**french, leave_out=["fig-majuro"])

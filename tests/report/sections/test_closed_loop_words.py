@@ -365,6 +365,8 @@ def test_their_picture_is_printed_if_the_authors_refer_to_it(tmp_path, prose):
     [
         'The reference model has "procedure-objectives-1".',
         '{% call figure("procedure-objectives-1", "") %}{% endcall %}{{ reference("procedure-objectives-1") }}',
+        '{% set n = "procedure-objectives-1" %}{% call figure(n, "") %}{% endcall %}{{ reference(n) }}',
+        '{% for n in ["procedure-objectives-1"] %}{% call figure(n, "") %}{% endcall %}{{ reference(n) }}{% endfor %}',
     ],
 )
 def test_it_is_not_printed_for_a_mere_mention_or_a_second_time(tmp_path, prose):

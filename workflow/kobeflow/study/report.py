@@ -29,9 +29,19 @@ _LABEL = re.compile(r"(?<![\\\w])@((?:sec|fig|tbl|eq)-[\w-]*\w)")
 _USES_REFERENCE = re.compile(r"\breference\s*\(|\|\s*reference\b|[\"']reference[\"']")
 _QUOTED_NAME = re.compile(r"""(?<=["'])[\w-]+(?=["'])""")
 _PRINTED_FIGURE = re.compile(r"""\bfigure\s*\(\s*["']([\w-]+)["']""")
+_PRINTED_VARIABLE = re.compile(r"\bfigure\s*\(\s*(\w+)\s*[,)]")
 FIRST_GOAL = "first_goal"
 ICES_RULE = "ices_rule"
 _GOES_WITH = "'{}' is left out, and this would go with it. Name another."
+
+
+def _printed_figures(text: str) -> set[str]:
+    """Name the figures that a text prints itself, by name or through a variable that a `set` or a `for` fills."""
+    names = set(_PRINTED_FIGURE.findall(text))
+    for variable in _PRINTED_VARIABLE.findall(text):
+        for values in re.findall(rf"\b(?:set\s+{variable}\s*=|for\s+{variable}\s+in\b)([^%]*)%", text):
+            names.update(_QUOTED_NAME.findall(values))
+    return names
 
 
 def _check_label(kind: str, name: str, is_taken: bool) -> None:
@@ -260,7 +270,8 @@ class Report(Block):
 
     def typed_references(self) -> set[str]:
         """Give the labels that the authors typed after an @. Only these are certain enough to refuse a study for."""
-        return {label for text in self._contents() for label in _LABEL.findall(text)}
+        typed = {label for text in self._contents() for label in _LABEL.findall(text)}
+        return typed.union(*(report.typed_references() for report in self._translated_prose()))
 
     def references(self) -> set[str]:
         """Give the labels that the authors' text may refer to, whose figures and tables must then be printed.
@@ -269,8 +280,10 @@ class Report(Block):
         """
         text = "\n".join(self._contents())
         names = set(_QUOTED_NAME.findall(text)) if _USES_REFERENCE.search(text) else set()
-        names -= set(_PRINTED_FIGURE.findall(text))  # the authors print these, and a label must not come twice
-        return self.typed_references() | {f"{kind}-{name}" for kind in ("fig", "tbl") for name in names}
+        for own in self._contents():
+            names -= _printed_figures(own)  # a label must not come twice
+        named = {f"{kind}-{name}" for kind in ("fig", "tbl") for name in names}
+        return named.union(self.typed_references(), *(report.references() for report in self._translated_prose()))
 
     def _chapter_of(self, name: str) -> str | None:
         if name in self.sections:
