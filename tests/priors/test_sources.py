@@ -93,6 +93,24 @@ def test_the_works_are_those_that_pandoc_finds():
     assert len(works) == 3
 
 
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "@book{a, title={A},\n % note = {old,\n}",
+        '@book{a, % one " and one }\n title={@book{c,}}, note={@book{d,}}}',
+        '@book{a, title="5% of {"}all"}',
+        "@book{a, title={5% of all}}",
+        "@comment{5% of all}",
+        '@string{share = "5%"}',
+    ],
+)
+def test_a_per_cent_sign_hides_no_later_key(entry):
+    bibliography = entry + "\n@book{b, title={B}}"
+    works = json.loads(pypandoc.convert_text(bibliography, "csljson", "biblatex"))
+    assert list(keys_of(bibliography)) == [work["id"] for work in works]
+    assert works[-1]["id"] == "b"
+
+
 def test_a_key_may_have_punctuation(tmp_path):
     study = study_with(tmp_path, {"M": {"cite": "10.1093/icesjms/fsx"}, "k": {"cite": "O'Neil+2000"}})
     check_citations(study)

@@ -8,27 +8,38 @@ from kobeflow.errors import suggest
 from kobeflow.loading.schema import Study
 
 _OPENING = re.compile(r"%[^\n]*|@(?P<kind>\w+)\s*\{\s*(?P<key>[^\s,={}]*)")  # a comment, or `@article{hamel2022`
-_BRACE = re.compile(r"\\.|[{}]")  # One that is escaped opens and closes nothing.
+_MARK = re.compile(r'\\.|[{}"%\n]')  # One that is escaped opens and closes nothing.
 _NOT_WORKS = ("comment", "preamble", "string")
 
 
-def _end_of_entry(text: str, inside: int) -> int:
+def _end_of_entry(text: str, inside: int, has_fields: bool) -> int:
     depth = 1
-    for brace in _BRACE.finditer(text, inside):
-        depth += {"{": 1, "}": -1}.get(brace[0], 0)
+    is_quoted = False
+    is_comment = False
+    for mark in _MARK.finditer(text, inside):
+        is_between_fields = has_fields and depth == 1 and not is_quoted
+        if is_comment:
+            is_comment = mark[0] != "\n"
+        elif mark[0] == "%":
+            is_comment = is_between_fields
+        elif mark[0] == '"' and depth == 1:
+            is_quoted = not is_quoted
+        else:
+            depth += {"{": 1, "}": -1}.get(mark[0], 0)
         if not depth:
-            return brace.end()
+            return mark.end()
     return len(text)
 
 
 def keys_of(bibliography: str) -> Iterator[str]:
-    """Yield the key of each work in BibTeX's text. As for Pandoc, a % starts a comment only between entries."""
+    """Yield the key of each work in BibTeX's text. As for Pandoc, a % starts a comment anywhere but in a value."""
     position = 0
     while found := _OPENING.search(bibliography, position):
         position = found.end()
         if found["kind"]:
-            position = _end_of_entry(bibliography, position)
-            if found["kind"].lower() not in _NOT_WORKS:
+            kind = found["kind"].lower()
+            position = _end_of_entry(bibliography, position, has_fields=kind != "comment")
+            if kind not in _NOT_WORKS:
                 yield found["key"]
 
 
