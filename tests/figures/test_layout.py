@@ -237,6 +237,13 @@ def test_in_a_hindcast_no_peel_looks_like_the_observations_or_crosses_a_gap():
     assert list(peels[0].get_xdata()[peels[0].get_markevery()]) == [2005]
 
 
+def test_a_hindcast_of_a_survey_of_every_fourth_year_has_a_dash_for_each_value_and_one_mark():
+    rows = {"peel": 1, "last_year": 2019, "year": [2012, 2016, 2020], "observed": 1, "predicted": 1}
+    _, peel = first_figure(validation.hindcast, one_model(hindcast=rows), ["base"]).axes[0].lines
+    assert stretches(peel) == [(2011.6, 2012.4), (2015.6, 2016.4), (2019.6, 2020.4)]
+    assert list(peel.get_xdata()[peel.get_markevery()]) == [2020]
+
+
 def test_the_trade_offs_plot_the_risk_of_the_objective(frames):
     def first_panel(objectives):
         axes = first_figure(procedure_choice.trade_offs, frames | {"procedure_objectives": objectives}).axes[0]

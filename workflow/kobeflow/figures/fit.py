@@ -54,13 +54,17 @@ def broken_at_gaps(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows, blanks], ignore_index=True).sort_values("year", kind="stable")
 
 
-def _as_lines(rows: pd.DataFrame) -> pd.DataFrame:
-    """Break a fit at its gaps, and widen to a dash each value that then stands alone, which would not be seen."""
+def as_lines(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Break a fit at its gaps, and widen to a dash each value that then stands alone, which would not be seen.
+
+    The column `is_dash_end` marks the rows that are added for that.
+    """
     rows = broken_at_gaps(rows)
-    fitted = rows["median"]
+    fitted = rows[column]
     is_alone = fitted.notna() & fitted.shift(1).isna() & fitted.shift(-1).isna()
     ends = [rows[is_alone].assign(year=rows["year"][is_alone] + side) for side in (-_HALF_DASH, _HALF_DASH)]
-    return pd.concat([rows, *ends]).sort_values("year", kind="stable")
+    widened = pd.concat([rows.assign(is_dash_end=False), pd.concat(ends).assign(is_dash_end=True)])
+    return widened.sort_values("year", kind="stable")
 
 
 def _observations(axes: Axes, rows: pd.DataFrame, lower: pd.Series, upper: pd.Series) -> None:
@@ -80,7 +84,7 @@ def index_fit(canvas: Canvas) -> Drawn:
             rows = at_their_times(rows)
             colour = canvas.colour(model)
             spread = np.exp(Z_95 * rows["se"])
-            lines = _as_lines(rows)
+            lines = as_lines(rows, "median")
             axes.fill_between(
                 lines["year"],
                 lines["predictive_lower"],

@@ -24,7 +24,7 @@ from kobeflow.figures.canvas import (
     sequence_colours,
     year_axis,
 )
-from kobeflow.figures.fit import broken_at_gaps, by_index
+from kobeflow.figures.fit import as_lines, broken_at_gaps, by_index
 from kobeflow.figures.marks import draw_line, undotted
 from kobeflow.figures.sources import drawn_from
 from kobeflow.study.labels import LIFE_HISTORY
@@ -140,8 +140,9 @@ def hindcast(canvas: Canvas) -> Drawn:
                 label="Observed",
             )
             for last, rows, line in _peel_lines(canvas, model, table, _last_years(canvas.tables["hindcast"])):
-                rows = broken_at_gaps(at_their_times(rows.assign(years_ahead=rows["year"] - last)))
-                axes.plot(rows["year"], rows["predicted"], lw=0.9, markevery=(rows["years_ahead"] > 0).tolist(), **line)
+                rows = as_lines(at_their_times(rows.assign(years_ahead=rows["year"] - last)), "predicted")
+                is_marked = (rows["years_ahead"] > 0) & ~rows["is_dash_end"]
+                axes.plot(rows["year"], rows["predicted"], lw=0.9, markevery=is_marked.tolist(), **line)
             axes.set(title=title, ylabel="Relative index")
             readable(axes.yaxis)
             year_axis(axes)
