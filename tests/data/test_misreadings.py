@@ -64,6 +64,27 @@ def test_decimal_years_that_could_all_be_months_get_a_notice_whose_hint_works(tm
     assert "not as months" not in " ".join(data_of(with_index(tmp_path, rows)).notices)
 
 
+@pytest.mark.parametrize(
+    ("written", "periods", "last", "notice"),
+    [
+        (("1990.4", "1991.4", "1992.11"), None, 0.11, "not as months. If they are months, write them as 1992-11."),
+        (("1990.4", "1991.4", "1992.11"), 12, 0.11, "not as months. If they are months, write them as 1992-11."),
+        (("1990.4", "1991.4", "1992.7"), 12, 0.7, "not as months. If they are months, write them as 1992-07."),
+        (("1990.11", "1991.12", "1992.1"), None, 0.1, "would read them as months, with .1 as October."),
+        (("1990.11", "1991.12", "1992.1"), 12, 9.5 / 12, "1992.1 is read as October, like 1992.10. Write 1992-01 for"),
+        (("1990.4", "1991.4", "1992.7"), None, 0.7, None),
+        (("1990.04", "1991.04", "1992.10"), 12, 9.5 / 12, None),
+        (("1990-04", "1991-04", "1992-11"), None, 10.5 / 12, None),
+    ],
+)
+def test_times_that_could_be_other_months_are_told_with_how_to_write_them(tmp_path, written, periods, last, notice):
+    rows = ["year,cpue", *(f"{time},{value}" for time, value in zip(written, (5, 4, 6), strict=True))]
+    data = data_of(with_index(tmp_path, rows, **({"periods_per_year": periods} if periods else {})))
+    assert data.indices.time[-1] == pytest.approx(last)
+    notices = " ".join(data.notices)
+    assert notice in notices if notice else not ("as months" in notices or "October" in notices)
+
+
 def test_a_time_beside_the_year_is_read(tmp_path):
     assert data_of(case_study("index-year-and-time", tmp_path)).indices.time == pytest.approx(0.79)
 

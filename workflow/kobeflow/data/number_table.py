@@ -19,6 +19,7 @@ from kobeflow.data.text import Cell, fold, shown
 from kobeflow.data.times import (
     Time,
     as_numbered,
+    doubtful_month,
     months_after_the_point,
     names_a_day,
     names_a_time,
@@ -238,9 +239,8 @@ class NumberTable:
         if count:
             self.periods_numbered = count
             self.notice(f"in times such as {shown(cells[0])}, what follows the point numbers {count} periods a year.")
-        elif not stated and numbered_periods(times, 12) and any(time.part != "0.1" for time in times):
-            decimals = f"times such as {shown(cells[0])} are read as decimal years, and not as months."
-            self.notice(f"{decimals} 'periods_per_year: 12' would read them as months.")
+        if stated in (0, 12):
+            self._note_doubtful_months(cells, times, count, is_monthly=stated == 12)
         are_fishing_years = times[0].style != YearStyle()
         for row, cell, time in zip(self.row_numbers, cells, times, strict=True):
             if (time.style != YearStyle()) != are_fishing_years:
@@ -259,6 +259,23 @@ class NumberTable:
             cell, time = within_years[0]
             self.notice(f"a time counts for its calendar year, so that {shown(cell)} is {time.year}.", yearly=True)
         return times
+
+    def _note_doubtful_months(self, cells: list[Cell], times: list[Time], count: int, is_monthly: bool) -> None:
+        """Say how times were read whose digits could name another month, and how to write them beyond doubt."""
+        if count:
+            for cell, time in zip(cells, times, strict=True):
+                if time.part == "period 10" and shown(cell).endswith((".1", ",1")):
+                    dates = f"Write {time.year}-01 for January, or {time.year}-10 for October"
+                    self.notice(f"{shown(cell)} is read as October, like {time.year}.10. {dates}, in every row.")
+                    break
+        elif not is_monthly and numbered_periods(times, 12) and any(time.part != "0.1" for time in times):
+            decimals = f"times such as {shown(cells[0])} are read as decimal years, and not as months."
+            self.notice(f"{decimals} 'periods_per_year: 12' would read them as months, with .1 as October.")
+        elif doubtful := doubtful_month(cells):
+            written, year, month = doubtful
+            if is_monthly or month > 10:  # a column of tenths alone is commonly of decimals
+                decimals = f"times such as {written} are read as decimal years, and not as months."
+                self.notice(f"{decimals} If they are months, write them as {year}-{month:02}.")
 
     def _required_times(self, heading: str) -> list[Time]:
         """Read a time, or a whole age, in every row."""

@@ -223,6 +223,15 @@ def months_after_the_point(cells: Sequence[Cell]) -> list[Time] | None:
     return [Time(year, f"month {month}", within=_nth(month, 12)) for year, month in dated]
 
 
+def doubtful_month(cells: Sequence[Cell]) -> tuple[str, int, int] | None:
+    """Give the time with the latest month, with its year and month, if all could be months written as 2001.4 is."""
+    found = [_YEAR_POINT_MONTH.fullmatch(shown(cell)) for cell in cells]
+    if not all(found):
+        return None
+    latest = max(filter(None, found), key=lambda one: int(one[2]))
+    return latest[0], int(latest[1]), int(latest[2])
+
+
 def as_numbered(time: Time, count: int) -> Time:
     """Read the digits after the point as the number of one of `count` periods."""
     number = round(time.within.start * _tenths_or_hundredths(count))
