@@ -587,7 +587,7 @@ def test_a_change_of_quadrant_is_not_hidden_by_a_weightier_alternative_of_the_sa
     rows = tried("r", "0.6", advice=160, matters=["advice"]) + tried("r", "0.15", f_fmsy=1.15, matters=["f_fmsy"])
     text = words_of(kind, **advised(assumptions=rows, defaults=[BASE | {"parameter": "r", "median": 0.3}]))
     assert "(median 0.6, and not 0.3) moves" in text
-    assert "The Kobe quadrant moves from green to orange with another" in text
+    assert "(median 0.15, and not 0.3) moves the Kobe quadrant from green to orange" in text
     assert "The answer rests on an assumption" in text
 
 

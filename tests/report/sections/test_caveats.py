@@ -26,6 +26,13 @@ def test_an_alternative_that_changes_nothing_is_listed_without_a_warning():
     assert "| r | median 0.15, and not 0.3 | 1.30 | 0.60 | 20% | 25% |" in text
 
 
+def test_a_fit_without_the_indices_does_not_pass_for_a_rival_that_was_tried():
+    rows = tried("priors", "prior only", "sensitivity", b_bmsy=0.5, matters=["b_bmsy"])
+    text = words_of(Assumptions, study={"sensitivities": {"priors": {"prior_only": True}}}, assumptions=rows)
+    assert "No rival assumption was tried" in text
+    assert "does so" not in text
+
+
 def test_the_other_models_are_not_cleared_with_the_alternatives():
     aside = "other models are not counted here"
     assert aside not in words_of(Assumptions, assumptions=tried(), defaults=DEFAULT_R)
@@ -59,7 +66,7 @@ def test_an_alternative_that_matters_is_given_with_both_answers():
     assert "Advice of 0 includes a goal that no catch meets. A dagger (†)" in text
 
 
-def test_where_room_is_short_the_lesser_shifts_are_only_named():
+def test_where_room_is_short_the_lesser_shifts_still_have_both_answers():
     study = {"sensitivities": {"slight": FOX, "great": FOX, "priors": {"prior_only": True}}}
     both = {"b_bmsy": 0.9, "overfished": 0.6}
     rows = tried("slight", "fox", "sensitivity", overfishing=0.5, matters=["overfishing"])
@@ -69,7 +76,8 @@ def test_where_room_is_short_the_lesser_shifts_are_only_named():
     text = plain(writer.text_of(Shifts(writer.context, most=1, brief=True)))
     assert text == (
         "The alternative run “great” (fox) moves the probability of being overfished from 20% to 60% "
-        "and the Kobe quadrant from green to yellow. That reverses the status. The answer also changes with “slight”."
+        "and the Kobe quadrant from green to yellow. That reverses the status. "
+        "“slight” (fox) moves the probability of overfishing from 25% to 50%."
     )
 
 
@@ -79,9 +87,9 @@ def test_an_unconverged_reversal_does_not_take_the_place_of_a_converged_one():
     rows += tried("mixed", "schaefer", "sensitivity", converged=0, overfished=0.9, matters=["overfished"])
     rows += tried("mixed", "fox", "sensitivity", overfished=0.7, matters=["overfished"])
     writer = small_writer(study=study, assumptions=rows)
-    assert plain(writer.text_of(Shifts(writer.context, most=1, brief=True))).endswith(
-        "to 70%. That reverses the status. The answer also changes with “stuck” (whose fit did not converge)."
-    )
+    first, rest = plain(writer.text_of(Shifts(writer.context, most=1, brief=True))).split("That reverses the status.")
+    assert first.endswith("“mixed” (fox) moves the probability of being overfished from 20% to 70%. ")
+    assert "“stuck” (fox†) moves the probability of being overfished from 20% to 95%. That would reverse" in rest
 
 
 def test_an_unconverged_variant_is_not_counted_among_those_that_reverse_the_status():
@@ -150,6 +158,7 @@ def test_an_alternative_that_only_nudges_a_median_is_told_as_slight():
     rows[1]["assessed"] = 0.999
     text = words_of(Assumptions, assumptions=rows, defaults=DEFAULT_R)
     assert "A change of under 0.05 in a median moves the Kobe quadrant from green to orange with another prior" in text
+    assert "with another prior on r (median 0.15, and not 0.3)." in text
     assert "No rival assumption" not in text
     assert "Another prior" not in text
 

@@ -1,6 +1,6 @@
 """What the paper says of the defaults and the sensitivities that the answer was tested against."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from operator import attrgetter, itemgetter
@@ -71,14 +71,6 @@ class Tried:
         return max(rows, key=_change, default=None)
 
     @property
-    def is_hopeful(self) -> bool | None:
-        """Say whether it raises the advice, or else lowers a risk. Give None if it moves neither by enough."""
-        if advice := self.moved("advice"):
-            return bool(advice["value"] > advice["assessed"])
-        risk = self.moved("overfished") or self.moved("overfishing")
-        return bool(risk["value"] < risk["assessed"]) if risk else None
-
-    @property
     def assumption(self) -> tuple[str, str]:
         """Give the kind and the name of what it is an alternative to."""
         return self.first["kind"], self.first["assumption"]
@@ -99,6 +91,11 @@ class Tried:
         reversed_by = _change(self.reversal) if self.reversal else 0
         return reversed_by, self.n_moved, max(map(_change, self.of("advice")), default=0)
 
+    @property
+    def rank(self) -> tuple[object, ...]:
+        """Order them by weight, but put a reversal in a fit that converged above all, and a nudge below."""
+        return self.surely_reverses, not self.is_slight, self.weight
+
     @staticmethod
     def shown(row: Row, column: str = "value") -> str:
         """Word a row's `value`, or the one that was `assessed`, as the rest of the paper does."""
@@ -108,6 +105,20 @@ class Tried:
             return catch_limit(row[column])
         error = row["mc_error"] if column == "value" else row["assessed_mc_error"]
         return probability(row[column], error)
+
+
+@dataclass(frozen=True)
+class Change:
+    """One part of the answer that an alternative moves one way, by enough to matter."""
+
+    tried: Tried
+    kind: str
+    """One of `quadrant`, `overfished`, `overfishing`, `green` and `advice`, or `status` for either probability."""
+    direction: str
+    """`up` or `down`, or the quadrant that is reached."""
+    size: tuple[bool, float]
+    """This orders the changes of one kind and direction."""
+    row: Row
 
 
 def is_reversed(row: Row) -> bool:
@@ -135,45 +146,49 @@ def weightiest_shifts(study: Study, tried: Iterable[Tried]) -> list[Tried]:
     """Give each assumption's weightiest alternative, if it changes the answer. The weightiest come first."""
     telling = [one for one in tried if one.n_moved and is_rival(study, one)]
     by_assumption = groupby(telling, attrgetter("assumption"))
-
-    def rank(one: Tried) -> tuple[object, ...]:
-        # A fit that did not converge must not take the place of one that reverses the status and did.
-        return one.surely_reverses, not one.is_slight, one.weight
-
-    weightiest = [max(group, key=rank) for _, group in by_assumption]
-    return sorted(weightiest, key=rank, reverse=True)
+    weightiest = [max(group, key=attrgetter("rank")) for _, group in by_assumption]
+    return sorted(weightiest, key=attrgetter("rank"), reverse=True)
 
 
-def with_opposites(study: Study, tried: list[Tried], told: list[Tried]) -> list[Tried]:
-    """Follow each of `told` with the weightiest alternative of its assumption that moves the answer the other way.
+def changes_of(tried: Tried, is_followed: Callable[[Row], bool], one_probability: bool = False) -> list[Change]:
+    """Give an alternative's largest change of each kind in each direction.
 
-    A reader who is told only of the one that raises the catch would take the doubt to lie on that side alone.
+    A change in the catch that `is_followed` counts for more than one in any other. With `one_probability`, being
+    overfished and overfishing are of one kind, in which a reversal counts for most.
     """
-    both_ways = []
-    for one in told:
-        both_ways.append(one)
-        others = [other for other in tried if other.assumption == one.assumption and is_rival(study, other)]
-        if opposed := [other for other in others if {one.is_hopeful, other.is_hopeful} == {True, False}]:
-            both_ways.append(max(opposed, key=attrgetter("converged", "weight")))
-    return both_ways
+    by_way: dict[tuple[str, str], list[Change]] = {}
+    for row in filter(itemgetter("matters"), tried.rows):
+        kind = row["quantity"]
+        direction = "up" if row["value"] > row["assessed"] else "down"
+        comes_first = False
+        if kind in _RATIOS:
+            kind = "quadrant"
+            direction = tried.quadrant("value")
+            comes_first = not tried.is_slight
+        elif kind == "advice":
+            comes_first = is_followed(row)
+        elif kind in STATUS_EVENTS and one_probability:
+            kind = "status"
+            comes_first = is_reversed(row)
+        amount = 0.0 if kind == "quadrant" else _change(row)
+        by_way.setdefault((kind, direction), []).append(Change(tried, kind, direction, (comes_first, amount), row))
+    return [max(same_way, key=attrgetter("size")) for same_way in by_way.values()]
 
 
-def other_quadrants(study: Study, tried: Iterable[Tried], told: list[Tried]) -> list[Tried]:
-    """Give one alternative for each assumption and each quadrant that it leads to, unless that one is `told` already.
+def leading_changes(changes: Sequence[Change]) -> list[Change]:
+    """Give the changes that every page must tell: each assumption's largest of each kind in each direction.
 
-    An assumption's weightiest alternative may raise the advice, while another takes the stock into the red.
+    If that is from a fit that did not converge, the largest from one that did is given too. Of equals, the first is.
     """
-    by_quadrant: dict[tuple[str, str, str], list[Tried]] = {}
-    for one in tried:
-        if one.crossed and is_rival(study, one):
-            key = *one.assumption, one.quadrant("value")
-            by_quadrant.setdefault(key, []).append(one)
-
-    def rank(one: Tried) -> tuple[object, ...]:
-        return one.converged, one in told, not one.is_slight, one.weight
-
-    best = [max(group, key=rank) for group in by_quadrant.values()]
-    return [one for one in best if one not in told]
+    by_way: dict[tuple[str, ...], list[Change]] = {}
+    for change in changes:
+        by_way.setdefault((*change.tried.assumption, change.kind, change.direction), []).append(change)
+    leading = []
+    for same_way in by_way.values():
+        largest = max(same_way, key=attrgetter("size", "tried.converged"))
+        surest = max(same_way, key=attrgetter("tried.converged", "size"))
+        leading += [largest] if largest is surest else [surest, largest]
+    return leading
 
 
 def is_rival(study: Study, tried: Tried) -> bool:

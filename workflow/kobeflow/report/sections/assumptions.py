@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from kobeflow.assumptions.answers import ADVICE_CHANGE, BEYOND_CHANCE, PROBABILITY_CHANGE
-from kobeflow.report.assumption_facts import Tried
+from kobeflow.report.assumption_facts import Tried, is_rival
 from kobeflow.report.formats import advised_catch, chance
 from kobeflow.report.markdown import Markup
 from kobeflow.report.model_facts import ModelFacts
@@ -77,6 +77,11 @@ class Assumptions(Section):
     def n_tried(self) -> int:
         """Count the alternatives."""
         return len(self._tried)
+
+    @property
+    def has_rival(self) -> bool:
+        """Say whether any of them is a rival answer."""
+        return any(is_rival(self.study, tried) for tried in self._tried)
 
     @property
     def has_bold(self) -> bool:

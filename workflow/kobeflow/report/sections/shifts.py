@@ -7,12 +7,15 @@ from kobeflow.assumptions.defaults import PROCESS_ERROR
 from kobeflow.report.assumption_facts import (
     SLIGHT_CHANGE,
     STATUS_EVENTS,
+    Change,
     Tried,
     alternatives_tried,
-    other_quadrants,
+    changes_of,
+    is_reversed,
+    is_rival,
+    leading_changes,
     variant_tried,
     weightiest_shifts,
-    with_opposites,
 )
 from kobeflow.report.formats import number
 from kobeflow.report.markdown import Markup, join, reference, text
@@ -24,6 +27,7 @@ from kobeflow.report.sections.bounds import PLAIN_QUANTITIES
 from kobeflow.report.translating import Messages
 
 _DEFAULT_NAMES = {"initial_depletion": "initial depletion", PROCESS_ERROR: "future process error"}
+_ORDER_OF_MOVES = ("status", "quadrant", *STATUS_EVENTS, "green", "advice")
 PLAIN_NAMES = {
     **{key: PLAIN_QUANTITIES[key] for key in ("initial_depletion", "r", "K")},
     PROCESS_ERROR: "natural variation in the years to come",
@@ -67,18 +71,18 @@ class Shift:
     moves: list[Move]
     model: ModelFacts
     reverses: bool
-    """Whether it reverses the status."""
+    """Whether one of those moves reverses the status."""
     converged: bool
+    is_compact: bool
+    """Whether it is a sensitivity that follows another where room is short, and goes by its name alone."""
 
 
 @dataclass(frozen=True)
 class Crossing:
-    """The alternatives that take one model's medians into one other quadrant, and have no sentence of their own."""
+    """The alternatives that do no more than nudge one model's medians over the edge into one other quadrant."""
 
     before: str
     after: str
-    is_slight: bool
-    """Whether they do no more than nudge a median over the edge."""
     shifts: list[Shift]
 
     @property
@@ -160,10 +164,16 @@ def status_moves(tried: Tried) -> list[Move]:
     for event in STATUS_EVENTS:
         if row := tried.moved(event):
             moves.append(Move(event, *_answers(row)))
-    if not tried.crossed:
-        return moves
-    ratios = [] if moves else [Move(row["quantity"], *_answers(row)) for row in tried.crossed]
-    return [Move("quadrant", tried.quadrant("assessed"), tried.quadrant("value"), ratios=ratios), *moves]
+    return [_quadrant_move(tried, has_ratios=not moves), *moves] if tried.crossed else moves
+
+
+def _quadrant_move(tried: Tried, has_ratios: bool) -> Move:
+    ratios = [Move(row["quantity"], *_answers(row)) for row in tried.crossed if has_ratios]
+    return Move("quadrant", tried.quadrant("assessed"), tried.quadrant("value"), ratios=ratios)
+
+
+def _reverses(change: Change) -> bool:
+    return change.row["quantity"] in STATUS_EVENTS and is_reversed(change.row)
 
 
 def _answers(row: Row) -> tuple[str, str]:
@@ -173,9 +183,9 @@ def _answers(row: Row) -> tuple[str, str]:
 class Shifts(Section):
     """The lines of the warning that the answer rests on an assumption. What reverses the status comes first.
 
-    Where room is short, `most` of the alternatives get a sentence of their own and the rest are only named. A `brief`
-    sentence gives one probability of status, in plain words. The advice that it follows is the study's, or with
-    `of_ices` that of the ICES rule. Every other quadrant that an assumption leads to is named at the end.
+    Every page tells each of the `leading_changes`, with its alternative and both answers. The first `most` of those
+    alternatives also give their other changes. A `brief` page is in plain words, and gives one probability of status
+    each way. The advice that it follows is the study's, or with `of_ices` that of the ICES rule.
     """
 
     template = "shifts.md.j2"
@@ -186,19 +196,20 @@ class Shifts(Section):
     def __init__(self, context: Context, most: int | None = None, brief: bool = False, of_ices: bool = False) -> None:
         super().__init__(context)
         self.is_brief = brief
+        self._most = most
         self._of_ices = of_ices
         every_one = [*tried_in(context), *_untabled_variants(context)]
         self._all = weightiest_shifts(context.study, every_one)
         self._defaults = [tried for tried in self._all if tried.first["kind"] == "default"]
-        weighty = [tried for tried in self._all if not tried.is_slight]
-        defaults = [tried for tried in weighty if tried.first["kind"] == "default"]
-        varied = [tried for tried in weighty if tried.first["kind"] != "default"]
-        # Every default gets its sentence, and so does the weightiest sensitivity.
-        n_varied_told = len(varied) if most is None else max(most - len(defaults), 1)
-        self._told = with_opposites(context.study, every_one, [*defaults, *varied[:n_varied_told]])
-        self._only_named = varied[n_varied_told:]
-        self._crossing = other_quadrants(context.study, every_one, self._told)
         self.count = len(self._all)
+        rivals = [tried for tried in every_one if is_rival(context.study, tried)]
+        rivals.sort(key=attrgetter("rank"), reverse=True)
+        self._changes = [change for tried in rivals for change in changes_of(tried, self._is_followed, brief)]
+        self._leading = leading_changes(self._changes)
+        self._told = [tried for tried in rivals if any(change.tried is tried for change in self._leading)]
+
+    def _is_followed(self, row: Row) -> bool:
+        return row["goal"] == "ices" if self._of_ices else is_the_advice(self.study, row)
 
     @property
     def model(self) -> ModelFacts | None:
@@ -220,33 +231,28 @@ class Shifts(Section):
 
     @property
     def told(self) -> list[Shift]:
-        """Give the alternatives that get a sentence of their own."""
-        chosen = sorted(self._told, key=lambda tried: (not tried.surely_reverses, not tried.reversal))
-        return [self._shift(tried) for tried in chosen]
+        """Give the alternatives that get a sentence. After the reversals, those of one assumption come together."""
+        assumptions = [tried.assumption for tried in self._all]
+
+        def place(tried: Tried) -> tuple[bool, bool, int]:
+            return not tried.surely_reverses, not tried.reversal, assumptions.index(tried.assumption)
+
+        shifts: list[Shift] = []
+        for tried in sorted((tried for tried in self._told if not tried.is_slight), key=place):
+            has_room = self._most is None or len(shifts) < self._most
+            follows_another = any(shift.kind == "sensitivity" for shift in shifts)
+            is_compact = tried.first["kind"] == "sensitivity" and follows_another and not has_room
+            shifts.append(self._shift(tried, self._changes if has_room else self._leading, is_compact))
+        return shifts
 
     @property
     def crossings(self) -> list[Crossing]:
-        """Give the changes of quadrant that those sentences leave out. The slight ones come last."""
-        by_edge: dict[tuple[str, str, str, bool], list[Shift]] = {}
-        for tried in sorted(self._crossing, key=attrgetter("is_slight")):
-            edge = tried.first["model"], tried.quadrant("assessed"), tried.quadrant("value"), tried.is_slight
-            by_edge.setdefault(edge, []).append(self._shift(tried))
-        return [Crossing(*edge[1:], shifts) for edge, shifts in by_edge.items()]
-
-    def _name(self, tried: Tried) -> str:
-        name = self.language.in_quotes(tried.first["assumption"])
-        return name if tried.converged else self.language.say("{name} (whose fit did not converge)", name=name)
-
-    @property
-    def untold_reversals(self) -> list[str]:
-        """Name the other sensitivities that reverse the status."""
-        return [self._name(tried) for tried in self._only_named if tried.surely_reverses]
-
-    @property
-    def untold(self) -> list[str]:
-        """Name the rest that change the answer, unless they are named for their change of quadrant."""
-        rest = [tried for tried in self._only_named if not tried.surely_reverses and tried not in self._crossing]
-        return list(map(self._name, rest))
+        """Give the slight changes of quadrant, which share a sentence."""
+        by_edge: dict[tuple[str, str, str], list[Shift]] = {}
+        for tried in filter(attrgetter("is_slight"), self._told):
+            edge = tried.first["model"], tried.quadrant("assessed"), tried.quadrant("value")
+            by_edge.setdefault(edge, []).append(self._shift(tried, self._leading))
+        return [Crossing(before, after, shifts) for (_, before, after), shifts in by_edge.items()]
 
     @property
     def default_names(self) -> list[str]:
@@ -270,14 +276,15 @@ class Shifts(Section):
     @property
     def has_unconverged(self) -> bool:
         """Say whether the fit of any of these alternatives did not converge. A default's is not among the study's."""
-        return not all(tried.converged for tried in [*self._all, *self._told, *self._crossing])
+        return not all(tried.converged for tried in self._told)
 
     @property
     def has_sensitivities(self) -> bool:
         """Say whether any of the study's own sensitivities changes it."""
         return len(self._defaults) < self.count
 
-    def _shift(self, tried: Tried) -> Shift:
+    def _shift(self, tried: Tried, changes: list[Change], is_compact: bool = False) -> Shift:
+        own = [change for change in changes if change.tried is tried]
         name = tried.first["assumption"]
         kind = tried.first["kind"]
         if kind == "default":
@@ -285,31 +292,29 @@ class Shifts(Section):
             name = self._default_name(name)
         alternative = alternative_words(self.context, tried)
         model = self.facts.model(tried.first["model"])
-        return Shift(kind, name, alternative, self._moves(tried), model, bool(tried.reversal), tried.converged)
+        reverses = any(map(_reverses, own))
+        return Shift(kind, name, alternative, self._moves(own), model, reverses, tried.converged, is_compact)
 
-    def _moves(self, tried: Tried) -> list[Move]:
-        moves = status_moves(tried)
-        if self.is_brief:
-            reversed_event = tried.reversal["quantity"] if tried.reversal else None
-            quadrant = [move for move in moves if move.what == "quadrant"]
-            chances = [move for move in moves if move.what != "quadrant"]
-            moves = [*sorted(chances, key=lambda move: move.what != reversed_event)[:1], *quadrant]
-        if row := tried.moved("green"):
-            scenario = self.facts.rows("strategy_matrix", model=row["model"], scenario=row["scenario"])[0]
-            moves.append(Move("green", *_answers(row), row["year"], self.facts.scenario_words(scenario)))
-        if advice := self._advice_move(tried):
-            moves.append(advice)
+    def _moves(self, changes: list[Change]) -> list[Move]:
+        has_probability = any(change.row["quantity"] in STATUS_EVENTS for change in changes)
+        moves = []
+        for change in sorted(changes, key=lambda change: _ORDER_OF_MOVES.index(change.kind)):
+            row = change.row
+            if change.kind == "quadrant":
+                moves.append(_quadrant_move(change.tried, has_ratios=not has_probability))
+            elif change.kind == "green":
+                scenario = self.facts.rows("strategy_matrix", model=row["model"], scenario=row["scenario"])[0]
+                moves.append(Move("green", *_answers(row), row["year"], self.facts.scenario_words(scenario)))
+            elif change.kind == "advice":
+                moves.append(Move(self._catch_name(row), *_answers(row)))
+            else:
+                moves.append(Move(row["quantity"], *_answers(row)))
         return moves
 
-    def _advice_move(self, tried: Tried) -> Move | None:
-        """Give the change in the catch that is the advice, or else the largest in any other."""
-        for row in tried.of("advice"):
-            is_followed = row["goal"] == "ices" if self._of_ices else is_the_advice(self.study, row)
-            if is_followed and row["matters"]:
-                return Move("ices" if row["goal"] == "ices" else "advice", *_answers(row))
-        if other := tried.moved("advice"):
-            return Move("ices" if other["goal"] == "ices" else "goal", *_answers(other))
-        return None
+    def _catch_name(self, row: Row) -> str:
+        if row["goal"] == "ices":
+            return "ices"
+        return "advice" if self._is_followed(row) else "goal"
 
 
 def shifts_of(context: Context, most: int | None = None, brief: bool = False, of_ices: bool = False) -> Shifts | None:
