@@ -239,6 +239,45 @@ def test_the_results_and_the_summary_say_how_far_the_data_moved_steepness(prior,
     assert_summary_has_only(verdicts, given)
 
 
+@pytest.mark.parametrize(
+    ("bounds", "posterior", "verdicts"),
+    [
+        ((0.3, 1), (0.75, 0.85, 0.93), set()),
+        ((0.3, 1), (0.95, 0.99, 1), set()),
+        ((0.2, 0.9), (0.2, 0.21, 0.25), set()),
+        ((0.21, 0.99), (0.3, 0.35, 0.4), set()),
+        ((0.3, 1), (0.302, 0.35, 0.45), {"lower"}),
+        ((0.3, 1), (0.3, 0.305, 0.33), {"below"}),
+        ((0.3, 0.4), (0.3621, 0.3924, 0.3998), {"higher"}),
+        ((0.39, 0.41), (0.3913, 0.4037, 0.4097), {"rests"}),
+    ],
+)
+def test_an_even_prior_holds_steepness_back_only_at_a_bound_that_the_study_set(bounds, posterior, verdicts):
+    given = with_steepness(posterior, prior=stats.uniform(bounds[0], bounds[1] - bounds[0]))
+    given["study"]["stock_recruit"]["steepness"] = {"beverton_holt": {"uniform": list(bounds)}, "same_slope": True}
+    assert verdicts_in_results(given) == verdicts
+    assert_summary_has_only(verdicts, given)
+
+
+@pytest.mark.parametrize(
+    ("steepness", "prior", "posterior", "verdicts"),
+    [
+        ({"ricker": {"uniform": [0.2, 5]}}, (0.32, 1.4, 2.6, 3.8, 4.88), (0.6, 0.8, 1.1), set()),
+        ({"ricker": {"uniform": [0.2, 1]}}, (0.22, 0.4, 0.6, 0.8, 0.98), (0.7, 0.9, 0.995), {"higher"}),
+        # Beverton-Holt's bound of 0.8 is 1.838 for Ricker.
+        ({"same_slope": True}, (0.22, 0.37, 0.61, 1, 1.71), (1.1, 1.6, 1.83), {"higher"}),
+        ({"same_slope": True}, (0.22, 0.37, 0.61, 1, 1.71), (0.9, 1.1, 1.3), set()),
+    ],
+)
+def test_the_bounds_of_an_even_prior_on_rickers_steepness(steepness, prior, posterior, verdicts):
+    given = with_steepness(same_slope=int("same_slope" in steepness))
+    given["study"]["stock_recruit"]["steepness"] = {"beverton_holt": {"uniform": [0.2, 0.8]}} | steepness
+    columns = ["prior_lower", "prior_lower_quartile", "prior_median", "prior_upper_quartile", "prior_upper"]
+    given["sr_steepness"] = given["sr_steepness"][-1:]
+    given["sr_steepness"][0] |= dict(zip([*columns, "lower", "median", "upper"], [*prior, *posterior], strict=True))
+    assert verdicts_in_results(given) == verdicts
+
+
 def test_a_narrow_prior_is_printed_to_enough_decimals_to_show_the_shift():
     text = words_of(Averaging, **with_steepness((0.2963, 0.3071, 0.3099), prior=stats.uniform(0.28, 0.04)))
     assert "B, under BHU, the data take steepness from 0.300 (0.281–0.319) to 0.307 (0.296–0.310)." in text

@@ -38,11 +38,21 @@ class StatedSteepness:
         return lower, upper
 
     @property
+    def is_even(self) -> bool:
+        """Say whether it favours no steepness between its bounds."""
+        kind = self.distribution.kind
+        return kind == "uniform" or (kind == "beta" and self.distribution.parameters[:2] == (1, 1))
+
+    @property
     def is_flat(self) -> bool:
         """Say whether it favours no steepness of all that Beverton-Holt can have, as that curve's default does."""
-        kind = self.distribution.kind
-        is_even = kind == "uniform" or (kind == "beta" and self.distribution.parameters[:2] == (1, 1))
-        return is_even and self.curve == "beverton_holt" and self.bounds == (LEAST_STEEPNESS, 1)
+        return self.is_even and self.curve == "beverton_holt" and self.bounds == (LEAST_STEEPNESS, 1)
+
+    @property
+    def own_bounds(self) -> list[float]:
+        """Give those of its bounds that the study set, and that are not the limits of steepness itself."""
+        limits = (LEAST_STEEPNESS, math.inf if self.curve == "ricker" else 1.0)
+        return [bound for bound in self.bounds if bound not in limits]
 
     @property
     def share_cut_off(self) -> float:

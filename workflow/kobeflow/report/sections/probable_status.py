@@ -53,7 +53,7 @@ class RecruitSection(Section):
     @property
     def steepness_shifts(self) -> list[SteepnessShift]:
         """Say how far the data moved steepness, if it has a stated prior."""
-        return steepness_shifts(self.facts)
+        return steepness_shifts(self.facts, self.spec.steepness)
 
     def fitted_pairs(self, scenario: str) -> list[Record]:
         """Give the years of a scenario's data to which the curves were fitted."""
