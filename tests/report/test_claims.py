@@ -177,7 +177,8 @@ def test_the_bias_of_f_in_a_closed_fishery_is_not_applicable(closed):
         assert closed.value("acceptance", "result", check=name) == "not applicable"
         assert f"| {name} | −0.15 to 0.2 | – | Not applicable" in closed.text
     n_undefined = len(closed.tables.rows("acceptance", result="not applicable").query("kind != 'finding'"))
-    assert f"{FILTERS['words'](n_undefined).capitalize()} more could not be calculated." in closed.summary
+    count = FILTERS["words"](n_undefined).capitalize()
+    assert re.search(f"{count} more checks? could not be calculated.", closed.summary)
     assert "and not applicable for U/UMSY" in closed.text
     assert "F/FMSY" not in re.search(r"Retrospective bias.*?\. ", closed.summary)[0]
 

@@ -8,6 +8,7 @@ from small_papers import small_writer, statistics, words_of
 
 from kobeflow.report.findings import analyst_notes
 from kobeflow.report.sections.acceptance import Acceptance
+from kobeflow.report.sections.analyst_notes import AnalystNotes
 from kobeflow.report.sections.convergence import Convergence
 from kobeflow.report.sections.failed_checks import FailedChecks
 from kobeflow.report.sections.reliability import Reliability
@@ -88,7 +89,7 @@ def test_page_one_says_what_a_failure_means_and_what_is_in_doubt():
     assert "passes 1 of the 3 acceptance checks that apply, and one is in doubt" in text
     assert "It fails one, because it misses the index on one side for years at a time." in text
     assert "There are inconclusive signs that it predicts the index worse than the previous value does." in text
-    assert "One more could not be calculated." in text
+    assert "One more check could not be calculated." in text
     for label in ("Runs", "MASE", "Rho", "Steps", "Geweke"):
         assert label not in text
 
@@ -102,6 +103,8 @@ def test_a_slight_failure_on_the_ices_list_is_in_doubt_in_both_the_text_and_the_
     assert (
         "inconclusive signs that it predicts a series too high or too low on average (Catch)." in summary
     ) == is_said
+    notes = words_of(AnalystNotes, **tables)
+    assert ("before the correction that its value has. “Mean: Catch”" in notes) == is_said
     annex = words_of(Acceptance, **tables)
     for text in (summary, annex):
         assert ("passes 1 of the 2 checks of the ICES list, and one is in doubt" in text) == is_said
@@ -122,8 +125,16 @@ def indices(**predictive_p):
         ({"a": 0.9, "b": 0.9}, 0.99, "", 0.99, "the indices are less scattered than it assumes."),
         ({"a": 0.001, "ab": 0.6}, 0.3, ": a", 0.001, "an index is more scattered than it assumes (a)."),
         ({"a": 0.4, "ab": 0.999}, 0.7, ": ab", 0.999, "an index is less scattered than it assumes (ab)."),
-        ({"a": 0.99, "b": 0.9}, 0.999, ": a", 0.999, "the indices are less scattered than it assumes (notably a)."),
+        (
+            {"a": 0.99, "b": 0.9},
+            0.999,
+            ": a",
+            0.999,
+            "the indices are less scattered than it assumes (pooled, and also a).",
+        ),
         ({"a": 0.001, "b": 0.99}, 0.5, ": a and b", 0.001, "more scattered than it assumes, and some less (a, b)."),
+        ({"a": 0.6, "a, late": 0.001}, 0.3, ": a, late", 0.001, "more scattered than it assumes (a, late)."),
+        ({"a": 0.6, "b": 0.6, "a and b": 0.001}, 0.3, ": a and b", 0.001, "more scattered than it assumes (a and b)."),
     ],
 )
 def test_a_predictive_p_is_worded_by_its_tail_and_by_what_it_is_of(own, pooled, named, value, words):
@@ -131,7 +142,7 @@ def test_a_predictive_p_is_worded_by_its_tail_and_by_what_it_is_of(own, pooled, 
     tables = {"acceptance": rows, "residual_checks": indices(**own), "diagnostics": statistics(predictive_p=pooled)}
     assert words in words_of(Reliability, **tables)
     for kind in (Acceptance, FailedChecks):
-        assert ("| Predictive p: pooled, and also a |" in words_of(kind, **tables)) == ("notably" in words)
+        assert ("| Predictive p: pooled, and also a |" in words_of(kind, **tables)) == ("pooled" in words)
 
 
 def test_models_in_opposite_tails_do_not_share_a_meaning():
@@ -141,8 +152,8 @@ def test_models_in_opposite_tails_do_not_share_a_meaning():
     assert "| other | The index is less scattered than it assumes. The intervals may be too wide. |" in text
 
 
-@pytest.mark.parametrize(("sign", "way", "fares"), [(1, "upwards", "better"), (-1, "downwards", "worse")])
-def test_a_trend_has_its_direction(sign, way, fares):
+@pytest.mark.parametrize(("sign", "way", "moved"), [(1, "upwards", "risen"), (-1, "downwards", "fallen")])
+def test_a_trend_has_its_direction(sign, way, moved):
     text = words_of(
         Reliability,
         acceptance=[
@@ -154,7 +165,7 @@ def test_a_trend_has_its_direction(sign, way, fares):
         diagnostics=statistics(process_trend=3 * sign),
     )
     assert f"It fails two, because an index drifts away from the estimated stock (b {way}) and" in text
-    assert f"the stock fares {fares} over time than the catch explains." in text
+    assert f"the stock's productivity seems to have {moved} over time." in text
 
 
 def test_peels_that_lie_above_the_full_fit_mean_a_revision_down():
@@ -246,3 +257,16 @@ def test_an_elpd_that_cannot_be_estimated_is_called_withheld():
 @pytest.mark.parametrize(("p_dic", "is_doubted"), [(42.7, True), (10.0, False)])
 def test_dic_is_doubted_where_its_penalty_nears_the_number_of_observations(p_dic, is_doubted):
     assert ("should not be ranked by DIC" in summarised(p_dic=p_dic)) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("sides", "words"), [("one_sided", "on one side for years"), ("two_sided", "follow a pattern")]
+)
+def test_a_runs_test_that_alternating_errors_can_fail_does_not_speak_of_long_runs(sides, words):
+    failure = check("Runs", "fail", statistic="min_runs_p")
+    assert words in words_of(Reliability, study={"diagnostics": {"runs_test": sides}}, acceptance=[failure])
+
+
+def test_a_check_that_only_an_earlier_release_could_fail_is_named():
+    failure = check("Largest Pareto k", "fail", statistic="max_pareto_k")
+    assert "beyond its usual limit (Largest Pareto k)" in words_of(Reliability, acceptance=[failure])

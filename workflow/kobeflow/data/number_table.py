@@ -265,8 +265,8 @@ class NumberTable:
         if count:
             for cell, time in zip(cells, times, strict=True):
                 if time.part == "period 10" and shown(cell).endswith((".1", ",1")):
-                    dates = f"Write {time.year}-01 for January, or {time.year}-10 for October"
-                    self.notice(f"{shown(cell)} is read as October, like {time.year}.10. {dates}, in every row.")
+                    hint = f"Write {time.year}-01 for January, or {time.year}-10 for October, in every row."
+                    self.notice(f"{shown(cell)} is read as October, like {time.year}.10. {hint}")
                     break
         elif not is_monthly and numbered_periods(times, 12) and any(time.part != "0.1" for time in times):
             decimals = f"times such as {shown(cells[0])} are read as decimal years, and not as months."
@@ -275,7 +275,8 @@ class NumberTable:
             written, year, month = doubtful
             if is_monthly or month > 10:  # a column of tenths alone is commonly of decimals
                 decimals = f"times such as {written} are read as decimal years, and not as months."
-                self.notice(f"{decimals} If they are months, write them as {year}-{month:02}.")
+                date = f"{year}-{month:02}"
+                self.notice(f"{decimals} If they are months, write them as {date}.")
 
     def _required_times(self, heading: str) -> list[Time]:
         """Read a time, or a whole age, in every row."""

@@ -18,9 +18,9 @@ def ices_checks(gate: Gate, yearly_means: bool = False) -> list[tuple[int, Check
     of_means = Check("mohn_rho_mean_b_bmsy", "Mohn's ρ, yearly mean relative stock size", RHO_ADVICE, *RHO_LIMITS)
     vague = "Narrow the priors on K and r, or add an index with more contrast."
     residuals = {
-        "mean": ("bias", "Look for a level that the model cannot reach in that series."),
+        "mean": ("zero mean", "Look for a level that the model cannot reach in that series."),
         "autocorrelation": (
-            "autocorrelation",
+            "no autocorrelation",
             "Split an index into time blocks; for a catch, try another process for F.",
         ),
         "normality": ("normality", "Check the outlying values, and give them a larger error."),

@@ -102,8 +102,8 @@ _OF_SCATTER = {
     ),
 }
 _OF_PROCESS_TREND = {
-    "rise": replace(_MEANINGS["process_trend_p",], symptom="the stock fares better over time than the catch explains"),
-    "fall": replace(_MEANINGS["process_trend_p",], symptom="the stock fares worse over time than the catch explains"),
+    "rise": replace(_MEANINGS["process_trend_p",], symptom="the stock's productivity seems to have risen over time"),
+    "fall": replace(_MEANINGS["process_trend_p",], symptom="the stock's productivity seems to have fallen over time"),
 }
 _SPECIFIC = (*_OF_LONE_INDEX.values(), *_OF_SCATTER.values(), *_OF_PROCESS_TREND.values())
 SYMPTOMS = [meaning.symptom for meaning in (*_MEANINGS.values(), *_SPECIFIC, _UNKNOWN)]
@@ -119,7 +119,10 @@ def _series_at_fault(model: ModelFacts, row: Mapping[str, Any]) -> list[str]:
     """Find the model's series in the list that ends a check's name. A name may itself hold a comma or an "and"."""
     listed = row["check"].partition(": ")[2]
     names = dict.fromkeys([*model.index_names, *(test["series"] for test in model.rows("osa_tests"))])
-    return [name for name in names if re.search(f"(^|, | and ){re.escape(str(name))}($|, | and )", listed)]
+    longest_first = sorted(map(str, names), key=len, reverse=True)
+    any_name = "|".join(map(re.escape, longest_first))
+    found = re.findall(f"(?:^|, | and )({any_name})(?=$|, | and )", listed)
+    return [name for name in names if str(name) in found]
 
 
 def _of_scatter(model: ModelFacts, row: Mapping[str, Any]) -> Meaning:
@@ -141,6 +144,8 @@ def meaning_in(model: ModelFacts, row: Mapping[str, Any]) -> Meaning:
         return _of_scatter(model, row)
     if statistic == "process_trend_p" and "process_trend" in model.statistics:
         return _OF_PROCESS_TREND["rise" if model.statistic("process_trend") > 0 else "fall"]
+    if statistic == "min_runs_p" and model.runs_test == "two_sided":  # errors that alternate fail it too
+        return meaning_of("osa_autocorrelation_p")
     if statistic in _OF_LONE_INDEX and len(model.index_names) == 1:
         return _OF_LONE_INDEX[statistic]
     return meaning_of(statistic)
@@ -149,6 +154,8 @@ def meaning_in(model: ModelFacts, row: Mapping[str, Any]) -> Meaning:
 def particulars(model: ModelFacts, row: Mapping[str, Any]) -> list[str]:
     """Name in English what such a row finds at fault: its series, or the estimate that is revised and which way."""
     statistic = row["statistic"]
+    if meaning_of(statistic) is _UNKNOWN:
+        return [row["check"]]
     if statistic.startswith(("mohn_rho_", "forecast_rho_")):
         what = "fishing mortality" if statistic.endswith(("fishing_mortality", "f_fmsy")) else "stock size"
         is_relative = statistic.endswith("msy")
@@ -159,5 +166,5 @@ def particulars(model: ModelFacts, row: Mapping[str, Any]) -> list[str]:
         scores = {trend["index"]: trend["score"] for trend in model.rows("index_trends")}
         return [f"{name} {'upwards' if scores[name] > 0 else 'downwards'}" for name in at_fault if name in scores]
     if at_fault and model.shows_pooled(row):
-        return [f"notably {listing(at_fault)}"]
+        return [f"pooled, and also {listing(at_fault)}"]
     return at_fault

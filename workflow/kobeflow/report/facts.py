@@ -23,6 +23,11 @@ from kobeflow.study.labels import Piece, label
 from kobeflow.study.setting_words import model_setting, value_words
 
 _MOST_LABELS = 8  # fishing years across a page
+# Beside "fails", the stored name of each of these would read as the opposite.
+_PLAINER_CHECKS = {
+    "One-step-ahead residuals, zero mean": "One-step-ahead residuals, bias",
+    "One-step-ahead residuals, no autocorrelation": "One-step-ahead residuals, autocorrelation",
+}
 _FEWEST_SAVED = 3  # names, before a list of models is put by its exceptions
 _UNLISTED = ("q", "process_deviation")
 
@@ -170,12 +175,13 @@ class Facts:
 
         A pooled value is called so, lest it pass for that of an index which the check also finds at fault.
         """
-        name, _, at_fault = row["check"].partition(": ")
+        name, colon, at_fault = row["check"].partition(": ")
+        name = _PLAINER_CHECKS.get(name, name)
         if row["statistic"] == "bound_pressure":
             return name
         if at_fault and self.model(row["model"]).shows_pooled(row):
             return f"{name}: pooled, and also {at_fault}"
-        return row["check"]
+        return f"{name}{colon}{at_fault}"
 
     def member_words(self, grid: str, name: str) -> str:
         """Name a grid's member by its model and its levels."""

@@ -168,6 +168,7 @@ class ModelFacts(FitFacts):
         self.last_catches = [self.last_catch]
         self.has_own_catch = bool(self.options.data and self.options.data.catch)
         self.index_names = [row["index"] for row in self.rows("residual_checks")]
+        self.runs_test = study.diagnostics.runs_test
         self._study = study
 
     @property

@@ -7,7 +7,7 @@ from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.advice_notes import AdviceNotes
 from kobeflow.report.sections.base import Section
 from kobeflow.report.sections.bounds import RefitsAtBounds, keys_of_refits, refits_at_bounds
-from kobeflow.report.sections.model_checks import check_value, full_name
+from kobeflow.report.sections.model_checks import check_value, full_name, reported_checks
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class AnalystNotes(Section):
                 row["advice"],
             )
             for model in self.facts.models
-            for row in model.checks(result)
+            for row in reported_checks(model)
+            if row["result"] == result
         ]
 
     @property
