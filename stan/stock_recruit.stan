@@ -40,6 +40,7 @@ data {
   real<lower=0> steepness_span;  // from the least to the greatest, or 0 where there is no greatest
 }
 transformed data {
+  int i_steepness = 1;  // its place in `prior`
   vector[n - 1] odd;  // 1 where the gap is odd, so that a negative phi keeps its sign across it
   for (i in 1:(n - 1)) {
     odd[i] = fmod(gap[i], 2);
@@ -71,7 +72,7 @@ transformed parameters {
       stated = least_steepness + raw_shape / (1 - raw_shape);
       log_jacobian = -2 * log1m(raw_shape);
     }
-    log_prior = steepness_log_prior(stated, prior_kind[1], prior[1]);
+    log_prior = steepness_log_prior(stated, prior_kind[i_steepness], prior[i_steepness]);
     // Lifetime reproductive rate
     real log_alpha = prior_of_ricker ? 1.25 * log(5 * stated) : log(4 * stated) - log1m(stated);
     log_slope = log_alpha - log(unfished_per_recruit);

@@ -144,7 +144,7 @@ def test_authors_text_is_never_rewritten(files):
 def test_every_section_that_a_study_can_name_is_in_a_template_at_its_level():
     source = "".join(file.read_text(encoding="utf-8") for file in (resources.REPORT / "templates").rglob("*.md.j2"))
     for code in get_args(Other):  # one template writes the summary in each language
-        source += source.replace("{{ language.code }} .unnumbered", code)
+        source += source.replace("{{ raw(language.code) }} .unnumbered", code)
     for name, one in SECTIONS.items():
         assert re.search(rf"^{'##' if one.chapter else '#'} .*\{{#sec-{name}(\}}|-\{{)", source, re.MULTILINE), name
 

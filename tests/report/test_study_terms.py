@@ -270,7 +270,9 @@ def test_a_crowded_advice_sheet_keeps_its_advice_to_two_pages_and_loses_no_warni
     more = [options.tail(1).assign(reported_catch=9000 + catch, shortfall=0.5) for catch in range(60)]
     frames["catch_options"] = pd.concat([options, *more])
     failures = [f"Check {number}, which has a very long name indeed" for number in range(80)]
-    frames["acceptance"] = pd.concat(checks.head(1).assign(check=name, result="fail") for name in failures)
+    # A check whose statistic has no plain meaning is given by its name.
+    failure = checks.head(1).assign(statistic="max_pareto_k", result="fail")
+    frames["acceptance"] = pd.concat(failure.assign(check=name) for name in failures)
     frames["convergence"] = frames["convergence"].assign(converged=0)
     frames["diagnostics"] = frames["diagnostics"].copy()
     frames["diagnostics"].loc[frames["diagnostics"]["statistic"] == "converged", "value"] = 0

@@ -77,3 +77,19 @@ def test_translated_prose_refers_to_figures_as_the_english_does(tmp_path):
     assert {"fig-majuro", "fig-trace-base"} <= Report(**french).references()
     with pytest.raises(ValidationError, match="your text refers to @fig-majuro"):
         Report(**french, leave_out=["fig-majuro"])
+    Report(translations=french["translations"], leave_out=["fig-majuro"])  # that French is not printed
+
+
+def test_a_figure_that_the_english_prints_is_not_printed_again_for_a_translation(tmp_path):
+    for folder, text in {"en": '{% call figure("trace-base", "") %}', "fr": '{{ reference("trace-base") }}'}.items():
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "summary.md").write_text(text)
+    report = Report(prose=tmp_path / "en", languages=["en", "fr"], translations={"fr": {"prose": tmp_path / "fr"}})
+    assert "fig-trace-base" not in report.references()
+
+
+@pytest.mark.parametrize("binding", ['{% for name in ["kobe"] %}', "{% macro show(name) %}"])
+def test_a_variable_that_is_used_again_does_not_hide_a_reference(tmp_path, binding):
+    referring = '{% set name = "trace-base" %}{{ reference(name) }}'
+    (tmp_path / "results.md").write_text(referring + binding + '{% call figure(name, "") %}')
+    assert "fig-trace-base" in Report(prose=tmp_path).references()

@@ -134,3 +134,11 @@ def test_where_room_is_short_an_alternative_gives_only_the_changes_in_which_it_g
     pages = pages_of({"r": [{"overfished": 95}], "a": [{"overfished": 90}, {"overfished": 45, "advice": 60}]})
     assert "overfished from 20% to 45%" in sentence_of(pages[Summary], "a", 2)
     assert sentence_of(pages[Managers], "a", 2) == "the advice from 124 to 60.0 t"
+
+
+def test_a_reversal_of_one_probability_does_not_stand_for_a_reversal_of_the_other(monkeypatch):
+    monkeypatch.setitem(ASSESSED, "overfishing", 25)
+    table = {"r": [{"overfished": 95}], "K": [{"overfished": 94}], "a": [{"overfished": 80}, {"overfishing": 80}]}
+    for text in pages_of(table).values():
+        assert is_told(sentence_of(text, "a", 1), "overfished", 80)
+        assert is_told(sentence_of(text, "a", 2), "overfishing", 80)

@@ -120,6 +120,11 @@ class Change:
     """This orders the changes of one kind and direction."""
     row: Row
 
+    @property
+    def reverses(self) -> bool:
+        """Say whether it reverses a probability of status."""
+        return self.row["quantity"] in STATUS_EVENTS and is_reversed(self.row)
+
 
 def is_reversed(row: Row) -> bool:
     """Say whether a probability goes from likely to unlikely, or back."""
@@ -154,7 +159,7 @@ def changes_of(tried: Tried, is_followed: Callable[[Row], bool], one_probability
     """Give an alternative's largest change of each kind in each direction.
 
     A change in the catch that `is_followed` counts for more than one in any other. With `one_probability`, being
-    overfished and overfishing are of one kind, in which a reversal counts for most.
+    overfished and overfishing are of one kind, in which a reversal counts for most and is never left out.
     """
     by_way: dict[tuple[str, str], list[Change]] = {}
     for row in filter(itemgetter("matters"), tried.rows):
@@ -172,7 +177,11 @@ def changes_of(tried: Tried, is_followed: Callable[[Row], bool], one_probability
             comes_first = is_reversed(row)
         amount = 0.0 if kind == "quadrant" else _change(row)
         by_way.setdefault((kind, direction), []).append(Change(tried, kind, direction, (comes_first, amount), row))
-    return [max(same_way, key=attrgetter("size")) for same_way in by_way.values()]
+    changes = []
+    for same_way in by_way.values():
+        largest = max(same_way, key=attrgetter("size"))
+        changes += [change for change in same_way if change is largest or change.reverses]
+    return changes
 
 
 def leading_changes(changes: Sequence[Change]) -> list[Change]:
@@ -182,12 +191,18 @@ def leading_changes(changes: Sequence[Change]) -> list[Change]:
     """
     by_way: dict[tuple[str, ...], list[Change]] = {}
     for change in changes:
-        by_way.setdefault((*change.tried.assumption, change.kind, change.direction), []).append(change)
-    leading = []
+        kinds = [change.kind]
+        if change.kind == "status" and change.reverses:  # a reversal of the other probability does not stand for it
+            kinds.append(change.row["quantity"])
+        for kind in kinds:
+            by_way.setdefault((*change.tried.assumption, kind, change.direction), []).append(change)
+    leading: list[Change] = []
     for same_way in by_way.values():
         largest = max(same_way, key=attrgetter("size", "tried.converged"))
         surest = max(same_way, key=attrgetter("tried.converged", "size"))
-        leading += [largest] if largest is surest else [surest, largest]
+        for change in (surest, largest):
+            if not any(change is one for one in leading):
+                leading.append(change)
     return leading
 
 

@@ -38,9 +38,12 @@ _GOES_WITH = "'{}' is left out, and this would go with it. Name another."
 def _printed_figures(text: str) -> set[str]:
     """Name the figures that a text prints itself, by name or through a variable that a `set` or a `for` fills."""
     names = set(_PRINTED_FIGURE.findall(text))
-    for variable in _PRINTED_VARIABLE.findall(text):
-        for values in re.findall(rf"\b(?:set\s+{variable}\s*=|for\s+{variable}\s+in\b)([^%]*)%", text):
-            names.update(_QUOTED_NAME.findall(values))
+    for call in _PRINTED_VARIABLE.finditer(text):
+        variable = call[1]
+        filled = rf"\b(?:set\s+{variable}\s*=|for\s+{variable}\s+in\b)([^%]*)%"
+        of_macro = rf"\bmacro\s+\w+\s*\([^)]*\b{variable}\b"  # what a macro is given cannot be told
+        if bindings := re.findall(f"{filled}|{of_macro}", text[: call.start()]):
+            names.update(_QUOTED_NAME.findall(bindings[-1]))
     return names
 
 
@@ -232,9 +235,10 @@ class Report(Block):
         """Give one of those languages, with the study's corrections."""
         return Language(code, self.other_languages[code].corrections)
 
-    def _translated_prose(self) -> list["Report"]:
+    @staticmethod
+    def _translated_prose(translations: dict[Other, Translation]) -> list["Report"]:
         """Give each translation's prose as a report of its own, which can list its files."""
-        return [Report.model_construct(prose=one.prose) for one in self.translations.values() if one.prose]
+        return [Report.model_construct(prose=one.prose) for one in translations.values() if one.prose]
 
     def own_floats(self) -> dict[str, OwnFigure | OwnTable]:
         """Give the authors' figures and tables, by label."""
@@ -262,16 +266,18 @@ class Report(Block):
         """List every file of the authors' that the paper is made from."""
         named = [self.bibliography, self.cover, self.word_template, *(one.file for one in self.own_floats().values())]
         named += [one.corrections for one in self.translations.values()]
-        translated = [file for report in self._translated_prose() for file in report.files()]
+        translated = [file for report in self._translated_prose(self.translations) for file in report.files()]
         return [*self.texts(), *self.included(), *filter(None, named), *translated]
 
     def _contents(self) -> list[str]:
-        return [file.read_text(encoding="utf-8", errors="replace") for file in [*self.texts(), *self.included()]]
+        """Read the authors' text, in every language that is printed."""
+        reports = [self, *self._translated_prose(self.other_languages)]
+        files = [file for report in reports for file in [*report.texts(), *report.included()]]
+        return [file.read_text(encoding="utf-8", errors="replace") for file in files]
 
     def typed_references(self) -> set[str]:
         """Give the labels that the authors typed after an @. Only these are certain enough to refuse a study for."""
-        typed = {label for text in self._contents() for label in _LABEL.findall(text)}
-        return typed.union(*(report.typed_references() for report in self._translated_prose()))
+        return {label for text in self._contents() for label in _LABEL.findall(text)}
 
     def references(self) -> set[str]:
         """Give the labels that the authors' text may refer to, whose figures and tables must then be printed.
@@ -283,7 +289,7 @@ class Report(Block):
         for own in self._contents():
             names -= _printed_figures(own)  # a label must not come twice
         named = {f"{kind}-{name}" for kind in ("fig", "tbl") for name in names}
-        return named.union(self.typed_references(), *(report.references() for report in self._translated_prose()))
+        return named | self.typed_references()
 
     def _chapter_of(self, name: str) -> str | None:
         if name in self.sections:

@@ -11,7 +11,6 @@ from kobeflow.report.assumption_facts import (
     Tried,
     alternatives_tried,
     changes_of,
-    is_reversed,
     is_rival,
     leading_changes,
     variant_tried,
@@ -172,10 +171,6 @@ def _quadrant_move(tried: Tried, has_ratios: bool) -> Move:
     return Move("quadrant", tried.quadrant("assessed"), tried.quadrant("value"), ratios=ratios)
 
 
-def _reverses(change: Change) -> bool:
-    return change.row["quantity"] in STATUS_EVENTS and is_reversed(change.row)
-
-
 def _answers(row: Row) -> tuple[str, str]:
     return Tried.shown(row, "assessed"), Tried.shown(row)
 
@@ -184,8 +179,8 @@ class Shifts(Section):
     """The lines of the warning that the answer rests on an assumption. What reverses the status comes first.
 
     Every page tells each of the `leading_changes`, with its alternative and both answers. The first `most` of those
-    alternatives also give their other changes. A `brief` page is in plain words, and gives one probability of status
-    each way. The advice that it follows is the study's, or with `of_ices` that of the ICES rule.
+    alternatives also give their other changes. A `brief` page is in plain words, and but for reversals gives one
+    probability of status each way. The advice that it follows is the study's, or with `of_ices` that of the ICES rule.
     """
 
     template = "shifts.md.j2"
@@ -292,7 +287,7 @@ class Shifts(Section):
             name = self._default_name(name)
         alternative = alternative_words(self.context, tried)
         model = self.facts.model(tried.first["model"])
-        reverses = any(map(_reverses, own))
+        reverses = any(change.reverses for change in own)
         return Shift(kind, name, alternative, self._moves(own), model, reverses, tried.converged, is_compact)
 
     def _moves(self, changes: list[Change]) -> list[Move]:
