@@ -570,14 +570,22 @@ def test_the_authors_own_typst_may_set_and_break_the_page(folder, code, renderer
 
 
 @pytest.mark.conda
-@pytest.mark.parametrize(
-    ("source", "n_pages"), [("{% raw %}{{< pagebreak >}}{% endraw +%}", 2), ("::: {.landscape}\nTurned.\n:::", 3)]
-)
-def test_quarto_may_break_or_turn_the_page(folder, source, n_pages):
+def test_quartos_shortcode_may_break_the_page(folder):
     (folder / "prose").mkdir()
-    (folder / "prose/managers.md").write_text(f"Before.\n\n{source}\n\nAfter.\n")
+    (folder / "prose/managers.md").write_text("Before.\n\n{% raw %}{{< pagebreak >}}{% endraw +%}\n\nAfter.\n")
     page = writer_of("advice", {"report": {"prose": folder / "prose"}}, figures=[]).translators["fr"].managers()
-    assert len(PdfReader(rendered(folder, "summary.pdf", page, "quarto")).pages) == n_pages
+    assert len(PdfReader(rendered(folder, "summary.pdf", page, "quarto")).pages) == 2
+
+
+@pytest.mark.conda
+@pytest.mark.parametrize("code", ["en", "fr"])
+def test_quarto_may_turn_a_page(folder, code):
+    (folder / "prose").mkdir()
+    (folder / "prose/managers.md").write_text("Before.\n\n::: {.landscape}\nTurned.\n:::\n\nAfter.\n")
+    writer = writer_of("advice", {"report": {"prose": folder / "prose"}}, figures=[])
+    pdf = rendered(folder, "summary.pdf", writer.translators.get(code, writer).managers(), "quarto")
+    turned = [page for page in PdfReader(pdf).pages if page.mediabox.width > page.mediabox.height]
+    assert [page.extract_text().strip() for page in turned] == ["Turned."]
 
 
 @pytest.mark.conda
