@@ -94,6 +94,8 @@ def small_writer(models=("base",), study=None, figures=(), **given):
             by_key = {tuple(row[key] for key in KEYS[name]): row for row in [*tables.get(name, []), *rows]}
             rows = list(by_key.values())
         tables[name] = rows
+    if "status" in tables:
+        tables["status"].sort(key=lambda row: row["year"])  # a fit's last row is taken for its last year
     frames = {name: pd.DataFrame(rows) for name, rows in tables.items()}
     for name, frame in frames.items():
         for column in frame:

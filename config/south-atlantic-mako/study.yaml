@@ -104,7 +104,7 @@ report:
   keywords: [shortfin mako, South Atlantic, surplus production, model ensemble]
   not_advice: >-                     # remove this once the study is your own assessment
     These are not ICCAT's estimates. The nine indices of Coelho (2025) are not public, so this fits one index from
-    the 2017 assessment in their place.
+    the 2017 assessment in their place. With its own indices, the source found the stock overfished, with overfishing.
   languages: [en, fr, es]
   translations:                      # a model's, as kobeflow's own are
     fr:
@@ -112,13 +112,15 @@ report:
       title: Le requin-taupe bleu de l’Atlantique Sud selon une grille de 500 modèles de production
       not_advice: >-
         Ces estimations ne sont pas celles de l’ICCAT. Les neuf indices de Coelho (2025) n’étant pas publics, un seul
-        indice, tiré de l’évaluation de 2017, est ajusté à leur place.
+        indice, tiré de l’évaluation de 2017, est ajusté à leur place. Avec ses propres indices, la source a conclu
+        que le stock était surexploité et victime de surpêche.
     es:
       stock_name: marrajo dientuso del Atlántico sur
       title: El marrajo dientuso del Atlántico sur según una matriz de 500 modelos de producción
       not_advice: >-
         Estas estimaciones no son las de ICCAT. Los nueve índices de Coelho (2025) no son públicos, por lo que en su
-        lugar se ajusta un solo índice, tomado de la evaluación de 2017.
+        lugar se ajusta un solo índice, tomado de la evaluación de 2017. Con sus propios índices, la fuente concluyó
+        que el stock estaba sobrepescado y sufría sobrepesca.
   headline: {grid: large, weighting: equal}
   prose: prose
   reproduces:

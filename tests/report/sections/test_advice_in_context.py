@@ -1,10 +1,11 @@
 """What must be said beside the advice: its years, what it assumes, how the models differ, and what is not it."""
 
 import math
+import re
 
 import pytest
 from small_answers import BASE, ENSEMBLE, GRID, basis, check, ensemble, fit, goal, ices, options, projected, projecting
-from small_papers import YEARS, interval, plain, series, small_writer, statistics, words_of
+from small_papers import YEARS, chances, interval, plain, series, small_writer, statistics, words_of
 from small_stages import CONSTANT, in_a_loop, untested
 
 from kobeflow.report.sections.advice_sheet import AdviceSheet
@@ -308,3 +309,20 @@ def test_the_range_of_the_outlook_says_when_the_models_fit_other_catches(kind, b
     catches = [whose | {"year": year, "catch": catch} for whose, catch in ((BASE, 80), (OTHER, 160)) for year in YEARS]
     assert f"{before} The models fit different catch series" in words_of(kind, **outlooks(0.04, model_catch=catches))
     assert "different catch series" not in words_of(kind, **outlooks(0.04))
+
+
+@pytest.mark.parametrize("kind", [Summary, Managers])
+@pytest.mark.parametrize(("own", "is_said"), [(2017, True), (2018, False)])
+def test_indices_that_end_years_before_the_catch_are_warned_of(kind, own, is_said):
+    rows = [BASE | {"index": "survey", "year": year} for year in (2010, own)]
+    rows.append(OTHER | {"index": "survey", "year": 2020})  # which has no part in the headline
+    text = words_of(kind, **two_models([ices(), ices(OTHER)], index_fit=rows))
+    assert (f"after {own}, so the change since then is inferred from the catch" in text) == is_said
+
+
+@pytest.mark.parametrize("kind", [Summary, Managers])
+@pytest.mark.parametrize(("safe", "words"), [(0.5, "was 50%."), (0.96, "was 4%."), (0.6, None)])
+def test_a_last_year_unlike_the_one_before_is_given_with_it(kind, safe, words):
+    rows = [BASE | {"year": 2019, "overfished_below": 1} | chances(f_below_fmsy=safe)]
+    said = re.findall(r"A year earlier[^.]* (was [^.]*\.)", words_of(kind, **stock(status=rows)))
+    assert said == ([words] if words else [])

@@ -107,7 +107,7 @@ def test_a_trend_without_autocorrelation_is_that_of_least_squares():
 
 def test_one_index_has_its_trend_and_that_of_its_last_years():
     text = words_of(Data, index=wavering("a", -0.1, -0.1, -0.1, -0.1, -0.1, 0))
-    assert "confidence interval, it fell by 8." in text
+    assert "allows for autocorrelation, it fell by 8." in text
     assert "Over 2011–2020 alone it shows no clear trend" in text
 
 

@@ -227,7 +227,8 @@ def test_the_fit_to_the_catch_is_that_of_a_model_that_estimates_it():
     rows = [{"model": "other", "year": year, "observed": 100, "median": x} for year, x in {2019: 104, 2020: 90}.items()]
     text = alt(Fit, "catch-fit", models=TWO, catch_fit=rows)
     assert text.endswith(
-        "For model other the largest difference is in 2020, when the estimate is 10% below the report."
+        "For model other the largest difference is in 2020, when the estimate is 10% below the value given to the "
+        "model."
     )
 
 

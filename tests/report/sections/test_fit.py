@@ -31,7 +31,7 @@ def test_an_exact_catch_with_no_index_leaves_nothing_to_check():
 def test_the_largest_difference_from_the_reported_catch_is_given(estimate, words):
     medians = {2018: 110, 2019: estimate}
     rows = [{"model": "base", "year": year, "observed": 100, "median": median} for year, median in medians.items()]
-    assert f"The largest difference is in 2019, when the estimate is {words} the report." in words_of(
+    assert f"The largest difference is in 2019, when the estimate is {words} the value given to the model." in words_of(
         Fit, catch_fit=rows
     )
 

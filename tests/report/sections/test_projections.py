@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from small_answers import BASE, basis, check, goal, ices, option, options, projected, projecting
+from small_answers import BASE, ENSEMBLE, basis, check, goal, ices, option, options, projected, projecting
 from small_papers import alt_texts, interval, plain, small_writer, words_of
 
 from kobeflow.report.sections.catch_options import CatchOptions, Interim
@@ -336,3 +336,8 @@ def test_the_figures_of_projections_say_where_the_stock_ends():
     assert alts["projections"].endswith("80.0 t, median B/BMSY in model base is 1.40 in 2020 and 1.50 in 2022.")
     assert alts["scenarios"].endswith("is 30% at a constant catch of 120 t, and 90% at a constant catch of 40.0 t.")
     assert alts["scenarios-by-model"].endswith("median B/BMSY in 2022 is 1.50 to 1.90.")
+
+
+def test_the_methods_count_an_ensembles_fewer_replicates():
+    tables = {"projection_basis": [basis()], "ensemble_projection_basis": [basis(ENSEMBLE, futures=2)]}
+    assert "each draw has up to eight replicates" in words_of(ProjectionMethods, study=projecting(), **tables)

@@ -32,14 +32,14 @@ def test_a_study_with_no_peels_has_no_section():
 def test_the_verdict_on_rho_is_that_of_the_check_even_at_its_limits(rho, verdict):
     text = said(statistics(mohn_rho_depletion=rho))
     assert f"which is {verdict} the accepted range (@fig" in text
-    assert ("It is outside that range for B/K" in text) == (verdict == "outside")
+    assert ("Mohn's $rho$ is outside that range for B/K" in text) == (verdict == "outside")
 
 
 def test_models_that_differ_are_named():
     diagnostics = statistics(mohn_rho_depletion=0.05) + statistics("low", mohn_rho_depletion=0.4, mohn_rho_f_fmsy=-0.3)
     text = said(diagnostics, models=("base", "low"))
     assert "is 0.050 to 0.400, which is within the accepted range for model base only" in text
-    assert "In model low it is outside that range for B/K and F/FMSY." in text
+    assert "In model low, Mohn's $rho$ is outside that range for B/K and F/FMSY." in text
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,9 @@ def test_a_rival_that_did_not_converge_is_no_reassurance(kind, converged):
 @pytest.mark.parametrize("report", [{}, {"headline": {"grid": "g"}}])
 def test_a_grid_and_an_ensemble_headline_are_said_to_be_left_out(report):
     text = words_of(Reversals, study=VARIED | {"grids": GRID, "report": report}, **varied(), **ensemble())
-    assert "That leaves out the members of a grid, over which the status may differ more (@sec-ensemble-g)." in text
+    assert (
+        "The count leaves out the members of a grid, over which the status may differ more (@sec-ensemble-g)." in text
+    )
     assert ("This is about model base, and not about the ensemble that gives the headline." in text) == bool(report)
     assert "grid" not in words_of(Reversals, study=VARIED, **varied())
 
@@ -113,3 +115,11 @@ def test_every_fit_that_moves_the_status_is_listed_and_no_kind_of_change_is_clai
     text = words_of(Reversals, models=("base", *shares), status=rows)
     assert "can be set against eight other fits. " in text
     assert all(f"- In model {name}, " in text for name in shares)
+
+
+def test_a_fit_without_the_indices_is_said_not_to_be_counted():
+    said = "Fits without the indices are not counted"
+    assert said not in words_of(Reversals, study=VARIED, **varied())
+    study = {"sensitivities": VARIED["sensitivities"] | {"priors": {"prior_only": True}}}
+    both = {name: rows + variant("prior only", "priors")[name] for name, rows in varied().items()}
+    assert said in words_of(Reversals, study=study, **both)

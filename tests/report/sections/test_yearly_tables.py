@@ -70,3 +70,9 @@ def test_a_minute_fishing_mortality_does_not_widen_its_column():
     text = words_of(YearlyTables, trajectories=series(fishing_mortality=(1e-5, 0.25, 0.1), f_fmsy=(5e-5, 1.25, 0.5)))
     assert "| 0.000 | 0.00 |" in text
     assert "| 0.250 (0.200–0.300) | 1.25 (1.00–1.50) |" in text
+
+
+def test_own_indices_are_mentioned_only_where_a_value_differs():
+    own = {"set": 1, "index": "survey", "year": 2020, "se": 0.2}
+    assert not section(own_index=[own | {"value": 1.0}]).has_own_indices
+    assert section(own_index=[own | {"value": 1.1}]).has_own_indices

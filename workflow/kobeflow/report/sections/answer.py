@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from kobeflow.assumptions.answers import PROBABILITY_CHANGE
 from kobeflow.management.catch_account import scenario_limit
-from kobeflow.report.formats import number
+from kobeflow.report.formats import chance, number
 from kobeflow.report.sections.advice import Advice, advice_of
 from kobeflow.report.sections.advice_notes import AdviceNotes
 from kobeflow.report.sections.advice_points import AdvicePoints
@@ -19,6 +20,8 @@ from kobeflow.report.sections.modes import ModesSummary
 from kobeflow.report.sections.not_advice import NotAdvice
 from kobeflow.report.sections.scenarios import Outlook, leading_row, outlook_of
 from kobeflow.report.study_fits import StudyEnsemble
+
+_YEARS_WITHOUT_INDEX = 3  # a survey of every second or third year leaves fewer
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,21 @@ class Answer(Section):
     def rests_on_priors(self) -> bool:
         """Say whether the headline comes from one model that fits no index."""
         return not self.pool and not self.facts.base.fits_series
+
+    @property
+    def early_index_end(self) -> int | None:
+        """Give the last year with an index in any model behind the headline, if that is well before the last catch."""
+        years = [row["year"] for checks in self.behind for row in checks.model.rows("index_fit")]
+        return max(years) if years and self.facts.last_year - max(years) >= _YEARS_WITHOUT_INDEX else None
+
+    @property
+    def overfishing_before(self) -> str | None:
+        """Give the probability of overfishing in the year before the last, if it differs by enough to matter."""
+        fit = self.facts.headline
+        for before in fit.rows("status", year=self.facts.last_year - 1):
+            if abs(before["f_below_fmsy"] - fit.status["f_below_fmsy"]) >= PROBABILITY_CHANGE:
+                return chance(before, "overfishing")
+        return None
 
     @property
     def pressed_bounds(self) -> list[PressedBound]:

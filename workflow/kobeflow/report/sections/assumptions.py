@@ -84,6 +84,11 @@ class Assumptions(Section):
         return any(is_rival(self.study, tried) for tried in self._tried)
 
     @property
+    def has_uninformed(self) -> bool:
+        """Say whether the table has a fit without the indices."""
+        return not all(is_rival(self.study, tried) for tried in self._tried)
+
+    @property
     def has_bold(self) -> bool:
         """Say whether any alternative changes the answer by enough to matter."""
         return any(tried.n_moved for tried in self._tried)

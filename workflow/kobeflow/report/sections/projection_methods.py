@@ -74,14 +74,18 @@ class ProjectionMethods(Section):
         return self.facts.last_year + self.spec.years
 
     @property
+    def _replicates(self) -> list[int]:
+        return distinct([*self._bases, *self.facts.rows("ensemble_projection_basis")], "futures")
+
+    @property
     def most_replicates(self) -> int:
-        """Count the replicates of each draw, in the model that has the most."""
-        return max(distinct(self._bases, "futures"))
+        """Count the replicates of each draw, in the model or the ensemble that has the most."""
+        return max(self._replicates)
 
     @property
     def replicates_differ(self) -> bool:
-        """Say whether some model has fewer."""
-        return len(distinct(self._bases, "futures")) > 1
+        """Say whether another has fewer."""
+        return len(self._replicates) > 1
 
     @property
     def pooled_fits(self) -> list[PooledFits]:

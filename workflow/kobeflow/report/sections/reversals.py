@@ -124,6 +124,12 @@ class Reversals(Section):
         """Count the rival fits."""
         return len(self.alternatives)
 
+    @property
+    def has_uninformed(self) -> bool:
+        """Say whether the study also has a model or a sensitivity without the indices."""
+        has_such_sensitivity = any(one.prior_only or one.catch_only for one in self.study.sensitivities.values())
+        return has_such_sensitivity or len(self.facts.rival_models) < len(self.facts.models)
+
     @cached_property
     def told(self) -> list[Alternative]:
         """Give every fit that changes the conclusion, either way: any reversals first, and then by size."""

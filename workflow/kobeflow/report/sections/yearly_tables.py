@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from operator import itemgetter
 
 from kobeflow.report.formats import Estimate, grouped, number
 from kobeflow.report.markdown import join
@@ -112,8 +113,9 @@ class YearlyTables(Section):
 
     @property
     def has_own_indices(self) -> bool:
-        """Say whether some model or variant has an index table of its own."""
-        return bool(self.facts.rows("own_index"))
+        """Say whether some model or variant has a value of an index that the study's table lacks."""
+        value_of = itemgetter("index", "year", "value")
+        return not set(map(value_of, self.facts.rows("own_index"))) <= set(map(value_of, self.facts.rows("index")))
 
     @property
     def estimates_table(self) -> Table:
