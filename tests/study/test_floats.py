@@ -93,3 +93,10 @@ def test_a_variable_that_is_used_again_does_not_hide_a_reference(tmp_path, bindi
     referring = '{% set name = "trace-base" %}{{ reference(name) }}'
     (tmp_path / "results.md").write_text(referring + binding + '{% call figure(name, "") %}')
     assert "fig-trace-base" in Report(prose=tmp_path).references()
+
+
+def test_a_figure_of_either_branch_is_not_printed_twice_but_one_of_the_managers_page_is_kept(tmp_path):
+    branches = '{% if x %}{% set name = "trace-base" %}{% else %}{% set name = "majuro" %}{% endif %}'
+    (tmp_path / "results.md").write_text(branches + '{% call figure(name, "") %}{{ reference("kobe") }}')
+    (tmp_path / "managers.md").write_text('{% call figure("kobe", "") %}')
+    assert Report(prose=tmp_path).references() & {"fig-trace-base", "fig-majuro", "fig-kobe"} == {"fig-kobe"}

@@ -326,3 +326,11 @@ def test_a_last_year_unlike_the_one_before_is_given_with_it(kind, safe, words):
     rows = [BASE | {"year": 2019, "overfished_below": 1} | chances(f_below_fmsy=safe)]
     said = re.findall(r"A year earlier[^.]* (was [^.]*\.)", words_of(kind, **stock(status=rows)))
     assert said == ([words] if words else [])
+
+
+@pytest.mark.parametrize(("of_member", "is_said"), [(2015, True), (2020, False)])
+def test_an_ensemble_is_not_warned_of_where_its_members_may_fit_a_later_index(of_member, is_said):
+    early = {"index": "survey", "year": 2015, "value": 1.0, "se": 0.2}
+    tables = {"index": [early], "own_index": [early | {"set": 1, "year": of_member}]}
+    tables["index_fit"] = [BASE | {"index": "survey", "year": 2015}]
+    assert ("No index was fitted after 2015" in words_of(Summary, **pooled(75.0) | tables)) == is_said

@@ -76,3 +76,6 @@ def test_own_indices_are_mentioned_only_where_a_value_differs():
     own = {"set": 1, "index": "survey", "year": 2020, "se": 0.2}
     assert not section(own_index=[own | {"value": 1.0}]).has_own_indices
     assert section(own_index=[own | {"value": 1.1}]).has_own_indices
+    assert section(own_index=[own | {"value": 1.0, "se": 0.6}]).has_own_indices
+    blank = {"index": "survey", "year": 2020, "value": 1.0, "se": math.nan}
+    assert not section(index=[blank], own_index=[blank | {"set": 1}]).has_own_indices

@@ -40,10 +40,13 @@ def _printed_figures(text: str) -> set[str]:
     names = set(_PRINTED_FIGURE.findall(text))
     for call in _PRINTED_VARIABLE.finditer(text):
         variable = call[1]
-        filled = rf"\b(?:set\s+{variable}\s*=|for\s+{variable}\s+in\b)([^%]*)%"
+        filled = rf"\b(set\s+{variable}\s*=|for\s+{variable}\s+in\b)([^%]*)%"
         of_macro = rf"\bmacro\s+\w+\s*\([^)]*\b{variable}\b"  # what a macro is given cannot be told
-        if bindings := re.findall(f"{filled}|{of_macro}", text[: call.start()]):
-            names.update(_QUOTED_NAME.findall(bindings[-1]))
+        values = ""
+        for binding, value in re.findall(f"{filled}|{of_macro}", text[: call.start()]):
+            # A `set` may be in one branch of several, but a loop or a macro hides what came before it.
+            values = f"{values} {value}" if binding.startswith("set") else value
+        names.update(_QUOTED_NAME.findall(values))
     return names
 
 
@@ -269,25 +272,27 @@ class Report(Block):
         translated = [file for report in self._translated_prose(self.translations) for file in report.files()]
         return [*self.texts(), *self.included(), *filter(None, named), *translated]
 
-    def _contents(self) -> list[str]:
+    def _contents(self) -> dict[Path, str]:
         """Read the authors' text, in every language that is printed."""
         reports = [self, *self._translated_prose(self.other_languages)]
         files = [file for report in reports for file in [*report.texts(), *report.included()]]
-        return [file.read_text(encoding="utf-8", errors="replace") for file in files]
+        return {file: file.read_text(encoding="utf-8", errors="replace") for file in files}
 
     def typed_references(self) -> set[str]:
         """Give the labels that the authors typed after an @. Only these are certain enough to refuse a study for."""
-        return {label for text in self._contents() for label in _LABEL.findall(text)}
+        return {label for text in self._contents().values() for label in _LABEL.findall(text)}
 
     def references(self) -> set[str]:
         """Give the labels that the authors' text may refer to, whose figures and tables must then be printed.
 
         A name can reach `reference` through a variable or a macro, so once that is used every quoted name counts.
         """
-        text = "\n".join(self._contents())
+        contents = self._contents()
+        text = "\n".join(contents.values())
         names = set(_QUOTED_NAME.findall(text)) if _USES_REFERENCE.search(text) else set()
-        for own in self._contents():
-            names -= _printed_figures(own)  # a label must not come twice
+        for file, own in contents.items():
+            if file.name != "managers.md":  # which is of another document
+                names -= _printed_figures(own)  # a label must not come twice
         named = {f"{kind}-{name}" for kind in ("fig", "tbl") for name in names}
         return named | self.typed_references()
 

@@ -3,11 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from operator import itemgetter
 
 from kobeflow.report.formats import Estimate, grouped, number
 from kobeflow.report.markdown import join
 from kobeflow.report.model_facts import ModelFacts, decimals_for
+from kobeflow.report.sections.answer_formats import Row
 from kobeflow.report.sections.base import Section, Table
 from kobeflow.report.sections.methods_wording import DASH, in_full, model_label
 
@@ -113,8 +113,12 @@ class YearlyTables(Section):
 
     @property
     def has_own_indices(self) -> bool:
-        """Say whether some model or variant has a value of an index that the study's table lacks."""
-        value_of = itemgetter("index", "year", "value")
+        """Say whether some model or variant has a value of an index, or a standard error, that the study lacks."""
+
+        def value_of(row: Row) -> tuple[object, ...]:
+            error = row["se"] if row["se"] > 0 else None  # a blank is NaN, which equals nothing
+            return row["index"], row["year"], row["value"], error
+
         return not set(map(value_of, self.facts.rows("own_index"))) <= set(map(value_of, self.facts.rows("index")))
 
     @property
