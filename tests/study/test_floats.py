@@ -88,7 +88,7 @@ def test_a_figure_that_the_english_prints_is_not_printed_again_for_a_translation
     assert "fig-trace-base" not in report.references()
 
 
-@pytest.mark.parametrize("binding", ['{% for name in ["kobe"] %}', "{% macro show(name) %}"])
+@pytest.mark.parametrize("binding", ['{% for name in ["kobe"] %}', "{% macro show(name) %}", '{% set name = "kobe" %}'])
 def test_a_variable_that_is_used_again_does_not_hide_a_reference(tmp_path, binding):
     referring = '{% set name = "trace-base" %}{{ reference(name) }}'
     (tmp_path / "results.md").write_text(referring + binding + '{% call figure(name, "") %}')

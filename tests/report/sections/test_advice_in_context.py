@@ -334,3 +334,4 @@ def test_an_ensemble_is_not_warned_of_where_its_members_may_fit_a_later_index(of
     tables = {"index": [early], "own_index": [early | {"set": 1, "year": of_member}]}
     tables["index_fit"] = [BASE | {"index": "survey", "year": 2015}]
     assert ("No index was fitted after 2015" in words_of(Summary, **pooled(75.0) | tables)) == is_said
+    assert "No index was fitted after" not in words_of(Summary, **pooled(75.0) | {"index": [early]})

@@ -30,6 +30,7 @@ _USES_REFERENCE = re.compile(r"\breference\s*\(|\|\s*reference\b|[\"']reference[
 _QUOTED_NAME = re.compile(r"""(?<=["'])[\w-]+(?=["'])""")
 _PRINTED_FIGURE = re.compile(r"""\bfigure\s*\(\s*["']([\w-]+)["']""")
 _PRINTED_VARIABLE = re.compile(r"\bfigure\s*\(\s*(\w+)\s*[,)]")
+_BRANCH = re.compile(r"\{%[-+]?\s*(?:if|elif|else)\b")
 FIRST_GOAL = "first_goal"
 ICES_RULE = "ices_rule"
 _GOES_WITH = "'{}' is left out, and this would go with it. Name another."
@@ -40,12 +41,15 @@ def _printed_figures(text: str) -> set[str]:
     names = set(_PRINTED_FIGURE.findall(text))
     for call in _PRINTED_VARIABLE.finditer(text):
         variable = call[1]
-        filled = rf"\b(set\s+{variable}\s*=|for\s+{variable}\s+in\b)([^%]*)%"
+        filled = rf"\b(?:set\s+{variable}\s*=|for\s+{variable}\s+in\b)([^%]*)%"
         of_macro = rf"\bmacro\s+\w+\s*\([^)]*\b{variable}\b"  # what a macro is given cannot be told
         values = ""
-        for binding, value in re.findall(f"{filled}|{of_macro}", text[: call.start()]):
-            # A `set` may be in one branch of several, but a loop or a macro hides what came before it.
-            values = f"{values} {value}" if binding.startswith("set") else value
+        end_of_last = 0
+        for binding in re.finditer(f"{filled}|{of_macro}", text[: call.start()]):
+            # A binding replaces the one before it, unless it is a `set` in another branch.
+            is_in_branch = binding[0].startswith("set") and _BRANCH.search(text, end_of_last, binding.start())
+            values = f"{values if is_in_branch else ''} {binding[1] or ''}"
+            end_of_last = binding.end()
         names.update(_QUOTED_NAME.findall(values))
     return names
 

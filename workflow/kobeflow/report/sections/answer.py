@@ -109,8 +109,9 @@ class Answer(Section):
     def early_index_end(self) -> int | None:
         """Give the last year with an index in any model behind the headline, if that is well before the last catch."""
         years = [row["year"] for checks in self.behind for row in checks.model.rows("index_fit")]
-        if self.pool:  # its members may fit any of the study's indices
-            years += [row["year"] for table in ("index", "own_index") for row in self.facts.rows(table)]
+        if self.pool and years:  # its members may fit any of the study's series
+            for table in ("index", "own_index", "auxiliary", "own_auxiliary"):
+                years += [row["year"] for row in self.facts.rows(table)]
         return max(years) if years and self.facts.last_year - max(years) >= _YEARS_WITHOUT_INDEX else None
 
     @property
