@@ -18,6 +18,7 @@ from kobeflow.study.data import Data, Observations, Table
 from kobeflow.study.evaluation import Evaluation, OperatingModel
 from kobeflow.study.grids import Grid
 from kobeflow.study.lengths import Lengths, Trend
+from kobeflow.study.peer import Peer
 from kobeflow.study.prior_simulation import BIOLOGY, PriorSimulation
 from kobeflow.study.procedures import Management, Procedure
 from kobeflow.study.projections import Projections
@@ -77,6 +78,8 @@ class Blocks(Block):
     """Test them in a closed loop. Leave out for none; `{}` takes the defaults."""
     previous: PreviousList = []
     """Earlier assessments, one or several. The paper draws them over this one, and bridges from the latest."""
+    peer: Peer | None = None
+    """The same assessment in JABBA or SPiCT, which the paper sets beside this one."""
     report: Report = Report()
     """The paper."""
     calibration: Calibration = Calibration()
@@ -88,6 +91,11 @@ class Blocks(Block):
     def base_model(self) -> str:
         """The name of the model that the report leads with. It is empty if the study has no models."""
         return self.report.base_model or next(iter(self.models), "")
+
+    @property
+    def peer_model(self) -> str:
+        """The name of the model that is set beside the peer."""
+        return self.peer.model if self.peer and self.peer.model else self.base_model
 
     @property
     def stock_name(self) -> str:
@@ -278,6 +286,8 @@ class Blocks(Block):
             tables.append(self.lengths.table)
         if self.trend:
             tables += self.trend.tables()
+        if self.peer and self.peer.estimates:
+            tables.append(self.peer.estimates)
         return tables
 
     def prepared_names(self) -> list[str]:

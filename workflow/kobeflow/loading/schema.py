@@ -18,7 +18,7 @@ from kobeflow.study.data import SprSource
 from kobeflow.study.prior_simulation import BIOLOGY
 
 VERSION = 1
-_NEED_MODELS = ("prior_simulation", "sensitivities", "grids", "projections", "self_test", "evaluation")
+_NEED_MODELS = ("prior_simulation", "sensitivities", "grids", "projections", "self_test", "evaluation", "peer")
 _RISING_DETAIL = ("years", "index_times", "within_year")
 _DERIVED_BY = {
     **dict.fromkeys(("r", *BIOLOGY), "prior_simulation"),
@@ -181,6 +181,19 @@ class Study(Blocks):
         if self.previous and not (self.models or self.trend or (self.stock_recruit and self.stock_recruit.has_status)):
             raise mistake("there is no model, probable status or trend to set it beside. Remove it.", "previous")
         check_bridge_keys(self)
+        return self
+
+    @model_validator(mode="after")
+    def _peer_suits_its_model(self) -> Self:
+        if not self.peer:
+            return self
+        self._require_model(self.peer_model, "peer", "model")
+        known = [*type(self.models[self.peer_model].priors).model_fields, "shape"]
+        for position, key in enumerate(self.peer.added_priors):
+            # A prior of one series has its name after the key, as in `q.Survey`.
+            if key.partition(".")[0] not in known:
+                message = f"model '{self.peer_model}' has no prior '{key}'. {suggest(key, known)}"
+                raise mistake(message, "peer", "added_priors", position)
         return self
 
     @model_validator(mode="after")

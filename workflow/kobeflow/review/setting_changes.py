@@ -11,7 +11,7 @@ from kobeflow.review.stored import StoredRun, bare_name
 from kobeflow.study.tables import Table
 
 # These change the draws or the words, and not what is estimated.
-_OF_THE_RUN = {"name", "seed", "stock", "sampler", "convergence", "report", "previous"}
+_OF_THE_RUN = {"name", "seed", "stock", "sampler", "convergence", "report", "previous", "peer"}
 _OF_THE_RUN_WITHIN = {"description", "extends", "label", "sampler", "convergence", "kept_draws", "pooled_draws"}
 _OF_THE_RUN_WITHIN |= {"batch", "futures", "more_draws", "sources", "prepare", "truth"}
 _NOT_COMPARED = {"places", "calibration"}

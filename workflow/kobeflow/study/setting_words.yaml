@@ -668,6 +668,14 @@ study:
         reference_points: the reference points of {}
         years: the years of {}
   calibration: {_: the calibration, cases: "the cases of {}", replicates: "the replicates of {}"}
+  peer:
+    _: the same assessment in another program
+    program: the other program
+    version: the version of the other program
+    model: the model set beside the other program
+    estimates: {<<: *table, _: the other program's estimates}
+    added_priors: the priors that the other program lacks
+    differences: the settings that are not the other program's
   previous:
     _: the earlier assessments
     listed: true
