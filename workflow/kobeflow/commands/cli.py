@@ -79,6 +79,7 @@ def _add_init(commands: argparse._SubParsersAction) -> None:
         help="JABBA's model, which is the default; or SPiCT's, with ICES advice",
     )
     init.add_argument("--from", dest="shipped", metavar="STUDY", help="copy a shipped study, such as demo")
+    init.add_argument("--from-r", type=Path, metavar="FIT.rds", help="translate a JABBA or SPiCT object")
     init.add_argument("--ci", action="store_true", help="add a GitHub workflow; DIR may already have its study")
     init.set_defaults(action=_init)
 
@@ -156,6 +157,8 @@ def _init(arguments: argparse.Namespace) -> int:
 
     given = {"catch": arguments.catch, "index": arguments.index, "index_se": arguments.se}
     files = {key: path for key, path in given.items() if path}
+    if arguments.from_r and (files or arguments.family or arguments.shipped or arguments.year or arguments.years):
+        raise InputError("--from-r takes the tables and the model from the object. Of other options, give only --ci.")
     if (files or arguments.family) and arguments.shipped:
         raise InputError("--from copies a whole study. Leave it out to use your own files, or to choose a family.")
     if files and (not arguments.catch or (arguments.se and not arguments.index)):
@@ -165,10 +168,14 @@ def _init(arguments: argparse.Namespace) -> int:
     study = arguments.folder / "study.yaml"
     if arguments.ci:
         ci.require_no_workflow(arguments.folder)
-        if study.exists() and not (files or arguments.family or arguments.shipped):
+        if study.exists() and not (files or arguments.family or arguments.shipped or arguments.from_r):
             return _add_ci(arguments.folder)
     if arguments.shipped:
         starter.copy_shipped(arguments.shipped, arguments.folder)
+    elif arguments.from_r:
+        from kobeflow.commands.from_r import start_from_r
+
+        print(start_from_r(arguments.folder, arguments.from_r))
     elif files:
         at_terminal = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
         options = {"family": arguments.family, "year": arguments.year, "years": arguments.years}

@@ -1,0 +1,1 @@
+"""Studies translated from the R objects of other programs, JABBA and SPiCT."""
