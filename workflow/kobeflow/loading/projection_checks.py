@@ -28,6 +28,9 @@ def projection_fault(spec: Projections, last_year: int) -> str:
     final = last_year + spec.years
     if not 0 <= interim < spec.years:
         return f"projections.start_year: choose a year from {last_year + 1} to {final}, or add years."
+    if interim + spec.ices.years > spec.years:
+        hint = f"Raise projections.years to {interim + spec.ices.years}."
+        return f"projections.ices.years: the advice would run past the projections, which end in {final}. {hint}"
     if isinstance(spec.interim_catch, list) and len(spec.interim_catch) != interim:
         return f"projections.interim_catch: there are {interim} interim years. Give one value for each."
     for i, goal in enumerate(spec.advice):

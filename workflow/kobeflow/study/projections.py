@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from kobeflow.renamed import keep_old_names
 from kobeflow.study.base import Block, Fraction, Name, NonNegative, mistake, renamed
@@ -13,6 +13,8 @@ MAX_ADVICE_ERROR = 0.02
 """The Monte Carlo error, as a share of the advice, beyond which more is drawn and the reader is then warned."""
 ICES_LIMIT = 0.3  # of Bmsy
 ICES_TRIGGER = 0.5  # of Bmsy
+ICES_FRACTILE = 0.35  # of the catch
+MEDIAN = 0.5
 F_CHANGES = 10  # the last yearly changes in F, which give the SD of a walk that was not fitted
 _SEVERAL = Field(min_length=1, max_length=12)
 
@@ -109,6 +111,84 @@ class ReportedCatch(Block):
         return self
 
 
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_pair(value: Any) -> Any:
+    """Read a single breakpoint as SPiCT does: it is the upper one, and the lower one is 0."""
+    values = _as_list(value)
+    if len(values) not in (1, 2):
+        raise mistake("give one breakpoint, or two as [lower, upper].")
+    return [0, *values] if len(values) == 1 else values
+
+
+Fractiles = Annotated[list[Fraction], _SEVERAL, BeforeValidator(_as_list, Fraction | list[Fraction])]
+Breakpoints = Annotated[tuple[NonNegative, NonNegative], BeforeValidator(_as_pair, NonNegative | list[NonNegative])]
+
+
+class IcesSettings(Block):
+    """The settings of the ICES rule, which are arguments of SPiCT's `add.man.scenario`.
+
+    The defaults are ICES's standard rule, which is the scenario `ices` of SPiCT's `manage`. They are not the defaults
+    of `add.man.scenario`, which are `{catch_fractiles: 0.5, breakpoints: 0, limit: 0}`.
+    """
+
+    catch_fractiles: Fractiles = [ICES_FRACTILE]
+    """The quantile of the predicted catch that is advised: SPiCT's `fractiles$catch`. Of a list, the first is the
+    advice, and the others are further catch options under the same F."""
+    b_bmsy_fractile: Fraction = MEDIAN
+    """The quantile of B/Bmsy that is held against `breakpoints` and `limit`, at the start of the advice: SPiCT's
+    `fractiles$bbmsy`, with `evalBreakpointB` and `evalLimitB` at 0. At most 0.5, and lower is more cautious."""
+    f_fmsy_fractile: Fraction = MEDIAN
+    """SPiCT's `fractiles$ffmsy`, as it is written there. At 0.35, F is cut by the median of F/Fmsy over its 65th
+    percentile, as the advice starts. At most 0.5, and lower is more cautious."""
+    breakpoints: Breakpoints = (0, ICES_TRIGGER)
+    """The B/Bmsy at which F is 0, and that at which it reaches Fmsy, with a straight line between: SPiCT's
+    `breakpointB`. One value is the upper, with 0 as the lower. With 0 alone, F does not fall with the stock."""
+    limit: NonNegative = ICES_LIMIT
+    """The B/Bmsy below which the advice is no catch: SPiCT's `limitB`, and not its `safeguardB`. 0 is no limit."""
+    years: Annotated[int, Field(ge=1, le=20)] = 1
+    """The years that the advice covers, from `start_year`: the length of SPiCT's `maninterval`. F is set once for them
+    all. The fractile is of their total catch, which is what SPiCT prints, and the advice is an equal share of that for
+    each year. `projections.years` must reach the last of them."""
+
+    @model_validator(mode="after")
+    def _make_a_rule(self) -> Self:
+        if len(set(self.catch_fractiles)) < len(self.catch_fractiles):
+            raise mistake("one is listed twice. Remove it.", "catch_fractiles")
+        for key in ("b_bmsy_fractile", "f_fmsy_fractile"):
+            fractile = getattr(self, key)
+            if fractile > MEDIAN:
+                hint = f"As in SPiCT, the cautious side is below 0.5 for both ratios. Did you mean {1 - fractile:g}?"
+                raise mistake(f"this is at most 0.5. {hint}", key)
+        lower, upper = self.breakpoints
+        if lower > upper:
+            raise mistake("write the smaller number first, as [lower, upper].", "breakpoints")
+        if lower == upper > 0:
+            raise mistake(
+                f"they must differ. For a step, write 'breakpoints: 0' and 'limit: {upper:g}'.", "breakpoints"
+            )
+        return self
+
+    @property
+    def catch_fractile(self) -> float:
+        """Give the quantile of the catch that is the advice."""
+        return self.catch_fractiles[0]
+
+    @property
+    def is_standard(self) -> bool:
+        """Say whether the advice is by ICES's standard rule. Further catch options do not change the advice."""
+        return self.for_the_advice() == STANDARD_RULE
+
+    def for_the_advice(self) -> Self:
+        """Give the settings without the fractiles that are only further catch options."""
+        return self.model_copy(update={"catch_fractiles": [self.catch_fractile]})
+
+
+STANDARD_RULE = IcesSettings()
+
+
 class Projections(Block):
     """Projections from the year after the last catch. With no scenario listed, catch stays at its recent mean."""
 
@@ -126,6 +206,8 @@ class Projections(Block):
     """Scenarios at constant multiples of Fmsy."""
     ices_rule: Annotated[bool, Mark.ADVICE] = False
     """Add the ICES rule as a scenario, and give its catch advice, the table of catch options and the advice sheet."""
+    ices: Annotated[IcesSettings, Mark.ADVICE] = STANDARD_RULE
+    """Other fractiles, breakpoints or years for that rule. The paper then calls it a modified ICES rule."""
     previous_advice: Annotated[NonNegative | None, Mark.BESIDE_ADVICE] = None
     """The catch advised for the year before, with which each catch option is compared."""
     previous_tac: Annotated[NonNegative | None, Mark.BESIDE_ADVICE] = None
@@ -194,6 +276,8 @@ class Projections(Block):
             raise mistake("this has no effect without 'future_f: walk'. Add that.", "f_log_sd")
         if self.future_f == "walk" and self.f_from == "each_draw":
             raise mistake("'f_from: each_draw' leaves F no uncertainty to keep. Remove one of the two.", "future_f")
+        if self.ices != STANDARD_RULE and not self.ices_rule:
+            raise mistake("this has no effect without 'ices_rule: true'. Add that.", "ices")
         for key in ("previous_advice", "previous_tac"):
             if getattr(self, key) is not None and not self.ices_rule:
                 raise mistake("only the catch options use this. Add 'ices_rule: true'.", key)

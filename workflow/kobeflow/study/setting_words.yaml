@@ -513,6 +513,14 @@ study:
     fishing_mortalities: the projected fishing mortalities | projected F
     fmsy_multiples: "the projected multiples of fishing mortality at MSY | projected F/F_{MSY}"
     ices_rule: the use of the ICES rule
+    ices:
+      _: the settings of the ICES rule
+      catch_fractiles: the fractiles of the catch in the ICES rule
+      b_bmsy_fractile: the fractile of the stock in the ICES rule
+      f_fmsy_fractile: the fractile of fishing mortality in the ICES rule
+      breakpoints: the breakpoints of the ICES rule
+      limit: the limit of the ICES rule
+      years: the number of years of advice by the ICES rule
     previous_advice: the previous advice
     previous_tac: the previous catch limit
     f_from: the basis of a target fishing mortality

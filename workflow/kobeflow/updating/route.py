@@ -65,7 +65,8 @@ def advice_values(study: Study) -> dict[str, Any]:
     spec = study.projections
     if spec and (spec.advice or spec.ices_rule):
         goals = [goal.cells()[0] for goal in spec.advice[:1]]
-        spec = spec.model_copy(update={"advice": goals, "process_error": process_error_of(study)})
+        headlines = {"advice": goals, "ices": spec.ices.for_the_advice()}
+        spec = spec.model_copy(update=headlines | {"process_error": process_error_of(study)})
         projections = spec.model_dump(mode="json", include=set(keys_marked(Projections, Mark.ADVICE)))
     threshold = {"overfished_below": study.reference_points.overfished_below}
     return {"reference_points": threshold, "projections": projections}
