@@ -56,6 +56,7 @@ nav:
       - writing-the-paper.md
       - languages.md
       - updating.md
+      - exports.md
       - developing.md
   - Models:
       - pella-tomlinson.md

@@ -21,6 +21,8 @@ from kobeflow.data.record import Record
 from kobeflow.direct.frames import in_terms_of_frames, study_of
 from kobeflow.direct.stages import Stages
 from kobeflow.errors import InputError, suggest
+from kobeflow.exports import writing
+from kobeflow.exports.standard_graphs import StockInfo
 from kobeflow.families.base import Family, Problem
 from kobeflow.fitting.fit import FitPlan, fit_problem
 from kobeflow.fitting.peels import model_of, problem_of
@@ -48,6 +50,7 @@ __all__ = [
     "InputError",
     "Result",
     "Results",
+    "StockInfo",
     "Study",
     "archive",
     "build_study",
@@ -56,6 +59,7 @@ __all__ = [
     "compare",
     "estimates",
     "evaluate",
+    "export",
     "figures",
     "fit_model",
     "load_study",
@@ -191,6 +195,28 @@ def archive(
     if path.is_dir():
         return make_archive(path, target, None, included)
     return make_archive(Path(results or Path("results", name)), target, path, included)
+
+
+@one_thread()
+def export(
+    results: Results | str | Path,
+    form: str,
+    output: str | Path | None = None,
+    model: str | None = None,
+    weighting: str | None = None,
+    draws: int | None = None,
+    info: StockInfo | None = None,
+) -> Path:
+    """Write a model or a grid, or else the headline, as "kbtrj", "flr", "sag" or "draws". Give the file's path.
+
+    `draws` is the most to write, and `info` has the fields of "sag" that only you know.
+    """
+    made = writing.export(_path_of(results), form, Path(output) if output else None, model, weighting, draws, info)
+    for notice in made.notices:
+        log.warning("Notice: %s", notice)
+    for warning in made.warnings:
+        log.warning("Warning: %s", warning)
+    return made.path
 
 
 def reproduce(file: str | Path, into: str | Path, trust: bool = False, cores: int | None = None) -> Comparison:

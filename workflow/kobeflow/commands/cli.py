@@ -38,6 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_run(commands)
     _add_check(commands)
     _add_init(commands)
+    _add_export(commands)
     _add_reviewing(commands)
     return parser
 
@@ -82,6 +83,37 @@ def _add_init(commands: argparse._SubParsersAction) -> None:
     init.add_argument("--from-r", type=Path, metavar="FIT.rds", help="translate a JABBA or SPiCT object")
     init.add_argument("--ci", action="store_true", help="add a GitHub workflow; DIR may already have its study")
     init.set_defaults(action=_init)
+
+
+def _add_export(commands: argparse._SubParsersAction) -> None:
+    export = commands.add_parser("export", help="write results in the layout of JABBA, FLR or ICES, or as plain draws")
+    export.add_argument("results", type=Path, metavar="RESULTS", help="a results folder")
+    export.add_argument(
+        "--as",
+        dest="form",
+        required=True,
+        choices=("kbtrj", "flr", "sag", "draws"),
+        help="JABBA's Kobe draws; FLR's long table; ICES's standard-graphs XML; or a row for each draw",
+    )
+    export.add_argument("--model", metavar="NAME", help="a model or a grid; default: the study's headline")
+    export.add_argument("--weighting", metavar="NAME", help="one of a grid's; default: the headline's, or its first")
+    export.add_argument("--draws", type=int, metavar="N", help="default: all, or 10,000 at most for kbtrj and flr")
+    export.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: <model>-<form>.csv or .xml")
+    ices = export.add_argument_group("for --as sag", "A field that is not given is left blank.")
+    ices.add_argument("--stock-code", metavar="CODE", help="such as rjh.27.4bc7d")
+    ices.add_argument("--assessment-year", type=int, metavar="YEAR", help="the year in which it is made")
+    ices.add_argument("--contact", metavar="EMAIL", help="of whoever uploads it")
+    ices.add_argument("--stock-category", metavar="N", help="ICES's data category")
+    ices.add_argument("--purpose", metavar="WORD", help="such as Advice or Bench")
+    ices.add_argument("--model-type", metavar="CODE", help="from ICES's vocabulary; B for a production model")
+    ices.add_argument("--model-name", metavar="CODE", help="from ICES's vocabulary")
+    export.set_defaults(action=_export)
+
+
+def _export(arguments: argparse.Namespace) -> int:
+    with importing():
+        from kobeflow.commands.exporting import export_results
+    return export_results(arguments)
 
 
 def _add_reviewing(commands: argparse._SubParsersAction) -> None:

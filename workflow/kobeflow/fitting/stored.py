@@ -1,6 +1,8 @@
 """The family behind a stored fit."""
 
+from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 from pydantic import TypeAdapter
 
@@ -16,7 +18,12 @@ def _adapter() -> TypeAdapter[Family]:
 
 def family_of(fit: Result) -> Family:
     """Make a fit's model again, from the options that are stored with it."""
-    return _adapter().validate_python(fit.record["options"] | {"data": None})
+    return family_from_options(fit.record["options"])
+
+
+def family_from_options(options: Mapping[str, Any]) -> Family:
+    """Make a model again from the `options` of a fit's record."""
+    return _adapter().validate_python({**options, "data": None})
 
 
 def dynamics_of(fit: Result) -> Dynamics:
