@@ -9,6 +9,7 @@
 //   5 inverse gamma   shape       scale
 //   6 normal on atanh mean        SD
 //   7 gamma           shape       rate    lower
+//   8 gamma on log    shape       rate
 //
 // The sampler moves an unconstrained `raw` value for each parameter. To give `raw` the density `raw_log_prior` is to
 // give the parameter, `from_raw`, its stated prior.
@@ -30,6 +31,8 @@ real from_raw(real raw, int kind, vector p) {
     return tanh(p[1] + p[2] * raw);
   } else if (kind == 7) {
     return p[3] + exp(raw);
+  } else if (kind == 8) {
+    return exp(exp(raw));
   }
   return exp(raw);
 }
@@ -42,6 +45,8 @@ real raw_log_prior(real raw, int kind, vector p) {
     return -p[1] * raw - p[2] * exp(-raw);
   } else if (kind == 7) {
     return (p[1] - 1) * log(p[3] + exp(raw)) - p[2] * exp(raw) + raw;
+  } else if (kind == 8) {
+    return p[1] * raw - p[2] * exp(raw);
   }
   return -0.5 * square(raw);
 }

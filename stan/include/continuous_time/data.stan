@@ -47,7 +47,7 @@ matrix[n_drifts, n_drifts] drift_root;  // of the covariance, for yearly changes
 
 // The parameters' priors, in the order that positions.stan names
 int<lower=7> n_priors;
-array[n_priors] int<lower=0, upper=5> prior_kind;
+array[n_priors] int<lower=0, upper=8> prior_kind;
 array[n_priors] vector[4] prior;
 int<lower=0, upper=1> prior_on_fmsy;  // 1 where the prior in the place of r is on r / shape
 // The prior on the initial depletion is put on its raw value, which is this intercept and slope times log x[1].

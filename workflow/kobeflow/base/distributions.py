@@ -9,7 +9,16 @@ from numpy.typing import ArrayLike
 from kobeflow.base.arrays import Array
 
 Kind = Literal[
-    "fixed", "lognormal", "half_normal", "uniform", "beta", "inverse_gamma", "normal", "atanh_normal", "gamma"
+    "fixed",
+    "lognormal",
+    "half_normal",
+    "uniform",
+    "beta",
+    "inverse_gamma",
+    "normal",
+    "atanh_normal",
+    "gamma",
+    "log_gamma",
 ]
 Z_95 = 1.959963984540054
 
@@ -27,6 +36,7 @@ class Distribution:
     - normal: mean, SD
     - atanh_normal: mean and SD of the inverse hyperbolic tangent, for a correlation
     - gamma: shape, rate, and the lower bound at which it is truncated
+    - log_gamma: shape and rate of the gamma that the logarithm has
     """
 
     kind: Kind
@@ -66,6 +76,9 @@ class Distribution:
             case "gamma":
                 shape, rate, lower = self.parameters
                 return special.gammainccinv(shape, (1 - u) * special.gammaincc(shape, rate * lower)) / rate
+            case "log_gamma":
+                shape, rate = self.parameters
+                return np.exp(special.gammaincinv(shape, u) / rate)
 
     def cdf(self, value: ArrayLike) -> Array:
         """Give the probability of being at or below each value."""
@@ -103,6 +116,9 @@ class Distribution:
                 shape, rate, lower = self.parameters
                 above = special.gammaincc(shape, rate * np.maximum(x, lower))
                 return 1 - above / special.gammaincc(shape, rate * lower)
+            case "log_gamma":
+                shape, rate = self.parameters
+                return special.gammainc(shape, rate * np.log(np.maximum(x, 1)))
 
     def log_kernel(self, value: Array) -> Array:
         """Give the log density within the support, up to a constant."""
@@ -131,6 +147,11 @@ class Distribution:
             case "gamma":
                 shape, rate, _ = self.parameters
                 return (shape - 1) * np.log(value) - rate * value
+            case "log_gamma":
+                shape, rate = self.parameters
+                # A stored draw can round to 1.
+                logarithm = np.maximum(np.log(value), 1e-15)
+                return (shape - 1) * np.log(logarithm) - (rate + 1) * logarithm
 
     def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         """Draw independent values, in an array of this size."""
@@ -169,6 +190,8 @@ class Distribution:
                 return f"Normal on its atanh, mean {_short(p[0])}, SD {_short(p[1])}"
             case "gamma":
                 return f"Gamma, shape {_short(p[0])}, rate {_short(p[1])}, above {_short(p[2])}"
+            case "log_gamma":
+                return f"Gamma on its logarithm, shape {_short(p[0])}, rate {_short(p[1])}"
 
 
 def _short(value: Any) -> str:

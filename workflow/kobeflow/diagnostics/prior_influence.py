@@ -21,6 +21,8 @@ _SMALLEST_SHARE = 1e-12  # keeps the logit of a draw at its bound finite
 
 
 def _has_variance(prior: ParameterPrior) -> bool:
+    if prior.distribution.kind == "log_gamma":
+        return prior.distribution.parameters[1] > 2  # its tail falls as the power of its rate
     if prior.distribution.kind != "inverse_gamma":
         return True
     # Where the prior is on the square of a quantity, that quantity has a variance if the square has a mean.

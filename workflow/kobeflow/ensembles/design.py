@@ -11,6 +11,7 @@ from kobeflow.base.seeds import generator
 from kobeflow.families import Family, Model
 from kobeflow.study.base import Block
 from kobeflow.study.grids import MODEL, Grid
+from kobeflow.study.merging import RATIO_PRIORS
 from kobeflow.study.priors import Stated
 from kobeflow.study.variants import change_of, changed
 
@@ -62,8 +63,10 @@ class Design(Block):
         """Apply a member's levels and random values to its model."""
         model: Family = self.models[member.of]
         values = {setting: levels[member.levels[setting]] for setting, levels in self.factors.items()}
-        for setting, value in (values | member.drawn).items():
-            model = changed(model, change_of(model, setting, value))
+        values |= member.drawn
+        # A ratio of SDs displaces a prior that is at its default, so it must not follow a level that states one.
+        for setting in sorted(values, key=lambda setting: not RATIO_PRIORS.keys() & setting.split(".")):
+            model = changed(model, change_of(model, setting, values[setting]))
         return model
 
     def samples(self) -> Iterator[Member]:

@@ -22,7 +22,7 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer, model_vali
 
 from kobeflow.base.distributions import Distribution
 from kobeflow.families.base import Family, ParameterPrior
-from kobeflow.families.options import Shape
+from kobeflow.families.options import BMSY_K_RANGE, Shape
 from kobeflow.population.production import bmsy_k
 from kobeflow.study import derived_joint
 from kobeflow.study.base import Block, mistake
@@ -30,7 +30,6 @@ from kobeflow.study.joint_prior import QUANTITIES, SCALED_NAMES, JointOrDerived,
 from kobeflow.study.merging import rivals
 from kobeflow.study.priors import Derived, Lognormal, Prior
 
-_BMSY_K_RANGE = (0.05, 0.95)  # as for a shape that is stated on its own
 # It tells the family that a derived initial depletion is estimated. Only `parameter_prior` has the numbers.
 _AN_ESTIMATED_START = Prior(lognormal=Lognormal(median=1, log_sd=1))
 
@@ -152,6 +151,9 @@ class PriorsWithJoint(Block):
 class ShapedFamily(Family):
     """A family with the keys `shape` and `priors`, whose joint prior may hold the shape."""
 
+    takes_gamma_on_shape: ClassVar[bool] = False
+    """Whether its Stan program has the prior `shape.log_n_gamma`."""
+
     @property
     def _priors(self) -> PriorsWithJoint:
         return vars(self)["priors"]
@@ -172,6 +174,13 @@ class ShapedFamily(Family):
         return self
 
     @model_validator(mode="after")
+    def _shape_suits_the_family(self) -> Self:
+        if vars(self)["shape"].log_n_gamma and not self.takes_gamma_on_shape:
+            message = "only continuous_time takes this prior. Give a lognormal, as in {n: 2, log_sd: 0.5}."
+            raise mistake(message, "shape", "log_n_gamma")
+        return self
+
+    @model_validator(mode="after")
     def _one_prior_on_the_shape(self) -> Self:
         joint = self._priors.joint
         if not (joint and "shape" in joint.quantities):
@@ -182,7 +191,7 @@ class ShapedFamily(Family):
             return self
         log_shape, log_sd = joint.marginal("shape").parameters
         at_msy = float(bmsy_k(math.exp(log_shape)))
-        lower, upper = _BMSY_K_RANGE
+        lower, upper = BMSY_K_RANGE
         if not lower <= at_msy <= upper:
             message = f"this puts Bmsy/K at {at_msy:.2g}, outside {lower} to {upper}. A Schaefer curve has 0.693."
             raise mistake(message, "priors", "joint", "parameters", "log_shape", "mean")

@@ -4,30 +4,80 @@ import math
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Distribution, lognormal
 from kobeflow.errors import InputError
 from kobeflow.families.base import ParameterPrior
-from kobeflow.population.production import FOX_BMSY_K, shape_from_bmsy_k
+from kobeflow.population.production import FOX_BMSY_K, bmsy_k, clear_of_fox, shape_from_bmsy_k
 from kobeflow.study.base import Block, Positive, YearSpan, mistake
+from kobeflow.study.merging import SHAPE_FORMS
 from kobeflow.study.priors import DerivablePrior, Derived, Prior
 
 STATUS_QUANTITIES = ("depletion", "b_bmsy", "f_fmsy")
+BMSY_K_RANGE = (0.05, 0.95)
+
+
+class LogNGamma(Block):
+    """A gamma on the logarithm of the shape parameter, which keeps that above 1: SPiCT's `logngamma`."""
+
+    shape: Annotated[float, Field(ge=1)]
+    """The gamma's own shape. Below 1, its density would have no bound at the Fox curve."""
+    rate: Positive
+    """Its rate. The mean of log n is the shape over this."""
 
 
 class Shape(Block):
-    """The production curve. The words `schaefer` and `fox` are short for a `bmsy_k` of 0.5 and 1/e."""
+    """The production curve, by one of `bmsy_k`, `n` and `log_n_gamma`.
 
-    bmsy_k: Annotated[float, Field(ge=0.05, le=0.95)]
-    """Bmsy as a fraction of K."""
+    The words `schaefer` and `fox` are short for a `bmsy_k` of 0.5 and 1/e.
+    """
+
+    bmsy_k: Annotated[float, Field(ge=BMSY_K_RANGE[0], le=BMSY_K_RANGE[1])] = None  # type: ignore[assignment]
+    """Bmsy as a fraction of K. Default: that of the shape parameter's median."""
     log_sd: Positive | None = None
     """Estimate the shape parameter, under a lognormal prior with this log SD. Default: fixed."""
+    n: Positive | None = None
+    """The shape parameter itself, which is SPiCT's `n` and JABBA's `m`: 2 for Schaefer's curve, and 1 for Fox's."""
+    log_n_gamma: LogNGamma | None = None
+    """Estimate the shape parameter, under a gamma prior on its logarithm. For `continuous_time` only."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        """Refuse two forms or none, and put in `bmsy_k` what another form implies. The block is frozen, so `vars`."""
+        if "bmsy_k" not in self.model_fields_set:  # a block that is used again is validated again
+            vars(self)["bmsy_k"] = None
+        self.require_one(*SHAPE_FORMS)
+        if self.log_n_gamma and self.log_sd:
+            raise mistake("log_n_gamma is the whole prior. Remove log_sd, or give n in place of the gamma.", "log_sd")
+        if self.bmsy_k is None:
+            self.model_fields_set.discard("bmsy_k")
+            with np.errstate(all="ignore"):
+                at_msy = float(bmsy_k(self.distribution().median))
+            lower, upper = BMSY_K_RANGE
+            if not lower <= at_msy <= upper:
+                message = f"this does not put Bmsy/K within {lower} to {upper}. A Schaefer curve has an n of 2."
+                raise mistake(message, *self.given("n", "log_n_gamma"))
+            vars(self)["bmsy_k"] = at_msy
+        return self
+
+    @model_serializer(mode="wrap")
+    def _as_stated(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """Leave out the forms that were not stated."""
+        (stated,) = self.given("n", "log_n_gamma") or ["bmsy_k"]
+        return {key: value for key, value in dump(self).items() if key == stated or key not in SHAPE_FORMS}
+
+    @property
+    def is_estimated(self) -> bool:
+        """Say whether the shape parameter has a prior, and is not fixed."""
+        return bool(self.log_sd or self.log_n_gamma)
 
     def distribution(self) -> Distribution:
         """Give the prior on the shape parameter, whose median is the shape that has this Bmsy/K."""
-        shape = float(shape_from_bmsy_k(self.bmsy_k))
+        if self.log_n_gamma:
+            return Distribution("log_gamma", (self.log_n_gamma.shape, self.log_n_gamma.rate))
+        shape = float(clear_of_fox(self.n) if self.n else shape_from_bmsy_k(self.bmsy_k))
         return lognormal(shape, self.log_sd) if self.log_sd else Distribution("fixed", (shape,))
 
 

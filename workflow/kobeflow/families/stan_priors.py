@@ -18,6 +18,7 @@ _CODES = {
     "inverse_gamma": 5,
     "atanh_normal": 6,
     "gamma": 7,
+    "log_gamma": 8,
 }
 _N_NUMBERS = 4  # that the program takes for each prior
 _VAGUE_RATIO = 100  # of a prior's upper quartile to its lower
@@ -44,6 +45,8 @@ def from_raw(prior: Distribution, raw: ArrayLike) -> Array:
         return np.exp(raw)
     if prior.kind == "gamma":
         return p[2] + np.exp(raw)
+    if prior.kind == "log_gamma":
+        return np.exp(np.exp(raw))
     return prior.quantile(ndtr(raw))
 
 
@@ -57,6 +60,8 @@ def to_raw(prior: Distribution, value: float) -> float:
         return float(np.log(value))
     if prior.kind == "gamma":
         return float(np.log(max(value - prior.parameters[2], 1e-6)))
+    if prior.kind == "log_gamma":
+        return float(np.log(max(np.log(value), 1e-6)))
     if prior.kind == "beta":
         lower, upper = prior.parameters[2:]
         return float(logit(np.clip((value - lower) / (upper - lower), 0.001, 0.999)))

@@ -29,8 +29,13 @@ def shape_from_bmsy_k(depletion: ArrayLike) -> Array:
         too_small = np.where(middle > 0, too_small, ~too_small)
         lower = np.where(too_small, middle, lower)
         upper = np.where(too_small, upper, middle)
-    shape = np.exp(lower).round(12)
-    return np.where(np.abs(shape - 1) < _NEAR_ONE, 1 + _NEAR_ONE, shape)
+    return clear_of_fox(np.exp(lower).round(12))
+
+
+def clear_of_fox(shape: ArrayLike) -> Array:
+    """Move a shape of 1, at which the formulas are 0 / 0, just far enough for them to hold."""
+    n = np.asarray(shape, float)
+    return np.where(np.abs(n - 1) < _NEAR_ONE, 1 + _NEAR_ONE, n)
 
 
 def fletcher_schaefer(depletion: Array, r: Array, shape: Array, at_msy: Array) -> Array:

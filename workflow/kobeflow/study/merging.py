@@ -8,6 +8,10 @@ from kobeflow.study.joint_prior import QUANTITIES, SCALED_NAMES, involves, witho
 WHOLE_VALUES = ("priors", "data", "life_history")
 ALTERNATIVE_PRIORS = ({"sigma_process", "process_variance"}, {"sigma_obs_add", "obs_variance"}, {"r", "Fmsy"})
 """Each pair states one prior in two ways. A model may give only one of them."""
+RATIO_PRIORS = {"sigma_obs_ratio": ("sigma_obs", "sigma_process"), "sigma_catch_ratio": ("sigma_catch", "sigma_f")}
+"""The numerator and the denominator of each ratio of SDs that may have a prior."""
+SHAPE_FORMS = ("bmsy_k", "n", "log_n_gamma")
+"""The ways to state the production curve. A shape has one of them."""
 
 
 def rivals(key: str) -> set[str]:
@@ -21,6 +25,8 @@ def overlay(below: Any, above: Any, parent: str = "") -> Any:
         return above
     if parent == "priors":
         return _overlay_priors(below, above)
+    if parent == "shape":
+        below = without_other_forms(below, above)
     if parent in WHOLE_VALUES:
         return below | above
     below = making_way(below, above)
@@ -37,6 +43,15 @@ def making_way(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
     if "shape" in above and "shape" in _held_jointly(below.get("priors")):
         return below | {"priors": _taken_out(below["priors"], {"shape"})}
     return below
+
+
+def without_other_forms(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+    """Give the keys of a shape, without those that the keys `above` state in another way."""
+    forms = {form for form in SHAPE_FORMS if above.get(form) is not None}
+    displaced = set(SHAPE_FORMS) - forms if forms else set()
+    if "log_n_gamma" in forms:
+        displaced.add("log_sd")
+    return {key: value for key, value in below.items() if key not in displaced}
 
 
 def _overlay_priors(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:

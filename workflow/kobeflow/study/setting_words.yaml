@@ -108,7 +108,9 @@ shared:
     sigma_obs_of:
       _: "the priors on single indices' observation error | σ_{O} priors"
       .: {<<: *prior, _: "the prior on the observation error of {name} | σ_{O} prior, {name}"}
+    sigma_obs_ratio: {<<: *prior, _: "the prior on the ratio of observation error to process error | σ_{O}/σ_{P} prior"}
     sigma_catch: {<<: *prior, _: "the prior on the error in the catch | σ_{C} prior"}
+    sigma_catch_ratio: {<<: *prior, _: "the prior on the ratio of the catch's error to the variation in F | σ_{C}/σ_{F} prior"}
     sigma_effort: {<<: *prior, _: "the prior on the error in effort | σ_{E} prior"}
     sigma_productivity: {<<: *prior, _: "the prior on the drift in productivity | σ_{r} prior"}
     q:
@@ -212,6 +214,11 @@ model: &model
     _: the shape of the production curve | shape
     bmsy_k: "the depletion that gives MSY | {B}_{MSY}/K"
     log_sd: the log SD of the prior on the shape | log SD of shape prior
+    n: the shape parameter | m
+    log_n_gamma:
+      _: the gamma prior on the logarithm of the shape parameter | prior on log m
+      shape: the shape of {} | shape of {}
+      rate: the rate of {} | rate of {}
   production_limit: "the depletion below which production falls | limit {B}/K"
   catch_error:
     _: the error in the catch | catch error
@@ -777,6 +784,8 @@ values:
   cv: CV
   se: SE
   bmsy_k: MSY at a depletion of
+  n: shape parameter
+  log_n_gamma: gamma on the log of the shape parameter
   rho: autocorrelation
   b_bmsy: relative stock size
   f_fmsy: relative fishing mortality

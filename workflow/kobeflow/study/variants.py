@@ -10,7 +10,7 @@ from kobeflow.study.base import Block, mistake
 from kobeflow.study.data import OwnTables, TableOrPath
 from kobeflow.study.derived_joint import spelt_out
 from kobeflow.study.joint_prior import SCALED_NAMES, label_of
-from kobeflow.study.merging import making_way, overlay
+from kobeflow.study.merging import RATIO_PRIORS, making_way, overlay, without_other_forms
 
 Options = TypeVar("Options", bound=Block)
 _BY_ENTRY = ("priors", "data")  # a change replaces only those of their entries that it names
@@ -21,6 +21,8 @@ def changed(model: Options, change: dict[str, Any]) -> Options:
     options = model.model_dump()
     change = spelt_out(change, options)
     options = making_way(options, change)
+    for key in _defaults_under_new_ratios(model, change):
+        del options["priors"][key]
     by_entry = {key: overlay(options.get(key), change[key], key) for key in _BY_ENTRY if key in change}
     try:
         return type(model).model_validate(options | change | by_entry)
@@ -29,6 +31,21 @@ def changed(model: Options, change: dict[str, Any]) -> Options:
         where = ".".join(map(str, detail["loc"]))
         problem = f"{where}: {detail['msg']}" if where else detail["msg"]
         raise InputError(f"not a valid model: {problem}") from None
+
+
+def _defaults_under_new_ratios(model: Block, change: dict[str, Any]) -> list[str]:
+    """Name the SDs whose default priors give way to the ratios that a change brings in.
+
+    A model's dump spells its defaults out, and they would otherwise count as stated.
+    """
+    priors = getattr(model, "priors", None)
+    above = change.get("priors")
+    if not (isinstance(priors, Block) and isinstance(above, dict)):
+        return []
+    chosen = priors.model_dump(exclude_defaults=True)
+    at_default = priors.model_dump().keys() - chosen.keys()
+    brought_in = [ratio for ratio in RATIO_PRIORS if above.get(ratio) and ratio not in chosen]
+    return [RATIO_PRIORS[ratio][0] for ratio in brought_in if RATIO_PRIORS[ratio][0] in at_default]
 
 
 def change_of(model: Block, setting: str, value: Any) -> dict[str, Any]:
@@ -50,6 +67,8 @@ def change_of(model: Block, setting: str, value: Any) -> dict[str, Any]:
         # The other parameters are left unsaid, so that log_Fmsy can displace log_r.
         name = keys[3]
         return {"priors": {"joint": {"parameters": {name: whole["joint"]["parameters"][name]}}}}
+    if key == "shape" and len(keys) > 1:
+        return {key: without_other_forms(whole, {keys[1]: value})}
     if key in _BY_ENTRY and len(keys) > 1:
         entry = keys[1]
         return {key: {entry: whole[entry]}}

@@ -8,6 +8,7 @@ from kobeflow.families.joint_prior import PriorsWithJoint, ShapedFamily
 from kobeflow.families.options import CatchError, Shape, ShapeOrName, StatusPrior
 from kobeflow.study.base import Block, Name, Positive, YearSpan, mistake
 from kobeflow.study.marks import Mark
+from kobeflow.study.merging import RATIO_PRIORS
 from kobeflow.study.priors import Beta, DerivablePrior, Lognormal, PositivePrior, Prior, RatePrior
 
 
@@ -41,6 +42,12 @@ class ContinuousTimePriors(PriorsWithJoint):
     """Log SD of each index: SPiCT's `sdi`."""
     sigma_obs_of: dict[Name, PositivePrior] = {}
     """In place of `sigma_obs`, for the indices or blocks named."""
+    sigma_obs_ratio: PositivePrior | None = None
+    """A lognormal on each index's SD over `sigma_process`: SPiCT's `alpha`. It takes the place of the default of
+    `sigma_obs`. Where an index's SD has a stated prior too, both count."""
+    sigma_catch_ratio: PositivePrior | None = None
+    """A lognormal on `sigma_catch` over `sigma_f`: SPiCT's `beta`. It takes the place of the default of `sigma_catch`.
+    Where that has a stated prior too, or is fixed by `catch_error`, both count."""
     sigma_effort: PositivePrior = _lognormal(0.2, 0.5)
     """Log SD of the effort: SPiCT's `sde`."""
     q: dict[Name, Lognormal] = {}
@@ -61,6 +68,33 @@ class ContinuousTimePriors(PriorsWithJoint):
         if not (bounded_below_one or fixed_below_one):
             raise mistake("a share cannot pass 1. Use beta, uniform or fixed, within 0 to 1.", "outlier_share")
         return self
+
+    @model_validator(mode="after")
+    def _ratios_of_lognormals(self) -> Self:
+        for key, (numerator, denominator) in RATIO_PRIORS.items():
+            ratio = getattr(self, key)
+            if ratio is None:
+                continue
+            if not ratio.lognormal:
+                raise mistake("a ratio's prior must be lognormal, as in {lognormal: {median: 1, log_sd: 2}}.", key)
+            of_sds: dict[tuple[str, ...], Prior] = {(name,): getattr(self, name) for name in (numerator, denominator)}
+            if numerator == "sigma_obs":
+                of_sds |= {("sigma_obs_of", name): prior for name, prior in self.sigma_obs_of.items()}
+            for keys, prior in of_sds.items():
+                if prior and not (prior.lognormal or prior.fixed):
+                    raise mistake(f"beside {key}, this must be lognormal or fixed. Change it, or remove {key}.", *keys)
+        return self
+
+    def left_to_ratio(self, quantity: str) -> bool:
+        """Say whether an SD has no prior of its own, because that on its ratio has taken the place of its default."""
+        has_ratio = getattr(self, f"{quantity}_ratio") is not None
+        return has_ratio and not self._states(quantity) and quantity not in self.in_joint
+
+    @property
+    def _displaced(self) -> set[str]:
+        """Name the keys whose defaults are not used."""
+        numerators = [numerator for numerator, _ in RATIO_PRIORS.values()]
+        return super()._displaced | set(filter(self.left_to_ratio, numerators))
 
     @property
     def catch_sd(self) -> Prior:
@@ -102,6 +136,7 @@ class ContinuousTimeOptions(ShapedFamily):
     """The options of the continuous-time model, without the methods that fit it."""
 
     within_year: ClassVar[bool] = True
+    takes_gamma_on_shape: ClassVar[bool] = True
 
     family: Literal["continuous_time"]
     """The family's name."""

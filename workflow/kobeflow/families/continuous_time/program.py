@@ -12,6 +12,7 @@ from kobeflow.base.distributions import Distribution
 from kobeflow.families.base import ParameterPrior, Problem
 from kobeflow.families.continuous_time.layout import Layout
 from kobeflow.families.continuous_time.options import ContinuousTimeOptions
+from kobeflow.families.continuous_time.sd_ratios import Ratio, correlation_data, with_ratios
 from kobeflow.families.joint_prior import joint_prior_data
 from kobeflow.families.options import default_k_prior, status_data
 from kobeflow.families.stan_priors import prior_data, to_raw
@@ -99,7 +100,29 @@ class Program:
 
     @cached_property
     def priors(self) -> list[ParameterPrior]:
-        """List the priors in the order of the program's `prior` array."""
+        """List the priors in the order of the program's `prior` array. Any on ratios of SDs are folded into them."""
+        # The SDs that a peel has lost are left out only afterwards, so that the rest keep the full fit's prior.
+        groups = range(len(self.layout.sd_groups[1]))
+        lost = {self.sd_name(number) for number in groups if number not in self.sds_in_use}
+        return [prior for prior in with_ratios(self._own_priors(), self.ratios) if prior.quantity not in lost]
+
+    @cached_property
+    def ratios(self) -> list[Ratio]:
+        """List the priors on the catch's SD over that of F, and on each index's over that of the process."""
+        stated = self.options.priors
+        found = []
+        if stated.sigma_catch_ratio:
+            alone = stated.left_to_ratio("sigma_catch") and not self.options.catch_error
+            found.append(Ratio("sigma_catch", "sigma_f", stated.sigma_catch_ratio.distribution(), alone))
+        if stated.sigma_obs_ratio:
+            group = self.layout.sd_groups[0]
+            for number in np.unique(group[(group >= 0) & ~self.layout.is_effort]):
+                alone = stated.left_to_ratio("sigma_obs") and not self._named(group == number, stated.sigma_obs_of)
+                found.append(Ratio(self.sd_name(number), "sigma_process", stated.sigma_obs_ratio.distribution(), alone))
+        return found
+
+    def _own_priors(self) -> list[ParameterPrior]:
+        """List each parameter's prior as it is stated, with that of every group's SD."""
         options = self.options
         derived = self.problem.derived
         stated = options.priors
@@ -118,7 +141,7 @@ class Program:
             options.shape_prior(derived),
             *(stated.parameter_prior(name, derived) for name in ("initial_depletion", "sigma_process", "sigma_f")),
             stated.parameter_prior("sigma_catch", derived, of_catch),
-            *map(self._sd_prior, self.sds_in_use),
+            *map(self._sd_prior, range(len(self.layout.sd_groups[1]))),
             *(stated.parameter_prior(name, derived) for name in last),
         ]
 
@@ -195,6 +218,11 @@ class Program:
             **restriction.stan_data(len(series_sd)),
         }
 
+    def _correlations(self) -> dict[str, Any]:
+        if self.ratios:
+            return correlation_data(self.priors)
+        return joint_prior_data(self.options.priors, self.problem.derived, [prior.quantity for prior in self.priors])
+
     @cached_property
     def data(self) -> dict[str, Any]:
         """Give the Stan data, all but those of the reparameterisation."""
@@ -217,7 +245,7 @@ class Program:
             "n_priors": len(self.priors),
             **prior_data([prior.distribution for prior in self.priors]),
             "prior_on_fmsy": int(self.on_fmsy),
-            **joint_prior_data(self.options.priors, self.problem.derived, [prior.quantity for prior in self.priors]),
+            **self._correlations(),
             "start_line": _start_line(self.priors[START].distribution),
             **no_preconditioner(),
         }
