@@ -28,8 +28,6 @@ def _account(translation: Translation, file: Path, names: list[str]) -> list[str
         lines.append(f"Where the study is not quite {program}'s:")
         lines += [f"  - {sentence}" for sentence in translation.differences]
     if unused := {name for names in translation.unused.values() for name in names}:
-        lines.append(
-            f"The end of the study file lists {counted(len(unused), 'element')} that cannot change the answer."
-        )
+        lines.append(f"The study file ends with {counted(len(unused), 'element')} that cannot change the answer.")
     lines += [f"Notice: {notice}" for notice in [translation.version_notice, *translation.notices] if notice]
     return lines

@@ -8,6 +8,7 @@ import numpy as np
 
 from kobeflow.base.characters import on_one_line
 from kobeflow.data.choices import flow
+from kobeflow.loading.blocks import Blocks
 from kobeflow.peers.translation import MODEL, Setting, Translation
 
 ESTIMATES_FILE = "peer_estimates.csv"
@@ -22,8 +23,9 @@ def study_text(translation: Translation, name: str, source: str) -> str:
     for notice in filter(None, [translation.version_notice, *translation.notices]):
         lines += _comment(f"Notice: {notice}")
     lines += ["version: 1", f"name: {flow(on_one_line(name))}"]
-    for key, block in _nested(translation.settings | _peer_block(translation)).items():
-        lines += ["", *_lines(key, block, "")]
+    blocks = _nested(translation.settings | _peer_block(translation))
+    for key in sorted(blocks, key=list(Blocks.model_fields).index):
+        lines += ["", *_lines(key, blocks[key], "")]
     if translation.unused:
         lines += ["", f"# What else the {program} object holds. None of it can change the answer."]
     for why, names in translation.unused.items():
@@ -75,6 +77,8 @@ def _lines(key: str, entry: Setting | dict[str, Any], indent: str) -> Iterator[s
     if is_long_list:
         yield start
         yield from (f"{indent}{_INDENT}- {flow(item)}" for item in value)
+    elif len(line) > _WIDTH and isinstance(value, dict):
+        yield from _lines(key, {name: Setting(inner, "") for name, inner in value.items()}, indent)
     else:
         yield line
 
