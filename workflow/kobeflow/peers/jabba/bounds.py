@@ -106,9 +106,8 @@ def _on_auxiliary(source: Source, series: Series, translation: Translation) -> N
 
 def _held(clause: str, translation: Translation) -> None:
     """State a bound that nobody chose, and that may or may not be reached."""
-    translation.differences.append(
-        f"JABBA's default bound on {clause}. Here there is none, which matters if it is reached."
-    )
+    consequence = "There is none here, so the two differ if JABBA's fit reaches it."
+    translation.differences.append(f"JABBA's default bound on {clause}. {consequence}")
 
 
 def on_carrying_capacity(source: Source, translation: Translation) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from kobeflow.base.wording import listing, year_spans
+from kobeflow.base.wording import counted, listing, year_spans
 from kobeflow.data.indices import MAX_LOG_SE, Indices
 from kobeflow.loading.checks import most_peels
 from kobeflow.peers.jabba import auxiliary
@@ -130,8 +130,8 @@ def _fixed_sd(source: Source, indices: list[Series], translation: Translation) -
         se = table.to_numpy(float)
     if missing := int(np.isnan(se[observed]).sum()):
         translation.notices.append(
-            f"JABBA gives an index value that has no standard error one of {_MISSING_SE:g}. "
-            f"So does index.csv, for {missing} of them."
+            f"The standard error is missing for {counted(missing, 'index value')}. JABBA then uses {_MISSING_SE:g}, "
+            "and so does the study."
         )
     rest = (source.by_year("SE2") - np.nan_to_num(se, nan=_MISSING_SE) ** 2)[observed]
     is_constant = np.ptp(rest) < 1e-12 and rest.min() > 1e-12

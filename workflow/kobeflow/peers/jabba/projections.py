@@ -25,9 +25,8 @@ def translate(source: Source, translation: Translation) -> None:
         _as_stated(source, interim, translation)
     else:
         source.jags.leave("Placeholders, since projection = FALSE", "TAC", "nTAC", "pyrs")
-        catches = list(
-            dict.fromkeys(three_figures(catch) if catch > 0 else 0 for catch in _MULTIPLES * source.catch[-1])
-        )
+        last = source.catch[-1]
+        catches = [three_figures(multiple * last) for multiple in _MULTIPLES] if last > 0 else [0]
         translation.set("projections.years", max(_YEARS, interim + 1), "pyrs, or nyears of fw_jabba: the default")
         comment = "TACs, or imp.values of fw_jabba. The object has none, so these are the default TACs."
         translation.set("projections.catches", catches, comment)

@@ -59,9 +59,7 @@ class Source:
         values = self.jags.numbers(name)
         values = values[:, None] if values.ndim == 1 else values
         if values.ndim != 2 or len(values) != len(self.years) or columns not in (None, values.shape[1]):
-            raise Malformed(
-                f"{self.jags.full_name(name)} should have a row for each year, and a column for each series"
-            )
+            raise Malformed(f"{self.jags.full_name(name)} should have a row a year, and a column a series")
         return values
 
     def sets(self, name: str, count: int) -> list[int]:
