@@ -1,13 +1,16 @@
 """Page 1 where the status is of stated periods, or of an ensemble of many models."""
 
+import math
+
 import pytest
-from small_answers import check, ensemble, member, tried, variant
-from small_papers import chances, interval, statistics, words_of
+from small_answers import BASE, check, ensemble, fit, goal, member, projected, projecting, tried, variant
+from small_papers import chances, interval, plain, small_writer, statistics, words_of
 
 from kobeflow.report.sections.discussion import Discussion
 from kobeflow.report.sections.managers import Managers
 from kobeflow.report.sections.sensitivities import Sensitivities
 from kobeflow.report.sections.summary import Summary
+from kobeflow.report.sections.terminal import RunResults
 from kobeflow.stored_tables.periods import ESTIMATED, EVENTS
 
 
@@ -32,6 +35,52 @@ def test_the_latest_period_can_lead_with_its_own_years():
     assert "below the limit of 25% of unfished, 5%." in text
     assert "Recent status. Overfished on average over 2018–2020: 95%." in text
     assert "in the latest period (stock 2020, fishing 2019) was neither" in words_of(Discussion, **periods("latest"))
+
+
+def advised(stated=None, study=None, **cells):
+    """At the advised 123 t, the risk below the limit is 12% in 2021 and 17% in 2022. Other rows have other risks."""
+    ladder = [
+        BASE
+        | {"scenario": f"catch {catch}", "control": "catch", "value": catch, "year": year, "depletion": level}
+        | {"below": risk + (year - 2021) / 20 + (0.3 if level > 0.25 else 0), "below_mc_error": 0.004}
+        | {"is_limit": int(level == 0.25), "is_goal": 0}
+        for catch, risk in ((0, 0.01), (123, 0.12), (150, 0.4))
+        for level in (0.4, 0.25)
+        for year in (2021, 2022)
+    ]
+    given = periods("recent") | projected() | {"convergence": [fit()], "acceptance": [check()]}
+    given["study"]["reference_points"]["limit_depletion"] = 0.25
+    given["study"] |= projecting(advice=[{"probability": 0.6} | (stated or {})]) | (study or {})
+    return given | {"advice": [goal(**(stated or {}), **cells)], "ladder_depletion": ladder}
+
+
+@pytest.mark.parametrize("kind", [Summary, Managers, RunResults])
+@pytest.mark.parametrize(("year", "risk"), [(2021, "12%"), (2022, "17%")])
+def test_the_risk_under_the_advice_is_that_of_its_catch_the_limit_and_the_goals_year(kind, year, risk):
+    text = words_of(kind, **advised({"year": year}))
+    assert f"below the limit reference point (25% of the unfished stock) in {year} is {risk}." in text
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        advised(catch=math.nan, mc_error=math.nan),
+        advised({"goal": "depletion_above", "depletion": 0.25}),
+        advised(study={"reference_points": {}}) | {"period_status": []},
+        advised() | {"ladder_depletion": []},
+    ],
+    ids=["no catch meets it", "the goal is that risk", "no periods", "not stored"],
+)
+def test_the_risk_under_the_advice_is_left_out_where_it_would_say_nothing(given):
+    text = words_of(Summary, **{name: rows for name, rows in given.items() if rows})
+    assert "Advice." in text
+    assert "Under that TAC" not in text
+
+
+@pytest.mark.parametrize(("code", "words"), [("fr", "en 2022 est de 17 %"), ("es", "en 2022 es del 17 %")])
+def test_the_risk_under_the_advice_is_translated(code, words):
+    writer = small_writer(**advised(study={"report": {"languages": ["en", code]}}))
+    assert words in plain(writer.translators[code].managers())
 
 
 def test_the_managers_page_gives_the_studys_threshold_with_a_period():

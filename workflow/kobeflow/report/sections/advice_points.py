@@ -1,10 +1,22 @@
 """The summaries' points on advice, which say which of a study's catches is the advice."""
 
+from dataclasses import dataclass
+
+from kobeflow.report.formats import chance
 from kobeflow.report.sections.advice import Advice, advice_of, source_of_advice
 from kobeflow.report.sections.advice_spread import AdviceSpread, advice_spread
 from kobeflow.report.sections.base import Context, Section
 from kobeflow.report.sections.closed_loop.base import Limit, LimitWarnings, LoopSection
 from kobeflow.report.sections.interim_catch import InterimCatch, first_scenario_year, interim_catch
+from kobeflow.report.sections.scenarios import at_advised_catch
+
+
+@dataclass(frozen=True)
+class RiskUnderAdvice:
+    """The probability of a stock below the limit reference point in the goal's year, at the advised catch."""
+
+    limit: float
+    probability: str
 
 
 def advised_limit(context: Context) -> Limit | None:
@@ -57,6 +69,17 @@ class AdvicePoints(Section):
         """Word the years over which the advised constant catch was projected. The goal says nothing of later ones."""
         assert self.advice
         return self.facts.year_labels.spans(range(self.first_year, self.advice.year + 1))
+
+    @property
+    def risk(self) -> RiskUnderAdvice | None:
+        """Give the risk under a goal's advice, where the summaries give today's and the goal is not that very risk."""
+        advice = self.advice
+        if not (advice and advice.allows_catch and self.study.has_periods):
+            return None
+        if advice.level and advice.level.is_limit:
+            return None
+        _, rows = at_advised_catch(self.context, self.facts.headline, [advice.year], "ladder_depletion") or (None, [])
+        return next((RiskUnderAdvice(row["depletion"], chance(row, "below")) for row in rows if row["is_limit"]), None)
 
     @property
     def interim(self) -> InterimCatch | None:
