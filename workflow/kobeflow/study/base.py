@@ -134,6 +134,13 @@ def _in_order(years: tuple[int, int]) -> tuple[int, int]:
     return years
 
 
+def _two_ends(years: Any) -> Any:
+    is_one_year = isinstance(years, str | int)
+    if is_one_year or (isinstance(years, list) and len(years) != 2):
+        raise mistake("write the first and the last year, as in [2019, 2022], or [2022, 2022] for one year.")
+    return years
+
+
 def _citable(key: str) -> str:
     # No key of BibTeX's has most of these, and the rest are markup in the paper.
     if not re.fullmatch(r"""[^\s\x00-\x1f{}\[\]<>\\|`"$*@#%~^,]+""", key):
@@ -147,7 +154,7 @@ def _citable(key: str) -> str:
 Year = Annotated[int, AfterValidator(_four_digits)]
 YearSpan = Annotated[tuple[int, int], AfterValidator(_in_order)]
 """Years are only compared with its ends, so any large number may stand for an open end."""
-CountedSpan = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
+CountedSpan = Annotated[tuple[Year, Year], BeforeValidator(_two_ends), AfterValidator(_in_order)]
 """A span whose every year is listed."""
 StudyPath = Annotated[Path, BeforeValidator(_beside_study_file), AfterValidator(_existing)]
 Positive = Annotated[float, Field(gt=0)]

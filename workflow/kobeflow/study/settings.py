@@ -1,8 +1,8 @@
 """The blocks that steer sampling and the checks."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from kobeflow.study.base import Block, CountedSpan, Fraction, Name, NonNegative, Year, mistake
 
@@ -10,6 +10,7 @@ EngineName = Literal["auto", "cmdstan", "stanli"]
 MOST_PEELS = 30
 _FEWEST_DRAWS = 20  # in a chain
 _CALIBRATION_BATCH = 25  # replicates in one job
+_PERIOD_EXAMPLES = {"latest": "{stock: 2022, fishing: 2021}", "recent": "{stock: [2019, 2022], fishing: [2018, 2021]}"}
 
 
 class Sampler(Block):
@@ -172,6 +173,14 @@ class ReferencePoints(Block):
     """Default: the five years that end in the latest."""
     lead_with: Literal["latest", "recent"] | None = None
     """The period of the headline status, and of the contours and probabilities in the plots. Default: `latest`."""
+
+    @field_validator("latest", "recent", mode="before")
+    @classmethod
+    def _for_stock_and_fishing(cls, years: Any, info: ValidationInfo) -> Any:
+        if isinstance(years, list | str | int):
+            example = _PERIOD_EXAMPLES[str(info.field_name)]
+            raise mistake(f"the stock and fishing each have their own years. Write them as in {example}.")
+        return years
 
     @property
     def leading_period(self) -> str:
