@@ -264,14 +264,19 @@ class SeriesTable:
         """Refuse a time that has two rows. If a column of a few labels tells them apart, ask which to read."""
         table = self.table
         problem = f"{when} is also in row {earlier}."
-        _, cells = table.cells.rows[table.row_numbers.index(row)]
-        _, earlier_cells = table.cells.rows[table.row_numbers.index(earlier)]
+        at = table.row_numbers.index(row)
+        earlier_at = table.row_numbers.index(earlier)
+        _, cells = table.cells.rows[at]
+        _, earlier_cells = table.cells.rows[earlier_at]
+        hint = ""
+        if self.purpose == "auxiliary" and not self.timed and self.shape.part(at) != self.shape.part(earlier_at):
+            hint = " If it is effort, do not keep one part of the year: sum the parts in the file to each year's total."
         for heading, cell, earlier_cell in zip(table.cells.header, cells, earlier_cells, strict=True):
             few = len(set(table.text(heading))) <= len(table.years) / 4
             if cell != earlier_cell and few and heading != self.heading(name) and not spread_kind(heading):
-                self.shape.ask_which_rows(heading, f"in row {row}, {problem} The rows differ in '{heading}'.")
+                self.shape.ask_which_rows(heading, f"in row {row}, {problem} The rows differ in '{heading}'.{hint}")
         each = "year, or give each its own time, as in 2001.25" if self.timed else "year"
-        raise InputError(f"{self.path}, row {row}: {problem} Keep one value of '{name}' for each {each}.")
+        raise InputError(f"{self.path}, row {row}: {problem} Keep one value of '{name}' for each {each}.{hint}")
 
     def units(self, name: str) -> list[str]:
         """List the units that a row of units, or a column of them, gives for a series."""
