@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from kobeflow.assumptions.defaults import catch_by_year, default_priors
+from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import lognormal
 from kobeflow.base.wording import listing, significant, year_spans
 from kobeflow.commands.describe_procedures import describe_procedures
@@ -18,6 +19,7 @@ from kobeflow.data.observations import StockData
 from kobeflow.families import Family
 from kobeflow.loading.checks import Checked
 from kobeflow.loading.schema import Study
+from kobeflow.management.periods import periods_of
 from kobeflow.result.correlated_priors import CorrelatedPriors
 from kobeflow.study.projections import Projections
 from kobeflow.study.starting_values import FUTURE_PROCESS_ERROR
@@ -90,9 +92,7 @@ def _models(checked: Checked) -> Iterator[str]:
                 yield f"  {index}{times or ', with no time'}"
         if model.data and model.data.catch:
             yield from _catch(data, study.stock.unit, "  ", model.catch_in_numbers())
-        if effort := getattr(model, "effort", None):
-            each = "year" if effort.block_years == 1 else f"block of {effort.block_years} years"
-            yield f"  F follows the effort '{effort.series}', with a catchability for each {each}"
+        yield from (f"  {line}" for line in model.described())
         yield from _priors(model, data)
     yield ""
     for name, variants in checked.variants.items():
@@ -106,8 +106,19 @@ def _models(checked: Checked) -> Iterator[str]:
     yield f"Peels: {peels}, which drop the catch too" if study.retrospective.drop_catch else f"Peels: {peels}"
     if study.diagnostics.acceptance == "ices":
         yield "Acceptance: the ICES list" if peels else "Acceptance: the ICES list, whose item 4 needs peels"
+    years = checked.by_model[study.base_model].catch.years
+    if study.has_periods:
+        yield from _periods(study, years)
     if study.projections:
-        yield from _projections(study.projections, checked.by_model[study.base_model].catch.years[-1])
+        yield from _projections(study.projections, years[-1])
+
+
+def _periods(study: Study, years: Array) -> Iterator[str]:
+    points = study.reference_points
+    for name, period in periods_of(points, years).items():
+        mark = " (the headline)" if name == points.leading_period else ""
+        yield f"Status, {name}{mark}: stock in {year_spans(period.stock)}, fishing in {year_spans(period.fishing)}"
+    yield f"Limit reference point: {points.limit_depletion:g} of K"
 
 
 def _projections(spec: Projections, last: int) -> Iterator[str]:
@@ -115,6 +126,11 @@ def _projections(spec: Projections, last: int) -> Iterator[str]:
     kind = spec.process_error
     mark = " (default)" if kind in ("as_fitted", FUTURE_PROCESS_ERROR) else ""
     yield f"Future process error: {_PROCESS_ERROR_WORDS.get(kind, kind)}{mark}"
+    for goal in spec.advice:
+        event = f"{goal.goal} {goal.depletion:g} of K" if goal.depletion else goal.goal
+        probabilities = listing([f"{probability:g}" for probability in goal.probabilities])
+        years = listing([str(year or last + spec.years) for year in goal.years])
+        yield f"Goal: {event}, with probability {probabilities}, in {years}"
     if spec.ices_rule:
         year = spec.start_year or last + 1
         between = f"intermediate: {year_spans(range(last + 1, year))}" if year > last + 1 else _NO_INTERIM

@@ -233,6 +233,10 @@ class Family(Block):
         """Say whether a peel keeps the standard errors of the observations that it drops."""
         return False
 
+    def described(self) -> list[str]:
+        """Give the lines in which `kobeflow check` says how it understood this family's own keys."""
+        return []
+
     def bounds(self) -> list[SoftBound]:
         """List the soft bounds that the model holds its quantities to."""
         return []

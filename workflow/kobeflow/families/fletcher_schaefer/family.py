@@ -73,6 +73,10 @@ class FletcherSchaefer(FletcherSchaeferOptions):
         """Say whether a peel takes each index's mean standard error over the whole series."""
         return self.keep_mean_se_in_peels
 
+    def described(self) -> list[str]:
+        """Name any effort that drives F."""
+        return [f"F follows the effort '{self.effort.series}', {self.effort.drift_words}"] if self.effort else []
+
     def as_of(self, last_year: int) -> Self:
         """Drop the status priors of later years."""
         return self.model_copy(update={"status_priors": known_by(last_year, self.status_priors)})

@@ -36,6 +36,12 @@ class DrivingEffort(Block):
     block_years: Annotated[int, Field(ge=1)] = 1
     """Catchability is constant within blocks of this many years, from the first year, and takes one step a block."""
 
+    @property
+    def drift_words(self) -> str:
+        """Say how often catchability changes, as it reads after the name of the series."""
+        each = "year" if self.block_years == 1 else f"block of {self.block_years} years"
+        return f"with a catchability for each {each}"
+
 
 class CatchErrorTrend(Block):
     """A log SD that changes by the same factor each year, as the reporting of catch improves."""
