@@ -289,6 +289,34 @@ def test_a_prior_that_another_replaces_is_not_said_to_go_to_its_default(tmp_path
     assert "default" not in phrase
 
 
+BY_EFFORT = {"sigma_f": None, "rho_q": {"fixed": 0.9}, "sigma_q": prior(0.5)}
+IN_PEELS = {"quantity": "f_fmsy", "year": 1990, "prior": prior(1.5), "keep_in_peels": True}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"status_priors": []}, "status, formerly lognormal (median 0.8, log SD 0.1) for depletion in 1999"),
+        ({"status_priors": [IN_PEELS]}, "log SD 0.3) for relative fishing mortality in 1990 (kept in peels)"),
+        (
+            {"effort": {"series": "hooks", "block_years": 3}, "priors": BY_EFFORT},
+            "as the series “hooks”, with a catchability for each block of 3 years",
+        ),
+        (
+            {"catch_error": {"log_sd": 0.1, "distribution": "student_t"}},
+            "the error in the catch from lognormal (log SD 0.2) to Student-t (log SD 0.1)",
+        ),
+    ],
+)
+def test_a_block_that_changes_is_worded_as_a_phrase_and_not_by_its_keys(tmp_path, change, words):
+    (tmp_path / "effort.csv").write_text("year,hooks\n1990,1\n", encoding="utf-8")
+    data = {"catch": "catch.csv", "index": "index.csv", "auxiliary": "effort.csv"}
+    study = api.load_study(study_file(tmp_path, with_step(**change), data=data))
+    route = route_from(read_earlier(study)[0], study)
+    (step,) = (step for step in route.steps() if step.label == "One")
+    assert words in step_words(step, route, {}, study)[1]
+
+
 def with_step(**change):
     return PREVIOUS | {"steps": [{"label": "One", "change": change}]}
 

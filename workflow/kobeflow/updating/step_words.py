@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from kobeflow.base.wording import listing
+from kobeflow.families.fletcher_schaefer.options import DrivingEffort
 from kobeflow.loading.schema import Study
 from kobeflow.study.joint_prior import QUANTITIES
 from kobeflow.study.setting_words import model_setting, study_setting, value_words
@@ -36,10 +37,29 @@ def _stated(value: Any, digits: int) -> Any:
     return value
 
 
-def _from_and_to(values: list[Any], is_prior: bool) -> list[str]:
+def _status_prior_words(status: dict[str, Any]) -> str:
+    kept = " (kept in peels)" if status.get("keep_in_peels") else ""
+    return f"{value_words(status['prior'])} for {value_words(status['quantity'])} in {status['year']}{kept}"
+
+
+def _value_in_words(keys: tuple[str, ...], value: Any) -> str:
+    """Word a setting's value. Some blocks would read as a list of their keys, and so have phrases of their own."""
+    if value and keys == ("status_priors",):
+        return listing([_status_prior_words(status) for status in value])
+    if value and keys == EFFORT:
+        return f"the series “{value['series']}”, {DrivingEffort(**value).drift_words}"
+    if keys == ("catch_error",) and isinstance(value, dict) and "distribution" in value:
+        scale = {key: inner for key, inner in value.items() if key != "distribution"}
+        return value_words({value["distribution"]: scale})
+    return value_words(value)
+
+
+def _from_and_to(keys: tuple[str, ...], values: list[Any], is_prior: bool) -> list[str]:
     """Word an old and a new value to four figures, unless they would then read the same."""
     for digits in (4, 10):
-        words = ["the default" if is_prior and one is None else value_words(_stated(one, digits)) for one in values]
+        words = [
+            "the default" if is_prior and one is None else _value_in_words(keys, _stated(one, digits)) for one in values
+        ]
         if words[0] != words[1]:
             break
     return words
@@ -86,7 +106,7 @@ def _change_in_words(keys: tuple[str, ...], before: dict[str, Any], after: dict[
     values = [value_at(before, keys), value_at(after, keys)]
     if not all(values):  # it is added or removed whole, so its switches that are off say nothing
         values = list(map(_switched_on, values))
-    old, new = _from_and_to(values, is_prior=False)
+    old, new = _from_and_to(keys, values, is_prior=False)
     old_is_short = len(old) <= _LONGEST_VALUE and keys != JOINT
     new_is_short = len(new) <= _LONGEST_VALUE and keys != JOINT
     if new == "none":
@@ -117,7 +137,7 @@ def step_words(step: Step, route: Route, advice_before: dict[str, Any], study: S
     phrases = []
     for keys in changed or step.keys:
         setting = model_setting(keys, study.stock) if in_model else study_setting(keys, study.stock)
-        old, new = _from_and_to([value_at(before, keys), value_at(after, keys)], is_prior=keys[0] == "priors")
+        old, new = _from_and_to(keys, [value_at(before, keys), value_at(after, keys)], is_prior=keys[0] == "priors")
         labels.append(setting.plain_symbol)
         if len(keys) == 1 and not in_model:
             phrases.append(f"{setting.words} were {_change_to_block(old, new)}")
