@@ -203,6 +203,11 @@ def lognormal(median: float, log_sd: float) -> Distribution:
     return Distribution("lognormal", (float(np.log(median)), float(log_sd)))
 
 
+def ar1_step_sd(stationary_sd: Any, rho: Any) -> Any:
+    """Give the SD of one step of an AR(1), from its long-run SD and the correlation over that step."""
+    return stationary_sd * np.sqrt(1 - rho**2)
+
+
 def fit_lognormal(values: Array) -> Distribution:
     """Fit a lognormal by maximum likelihood."""
     logs = np.log(values)

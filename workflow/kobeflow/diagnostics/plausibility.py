@@ -3,6 +3,7 @@
 import numpy as np
 
 from kobeflow.base.arrays import Array, interval
+from kobeflow.base.distributions import ar1_step_sd
 from kobeflow.diagnostics.findings import Findings
 from kobeflow.result import Result
 
@@ -29,7 +30,7 @@ def error_sds(fit: Result) -> dict[str, float]:
     found = {name: float(np.median(fit.draws(name))) for name in fit.scalars if name.startswith("sigma_")}
     if "sigma_q" in found:
         # Like the others, the drift of catchability is judged by one step's error, and not by its long-run spread.
-        found["sigma_q"] = float(np.median(fit.draws("sigma_q") * np.sqrt(1 - fit.draws("rho_q") ** 2)))
+        found["sigma_q"] = float(np.median(ar1_step_sd(fit.draws("sigma_q"), fit.draws("rho_q"))))
     indices = fit.indices
     by_observation = np.median(fit.draws("index_log_sd"), axis=0)
     found |= {f"sigma_obs[{name}]": float(np.median(by_observation[indices.name == name])) for name in indices.names}

@@ -17,7 +17,7 @@ from kobeflow.families import timing, timing_notices
 from kobeflow.families.dynamics import Dynamics
 from kobeflow.families.dynamics import Year as Year
 from kobeflow.families.index_options import ExtraVariance, SeFloor, SeMean, choose_indices, require_known, split
-from kobeflow.families.later_years import assumed_catch, through
+from kobeflow.families.later_years import assumed_catch, through_next_states
 from kobeflow.families.restriction import Restriction
 from kobeflow.families.timing import IndexTiming
 from kobeflow.renamed import keep_old_names
@@ -59,13 +59,8 @@ class Problem:
     """The part of the posterior to sample."""
 
     def with_next_states(self) -> "Problem":
-        """Repeat the last catch for as many years as the indices need.
-
-        A yearly family has its states at the start of each year, so an index within a year lies between two.
-        """
-        indices = self.data.indices
-        last_state = np.where(indices.time > 0, indices.year + 1, indices.year).max(initial=0)
-        return replace(self, data=through(self.data, int(last_state)))
+        """Repeat the last catch for as many years as the indices need."""
+        return replace(self, data=through_next_states(self.data))
 
 
 class Family(Block):

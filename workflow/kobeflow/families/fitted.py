@@ -8,8 +8,9 @@ import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.data.observations import StockData
-from kobeflow.families.base import Family, Problem
+from kobeflow.families.base import Family
 from kobeflow.families.kalman import Observation
+from kobeflow.families.later_years import through_next_states
 from kobeflow.result import Result
 
 
@@ -56,4 +57,4 @@ class Fitted:
 
     def next_states(self) -> StockData:
         """Give the data of a yearly family, with the last catch repeated for as long as an index needs."""
-        return Problem(self.data, np.ones(len(self.data.indices), bool)).with_next_states().data
+        return through_next_states(self.data)

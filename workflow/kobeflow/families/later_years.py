@@ -31,6 +31,16 @@ def through(data: StockData, last_year: int) -> StockData:
     return replace(data, catch=Catch(np.arange(catch.years[0], last_year + 1), fleets), auxiliary=auxiliary)
 
 
+def through_next_states(data: StockData) -> StockData:
+    """Repeat the last catch for as many years as the indices need.
+
+    A yearly family has its states at the start of each year, so an index within a year lies between two.
+    """
+    indices = data.indices
+    last_state = np.where(indices.time > 0, indices.year + 1, indices.year).max(initial=0)
+    return through(data, int(last_state))
+
+
 def between_states(at_start: Array, indices: Indices, first_year: int) -> Array:
     """Give the stock at each observation, as (draw, observation). It changes at a constant rate through each year."""
     position = indices.year - first_year

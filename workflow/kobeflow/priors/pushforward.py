@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import ar1_step_sd
 from kobeflow.data.catch import Catch
 from kobeflow.data.effort import yearly_effort
 from kobeflow.data.observations import StockData
@@ -102,7 +103,7 @@ def simulate_effort(draws: Draws, effort: Array, early_years: int, rng: np.rando
     sigma_process = draws["sigma_process"]
     sigma_q = draws["sigma_q"]
     rho = np.tanh(draws["atanh_rho_q"])
-    step_sd = sigma_q * np.sqrt(1 - rho**2)
+    step_sd = ar1_step_sd(sigma_q, rho)
 
     def process_error() -> Array:
         return np.exp(sigma_process * rng.standard_normal(n) - sigma_process**2 / 2)

@@ -19,6 +19,11 @@ _MOST_SDS = 3
 _LARGEST_DRIFT_SD = 2  # under a vague prior, the data would choose no more
 
 
+def has_fitted_catch(data: StockData) -> Array:
+    """Say which years have a catch, among all but the last, whose catch is not fitted."""
+    return data.catch.total[:-1] > 0
+
+
 @dataclass(frozen=True)
 class Blocks:
     """The years whose catch is fitted, with their effort and their blocks of constant catchability."""
@@ -35,7 +40,7 @@ class Blocks:
     @classmethod
     def of(cls, spec: DrivingEffort, data: StockData) -> Self:
         """Take the years with a catch, the last year apart, and refuse any that has no effort."""
-        fished = data.catch.total[:-1] > 0
+        fished = has_fitted_catch(data)
         effort = yearly_effort(data, spec.series, data.catch.years[:-1][fished], "effort.series")
         blocks, number = np.unique(np.flatnonzero(fished) // spec.block_years, return_inverse=True)
         if len(blocks) < 2:

@@ -6,11 +6,17 @@ from typing import Any, Self
 import numpy as np
 
 from kobeflow.base.arrays import Array
-from kobeflow.base.distributions import Distribution
+from kobeflow.base.distributions import Distribution, ar1_step_sd
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.base import Assessment, ParameterPrior, Problem
-from kobeflow.families.fletcher_schaefer.effort import Blocks, block_coordinates, check_unit, no_effort
+from kobeflow.families.fletcher_schaefer.effort import (
+    Blocks,
+    block_coordinates,
+    check_unit,
+    has_fitted_catch,
+    no_effort,
+)
 from kobeflow.families.fletcher_schaefer.estimates import assessment
 from kobeflow.families.fletcher_schaefer.options import (
     FEWEST_DEGREES_OF_FREEDOM,
@@ -21,7 +27,7 @@ from kobeflow.families.fletcher_schaefer.options import FletcherSchaeferPriors a
 from kobeflow.families.fletcher_schaefer.stock import FletcherSchaeferStock
 from kobeflow.families.index_options import known_sd
 from kobeflow.families.joint_prior import joint_prior_data
-from kobeflow.families.later_years import up_to_last_catch
+from kobeflow.families.later_years import through_next_states, up_to_last_catch
 from kobeflow.families.options import (
     check_status_years,
     known_by,
@@ -106,9 +112,9 @@ class FletcherSchaefer(FletcherSchaeferOptions):
             raise InputError(
                 f"priors.initial_depletion: its median is {start:.3g} times K. Give it as a share of K, such as 0.5."
             )
-        check_status_years(self.status_priors, years, years[:-1][data.catch.total[:-1] > 0])
+        check_status_years(self.status_priors, years, years[:-1][has_fitted_catch(data)])
         if self.effort:
-            self._check_effort(self.effort, Problem(data, np.ones(len(data.indices), bool)).with_next_states().data)
+            self._check_effort(self.effort, through_next_states(data))
 
     def _check_effort(self, effort: DrivingEffort, data: StockData) -> None:
         """Refuse an effort that does not cover the catch, or that a stated prior takes to be in another unit."""
@@ -121,57 +127,57 @@ class FletcherSchaefer(FletcherSchaeferOptions):
 
     def parameter_priors(self, data: StockData, derived: Derived) -> list[ParameterPrior]:
         """List the priors of the parameters that this model has, and then the status priors."""
-        used = {
-            "shape": True,
-            "sigma_obs_add": self.with_extra_variance(data.indices).any(),
-            "nu_catch": self.catch_error.has_heavy_tails,
-        }
-        priors = self._stan_priors(derived).values()
-        own = [one for one in priors if (used[one.quantity] if one.quantity in used else self.priors.has(one.quantity))]
-        return own + [status.resolve(derived) for status in self.status_priors]
+        own = self._own_priors(derived)
+        if not self.with_extra_variance(data.indices).any():
+            del own["sigma_obs_add"]
+        return [*own.values(), *(status.resolve(derived) for status in self.status_priors)]
 
-    def _stan_priors(self, derived: Derived) -> dict[str, ParameterPrior]:
-        """Give the program's `prior` array, in order, by the name of each place."""
+    def _own_priors(self, derived: Derived) -> dict[str, ParameterPrior]:
+        """Give the priors that this model has, by their places in the program's `prior` array."""
         found = {}
         for name in _PARAMETERS:
+            quantity = self.priors.rate if name == "r" else name
             if name == "shape":
                 found[name] = self.shape_prior(derived)
-            elif name == "nu_catch":
+            elif name == "nu_catch" and self.catch_error.has_heavy_tails:
                 found[name] = ParameterPrior(name, self._degrees_of_freedom())
-            else:
-                found[name] = self.priors.parameter_prior(self.priors.rate if name == "r" else name, derived, _NO_PRIOR)
+            elif self.priors.has(quantity):
+                found[name] = self.priors.parameter_prior(quantity, derived)
         return found
+
+    def _stan_priors(self, derived: Derived) -> dict[str, ParameterPrior]:
+        """Give that whole array, in order."""
+        own = self._own_priors(derived)
+        return {name: own.get(name, ParameterPrior(name, _NO_PRIOR)) for name in _PARAMETERS}
 
     def _degrees_of_freedom(self) -> Distribution:
-        """Give the prior on the degrees of freedom of the catch's error."""
-        if not self.catch_error.has_heavy_tails:
-            return _NO_PRIOR
+        """Give the prior on the degrees of freedom of a Student-t error in the catch."""
         return self.priors.nu_catch.distribution() if self.priors.nu_catch else _DEGREES_OF_FREEDOM
 
-    def _typical(self, problem: Problem) -> dict[str, tuple[float, float]]:
-        """Give a value to start each parameter from, and its raw value, by the name of its place in `prior`."""
+    def _typical(self, problem: Problem) -> tuple[dict[str, float], dict[str, float]]:
+        """Give a value to start each parameter from, and then their raw values, by their places in `prior`."""
         plausible = _PLAUSIBLE | {"K": 15 * problem.data.catch.total.max()}
-        found = {}
+        values = {}
+        raw = {}
         for name, prior in self._stan_priors(problem.derived).items():
             if prior.quantity in plausible:
-                value = typical_value(prior.distribution, plausible[prior.quantity])
-                found[name] = value, to_raw(prior.distribution, value)
-        return found
+                values[name] = typical_value(prior.distribution, plausible[prior.quantity])
+                raw[name] = to_raw(prior.distribution, values[name])
+        return values, raw
 
-    def _starts_free(self, derived: Derived) -> bool:
-        """Say whether the initial depletion is estimated."""
-        return self._stan_priors(derived)["initial_depletion"].distribution.kind != "fixed"
+    def _is_estimated(self, name: str, derived: Derived) -> bool:
+        """Say whether a parameter has a prior that is more than one value."""
+        return self._stan_priors(derived)[name].distribution.kind != "fixed"
 
     def _catch_precision(self, data: StockData) -> Array:
         """Give one over the squared log SD of each catch that is fitted."""
-        return self.catch_error.by_year(data.catch.years)[:-1][data.catch.total[:-1] > 0] ** -2.0
+        return self.catch_error.by_year(data.catch.years)[:-1][has_fitted_catch(data)] ** -2.0
 
     def _first_reparameterisation(self, problem: Problem) -> dict[str, Any]:
         """Centre the sampler on the priors, with a stock that returns from its initial depletion to K."""
         data = problem.data
-        typical = {name: value for name, (value, _) in self._typical(problem).items()}
-        raw = {name: value for name, (_, value) in self._typical(problem).items()}
-        starts_free = self._starts_free(problem.derived)
+        typical, raw = self._typical(problem)
+        starts_free = self._is_estimated("initial_depletion", problem.derived)
         fourth = "initial_depletion" if starts_free else "sigma_process"
         centre = [raw[name] for name in ("K", "r", "shape", fourth)]
         reparameterisation = plain_reparameterisation(centre, np.zeros(len(data.catch.years)))
@@ -183,7 +189,7 @@ class FletcherSchaefer(FletcherSchaeferOptions):
         else:
             reparameterisation["reparam_states"][:, 0] = np.log(typical["initial_depletion"]) * fading
         if self.effort:
-            step_sd = min(typical["sigma_q"] * np.sqrt(1 - typical["rho_q"] ** 2), _FIRST_STEP_SD)
+            step_sd = min(ar1_step_sd(typical["sigma_q"], typical["rho_q"]), _FIRST_STEP_SD)
             reparameterisation |= Blocks.of(self.effort, data).reparameterisation(self._catch_precision(data), step_sd)
         return reparameterisation | {"reparam_decay": _DECAY}
 
@@ -201,7 +207,7 @@ class FletcherSchaefer(FletcherSchaeferOptions):
             nu = draws["nu_catch"][:, None]
             errors = draws["implied_log_q"] - draws["block_log_q"][:, blocks.number]
             precision = precision * np.mean((nu + 1) / (nu + precision * errors**2), axis=0)
-        step_sd = np.median(draws["sigma_q"] * np.sqrt(1 - draws["rho_q"] ** 2))
+        step_sd = np.median(ar1_step_sd(draws["sigma_q"], draws["rho_q"]))
         return found | blocks.reparameterisation(precision, step_sd)
 
     def coordinates(self, problem: Problem, draws: dict[str, Array]) -> dict[str, Array]:
@@ -220,7 +226,7 @@ class FletcherSchaefer(FletcherSchaeferOptions):
         data = problem.data
         fitted = problem.fitted
         years = data.catch.years
-        catch = data.catch.total[:-1]
+        fished = has_fitted_catch(data)
         indices = data.indices
         priors = self._stan_priors(problem.derived)
         extra = self.with_extra_variance(indices)
@@ -230,10 +236,10 @@ class FletcherSchaefer(FletcherSchaeferOptions):
         return {
             "n_years": len(years),
             "n_states": len(years),
-            "n_fished": int((catch > 0).sum()),
-            "fished_year": np.flatnonzero(catch) + 1,
-            "log_catch": np.log(catch[catch > 0]),
-            "catch_log_sd": self.catch_error.by_year(years)[:-1][catch > 0],
+            "n_fished": int(fished.sum()),
+            "fished_year": np.flatnonzero(fished) + 1,
+            "log_catch": np.log(data.catch.total[:-1][fished]),
+            "catch_log_sd": self.catch_error.by_year(years)[:-1][fished],
             "heavy_tails": int(self.catch_error.has_heavy_tails),
             **(Blocks.of(self.effort, data).stan_data() if self.effort else no_effort()),
             "n_indices": len(indices.names),
@@ -260,12 +266,12 @@ class FletcherSchaefer(FletcherSchaeferOptions):
     def initial_values(self, problem: Problem, rng: np.random.Generator) -> dict[str, Any]:
         """Draw a starting point about the reparameterisation's centre, with moderate errors."""
         data = problem.with_next_states().data
-        raw = {name: value for name, (_, value) in self._typical(problem).items()}
-        n_f = len(Blocks.of(self.effort, data)) if self.effort else np.count_nonzero(data.catch.total[:-1])
+        _, raw = self._typical(problem)
+        n_f = len(Blocks.of(self.effort, data)) if self.effort else int(has_fitted_catch(data).sum())
         # Unless the initial depletion is estimated, the process error is among the four that are whitened.
-        n_raw_process = int(self._starts_free(problem.derived))
+        n_raw_process = int(self._is_estimated("initial_depletion", problem.derived))
         n_raw_rho = int(self.effort is not None)
-        n_raw_nu = int(self._degrees_of_freedom().kind != "fixed")
+        n_raw_nu = int(self._is_estimated("nu_catch", problem.derived))
         return {
             "whitened": rng.uniform(-2, 2, 4),
             "raw_sigma_f": rng.normal(raw["sigma_q"] if self.effort else 0, 0.5),

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from kobeflow.base.arrays import Array
+from kobeflow.base.distributions import ar1_step_sd
 from kobeflow.families.fitted import Fitted
 from kobeflow.families.fletcher_schaefer.family import FletcherSchaefer
 from kobeflow.families.fletcher_schaefer.stock import FletcherSchaeferStock
@@ -43,7 +44,7 @@ class _FromEffort:
     def step(self, year: int, carried: list[Array], shock: Array) -> tuple[Array, list[Array]]:
         """Give the F of a year with a catch, and what is carried to the next."""
         kept = self._rho ** self._steps[year]
-        drift = kept * carried[0] + self._sigma * np.sqrt(1 - kept**2) * shock
+        drift = kept * carried[0] + ar1_step_sd(self._sigma, kept) * shock
         return self._q * self._effort[year] * np.exp(drift - self._sigma**2 / 2), [drift]
 
 
