@@ -208,13 +208,19 @@ class Family(Block):
             )
 
     @property
+    def start_beside_pushforward(self) -> float | None:
+        """Give the median initial depletion of a model that takes a prior from the pushforward, but not its start."""
+        taken = set(self.derived_priors()) - {"depletion"}
+        if not taken or "log_initial_depletion" in taken:
+            return None
+        prior = getattr(getattr(self, "priors", None), "initial_depletion", None)
+        return float(prior.distribution().median) if prior else 1.0
+
+    @property
     def starts_unlike_pushforward(self) -> bool:
         """Say whether it starts well below the unfished state, yet takes a prior from an unfished pushforward."""
-        prior = getattr(getattr(self, "priors", None), "initial_depletion", None)
-        from_pushforward = set(self.derived_priors()) - {"depletion"}
-        if prior is None or not from_pushforward:
-            return False
-        return bool(prior.distribution().median < NEARLY_UNFISHED)
+        start = self.start_beside_pushforward
+        return start is not None and start < NEARLY_UNFISHED
 
     def as_of(self, last_year: int) -> Self:
         """Give the model of a peel whose index ends in `last_year`, without what it states about later years."""

@@ -235,9 +235,5 @@ class PriorSimulation(Section):
 
 def _starts_unlike(model: Family, start: float) -> bool:
     """Say whether a model takes a prior from a pushforward that starts at this depletion, yet starts elsewhere."""
-    taken = set(model.derived_priors()) - {"depletion"}
-    if not taken or "log_initial_depletion" in taken:
-        return False
-    prior = getattr(getattr(model, "priors", None), "initial_depletion", None)
-    own = prior.distribution().median if prior else 1
-    return min(own, start) < NEARLY_UNFISHED * max(own, start)
+    own = model.start_beside_pushforward
+    return own is not None and min(own, start) < NEARLY_UNFISHED * max(own, start)
