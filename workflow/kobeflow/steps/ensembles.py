@@ -43,6 +43,30 @@ def weigh(
     log.info("Grid %s: %d of %d members converged.", design.name, records.kept.sum(), size)
 
 
+class _WeightedMembers:
+    """A grid's members under one weighting. The same seed gives every job the same draws of them."""
+
+    def __init__(self, weights_folder: Path, members_folder: Path, weighting: str, seed: int) -> None:
+        self._grid = Tables(sorted(weights_folder.glob("*.csv")))
+        weights = self._grid.rows("grid_weights", weighting=weighting)
+        self._names = weights["member"]
+        self._shares = weights["weight"].to_numpy()
+        self._files = [members_folder / file for file in weights["file"]]
+        self._weighting = weighting
+        self._seed = seed
+
+    def counts(self, total: int) -> dict[str, int]:
+        """Share out this many draws among the members."""
+        return dict(zip(self._names, allocate(self._shares, total), strict=True))
+
+    def drawn(self, total: int, longer: dict[str, Path] | None = None) -> tuple[list[Result], MonteCarlo]:
+        """Take this many draws in all. `longer` has files to read in place of the members' own, by their names."""
+        files = [(longer or {}).get(file.name, file) for file in self._files]
+        members = drawn_members(files, self._shares, total, self._seed)
+        has_draws = allocate(self._shares, total) > 0
+        return members, ensemble_sample(members, self._names[has_draws], self._weighting, self._grid)
+
+
 def ensemble(
     *,
     name: str,
@@ -62,17 +86,8 @@ def ensemble(
     definitions: SourceDefinitions | None = None,
 ) -> None:
     """Pool and project an ensemble. With `refitting`, its members give further draws where the advice needs them."""
-    grid = Tables(sorted(weights_folder.glob("*.csv")))
-    weights = grid.rows("grid_weights", weighting=weighting)
-    files = [members_folder / file for file in weights["file"]]
-    shares = weights["weight"].to_numpy()
-
-    def drawn(files: list[Path], total: int) -> tuple[list[Result], MonteCarlo]:
-        members = drawn_members(files, shares, total, seed)
-        has_draws = allocate(shares, total) > 0
-        return members, ensemble_sample(members, weights["member"][has_draws], weighting, grid)
-
-    members, sample = drawn(files, pooled_draws)
+    weighted = _WeightedMembers(weights_folder, members_folder, weighting, seed)
+    members, sample = weighted.drawn(pooled_draws)
     pooled = pool(members)
     pooled.save(pooled_file)
     threshold = (reference_points or ReferencePoints()).overfished_below
@@ -88,10 +103,8 @@ def ensemble(
             chosen = members
             bootstrap = sample
             if refitting and times > 1:
-                counts = dict(zip(weights["member"], allocate(shares, times * pooled_draws), strict=True))
-                with refitting.longer(counts, times, derived or []) as longer:
-                    longer_files = [longer.get(file.name, file) for file in files]
-                    chosen, bootstrap = drawn(longer_files, times * pooled_draws)
+                with refitting.longer(weighted.counts(times * pooled_draws), times, derived or []) as longer:
+                    chosen, bootstrap = weighted.drawn(times * pooled_draws, longer)
             parts = []
             for member in chosen:
                 rng = generator(seed, "projection", member.record["model"])
@@ -119,11 +132,6 @@ def periods(
     folder: Path,
 ) -> None:
     """Give an ensemble's latest and recent status, from the very draws that `ensemble` pools."""
-    grid = Tables(sorted(weights_folder.glob("*.csv")))
-    weights = grid.rows("grid_weights", weighting=weighting)
-    shares = weights["weight"].to_numpy()
-    members = drawn_members([members_folder / file for file in weights["file"]], shares, pooled_draws, seed)
-    has_draws = allocate(shares, pooled_draws) > 0
-    sample = ensemble_sample(members, weights["member"][has_draws], weighting, grid)
+    members, sample = _WeightedMembers(weights_folder, members_folder, weighting, seed).drawn(pooled_draws)
     tables = period_tables(pool(members), reference_points, source, sample)
     write_tables({f"ensemble_{kind}": table for kind, table in tables.items()}, folder, grid=name, weighting=weighting)
