@@ -4,10 +4,10 @@ import math
 
 import pytest
 from small_answers import BASE, GRID, check, ensemble, fit, member, tried
-from small_papers import small_writer, statistics, words_of
+from small_papers import interval, small_writer, statistics, words_of
 
 from kobeflow.report.findings import analyst_notes
-from kobeflow.report.sections.acceptance import Acceptance
+from kobeflow.report.sections.acceptance import Acceptance, IcesList
 from kobeflow.report.sections.analyst_notes import AnalystNotes
 from kobeflow.report.sections.convergence import Convergence
 from kobeflow.report.sections.failed_checks import FailedChecks
@@ -270,3 +270,10 @@ def test_a_runs_test_that_alternating_errors_can_fail_does_not_speak_of_long_run
 def test_a_check_that_only_an_earlier_release_could_fail_is_named():
     failure = check("Largest Pareto k", "fail", statistic="max_pareto_k")
     assert "beyond its usual limit (Largest Pareto k)" in words_of(Reliability, acceptance=[failure])
+
+
+@pytest.mark.parametrize(("quantity", "is_said"), [("sigma_q", True), ("sigma_f", False)])
+def test_the_ices_list_says_how_a_drift_is_judged_only_where_a_model_has_one(quantity, is_said):
+    estimates = [{"model": "other", "quantity": quantity} | interval(1.5)]
+    text = words_of(IcesList, models=("base", "other"), estimates=estimates)
+    assert ("For the catchability of the effort, the SD is that of one step." in text) == is_said

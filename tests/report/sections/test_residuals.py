@@ -85,6 +85,14 @@ def test_the_text_counts_the_points_that_the_figure_shows_outside_the_band(obser
     assert words in said(predictive_quantiles=rows)
 
 
+@pytest.mark.parametrize("data", ["index", "catch"])
+def test_the_caption_speaks_of_a_cut_band_only_where_the_catch_has_a_panel(data):
+    rows = [{"model": "base", "data": data, "observed": 1.0, "lower": 0.8, "upper": 1.2}]
+    text = said(predictive_quantiles=rows, figures=["predictive-checks"])
+    assert "Posterior predictive checks." in text
+    assert ("The band of the catch is cut" in text) == (data == "catch")
+
+
 @pytest.mark.parametrize(
     ("p", "process_p", "words", "absent"),
     [
