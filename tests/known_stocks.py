@@ -328,6 +328,45 @@ class ContinuousTime(Stock):
             s["z"] = rng.normal(0.8 * s["z"], 0.2)
 
 
+class LateCatch(Stock):
+    """A continuous-time stock whose survey begins some years before its yearly catch, after any spin-up."""
+
+    def __init__(self, years=40, early=0, spin_up=0):
+        options = {
+            "family": "continuous_time",
+            "spin_up_years": spin_up,
+            "priors": {"initial_depletion": {"lognormal": {"median": 0.9, "log_sd": 0.2}}},
+        }
+        scalars = {"K": 1000, "r": 0.6, "shape": 2, "sigma_process": 0.1, "sigma_f": 0.15, "sigma_catch": 0.1}
+        super().__init__(years, options, scalars | {"sigma_obs": 0.15, "q": 0.01})
+        self.early = early
+
+    def catch(self, data):
+        values = [value for seen, value in data if seen.series == "Catch"]
+        return Catch(FIRST + np.arange(self.years), {"catch": np.append(np.full(self.early, np.nan), values)})
+
+    def more(self, data):
+        """A fit's F is about its catch over the stock that its survey saw."""
+        survey = np.array([value for seen, value in data if seen.series == "Survey"])
+        return {"series": {"fishing_mortality": (self.catch(data).total / (100 * survey))[None]}}
+
+    def walk(self, s, n, rng):
+        h = 1 / 4
+        s["x"] = rng.normal(np.log(0.9), 0.2, n)
+        s["f"] = np.log(0.25) + (n > 1) * rng.uniform(-2, 2, n)  # a filter does not know it
+        for year in range(FIRST - self.options["spin_up_years"], FIRST + self.years):
+            s["catch"] = np.zeros(n)
+            for step in range(4):
+                if step == 2 and year >= FIRST:
+                    yield Seen("Survey", year, 0.5, np.log(10) + s["x"], 0.15)
+                F = np.exp(s["f"])
+                s["catch"] = s["catch"] + h * F * 1000 * np.exp(s["x"])
+                s["x"] = rng.normal(s["x"] + h * (0.6 * (1 - np.exp(s["x"])) - F - 0.1**2 / 2), 0.1 * np.sqrt(h))
+                s["f"] = rng.normal(s["f"], 0.15 * np.sqrt(h))
+            if year >= FIRST + self.early:
+                yield Seen("Catch", year, np.nan, np.log(s["catch"]), 0.1)
+
+
 STOCKS = {
     "pella_tomlinson": PellaTomlinson,
     "fletcher_schaefer": FletcherSchaefer,

@@ -8,6 +8,7 @@ from kobeflow.families.stan_priors import from_raw
 from kobeflow.sampling.engines import loaded, variables_at
 
 
+@np.errstate(over="ignore")  # of a gamma on the logarithm, at the end of the bracket
 def raw_of(prior, value):
     return 0.0 if prior.kind == "fixed" else brentq(lambda raw: from_raw(prior, raw) - value, -7, 7, xtol=1e-13)
 

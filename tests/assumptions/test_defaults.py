@@ -101,7 +101,7 @@ def test_every_page_names_the_default_with_both_answers_and_says_what_to_do(depl
     for text in (depleted.ending, depleted.summary):
         assert "Another prior on initial depletion (median 0.3, and not 0.9) moves" in text
     for text in (depleted.managers, depleted.sheet):
-        assert "the stock that was left when the catches begin (median 0.3, and not 0.9) moves" in text
+        assert "the stock that was left at the start (median 0.3, and not 0.9) moves" in text
 
 
 def test_the_user_s_own_sensitivities_join_the_table_and_give_the_same_answer(depleted):

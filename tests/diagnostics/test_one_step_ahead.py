@@ -3,7 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from known_stocks import FAULTS, STOCKS, ContinuousTime, FromEffort, PellaTomlinson, residuals_of, spoilt
+from known_stocks import (
+    FAULTS,
+    FIRST,
+    STOCKS,
+    ContinuousTime,
+    FromEffort,
+    LateCatch,
+    PellaTomlinson,
+    residuals_of,
+    spoilt,
+)
 from pydantic import TypeAdapter
 from scipy import stats
 
@@ -93,6 +103,18 @@ def test_each_familys_filter_agrees_with_a_particle_filter(stock, rng):
     # The particles' own error is about 0.02, and more after an unlikely value.
     assert (ours - theirs[ours.index]).abs().median() < 0.05
     assert (ours - theirs[ours.index]).abs().quantile(0.9) < 0.15
+
+
+@pytest.mark.parametrize(("early", "spin_up"), [(3, 0), (4, 10)])
+def test_the_filter_agrees_after_years_without_a_catch(early, spin_up, rng):
+    stock = LateCatch(early + 10, early, spin_up)
+    data = stock.simulate(rng)
+    ours = residuals_of(stock, data).set_index(["series", "time"])["residual"]
+    assert ours.index.get_level_values("time").min() == FIRST + early + 0.5
+    # That one is predicted from its year's catch too, which the particles have yet to see.
+    ours = ours.drop(("Survey", FIRST + early + 0.5))
+    apart = (ours - pd.Series(stock.particle_residuals(data, rng, n=20_000))[ours.index]).abs()
+    assert len(apart) == 18 and apart.median() < 0.05 and apart.quantile(0.9) < 0.15
 
 
 @pytest.mark.parametrize("family", STOCKS)

@@ -50,6 +50,12 @@ class Catch:
         whole = self.periods.cover(self.years)
         return replace(self, fleets={name: np.where(whole, values, np.nan) for name, values in self.fleets.items()})
 
+    def from_year(self, first: int) -> Self:
+        """Give the same catch from an earlier year, with NaN in the years that this adds."""
+        added = self.years[0] - first
+        fleets = {name: np.append(np.full(added, np.nan), values) for name, values in self.fleets.items()}
+        return replace(self, years=np.arange(first, self.years[-1] + 1), fleets=fleets)
+
     @property
     def total(self) -> Array:
         """The catch of all fleets in each year."""

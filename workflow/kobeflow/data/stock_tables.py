@@ -20,7 +20,7 @@ from kobeflow.data.text import shown
 from kobeflow.data.tidy import REMARK, Reader
 from kobeflow.data.times import numbered_periods
 from kobeflow.errors import InputError
-from kobeflow.study.data import Observations, Table
+from kobeflow.study.data import Detail, Observations, Table
 from kobeflow.study.fishing_years import YearStyle
 
 _NO_END = 9999
@@ -86,11 +86,12 @@ def read_stock_tables(spec: Observations, prepared: Path) -> StockTables:
             # The two readings of a long table may name its series differently.
             taken = {(tables["catch"].label(name), tables["catch"].heading(name)) for name in fleets if shared}
             catches = [name for name in table.names if (table.label(name), table.heading(name)) in taken]
-            indices = _within_catch_years(_indices(tables, catches, "index" in spec.named_by_models), catch, table)
+            as_read = _indices(tables, catches, "index" in spec.named_by_models)
+            indices = _within_catch_years(as_read, catch, table, spec.detail)
             fallbacks = replace(fallbacks, has_times_beside=table.table.has_times_beside)
         if table := tables.get("auxiliary"):
             names = [name for name in table.match(table.spec.columns or table.names) if not spread_kind(name)]
-            auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table)
+            auxiliary = _within_catch_years(read_indices(table, names, None, []), catch, table, spec.detail)
     chosen = {key: table.chosen for key, table in tables.items()}
     chosen["catch"]["columns"] = fleets
     style = tables["catch"].table.style
@@ -237,11 +238,14 @@ def _roles(tables: dict[str, SeriesTable]) -> list[Role]:
     return [role for table in tables.values() for role in table.table.roles()]
 
 
-def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable) -> Indices:
-    """Ask about values before the first catch. Drop those after the last, unless the table is timed."""
+def _within_catch_years(indices: Indices, catch: Catch, table: SeriesTable, detail: Detail) -> Indices:
+    """Ask about values before the first catch, and drop those after the last, unless some model may fit them."""
     first = catch.years[0]
     last = catch.years[-1]
-    if indices.year.min() < first:
+    early = indices.year < first
+    if early.all() and detail == "within_year":
+        raise InputError(f"{table.path}: every value is earlier than the first catch, {first}. Check the years.")
+    if early.any() and detail != "within_year":
         name = indices.name[indices.year.argmin()]
         year = int(indices.year.min())
         row = next(row for key, row in table.read(name).rows.items() if int(key) == year)

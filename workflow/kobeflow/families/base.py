@@ -67,7 +67,7 @@ class Family(Block):
     """A model's options in the study file, with the methods that turn them into a fit."""
 
     within_year: ClassVar[bool] = False
-    """Whether it takes the catch by period, with gaps, and indices at any time, even after the last catch."""
+    """Whether it takes the catch by period, with gaps, and indices at any time, even outside the catch's years."""
     size_is_spawning_biomass: ClassVar[bool] = False
     """Whether the stock size that it reports is that of the spawners alone."""
 
@@ -88,7 +88,7 @@ class Family(Block):
     the table."""
     index_after_catch: bool | None = None
     """Fit index values later than the last catch; in a yearly family, those of the next year. Default: `true` for
-    `continuous_time`, and otherwise `false`."""
+    `continuous_time`, and otherwise `false`. There, to state `true` also allows a break of over 10 years."""
     se_means: list[SeMean] = []
     """Means to rescale the standard errors to, before any floor."""
     se_floors: list[SeFloor] = []
@@ -128,10 +128,11 @@ class Family(Block):
             require_known("extra_variance", self.extra_variance, everything)
         timing.check_timing(self.index_timing, blocks)
         indices = self.fitted_series(data)
-        if self.within_year:
-            timing.refuse_long_after_catch(indices, data.catch.years[-1])
-        else:
+        if not self.within_year:
+            timing.refuse_before_catch(indices, data.catch.years[0])
             timing.refuse_repeats(indices)
+        elif not self.index_after_catch:
+            timing.refuse_long_after_catch(indices, data.catch.years[-1])
         if data.fallbacks.has_times_beside:
             indices = timing.untimed_where(indices, timing.outranked(indices, self.index_timing))
         uses_times = self.within_year or self.index_timing

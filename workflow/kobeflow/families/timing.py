@@ -11,9 +11,9 @@ from kobeflow.data.indices import Indices
 from kobeflow.data.observations import StockData
 from kobeflow.errors import InputError
 from kobeflow.families.index_options import require_known
-from kobeflow.study.base import Name, mistake
+from kobeflow.study.base import LAST_YEAR, Name, mistake
 
-MOST_YEARS_AFTER_CATCH = 10  # any later is more likely a mistyped year
+MOST_YEARS_AFTER_CATCH = 10  # a longer break in the data is more likely a mistyped year
 _SAME_TIME = 0.0051  # what is lost in two decimals
 _Times = dict[Name, Annotated[float, Field(ge=0, lt=1)]]
 
@@ -100,14 +100,49 @@ def timed(indices: Indices, stated: IndexTiming) -> Indices:
     return replace(indices, time=np.where(np.isnan(indices.time), given, indices.time))
 
 
+def last_year_in_reach(years: Array, last_catch: int) -> int:
+    """Give the last year that observations in these `years` reach from the last catch, with no long break."""
+    reached = last_catch
+    for year in np.unique(years[years > last_catch]).tolist():
+        if year <= reached + MOST_YEARS_AFTER_CATCH:
+            reached = year
+    return reached
+
+
 def refuse_long_after_catch(indices: Indices, last_year: int) -> None:
-    """Refuse an index value so long after the last catch that its year is likely to be mistyped."""
-    too_late = np.flatnonzero(indices.year > last_year + MOST_YEARS_AFTER_CATCH)
+    """Refuse an index value so long after the last catch, and all else, that its year is likely to be mistyped."""
+    too_late = np.flatnonzero(indices.year > last_year_in_reach(indices.year, last_year))
     if len(too_late):
-        at = too_late[0]
+        at = too_late[indices.year[too_late].argmin()]
         raise InputError(
             f"indices: '{indices.name[at]}' has a value in {indices.year[at]}, over {MOST_YEARS_AFTER_CATCH} years "
-            f"after the last catch, {last_year}. Add the later catches, or remove that value."
+            f"after the last catch, {last_year}, and any index value since. Add the later catches, or remove that "
+            "value. If its year is right, write 'index_after_catch: true'."
+        )
+
+
+def refuse_long_before_catch(indices: Indices, first_year: int) -> None:
+    """Refuse an index value so long before the first catch, and all else, that its year is likely to be mistyped."""
+    earliest = -last_year_in_reach(-indices.year, -first_year)  # the same rule, with time reversed
+    too_early = np.flatnonzero(indices.year < earliest)
+    if len(too_early):
+        at = too_early[indices.year[too_early].argmax()]
+        raise InputError(
+            f"indices: '{indices.name[at]}' has a value in {indices.year[at]}, over {MOST_YEARS_AFTER_CATCH} years "
+            f"before the first catch, {first_year}, and any other index value. Add the earlier catches, or remove "
+            "that value. If its year is right, write 'index_before_catch: true'."
+        )
+
+
+def refuse_before_catch(indices: Indices, first_year: int) -> None:
+    """Refuse a value before the first catch, which a yearly family has no stock for."""
+    early = np.flatnonzero(indices.year < first_year)
+    if len(early):
+        at = early[0]
+        raise InputError(
+            f"indices: '{indices.name[at]}' has a value in {indices.year[at]}, before the catch begins in "
+            f"{first_year}, and a yearly family cannot fit that. Add the earlier catches, or give this model its own "
+            f"table under 'data', with 'years: [{first_year}, {LAST_YEAR}]'."
         )
 
 

@@ -52,6 +52,23 @@ def within_year_notices(data: StockData, indices: Indices) -> Iterator[str]:
             yield f"the catch of {year_spans(range(last + 1, indices.year.max()))} is taken as unknown, and not as 0."
 
 
+def before_catch(offered: Indices, first_catch: int, are_fitted: bool, spin_up_years: int) -> Iterator[str]:
+    """Say what a family that works within the year makes of values before the first catch."""
+    early = offered.year < first_catch
+    if not early.any():
+        return
+    values = f"the values of {_origins(offered, early)} in {year_spans(offered.year[early])}"
+    if not are_fitted:
+        yield f"{values} are earlier than the first catch ({first_catch}), and are left out."
+        return
+    first = int(offered.year.min())
+    yield (
+        f"{values} are fitted, though the catch begins in {first_catch}. The catch of "
+        f"{year_spans(range(first, first_catch))} is taken as unknown, and not as 0, and the initial depletion is that "
+        f"of {first - spin_up_years}."
+    )
+
+
 def unused_times(offered: Indices) -> Iterator[str]:
     """Name the indices that have times in their table, in a model that counts each for its calendar year."""
     rows = offered.time > 0

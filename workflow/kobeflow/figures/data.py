@@ -89,6 +89,8 @@ def _own_catches(canvas: Canvas, axes: Axes, study: pd.Series) -> None:
     """Draw a line for each catch series that models use in place of the study's."""
     users: dict[tuple[tuple[int, float], ...], list[str]] = {}
     for model, rows in canvas.by_model("model_catch"):
+        # A model's years may begin with an index, before any catch.
+        rows = rows[rows["catch"].notna().cummax() | (rows["year"] >= study.index[0])]
         if len(rows) != len(study) or not np.allclose(rows["catch"], study, equal_nan=True):
             users.setdefault(tuple(zip(rows["year"], rows["catch"], strict=True)), []).append(model)
     for series, models in users.items():

@@ -33,6 +33,7 @@ STATISTICS = (
     Statistic("max_weight_se", "The largest Monte Carlo error of a mode's probability"),
     Statistic("other_modes", "The probability of all but the likeliest mode"),
     Statistic("steps_per_year", "The time steps of a continuous-time model"),
+    Statistic("years_before_catch", "The years of an index or of effort before the first catch, where there are any"),
     Statistic("step_error", "The error that those steps make in a year's catch"),
     Statistic("stochastic_draws", "The number of draws for which stochastic reference points were sought"),
     Statistic("stochastic_failures", "The number that have none"),

@@ -294,6 +294,8 @@ model: &model
   index_weights: the weighting of index values
   posterior_mode: the search for the posterior mode
   steps_per_year: the number of time steps in a year | 1/Δt
+  index_before_catch: the use of values earlier than the first catch | early values
+  spin_up_years: the years of spin-up before the data | spin-up
   season: the seasonal pattern of fishing | season
   zero_catches: the treatment of zero catches
   robust_catch: the allowance for outliers in the catch

@@ -10,7 +10,7 @@ from kobeflow.data.number_table import DATE_ORDERS, DOUBTFUL_DATES
 from kobeflow.data.stock_tables import StockTables
 from kobeflow.data.table_shape import NAMES_THE_SERIES
 from kobeflow.data.text import shown, words
-from kobeflow.families.timing import MOST_YEARS_AFTER_CATCH
+from kobeflow.families.timing import MOST_YEARS_AFTER_CATCH, last_year_in_reach
 from kobeflow.study.data import Observations
 
 _COMPASS = "(north|south)?(east|west)?(ern)?|norte?|nord|sur|sud|sul"  # north, southeast, western or norte
@@ -63,9 +63,9 @@ def _of_stocks(data: StockTables, spec: Observations) -> None:
 
 
 def _of_late_values(data: StockTables, spec: Observations) -> None:
-    """Ask about an index that runs on for longer after the last catch than any family can fit."""
+    """Ask about an index value that comes long after the last catch and every other value."""
     assert spec.index
-    last = int(data.catch.years[-1]) + MOST_YEARS_AFTER_CATCH
+    last = last_year_in_reach(data.indices.year, int(data.catch.years[-1])) + MOST_YEARS_AFTER_CATCH
     if data.indices.year.max() <= last:
         return
     question = (
@@ -73,7 +73,7 @@ def _of_late_values(data: StockTables, spec: Observations) -> None:
         "Add the later catches, or leave those values out."
     )
     stated_first, _ = spec.index.years or (0, 0)
-    first = max(stated_first, int(data.catch.years[0]))
+    first = max(stated_first, int(data.indices.year.min(initial=data.catch.years[0])))
     _ask(spec, "index", question, [Choice(f"read only the rows of {first} to {last}", {"years": [first, last]})])
 
 

@@ -121,16 +121,14 @@ def _catch_errors(paths: _Paths, rng: np.random.Generator) -> tuple[Array, Array
 
 def _productivity(paths: _Paths, points: dict[str, Array]) -> tuple[dict[str, Array], list[str]]:
     """Give the estimates of each regime, and the names of their r."""
-    years = paths.layout.years
     regime = paths.layout.year_regime
     rates: list[str] = []
     found: dict[str, Array] = {}
     n_regimes = regime[-1] + 1
     if n_regimes == 1:
         return found, rates
-    for number in range(n_regimes):
-        first, last = np.flatnonzero(regime == number)[[0, -1]]
-        span = f"[{years[first]}-{years[last]}]"
+    for number, span in enumerate(paths.layout.regime_labels):
+        first = np.flatnonzero(regime == number)[0]
         found[f"r{span}"] = paths.yearly_r[:, first]
         found[f"MSY{span}"] = points["MSY"][:, first]
         found[f"Fmsy{span}"] = points["Fmsy"][:, first]
@@ -152,7 +150,8 @@ def assessment(program: Program, draws: dict[str, Array], rng: np.random.Generat
     layout = program.layout
     options = program.options
     data = program.problem.data
-    n_years = len(data.catch.years)
+    n_years = options.spin_up_years + len(data.catch.years)  # up to the last catch
+    shown = slice(options.spin_up_years, n_years)
     per_year = layout.per_year
     end = layout.end_step(program.problem.fitted)
     by_year, failed = paths.reference_points()
@@ -162,7 +161,7 @@ def assessment(program: Program, draws: dict[str, Array], rng: np.random.Generat
     catch_log_sd, catch_replicates = _catch_errors(paths, rng)
     biomass = paths.biomass[:, ::per_year]
     deviation = paths.yearly_deviation()
-    catch = paths.yearly_sum(paths.taken)[:, :n_years]
+    catch = paths.yearly_sum(paths.taken)[:, shown]
     parameters = dict(paths.parameters)
     if rates:
         parameters["r"] = paths.yearly_r[:, -1]
@@ -196,21 +195,23 @@ def assessment(program: Program, draws: dict[str, Array], rng: np.random.Generat
         changing = ["MSY", "Fmsy"]
         if failed is not None:
             changing.append("Bmsy")
-    facts = {"steps_per_year": per_year, "step_error": float(paths.step_error()[:n_years].max())}
+    facts = {"steps_per_year": per_year, "step_error": float(paths.step_error()[shown].max())}
+    if years_before_catch := int(data.catch.periods.year[0] - data.catch.years[0]):
+        facts["years_before_catch"] = years_before_catch
     if failed is not None:
-        facts["stochastic_failures"] = int(failed[:, : end // per_year + 1].any(axis=1).sum())
+        facts["stochastic_failures"] = int(failed[:, shown.start : end // per_year + 1].any(axis=1).sum())
         facts["stochastic_draws"] = len(failed)
     now["Umsy"] = now["MSY"] / now["Bmsy"]
     return Assessment(
         scalars=parameters | q | _season(paths) | now | regimes | at_end | later | for_projections,
         series={
-            "biomass": biomass[:, :n_years],
-            "depletion": biomass[:, :n_years] / paths.K,
+            "biomass": biomass[:, shown],
+            "depletion": biomass[:, shown] / paths.K,
             "catch": catch,
-            "harvest_rate": catch / biomass[:, :n_years],
-            "fishing_mortality": paths.yearly_sum(paths.F)[:, :n_years] / per_year,
-            "process_deviation": np.pad(deviation, ((0, 0), (1, 0)))[:, :n_years],
-            **{name + BY_YEAR: by_year[name][:, :n_years] for name in changing},
+            "harvest_rate": catch / biomass[:, shown],
+            "fishing_mortality": paths.yearly_sum(paths.F)[:, shown] / per_year,
+            "process_deviation": np.pad(deviation, ((0, 0), (1, 0)))[:, shown],
+            **{name + BY_YEAR: by_year[name][:, shown] for name in changing},
         },
         index_predicted=median,
         index_median=median,

@@ -1,6 +1,7 @@
 """The family, from its parts."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -19,6 +20,8 @@ from kobeflow.families.continuous_time.reparameterisation import first_reparamet
 from kobeflow.families.continuous_time.stock import ContinuousStock
 from kobeflow.families.options import known_by
 from kobeflow.families.stan_priors import to_raw
+from kobeflow.families.timing import refuse_long_before_catch
+from kobeflow.families.timing_notices import before_catch
 from kobeflow.result import Result
 from kobeflow.study.data import Observations
 from kobeflow.study.priors import Derived
@@ -26,6 +29,29 @@ from kobeflow.study.priors import Derived
 
 class ContinuousTime(ContinuousTimeOptions):
     """SPiCT's model: biomass as a diffusion and log F as a random walk, with data at any time of year."""
+
+    def _in_its_terms(self, data: StockData) -> StockData:
+        data = super()._in_its_terms(data)
+        if self.index_before_catch is not False:
+            return data
+        first = data.catch.years[0]
+        indices, auxiliary = (one.where(one.year >= first) for one in (data.indices, data.auxiliary))
+        return replace(data, indices=indices, auxiliary=auxiliary)
+
+    def select(self, data: StockData) -> StockData:
+        """Give this model's data. Its years begin with its earliest observation, and any catch before is unknown."""
+        seen = super().select(data)
+        first = int(seen.catch.years[0])
+        if not self.index_before_catch:
+            refuse_long_before_catch(seen.indices, first)
+        return replace(seen, catch=seen.catch.from_year(seen.indices.year.min(initial=first)))
+
+    def notices(self, data: StockData) -> list[str]:
+        """Say too what becomes of any values before the first catch."""
+        offered = self.fitted_series(super()._in_its_terms(data))
+        first = int(data.catch.years[0])
+        early = before_catch(offered, first, self.index_before_catch is not False, self.spin_up_years)
+        return [*super().notices(data), *early]
 
     def fitted_series(self, data: StockData) -> Indices:
         """Give the indices, and then any effort."""

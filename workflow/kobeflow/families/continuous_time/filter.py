@@ -20,6 +20,7 @@ from kobeflow.families.kalman import Observation, Stage
 from kobeflow.result.correlated_priors import CorrelatedPriors
 
 _FIRST_F_SD = 10.0
+_EARLY_F_SD = 1.0  # wide beside what a catch says, but within reach of a linearisation
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,7 @@ class _Model:
         self.layout = layout
         self.K, self.shape, self.sigma, self.sigma_f = map(fit.draws, ("K", "shape", "sigma_process", "sigma_f"))
         self.season = layout.season_basis @ fit.result.carried("season")[fit.rows].T
-        regimes = [layout.years[layout.year_regime == number] for number in np.unique(layout.year_regime)]
-        names = [f"r[{years[0]}-{years[-1]}]" for years in regimes] if len(regimes) > 1 else ["r"]
+        names = [f"r{label}" for label in layout.regime_labels] if options.regime_years else ["r"]
         self.r = [fit.draws(name) for name in names]
         self.sigma_drift = fit.draws("sigma_productivity") if options.drift else 0.0
         self.outliers = (fit.draws("outlier_share"), 1 + fit.draws("outlier_excess")) if layout.robust else None
@@ -97,14 +97,25 @@ class _Model:
         centre, spread = log_centre_and_spread(prior)
         return centre, 0 if prior.kind == "fixed" else spread
 
-    def start(self, own: list[_Seen], _: Array, shocks: Array) -> tuple[list[Array], list[Array]]:
-        """Take the first stage's step. F is as vague as the model has it, but centred where the first catch puts it."""
+    def _first_log_f(self, log_start: Array | float) -> tuple[Array, float]:
+        """Give the mean and SD of the first log F: as vague as the model has it, about where the first catch puts it.
+
+        Years without a catch must be linearised before any says what F is. They start from the draw's own F instead.
+        """
         catch = self.catches[0]
+        if self.layout.years[0] < self.fit.data.catch.periods.year[0]:
+            fitted = self.fit.result.in_year("fishing_mortality", catch.observation.year)
+            return np.log(fitted[self.fit.rows]), _EARLY_F_SD
+        rate = catch.observation.value / ((catch.known - catch.first) * self.layout.h)
+        return np.log(rate / self.K) - log_start, _FIRST_F_SD
+
+    def start(self, own: list[_Seen], _: Array, shocks: Array) -> tuple[list[Array], list[Array]]:
+        """Take the first stage's step."""
         centre, spread = self._log_start()
         x = centre + spread * shocks[0]
-        rate = catch.observation.value / ((catch.known - catch.first) * self.layout.h)
         drift = shocks[2] / np.sqrt(1 - self.options.drift.autocorrelation**2) if self.options.drift else 0 * x
-        log_f = np.log(rate / self.K) - centre + _FIRST_F_SD * shocks[1]
+        f_centre, f_spread = self._first_log_f(centre)
+        log_f = f_centre + f_spread * shocks[1]
         return [x + one.log_scale for one in own], [x, log_f, drift]
 
     def run(self, steps: range, own: list[_Seen], state: Array, shocks: Array) -> tuple[list[Array], list[Array]]:

@@ -61,7 +61,7 @@ def _effort_parts(effort: Indices) -> Array:
 
 @dataclass(frozen=True)
 class Layout:
-    """The steps, from 1 January of the first catch's year to the end of the year in which the data end."""
+    """The steps, from 1 January of the first year of any spin-up, or else of data, to the end of the data's last."""
 
     options: ContinuousTimeOptions
     data: StockData
@@ -101,9 +101,9 @@ class Layout:
 
     @cached_property
     def years(self) -> Array:
-        """Give the years of the catch, and any later ones that an index or the effort reaches."""
+        """Give the years of any spin-up, those of the result, and any later ones that an index or effort reaches."""
         first, last = self.data.catch.years[[0, -1]]
-        return np.arange(first, self.data.indices.year.max(initial=last) + 1)
+        return np.arange(first - self.options.spin_up_years, self.data.indices.year.max(initial=last) + 1)
 
     @property
     def n_steps(self) -> int:
@@ -171,6 +171,13 @@ class Layout:
     def year_regime(self) -> Array:
         """Give each year's regime of productivity, counting from 0."""
         return np.searchsorted(self.options.regime_years, self.years, side="right")
+
+    @property
+    def regime_labels(self) -> list[str]:
+        """Label each regime by its years, as in `[1990-2004]`. Any spin-up is in the first, but not in its label."""
+        firsts = [self.data.catch.years[0], *self.options.regime_years]
+        lasts = [*(year - 1 for year in self.options.regime_years), self.years[-1]]
+        return [f"[{first}-{last}]" for first, last in zip(firsts, lasts, strict=True)]
 
     @cached_property
     def drift_root(self) -> Array:

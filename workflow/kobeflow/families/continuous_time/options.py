@@ -31,7 +31,7 @@ class ContinuousTimePriors(PriorsWithJoint):
     Fmsy: PositivePrior | None = None
     """In place of `r`: r over the shape, which is Fmsy without process error or drift."""
     initial_depletion: PositivePrior = Prior(lognormal=Lognormal(median=0.9, cv=0.25))
-    """B/K on 1 January of the first year."""
+    """B/K on 1 January of the year of the earliest observation, or `spin_up_years` before that."""
     sigma_process: PositivePrior = _lognormal(0.15, 0.5)
     """SD of the noise in log biomass over a year: SPiCT's `sdb`."""
     sigma_f: PositivePrior = _lognormal(0.3, 0.5)
@@ -146,6 +146,12 @@ class ContinuousTimeOptions(ShapedFamily):
     """The production curve."""
     steps_per_year: Annotated[int, Field(ge=1, le=48)] | None = None
     """Euler steps in a year; SPiCT takes 16. Default: 4; with a season 8, or 12 for monthly periods."""
+    index_before_catch: bool | None = None
+    """Fit values of an index or of effort from before the first catch. The years then begin with the earliest, and
+    their catch is unknown. Default: `true`; to state it also allows a break of over 10 years."""
+    spin_up_years: Annotated[int, Field(ge=0, le=100)] = 0
+    """Years for which the model runs before the year of its first observation: SPiCT's `nspinup` times `dteuler`.
+    `initial_depletion` is then for their start. They are left out of the results."""
     season: Literal["auto", "spline", "none"] = "auto"
     """A seasonal pattern in F. `auto` is the spline where catch or effort is by quarter or finer."""
     catch_error: CatchError | None = None

@@ -15,7 +15,7 @@ PLAIN_QUANTITIES = {
     "K": "the size of the unfished stock",
     "r": "how fast the stock can grow",
     "depletion": "the stock as a share of its unfished size",
-    "initial_depletion": "the share of the stock that was left when the catches begin",
+    "initial_depletion": "the share of the stock that was left at the start",
     "sigma_process": "the stock's natural variation from year to year",
     "sigma_obs_add": "the scatter of an index",
     "q": "the scale of an index",

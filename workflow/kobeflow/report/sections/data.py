@@ -169,7 +169,9 @@ class Data(Section):
         found = []
         for _, users in grouped([model for model in models if model.has_own_catch], "options.data.catch"):
             is_plural = 1 < len(users) < len(models)
-            found.append(OwnCatch(users, is_plural, users[0].first_year, _summary_of(users[0].catch)))
+            catch = users[0].catch
+            first_year = self.facts.as_year(int(catch.dropna().index[0]))  # a model's years may begin with an index
+            found.append(OwnCatch(users, is_plural, first_year, _summary_of(catch)))
         return found
 
     @cached_property

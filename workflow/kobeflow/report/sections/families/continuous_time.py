@@ -1,7 +1,7 @@
 """The continuous-time family's passages: its introduction, its methods, and its changing productivity."""
 
-from dataclasses import dataclass
-from typing import cast
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 from kobeflow.base.files import figure_name
 from kobeflow.families.continuous_time.family import ContinuousTime
@@ -10,6 +10,7 @@ from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.base import Figure
 from kobeflow.report.sections.methods_wording import estimate_in
 from kobeflow.report.sections.model_settings import AboutModels, Setting
+from kobeflow.study.starting_values import three_figures
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,23 @@ class StochasticFailures:
 
     failed: float
     draws: float
+
+
+@dataclass(frozen=True)
+class EarlyStart:
+    """The first years of a model whose index or effort begins before its catch."""
+
+    first_year: int
+    first_catch: int
+
+
+@dataclass(frozen=True)
+class RatioPrior:
+    """The lognormal prior on the catch's SD over that of F, or else on each index's over that of the process."""
+
+    is_of_catch: bool
+    median: float
+    log_sd: float
 
 
 @dataclass(frozen=True)
@@ -63,6 +81,33 @@ class ContinuousTimeMethods(AboutModels):
     def shapes(self) -> list[Setting]:
         """Give the shapes of the production curve."""
         return self.values_of("options.shape", self.members)
+
+    @property
+    def early_starts(self) -> list[Setting]:
+        """Give each `EarlyStart`."""
+        by_start: dict[EarlyStart, list[ModelFacts]] = {}
+        for model in self.members:
+            if years := int(model.statistics.get("years_before_catch", 0)):
+                start = EarlyStart(int(model.first_year), int(model.first_year) + years)
+                by_start.setdefault(start, []).append(model)
+        return [self.setting_of(models, start) for start, models in by_start.items()]
+
+    @property
+    def spin_up_years(self) -> list[Setting]:
+        """Give the years for which models run before their data."""
+        return self.stated("options.spin_up_years", self.members)
+
+    @property
+    def ratios(self) -> list[Setting]:
+        """Give each `RatioPrior`. That of the indices does nothing in a model that estimates no index's SD."""
+        with_sd = [model for model in self.members if any(map(_is_of_an_index_sd, model.rows("priors")))]
+        found = []
+        for key, models in (("sigma_obs_ratio", with_sd), ("sigma_catch_ratio", self.members)):
+            for setting in self.stated(f"options.priors.{key}", models):
+                prior = setting.value.distribution()
+                median, log_sd = map(three_figures, (prior.median, prior.parameters[1]))
+                found.append(replace(setting, value=RatioPrior(key == "sigma_catch_ratio", median, log_sd)))
+        return found
 
     @property
     def seasonal(self) -> Setting | None:
@@ -149,6 +194,10 @@ class ChangingProductivity(AboutModels):
             last = estimate_in(yields[-1])
             found.append(Productivity(model, figure_name(model.name), model.first_year, first, last, figure))
         return found
+
+
+def _is_of_an_index_sd(prior: dict[str, Any]) -> bool:
+    return prior["quantity"].partition("[")[0] == "sigma_obs"
 
 
 def _options(model: ModelFacts) -> ContinuousTime:
