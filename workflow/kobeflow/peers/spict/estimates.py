@@ -40,7 +40,7 @@ def translate(
     writer.last_status()
     writer.years()
     if headline and all(map(is_whole, headline.interval)) and np.isfinite(headline.yearly_catch):
-        translation.estimate("ices_advice", headline.yearly_catch, np.nan, np.nan)
+        translation.estimate("ices_advice", headline.yearly_catch, np.nan, np.nan, round(headline.interval[0]))
         if writer.is_seasonal:
             translation.differences.append(
                 "The rule sets the year's mean F, where SPiCT sets the F of the first step, with its season."
@@ -130,13 +130,13 @@ class _Writer:
         self._copy("f_fmsy_end_in_season", "logFlFmsy")
 
     def years(self) -> None:
-        """Add the stock as each year of catch starts, and the mean F/Fmsy over it.
+        """Add the stock as each year starts, and the mean F/Fmsy over it.
 
         A fit stores no covariances of its states, so B/K and the mean of F/Fmsy have no interval.
         """
         observations = self.observations
         time = self.inp.numbers("time") - observations.year_start
-        years = np.arange(year_of(observations.catch.time[0]), observations.last_catch_year + 1)
+        years = np.arange(observations.first_year, observations.last_catch_year + 1)
         years = years[years > time[0] - CLOSE]
         log_biomass, biomass_sds = self.report.logs("logB")
         self._at_year_starts("biomass", log_biomass, biomass_sds, time, years)

@@ -7,7 +7,7 @@ import numpy as np
 from kobeflow.peers.elements import Elements, Malformed
 from kobeflow.peers.spict.observations import CLOSE, EFFORT, Observations, is_whole, year_of
 from kobeflow.peers.spict.parameters import Parameters
-from kobeflow.peers.spict.tables import periods_in_year
+from kobeflow.peers.spict.unused import AS_HERE, NOT_IN_THE_MODEL
 from kobeflow.peers.translation import Translation
 
 _MOST_A_YEAR = 48
@@ -61,8 +61,8 @@ def _refuse_other_models(inp: Elements, observations: Observations, translation:
 def _steps(inp: Elements, observations: Observations, translation: Translation) -> int:
     """Write SPiCT's number of steps a year, or the nearest that keeps each period whole, and give that number."""
     periods = [observations.catch, *filter(None, [observations.effort])]
-    finest = math.lcm(*(max(int(count), 1) for series in periods for count in periods_in_year(series)))
-    n_years = math.floor(observations.end) - observations.first_year + 1
+    finest = math.lcm(*(max(int(count), 1) for series in periods for count in series.per_year))
+    n_years = math.floor(observations.end) - observations.start_year + 1
     most = min(_MOST_A_YEAR, _MOST_STEPS // n_years)
     stated = 1 / observations.step
     per_year = finest * max(1, min(math.ceil(stated / finest - CLOSE), most // finest))
@@ -73,7 +73,9 @@ def _steps(inp: Elements, observations: Observations, translation: Translation) 
     if abs(per_year - stated) > CLOSE:
         why = "kobeflow takes no more" if per_year < stated else "each year and period must hold whole steps"
         translation.differences.append(f"There are {per_year} steps a year, where SPiCT has {stated:.4g}, for {why}.")
-    if inp.text("eulertype", "hard") != "hard":
+    if inp.text("eulertype", "hard") == "hard":
+        inp.leave(AS_HERE, "eulertype")
+    else:
         translation.differences.append(
             "Each index is taken at the nearest step, where SPiCT's soft eulertype adds a step at the index's own time."
         )
@@ -81,15 +83,16 @@ def _steps(inp: Elements, observations: Observations, translation: Translation) 
 
 
 def _start(inp: Elements, observations: Observations, per_year: int, translation: Translation) -> None:
-    """Say so if SPiCT's stock starts at another moment than ours."""
+    """Write the spin-up, and say so if SPiCT's stock starts at another moment than ours."""
+    comment = "nspinup times dteuler, in whole years"
+    translation.set_in_model("spin_up_years", observations.spin_up_years, comment)
+    inp.leave("For the moment at which the stock starts, which is dealt with above", "start.in.first.data.point")
     if observations.starts_with_ours:
         return
     sentence = (
-        f"The stock starts as {observations.first_year} does, and the prior on its initial depletion is for that "
+        f"The stock starts as {observations.start_year} does, and the prior on its initial depletion is for that "
         f"moment. SPiCT's starts at {observations.as_in_r(observations.start)}"
     )
-    if inp.number("nspinup", 0):
-        sentence += ", with the steps of nspinup"
     if not is_whole(observations.start * per_year):
         sentence += ", so its steps also fall between ours"
     translation.differences.append(f"{sentence}.")
@@ -98,7 +101,7 @@ def _start(inp: Elements, observations: Observations, per_year: int, translation
 def _season(
     inp: Elements, observations: Observations, parameters: Parameters, per_year: int, translation: Translation
 ) -> None:
-    by_quarter = periods_in_year(observations.catch).max() >= _QUARTERS
+    by_quarter = observations.shortest_dtc < 1 / _QUARTERS + CLOSE
     n_seasons = inp.number("nseasons", _QUARTERS if by_quarter else 1)
     kind = inp.number("seasontype", 1)
     order = inp.number("splineorder", 3)
@@ -113,7 +116,8 @@ def _season(
         hint = "Set them to 4 and 3, or set nseasons to 1 for no season."
         translation.refuse("nseasons and splineorder", f"kobeflow's season is a quadratic spline by quarter. {hint}")
     if not has_spline:
-        translation.set_in_model("season", "none", "nseasons = 1" if n_seasons == 1 else "seasontype, phases$logphi")
+        translation.set_in_model("season", "none", "nseasons, seasontype")
+        inp.leave(NOT_IN_THE_MODEL, "splineorder")
         return
     translation.set_in_model("season", "spline", "nseasons = 4, seasontype = 1, splineorder = 3")
     translation.differences.append("The season's coefficients have wide normal priors, where SPiCT's are flat.")
@@ -126,7 +130,7 @@ def _regimes(inp: Elements, observations: Observations, translation: Translation
     regime = np.asarray(inp.take("MSYregime", [1])).ravel()
     changes = np.flatnonzero(regime[1:] != regime[:-1]) + 1
     if not len(changes):
-        inp.leave("One regime of productivity, as here", "MSYregime")
+        inp.leave(AS_HERE, "MSYregime")
         return
     times = np.array([observations.time_of_step(step) for step in changes])
     years = np.round(times).astype(int)
@@ -150,6 +154,8 @@ def _errors(inp: Elements, observations: Observations, translation: Translation)
             ("variance_groups", observations.sd_groups, "mapsdi, onesdi, onealpha"),
         ):
             translation.set_in_model(key, [group for group in groups if len(group) > 1], comment)
+    else:
+        inp.leave("For several indices", "mapq", "mapsdi", "onesdi", "onealpha")
     translation.set_in_model("robust_catch", inp.number("robflagc", 0) == 1, "robflagc")
     translation.set_in_model("robust_indices", _robust_series(inp, observations), "robflagi, robflage")
 

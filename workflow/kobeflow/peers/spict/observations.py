@@ -8,12 +8,17 @@ import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.base.wording import counted
+from kobeflow.data.periods import PERIOD_NAMES, few_of
 from kobeflow.peers.elements import Elements, Malformed
+from kobeflow.peers.spict.unused import AS_HERE
 from kobeflow.peers.translation import Translation
 
 CLOSE = 1e-3
 """Times that are within this many years of each other are the same."""
+ROUNDED = 0.005
+"""How far the start of a period may be out, in years, as February's is at 2001.08."""
 EFFORT = "Effort"
+_NEGLIGIBLE = 0.02  # of all the catch
 
 
 def is_whole(value: Array | float) -> Array:
@@ -44,6 +49,18 @@ class Series:
         """The time at which the last observation ends."""
         return float((self.time + self.length).max())
 
+    @property
+    def per_year(self) -> Array:
+        """How many of each period would make a year."""
+        return np.round(1 / np.maximum(self.length, CLOSE)).astype(int)
+
+    @property
+    def is_regular(self) -> Array:
+        """Which periods are a year, or one of the equal parts of it that a table can hold."""
+        counts = self.per_year
+        is_a_part = np.isin(counts, list(PERIOD_NAMES)) & (np.abs(self.length - 1 / np.maximum(counts, 1)) < ROUNDED)
+        return is_a_part & (np.abs(self.time * counts - np.round(self.time * counts)) < ROUNDED * counts)
+
     def where(self, keep: Array) -> Self:
         """Keep the observations that a mask picks."""
         return type(self)(self.name, self.time[keep], self.length[keep], self.value[keep], self.sd_factor[keep])
@@ -62,6 +79,8 @@ class Observations:
     effort: Series | None
     year_start: float
     """The fraction of the calendar year at which each yearly catch starts. It is 0 but for fishing years."""
+    shortest_dtc: float
+    """The shortest period of catch as it was stated, by which SPiCT chooses whether F has a season."""
     step: float
     """`dteuler`."""
     start: float
@@ -80,8 +99,18 @@ class Observations:
 
     @property
     def first_year(self) -> int:
-        """The year on whose first day our stock starts."""
+        """The year of the first observation."""
         return int(year_of(min(series.time.min() for series in self.series)))
+
+    @property
+    def spin_up_years(self) -> int:
+        """The whole years before that, which bring our start nearest to SPiCT's."""
+        return max(0, round(self.first_year - self.start))
+
+    @property
+    def start_year(self) -> int:
+        """The year on whose first day our stock starts."""
+        return self.first_year - self.spin_up_years
 
     @property
     def last_catch_year(self) -> int:
@@ -91,7 +120,7 @@ class Observations:
     @property
     def starts_with_ours(self) -> bool:
         """Whether SPiCT's first state is at the same moment as ours."""
-        return abs(self.start - self.first_year) < CLOSE
+        return abs(self.start - self.start_year) < CLOSE
 
     def time_of_step(self, step: float) -> float:
         """Give the time of one of SPiCT's states, counting from 0."""
@@ -104,7 +133,9 @@ class Observations:
 
 def read_observations(inp: Elements, translation: Translation) -> Observations:
     """Read the data, and drop what SPiCT drops."""
-    catch = _above_zero(read_periods(inp, "C"), "obsC", translation)
+    stated_catch = read_periods(inp, "C")
+    catch = _above_zero(stated_catch, "obsC", translation)
+    _refuse_closures(stated_catch, catch, translation)
     indices = _read_indices(inp, translation)
     effort = None
     if np.size(inp.take("obsE", [])):
@@ -123,10 +154,11 @@ def read_observations(inp: Elements, translation: Translation) -> Observations:
     names = [index.name for index in indices]
     shares_one_sd = inp.number("onealpha", inp.number("onesdi", False))
     return Observations(
-        catch=catch.earlier_by(year_start),
+        catch=_with_spicts_periods(catch.earlier_by(year_start), translation),
         indices=[index.earlier_by(year_start) for index in _in_use(inp, indices, translation)],
         effort=effort.earlier_by(year_start) if effort else None,
         year_start=year_start,
+        shortest_dtc=catch.length.min(),
         step=step,
         start=start - year_start,
         end=max(series.end for series in every) - year_start,
@@ -200,16 +232,55 @@ def _above_zero(series: Series, name: str, translation: Translation) -> Series:
         raise Malformed(f"{name} has no value above 0")
     if dropped := len(series) - len(kept):
         notice = f"{name} has {counted(dropped, 'value')} of 0 or less, or NA. As in SPiCT, any such value is left out."
-        if series.name == "catch":
-            notice += " The model takes such a catch as unknown, and not as a closure."
         translation.notices.append(notice)
     return kept
+
+
+def _refuse_closures(stated: Series, kept: Series, translation: Translation) -> None:
+    """Refuse catches of 0 among the others, if the fishing that our model would imagine there is of any size."""
+    zeros = stated.where((stated.value == 0) & (stated.time > kept.time[0]) & (stated.time < kept.time[-1]))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = np.exp(np.interp(zeros.time, kept.time, np.log(kept.value / kept.length)))
+    if rates @ zeros.length > _NEGLIGIBLE * kept.value.sum():
+        translation.refuse(
+            "obsC",
+            f"it is 0 at {few_of([f'{time:.6g}' for time in zeros.time])}. SPiCT spreads the catch before over such a "
+            "period, and kobeflow would assume that fishing went on. Give a small catch for a closure, or NA if the "
+            "catch is unknown.",
+        )
+
+
+def _with_spicts_periods(catch: Series, translation: Translation) -> Series:
+    """Give the catches the lengths that SPiCT fits them over, where a table can hold those.
+
+    Whatever `dtc` says, SPiCT 1.3.9 makes each period but the last run until the next one starts.
+    """
+    fitted = replace(catch, length=np.append(np.diff(catch.time), catch.length[-1]))
+    years = year_of(catch.time)
+    can_follow = np.zeros(len(catch), bool)
+    for year in np.unique(years):
+        own = fitted.where(years == year)
+        can_follow[years == year] = own.is_regular.all() and len(set(own.per_year)) == 1
+    differs = np.abs(fitted.length - catch.length) > 2 * ROUNDED
+    if (differs & can_follow).any():
+        when = few_of([str(year) for year in np.unique(years[differs & can_follow])])
+        translation.notices.append(
+            f"In {when} each catch runs until the next starts, as in SPiCT, and not for its dtc."
+        )
+    if (differs & ~can_follow).any():
+        when = few_of([f"{time:.6g}" for time in catch.time[differs & ~can_follow]])
+        translation.differences.append(
+            f"The catch has a gap after that of {when}, and here the catch in a gap is unknown. SPiCT 1.3.9 spreads "
+            "the catch before a gap over the gap too, and so has less taken from the stock."
+        )
+    return replace(catch, length=np.where(differs & can_follow, fitted.length, catch.length))
 
 
 def _in_use(inp: Elements, indices: list[Series], translation: Translation) -> list[Series]:
     """Leave out the values that `iuse` does. SPiCT ignores it if its length is not that of all the indices."""
     is_used = inp.numbers("iuse", []) != 0
     if len(is_used) != sum(map(len, indices)) or is_used.all():
+        inp.leave(AS_HERE, "iuse")
         return indices
     translation.notices.append(
         f"iuse leaves out {counted(int((~is_used).sum()), 'index value')}, and so does index.csv."

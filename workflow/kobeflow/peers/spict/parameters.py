@@ -19,7 +19,7 @@ _FIXED_PHASE = -1
 
 
 class Parameters:
-    """The elements `phases` and `ini`. `check.inp` makes `map` anew from `phases`, so a stated one counts for nothing."""
+    """The elements `phases` and `ini`. A stated `map` counts for nothing, for `check.inp` makes it anew."""
 
     def __init__(self, inp: Elements, observations: Observations, translation: Translation) -> None:
         self._observations = observations

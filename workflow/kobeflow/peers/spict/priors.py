@@ -13,6 +13,7 @@ from kobeflow.peers.spict.model import has_outliers, has_regimes
 from kobeflow.peers.spict.observations import EFFORT, Observations, is_whole, year_of
 from kobeflow.peers.spict.parameters import Parameters
 from kobeflow.peers.spict.stated_priors import Normal, StatedPriors
+from kobeflow.peers.spict.unused import AS_HERE, NOT_IN_THE_MODEL
 from kobeflow.peers.spict.wide_priors import OUTLIER_SHARE, WIDE_PRIORS, WIDEST_SHAPE
 from kobeflow.peers.translation import Translation
 from kobeflow.study.starting_values import three_figures
@@ -21,7 +22,6 @@ _HIDDEN_SD = 10  # of each prior that `stabilise` puts on a quantity which has n
 _DEFAULT_SHAPE_SD = 2
 _NEARLY_FIXED = 0.001  # the log SD of a q that SPiCT holds fixed
 _ON_A_FIXED_PARAMETER = "Priors on fixed parameters"
-_NOT_IN_THE_MODEL = "Priors on parameters that this model does not have"
 
 
 def translate(inp: Elements, observations: Observations, parameters: Parameters, translation: Translation) -> None:
@@ -37,7 +37,7 @@ def translate(inp: Elements, observations: Observations, parameters: Parameters,
     writer.outliers()
     writer.drift()
     writer.status()
-    stated.leave(_NOT_IN_THE_MODEL, "mu")
+    stated.leave(NOT_IN_THE_MODEL, "mu")
     stated.close()
 
 
@@ -145,7 +145,11 @@ class _Writer:
                 self.translation.refuse("priors$logm", f"kobeflow has no prior on MSY. {hint}")
         self._write("K", "logK")
         self._write("initial_depletion", "logbkfrac")
-        if not self._is_stabilised:
+        if self._is_stabilised:
+            self.translation.leave(
+                "Its priors, whose SD is 10, are kept unless an added one replaces them", "stabilise"
+            )
+        else:
             self.translation.differences.append(
                 "The first log F has a normal prior with an SD of 10, which SPiCT has only under stabilise = 1."
             )
@@ -176,13 +180,13 @@ class _Writer:
         if self.observations.effort:
             self._write("sigma_effort", "logsde")
         else:
-            self.stated.leave(_NOT_IN_THE_MODEL, "logsde", "logqf")
+            self.stated.leave(NOT_IN_THE_MODEL, "logsde", "logqf")
 
     def index_errors(self) -> None:
         """Write the priors on the indices' SDs."""
         groups = self.observations.sd_groups
         if not groups:
-            self.stated.leave(_NOT_IN_THE_MODEL, "logsdi", "logq")
+            self.stated.leave(NOT_IN_THE_MODEL, "logsdi", "logq")
             if self.parameters.is_fixed("logsdb"):
                 self.stated.leave(_ON_A_FIXED_PARAMETER, "logalpha")
             return
@@ -241,11 +245,11 @@ class _Writer:
         translation = self.translation
         is_asked_for = self.inp.number("timevaryinggrowth", False)
         if not is_asked_for or self.parameters.is_fixed("logmre"):
-            self.stated.leave(_NOT_IN_THE_MODEL, "logsdm", "logpsi")
+            self.stated.leave(NOT_IN_THE_MODEL, "logsdm", "logpsi")
             if is_asked_for:
                 translation.notices.append("phases$logmre is -1, so in spite of timevaryinggrowth nothing drifts.")
             else:
-                translation.leave("No drift in productivity, as here", "timevaryinggrowth")
+                translation.leave(AS_HERE, "timevaryinggrowth")
             return
         on_psi = self.stated.on("logpsi")
         is_estimated = not self.parameters.is_fixed("logpsi")

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kobeflow.base.arrays import Array
 from kobeflow.data.periods import PERIOD_NAMES
 from kobeflow.peers.elements import Elements
-from kobeflow.peers.spict.observations import CLOSE, Observations, Series, is_whole, year_of
+from kobeflow.peers.spict.observations import Observations, Series, is_whole, year_of
 from kobeflow.peers.translation import Translation
 
+_FIRST_DECIMAL_YEAR = 1000  # in a smaller number, the reader takes the point for a separator of thousands
 _LARGE_STEP = 100  # from one value to the next. The reader asks about a thousandfold one, or one near that.
 
 
@@ -32,18 +32,6 @@ def translate(inp: Elements, observations: Observations, translation: Translatio
         _effort(observations.effort, translation)
 
 
-def periods_in_year(series: Series) -> Array:
-    """Give how many of each observation's periods would make a year."""
-    return np.round(1 / np.maximum(series.length, CLOSE)).astype(int)
-
-
-def _is_regular(series: Series) -> Array:
-    """Say which periods are a year, or one of the equal parts of it that a table can hold."""
-    counts = periods_in_year(series)
-    is_a_part = np.isin(counts, list(PERIOD_NAMES)) & (np.abs(series.length * counts - 1) < 10 * CLOSE)
-    return is_a_part & (np.abs(series.time * counts - np.round(series.time * counts)) < 5 * CLOSE * counts)
-
-
 def _rows(series: Series, heading: str) -> pd.DataFrame:
     rows = pd.DataFrame({"year": np.round(series.time, 9), "series": series.name, heading: series.value})
     return rows.assign(sd_factor=series.sd_factor).sort_values("year", kind="stable")
@@ -51,12 +39,18 @@ def _rows(series: Series, heading: str) -> pd.DataFrame:
 
 def _add_table(key: str, file: str, rows: pd.DataFrame, how: dict[str, Any], comment: str, to: Translation) -> None:
     """Add a table. SPiCT takes any numbers as they stand, so the reader is told that a large step is no slip."""
+    if ((rows["year"] < _FIRST_DECIMAL_YEAR) & (rows["year"] % 1 != 0)).any():
+        to.refuse(comment.split(",")[0], "times within a year must be in calendar years, as 2001.25 is. Give them so.")
     change = np.log(rows.iloc[:, -2]).groupby(rows["series"]).diff().abs()
     if steps := sorted(set(year_of(rows["year"][change > np.log(_LARGE_STEP)].to_numpy()).tolist())):
         how = how | {"real_steps": steps}
     if (rows["sd_factor"] == 1).all():
         rows = rows.drop(columns="sd_factor")
     if (rows["year"] % 1 == 0).all():
+        rows = rows.astype({"year": int})
+    elif key == "index" and rows.assign(year=rows["year"] // 1).duplicated(["series", "year"]).any():
+        # The reader would take 2001.1 to 2001.4 for quarters.
+        rows.insert(1, "time", rows["year"] % 1)
         rows = rows.astype({"year": int})
     to.tables[file] = rows.drop(columns="series") if key == "catch" else rows
     to.set(f"data.{key}", {"path": file, **how} if how else file, comment)
@@ -65,9 +59,9 @@ def _add_table(key: str, file: str, rows: pd.DataFrame, how: dict[str, Any], com
 def _catch(observations: Observations, translation: Translation) -> None:
     catch = observations.catch
     years = year_of(catch.time)
-    counts = periods_in_year(catch)
+    counts = catch.per_year
     by_year = dict(zip(years.tolist(), counts.tolist(), strict=True))
-    fits = _is_regular(catch) & (counts == [by_year[year] for year in years])
+    fits = catch.is_regular & (counts == [by_year[year] for year in years])
     if not fits.all():
         odd = catch.where(~fits)
         translation.refuse(
@@ -99,7 +93,7 @@ def _indices(inp: Elements, indices: list[Series], translation: Translation) -> 
 def _effort(effort: Series, translation: Translation) -> None:
     # The table has only the periods' starts, and the model takes the longest period that suits them all.
     longest = min((count for count in PERIOD_NAMES if is_whole(effort.time * count).all()), default=0)
-    if not (_is_regular(effort) & (periods_in_year(effort) == longest)).all():
+    if not (effort.is_regular & (effort.per_year == longest)).all():
         translation.refuse(
             "timeE and dte",
             "the effort's periods must all be of one length, which is a year or an equal part of one, and start with "

@@ -5,6 +5,8 @@ from kobeflow.base.wording import listing
 from kobeflow.peers.elements import Elements
 from kobeflow.peers.translation import Translation
 
+AS_HERE = "At values that make the same model as here"
+NOT_IN_THE_MODEL = "For parts of SPiCT that this model does not use"
 _REASONS = {
     "For the optimiser and its report": """
         RE optimiser optimiser.control optim.method do.sd.report bias.correct bias.correct.control getReportCovariance
@@ -12,13 +14,14 @@ _REASONS = {
     """,
     "For the residuals": "osar.method osar.trace osar.parallel osar.conditional osar.subset",
     "For simulation, or for other programs": "sim.comm.cpue sim.random.effects sim.fit true aspic meyermillar",
-    "For parts of SPiCT that this model does not use": """
+    NOT_IN_THE_MODEL: """
         omega btype logmcovspar logmcovariatetime logmcovariatein mapsde nsde mapqf nqf timeE obsE dte stdevfacE
     """,
     "For SPiCT's own forecast, and not for its fit or its advice": """
         ffac fcon ffacvec fconvec maneval timepredi timeprede dtprede
     """,
-    "At their defaults, which are the model here": "simple effortmodel efforttype scriptname",
+    AS_HERE: "simple effortmodel efforttype scriptname",
+    "Older names for maninterval": "timepredc dtpredc manstart",
     "Set again by each management scenario": """
         manFractiles manBreakpointB manEvalBreakpointB manLimitB manEvalLimitB manSafeguardB manfacs
         manfractiles manbreakpointB mansafeguardB lastCatchObs timerangeObs
