@@ -61,7 +61,7 @@ def _refuse_other_models(inp: Elements, observations: Observations, translation:
 def _steps(inp: Elements, observations: Observations, translation: Translation) -> int:
     """Write SPiCT's number of steps a year, or the nearest that keeps each period whole, and give that number."""
     periods = [observations.catch, *filter(None, [observations.effort])]
-    finest = math.lcm(*(max(int(count), 1) for series in periods for count in series.per_year))
+    finest = math.lcm(*(int(count) for series in periods for count in series.per_year))
     n_years = math.floor(observations.end) - observations.start_year + 1
     most = min(_MOST_A_YEAR, _MOST_STEPS // n_years)
     stated = 1 / observations.step

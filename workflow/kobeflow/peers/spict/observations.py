@@ -15,7 +15,7 @@ from kobeflow.peers.translation import Translation
 
 CLOSE = 1e-3
 """Times that are within this many years of each other are the same."""
-ROUNDED = 0.005
+ROUNDED = 0.006
 """How far the start of a period may be out, in years, as February's is at 2001.08."""
 EFFORT = "Effort"
 _NEGLIGIBLE = 0.02  # of all the catch
@@ -51,14 +51,15 @@ class Series:
 
     @property
     def per_year(self) -> Array:
-        """How many of each period would make a year."""
-        return np.round(1 / np.maximum(self.length, CLOSE)).astype(int)
+        """How many of each period would make a year: the nearest number that a table can hold."""
+        counts = np.array(list(PERIOD_NAMES))
+        return counts[np.abs(self.length[:, None] - 1 / counts).argmin(axis=1)]
 
     @property
     def is_regular(self) -> Array:
         """Which periods are a year, or one of the equal parts of it that a table can hold."""
         counts = self.per_year
-        is_a_part = np.isin(counts, list(PERIOD_NAMES)) & (np.abs(self.length - 1 / np.maximum(counts, 1)) < ROUNDED)
+        is_a_part = np.abs(self.length - 1 / counts) < 2 * ROUNDED
         return is_a_part & (np.abs(self.time * counts - np.round(self.time * counts)) < ROUNDED * counts)
 
     def where(self, keep: Array) -> Self:
