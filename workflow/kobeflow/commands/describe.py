@@ -21,7 +21,7 @@ from kobeflow.loading.checks import Checked
 from kobeflow.loading.schema import Study
 from kobeflow.management.periods import periods_of
 from kobeflow.result.correlated_priors import CorrelatedPriors
-from kobeflow.study.projections import Projections
+from kobeflow.study.projections import STANDARD_RULE, IcesSettings, Projections
 from kobeflow.study.starting_values import FUTURE_PROCESS_ERROR
 
 _OTHER_KEYS = {"sigma_process": ["process_variance"], "sigma_obs_add": ["obs_variance"]}
@@ -134,7 +134,17 @@ def _projections(spec: Projections, last: int) -> Iterator[str]:
     if spec.ices_rule:
         year = spec.start_year or last + 1
         between = f"intermediate: {year_spans(range(last + 1, year))}" if year > last + 1 else _NO_INTERIM
-        yield f"ICES advice: for {year} ({between})"
+        yield f"ICES advice: for {year_spans(range(year, year + spec.ices.years))} ({between})"
+        if not spec.ices.is_standard:
+            yield f"  By a modified rule, and not ICES's standard one: {_departures(spec.ices)}"
+
+
+def _departures(rule: IcesSettings) -> str:
+    """List the settings of the rule that are not the standard ones, each with that one."""
+    stated = rule.for_the_advice().model_dump(mode="json")
+    standard = STANDARD_RULE.model_dump(mode="json")
+    differing = [key for key in stated if stated[key] != standard[key]]
+    return "; ".join(f"{key} {stated[key]} for {standard[key]}" for key in differing)
 
 
 def _lengths(checked: Checked) -> Iterator[str]:

@@ -31,17 +31,20 @@ def _recent(canvas: Canvas) -> pd.DataFrame:
     return past[past["year"] > past["year"].max() - _YEARS_BEFORE]
 
 
-def _scenario_label(name: str, unit: str) -> str:
+def _scenario_label(canvas: Canvas, name: str) -> str:
     """The scenario that is stored as the ICES rule holds the rule's F, and not the catch that it advises."""
     if name.startswith(("catch ", f"{REPORTED} ")):
-        return plain(f"{name} {unit}")
-    return plain("F of the ICES rule" if name == "ICES rule" else name)
+        return plain(f"{name} {canvas.stock.unit}")
+    if name != "ICES rule":
+        return plain(name)
+    is_modified = "modified" in canvas.tables.rows("catch_options")
+    return "F of the modified ICES rule" if is_modified else "F of the ICES rule"
 
 
 def _styles(canvas: Canvas, future: pd.DataFrame) -> dict[str, dict[str, Any]]:
     names = future["scenario"].unique()
     return {
-        name: {"color": colour, "lw": 1, "label": _scenario_label(name, canvas.stock.unit)} | dashes(i)
+        name: {"color": colour, "lw": 1, "label": _scenario_label(canvas, name)} | dashes(i)
         for i, (name, colour) in enumerate(zip(names, sequence_colours(len(names)), strict=True))
     }
 

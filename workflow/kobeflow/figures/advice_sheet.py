@@ -25,9 +25,9 @@ def _catches(canvas: Canvas, axes: Axes, forecast: pd.DataFrame, advice: pd.Seri
     interim = forecast[(forecast["quantity"] == "catch") & (forecast["year"] < advice["year"])]
     if len(interim):
         axes.bar(interim["year"], interim["median"], color="white", edgecolor=GREY, lw=0.6, label="Intermediate year")
-    axes.bar(
-        advice["year"], advice["catch"], color=_ADVICE, edgecolor="white", lw=0, hatch=HATCHES[1], label="MSY rule"
-    )
+    years = range(int(advice["year"]), int(advice.get("last_year", advice["year"])) + 1)
+    rule = "Modified MSY rule" if "modified" in advice else "MSY rule"
+    axes.bar(years, advice["catch"], color=_ADVICE, edgecolor="white", lw=0, hatch=HATCHES[1], label=rule)
     axes.set_title("Total removals" if canvas.fits_removals else "Catches")
 
 
@@ -41,6 +41,17 @@ def _ratio(canvas: Canvas, axes: Axes, quantity: str, forecast: pd.DataFrame, co
     medians = pd.concat([past["median"], future["median"]])
     uppers = pd.concat([past["upper"], future["upper"]])
     axes.set_ylim(0, 1.05 * max(min(uppers.max(), 2.5 * medians.max()), 1.2))
+
+
+def _own_levels(axes: Axes, advice: pd.Series) -> None:
+    """Draw the levels at which a modified rule acts, where those are not the reference points."""
+    closed_below = advice.get("closed_below", ICES_LIMIT)
+    full_f_from = advice.get("full_f_from", ICES_TRIGGER)
+    if full_f_from not in (closed_below, ICES_TRIGGER):
+        axes.axhline(full_f_from, color=_ADVICE, lw=0.8, ls="-.", label="Rule lowers F")
+    if closed_below not in (0, ICES_LIMIT):
+        axes.axhline(closed_below, color=_ADVICE, lw=0.8, ls=(0, (5, 1, 1, 1, 1, 1)), label="Rule closes")
+    axes.set_ylim(top=max(axes.get_ylim()[1], 1.05 * full_f_from))
 
 
 @drawn_from("catch_options", "projections", "model_catch", "trajectories")
@@ -62,6 +73,7 @@ def summary_plots(canvas: Canvas) -> Drawn:
     _ratio(canvas, stock, "b_bmsy", forecast[forecast["year"] <= advice["year"]], _STOCK)
     stock.axhline(ICES_TRIGGER, color=INK, lw=0.8, label="MSY B$_{trigger}$")
     stock.axhline(ICES_LIMIT, color=INK, lw=0.8, ls="--", label="B$_{lim}$")
+    _own_levels(stock, advice)
     stock.set_title("Relative stock size")
     for quantity, axes in layout.items():
         axes.set_ylabel(canvas.label(quantity))

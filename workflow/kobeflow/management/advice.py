@@ -12,16 +12,16 @@ from kobeflow.base.arrays import Array, interval
 from kobeflow.management.catch_account import CatchAccount
 from kobeflow.management.ices import advice_replicates, catch_options, ices_advice, ices_row
 from kobeflow.management.monte_carlo import standard_error
-from kobeflow.management.point_estimates import starting_status, target_errors
+from kobeflow.management.point_estimates import rule_errors, status_read, target_errors
 from kobeflow.management.projections import Projecting
 from kobeflow.management.reported_catch import REMOVALS, REPORTED
 from kobeflow.management.scenarios import Scenario, leading_scenario, scenarios
 from kobeflow.management.status import kobe_events
-from kobeflow.study.projections import ICES_TRIGGER, CatchAdvice
+from kobeflow.study.projections import CatchAdvice
 
 _PRECISION = 5e-4  # of the largest catch, and far finer than its Monte Carlo error
 _LEAST_CATCH = 1e-3  # of Bmsy times Fmsy. The bisection is no finer for a smaller catch, so that it ends.
-_NEAR_TRIGGER = 1.1  # times the ICES rule's trigger, above which an error in B/Bmsy cannot change its F
+_NEAR_TRIGGER = 1.1  # times the ICES rule's upper breakpoint, above which an error in B/Bmsy cannot change its F
 # A probability is nearly linear over a small range of log F. Over a wide one, more runs must trace its curve.
 _LINEAR_RANGE = 0.03
 _FEW_KNOTS = (-3, 0, 3)  # in SDs of a point estimate's error
@@ -29,6 +29,10 @@ _MANY_KNOTS = (-3, -1.6, -0.7, 0, 0.7, 1.6, 3)
 _AVERAGED = ("autocorrelation", "recruitment_factor", "f_log_sd")
 _ADVICE = ("goal", "year", "probability", "catch", "achieved", "mc_error", "achieved_mc_error")
 _OF_ICES = ("b_bmsy", "b_bmsy_mc_error", "not_overfished", "green", "not_overfished_mc_error", "green_mc_error")
+_OF_MODIFIED_RULE = (
+    *("modified", "fractile", "closed_below", "full_f_from"),
+    *("last_year", "period_catch", "achieved_every_year", "achieved_every_year_mc_error"),
+)
 
 
 def _kobe_events(projector: Projecting, series: dict[str, Array]) -> dict[str, Array]:
@@ -142,9 +146,12 @@ def _point_estimate_errors(projector: Projecting, scenario: Scenario, series: di
     """
     if scenario.control not in ("fmsy_multiple", "ices") or projector.spec.f_from == "each_draw":
         return {}
-    errors = {"fmsy_factor": target_errors(projector, on_current_f=scenario.control == "ices")}
-    if scenario.control == "ices" and np.median(series["b_bmsy"], axis=0).min() < _NEAR_TRIGGER * ICES_TRIGGER:
-        status, statuses = starting_status(projector)
+    if scenario.control == "fmsy_multiple":
+        return {"fmsy_factor": target_errors(projector, on_current_f=False)}
+    errors = {"fmsy_factor": rule_errors(projector)}
+    least_read = projector.stock_caution * np.median(series["b_bmsy"], axis=0).min()
+    if least_read < _NEAR_TRIGGER * projector.spec.ices.full_f_from:
+        status, statuses = status_read(projector)
         errors["status_factor"] = np.log(statuses / status)
     return errors
 
@@ -303,6 +310,7 @@ def _advice_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     columns = [*_ADVICE, *_OF_ICES, "entry", "headline", "overfished_below"]
     if any(row["goal"] == "depletion_above" for row in rows):
         columns.insert(1, "depletion")
+    columns += [column for column in _OF_MODIFIED_RULE if any(column in row for row in rows)]
     return pd.DataFrame(rows, columns=columns)
 
 

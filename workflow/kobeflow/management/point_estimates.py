@@ -1,9 +1,10 @@
-"""The Monte Carlo errors of the posterior medians that set a scenario's F."""
+"""The Monte Carlo errors of the posterior medians and fractiles that set a scenario's F."""
 
 import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.management.projections import Projecting
+from kobeflow.study.projections import MEDIAN
 
 
 def median_replicates(projector: Projecting, values: Array) -> Array:
@@ -44,14 +45,33 @@ def target_errors(projector: Projecting, on_current_f: bool) -> Array:
     return (1 - walking_share) * errors - walking_share * (logs - np.median(logs))
 
 
+def rule_errors(projector: Projecting) -> Array:
+    """Give each bootstrap replicate's log error in the ICES rule's F, apart from what comes of the stock's size."""
+    errors = target_errors(projector, on_current_f=True)
+    fractile = projector.spec.ices.f_fmsy_fractile
+    if fractile == MEDIAN:
+        return errors
+    ratios = projector.f_fmsy_at_fmsy()
+    logs = np.log(projector.sample.quantiles(ratios, MEDIAN) / projector.sample.quantiles(ratios, 1 - fractile))
+    return errors + logs - np.median(logs)
+
+
 def starting_statuses(projector: Projecting) -> Array:
     """Give each path's B/Bmsy as the measure starts."""
-    return np.concatenate([part.batch().status(part.state) for part in projector.parts])
+    return projector.starting_statuses()
 
 
 def starting_status(projector: Projecting) -> tuple[float, Array]:
-    """Give the median B/Bmsy that the ICES rule first reads, and its bootstrap replicates."""
+    """Give the median B/Bmsy as the measure starts, and its bootstrap replicates."""
     status = starting_statuses(projector)
     replicates = projector.sample.quantiles(status, 0.5)
     median = float(np.median(status))
     return median, replicates * median / np.median(replicates)
+
+
+def status_read(projector: Projecting) -> tuple[float, Array]:
+    """Give the fractile of B/Bmsy that the ICES rule first reads, and its bootstrap replicates."""
+    status = starting_statuses(projector)
+    replicates = projector.sample.quantiles(status, projector.spec.ices.b_bmsy_fractile)
+    read = projector.stock_caution * float(np.median(status))
+    return read, replicates * read / np.median(replicates)

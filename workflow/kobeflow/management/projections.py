@@ -7,6 +7,7 @@ is a *path*. The intermediate years come first. Then comes the *measure*: the ye
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ from kobeflow.management.scenarios import recent_catch as recent_catch
 from kobeflow.management.scenarios import scenarios as scenarios
 from kobeflow.renamed import keep_old_names
 from kobeflow.result import Result
-from kobeflow.study.projections import Projections
+from kobeflow.study.projections import MEDIAN, Projections
 from kobeflow.study.settings import ReferencePoints
 
 # Beyond these, nearly all the error that is left comes from the posterior sample, which no replicate can lessen.
@@ -191,21 +192,58 @@ class Projecting:
         medians = self.median_current_f(self.n_interim)[self.family_paths[family] & self.keeps_own_f]
         return self.median_fmsy[family] / float(medians[0]) if len(medians) else np.nan
 
+    def starting_statuses(self) -> Array:
+        """Give each path's B/Bmsy as the measure starts."""
+        return np.concatenate([part.batch().status(part.state) for part in self.parts])
+
+    def f_fmsy_at_fmsy(self) -> Array:
+        """Give each path's F/Fmsy as the measure starts, were the ICES rule to aim at Fmsy. It has no season."""
+        own_f = np.concatenate([part.current_f.start(self.n_interim) for part in self.parts])
+        ratios = np.where(self.keeps_own_f, own_f, 1) / self.fmsy
+        for paths in self.family_paths.values():
+            for alike in (paths & self.keeps_own_f, paths & ~self.keeps_own_f):
+                if alike.any():
+                    ratios[alike] /= np.median(ratios[alike])
+        return ratios
+
+    # The next two are found once. A projection's spread grows with the years, but that of a new assessment would not.
+
+    @cached_property
+    def stock_caution(self) -> float:
+        """Give the fractile of B/Bmsy that the ICES rule reads, over the median, as the measure starts."""
+        fractile = self.spec.ices.b_bmsy_fractile
+        if fractile == MEDIAN:
+            return 1
+        statuses = self.starting_statuses()
+        return float(np.quantile(statuses, fractile) / np.median(statuses))
+
+    @cached_property
+    def f_caution(self) -> float:
+        """Give what the ICES rule multiplies F by for its fractile of F/Fmsy, which counts from the top."""
+        fractile = self.spec.ices.f_fmsy_fractile
+        if fractile == MEDIAN:
+            return 1
+        ratios = self.f_fmsy_at_fmsy()
+        return float(np.median(ratios) / np.quantile(ratios, 1 - fractile))
+
     def _current_f(self, year: int) -> Array:
         return np.concatenate([part.current_f.mean(year) for part in self.parts])
 
     def _by_batch(self, values: Array) -> list[Array]:
         return np.split(values, np.cumsum([len(one.fmsy) for one in self._batches])[:-1])
 
-    def _targets(self, scenario: Scenario, states: list[Any], year: int) -> list[Array]:
-        """Give the F that each batch's paths meet in the year, after any multiplier on their own F."""
+    def _targets(self, scenario: Scenario, states: list[Any], set_in: int, year: int) -> list[Array]:
+        """Give the F that each batch's paths meet in the year, after any multiplier on their own F.
+
+        That F was set in the year `set_in`, which began in `states`.
+        """
         if scenario.control == "status_quo":
             return self._by_batch(self._current_f(year))
         aims = self._aims(scenario, states)
         by_multiplier = scenario.control == "ices" or scenario.on_current_f
         if not (by_multiplier and self.keeps_own_f.any()):
             return aims
-        relative = np.where(self.keeps_own_f, self._current_f(year) / self.median_current_f(year), 1)
+        relative = np.where(self.keeps_own_f, self._current_f(year) / self.median_current_f(set_in), 1)
         return self._by_batch(np.concatenate(aims) * relative)
 
     def _aims(self, scenario: Scenario, states: list[Any]) -> list[Array]:
@@ -226,10 +264,11 @@ class Projecting:
         if scenario.control != "ices":
             return [scenario.value] * len(states)
         statuses = [batch.status(state) for batch, state in zip(self._batches, states, strict=True)]
+        rule = self.spec.ices
         if self.spec.f_from == "each_draw":
-            return [ices_multiple(status) for status in statuses]
-        point_estimate = scenario.status_factor * np.median(np.concatenate(statuses))
-        return [ices_multiple(np.asarray(point_estimate))] * len(states)
+            return [ices_multiple(status, rule) for status in statuses]
+        point_estimate = scenario.status_factor * self.stock_caution * np.median(np.concatenate(statuses))
+        return [self.f_caution * ices_multiple(np.asarray(point_estimate), rule)] * len(states)
 
     def _series(self, taken: Sequence[tuple[Year, Array]]) -> dict[str, Array]:
         """Give one year's values for all the paths, from each batch's year and the catch that was intended in it."""
@@ -253,7 +292,10 @@ class Projecting:
         """Step through the years of the measure. Yield each batch's year, with the catch that was intended in it."""
         states = [batch.state for batch in self._batches]
         for year in range(self.n_interim, len(self.years)):
-            targets = None if scenario.control == "catch" else self._targets(scenario, states, year)
+            if (year - self.n_interim) % self.spec.ices.years == 0:  # a period of advice begins
+                set_in = year
+                states_then = states
+            targets = None if scenario.control == "catch" else self._targets(scenario, states_then, set_in, year)
             taken = []
             for i, (batch, state) in enumerate(zip(self._batches, states, strict=True)):
                 deviation = batch.deviations[year + 1]
@@ -273,9 +315,15 @@ class Projecting:
 
     def first_year(self, scenario: Scenario) -> dict[str, Array]:
         """Give the series of the measure's first year, with the stock that it leaves as `next_b_bmsy`."""
-        taken = next(self._taken(scenario))
-        left = [one.status(year.next_state) for one, (year, _) in zip(self._batches, taken, strict=True)]
-        return self._series(taken) | {"next_b_bmsy": np.concatenate(left)}
+        return self.first_years(scenario, 1)[0]
+
+    def first_years(self, scenario: Scenario, count: int) -> list[dict[str, Array]]:
+        """Do as `first_year` for each of the measure's first `count` years."""
+        found = []
+        for taken in islice(self._taken(scenario), count):
+            left = [one.status(year.next_state) for one, (year, _) in zip(self._batches, taken, strict=True)]
+            found.append(self._series(taken) | {"next_b_bmsy": np.concatenate(left)})
+        return found
 
     def run(self, scenario: Scenario) -> dict[str, Array]:
         """Give each projected series as (path, year), with the intermediate years. A draw's paths are together."""

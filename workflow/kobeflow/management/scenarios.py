@@ -9,7 +9,7 @@ from kobeflow.base.arrays import Array
 from kobeflow.management.catch_account import fitted_removals
 from kobeflow.management.reported_catch import REPORTED
 from kobeflow.result import Result
-from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER, Projections
+from kobeflow.study.projections import STANDARD_RULE, IcesSettings, Projections
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,8 @@ def leading_scenario(spec: Projections, recent: float, share: float = 1) -> Scen
     return listed[(len(listed) - 1) // 2]
 
 
-def ices_multiple(b_bmsy: Array) -> Array:
-    """Give the multiple of Fmsy that the ICES rule allows, as SPiCT states it."""
-    return np.where(b_bmsy < ICES_LIMIT, 0.0, np.minimum(1, b_bmsy / ICES_TRIGGER))
+def ices_multiple(b_bmsy: Array, rule: IcesSettings = STANDARD_RULE) -> Array:
+    """Give the multiple of Fmsy that the ICES rule allows at this stock size, as SPiCT states it."""
+    lower, upper = rule.breakpoints
+    on_line = np.clip((b_bmsy - lower) / (upper - lower), 0, 1) if upper else 1.0
+    return np.where(b_bmsy < rule.limit, 0.0, on_line)

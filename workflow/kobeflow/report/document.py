@@ -26,7 +26,7 @@ from kobeflow.study import labels
 SHARED_FACTS = (
     *("models", "several", "base", "headline", "first_year", "last_year"),
     *("label", "setting", "setting_symbol", "which", "among", "called", "median_span", "status_span"),
-    *("overfished_level", "has_own_threshold", "fits_removals", "fitted_catch", "advice_catch"),
+    *("overfished_level", "has_own_threshold", "fits_removals", "fitted_catch", "advice_catch", "has_modified_rule"),
     *("status_period", "leads_with_other_years", "leading_status_span", "leading_median_span", "worded"),
 )
 """The names of `Facts` that every one of kobeflow's own templates may use beside its section."""

@@ -58,6 +58,7 @@ class Facts:
         # The words for the series that the models fit, and for the catch in which advice is given
         self.fitted_catch = REMOVALS if self.fits_removals else REPORTED
         self.advice_catch = REPORTED if self.fits_removals else "catch"
+        self.has_modified_rule = bool(study.projections and not study.projections.ices.is_standard)
         self.by_name = {name: StudyModel(name, study, tables) for name in study.models}
         self.models = list(self.by_name.values())
         self.several = len(self.models) > 1
@@ -128,6 +129,8 @@ class Facts:
             catch = self.language.numbers(amount(scenario_value(row)))
             kind = say(self.advice_catch)
             return text(say("a constant {kind} of {catch} {unit}", kind=kind, catch=catch, unit=self._study.stock.unit))
+        if row["control"] == "ices" and self.has_modified_rule:
+            return text(say("the F of the modified ICES rule"))
         if row["control"] == "ices":
             return text(say("the F of the ICES rule"))
         value = self.language.numbers(f"{row['value']:g}")

@@ -186,7 +186,8 @@ def scenario_value(row: Mapping[str, Any]) -> float:
 
 def on_ices_limit(row: Mapping[str, Any]) -> bool:
     """Say whether Monte Carlo error leaves it open on which side of its limit the ICES rule finds the stock."""
-    return abs(row.get("b_bmsy", math.nan) - ICES_LIMIT) < 3 * row.get("b_bmsy_mc_error", math.nan)
+    limit = row.get("closed_below", ICES_LIMIT)
+    return abs(row.get("b_bmsy", math.nan) - limit) < 3 * row.get("b_bmsy_mc_error", math.nan)
 
 
 def distinct_scenarios(rows: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:

@@ -161,11 +161,13 @@ class _Fit:
         if len(advice):
             advice = advice.drop_duplicates(advice.columns.intersection(["goal", "depletion", "year", "probability"]))
             names = pd.Series(map(advice_name, advice.to_dict("records")), advice.index)
-            yield from self._limits(advice, names, self.catch_error(advice["probability"].fillna(PERCENTILE)))
+            levels = advice["probability"].fillna(advice.get("fractile", PERCENTILE))
+            yield from self._limits(advice, names, self.catch_error(levels))
         options = self.rows("catch_options")
         if len(options):
             options = options[options["option"] != "stated"]
-            yield from self._limits(options, "option " + options["option"], np.nan)
+            names = pd.Series(map(_option_name, options.to_dict("records")), options.index)
+            yield from self._limits(options, names, np.nan)
 
     def _limits(self, rows: pd.DataFrame, names: pd.Series, relative_error: Any) -> Iterator[pd.DataFrame]:
         columns = {limit_columns(rows): names}
@@ -174,6 +176,12 @@ class _Fit:
             # No catch meets the goal: that is where a falling catch ends.
             catch = rows[value].fillna(0)
             yield self.found(ADVICE, rows, quantity, catch, stored=rows.get(error), error=catch * relative_error)
+
+
+def _option_name(row: Any) -> str:
+    if row["option"] == "other_fractile":
+        return f"option at the fractile {row['fractile']:.10g}"
+    return f"option {row['option']}"
 
 
 def advice_name(row: Any) -> str:

@@ -45,6 +45,7 @@ TABLES = (
         Column("mc_error", "Its Monte Carlo error"),
         _CHANGE,
         *mc_errors(_CHANGE),
+        Column("modified", "1 if the catch is by a modified ICES rule", only="where any step's is"),
     ),
     StoredTable(
         "bridge_steps",

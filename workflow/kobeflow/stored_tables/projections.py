@@ -28,13 +28,23 @@ _ACHIEVED = Column(
     "achieved",
     "The probability of the goal at that catch or, where none meets it, at no catch. For ICES it is P(F ≤ Fmsy)",
 )
-_STATUS_READ = Column("b_bmsy", "In the ICES row, the median that the rule read")
+_STATUS_READ = Column("b_bmsy", "In the ICES row, the median or other fractile that the rule read")
+_IF_MODIFIED = "with a [modified ICES rule](ices-advice.md#other-settings-of-the-rule)"
+_IF_SEVERAL_YEARS = "with ICES advice [for several years](ices-advice.md#advice-for-several-years)"
+_OF_MODIFIED_RULE = (
+    Column("modified", "1, to say that the rule is not ICES's standard one", only=_IF_MODIFIED),
+    Column("closed_below", "The B/Bmsy below which the rule allows no fishing", only=_IF_MODIFIED),
+    Column("full_f_from", "The B/Bmsy from which it does not lower F for the stock", only=_IF_MODIFIED),
+    Column("last_year", "The last year of the rule's advice. `catch` is for each year", only=_IF_SEVERAL_YEARS),
+    Column("period_catch", "`catch` added up over those years", only=_IF_SEVERAL_YEARS),
+)
+_EVERY_YEAR = Column("achieved_every_year", "The probability that F ≤ Fmsy in all of them", only=_IF_SEVERAL_YEARS)
 _AT_ICES_ADVICE = (
     Column("not_overfished", "In the ICES row, the probability of not being overfished in that year, at that catch"),
     Column("green", "In the ICES row, the probability of the green quadrant in that year, at that catch"),
 )
 _OUTCOMES = (
-    Column("f_fmsy", "The median F/Fmsy in that year"),
+    Column("f_fmsy", "The median F/Fmsy in that year, or in the last of several"),
     Column("next_b_bmsy", "The median B/Bmsy that it leaves"),
     Column("below_limit", "The probability that this is below Blim"),
     _SHORTFALL,
@@ -91,7 +101,7 @@ ADVICE = StoredTable(
     MODEL,
     Column("goal", "What the catch must achieve, or `ices` for the ICES rule"),
     Column("depletion", "The share of K that `depletion_above` must keep", only="where a goal is on depletion"),
-    Column("year", "The year in which it must, or that of the ICES rule's catch"),
+    Column("year", "The year in which it must, or the first of the ICES rule's catch"),
     Column("probability", "The probability that was asked for"),
     Column("catch", "The largest constant catch that meets the goal, or the rule's. It is blank if none does"),
     _CATCH_IS,
@@ -105,6 +115,10 @@ ADVICE = StoredTable(
     Column("entry", "The number of the study's entry of advice, from 1"),
     Column("headline", "1 for the row that its entry leads with, and otherwise 0"),
     OVERFISHED_BELOW,
+    Column("fractile", "In the ICES row, the quantile of the catch that is advised", only=_IF_MODIFIED),
+    *_OF_MODIFIED_RULE,
+    _EVERY_YEAR,
+    *mc_errors(_EVERY_YEAR),
     _REPORTED_CATCH,
     *mc_errors(_REPORTED_CATCH),
 )
@@ -112,9 +126,9 @@ CATCH_OPTIONS = StoredTable(
     "catch_options",
     "The [catch options](ices-advice.md#catch-options) that go with the ICES rule.",
     MODEL,
-    Column("option", "`ices`, `fmsy`, `status_quo`, `no_fishing` or `stated`"),
+    Column("option", "`ices`, `other_fractile`, `fmsy`, `status_quo`, `no_fishing` or `stated`"),
     Column("year", "The first year of the measure"),
-    Column("catch", "The option's catch"),
+    Column("catch", "The option's catch in a year"),
     _CATCH_IS,
     *_OUTCOMES,
     _CATCH_ERROR,
@@ -122,6 +136,8 @@ CATCH_OPTIONS = StoredTable(
     Column("b_bmsy", "The median B/Bmsy at the start of that year"),
     Column("b_bmsy_lower", "The lower end of its 95% interval"),
     Column("b_bmsy_upper", "The upper end"),
+    *_OF_MODIFIED_RULE,
+    Column("fractile", "For an option by the rule, its quantile of the catch", only="with `projections.ices`"),
     _REPORTED_CATCH,
     *mc_errors(_REPORTED_CATCH),
 )

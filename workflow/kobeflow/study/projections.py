@@ -141,7 +141,7 @@ class IcesSettings(Block):
     """The quantile of B/Bmsy that is held against `breakpoints` and `limit`, at the start of the advice: SPiCT's
     `fractiles$bbmsy`, with `evalBreakpointB` and `evalLimitB` at 0. At most 0.5, and lower is more cautious."""
     f_fmsy_fractile: Fraction = MEDIAN
-    """SPiCT's `fractiles$ffmsy`, as it is written there. At 0.35, F is cut by the median of F/Fmsy over its 65th
+    """SPiCT's `fractiles$ffmsy`, as it is written there. At 0.35, F is multiplied by the median of F/Fmsy over its 65th
     percentile, as the advice starts. At most 0.5, and lower is more cautious."""
     breakpoints: Breakpoints = (0, ICES_TRIGGER)
     """The B/Bmsy at which F is 0, and that at which it reaches Fmsy, with a straight line between: SPiCT's
@@ -177,6 +177,16 @@ class IcesSettings(Block):
         return self.catch_fractiles[0]
 
     @property
+    def closed_below(self) -> float:
+        """Give the B/Bmsy below which the rule allows no fishing, whether its limit or its line sets that."""
+        return max(self.limit, self.breakpoints[0])
+
+    @property
+    def full_f_from(self) -> float:
+        """Give the B/Bmsy from which the rule does not lower F for the stock."""
+        return max(self.limit, self.breakpoints[1])
+
+    @property
     def is_standard(self) -> bool:
         """Say whether the advice is by ICES's standard rule. Further catch options do not change the advice."""
         return self.for_the_advice() == STANDARD_RULE
@@ -209,7 +219,7 @@ class Projections(Block):
     ices: Annotated[IcesSettings, Mark.ADVICE] = STANDARD_RULE
     """Other fractiles, breakpoints or years for that rule. The paper then calls it a modified ICES rule."""
     previous_advice: Annotated[NonNegative | None, Mark.BESIDE_ADVICE] = None
-    """The catch advised for the year before, with which each catch option is compared."""
+    """The catch advised for the year before, and for that year alone, with which each catch option is compared."""
     previous_tac: Annotated[NonNegative | None, Mark.BESIDE_ADVICE] = None
     """The catch limit agreed for the year before, for the same use."""
     f_from: Annotated[Literal["point_estimates", "each_draw"], Mark.ADVICE] = "point_estimates"
@@ -278,6 +288,9 @@ class Projections(Block):
             raise mistake("'f_from: each_draw' leaves F no uncertainty to keep. Remove one of the two.", "future_f")
         if self.ices != STANDARD_RULE and not self.ices_rule:
             raise mistake("this has no effect without 'ices_rule: true'. Add that.", "ices")
+        for key in ("b_bmsy_fractile", "f_fmsy_fractile"):
+            if self.f_from == "each_draw" and getattr(self.ices, key) != MEDIAN:
+                raise mistake("'f_from: each_draw' takes the status as known. Remove one of the two.", "ices", key)
         for key in ("previous_advice", "previous_tac"):
             if getattr(self, key) is not None and not self.ices_rule:
                 raise mistake("only the catch options use this. Add 'ices_rule: true'.", key)

@@ -36,13 +36,14 @@ def _measures(results: Followed, years: list[int], share_priors: bool) -> list[d
     last_year = int(results.rows("status")["year"].max())
     rows = []
 
-    def add(quantity: str, key: tuple[str, int], basis: int) -> None:
+    def add(quantity: str, key: tuple[str, int], basis: int, **more: Any) -> None:
         if key in found.index:
             value = found.loc[key, "value"]
             if quantity in _OPPOSITES:
                 value = 1 - value
             error = found.loc[key, "mc_error"]
-            rows.append({"quantity": quantity, "year": key[1], "basis": basis, "value": value, "mc_error": error})
+            row = {"quantity": quantity, "year": key[1], "basis": basis, "value": value, "mc_error": error}
+            rows.append(row | more)
 
     for year in years:
         for name, quantity in _STATUS.items():
@@ -59,7 +60,7 @@ def _measures(results: Followed, years: list[int], share_priors: bool) -> list[d
     }
     for quantity, advised in by_quantity.items():
         if advised:
-            add(quantity, (advice_name(advised[0]), advised[0]["year"]), last_year)
+            add(quantity, (advice_name(advised[0]), advised[0]["year"]), last_year, modified=advised[0].get("modified"))
     return rows
 
 
@@ -110,5 +111,6 @@ def bridge_tables(stops: list[Stop], years: list[int], share_priors: bool = Fals
             rows.append(row | {"step": number} | _change(row, before.get(key)))
         before = now
     steps = pd.DataFrame({"step": number, **stop.description} for number, stop in enumerate(stops))
-    found = pd.DataFrame(rows, columns=COLUMNS)
+    has_modified_rule = any(row.get("modified") == 1 for row in rows)
+    found = pd.DataFrame(rows, columns=[*COLUMNS, "modified"] if has_modified_rule else COLUMNS)
     return {"bridge_steps": steps, "bridge": found.assign(year=found["year"].replace(0, np.nan))}

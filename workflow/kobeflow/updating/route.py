@@ -12,7 +12,7 @@ from kobeflow.review.setting_changes import leaves, process_error_of
 from kobeflow.study.base import Block
 from kobeflow.study.marks import Mark, keys_marked
 from kobeflow.study.merging import ALTERNATIVE_PRIORS
-from kobeflow.study.projections import Projections
+from kobeflow.study.projections import IcesSettings, Projections
 from kobeflow.updating.earlier import Earlier, same_units
 
 Kind = Literal["rerun", "revised", "new_catch", "new_index", "derived", "model", "advice"]
@@ -25,6 +25,7 @@ _NAMING_SERIES = {key for family in _FAMILIES for key in keys_marked(family, Mar
 _CHOICES = (*ALTERNATIVE_PRIORS, set(keys_marked(Projections, Mark.INTERIM)))
 JOINT = ("priors", "joint")
 _ON_FMSY = ("priors", "Fmsy")
+_ICES = ("projections", "ices")
 EFFORT = ("effort",)
 _WITH_EFFORT = [("priors", name) for name in ("sigma_f", *OF_EFFORT)]  # they come or go with it
 
@@ -96,6 +97,9 @@ def _changes(old: dict[str, Any], new: dict[str, Any], blocks: tuple[str, ...]) 
         settings: list[Keys] = [(key,)]
         if key in blocks and old[key] and new[key]:
             settings = [(key, name) for name in new[key] | old[key]]
+        if _ICES in settings:  # each of the rule's settings has an effect of its own
+            place = settings.index(_ICES)
+            settings[place : place + 1] = [(*_ICES, name) for name in IcesSettings.model_fields]
         for keys in settings:
             if _differ(old, new, keys):
                 # A model lacks a key only where a joint prior, or one on Fmsy, stands in its place.

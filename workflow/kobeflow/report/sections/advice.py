@@ -10,7 +10,6 @@ from kobeflow.base.files import figure_name
 from kobeflow.base.wording import limit_as_printed, limit_error
 from kobeflow.loading.schema import Study
 from kobeflow.management.catch_account import advised
-from kobeflow.management.ices import PERCENTILE
 from kobeflow.report.facts import Facts
 from kobeflow.report.formats import (
     advice_error,
@@ -28,7 +27,6 @@ from kobeflow.report.sections.answer_formats import (
     bold,
     by_value,
     distinct,
-    fraction,
     plain,
     projections_of,
     share,
@@ -36,21 +34,12 @@ from kobeflow.report.sections.answer_formats import (
     upper_first,
 )
 from kobeflow.report.sections.base import Context, Section, Table
+from kobeflow.report.sections.ices_rule import IcesRule
 from kobeflow.report.translating import printed
-from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER, MAX_ADVICE_ERROR
+from kobeflow.study.projections import MAX_ADVICE_ERROR
 from kobeflow.study.report import FIRST_GOAL, ICES_RULE
 
 _NEAR_GOAL = 2  # Monte Carlo errors
-
-
-class IcesRule:
-    """The constants of the ICES rule, for the sentences that quote them."""
-
-    limit = ICES_LIMIT
-    trigger = ICES_TRIGGER
-    trigger_in_words = fraction(ICES_TRIGGER)
-    quantile = PERCENTILE
-    percentile = f"{100 * PERCENTILE:.0f}th"
 
 
 def _grid_label(row: Row) -> str:
@@ -60,6 +49,20 @@ def _grid_label(row: Row) -> str:
 
 def _is_met(row: Row) -> bool:
     return not math.isnan(row["catch"])
+
+
+def _is_for_several_years(row: Row) -> bool:
+    return not math.isnan(row.get("last_year", math.nan))
+
+
+def years_of(facts: Facts, row: Row) -> str:
+    """Word the year of a row of advice or of a catch option, or all its years if the ICES rule is for several."""
+    last = row["last_year"] if _is_for_several_years(row) else row["year"]
+    return facts.year_labels.spans(range(int(row["year"]), int(last) + 1))
+
+
+def _achieved(row: Row) -> str:
+    return chance(row, "achieved_every_year" if _is_for_several_years(row) else "achieved")
 
 
 def source_of_advice(study: Study) -> str | None:
@@ -143,7 +146,6 @@ def first_goal_level(study: Study) -> float | None:
 class Advice:
     """One headline of a table of advice. The macros of `advice.md.j2` word it."""
 
-    rule = IcesRule()
     max_error = MAX_ADVICE_ERROR
 
     def __init__(self, context: Context, fit: FitFacts, row: Row) -> None:
@@ -157,6 +159,9 @@ class Advice:
         self.is_ices = row["goal"] == "ices"
         self.is_pooled = "grid" in row
         self.is_the_advice = is_the_advice(context.study, row)
+        self.rule: IcesRule = IcesRule(context.study)
+        self.is_for_several_years = _is_for_several_years(row)
+        self.years = years_of(context.facts, row)
 
     @property
     def is_met(self) -> bool:
@@ -172,6 +177,11 @@ class Advice:
     def limit(self) -> str:
         """Give the catch as managers are given it."""
         return advised_catch(self._row)
+
+    @property
+    def total(self) -> str:
+        """Add up that limit over the years of the ICES rule's advice."""
+        return plain(self.rule.n_years * limit_as_printed(advised(self._row).limit))
 
     def is_limit(self, catch: float) -> bool:
         """Say whether a catch is that very limit."""
@@ -190,8 +200,11 @@ class Advice:
 
     @property
     def achieved(self) -> str:
-        """Give the probability of the goal at the limit, or with no catch if nothing meets it."""
-        return chance(self._row, "achieved")
+        """Give the probability of the goal at the limit, or with no catch if nothing meets it.
+
+        Where the ICES rule is for several years, it is that of not overfishing in any of them.
+        """
+        return _achieved(self._row)
 
     @property
     def has_achieved(self) -> bool:
@@ -242,7 +255,7 @@ def advice_of(context: Context, fit: FitFacts) -> list[Advice]:
 def _probability_cell(row: Row) -> str:
     """Give a goal's probability. The ICES rule aims at none, so it has that of not overfishing at its catch."""
     if row["goal"] == "ices" and not math.isnan(row["achieved"]):
-        return chance(row, "achieved")
+        return _achieved(row)
     return share(row["probability"])
 
 
@@ -250,7 +263,7 @@ def _goal_cell(facts: Facts, row: Row) -> object:
     if row["goal"] == "depletion_above":
         return join([facts.label("depletion"), " above ", plain(row["depletion"])])
     goals = {
-        "ices": "ICES rule",
+        "ices": "Modified ICES rule" if facts.has_modified_rule else "ICES rule",
         "green": "Green quadrant",
         "not_overfished": "Not overfished",
         "b_above_bmsy": join(["Above ", facts.label("Bmsy")]),
@@ -274,7 +287,7 @@ def compared_advice(facts: Facts, label: str, heading: str, fits: Sequence[FitFa
     rows = []
     for fit in fits:
         for row in fit.rows("advice", headline=1):
-            cells = [fit, _goal_cell(facts, row), row["year"], _probability_cell(row)]
+            cells = [fit, _goal_cell(facts, row), years_of(facts, row), _probability_cell(row)]
             if _is_met(row):
                 cells += [advised_catch(row), limit_error(advice_error(row))]
             else:

@@ -8,7 +8,7 @@ from kobeflow.report.markdown import join
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.advice import Advice, past_removals
 from kobeflow.report.sections.advice_points import AdvicePoints
-from kobeflow.report.sections.answer_formats import bold, in_quotes, plain, projections_of, stored_as
+from kobeflow.report.sections.answer_formats import bold, in_quotes, plain, projections_of, stored_as, upper_first
 from kobeflow.report.sections.base import Context, Section, Table
 from kobeflow.study.report import PastAdvice
 
@@ -71,8 +71,10 @@ class AdviceRecord(Section):
             basis = join(["Procedure ", in_quotes(limit.procedure)])
             catch = limit.with_error
         elif advice.is_ices:
-            years = advice.year
-            basis = "MSY rule, as on this sheet"
+            years = advice.years
+            basis = f"{upper_first(advice.rule.on_sheet)}, as on this sheet"
+            if advice.is_for_several_years:
+                basis += "; for each year"
             catch = advice.limit
         else:
             years = self.points.years_of_goal if advice.is_met else self.points.first_year

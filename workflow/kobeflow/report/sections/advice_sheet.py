@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from kobeflow.management.catch_account import advised
 from kobeflow.report.formats import Estimate, advised_catch
 from kobeflow.report.markdown import Markup, join
-from kobeflow.report.sections.advice import Advice, IcesRule, past_removals
+from kobeflow.report.sections.advice import Advice, past_removals
 from kobeflow.report.sections.advice_record import AdviceRecord
 from kobeflow.report.sections.answer import Answer
 from kobeflow.report.sections.answer_formats import Row, prints_as, stored_as, upper_first
@@ -20,6 +20,7 @@ from kobeflow.report.sections.catch_options import (
 )
 from kobeflow.report.sections.closed_loop.base import Limit
 from kobeflow.report.sections.courses import Course, course_of
+from kobeflow.report.sections.ices_rule import IcesRule
 from kobeflow.report.sections.shifts import Shifts, shifts_of
 from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER
 
@@ -39,7 +40,7 @@ class OtherAdvice:
 def _stock_side(b_bmsy: float) -> Markup:
     for level, name in {ICES_LIMIT: _LIMIT, ICES_TRIGGER: _TRIGGER}.items():
         if prints_as(b_bmsy, level):
-            # The rule acts on the unrounded value, so the reader must know if that is below.
+            # The standard rule acts on the unrounded value, so the reader must know if that is below.
             return join(["just below " if b_bmsy < level else "at ", name])
     if b_bmsy < ICES_LIMIT:
         return join(["below ", _LIMIT])
@@ -55,9 +56,13 @@ class AdviceSheet(Answer):
     name = "sheet"
 
     history = Figure("advice-sheet")
-    rule: IcesRule = IcesRule()
     trigger = _TRIGGER
     limit = _LIMIT
+
+    @property
+    def rule(self) -> IcesRule:
+        """Give the rule's settings."""
+        return IcesRule(self.study)
 
     def _ices_row(self) -> Row:
         return self.facts.headline.rows("advice", goal="ices")[0]
@@ -107,7 +112,7 @@ class AdviceSheet(Answer):
 
     @property
     def stock_side(self) -> Markup:
-        """Place the latest median stock against the rule's limit and trigger."""
+        """Place the latest median stock against Blim and MSY Btrigger."""
         return _stock_side(self._latest("b_bmsy").median)
 
     @property

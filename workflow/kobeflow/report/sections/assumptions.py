@@ -127,7 +127,7 @@ class Assumptions(Section):
         assessed += [chance(model.status, "overfished"), chance(model.status, "overfishing")]
         for place, goal in enumerate(goals, 1):
             if goal["goal"] == "ices":
-                header.append("ICES rule")
+                header.append("Modified ICES rule" if self.facts.has_modified_rule else "ICES rule")
             else:
                 header.append(f"Advice {place}" if is_numbered else "Advice")
             assessed.append("0" if math.isnan(goal["catch"]) else advised_catch(goal))

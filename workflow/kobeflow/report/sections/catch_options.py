@@ -8,7 +8,7 @@ from kobeflow.report.family_words import words_of
 from kobeflow.report.formats import Estimate, advised_removals, amount, chance, change, option_catch, ratio, spread
 from kobeflow.report.markdown import Markup, join
 from kobeflow.report.model_facts import FitFacts
-from kobeflow.report.sections.advice import Advice, IcesRule, advice_of, is_headline, source_of_advice
+from kobeflow.report.sections.advice import Advice, advice_of, is_headline, source_of_advice, years_of
 from kobeflow.report.sections.answer_formats import (
     Row,
     bold,
@@ -21,11 +21,11 @@ from kobeflow.report.sections.answer_formats import (
     upper_first,
 )
 from kobeflow.report.sections.base import Context, Section, Table
+from kobeflow.report.sections.ices_rule import IcesRule, percentile
 from kobeflow.study.report import ICES_RULE
 
 MARKED_SHORTFALL = 0.05
 """An option is marked if the stock cannot yield it in at least this share of the replicates."""
-_STANDARD_OPTIONS = 4  # the rule, Fmsy, the status quo and no fishing, which come before any stated catch
 _PRINTS_AS_ONE = 0.005  # a ratio nearer to 1 than this is printed as 1.00
 
 Form = Literal["each_draw", "walk", "constant", "closed"]
@@ -107,6 +107,7 @@ class _OfOneFit(Section):
         self._options = fit.rows("catch_options")
         self.whose = whose
         self.year = self._options[0]["year"]
+        self.rule: IcesRule = IcesRule(context.study)
 
 
 class Interim(_OfOneFit):
@@ -140,8 +141,12 @@ class Interim(_OfOneFit):
         start = self._options[0]
         stock = Estimate(start["b_bmsy"], start["b_bmsy_lower"], start["b_bmsy_upper"], 2)
         variable = join([self.facts.label("b_bmsy"), " (start of ", self.year, ")"])
-        rows.append([variable, stock, "Forecast; the rule reads its median"])
+        note = f"Forecast; the rule reads its {self.rule.stock_read}"
         sources = stored_as(self._fit, "catch_options", "projection_basis", "projections")
+        if self.rule.stock_quantile:
+            note += f", {ratio(self._fit.rows('advice', goal='ices')[0], 'b_bmsy')}"
+            sources += stored_as(self._fit, "advice")
+        rows.append([variable, stock, note])
         return Table(self.label, ["Variable", "Value", "Notes"], rows, sources, align="l")
 
     def _rows_of_year(self, catch: Row) -> list[list[object]]:
@@ -177,7 +182,6 @@ class CatchOptions(_OfOneFit):
     template = "catch-options.md.j2"
     name = "options"
 
-    rule: IcesRule = IcesRule()
     limit_figures = LIMIT_FIGURES
     marked_shortfall = MARKED_SHORTFALL
 
@@ -187,9 +191,19 @@ class CatchOptions(_OfOneFit):
         return self.year - 1
 
     @property
+    def years(self) -> str:
+        """Word the year of the options, or all their years."""
+        return years_of(self.facts, self._options[0])
+
+    @property
+    def has_other_fractiles(self) -> bool:
+        """Say whether the rule has further rows, at other fractiles of its catch."""
+        return bool(self._fit.rows("catch_options", option="other_fractile"))
+
+    @property
     def year_after(self) -> int:
         """Give the year at whose start the stock is judged."""
-        return self.year + 1
+        return self.year + self.rule.n_years
 
     @property
     def is_for_comparison(self) -> bool:
@@ -206,7 +220,7 @@ class CatchOptions(_OfOneFit):
         stated = self._fit.rows("catch_options", option="stated")
         if self._most:
             stated = spread(stated, self._most)
-        return [*self._options[:_STANDARD_OPTIONS], *stated]
+        return [row for row in self._options if row["option"] != "stated"] + stated
 
     @property
     def n_stated(self) -> int:
@@ -226,7 +240,10 @@ class CatchOptions(_OfOneFit):
     @property
     def fmsy_row_is_not_one(self) -> bool:
         """Say whether F/Fmsy at Fmsy is printed as other than 1, for no reason but that it is a median of ratios."""
-        row = self._options[1]
+        row = self._fit.rows("catch_options", option="fmsy")[0]
+        has_multiplier = any(f.form == "walk" for f in future_f_by_family(self.context, self._fit))
+        if has_multiplier and self.rule.is_for_several_years:
+            return False  # F has walked on since it was set
         is_one_f = projections_of(self.study).f_from == "point_estimates"
         return is_one_f and abs(row["f_fmsy"] - 1) >= _PRINTS_AS_ONE and row["shortfall"] < MARKED_SHORTFALL
 
@@ -250,11 +267,12 @@ class CatchOptions(_OfOneFit):
     def table(self) -> Table:
         """Give each option's catch, and the F and the stock that follow from it."""
         facts = self.facts
-        header: list[object] = ["Basis", join([upper_first(facts.advice_catch), " (", self.year, ")"])]
+        catch = upper_first(facts.advice_catch) + (" a year" if self.rule.is_for_several_years else "")
+        header: list[object] = ["Basis", join([catch, " (", self.years, ")"])]
         if facts.fits_removals:
             header.append("Total removals")
         header += [
-            join([facts.label("f_fmsy"), " (", self.year, ")"]),
+            join([facts.label("f_fmsy"), " (", self.year_after - 1, ")"]),
             join([facts.label("b_bmsy"), " (", self.year_after, ")"]),
             Markup("Risk below B~lim~"),
             "Stock change",
@@ -264,17 +282,23 @@ class CatchOptions(_OfOneFit):
         rows = [self._cells(row, is_advised=rule_advises and row["option"] == "ices") for row in self._shown()]
         return Table(self.label, header, rows, stored_as(self._fit, "catch_options"))
 
-    def _cells(self, row: Row, is_advised: bool) -> list[object]:
+    def _basis(self, row: Row) -> object:
+        if row["option"] == "other_fractile":
+            return f"Its {percentile(row['fractile'])} percentile"
         bases = {
-            "ices": bold("ICES rule") if is_advised else "ICES rule",
+            "ices": upper_first(self.rule.name),
             "fmsy": join(["F = ", self.facts.label("Fmsy")]),
             "status_quo": "Status quo F",
             "no_fishing": "No fishing",
             "stated": "Stated catch",
         }
+        return bases[row["option"]]
+
+    def _cells(self, row: Row, is_advised: bool) -> list[object]:
+        basis = bold(self._basis(row)) if is_advised else self._basis(row)
         mark = " ‡" if row["shortfall"] >= MARKED_SHORTFALL else ""
         catch = option_catch(row)
-        cells: list[object] = [join([bases[row["option"]], mark]), bold(catch) if is_advised else catch]
+        cells: list[object] = [join([basis, mark]), bold(catch) if is_advised else catch]
         if self.facts.fits_removals:
             cells.append(advised_removals(row))
         cells += [ratio(row, "f_fmsy"), ratio(row, "next_b_bmsy"), chance(row, "below_limit")]

@@ -9,11 +9,11 @@ from kobeflow.management.scenarios import scenarios
 from kobeflow.report.formats import amount, number
 from kobeflow.report.markdown import Markup, join
 from kobeflow.report.model_facts import ModelFacts
-from kobeflow.report.sections.advice import IcesRule
 from kobeflow.report.sections.answer_formats import Row, by_value, distinct, plain, projections_of, share
 from kobeflow.report.sections.base import Section
 from kobeflow.report.sections.catch_options import FutureF, future_f, interim_words, last_years
 from kobeflow.report.sections.families.lookup import passages
+from kobeflow.report.sections.ices_rule import IcesRule
 from kobeflow.report.sections.projection_basis import by_model, for_models
 from kobeflow.study.projections import F_CHANGES, Projections
 
@@ -52,7 +52,6 @@ class ProjectionMethods(Section):
     template = "projection-methods.md.j2"
     name = "methods"
 
-    rule: IcesRule = IcesRule()
     fewest_years = FEWEST_YEARS
     f_changes = F_CHANGES
     limit_figures = LIMIT_FIGURES
@@ -183,6 +182,11 @@ class ProjectionMethods(Section):
 
     def _with_multiplier(self) -> list[Row]:
         return [row for row in self._bases if row["f_multiplier"] > 0]
+
+    @property
+    def rule(self) -> IcesRule:
+        """Give the settings of the ICES rule."""
+        return IcesRule(self.study)
 
     @property
     def has_multiplier(self) -> bool:

@@ -53,6 +53,8 @@ class StrategyMatrix:
     """Whether a row is at the F of the ICES rule, which a reader could take for that rule's advice."""
     advice_year: int | None
     """The one year of the row of the ICES rule's catch, if there is that row."""
+    advice_goes_on: bool = False
+    """Whether that catch is advised for later years too."""
 
 
 def leading_row(fit: FitFacts) -> Row:
@@ -76,6 +78,8 @@ def scenario_cell(context: Context, row: Row) -> Markup:
         return text(_catch_with_unit(context, amount(scenario_value(row))))
     if row["control"] == "fmsy_multiple":
         return join([language.numbers(plain(row["value"])), context.facts.label("Fmsy")], " × ")
+    if row["control"] == "ices" and context.facts.has_modified_rule:
+        return text(language.say("F of the modified ICES rule"))
     if row["control"] == "ices":
         return text(language.say("F of the ICES rule"))
     return text(" ".join(map(language.numbers, row["scenario"].split(" "))))
@@ -108,6 +112,8 @@ def advice_heading(context: Context, fit: FitFacts, advice: Row) -> object:
     """Name the row of a table that is at an advised catch."""
     say = context.language.say
     catch = _catch_with_unit(context, advised_catch(advice))
+    if not _leads(context, fit, advice) and context.facts.has_modified_rule:
+        return say("Catch by the modified ICES rule, {catch}", catch=catch)
     if not _leads(context, fit, advice):
         return say("Catch by the ICES rule, {catch}", catch=catch)
     if context.study.report.not_advice:
@@ -181,4 +187,5 @@ def strategy_matrix(
         error=chance_error(printed, event, language=context.language),
         has_ices_f="ices" in controls,
         advice_year=advice["year"] if advice else None,
+        advice_goes_on=bool(advice and "last_year" in advice),
     )

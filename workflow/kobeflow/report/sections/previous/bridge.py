@@ -173,12 +173,19 @@ class Bridge(Section):
         )
 
     @property
+    def has_modified_rule(self) -> bool:
+        """Say whether the ICES rule is followed, and is not the standard one at every step."""
+        return any(row.get("modified") == 1 for row in self.facts.rows("bridge", quantity="ices_advice"))
+
+    @property
     def advice_table(self) -> Table:
         """Give MSY and each kind of advice after each step."""
         kinds = self._kinds_of_advice()
         header = ["Step", self.facts.label("MSY", unit=True)]
         for quantity in kinds:
-            header += ["Year", f"{_ADVICE_HEADINGS[quantity]} ({self.study.stock.unit})"]
+            is_modified = quantity == "ices_advice" and self.has_modified_rule
+            heading = "Rule as set" if is_modified else _ADVICE_HEADINGS[quantity]
+            header += ["Year", f"{heading} ({self.study.stock.unit})"]
         rows = []
         for step in self._steps:
             cells: list[object] = [marked(step["label"], step["converged"]), cell(self.facts, step, "MSY", _NO_BASIS)]
