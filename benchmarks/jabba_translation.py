@@ -40,7 +40,7 @@ def jabba_estimates(name: str, translation: Translation, reference: pd.DataFrame
 
 def median_gaps(fit: Result, jabba: pd.DataFrame) -> pd.Series:
     """Give each median's distance from JABBA's, in JABBA's posterior SDs on the log scale."""
-    ours = api.estimates(fit).set_index("quantity")["median"]
+    ours = api.estimates(fit)["median"]
     sd = np.log(jabba["upper"] / jabba["lower"]) / 3.92
     return (np.log(ours / jabba["median"]).abs() / sd).dropna()
 

@@ -22,7 +22,11 @@ def read(source: Source, taken: list[str], translation: Translation) -> list[Ser
     count = values.shape[1]
     variances = source.by_year("A.SE2", count)
     source.tables.take("auxiliary.se", None)  # A.SE2 holds it
-    sets = source.sets("sets.varA", count) if source.is_on("auxiliary.sigma") else range(count)
+    sets = list(range(count))
+    if source.is_on("auxiliary.sigma"):
+        sets = source.sets("sets.varA", count)
+    else:
+        source.jags.leave("No auxiliary series has an extra variance", "sets.varA")
     names = usable_names(_names(source, count), "Auxiliary", taken)
     series = [Series(name, values[:, i], variances[:, i], sets[i]) for i, name in enumerate(names)]
     if lag(source) == 1:

@@ -51,5 +51,10 @@ def _as_stated(source: Source, interim: int, translation: Translation) -> None:
         raise Malformed(f"{source.jags.full_name('TAC')} should be constant from imp.yr on")
     translation.set("projections.years", years, "projection = TRUE, and pyrs")
     translation.set("projections.catches", list(dict.fromkeys(catches[-1])), "TACs")
+    if source.is_on("add.catch.CV") and source.settings.text("catch.error", "") == "under":
+        translation.differences.append(
+            "The projections begin by removing the last year's estimated catch, as fw_jabba does. "
+            "Those of fit_jabba remove the reported catch, which is lower."
+        )
     if interim:
         translation.set("projections.interim_catch", catches[:interim, 0], "TACint")
