@@ -77,6 +77,18 @@ def test_off_a_terminal_a_retry_gets_a_line_of_its_own(monkeypatch):
     assert counted == ["0 retries", "1 retry", "2 retries"]
 
 
+@pytest.mark.parametrize(("stated", "done"), [("", [0]), ("soon", [0]), ("5", [0, 2, 4])])
+def test_off_a_terminal_a_console_can_ask_for_lines_sooner(monkeypatch, stated, done):
+    now = [0.0]
+    monkeypatch.setattr("kobeflow.commands.watching.display.time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setenv("KOBEFLOW_PROGRESS_SECONDS", stated)
+    lines = Lines(stream := io.StringIO())
+    for fits in range(5):
+        now[0] = 3 * fits
+        lines.show(Standing(["Fitting"], fits, 5, 0, fits / 5, None))
+    assert stream.getvalue().splitlines() == [f"Fitting: {fits} of 5 fits, 0 retries" for fits in done]
+
+
 def test_the_time_left_grows_while_a_fit_is_overdue():
     now = [0.0]
     tally = Tally(lambda: now[0])

@@ -37,6 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     _add_run(commands)
     _add_check(commands)
+    _add_tables(commands)
     _add_init(commands)
     _add_export(commands)
     _add_reviewing(commands)
@@ -64,6 +65,12 @@ def _add_check(commands: argparse._SubParsersAction) -> None:
     check = commands.add_parser("check", help="read a study and its tables, and say what was understood")
     check.add_argument("study", type=Path, help="the study file")
     check.set_defaults(action=_check)
+
+
+def _add_tables(commands: argparse._SubParsersAction) -> None:
+    tables = commands.add_parser("tables", help="list the tables of a finished run, as CSV")
+    tables.add_argument("results", type=Path, metavar="RESULTS", help="the results folder")
+    tables.set_defaults(action=_tables)
 
 
 def _add_init(commands: argparse._SubParsersAction) -> None:
@@ -181,6 +188,13 @@ def _check(arguments: argparse.Namespace) -> int:
         if study.data.prepare:
             prepare_tables(study.data.prepare, study.data.sources, study.prepared_names(), Path(prepared))
         print(printable("\n".join(describe(study, Path(prepared)))))
+    return 0
+
+
+def _tables(arguments: argparse.Namespace) -> int:
+    from kobeflow.commands.tables import print_tables
+
+    print_tables(arguments.results)
     return 0
 
 

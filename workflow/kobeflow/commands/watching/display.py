@@ -35,6 +35,12 @@ def _details(now: Standing) -> str:
     return ", ".join([*counts(now), f"about {duration(to_five_seconds)} left"])
 
 
+def _seconds_between_lines() -> int:
+    """Give the least time between two lines of one stage. Someone at a console, such as R's, wants less than a log."""
+    stated = os.environ.get("KOBEFLOW_PROGRESS_SECONDS", "")
+    return int(stated) if stated.isdecimal() else _SECONDS_BETWEEN_LINES
+
+
 class Lines:
     """The display for a log.
 
@@ -47,13 +53,14 @@ class Lines:
         self._last = time.monotonic()
         self._share = 0.0
         self._retries = 0
+        self._pause = _seconds_between_lines()
 
     def show(self, now: Standing) -> None:
         """Print the run's standing, if it is news."""
         stages = [stage for stage in now.stages if stage not in self._seen]
         silence = time.monotonic() - self._last
-        has_advanced = silence > _SECONDS_BETWEEN_LINES and now.share - self._share >= 0.1
-        has_retried = silence > _SECONDS_BETWEEN_RETRIES and now.retries > self._retries
+        has_advanced = silence > self._pause and now.share - self._share >= 0.1
+        has_retried = silence > min(self._pause, _SECONDS_BETWEEN_RETRIES) and now.retries > self._retries
         if not stages and (has_advanced or has_retried):
             stages = now.stages
         if stages:
