@@ -13,13 +13,18 @@ CONDA_ITSELF := .conda/conda
 # veraPDF and its Java serve only the tests, so reviewers' environment does not have them.
 VERAPDF := .conda/verapdf
 VERAPDF_VERSION := 1.31.79
+# R serves only the check of the R package.
+R_ENV := .conda/r
+R_VERSION := 4.6.1
+R_CHECK := .conda/r-check
+IN_R = R_PROFILE_USER="$(CURDIR)/r/check.Rprofile" $(CONDA_PROGRAM) run $(UNBUFFERED) --prefix "$(CURDIR)/$(R_ENV)"
 AXE_VERSION := 4.14.1
 AXE := node_modules/.axe-core-$(AXE_VERSION)
 # Without the option, conda shows nothing until the command ends. The others do not know it.
 UNBUFFERED := $(if $(filter conda,$(notdir $(CONDA_PROGRAM))),--no-capture-output)
 IN_CONDA := $(CONDA_PROGRAM) run $(UNBUFFERED) --prefix "$(CURDIR)/$(CONDA_ENV)"
 
-.PHONY: demo docs test test-quick stan-programs axe checkers test-conda test-marlin test-slurm test-install test-lowest lint pins
+.PHONY: demo docs test test-quick stan-programs axe checkers r-base test-conda test-r test-marlin test-slurm test-install test-lowest lint pins
 
 demo: $(READY)
 	$(VENV)/bin/python -m kobeflow run config/demo/study.yaml --cores $(CORES)
@@ -57,6 +62,16 @@ axe: $(AXE)
 test-conda: stan-programs checkers $(CONDA_ITSELF)/.installed
 	KOBEFLOW_TEST_CONDA=1 PATH="$(CURDIR)/$(CONDA_ITSELF)/condabin:$$PATH" $(IN_CONDA) \
 		python -m pytest -n 2 --dist loadgroup -m "cmdstan or quarto or conda" $(TESTS)
+
+r-base: $(R_ENV)/.installed-$(R_VERSION)
+
+# R CMD check passes with warnings and notes, so its verdict is read from its log. The PDF manual would need LaTeX.
+test-r: $(READY) r-base
+	rm -rf $(R_CHECK)
+	mkdir $(R_CHECK)
+	cd $(R_CHECK) && $(IN_R) R CMD build ../../r
+	cd $(R_CHECK) && KOBEFLOW_COMMAND="$(CURDIR)/$(VENV)" $(IN_R) R CMD check --no-manual kobeflow_*.tar.gz
+	grep -qx "Status: OK" $(R_CHECK)/kobeflow.Rcheck/00check.log
 
 # Runs the whole final striped marlin study, as far as MARLIN_RESULTS is out of date, and holds it to the published values.
 MARLIN_RESULTS ?= results/swpo-striped-marlin-final
@@ -114,6 +129,13 @@ $(VERAPDF)/.installed-$(VERAPDF_VERSION):
 	rm -rf $(VERAPDF)
 	$(CONDA_PROGRAM) create --quiet --yes --prefix "$(CURDIR)/$(VERAPDF)" \
 		--override-channels --channel conda-forge verapdf=$(VERAPDF_VERSION)
+	touch $@
+
+$(R_ENV)/.installed-$(R_VERSION):
+	$(if $(CONDA_PROGRAM),,$(error R needs micromamba, mamba or conda on the PATH))
+	rm -rf $(R_ENV)
+	$(CONDA_PROGRAM) create --quiet --yes --prefix "$(CURDIR)/$(R_ENV)" \
+		--override-channels --channel conda-forge r-base=$(R_VERSION)
 	touch $@
 
 # Without npm or a network, the tests that use axe-core skip and say so, which `make test-conda` counts as a failure.

@@ -51,6 +51,7 @@ nav:
       - windows.md
       - cluster.md
       - python.md
+      - r.md
       - from-jabba.md
       - from-spict.md
       - writing-the-paper.md

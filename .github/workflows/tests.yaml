@@ -55,6 +55,18 @@ jobs:
       - name: Test with CmdStan and Quarto, and build the demo with them
         run: make test-conda
 
+  r:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - uses: mamba-org/setup-micromamba@v3
+      - name: Check the R package
+        run: make --jobs 2 test-r
+
   lint:
     runs-on: ubuntu-latest
     timeout-minutes: 15
