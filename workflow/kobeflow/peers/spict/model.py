@@ -132,7 +132,7 @@ def _regimes(inp: Elements, observations: Observations, translation: Translation
     if not len(changes):
         inp.leave(AS_HERE, "MSYregime")
         return
-    times = np.array([observations.time_of_step(step) for step in changes])
+    times = np.array([observations.time_of_step(step) for step in changes.tolist()])
     years = np.round(times).astype(int)
     off_by = np.abs(times - years).max()
     if len(set(regime)) <= len(changes):

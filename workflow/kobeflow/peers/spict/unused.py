@@ -13,7 +13,9 @@ _REASONS = {
         getJointPrecision reportall reportRel reportmode residFlag minfac maxfac ranges
     """,
     "For the residuals": "osar.method osar.trace osar.parallel osar.conditional osar.subset",
-    "For simulation, or for other programs": "sim.comm.cpue sim.random.effects sim.fit true aspic meyermillar",
+    "For simulation, or for other programs": """
+        sim.comm.cpue sim.random.effects sim.fit true otherobs euler recount aspic meyermillar
+    """,
     NOT_IN_THE_MODEL: """
         omega btype logmcovspar logmcovariatetime logmcovariatein mapsde nsde mapqf nqf timeE obsE dte stdevfacE
     """,
