@@ -54,6 +54,7 @@ nav:
       - r.md
       - from-jabba.md
       - from-spict.md
+      - peers.md
       - writing-the-paper.md
       - languages.md
       - updating.md

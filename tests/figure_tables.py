@@ -57,6 +57,12 @@ MADE_UP = {
         for name in ("b_bmsy", "f_fmsy", "catch")
         for year in (1996, 1997)
     ],
+    "peer_trajectories": [
+        {"model": "base", "quantity": name, "year": year, "peer": 1.2, "peer_lower": 0.4, "peer_upper": 3.6}
+        | {"median": 1, "lower": 0.5, "upper": 2, "difference": -1 / 6, "difference_sds": -0.5, "share_below": 0.7}
+        for name in ("b_bmsy", "f_fmsy")
+        for year in range(1985, 1996)
+    ],
     "depletion_matrix": [
         {"model": "base", "scenario": "half", "control": "catch", "value": 1, "year": year, "depletion": 0.3}
         | {"below": 0.4, "below_mc_error": 0.01, "is_limit": 0, "is_goal": 1}

@@ -69,4 +69,6 @@ evaluation:
 
 previous: {path: ../released/e63747b-archive.zip, by_member: true}
 
+peer: {program: JABBA, estimates: {prepared: peer.csv}}
+
 report: {renderer: pandoc, languages: [en, fr], headline: {grid: both}}

@@ -1,4 +1,5 @@
 from kobeflow.pipeline.diagnostics import SelfTestJob, SummariseJob
+from kobeflow.pipeline.peer import SetBesidePeerJob
 
 
 rule summarise:
@@ -38,5 +39,25 @@ rule self_test:
         runtime=720,
     params:
         **wire.params(SelfTestJob),
+    script:
+        SCRIPT
+
+
+rule set_beside_peer:
+    """Set the estimates of JABBA or SPiCT beside those of one model, and measure why they differ."""
+    input:
+        unpack(wire.input(SetBesidePeerJob)),
+    output:
+        **wire.output(SetBesidePeerJob),
+    log:
+        out("logs/set_beside_peer.log"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        **wire.params(SetBesidePeerJob),
     script:
         SCRIPT

@@ -60,6 +60,7 @@ def describe(study: Study, prepared: Path) -> Iterator[str]:
         yield ""
         catch = inputs.data.catch if inputs else None
         yield from describe_earlier(study, catch.years if catch else None, catch)
+    yield from _peer(checked)
     yield from _roles(checked.record().roles)
     notices = notices_that_hold(checked.notices, study.catch_in_numbers())
     yield ""
@@ -69,6 +70,20 @@ def describe(study: Study, prepared: Path) -> Iterator[str]:
         yield f"The {count} what was assumed or left out: check that before you run. Nothing was fitted."
     else:
         yield "No mistakes were found. Nothing was fitted."
+
+
+def _peer(checked: Checked) -> Iterator[str]:
+    study = checked.study
+    if not study.peer:
+        return
+    yield f"\nPeer: {study.peer.title}, to be set beside model {study.peer_model}"
+    years: dict[str, list[int]] = {}
+    for row in checked.peer.rows if checked.peer else []:
+        years.setdefault(row.quantity, []).extend([] if row.year is None else [row.year])
+    estimates = [f"{quantity} ({year_spans(own)})" if own else quantity for quantity, own in years.items()]
+    yield f"  Its estimates: {', '.join(estimates) or 'none'}"
+    if study.peer.added_priors:
+        yield f"  Priors that it lacks, or has wider: {', '.join(study.peer.added_priors)}"
 
 
 def _roles(roles: list[Role]) -> Iterator[str]:

@@ -93,6 +93,7 @@ def write_draft(study: Study, target: Path, cores: int, begin: Callable[[str], N
             stages.tabulate_data()
             stages.average_recruitment()
         begin("Writing the draft")
+        stages.set_beside_peer()
         tables = stages.tables(study.models)
         missed = unconverged(tables)
         draft = Draft(findings(study, tables, missed, is_draft=True), missed, rejected(study, tables))

@@ -21,6 +21,7 @@ from kobeflow.pipeline.diagnostics import SummariseJob
 from kobeflow.pipeline.fits import FitJob
 from kobeflow.pipeline.jobs import jobs_of
 from kobeflow.pipeline.lengths import LbsprJob, TrendJob
+from kobeflow.pipeline.peer import SetBesidePeerJob
 from kobeflow.pipeline.plan import PREPARED, Plan, prior_stages
 from kobeflow.pipeline.priors import PRIOR_JOBS
 from kobeflow.pipeline.projections import ProjectJob
@@ -112,6 +113,11 @@ class Stages:
             as_given = Stages(self.study.model_copy(update={"projections": spec}), self.folder)
             run_job(ProjectJob(as_given.plan, file_name(name)))
 
+    def set_beside_peer(self) -> None:
+        """Compare any estimates of a peer with the fit, but not with its advice."""
+        for job in SetBesidePeerJob.each(self.plan):
+            run_job(job, projected=[])
+
     def average_recruitment(self) -> None:
         """Fit the stock-recruit models and average them, where the study has them."""
         run_jobs(jobs_of(self.plan, [FitStockRecruitJob, AverageModelsJob]))
@@ -121,6 +127,7 @@ class Stages:
         jobs = jobs_of(self.plan, BEFORE_THE_MODELS)
         for folder in map(file_name, models):
             jobs += [SummariseJob(self.plan, folder), ProjectJob(self.plan, folder)]
+        jobs += SetBesidePeerJob.each(self.plan)
         collecting = CollectTablesJob(self.plan)
         run_job(collecting, parts=[job.path() for job in jobs])
         return Tables(listed(self.folder / collecting.makes["manifest"]))

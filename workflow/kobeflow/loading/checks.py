@@ -12,6 +12,7 @@ from kobeflow.data.indices import Indices
 from kobeflow.data.inputs import Inputs, read_inputs, read_truth
 from kobeflow.data.lengths import read_lengths
 from kobeflow.data.observations import StockData, read_index_tables, read_observations
+from kobeflow.data.peer_estimates import read_peer_estimates
 from kobeflow.data.record import Record
 from kobeflow.data.recruits import Recruitment, read_recruitment, recent_years, recruitment_notices, standard_errors
 from kobeflow.data.stock_tables import read_stock_tables
@@ -101,6 +102,7 @@ class Checked:
         self.recruitment = self._recruitment()
         self.inputs: Inputs | None = read_inputs(study.data, prepared, self._stand_in) if study.data.catch else None
         read_truth(study.data, prepared)
+        self.peer = read_peer_estimates(study.peer.estimates, prepared) if study.peer and study.peer.estimates else None
         self.by_model = {
             name: self._checked(model, f"models.{name}.", ("models", name)) for name, model in study.models.items()
         }
@@ -122,6 +124,8 @@ class Checked:
         for reading in read:
             if reading:
                 self.notices += reading.notices
+        if self.peer:
+            self.notices += self.peer.remarks
         self.notices = list(dict.fromkeys(self.notices))
         self.notices += [*self._of_models(), *self._of_procedures()]
         self.notices += memory_notices(self.demands)  # not in the record, for the paper must not depend on the machine

@@ -24,7 +24,8 @@ def names_of(study: Study) -> Names:
         factors = {setting: _level_words(dict(stated)) for setting, stated in grid.factors.items()}
         levels[name] = {MODEL: models} | factors
     spawning = [name for name, model in study.models.items() if model.size_is_spawning_biomass]
-    return Names(models=models, variants=variants, varied=settings, levels=levels, spawning=spawning)
+    peer = study.peer.title if study.peer else ""
+    return Names(models=models, variants=variants, varied=settings, levels=levels, spawning=spawning, peer=peer)
 
 
 def _level_words(levels: dict[str, Any]) -> dict[str, str]:

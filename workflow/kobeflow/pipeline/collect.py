@@ -4,6 +4,7 @@ from typing import Any
 
 from kobeflow.pipeline.fits import FitJob
 from kobeflow.pipeline.jobs import Files, Job
+from kobeflow.pipeline.peer import SetBesidePeerJob
 from kobeflow.pipeline.previous import SetBesidePreviousJob
 from kobeflow.pipeline.tables import table_parts
 
@@ -16,7 +17,8 @@ class CollectTablesJob(Job):
     makes = {"manifest": "work/tables.manifest"}
 
     def inputs(self) -> Files:
-        return {"parts": table_parts(self.plan) + SetBesidePreviousJob.paths(self.plan)}
+        plan = self.plan
+        return {"parts": table_parts(plan) + SetBesidePreviousJob.paths(plan) + SetBesidePeerJob.paths(plan)}
 
     def settings(self) -> dict[str, Any]:
         return {"destination": self.plan.path("tables")}

@@ -11,6 +11,7 @@ from kobeflow.pipeline.fits import FitJob
 from kobeflow.pipeline.jobs import Job
 from kobeflow.pipeline.lengths import LbsprJob, TrendJob
 from kobeflow.pipeline.paper import FiguresJob, RenderJob, WriteReportJob
+from kobeflow.pipeline.peer import SetBesidePeerJob
 from kobeflow.pipeline.plan import Plan
 from kobeflow.pipeline.previous import BridgeMembersJob, BridgeStepJob, SetBesidePreviousJob
 from kobeflow.pipeline.priors import PRIOR_JOBS
@@ -23,7 +24,10 @@ STAGES: dict[str, tuple[type[Job], ...]] = {
     "Data": (PrepareDataJob, LbsprJob, TrendJob, TidyDataJob),
     "Priors": PRIOR_JOBS,
     "Fits": (FitJob, SensitivityJob, RefitDefaultJob, FitMembersJob, FitStockRecruitJob),
-    "Checks": (SummariseJob, SelfTestJob, WeighAssumptionsJob, BridgeStepJob, BridgeMembersJob, SetBesidePreviousJob),
+    "Checks": (
+        *(SummariseJob, SelfTestJob, WeighAssumptionsJob, SetBesidePeerJob),
+        *(BridgeStepJob, BridgeMembersJob, SetBesidePreviousJob),
+    ),
     "Ensembles": (WeighMembersJob, PoolMembersJob, EnsemblePeriodsJob, AverageModelsJob),
     "Advice": (ProjectJob, *LIMIT_JOBS, *CLOSED_LOOP_JOBS),
     "Paper": (CollectTablesJob, ProvenanceJob, FiguresJob, WriteReportJob, RenderJob),

@@ -12,6 +12,7 @@ from kobeflow.base.files import sha256
 from kobeflow.data.catch_lengths import read_catch_lengths
 from kobeflow.data.inputs import read_true_series
 from kobeflow.data.lengths import read_lengths
+from kobeflow.data.peer_estimates import read_peer_estimates
 from kobeflow.data.record import Record
 from kobeflow.data.recruits import read_scenario, scenario_request
 from kobeflow.data.stock_tables import read_stock_tables, read_trend_tables
@@ -91,6 +92,11 @@ class TablePlan:
     def scenario(self, name: str) -> str:
         """Give the checksum of one stock-recruit scenario's tables."""
         return self._checksum(read_scenario, scenario_request(name, self._study.scenarios[name]))
+
+    def peer_estimates(self) -> str:
+        """Give the checksum of the peer's estimates."""
+        assert self._study.peer
+        return self._checksum(read_peer_estimates, self._study.peer.estimates)
 
     def understood(self) -> list[str]:
         """List the checksums of everything under `data`, and of the notices and roles of every table."""

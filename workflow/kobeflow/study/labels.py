@@ -65,6 +65,7 @@ _QUANTITIES = {
     "b_bmsy_end": ("{B}/{B}_{MSY} in the last step with data", ""),
     "f_fmsy_end": ("F/F_{MSY} in the last step with data", ""),
     "f_fmsy_end_in_season": ("F/F_{MSY} then, with its season", ""),
+    "fmsy_catch": ("MSY × {B}/{B}_{MSY}", "{unit}"),
     "end_time": ("Start of the last step with data", "decimal year"),
     "u_umsy": ("U/U_{MSY}", ""),
     "fishing_mortality": ("F", "per year"),
@@ -146,6 +147,11 @@ def label(quantity: str, stock: Stock, unit: bool = False, spawning: bool = Fals
     if unit and unit_text:
         pieces.append((f" ({unit_text.format(unit=stock.unit)})", False))
     return pieces
+
+
+def quantity_names() -> list[str]:
+    """List the quantities that have a label."""
+    return list(_QUANTITIES)
 
 
 def alternating(parts: list[str]) -> list[Piece]:

@@ -18,6 +18,8 @@ class Names(Block):
     """The words for each level of a factor, by its grid and its setting."""
     spawning: list[str] = []
     """The models whose stock size is spawning biomass, which their figures call SSB."""
+    peer: str = ""
+    """The program whose assessment is set beside this one, with its version."""
 
     def model(self, name: str) -> str:
         """Give the words for a model, or for a variant under the name that the table of fits gives it."""

@@ -1,11 +1,18 @@
 """The `peer` block: the JABBA or SPiCT assessment from which a study was translated."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from kobeflow.study.base import Block, Name
+from kobeflow.study.base import Block, Name, mistake
 from kobeflow.study.tables import TableOrPath
+
+SERIES = ("biomass", "depletion", "b_bmsy", "fishing_mortality", "harvest_rate", "u_umsy", "f_fmsy", "catch")
+"""The quantities that a peer's table gives by year."""
+AT_THE_END = ("b_bmsy_end", "f_fmsy_end", "f_fmsy_end_in_season")
+"""Those of the last step with data."""
+ADVICE = "ices_advice"
+_READ_BY = ("path", "prepared", "sheet", "decimal", "encoding", "where")
 
 Sentence = Annotated[str, Field(min_length=1, max_length=2000)]
 
@@ -25,6 +32,13 @@ class Peer(Block):
     """Keys of the model's `priors`, or `shape`, that are proper or narrower here, and flat or wider there."""
     differences: list[Sentence] = []
     """A sentence for each setting that is not quite the peer's."""
+
+    @model_validator(mode="after")
+    def _table_keys_apply(self) -> Self:
+        for key in self.estimates.model_dump(exclude_defaults=True) if self.estimates else ():
+            if key not in _READ_BY:
+                raise mistake("this has no part in reading a peer's estimates. Remove it.", "estimates", key)
+        return self
 
     @property
     def title(self) -> str:

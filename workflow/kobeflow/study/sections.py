@@ -43,7 +43,7 @@ SECTIONS = {
         "status:models truth:data.truth details:models productivity:models effort_catchability:models "
         "self-test:self_test "
         "sensitivities:sensitivities projections:projections advice:projections other_assumptions:models "
-        "source_forecast:report.reproduces "
+        "peer_comparison:peer source_forecast:report.reproduces "
         "ensemble:grids averaging:stock_recruit probable-status:stock_recruit limits:procedures "
         "performance:evaluation reopening:evaluation previous:previous",
     ),
@@ -77,7 +77,7 @@ _FLOATS = {
         "predictive-checks prior-depletion prior-k prior-posterior prior-r prior-sigma-f procedure-curves "
         "procedure-fans-* procedure-index-ranges procedure-indices procedure-kobe procedure-objectives-* "
         "procedure-trade-offs procedure-tuning process-deviations production projections pushforward-catch "
-        "pushforward_effort "
+        "peer_trajectories pushforward_effort "
         "pushforward-observed-catch pushforward-random-f residuals retrospective retrospective-depletion runs-test-* "
         "scenarios scenarios-by-model self-test sensitivities sensitivity-* sr-at-age sr-curves sr-history sr-kobe "
         "sr-probable-status sr-recruits sr-weights trace-* trajectories trend trend-fit"
@@ -87,7 +87,7 @@ _FLOATS = {
         "annex_catch annex_estimates annex_indices estimates_q latest_status other_assumptions peel_bias "
         "depletion_risk-* source_forecast "
         "grid_periods-* prior_correlations procedure_objectives "
-        "derived_joint_prior "
+        "derived_joint_prior peer_estimates peer_reasons "
         "estimable estimates failed fits future-indices grid-advice-* grid-design-* grid-estimates-* grid-excluded-* "
         "grid-exclusions-* grid-interim-* grid-matrix-* grid-matrix-fishing-* grid-matrix-stock-* grid-options-* "
         "grid-status-* index-agreement index-settings indices interim kobe lbspr length-samples life-history limits "

@@ -25,7 +25,7 @@ _STAGES = (
     (r"work/self_test/", "Self-testing", 1),
     (r"(work/)?calibration", "Calibrating", 1),
     (r"work/(grids|ensembles|ensemble_periods|stock_recruit)|grids/", "Pooling", 2),
-    (r"work/summaries/", "Checking the fits", 2),
+    (r"work/(summaries/|peer)", "Checking the fits", 2),
     (r"work/projections/", "Projecting", 2),
     (r"work/tuning/", "Tuning procedures", 10),
     (r"work/(loops|performance|comparison)", "Testing procedures", 2),

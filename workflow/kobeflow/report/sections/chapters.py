@@ -18,6 +18,7 @@ from kobeflow.report.sections.length_methods import LengthMethods
 from kobeflow.report.sections.lengths import Lengths
 from kobeflow.report.sections.models import ModelMethods
 from kobeflow.report.sections.modes import Modes
+from kobeflow.report.sections.peer import Peer
 from kobeflow.report.sections.previous.changes import Changes
 from kobeflow.report.sections.prior_simulation import PriorSimulation
 from kobeflow.report.sections.projections import Projections
@@ -72,6 +73,7 @@ class Results(Section):
             Sensitivities: study.sensitivities,
             Projections: study.projections,
             Assumptions: self.facts.rows("assumptions"),
+            Peer: study.peer,
             Grids: True,
             SourceForecast: study.projections and study.report.reproduces,
             Averaging: study.stock_recruit,

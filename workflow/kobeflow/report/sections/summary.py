@@ -8,6 +8,7 @@ from kobeflow.report.sections.advice_points import AdvicePoints
 from kobeflow.report.sections.answer import Answer
 from kobeflow.report.sections.answer_formats import prints_as, stored_as
 from kobeflow.report.sections.base import Figure, Table
+from kobeflow.report.sections.peer import PeerHeadline
 from kobeflow.report.sections.previous.headline import PreviousHeadline
 from kobeflow.report.sections.reliability import Reliability
 from kobeflow.report.sections.shifts import Shifts, shifts_of
@@ -119,6 +120,11 @@ class Summary(Answer):
     def previous(self) -> PreviousHeadline:
         """Give the comparison with the last assessment."""
         return PreviousHeadline(self.context)
+
+    @property
+    def peer(self) -> PeerHeadline | None:
+        """Give the comparison with the same assessment in JABBA or SPiCT."""
+        return PeerHeadline(self.context) if self.study.peer else None
 
     @property
     def reliability(self) -> Reliability:

@@ -7,6 +7,7 @@ from kobeflow.report.sections.answer import Answer
 from kobeflow.report.sections.base import Context
 from kobeflow.report.sections.bounds import RefitsAtBounds, refits_at_bounds
 from kobeflow.report.sections.model_checks import ModelChecks
+from kobeflow.report.sections.peer import PeerLines
 from kobeflow.report.sections.shifts import DefaultPrior, Shifts, default_priors_of, shifts_of
 from kobeflow.report.study_fits import StudyModel
 
@@ -43,6 +44,11 @@ class RunResults(_OfRun):
     def other_models(self) -> list[StudyModel]:
         """Give every model but the base."""
         return [model for model in self.facts.models if model is not self.facts.base]
+
+    @property
+    def peer(self) -> PeerLines | None:
+        """Give the comparison with the same assessment in JABBA or SPiCT."""
+        return PeerLines(self.context) if self.study.peer else None
 
     @property
     def has_other_stages(self) -> bool:
