@@ -21,19 +21,28 @@ from kobeflow.families import Family, Model
 from kobeflow.fitting.fit import FitPlan, fit
 
 FAMILIES: dict[str, dict[str, Any]] = {"pella_tomlinson": {}, "continuous_time": {"index_timing": {"index": 0.5}}}
+# The continuous-time family's SDs, under priors that let each go to 0
+VAGUE = {
+    name: {"lognormal": {"median": median, "log_sd": 2}}
+    for name, median in (("sigma_f", 0.3), ("sigma_catch", 0.1), ("sigma_obs", 0.2))
+}
 QUANTITIES = ("K", "MSY", "b_bmsy", "f_fmsy")
 ENDS = {"lower": 0.025, "median": 0.5, "upper": 0.975}
 # The allowed difference between two seeds on the log scale, in posterior SDs: that allowed against JABBA
 ALLOWED = {"lower": 0.6, "median": 0.25, "upper": 0.6}
 
 
-def portfolio(folder: Path, family: str = "pella_tomlinson") -> dict[str, tuple[Family, StockData]]:
+def portfolio(
+    folder: Path, family: str = "pella_tomlinson", vague: bool = False
+) -> dict[str, tuple[Family, StockData]]:
     """Each stock under the default model, with its published ranges for r and for the first year's depletion."""
     series = pd.read_csv(folder / "series.csv")
     stocks: dict[str, tuple[Family, StockData]] = {}
     for row in pd.read_csv(folder / "stocks.csv").itertuples():
         own = series[series["stock"] == row.stock]
-        priors = {"r": {"lognormal": {"range": [row.r_low, row.r_high]}}}
+        priors: dict[str, Any] = {"r": {"lognormal": {"range": [row.r_low, row.r_high]}}}
+        if vague:
+            priors |= VAGUE
         if row.start_depletion_low > 0:
             priors["initial_depletion"] = {"lognormal": {"range": [row.start_depletion_low, row.start_depletion_high]}}
         seen = own[own["index"] > 0]
@@ -51,7 +60,13 @@ def one_fit(job: tuple[int, tuple[str, tuple[Family, StockData]]]) -> dict[str, 
     seed, (name, (model, data)) = job
     result = fit(FitPlan("base", model, seed=seed), data, {})
     record = result.record
-    row = {"stock": name, "seed": seed, "converged": not record["misses"], "attempts": record["attempts"]}
+    row = {
+        "stock": name,
+        "years": len(data.catch.years),
+        "seed": seed,
+        "converged": not record["misses"],
+        "attempts": record["attempts"],
+    }
     row |= {"modes": record["modes_found"], "CPU s": record["cpu_seconds"]}
     misses = (one["misses"] for one in record["history"] if one["misses"])
     print(*[*row.values()][:-1], f"{record['cpu_seconds']:.1f} s", *misses, sep=" | ", flush=True)
@@ -79,12 +94,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--family", choices=FAMILIES, default="pella_tomlinson")
+    parser.add_argument("--vague", action="store_true", help="give the continuous-time SDs log SDs of 2")
     parser.add_argument("--every", type=int, default=1, help="take one stock in this many")
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a CSV file for every fit's row")
     arguments = parser.parse_args()
-    stocks = portfolio(Path(os.environ["KOBEFLOW_REFERENCE_DIR"], "data", "portfolio"), arguments.family)
+    folder = Path(os.environ["KOBEFLOW_REFERENCE_DIR"], "data", "portfolio")
+    stocks = portfolio(folder, arguments.family, arguments.vague)
     stocks = dict(list(stocks.items())[:: arguments.every])
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
     with ProcessPoolExecutor(arguments.cores) as pool:

@@ -14,7 +14,7 @@
 //
 // The model is this file, with the functions in functions/continuous_time.stan, priors.stan and joint_prior.stan. Its
 // inputs are in data.stan, and positions.stan names places in arrays. The start is tied to its prior near the end of
-// reparameterisation_of_paths.stan, for the sampler moves the whole path at once.
+// reparameterisation_of_errors.stan, for the sampler moves the whole path at once.
 //
 // The other includes serve the sampler, and leave the posterior as it is:
 //   reparameterisation, parameters   a change of variables that makes the posterior nearly round
@@ -68,19 +68,16 @@ transformed parameters {
       drift = segment(point, at_drift, n_drifts);  // its shocks, which are standard normal
       log_r += value[i_sigma_productivity] * (drift_root * drift);
     }
-    #include include/continuous_time/reparameterisation_of_paths.stan
-
-    // An index measures biomass, and effort measures F over its period.
     if (n_obs > 0) {
-      if (n_effort == 0) {
-        log_ratio = log_observed - log(value[i_K]) - log_depletion[index_step];
-      } else {
-        vector[n_steps] F = exp(n_season > 0 ? log_f + season_basis * season : log_f);
-        log_ratio = log_observed - append_row(log(value[i_K]) + log_depletion[index_step],
-                                              log(h * period_sums(F, effort_first, effort_after)));
-      }
       inverse_sd = append_row(1, inv(value[i_first_sigma_obs:i_last_sigma_obs]))[obs_sd] ./ obs_factor;
-      #include include/continuous_time/reparameterisation_of_q.stan
+    }
+    #include include/continuous_time/reparameterisation_of_paths.stan
+    #include include/continuous_time/reparameterisation_of_q.stan
+    #include include/continuous_time/reparameterisation_of_errors.stan
+
+    if (n_obs > 0) {
+      log_ratio = log_observed - log_measured(log(value[i_K]) + log_depletion, log_f, season_basis, season, h,
+                                              index_step, effort_first, effort_after);
     }
     #include include/continuous_time/summary_statistics.stan
   }

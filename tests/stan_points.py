@@ -23,16 +23,11 @@ def at_history(model, problem, values, regime_r, season, log_q, log_depletion, l
         "regime_raw": [raw_of(priors[1], r) for r in regime_r],
         "log_r": np.log(regime_r)[program.layout.year_regime],
         "season": season,
+        "log_q": log_q,
         "log_depletion": log_depletion,
         "log_f": log_f,
     }
     stan = loaded(model.family, model.stan_data(problem))
-
-    def at(q_offset):
-        draws = {name: np.array([one], float) for name, one in (natural | {"q_offset": q_offset}).items()}
-        point = np.hstack(list(model.coordinates(problem, draws).values()))
-        return point[0], variables_at(stan, point)
-
-    centred, moved = (at(np.full(len(log_q), offset))[1]["log_q"][0] for offset in (0, 1))
-    point, found = at((log_q - centred) / (moved - centred))
-    return found, stan.log_prob_grad(point)[0] - found["log_jacobian"][0]
+    point = np.hstack(list(model.coordinates(problem, {k: np.array([v], float) for k, v in natural.items()}).values()))
+    found = variables_at(stan, point)
+    return found, stan.log_prob_grad(point[0])[0] - found["log_jacobian"][0]

@@ -24,6 +24,16 @@ real skewed_log_slope(vector whitened, real skew) {
   return log1p(skew * tanh(whitened[1]));
 }
 
+// Raw SDs, which rise with a slope of 1 up to a knee, and with the peak's lesser slope beyond it
+vector with_shoulder(vector moved, data vector knee, data vector peak) {
+  return knee + peak .* moved - (1 - peak) / 1.5 .* log1p_exp(-1.5 * moved);
+}
+
+// The log Jacobian of `with_shoulder`
+real shoulder_log_slope(vector moved, data vector peak) {
+  return sum(log(peak + (1 - peak) .* inv_logit(-1.5 * moved)));
+}
+
 // Log MSY over K
 real log_productivity(real r, real shape) {
   return log(r) - shape * log(shape) / (shape - 1);

@@ -1,4 +1,4 @@
-// What the sampler moves. The three reparameterisation_of_ files turn these into the model's quantities.
+// What the sampler moves. The four reparameterisation_of_ files turn these into the model's quantities.
 vector[n_priors - 1] leading;  // the size, and the raw value of every other prior but that of initial depletion
 vector[n_regimes - 1] raw_regimes;
 vector[n_season] raw_season;

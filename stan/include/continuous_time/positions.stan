@@ -40,5 +40,9 @@ real size_skew = reparam_size[3];
 matrix[n_steps, n_catches] informed_modes = reparam_f_modes[:, 1:n_catches];
 matrix[n_q, n_obs] q_members = rep_matrix(0, n_q, n_obs);
 for (j in 1:n_obs) {
-  q_members[obs_q[j], j] = reparam_obs_weight[j] * obs_weight[j];
+  q_members[obs_q[j], j] = 1;
 }
+vector[n_obs] trusted_weight = reparam_obs_weight .* obs_weight;
+vector[n_catches] observed_catch = exp(log_catch);
+vector[n_steps] held_steps = 1 - reparam_free;
+vector[n_steps - n_catches] uninformed = rep_vector(0, n_steps - n_catches);

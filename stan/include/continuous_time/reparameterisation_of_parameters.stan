@@ -8,9 +8,12 @@ if (preconditioner_rank > 0) {
   point = preconditioned(point, preconditioner_measure, preconditioner_move);
 }
 real size_of_stock = size_centre + size_spread * skewed(head(point, 4), size_skew)[1];
+vector[n_priors - 4] moved_sds = point[(i_sigma_process - 1):(n_priors - 1)];
+raw[i_r:i_shape] = point[i_r:i_shape];
+raw[i_sigma_process:n_priors] = reparam_ties * with_shoulder(moved_sds, reparam_knee, reparam_peak);
+log_jacobian = shoulder_log_slope(moved_sds, reparam_peak);
 for (i in i_r:n_priors) {
   if (i != i_initial_depletion) {
-    raw[i] = point[i > i_initial_depletion ? i - 1 : i];
     value[i] = from_raw(raw[i], prior_kind[i], prior[i]);
   }
 }

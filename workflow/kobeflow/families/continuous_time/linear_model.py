@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from kobeflow.base.arrays import Array
+from kobeflow.families.continuous_time.floors import Floored, FPrecision, floor_data
 from kobeflow.families.continuous_time.layout import Spans
 from kobeflow.families.continuous_time.linearisation import LinearisationPoint
-from kobeflow.families.continuous_time.program import N_COMMON, SHAPE, START, K, Program, log_centre_and_spread
+from kobeflow.families.continuous_time.program import SHAPE, SIGMA_F, START, K, Program, log_centre_and_spread
 from kobeflow.families.reparameterisation import N_FEATURES
 
 # What a residual moves with, besides the path: nothing, log r, raw K and log K
@@ -63,43 +64,64 @@ class LinearModel:
         return np.diff(np.eye(len(self._F)), axis=0) / np.sqrt(self.program.layout.h)
 
     @cached_property
+    def _catch_weight(self) -> Array:
+        """Give each catch's precision, were the catch's SD 1."""
+        return self.linearisation.catch_trust / self.program.data["catch_factor"] ** 2
+
+    @cached_property
+    def floors(self) -> dict[str, Any]:
+        """Give the data on the floors of the SDs, and on how far each observation is trusted."""
+        trust = {"reparam_obs_weight": self.linearisation.obs_trust}
+        return floor_data(self.program, self._weight, self._catch_weight) | trust
+
+    @cached_property
+    def _typical(self) -> Floored:
+        return Floored(self.program, self.floors, self.linearisation.value[None])
+
+    @cached_property
+    def _effort(self) -> tuple[Array, Array]:
+        """Give each step's share of each effort's period, and the log of that period's F."""
+        layout = self.program.layout
+        return _shares(layout.spans.where(self.program.problem.fitted & layout.is_effort), layout.h * self._F)
+
+    @cached_property
     def of_f(self) -> dict[str, Any]:
-        """Give the `reparam_f_` data: the eigenmodes of log F, and the parts of their precision and score."""
+        """Give the eigenmodes of log F, and the parts of their precision and score."""
         data = self.program.data
         layout = self.program.layout
-        walk = self._walk
         spans = layout.periods.where(layout.caught)
-        weight = np.sqrt(self.linearisation.catch_trust) / data["catch_factor"]
+        weight = np.sqrt(self._catch_weight)
         shares, log_catch = _shares(spans, layout.h * self._F * np.exp(self._log_biomass[:-1]))
         catch = weight[:, None] * shares
-        _, sigma_f, sigma_catch = self.linearisation.sigmas
-        informing = catch.T @ catch / sigma_catch**2
-        modes = _modes(informing, informing + walk.T @ walk / sigma_f**2)
-        informed = np.arange(len(modes)) < len(spans)
-        steps = spans.after - spans.first
-        rough = -(walk @ modes).T @ (walk @ self.linearisation.log_f)
-        roughness = np.sum((walk @ modes) ** 2, axis=0)
+        informing = catch.T @ catch / self._typical.catch_variances[-1].item()
+        modes = _modes(informing, informing + self._walk.T @ self._walk / self.linearisation.value[SIGMA_F] ** 2)
+        informed = modes[:, : len(spans)]
+
         # A catch is a sum over its steps, which is larger the more they differ.
+        steps = spans.after - spans.first
         uneven = layout.h * (steps - 1 / steps) / 12
         residuals = np.column_stack([data["log_catch"] - log_catch, -uneven, -shares @ layout.season_basis])
-        seen = catch @ modes
+        seen = catch @ informed
+
+        walk = self._walk @ modes
+        of_effort = np.pad(self._effort[0], ((len(data["index_step"]), 0), (0, 0)))
+        effort = self._without_q(of_effort @ modes)
+        effort_residuals = self._without_q(np.column_stack([self._log_ratio, -of_effort @ layout.season_basis]))
+        rough = -walk.T @ (self._walk @ self.linearisation.log_f)
         return {
             "reparam_f_modes": modes,
-            "reparam_f_precision": np.column_stack(
-                [roughness * informed, roughness * ~informed, np.sum(seen**2, axis=0)]
-            ),
-            "reparam_f_score": np.column_stack([rough * informed, rough * ~informed, seen.T * weight @ residuals]),
-            "reparam_f_of_stock": np.linalg.solve(shares @ modes[:, informed], np.pad(shares, ((0, 0), (0, 1)))),
+            "reparam_f_precision": np.column_stack([np.sum(walk**2, axis=0), np.sum(effort**2, axis=0)]),
+            "reparam_f_score": np.column_stack([rough, effort.T @ effort_residuals]),
+            "reparam_catch_precision": np.sum(seen**2, axis=0),
+            "reparam_catch_score": seen.T * weight @ residuals,
+            "reparam_f_of_stock": np.linalg.solve(shares @ informed, np.pad(shares, ((0, 0), (0, 1)))),
         }
-
-    @property
-    def _informed(self) -> Array:
-        return self.of_f["reparam_f_modes"][:, : self.program.data["n_catches"]]
 
     @cached_property
     def _smoothing(self) -> Array:
-        """Give how far log F falls at each step as log biomass rises at each, so that the catch stays as it was."""
-        return self._informed @ self.of_f["reparam_f_of_stock"]
+        """Give how far log F falls at each step as log biomass rises at each."""
+        yielding = FPrecision(self._typical, self.of_f).yielding[0]
+        return self.of_f["reparam_f_modes"][:, : len(yielding)] * yielding @ self.of_f["reparam_f_of_stock"]
 
     @property
     def _less_f(self) -> Array:
@@ -124,23 +146,19 @@ class LinearModel:
         return [slope / np.sqrt(h) for slope in slopes]
 
     @cached_property
-    def _series_sigma(self) -> Array:
-        return np.append(1, self.linearisation.value[N_COMMON:])[self.program.data["series_sd"] - 1]
+    def _log_ratio(self) -> Array:
+        """Give the log of each observation over what it measures."""
+        data = self.program.data
+        return data["log_observed"] - np.append(self._log_biomass[data["index_step"] - 1], self._effort[1])
 
     @cached_property
-    def _observations(self) -> tuple[Array, Array, Array]:
-        """Give each residual before its q is taken out: its slopes on the path, its four terms, and its slopes on F."""
-        program = self.program
-        layout = self.program.layout
-        n = len(self._log_biomass)
-        steps = program.data["index_step"] - 1
-        log_observed = program.data["log_observed"]
-        shares, log_effort = _shares(layout.spans.where(program.problem.fitted & layout.is_effort), layout.h * self._F)
-        residual = log_observed - np.append(self._log_biomass[steps], log_effort)
+    def _observations(self) -> tuple[Array, Array]:
+        """Give each residual before its q is taken out: its slopes on the path, and its four terms."""
+        steps = self.program.data["index_step"] - 1
+        shares = self._effort[0]
         return (
-            np.vstack([-np.eye(n)[steps], shares @ self._smoothing]),
-            np.outer(residual, _ONE) + np.outer(np.repeat([-1, 1], [len(steps), len(shares)]), _LOG_K),
-            np.vstack([np.zeros((len(steps), self._informed.shape[1])), -shares @ self._informed]),
+            np.vstack([-np.eye(len(self._log_biomass))[steps], shares @ self._smoothing]),
+            np.outer(self._log_ratio, _ONE) + np.outer(np.repeat([-1, 1], [len(steps), len(shares)]), _LOG_K),
         )
 
     @cached_property
@@ -160,7 +178,7 @@ class LinearModel:
         """Give the precision of each observation that each q is for, as (q, observation)."""
         data = self.program.data
         is_member = np.arange(data["n_q"])[:, None] == data["obs_q"] - 1
-        return np.where(is_member, self._weight / self._series_sigma[self._series] ** 2, 0)
+        return np.where(is_member, self._typical.of_observations()[1], 0)
 
     def _without_q(self, rows: Array) -> Array:
         means = self._q_members @ rows / self._q_members.sum(axis=1, keepdims=True)
@@ -189,7 +207,7 @@ class LinearModel:
                 if prior.quantity == "b_bmsy":
                     status = status + np.log(shape) / (shape - 1)
                 rows.append((points[steps[0]], (status - median) * _ONE, sd))
-        slopes, terms, _ = self._observations
+        slopes, terms = self._observations
         for members, median, precision in zip(self._q_members, data["q_log_median"], data["q_precision"], strict=True):
             if precision:
                 share = members / members.sum()
@@ -205,18 +223,23 @@ class LinearModel:
         linearisation = self.linearisation
         data = self.program.data
         plain, crowded, fished = self._process()
-        observed, observed_terms, of_effort = map(self._without_q, self._observations)
-        of_series = self._series == np.arange(data["n_series"])[:, None]
-        parts = [(-self._walk @ self._smoothing, np.outer(self._walk @ linearisation.log_f, _ONE)), self._priors()]
-        parts += [(observed * own[:, None], observed_terms * own[:, None]) for own in of_series]
+        observed, observed_terms = map(self._without_q, self._observations)
+        # The effort holds the stock only through F, as the walk does.
+        is_index = np.arange(data["n_obs"]) < len(data["index_step"])
+        of_series = (self._series == np.arange(data["n_series"])[:, None]) & is_index
+        parts = [self._priors(), *((observed * own[:, None], observed_terms * own[:, None]) for own in of_series)]
         others = [self._with_k(*part) for part in parts]
+        of_catch = self.of_f["reparam_f_of_stock"]
 
+        # Coupling between the modes matters most where the data hold the stock most tightly.
+        tightest = Floored(self.program, self.floors, linearisation.with_small_errors()[None])
+        holding = FPrecision(tightest, self.of_f).holding[0]
+        precisions = np.append(1, tightest.of_series)
+        held = np.vstack([rows * np.sqrt(one) for rows, one in zip(others, precisions, strict=True)])
+        held = np.vstack([held, np.sqrt(holding)[:, None] * of_catch])
         sigma_process = linearisation.sigmas[0]
-        # Where F hardly moves, its walk pins the stock, and any coupling left between the modes makes a funnel.
-        sigma_f = linearisation.least_sigma_f
         level = linearisation.log_depletion.mean()
         crowding = np.exp(linearisation.log_r.mean() + (linearisation.value[SHAPE] - 1) * level)
-        held = np.vstack([rows / sd for rows, sd in zip(others, [sigma_f, 1, *self._series_sigma], strict=True)])
         process = (plain + crowding * crowded + fished) / sigma_process
         moving = np.vstack([crowding * crowded, fished])
         held = held.T @ held
@@ -230,6 +253,7 @@ class LinearModel:
         plain, crowded, fished, *others = (rows @ modes for rows in (plain, crowded, fished, *others))
         pairs = [(plain, plain), (2 * plain, crowded), (2 * plain, fished), (_DAMPING * crowded, crowded)]
         pairs += [(2 * crowded, fished), (_DAMPING * fished, fished), *((rows, rows) for rows in others)]
+        pairs += [(row, row) for row in (of_catch @ modes)[:, None]]
         slow = [a[:, :n_slow].T @ b[:, :n_slow] for a, b in pairs]
         # The first two features are 1 and log r.
         by_feature = [slopes @ moves + terms[:, :2] @ np.eye(2, N_FEATURES) for slopes, terms in parts]
@@ -239,7 +263,5 @@ class LinearModel:
             "n_slow": n_slow,
             "reparam_slow_precision": np.column_stack([(block + block.T).ravel() / 2 for block in slow]),
             "reparam_precision": np.column_stack([np.sum(a * b, axis=0)[n_slow:] for a, b in pairs]),
-            "reparam_score": -np.hstack([*scores, others[1].T @ parts[1][1][:, 2:]]),
-            "reparam_score_of_catch": -others[0].T @ self._walk @ self._informed,
-            "reparam_score_of_effort": -others[-1].T @ of_effort if data["n_effort"] else np.zeros((len(modes), 0)),
+            "reparam_score": -np.hstack([*scores, others[0].T @ parts[0][1][:, 2:]]),
         }

@@ -53,8 +53,8 @@ class LinearisationPoint:
     catch_trust: Array
     """The share of its usual precision that each catch keeps, once it may be an outlier."""
     obs_trust: Array
-    log_sd_of_sigma_f: float = 0
-    """How uncertain the SD of the walk in F is."""
+    log_sds: Array | float = 0.0
+    """How uncertain each of `value` is, on the log scale."""
 
     @classmethod
     def guessed(cls, program: Program) -> Self:
@@ -122,7 +122,7 @@ class LinearisationPoint:
             _slope(program.priors[K].distribution, raw_k),
             catch_trust,
             obs_trust,
-            float(np.log(value[:, SIGMA_F]).std()),
+            np.log(value).std(axis=0),
         )
 
     @property
@@ -135,10 +135,10 @@ class LinearisationPoint:
         """Give the SDs of the process, of F and of the catch."""
         return self.value[SIGMA_PROCESS:N_COMMON]
 
-    @property
-    def least_sigma_f(self) -> float:
-        """Give about the smallest SD of the walk in F that the sampler will meet."""
-        return float(self.value[SIGMA_F] * np.exp(-3 * self.log_sd_of_sigma_f))
+    def with_small_errors(self) -> Array:
+        """Give `value`, with the SDs of F and of the data about as small as the sampler will meet them."""
+        smallest = self.value * np.exp(-2 * self.log_sds)
+        return np.append(self.value[:SIGMA_F], smallest[SIGMA_F:])
 
     def seasonal_f(self, program: Program) -> Array:
         """Give F at each step, with its season."""

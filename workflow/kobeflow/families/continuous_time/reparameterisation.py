@@ -9,6 +9,7 @@ from kobeflow.families.continuous_time.coordinates import others_of, sizes
 from kobeflow.families.continuous_time.linear_model import LinearModel
 from kobeflow.families.continuous_time.linearisation import LinearisationPoint
 from kobeflow.families.continuous_time.program import Program
+from kobeflow.families.continuous_time.shoulders import sd_data
 from kobeflow.families.reparameterisation import N_FEATURES, bends_along, regress, reparameterisation_features, skew_of
 from kobeflow.renamed import keep_old_names
 
@@ -19,12 +20,13 @@ _LEAST_SPREAD = 0.3  # of the size
 
 
 def _reparameterisation(
-    program: Program, linearisation: LinearisationPoint, size: Array, bends: Array, moves: Array
+    program: Program, linearisation: LinearisationPoint, size: Array, bends: Array, moves: Array, sds: dict[str, Any]
 ) -> dict[str, Any]:
     linear = LinearModel(program, linearisation)
     spread = max(float(size.std()), _LEAST_SPREAD)
-    reparameterisation = linear.of_f | linear.of_stock(moves) | linearisation.centre()
-    log_volume = sum(np.linalg.slogdet(reparameterisation[name])[1] for name in ("reparam_modes", "reparam_f_modes"))
+    reparameterisation = sds | linear.floors | linear.of_f | linear.of_stock(moves) | linearisation.centre()
+    matrices = ("reparam_modes", "reparam_f_modes", "reparam_ties")
+    log_volume = sum(np.linalg.slogdet(reparameterisation[name])[1] for name in matrices)
     return reparameterisation | {
         # With this the density has the same integral under every reparameterisation, so masses can be compared.
         "reparam_log_volume": log_volume + np.log(spread),
@@ -34,7 +36,6 @@ def _reparameterisation(
         "reparam_moves": moves,
         "reparam_log_f": linearisation.log_f,
         "reparam_season": linearisation.season,
-        "reparam_obs_weight": linearisation.obs_trust,
     }
 
 
@@ -52,7 +53,7 @@ def first_reparameterisation(program: Program) -> dict[str, Any]:
         bends = np.append(np.full(4, linearisation.raw_k + log_odds / linearisation.slope), 1 / linearisation.slope)
         moves[:, 0] = np.logaddexp(0, log_odds)
         moves[:, _FIRST_HINGE] = -1
-    return _reparameterisation(program, linearisation, np.array([linearisation.raw_k]), bends, moves)
+    return _reparameterisation(program, linearisation, np.array([linearisation.raw_k]), bends, moves, sd_data(program))
 
 
 def fitted_reparameterisation(program: Program, draws: dict[str, Array]) -> dict[str, Any]:
@@ -65,7 +66,7 @@ def fitted_reparameterisation(program: Program, draws: dict[str, Array]) -> dict
     bends = bends_along(size)
     features = reparameterisation_features(size, others, bends)
     moves = regress(features, draws["log_depletion"] - linearisation.log_depletion, _RIDGES)
-    return _reparameterisation(program, linearisation, size[bulk], bends, moves)
+    return _reparameterisation(program, linearisation, size[bulk], bends, moves, sd_data(program, draws["raw"][bulk]))
 
 
 keep_old_names(__name__)
