@@ -28,3 +28,5 @@ class SamplingRecord(TypedDict):
     """The CPU time of all the attempts, and of any search for modes."""
     history: NotRequired[list[dict[str, Any]]]
     """A row of the table of attempts for each attempt."""
+    prior_to_narrow: NotRequired[str]
+    """In a model's fit that missed the gate, the quantity whose vague prior seems to be the cause. It may be empty."""

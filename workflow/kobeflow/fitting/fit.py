@@ -19,10 +19,11 @@ from kobeflow.fitting.peels import problem_of as problem_of
 from kobeflow.fitting.regions import CANNOT_START, NEW_MODE, RegionSampler, Sampled
 from kobeflow.fitting.search import Search
 from kobeflow.fitting.short_runs import Region
+from kobeflow.fitting.vague_priors import prior_to_narrow
 from kobeflow.result import Result
 from kobeflow.sampling.attempts import warn_if_unconverged
 from kobeflow.sampling.engines import SamplerFailure, cpu_clock, prepare_engine
-from kobeflow.sampling.gate import MAX_WEIGHT_SE, Convergence, more_effort, worst_of
+from kobeflow.sampling.gate import HOPELESS, MAX_WEIGHT_SE, Convergence, more_effort, worst_of
 from kobeflow.study.priors import Derived
 from kobeflow.study.settings import Gate, Sampler
 
@@ -75,9 +76,11 @@ def _next_attempt(
     """Give the number of a region to sample again, its new settings, and the attempts that count as spent on it."""
     # New chains might not cross the valley that such a region showed, and the fit would then pass without the mode.
     undivided = {number for number, region in enumerate(regions) if NEW_MODE in region.record["misses"]}
+    hopeless = {number for number, region in enumerate(regions) if HOPELESS in region.record["misses"]}
+    finished = undivided | hopeless
     upper = upper_shares(masses)
     for number, effect in enumerate(_effects(runner, regions, masses, mixture)):
-        if number in undivided:
+        if number in finished:
             continue
         region = regions[number]
         spent = region.record["attempts"]
@@ -89,7 +92,7 @@ def _next_attempt(
             return number, more_effort(region.sampler, misses), spent
     vaguest = _vaguest(masses)
     spent = regions[vaguest].record["attempts"]
-    if mixture.errors.max() <= MAX_WEIGHT_SE or spent > runner.gate.retries or vaguest in undivided:
+    if mixture.errors.max() <= MAX_WEIGHT_SE or spent > runner.gate.retries or vaguest in finished:
         return None
     last = runner.last_effort(regions[vaguest])
     # Bridge sampling needs more draws, so the longer chains are not thinned further.
@@ -133,9 +136,12 @@ def _verdict(runner: RegionSampler, regions: list[Sampled], masses: list[LogMass
     described = []
     upper = upper_shares(masses)
     for number, effect in enumerate(_effects(runner, regions, masses, mixture)):
-        misses += effect.misses(runner.gate)
+        missed = effect.misses(runner.gate)
+        misses += missed
         if NEW_MODE in regions[number].record["misses"]:
             misses.append(NEW_MODE)
+        if missed and HOPELESS in regions[number].record["misses"]:
+            misses.append(HOPELESS)
         described.append(
             {
                 "share": shares(masses)[number],
@@ -203,6 +209,7 @@ def fit_problem(plan: FitPlan, problem: Problem) -> Result:
     warn_if_unconverged(label, record["misses"])
     rng = generator(plan.seed, *work, "predictions")
     assessment = regions[0].assessment if len(regions) == 1 else model.assess(problem, mixture.draws, rng)
+    record["prior_to_narrow"] = prior_to_narrow(assessment, mixture.stats["diverging"].ravel(), record["misses"])
     result = Result.build(assessment, problem.data, problem.fitted, mixture.stats, record, rng)
     modes = [Region(regions[0].problem, draws) for draws in mixture.by_mode]
     modes += [region for _, region in search.set_aside]

@@ -71,7 +71,9 @@ def unconverged(tables: Tables) -> list[str]:
     names = []
     for row in tables.records("convergence", converged=0):
         fit = f"{row['model']}, peel {row['peel']}" if row["peel"] else row["model"]
-        names.append(f"{fit} ({row['misses']})")
+        blamed = row.get("prior_to_narrow")  # NaN where the cell is blank
+        hint = f": try a narrower prior on {blamed}" if blamed and isinstance(blamed, str) else ""
+        names.append(f"{fit} ({row['misses']}){hint}")
     for row in tables.records("grid_members", converged=0):
         names.append(f"Grid {row['grid']}, member {row['member']} ({row['misses']})")
     for row in tables.records("self_test_fits", converged=0):

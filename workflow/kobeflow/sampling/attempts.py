@@ -12,7 +12,7 @@ from kobeflow.base.seeds import seed_for
 from kobeflow.errors import InputError
 from kobeflow.renamed import keep_old_names
 from kobeflow.sampling.engines import Request, Sample, SamplerFailure, sample
-from kobeflow.sampling.gate import Convergence, measure, more_effort
+from kobeflow.sampling.gate import HOPELESS, Convergence, is_hopeless, measure, more_effort
 from kobeflow.study.settings import Gate, Sampler
 
 log = logging.getLogger(__name__)
@@ -52,7 +52,7 @@ def until_converged(
     hint: str,
     as_judged: Callable[[Convergence, Sampler], Convergence] = lambda found, _: found,
 ) -> Outcome[T]:
-    """Make attempts, each with more effort, until one passes the gate or asks to stop, or the retries run out.
+    """Make attempts, each with more effort, until one passes the gate, asks to stop or is hopeless, or none is left.
 
     `attempt` takes the settings, a seed and what the last attempt missed. `hint` is told to the user if none can start.
     `as_judged` may restate an attempt's statistics for the gate. The record keeps them as they were measured.
@@ -74,9 +74,16 @@ def until_converged(
         cpu_seconds += drawn.cpu_seconds
         judged = np.reshape(tried.judged, (len(tried.judged), sampler.chains, -1))
         convergence = measure(judged, drawn.stats, sampler.max_tree_depth)
-        misses = as_judged(convergence, sampler).misses(gate)
-        if tried.stop:
-            misses.append(tried.stop)
+        effect = as_judged(convergence, sampler)
+        misses = effect.misses(gate)
+        stop = tried.stop
+        # The first retry is always made, for it learns the posterior's shape from the draws before it.
+        left = gate.retries + 1 - number
+        may_give_up = misses and latest and left and not stop
+        if may_give_up and is_hopeless(effect, drawn.stats["n_steps"], gate, left):
+            stop = HOPELESS
+        if stop:
+            misses.append(stop)
         verdict = f"; missed the gate on {', '.join(misses)}" if misses else ""
         log.info("%s: %s, %.1f s%s", label, convergence, drawn.cpu_seconds, verdict)
         warmup = drawn.warmup or sampler.warmup
@@ -92,7 +99,7 @@ def until_converged(
         latest = Outcome(tried.value, stats, record)
         effort = sampler.model_dump(exclude={"engine"}) | {"warmup": warmup}
         history.append({"attempt": number, "misses": ", ".join(misses), **asdict(convergence), **effort})
-        if not misses or tried.stop:
+        if not misses or stop:
             break
         sampler = more_effort(sampler, misses)
     if latest is None:

@@ -14,9 +14,16 @@ POOR_MIXING = {"R-hat", "ESS", "E-BFMI"}
 """The misses that call for longer chains."""
 MAX_WEIGHT_SE = 0.03
 """The largest standard error that any mode's probability may have."""
+HOPELESS = "stopped early"
+"""It stands among the misses of a fit that was not given the rest of its retries."""
 _BATCHES = 20
 _FEWER_REJECTIONS = 3.3  # a retry for divergences divides 1 - target_acceptance by this
 _ENOUGH_STORED = 1000  # draws in each chain, beyond which longer chains are thinned
+# What a retry can do at best
+_MOST_CUT_IN_DIVERGENCES = 10
+_MOST_GAIN_IN_ESS = 3
+_STUCK = 0.01  # the ESS, as a share of the transitions, of chains that hardly move
+_MOST_LEAPFROG_STEPS = 250  # in the mean trajectory. A posterior that is nearly round takes 15 or 31.
 
 
 @dataclass(frozen=True)
@@ -107,13 +114,26 @@ def more_effort(sampler: Sampler, misses: list[str]) -> Sampler:
     return sampler.model_copy(update=changes)
 
 
+def is_hopeless(found: Convergence, leapfrog_steps: Array, gate: Gate, retries_left: int) -> bool:
+    """Say whether a retry that missed the gate shows that the rest would be wasted.
+
+    They would be if they could not end its divergences or its poor mixing, or if its steps are already so short that
+    each would take many times as long as a usual fit. `leapfrog_steps` has the count for each transition.
+    """
+    diverges = found.divergences >= 2 * _MOST_CUT_IN_DIVERGENCES**retries_left
+    best_ess = found.min_ess_bulk * _MOST_GAIN_IN_ESS**retries_left
+    is_stuck = found.min_ess_bulk < _STUCK * leapfrog_steps.size and best_ess < gate.min_ess
+    return bool(diverges or is_stuck or leapfrog_steps.mean() > _MOST_LEAPFROG_STEPS)
+
+
 def fit_summary(record: SamplingRecord | dict[str, Any]) -> dict[str, Any]:
     """Give one fit's row of the convergence table."""
     verdict = {"converged": int(not record["misses"]), "misses": ", ".join(record["misses"])}
     effort = {"attempts": record["attempts"], **record["sampler"], "engine": record["engine"]}
     effort["warmup"] = record.get("warmup", effort["warmup"])  # as run, which may be less than was allowed
     modes = {"modes": record.get("modes_found", 1)}
-    return {"peel": record["peel"], **verdict, **record["convergence"], **effort, **modes}
+    blamed = {"prior_to_narrow": record.get("prior_to_narrow", "")}
+    return {"peel": record["peel"], **verdict, **record["convergence"], **effort, **modes, **blamed}
 
 
 def attempt_rows(record: SamplingRecord | dict[str, Any]) -> list[dict[str, Any]]:

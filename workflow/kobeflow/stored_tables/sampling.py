@@ -51,6 +51,7 @@ CONVERGENCE = StoredTable(
     Column("target_acceptance", "Stan's `adapt_delta`"),
     Column("max_tree_depth", "Stan's `max_treedepth`"),
     MODES,
+    text("prior_to_narrow", "Where it missed the gate, any quantity whose vague prior seems to be the cause"),
 )
 
 TABLES = (
@@ -58,7 +59,7 @@ TABLES = (
     CONVERGENCE.derived(
         "attempts",
         "Every attempt at each fit, by region.",
-        without=["converged", "attempts", "engine", "modes"],
+        without=["converged", "attempts", "engine", "modes", "prior_to_narrow"],
         added=[
             Column("region", "The number of the region, from 1"),
             Column("share", "The most of the posterior that the region was thought to hold"),
