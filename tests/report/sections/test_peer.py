@@ -99,11 +99,14 @@ def test_a_gap_from_spict_is_taken_apart(kind):
     assert "may come" not in text
 
 
-@pytest.mark.parametrize("kind", [Peer, PeerLines])
+@pytest.mark.parametrize("kind", [Peer, PeerLines, PeerHeadline])
 def test_a_fit_that_did_not_converge_gets_no_reasons(kind):
-    text = said(kind, status(1.1, verdict="unexplained"), diagnostics=statistics(converged=0))
-    assert "Our fit did not converge (†), so no reason for a gap is given." in text
-    assert "may come" not in text
+    rows = status(0.9, verdict="unexplained")
+    ours = said(kind, rows, diagnostics=statistics(converged=0))
+    assert "Our fit did not converge (†), so the comparison cannot be relied on." in ours
+    theirs = said(kind, rows, peer={"converged": False})
+    assert "JABBA's fit did not converge, so the comparison cannot be relied on." in theirs
+    assert "may come" not in ours + theirs
 
 
 def test_inputs_alone_still_have_their_priors_and_departures_told():

@@ -28,6 +28,8 @@ class Peer(Block):
     """The model of ours that it is set beside. Default: the base model."""
     estimates: TableOrPath | None = None
     """A table of its estimates, with the columns `quantity`, `year`, `estimate`, `lower` and `upper` (95%)."""
+    converged: bool = True
+    """Whether its own fit converged. If not, the paper says so beside its estimates, and gives no reasons for a gap."""
     added_priors: list[Name] = []
     """Keys of the model's `priors`, or `shape`, that are proper or narrower here, and flat or wider there."""
     differences: list[Sentence] = []

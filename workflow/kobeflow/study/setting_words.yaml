@@ -691,6 +691,7 @@ study:
     version: the version of the other program
     model: the model set beside the other program
     estimates: {<<: *table, _: the other program's estimates}
+    converged: the convergence of the other program
     added_priors: the priors that the other program lacks
     differences: the settings that are not the other program's
   previous:

@@ -162,6 +162,16 @@ class Peer(Section):
         return self.facts.model(self.study.peer_model)
 
     @property
+    def converged(self) -> bool:
+        """Say whether the peer's own fit converged."""
+        return self.spec.converged
+
+    @property
+    def gives_reasons(self) -> bool:
+        """Say whether both fits converged, without which a gap means nothing."""
+        return self.converged and self.model.converged
+
+    @property
     def names_model(self) -> bool:
         """Say whether the text must say which model that is."""
         return len(self.facts.models) > 1 or bool(self.study.report.headline)
@@ -414,7 +424,7 @@ class Peer(Section):
     @property
     def reasons_table(self) -> Table | None:
         """Give what was measured of each gap, if any is wide and there is anything to measure."""
-        if self.all_agree or not self.model.converged or not self._has_parts:
+        if self.all_agree or not self.gives_reasons or not self._has_parts:
             return None
         header = ["Quantity", "Gap"]
         if self.gives_modes:
