@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from ices_stocks import CLOSE, NORMAL, STEP, Z35, projector, tables, uncertain
 from made_up import chain, schaefer
+from papers import Paper
 from pydantic import ValidationError
 from scipy import stats
 from support import PELLA_TOMLINSON, write_study
@@ -223,3 +224,28 @@ def test_a_bridge_has_a_step_for_each_setting_that_moves_the_advice(tmp_path):
         "the limit of the ICES rule went from 0.3 to 0.4",
         "the number of years of advice by the ICES rule went from 1 to 2",
     ]
+
+
+def test_a_modified_rule_from_the_study_file_to_a_bridge_and_a_comparison(tmp_path, capsys):
+    """The earlier advice is for more years than today's projections reach, so two steps must be joined."""
+
+    def assess(name, years, rule, **more):
+        (tmp_path / name).mkdir()
+        projections = {"years": years, "replicates": 1, "more_draws": 1, "ices_rule": True, "ices": rule}
+        file = write_study(tmp_path / name, models={"base": PELLA_TOMLINSON}, projections=projections, **more)
+        return Paper.of(file, tmp_path / name / "results")
+
+    old = assess("old", 3, {"years": 3, "catch_fractiles": [0.35, 0.1, 0.2]})
+    new = assess("new", 2, {"catch_fractiles": [0.35, 0.2, 0.1]}, previous=[{"path": str(old.stored())}])
+    assert "the catch in each year of 2005–2007 is at most" in old.sheet
+    assert "modified" not in new.sheet
+    assert "The rule is a modified ICES rule at some or all of the steps." in new.text
+    bridged = new.tables.rows("bridge", quantity="ices_advice")
+    assert bridged["value"].iloc[0] == old.value("advice", "catch")
+    assert bridged["value"].iloc[-1] == new.value("advice", "catch")
+    assert list(bridged["modified"].iloc[[0, -1]] == 1) == [True, False]
+
+    main(["compare", str(old.stored()), str(new.stored())])
+    said = capsys.readouterr().out
+    assert "In A, what is called the ICES rule is a modified one" in said
+    assert "In B, what" not in said

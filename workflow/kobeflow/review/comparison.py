@@ -76,6 +76,8 @@ def _notes(letter: str, run: StoredRun) -> list[str]:
         notes.append(
             f"{letter} does not store every Monte Carlo error, so the rest come from its intervals and effective draws."
         )
+    if "modified" in run.table("advice"):
+        notes.append(f"In {letter}, what is called the ICES rule is a modified one, and each catch is for one year.")
     weightings = set(run.table("grid_summary").get("weighting", []))
     if unknown := sorted(weightings.intersection(WEIGHTS_OF_UNKNOWN_ERROR)):
         notes.append(f"The error of {listing(unknown)} weights is not known, so such an ensemble is not judged.")

@@ -220,7 +220,8 @@ class CatchOptions(_OfOneFit):
         stated = self._fit.rows("catch_options", option="stated")
         if self._most:
             stated = spread(stated, self._most)
-        return [row for row in self._options if row["option"] != "stated"] + stated
+        others = [row for row in self._options if row["option"] != "stated"]
+        return [*others, *stated]
 
     @property
     def n_stated(self) -> int:

@@ -83,7 +83,7 @@ class IcesRule:
         """Say what the standard rule does where this one does not, as each follows "which"."""
         found = []
         if self.has_own_levels:
-            found.append(f"lowers F in proportion below {ICES_TRIGGER}, with no fishing below {ICES_LIMIT}")
+            found.append(f"lowers F in proportion below {ICES_TRIGGER} (with no fishing below {ICES_LIMIT})")
         if self.stock_quantile or self.f_percentile:
             found.append("reads the medians of the status")
         if self.quantile != STANDARD_RULE.catch_fractile:
