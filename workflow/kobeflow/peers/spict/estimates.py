@@ -137,7 +137,7 @@ class _Writer:
         observations = self.observations
         time = self.inp.numbers("time") - observations.year_start
         years = np.arange(observations.first_year, observations.last_catch_year + 1)
-        years = years[years > time[0] - CLOSE]
+        years = years[years > time.min(initial=np.inf) - CLOSE]
         log_biomass, biomass_sds = self.report.logs("logB")
         self._at_year_starts("biomass", log_biomass, biomass_sds, time, years)
         if len(log_k := self.report.logs("logK")[0]):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from kobeflow.base.arrays import Array
 from kobeflow.peers.elements import Elements, Malformed
 from kobeflow.peers.spict.observations import CLOSE, EFFORT, Observations, is_whole, year_of
 from kobeflow.peers.spict.parameters import Parameters
@@ -125,9 +126,16 @@ def _season(
         translation.differences.append("Each step takes the seasonal spline at its middle, and SPiCT's at its start.")
 
 
+def _regime_by_step(inp: Elements) -> Array:
+    regime = inp.take("MSYregime", np.ones(1))
+    if isinstance(regime, list | dict):
+        raise Malformed(f"{inp.full_name('MSYregime')} should be a factor")
+    return np.ravel(np.asarray(regime))
+
+
 def _regimes(inp: Elements, observations: Observations, translation: Translation) -> None:
     """Write the years in which `MSYregime` changes. It has a value for each of SPiCT's steps."""
-    regime = np.asarray(inp.take("MSYregime", [1])).ravel()
+    regime = _regime_by_step(inp)
     changes = np.flatnonzero(regime[1:] != regime[:-1]) + 1
     if not len(changes):
         inp.leave(AS_HERE, "MSYregime")
@@ -179,4 +187,4 @@ def has_outliers(inp: Elements, observations: Observations) -> bool:
 
 def has_regimes(inp: Elements) -> bool:
     """Say whether there is more than one regime of productivity."""
-    return len(set(np.ravel(inp.take("MSYregime", [1])))) > 1
+    return len(set(_regime_by_step(inp))) > 1

@@ -17,6 +17,8 @@ CLOSE = 1e-3
 """Times that are within this many years of each other are the same."""
 ROUNDED = 0.006
 """How far the start of a period may be out, in years, as February's is at 2001.08."""
+LARGEST_LOG = 700
+"""Beyond this, a logarithm is of no number that a computer holds."""
 EFFORT = "Effort"
 _NEGLIGIBLE = 0.02  # of all the catch
 
@@ -139,7 +141,7 @@ def read_observations(inp: Elements, translation: Translation) -> Observations:
     _refuse_closures(stated_catch, catch, translation)
     indices = _read_indices(inp, translation)
     effort = None
-    if np.size(inp.take("obsE", [])):
+    if inp.numbers("obsE", []).size:
         effort = _above_zero(read_periods(inp, "E"), "obsE", translation)
     if not (indices or effort):
         raise Malformed(f"{inp.full_name('obsI')} is missing, and so is obsE")
@@ -150,7 +152,10 @@ def read_observations(inp: Elements, translation: Translation) -> Observations:
     start = min(series.time.min() for series in every)
     if not inp.number("start.in.first.data.point", True):
         start = math.floor(start)
-    start -= inp.number("nspinup", 0) * step
+    n_spin_up = inp.number("nspinup", 0)
+    if not 0 <= n_spin_up < math.inf:
+        raise Malformed(f"{inp.full_name('nspinup')} should be a number of steps")
+    start -= n_spin_up * step
     year_start = _year_start(catch)
     names = [index.name for index in indices]
     shares_one_sd = inp.number("onealpha", inp.number("onesdi", False))
@@ -188,7 +193,7 @@ def read_periods(inp: Elements, letter: str) -> Series:
 
 
 def _default_times(inp: Elements, count: int) -> Array:
-    return np.arange(count) / inp.number("nseasons", 1)
+    return np.arange(count) / max(inp.number("nseasons", 1), 1)
 
 
 def _require_alike(series: Series, names: str) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.peers.elements import Elements, Malformed
-from kobeflow.peers.spict.observations import Observations
+from kobeflow.peers.spict.observations import LARGEST_LOG, Observations
 from kobeflow.peers.translation import Translation
 
 _STATES = ("logF", "logB", "logmre", "logu", "SARvec")
@@ -44,8 +44,8 @@ class Parameters:
     def values(self, name: str, count: int = 1) -> Array:
         """Give a parameter's starting values, on SPiCT's scale. One value stands for all."""
         values = self._ini.numbers(name) if name in self._ini else np.array([self._default(name)])
-        if len(values) not in (1, count) or not np.isfinite(values).all():
-            raise Malformed(f"{self._ini.full_name(name)} should have one finite value for each parameter")
+        if len(values) not in (1, count) or not (np.abs(values) < LARGEST_LOG).all():
+            raise Malformed(f"{self._ini.full_name(name)} should have one finite logarithm for each parameter")
         return np.resize(values, count)
 
     def value(self, name: str) -> float:

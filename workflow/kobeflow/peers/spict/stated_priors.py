@@ -8,7 +8,7 @@ import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.peers.elements import Elements, Malformed
-from kobeflow.peers.spict.observations import CLOSE, Observations, one_for_each
+from kobeflow.peers.spict.observations import CLOSE, LARGEST_LOG, Observations, one_for_each
 from kobeflow.peers.spict.unused import name_the_rest
 from kobeflow.peers.translation import Translation
 
@@ -117,7 +117,7 @@ class StatedPriors:
         if len(numbers) == 3 and numbers[2] != 1:
             self._translation.leave("Priors whose use flag is off", source)
             return None
-        if not np.isfinite(numbers).all() or abs(numbers[0]) > 700:
+        if not np.isfinite(numbers).all() or abs(numbers[0]) > LARGEST_LOG:
             raise Malformed(f"{source} should hold the finite mean and SD of a logarithm")
         if numbers[1] <= 0:
             self._ignore(source, "its SD is not above 0")
