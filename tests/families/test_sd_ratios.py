@@ -6,12 +6,14 @@ from continuous_density import EVERYTHING, SERIES, family, lognormal, natural, p
 from joint_priors import joint_prior
 from pydantic import ValidationError
 from scipy import stats
-from support import natural_log_density
+from support import natural_log_density, write_study
 
 from kobeflow.families.continuous_time.program import Program
 from kobeflow.fitting.peels import problem_of
+from kobeflow.loading.load import load_study
 from kobeflow.study.merging import overlay
 from kobeflow.study.variants import change_of, changed
+from kobeflow.updating.route import model_changes, model_values
 
 RATIOS = {"sigma_obs_ratio": lognormal(1.5, 0.8), "sigma_catch_ratio": lognormal(0.5, 0.6)}
 
@@ -112,6 +114,27 @@ def test_a_default_gives_way_and_a_stated_prior_does_not_however_the_ratio_arriv
     as_default = family(priors=RATIOS | {"sigma_obs": lognormal(0.2, 0.5)})
     varied = changed(as_default, change_of(as_default, "priors.sigma_obs_ratio.lognormal.log_sd", 0.8))
     assert priors_of(varied) == priors_of(as_default) != priors_of(alone)
+
+
+def test_a_bridging_analysis_brings_a_ratio_in_with_the_priors_on_its_sds():
+    old = family(priors={"sigma_process": {"half_normal": {"scale": 0.2}}})
+    new = family(priors=RATIOS | {"r": lognormal(0.4, 0.3)})
+    steps = model_changes(model_values(old), model_values(new))
+    assert sorted(sorted(keys[-1] for keys in step) for step in steps) == [
+        ["r"],
+        ["sigma_catch_ratio"],
+        ["sigma_obs", "sigma_obs_ratio", "sigma_process"],
+    ]
+
+
+def test_a_grids_level_that_states_the_default_counts_beside_a_ratio_that_is_listed_after_it(tmp_path):
+    factors = {
+        "priors.sigma_obs": [lognormal(0.2, 0.5), lognormal(0.3, 0.5)],
+        "priors.sigma_obs_ratio": [lognormal(1, 1)],
+    }
+    path = write_study(tmp_path, models={"base": {"family": "continuous_time"}}, grids={"g": {"factors": factors}})
+    design = load_study(path).design("g")
+    assert [design.model(member).priors.left_to_ratio("sigma_obs") for member in design.samples()] == [False, False]
 
 
 @pytest.mark.parametrize(

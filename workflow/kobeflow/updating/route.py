@@ -10,8 +10,9 @@ from kobeflow.loading.previous import Previous
 from kobeflow.loading.schema import Study
 from kobeflow.review.setting_changes import leaves, process_error_of
 from kobeflow.study.base import Block
+from kobeflow.study.joint_prior import SCALED_NAMES
 from kobeflow.study.marks import Mark, keys_marked
-from kobeflow.study.merging import ALTERNATIVE_PRIORS
+from kobeflow.study.merging import ALTERNATIVE_PRIORS, RATIO_PRIORS
 from kobeflow.study.projections import IcesSettings, Projections
 from kobeflow.updating.earlier import Earlier, same_units
 
@@ -102,13 +103,31 @@ def _changes(old: dict[str, Any], new: dict[str, Any], blocks: tuple[str, ...]) 
             settings[place : place + 1] = [(*_ICES, name) for name in IcesSettings.model_fields]
         for keys in settings:
             if _differ(old, new, keys):
-                # A model lacks a key only where a joint prior, or one on Fmsy, stands in its place.
+                # A model lacks a key only where a joint prior, or one on Fmsy or on a ratio, stands in its place.
                 is_displaced = not (has_key(old, keys) and has_key(new, keys))
                 choice = JOINT if is_displaced or keys == _ON_FMSY else _choice_of(keys)
                 if keys in _WITH_EFFORT and not is_displaced and bool(old.get("effort")) != bool(new.get("effort")):
                     choice = EFFORT
-                groups.setdefault(choice, []).append(keys)
+                groups.setdefault(_ratio_step(old, new, keys) or choice, []).append(keys)
     return list(groups.values())
+
+
+def _ratio_step(old: dict[str, Any], new: dict[str, Any], keys: Keys) -> Keys:
+    """Name the step that a ratio of SDs shares with the priors on its two SDs, or give nothing for another setting.
+
+    A ratio displaces a default and suits only some priors, so to change one at a time could make a third model.
+    """
+    for ratio, sds in RATIO_PRIORS.items():
+        of_ratio = ("priors", ratio)
+        if not (value_at(old, of_ratio) or value_at(new, of_ratio)):
+            continue
+        comes_or_goes = not (value_at(old, of_ratio) and value_at(new, of_ratio))
+        is_displaced = has_key(old, keys) != has_key(new, keys)
+        own = [("priors", name) for name in (ratio, *sds, f"{sds[0]}_of")]
+        if keys in own and (comes_or_goes or is_displaced):
+            held = {name for model in (old, new) for name in value_at(model, (*JOINT, "parameters")) or {}}
+            return JOINT if held & {SCALED_NAMES.get(name) for name in sds} else of_ratio
+    return ()
 
 
 def _choice_of(keys: Keys) -> Keys:
