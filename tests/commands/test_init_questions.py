@@ -210,7 +210,7 @@ def test_at_a_terminal_an_unanswered_question_is_left_in_the_study(tmp_path, las
     assert "# - Bac" in started.study.read_text(encoding="utf-8")
 
 
-def test_init_asks_about_an_index_that_check_would_refuse_as_too_late(tmp_path):
+def test_init_asks_about_an_index_long_after_the_last_catch(tmp_path):
     started = Started("index-long-after-catch", tmp_path)
     table = started.folder / "stock.csv"
     table.write_text(table.read_text() + "2025,,9.1\n")
@@ -226,6 +226,17 @@ def test_one_range_of_years_settles_values_that_are_too_early_and_too_late(tmp_p
     assert started.init("--family", "continuous_time") == 1
     started.answer("years: [2000, 2023]")
     assert started.data.indices.year[[0, -1]].tolist() == [2000, 2019]
+
+
+@pytest.mark.parametrize(("row", "years"), [("1995,,40", [1995, 9999]), ("2025,,9.1", [2000, 2025])])
+def test_values_outside_the_catch_may_be_kept_for_the_continuous_time_family(tmp_path, row, years):
+    started = Started("index-long-after-catch", tmp_path)
+    table = started.folder / "stock.csv"
+    table.write_text(f"{table.read_text()}{row}\n")
+    assert started.init("--family", "continuous_time") == 1
+    started.answer(f"years: {years}")
+    model = load_study(started.study).models["base"]
+    assert int(row[:4]) in model.select(started.data).indices.year
 
 
 def test_init_asks_the_order_of_dates_beside_the_years_and_states_no_time_of_its_own(tmp_path):

@@ -11,6 +11,7 @@ from kobeflow.data.stock_tables import StockTables
 from kobeflow.data.table_shape import NAMES_THE_SERIES
 from kobeflow.data.text import shown, words
 from kobeflow.families.timing import MOST_YEARS_AFTER_CATCH, last_year_in_reach
+from kobeflow.study.base import LAST_YEAR
 from kobeflow.study.data import Observations
 
 _COMPASS = "(north|south)?(east|west)?(ern)?|norte?|nord|sur|sud|sul"  # north, southeast, western or norte
@@ -23,6 +24,7 @@ def raise_doubts(data: StockTables, spec: Observations) -> None:
         return
     _of_stocks(data, spec)
     if spec.detail != "years":
+        _of_early_values(data, spec)
         _of_late_values(data, spec)
         _of_dates(data, spec)
 
@@ -62,19 +64,39 @@ def _of_stocks(data: StockTables, spec: Observations) -> None:
         _ask(spec, "index", "its series are named as the catch's are, and may be of separate stocks.", [only(names)])
 
 
-def _of_late_values(data: StockTables, spec: Observations) -> None:
-    """Ask about an index value that comes long after the last catch and every other value."""
+def _of_early_values(data: StockTables, spec: Observations) -> None:
+    """Ask about an index that begins before the catch, for that moves the year of the initial depletion."""
     assert spec.index
-    last = last_year_in_reach(data.indices.year, int(data.catch.years[-1])) + MOST_YEARS_AFTER_CATCH
-    if data.indices.year.max() <= last:
+    first = int(data.catch.years[0])
+    earliest = int(data.indices.year.min())
+    stated_first, last = spec.index.years or (None, LAST_YEAR)
+    if earliest >= first or earliest == stated_first:
+        return
+    question = f"an index has a value in {earliest}, before the catch begins in {first}. Add the earlier catches."
+    choices = [
+        Choice(f"leave out the rows before {first}", {"years": [first, last]}),
+        Choice("fit them, with the earlier catches unknown", {"years": [earliest, last]}),
+    ]
+    _ask(spec, "index", question, choices)
+
+
+def _of_late_values(data: StockTables, spec: Observations) -> None:
+    """Ask about an index that runs on for long after the last catch."""
+    assert spec.index
+    last_catch = int(data.catch.years[-1])
+    last = last_catch + MOST_YEARS_AFTER_CATCH
+    latest = int(data.indices.year.max())
+    stated_first, stated_last = spec.index.years or (int(data.catch.years[0]), None)
+    if latest <= last or latest == stated_last:
         return
     question = (
-        f"an index runs to {data.indices.year.max()}, over {MOST_YEARS_AFTER_CATCH} years after the last catch. "
+        f"an index runs to {latest}, over {MOST_YEARS_AFTER_CATCH} years after the last catch. "
         "Add the later catches, or leave those values out."
     )
-    stated_first, _ = spec.index.years or (0, 0)
-    first = max(stated_first, int(data.indices.year.min(initial=data.catch.years[0])))
-    _ask(spec, "index", question, [Choice(f"read only the rows of {first} to {last}", {"years": [first, last]})])
+    choices = [Choice(f"read only the rows of {stated_first} to {last}", {"years": [stated_first, last]})]
+    if last_year_in_reach(data.indices.year, last_catch) == latest:
+        choices.append(Choice("fit them, with the later catches unknown", {"years": [stated_first, latest]}))
+    _ask(spec, "index", question, choices)
 
 
 def _of_dates(data: StockTables, spec: Observations) -> None:
