@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from scipy import stats
 from support import natural_log_density, write_study
 
+from kobeflow.commands.cli import main
 from kobeflow.families.continuous_time.program import Program
 from kobeflow.fitting.peels import problem_of
 from kobeflow.loading.load import load_study
@@ -114,6 +115,14 @@ def test_a_default_gives_way_and_a_stated_prior_does_not_however_the_ratio_arriv
     as_default = family(priors=RATIOS | {"sigma_obs": lognormal(0.2, 0.5)})
     varied = changed(as_default, change_of(as_default, "priors.sigma_obs_ratio.lognormal.log_sd", 0.8))
     assert priors_of(varied) == priors_of(as_default) != priors_of(alone)
+
+
+def test_check_does_not_call_an_sd_under_a_stated_ratio_a_default(tmp_path, capsys):
+    path = write_study(tmp_path, models={"base": {"family": "continuous_time", "priors": RATIOS}})
+    assert main(["check", str(path)]) == 0
+    lines = {line.split()[0]: line for line in capsys.readouterr().out.splitlines() if line.startswith("  sigma")}
+    assert lines["sigma_catch"].endswith("Lognormal, median 0.15, log SD 0.781")
+    assert lines["sigma_f"].endswith("(default)")
 
 
 def test_a_bridging_analysis_brings_a_ratio_in_with_the_priors_on_its_sds():

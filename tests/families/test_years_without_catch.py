@@ -9,12 +9,14 @@ from scipy import stats
 from stan_points import at_history
 from support import PELLA_TOMLINSON, write_study
 
+from kobeflow.assumptions.defaults import defaults_table
 from kobeflow.errors import InputError
 from kobeflow.families.base import Problem
 from kobeflow.families.continuous_time.program import Program
 from kobeflow.fitting.peels import model_of, problem_of
 from kobeflow.loading.checks import Checked
 from kobeflow.loading.load import load_study
+from kobeflow.study import starting_values
 
 CATCHES = [(2000 + i, 1, 50 + 10 * np.sin(i + 1), 1) for i in range(8)]
 # A begins three years before the catch, and B ends fourteen after it.
@@ -93,6 +95,13 @@ def test_a_spin_up_is_left_out_of_the_result_and_moves_nothing_to_another_year()
     assert np.allclose(model.dynamics(fit).depletion, path[:, [52, 56]])
     assert set(fit.draws("end_time")) == {2021.25}
     assert Program(model, problem_of(model, DATA, {})).data["status_year"] == [5]
+
+
+def test_a_default_prior_on_k_is_known_by_the_recorded_catch_and_not_by_an_estimated_one():
+    as_written = starting_values.carrying_capacity(max(row[2] for row in CATCHES))
+    fit = result_of(family(priors={"K": as_written.model_dump(exclude_none=True)}), DATA)[1]
+    fit.values("posterior", "catch")[..., 0] = 500
+    assert "K" in defaults_table(fit, pd.DataFrame({"quantity": [], "median": []}))["parameter"].tolist()
 
 
 @pytest.mark.parametrize("drop_catch", [False, True])

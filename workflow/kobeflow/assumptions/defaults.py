@@ -11,7 +11,6 @@ from kobeflow.data.catch import Catch
 from kobeflow.families import Family
 from kobeflow.families.joint_prior import PriorsWithJoint
 from kobeflow.fitting.stored import family_of
-from kobeflow.management.catch_account import fitted_removals
 from kobeflow.result import Result
 from kobeflow.study import starting_values
 from kobeflow.study.priors import Lognormal, Prior
@@ -93,7 +92,7 @@ def may_be_default(model: Family, parameter: str) -> bool:
 def defaults_table(fit: Result, priors: pd.DataFrame) -> pd.DataFrame:
     """List a fit's default priors, each by its median in the fit's table of `priors`."""
     medians = priors.drop_duplicates("quantity").set_index("quantity")["median"]
-    defaults = default_priors(family_of(fit), fitted_removals(fit))
+    defaults = default_priors(family_of(fit), catch_by_year(fit.catch))
     rows = [(parameter, medians.get(parameter, median_of(prior))) for parameter, prior in defaults.items()]
     return pd.DataFrame(rows, columns=["parameter", "median"])
 

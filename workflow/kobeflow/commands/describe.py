@@ -24,7 +24,12 @@ from kobeflow.result.correlated_priors import CorrelatedPriors
 from kobeflow.study.projections import STANDARD_RULE, IcesSettings, Projections
 from kobeflow.study.starting_values import FUTURE_PROCESS_ERROR
 
-_OTHER_KEYS = {"sigma_process": ["process_variance"], "sigma_obs_add": ["obs_variance"]}
+_OTHER_KEYS = {
+    "sigma_process": ["process_variance"],
+    "sigma_obs_add": ["obs_variance"],
+    "sigma_obs": ["sigma_obs_ratio"],
+    "sigma_catch": ["sigma_catch_ratio"],
+}
 _VAGUE_MEDIAN = 1e30  # above this, a prior's quantiles tell the reader nothing
 _PROCESS_ERROR_WORDS = {"as_fitted": "as_fitted, which resamples the past unless the model has ages"}
 _NO_INTERIM = "no intermediate year; projections.start_year adds one"
