@@ -47,9 +47,16 @@ export <- function(results, form, file, words) {
   words <- c("export", full_path(results, "`results`"), option_word("as", form), option_word("output", file), words)
   lines <- call_kobeflow(words)$shown
   for (line in lines[startsWith(lines, "Notice: ")]) {
-    message(line)
+    message(with_arguments(line))
   }
   for (line in lines[startsWith(lines, "Warning: ")]) {
     warn(sub("^Warning: ", "", line))
   }
+}
+
+# Name an option such as --stock-code by its argument here, stock_code.
+with_arguments <- function(line) {
+  options <- gregexpr("(?<= )--[a-z-]+", line, perl = TRUE)
+  regmatches(line, options) <- lapply(regmatches(line, options), function(found) chartr("-", "_", substring(found, 3)))
+  line
 }

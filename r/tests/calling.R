@@ -64,13 +64,18 @@ if (Sys.info()[["sysname"]] == "Linux") {
 stand_in("echo Fitting >&2", "for i in $(seq 300); do [ -e seen ] && exit 0; sleep 0.1; done", "exit 1")
 expect_same(call_kobeflow("run", function(line) file.create("seen"))$shown, "Fitting")
 
-# If R is interrupted, the command is stopped.
-stand_in("trap ': > stopped; exit' TERM", "echo Fitting", "for i in $(seq 300); do sleep 0.1; done")
-interrupt <- function(line) {
-  tools::pskill(Sys.getpid(), tools::SIGINT)
-  Sys.sleep(30)
-}
-expect_same(tryCatch(call_kobeflow("run", interrupt), interrupt = function(condition) "interrupted"), "interrupted")
+# Half a line waits for the rest, and the last needs no end.
+stand_in("printf Fit", "sleep 0.3", "printf 'ting\\n\\nDone'")
+expect_same(call_kobeflow("run")$shown, c("Fitting", "", "Done"))
+
+# An interrupt that reaches R alone, while the command is silent, stops the command. R waits for it to tidy up.
+stand_in(
+  "trap 'sleep 0.3; : > stopped; exit' INT TERM",
+  "sleep 0.5",
+  paste("kill -s INT", Sys.getpid()),
+  "for i in $(seq 300); do sleep 0.1; done"
+)
+expect_same(tryCatch(call_kobeflow("run"), interrupt = function(condition) "interrupted"), "interrupted")
 stopifnot(file.exists("stopped"))
 
 # A failure is an error, with the command's account or else its last words.

@@ -63,6 +63,7 @@ expect_median(kobe$stock[kobe$year == 2020], "b_bmsy")
 flr <- expect_warning(kf_flr(results, draws = 10), unconverged)
 expect_same(flr$iter[flr$year == 2020 & flr$qname == "biomass"], as.double(1:10))
 xml <- expect_warning(kf_sag(results, "a.xml", stock_code = "-abc", assessment_year = 2021), unconverged)
+expect_same(kobeflow:::with_arguments("Give --stock-code, --contact."), "Give stock_code, contact.")
 expect_words(readLines(xml), "<StockCode>-abc</StockCode>")
 expect_words(readLines(xml), "<AssessmentYear>2021</AssessmentYear>")
 

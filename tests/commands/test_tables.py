@@ -7,7 +7,8 @@ from kobeflow.commands.cli import main
 from kobeflow.stored_tables.catalogue import TABLES
 
 
-def test_it_lists_the_last_runs_tables_with_their_text_columns(tmp_path, capsys):
+def test_it_lists_the_last_runs_tables_with_their_text_columns(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(TABLES["estimates"], "meaning", "Parameters, and [the status](status.md#kobe).")
     (tmp_path / "tables").mkdir()
     contents = {"own": "", "estimates": "model,quantity,median\n0100,K,1\n", "stale": "model\n"}
     for name, content in contents.items():
@@ -16,7 +17,7 @@ def test_it_lists_the_last_runs_tables_with_their_text_columns(tmp_path, capsys)
     assert main(["tables", str(tmp_path)]) == 0
     assert list(csv.reader(capsys.readouterr().out.splitlines())) == [
         ["table", "meaning", "text_columns"],
-        ["estimates", TABLES["estimates"].meaning, "model quantity"],
+        ["estimates", "Parameters, and the status.", "model quantity"],
         ["own", "", ""],
     ]
 

@@ -1,12 +1,15 @@
 """`kobeflow tables`, by which a program in another language learns what a run stored and how to read it."""
 
 import csv
+import re
 import sys
 from pathlib import Path
 
 from kobeflow.base.manifest import listed
 from kobeflow.errors import InputError
 from kobeflow.stored_tables.catalogue import TABLES, TEXT_COLUMNS
+
+_LINK = re.compile(r"\[([^]]+)\]\([^)]+\)")  # to a page of the manual
 
 
 def print_tables(results: Path) -> None:
@@ -17,7 +20,7 @@ def print_tables(results: Path) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["table", "meaning", "text_columns"])
     for file in sorted(listed(manifest), key=lambda file: file.stem):
-        meaning = TABLES[file.stem].meaning if file.stem in TABLES else ""
+        meaning = _LINK.sub(r"\1", TABLES[file.stem].meaning) if file.stem in TABLES else ""
         text_columns = [heading for heading in _headings(file) if heading in TEXT_COLUMNS]
         writer.writerow([file.stem, meaning, " ".join(text_columns)])
 
