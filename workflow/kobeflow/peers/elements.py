@@ -63,6 +63,13 @@ class Elements:
         """Give an element that is one number. `TRUE` is 1, and `FALSE` is 0."""
         return float(self.numbers(name, default, count=1)[0])
 
+    def whole_number(self, name: str, default: Any = ...) -> int:
+        """Give an element that is a count or a year."""
+        number = self.number(name, default)
+        if not number.is_integer():
+            raise Malformed(f"{self.full_name(name)} should be a whole number")
+        return int(number)
+
     def text(self, name: str, default: Any = ...) -> str:
         """Give an element that is one string."""
         values = np.asarray(self.take(name, default), dtype=object).ravel()

@@ -46,7 +46,7 @@ def _names(source: Source, count: int) -> list[Any]:
 
 def lag(source: Source) -> int:
     """Give the lag that JAGS applies."""
-    return int(source.jags.number("A.lag")) if source.settings.number("auxiliary.lag") > 0 else 0
+    return source.jags.whole_number("A.lag") if source.settings.number("auxiliary.lag") > 0 else 0
 
 
 def _without_first_year(source: Source, series: Series, translation: Translation) -> Series:

@@ -29,7 +29,7 @@ def estimates_shape(source: Source) -> bool:
 def production(source: Source, translation: Translation) -> None:
     """Write the shape of the curve, and the stock below which production falls."""
     m = source.jags.number("mu.m")
-    if not m > 0 or m == 1:
+    if not 0 < m < np.inf or m == 1:
         raise Malformed(f"{source.jags.full_name('mu.m')} should be above 0, and not 1")
     shape: Any = {"bmsy_k": round(float(bmsy_k(m)), 6)}
     comment = f"model.type and BmsyK, from which JABBA takes m = {m:g}"
@@ -91,7 +91,7 @@ def process_error(source: Source, translation: Translation) -> None:
     if source.is_on("proc.dyn", default=False):
         translation.refuse("proc.dyn", "kobeflow's process error does not grow as the stock falls. Set it to FALSE.")
     source.settings.leave("Switched off", "proc.dyn")
-    first = source.years[0] + int(jags.number("stI")) - 1
+    first = source.years[0] + jags.whole_number("stI") - 1
     translation.set_in_model("process_error_from", first, "proc.dev.all")
     if first > source.years[0]:
         translation.differences.append(f"Before {first} there is no process error here, and an SD of 0.01 in JABBA.")
@@ -118,8 +118,11 @@ def process_error(source: Source, translation: Translation) -> None:
 
 def priors(source: Source, translation: Translation) -> None:
     """Write the priors on r, K and the first depletion. JABBA has already turned any range or CV into these numbers."""
-    translation.set_in_model("priors.r", _lognormal(*source.jags.numbers("r.pr", count=2)), "r.dist and r.prior")
-    translation.set_in_model("priors.K", _lognormal(*source.jags.numbers("K.pr", count=2)), "K.dist and K.prior")
+    for name in ("r", "K"):
+        median, log_sd = source.jags.numbers(f"{name}.pr", count=2)
+        if not (0 < median < np.inf and 0 < log_sd < np.inf):
+            raise Malformed(f"{source.jags.full_name(name)}.pr, from {name}.prior, should be two numbers above 0")
+        translation.set_in_model(f"priors.{name}", _lognormal(median, log_sd), f"{name}.dist and {name}.prior")
     a, b = source.jags.numbers("psi.pr", count=2)
     is_beta = source.settings.text("psi.dist") == "beta"
     prior = {"beta": {"a": a, "b": b}} if is_beta else _lognormal(a, b)

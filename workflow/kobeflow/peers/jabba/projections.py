@@ -19,7 +19,7 @@ _MULTIPLES = np.arange(5, 13) / 10  # of the last catch, which are build_jabba's
 def translate(source: Source, translation: Translation) -> None:
     """Write the object's projections, or JABBA's default ones if it has none."""
     next_year = int(source.years[-1]) + 1
-    start_year = max(int(source.settings.number("TAC.implementation", next_year)), next_year)
+    start_year = max(source.settings.whole_number("TAC.implementation", next_year), next_year)
     interim = start_year - next_year
     if source.is_on("projection"):
         _as_stated(source, interim, translation)
@@ -39,8 +39,8 @@ def translate(source: Source, translation: Translation) -> None:
 
 def _as_stated(source: Source, interim: int, translation: Translation) -> None:
     """Write the matrix of catches that JAGS projects, which has a row for each year and a column for each TAC."""
-    years = int(source.jags.number("pyrs"))
-    count = int(source.jags.number("nTAC"))
+    years = source.jags.whole_number("pyrs")
+    count = source.jags.whole_number("nTAC")
     source.jags.numbers("TAC", count=years * count)
     catches = source.jags.numbers("TAC").reshape(years, count)
     if not 0 <= interim < years:

@@ -34,7 +34,7 @@ class Source:
         tables = top.inner("inputseries" if is_fit else "data")
         jags = settings if is_fit else top.inner("jagsdata")
         holder = top if is_fit else tables
-        years = holder.numbers("yr", count=int(jags.number("N")))
+        years = holder.numbers("yr", count=jags.whole_number("N"))
         if not len(years) or (np.diff(years) != 1).any() or years[0] % 1:
             raise Malformed(f"{holder.full_name('yr')} should be whole years, each one after the last")
         return cls(top, tables, jags, settings, years.astype(int))
