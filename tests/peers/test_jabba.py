@@ -118,7 +118,7 @@ def test_the_model_gets_the_numbers_that_jags_gets(tmp_path, changes, fixed_sd):
 
 
 @pytest.mark.parametrize(
-    "names", [("se", "=1+1", "Year"), ("a", "A", "a_se"), ("no", "null", "x: #y\n'z'"), ("Total", "Q1", "2001")]
+    "names", [("se", "=1+1", "Year"), ("a", "A", "a_se"), ("no", "null", "x: #y\n'z'"), ("time", "Source", "2001")]
 )
 def test_any_names_and_steps_keep_their_values(tmp_path, names):
     index = INDEX * np.where(YEARS > 2007, 1e-3, 1)[:, None]
@@ -254,6 +254,8 @@ def test_a_translated_fit_reaches_its_paper(tmp_path):
     done = Translated(fit_of(inputs()), tmp_path)
     paper = Paper.of(done.folder / "study.yaml", tmp_path / "results", retrospective={"peels": 0})
     assert set(paper.tables["strategy_matrix"]["value"]) == {80, 96, 112, 128, 144, 160, 176, 192}
+    beside = paper.tables["peer_comparison"].set_index("quantity")["peer"]
+    assert beside[["K", "b_bmsy"]].tolist() == pytest.approx([1500, 0.9])
 
 
 def test_the_real_halibut_is_the_study_that_was_written_by_hand(tmp_path):

@@ -19,6 +19,8 @@ from kobeflow.data.times import names_a_part, names_a_time, parts_in_a_year
 from kobeflow.data.units import names_units
 from kobeflow.peers.jabba.source import LONGEST_NAME
 
+_NO_SERIES = re.compile("(time|date|note|remark|comment|source|reference)s?")  # headings that the readers pass over
+
 
 @dataclass(frozen=True)
 class Series:
@@ -59,7 +61,8 @@ def _is_reserved(name: str) -> bool:
     if not re.match(r"\w", name) or not re.search(r"[^\W\d_]", name) or is_missing(name):
         return True
     is_a_time = fold(name) in YEAR_HEADINGS or names_a_time(name) or names_a_part(name) or parts_in_a_year(name)
-    return bool(is_a_time or spread_kind(name) or names_units(name, of_anything=True))
+    is_about_others = spread_kind(name) or names_units(name, of_anything=True)
+    return bool(is_a_time or is_about_others or _NO_SERIES.fullmatch(fold(name)))
 
 
 def table_of(series: list[Series], years: Array, fixed_sd: float | None) -> tuple[pd.DataFrame, dict[str, Any]]:
