@@ -95,7 +95,7 @@ def test_a_gap_from_spict_is_taken_apart(kind):
 
     rows = [row("b_bmsy", 1.4, 1.29, "skew", 2020, left_sds=0.04, **measured)]
     text = said(kind, rows, "SPiCT")
-    assert "makes +0.37 of it. That accounts for it." in text
+    assert "makes +0.37 of it. That leaves +0.04, which is small enough to count as agreement." in text
     assert "may come" not in text
 
 
