@@ -34,8 +34,8 @@ def fit_of(rng, priors=(), **scalars):
     return Result.of_draws(variables, YEARS, np.array([0, 60.0]), {"priors": list(map(asdict, priors))})
 
 
-def lognormal(quantity, log_median, log_sd):
-    return ParameterPrior(quantity, Distribution("lognormal", (log_median, log_sd)))
+def lognormal(quantity, log_median, log_sd, **correlations):
+    return ParameterPrior(quantity, Distribution("lognormal", (log_median, log_sd)), correlations=correlations)
 
 
 def theirs(quantity, estimate, year=None):
@@ -75,19 +75,23 @@ def test_skew_accounts_for_the_gap_from_the_true_mode(rng, sign):
     assert compared(fit, [theirs("r", shape**sign)]).loc["r", "verdict"] == "unexplained"
 
 
-def test_the_priors_parts_are_those_of_a_refit_where_the_posterior_is_normal(rng):
+@pytest.mark.parametrize("rho", [0, 0.5])
+def test_the_priors_parts_are_those_of_a_refit_where_the_posterior_is_normal(rng, rho):
     """The peer has the top of a normal likelihood of log K and log r, and we add a prior on each."""
     top = np.log([1000, 0.3])
     information = np.linalg.inv([[0.5, -0.3], [-0.3, 0.4]])
     centres = np.log([4000, 0.25])
     sds = np.array([0.6, 0.8])
-    covariance = np.linalg.inv(information + np.diag(sds**-2))
+    precision = np.linalg.inv(np.outer(sds, sds) * [[1, rho], [rho, 1]])
+    covariance = np.linalg.inv(information + precision)
 
     def posterior_mean(at):
-        return covariance @ (information @ top + at / sds**2)
+        return covariance @ (information @ top + precision @ at)
 
     K, r = np.exp(rng.multivariate_normal(posterior_mean(centres), covariance, N)).T
     priors = [lognormal("K", centres[0], sds[0]), lognormal("r", centres[1], sds[1])]
+    if rho:
+        priors = [lognormal("K", centres[0], sds[0], r=rho), lognormal("r", centres[1], sds[1], K=rho)]
     fit = fit_of(rng, priors, K=K, r=r, MSY=r * K / 4)
     estimates = [theirs("K", 1000), theirs("r", 0.3), theirs("MSY", 75)]
     tables = peer_tables(fit, estimates, False, ["K", "r"])

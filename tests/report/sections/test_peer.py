@@ -41,12 +41,13 @@ def test_agreement_is_kept_off_the_first_page_and_given_no_reasons():
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        (status(0.9, verdict="unexplained"), "JABBA puts the stock in the yellow quadrant of the Kobe plot, and this"),
+        (status(0.9, verdict="unexplained"), "yellow quadrant of the Kobe plot, and this assessment in the green."),
         (status(2.1, verdict="unexplained"), "B/BMSY in 2020 is 1.40 here and 2.10 in JABBA."),
         (
             [*status(), advice(80, "differs")],
             "ICES rule in 2022 is 120 t here and 80.0 t in JABBA (+50%).",
         ),
+        ([row("b_bmsy", 1.1, 0.95, "unexplained", 2020), status()[1]], "our 95% intervals hold both of JABBA's ratios"),
         ([row("b_bmsy", 1.01, 0.99, "agrees", 2020), status()[1]], "though the estimates are close"),
     ],
 )

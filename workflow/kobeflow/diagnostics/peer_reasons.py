@@ -11,6 +11,7 @@ from kobeflow.base.arrays import Array
 from kobeflow.diagnostics.prior_posterior import with_draws
 from kobeflow.management.monte_carlo import MonteCarlo, standard_error
 from kobeflow.result import ParameterPrior, Result
+from kobeflow.result.correlated_priors import CorrelatedPriors
 
 _GRID = 81
 _SPAN = (0.02, 0.98)  # the quantiles between which the mode is sought
@@ -59,9 +60,9 @@ class AddedPrior:
     """One parameter's prior, on the scale on which it is a standard normal."""
 
     scores: Array
-    """Our draws of the parameter."""
+    """For each of our draws, the rate at which the log prior rises with its centre, for each of its SDs."""
     peer_score: float
-    """The peer's estimate of it. It is NaN if there is none, or if the prior is not a lognormal on its own."""
+    """The peer's estimate of it. It is NaN if there is none, or if the prior is not lognormal."""
 
     def log_shift(self, draws: Array) -> float:
         """Give the rate at which a quantity's mean log changes as the prior's centre rises, for each of its SDs.
@@ -87,16 +88,23 @@ def _score(prior: ParameterPrior, values: Array) -> Array:
 def added_priors_of(fit: Result, key: str, theirs: Mapping[str, float]) -> list[AddedPrior]:
     """Find the priors that a key of the model sets. `theirs` has the peer's estimate of each parameter."""
     block, _, series = key.partition(".")
+    correlated = CorrelatedPriors.among(fit.priors)
     found = []
     for name, prior, draws in with_draws(fit):
         stem, _, which = name.removesuffix("]").partition("[")
         is_set = bool(prior.correlations) if block == "joint" else stem in _QUANTITIES.get(block, (block,))
         if not (is_set and series in ("", which)):
             continue
+        is_lognormal = prior.distribution.kind == "lognormal"
+        scores = _score(prior, draws)
+        if is_lognormal and name in correlated.quantities:
+            # To move one centre of a joint prior, and leave the others, acts through its prior given those others.
+            mean, sd = correlated.given_the_others(name, fit.draws)
+            scores = prior.distribution.parameters[1] * (np.log(draws) - mean) / sd**2
         peer_score = math.nan
-        if theirs.get(name, 0) > 0 and prior.distribution.kind == "lognormal" and not prior.correlations:
+        if theirs.get(name, 0) > 0 and is_lognormal:
             # From the quantiles, for the estimate can be too far out for the distribution function.
             centre, one_sd_up = np.log(prior.quantile(ndtr([0, 1])))
             peer_score = (math.log(theirs[name]) - centre) / (one_sd_up - centre)
-        found.append(AddedPrior(_score(prior, draws), peer_score))
+        found.append(AddedPrior(scores, peer_score))
     return found

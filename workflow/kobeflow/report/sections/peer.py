@@ -110,6 +110,11 @@ class Quadrants:
         """Say whether both ratios agree all the same, so that the stock is at the edge of a quadrant."""
         return all(gap.row["verdict"] == stored.AGREES for gap in self.ratios)
 
+    @property
+    def is_within_ours(self) -> bool:
+        """Say whether the peer's estimates of both ratios are within our 95% intervals."""
+        return all(gap.row["lower"] <= gap.row["peer"] <= gap.row["upper"] for gap in self.ratios)
+
 
 @dataclass(frozen=True)
 class Pull:
@@ -434,7 +439,7 @@ class Peer(Section):
         rows = []
         for gap in self.measured:
             account = self._account(gap)
-            cells: list[object] = [gap.label, account.whole]
+            cells: list[object] = [self._label(gap.row, unit=True), account.whole]
             if self.gives_modes:
                 cells += [gap.mode, f"{account.skew}\u00a0±\u00a0{number(gap.row['skew_sds_mc_error'], 2)}"]
             if self.counts_priors:
