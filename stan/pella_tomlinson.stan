@@ -9,6 +9,8 @@
 //               if it is under-reported, only the half of that normal above the report
 //   index       log I[t]   ~ normal(log(q K x[t]), sqrt(known_variance[t] + sigma_obs_add^2)), with q integrated out
 //
+// With sigma_process fixed at 0, `start` and `process` hold exactly.
+//
 // The model is this file, with the functions in functions/pella_tomlinson.stan, priors.stan, joint_prior.stan,
 // soft_bounds.stan and index_times.stan. Its inputs are in data.stan, and positions.stan names places in arrays. Two
 // lines of the model are in reparameterisation.stan, which needs them: `true_catch`, and `removed`.
@@ -25,6 +27,7 @@ functions {
   #include functions/pella_tomlinson.stan
   #include functions/autoregression.stan
   #include functions/reparameterisation.stan
+  #include functions/least_k.stan
   #include functions/preconditioner.stan
   #include functions/restriction.stan
 }
@@ -55,7 +58,7 @@ transformed parameters {
   // Gives those their values. `raw` and `point` then hold the unconstrained values that the priors are put on.
   #include include/pella_tomlinson/reparameterisation.stan
 
-  // In any years before process error begins, the stock follows its equation exactly.
+  // In any years before process error begins, and in all if there is none, the stock follows its equation exactly.
   for (t in 1:n_exact) {
     if (t == 1) {
       log_depletion[t] = log(initial_depletion);
@@ -94,7 +97,9 @@ model {
     #include include/pella_tomlinson/jacobian_of_states.stan
 
     // Process
-    tail(log_depletion, n_states) ~ normal(tail(log_expected, n_states), sigma_process);
+    if (n_states > 0) {
+      tail(log_depletion, n_states) ~ normal(tail(log_expected, n_states), sigma_process);
+    }
 
     // Soft bounds on depletion
     target += soft_bound_penalty(log_depletion, log(depletion_lower_bound), log(depletion_upper_bound));

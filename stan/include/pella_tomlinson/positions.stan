@@ -43,3 +43,7 @@ for (i in 1:n_indices) {
   index_slot[i] = index_variance[i] + 1;
 }
 real log_volume = affine_log_volume(reparam_spread, reparam_stretch);
+int has_cliff = n_years > 0 && n_states == 0 && prior_kind[i_K] != 0;
+// These make raw K roughly standard normal, where its prior is a beta or an inverse gamma and does not.
+real raw_k_centre = prior_kind[i_K] == 5 ? log(20 * mean_catch) : 0;
+real raw_k_scale = prior_kind[i_K] >= 4 ? 2 : 1;

@@ -36,7 +36,7 @@ if (catch_error) {
 real decay = shock_decay(sigma_process, precision, reparam_decay);
 vector[4] others = [log(r), log(shape), log(initial_depletion), shock_decay(sigma_process, precision, 0.1)]';
 vector[n_states] base_state;  // the log margins, before the last two are bent
-if (n_years > 0) {
+if (n_states > 0) {
   vector[n_states] predicted = reparam_states * reparam_features(reparam_slope * raw[i_K] + log_productivity(r, shape),
                                                                  others - reparam_others, reparam_bends);
   vector[n_states] shock = shock_sd(sigma_process, precision)
@@ -50,13 +50,27 @@ if (n_years > 0) {
   base_state = predicted + accumulate(shock, decay);
   raw[i_K] -= dot_product(reparam_level, base_state);
 }
+
+// With no process error, K is kept above the least that could yield the catch. That is taken where the stock falls to
+// half its lower soft bound, whose penalty leaves only exp(-240) of the density there.
+real raw_size = raw[i_K];
+real cliff_log_slope = 0;
+if (has_cliff) {
+  real lowest = 0.5 * fmin(depletion_lower_bound, initial_depletion);
+  real cliff = least_k(true_catch, r, shape, initial_depletion, lowest);
+  real edge = fmin((raw_of_k(cliff, prior_kind[i_K], prior[i_K]) - raw_k_centre) / raw_k_scale, 30);
+  real standard = (raw_size - raw_k_centre) / raw_k_scale;
+  real moved = above_edge(standard, edge);
+  raw[i_K] = raw_k_centre + raw_k_scale * moved;
+  cliff_log_slope = above_edge_log_slope(standard, edge, moved);
+}
 K = from_raw(raw[i_K], prior_kind[i_K], prior[i_K]);
 removed = true_catch / K;
 
 // No later catch holds up the last two margins, so they are the ones that meet the lower soft bound.
 vector[2] margin_bound = log(depletion_lower_bound) - [log1p(2 * r), 0]';
 vector[n_states] log_margin;
-if (n_years > 0) {
+if (n_states > 0) {
   log_margin = base_state;
   log_margin[(n_states - 1):n_states] = margin_bound - stretched(margin_bound - tail(base_state, 2), 0);
   log_depletion[(n_exact + 1):n_years] = log(

@@ -129,7 +129,9 @@ def alternatives(model: Family, yearly_catch: Array, tested: Collection[str]) ->
 
 
 def other_process_error(spec: Projections, model: Family) -> str | None:
-    """Give the kind of future process error that tests the study's, or None if the study chose its own."""
+    """Give the kind of future process error that tests the study's, or None if it chose its own or has none."""
+    if not model.has_process_error:
+        return None
     if spec.process_error == "as_fitted":
         return "fresh"
     if spec.process_error == starting_values.FUTURE_PROCESS_ERROR and model.family != "age_structured":

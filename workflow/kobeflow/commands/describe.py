@@ -130,7 +130,7 @@ def _models(checked: Checked) -> Iterator[str]:
     if study.has_periods:
         yield from _periods(study, years)
     if study.projections:
-        yield from _projections(study.projections, years[-1])
+        yield from _projections(study.projections, years[-1], study.models[study.base_model].has_process_error)
 
 
 def _periods(study: Study, years: Array) -> Iterator[str]:
@@ -141,11 +141,12 @@ def _periods(study: Study, years: Array) -> Iterator[str]:
     yield f"Limit reference point: {points.limit_depletion:g} of K"
 
 
-def _projections(spec: Projections, last: int) -> Iterator[str]:
+def _projections(spec: Projections, last: int, has_process_error: bool) -> Iterator[str]:
     yield f"Projections: {last + 1}–{last + spec.years}"
     kind = spec.process_error
     mark = " (default)" if kind in ("as_fitted", FUTURE_PROCESS_ERROR) else ""
-    yield f"Future process error: {_PROCESS_ERROR_WORDS.get(kind, kind)}{mark}"
+    words = f"{_PROCESS_ERROR_WORDS.get(kind, kind)}{mark}"
+    yield f"Future process error: {words if has_process_error else 'none in the base model, which fits none'}"
     for goal in spec.advice:
         event = f"{goal.goal} {goal.depletion:g} of K" if goal.depletion else goal.goal
         probabilities = listing([f"{probability:g}" for probability in goal.probabilities])

@@ -106,6 +106,11 @@ class Family(Block):
         return self.within_year if self.index_after_catch is None else self.index_after_catch
 
     @property
+    def has_process_error(self) -> bool:
+        """Say whether the model is a state-space one. A family may let a study fix the process error at 0."""
+        return True
+
+    @property
     def detail(self) -> Detail:
         """Say how much of the tables' timing must be read for this model."""
         if self.within_year:

@@ -63,7 +63,7 @@ def skew_of(values: Array) -> float:
     return float(np.clip(1.5 * (upper + lower - 2 * middle) / (upper - lower + 1e-9), -0.75, 0.75))
 
 
-def _whitening(sheared: Array) -> dict[str, Any]:
+def whitening(sheared: Array) -> dict[str, Any]:
     """Measure the size from its regression on the other three, on a scale that is steeper on its shorter side."""
     centre = sheared.mean(axis=0)
     covariance = np.cov(sheared.T) + 1e-4 * np.eye(4)
@@ -221,13 +221,21 @@ def fitted_reparameterisation(
     years = np.arange(len(level))
     accumulation = np.tril(np.median(left) ** np.abs(years[:, None] - years))
     found["reparam_states"] = _without_noise(slopes, features, residual, accumulation)
-    return found | _widening(shocks[bulk], level @ accumulation) | _whitening(_sheared(found, draws)[bulk])
+    return found | _widening(shocks[bulk], level @ accumulation) | whitening(_sheared(found, draws)[bulk])
 
 
 def predicted_stock(reparameterisation: Mapping[str, Any], draws: dict[str, Array]) -> tuple[Array, Array]:
     """Give the states that the regression expects of each draw, and the raw K that goes with them."""
     states = _features(reparameterisation, draws) @ reparameterisation["reparam_states"].T
     return states, _sheared(reparameterisation, draws)[:, 0] - states @ reparameterisation["reparam_level"]
+
+
+def whitened(reparameterisation: Mapping[str, Any], sheared: Array) -> Array:
+    """Give the sampler's values for the four main parameters, of which the first is the size."""
+    centred = sheared - reparameterisation["reparam_centre"]
+    values = np.linalg.solve(reparameterisation["reparam_spread"], centred.T).T
+    values[:, 0] = unskewed(values[:, 0], reparameterisation["reparam_skew"])
+    return values
 
 
 def reparameterised_coordinates(
@@ -241,11 +249,8 @@ def reparameterised_coordinates(
     shocks = _shocks(residual, draws["sigma_process"], draws["precision"], decay, lost)[0]
     directions = reparameterisation["reparam_directions"]
     stretch = reparameterisation["reparam_stretch"]
-    centred = _sheared(reparameterisation, draws) - reparameterisation["reparam_centre"]
-    whitened = np.linalg.solve(reparameterisation["reparam_spread"], centred.T).T
-    whitened[:, 0] = unskewed(whitened[:, 0], reparameterisation["reparam_skew"])
     return {
-        "whitened": whitened,
+        "whitened": whitened(reparameterisation, _sheared(reparameterisation, draws)),
         "raw_state": shocks - (shocks @ directions * stretch / (1 + stretch)) @ directions.T,
     }
 

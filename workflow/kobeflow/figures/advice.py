@@ -74,7 +74,7 @@ def _scenarios_by_model(canvas: Canvas) -> Drawn:
     yield "scenarios-by-model", figure
 
 
-@drawn_from("projections", "strategy_matrix", "trajectories")
+@drawn_from("projections", "strategy_matrix", "trajectories", "priors")
 def leading_scenario(canvas: Canvas) -> Drawn:
     """Draw the models side by side: each under the scenario that the text leads with, and then under them all."""
     if "projections" not in canvas.tables:

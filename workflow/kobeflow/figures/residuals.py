@@ -19,7 +19,7 @@ from kobeflow.figures.canvas import (
 from kobeflow.figures.fit import by_index
 from kobeflow.figures.marks import points
 from kobeflow.figures.sources import drawn_from
-from kobeflow.figures.status import without_padding
+from kobeflow.figures.status import has_process_error, without_padding
 
 
 def runs_verdict(p: float, untested: str = "too short to test") -> str:
@@ -77,10 +77,13 @@ def runs_tests(canvas: Canvas) -> Drawn:
         yield f"runs-test{suffix}", figure
 
 
-@drawn_from("trajectories")
+@drawn_from("trajectories", "priors")
 def process_deviations(canvas: Canvas) -> Drawn:
     """Draw each model's process error by year."""
     models = canvas.by_model("trajectories", quantity="process_deviation")
+    models = [(model, rows) for model, rows in models if has_process_error(canvas, model)]
+    if not models:
+        return
     figure, all_axes = panels(len(models), 2 if len(models) < 5 else 3, 1.9 if len(models) == 1 else 1.4, sharey=True)
     for axes, (model, rows) in zip(all_axes, models, strict=True):
         ribbon(axes, without_padding(rows), color=canvas.colour(model))

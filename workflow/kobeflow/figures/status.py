@@ -58,11 +58,21 @@ def without_padding(table: pd.DataFrame) -> pd.DataFrame:
     return table[~(is_error & (table["year"] < first_estimated))]
 
 
+def has_process_error(canvas: Canvas, model: str) -> bool:
+    """Say whether a model has process error, as it has unless its prior fixes that at 0."""
+    prior = canvas.tables.rows("priors", model=model, quantity="sigma_process")
+    return not len(prior) or bool(prior["upper"].iloc[0] > 0)
+
+
 def series_figure(canvas: Canvas, table: pd.DataFrame, show_truth: bool) -> tuple[Figure, list[Axes]]:
     """Draw a panel for each of `SERIES`, in which the models' rows of `table` are compared."""
-    figure, all_axes = panels(len(SERIES), 2, 1.55)
-    for axes, quantity in zip(all_axes, SERIES, strict=True):
-        for model in canvas.models:
+    shown = dict.fromkeys(SERIES, canvas.models)
+    shown["process_deviation"] = [model for model in canvas.models if has_process_error(canvas, model)]
+    if not shown["process_deviation"]:
+        del shown["process_deviation"]
+    figure, all_axes = panels(len(shown), 2, 1.55)
+    for axes, (quantity, models) in zip(all_axes, shown.items(), strict=True):
+        for model in models:
             rows = table[(table["model"] == model) & (table["quantity"] == quantity)]
             compared(canvas, axes, model, rows)
         if show_truth:
@@ -72,7 +82,7 @@ def series_figure(canvas: Canvas, table: pd.DataFrame, show_truth: bool) -> tupl
     return figure, all_axes
 
 
-@drawn_from("trajectories", "truth")
+@drawn_from("trajectories", "truth", "priors")
 def trajectories(canvas: Canvas) -> Drawn:
     """Draw the models' histories side by side, with the truth of a simulated stock."""
     figure, _ = series_figure(canvas, without_padding(canvas.tables["trajectories"]), show_truth=True)

@@ -83,6 +83,16 @@ class Facts:
         folders = dict.fromkeys(folder for model in self.models for folder in model.words.folders)
         return {folder: [model for model in self.models if folder in model.words.folders] for folder in folders}
 
+    @property
+    def with_process_error(self) -> list[ModelFacts]:
+        """Give the models that have process error."""
+        return [model for model in self.models if model.options.has_process_error]
+
+    @property
+    def without_process_error(self) -> list[ModelFacts]:
+        """Give the models whose process error is fixed at 0."""
+        return [model for model in self.models if not model.options.has_process_error]
+
     def family_words(self, key: str) -> list[str]:
         """Give what the study's families say under one key, each once."""
         return list(filter(None, dict.fromkeys(getattr(model.words, key) for model in self.models)))

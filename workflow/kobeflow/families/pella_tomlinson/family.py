@@ -20,13 +20,18 @@ from kobeflow.families.options import check_room_for_catch, check_status_years, 
 from kobeflow.families.pella_tomlinson.estimates import assessment
 from kobeflow.families.pella_tomlinson.observations import Layout, with_auxiliary
 from kobeflow.families.pella_tomlinson.options import PellaTomlinsonOptions
-from kobeflow.families.pella_tomlinson.reparameterisation import first_reparameterisation
+from kobeflow.families.pella_tomlinson.reparameterisation import (
+    first_reparameterisation,
+    reparameterisation_without_states,
+    with_size_for_k,
+)
 from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
 from kobeflow.families.reparameterisation import (
     fitted_reparameterisation,
     plain_reparameterisation,
     predicted_stock,
     reparameterised_coordinates,
+    whitened,
 )
 from kobeflow.families.stan_priors import from_raw, prior_data
 from kobeflow.result import Result
@@ -87,7 +92,8 @@ class PellaTomlinson(PellaTomlinsonOptions):
         years = data.catch.years
         self.catch_log_sd(years)
         check_status_years(self.status_priors, years, years[data.catch.total > 0])
-        if self.process_error_from is not None and self.process_error_from not in years[:-2]:
+        starts_late = self.has_process_error and self.process_error_from is not None
+        if starts_late and self.process_error_from not in years[:-2]:
             raise InputError(f"process_error_from: choose a year from {years[0]} to {years[-3]}.")
         self.check_indices(data.indices, known_sd(data.indices, self.fixed_obs_sd), "Set fixed_obs_sd above 0.")
         check_shared_errors(data.indices, self.variance_groups, self.with_extra_variance(data.indices))
@@ -192,7 +198,11 @@ class PellaTomlinson(PellaTomlinsonOptions):
 
     def reparameterisation(self, problem: Problem, draws: dict[str, Array]) -> Mapping[str, Any]:
         """Fit the reparameterisation to the draws. The priors alone need none."""
-        return {} if self.prior_only else fitted_reparameterisation(draws, draws["precision"])
+        if self.prior_only:
+            return {}
+        if not self.has_process_error:
+            return reparameterisation_without_states(draws)
+        return fitted_reparameterisation(draws, draws["precision"])
 
     def coordinates(self, problem: Problem, draws: dict[str, Array]) -> dict[str, Array]:
         """Undo the program's change of variables, in which a catch above the report comes out of each shock."""
@@ -202,6 +212,8 @@ class PellaTomlinson(PellaTomlinsonOptions):
             return kept | {"whitened": draws["raw"], "raw_state": none}
         problem = problem.with_next_states()
         reparameterisation = self.stan_data(problem)
+        if not self.has_process_error:
+            return {"whitened": whitened(reparameterisation, with_size_for_k(draws)), "raw_state": none} | kept
         states, raw_k = predicted_stock(reparameterisation, draws)
         K = from_raw(self._stan_priors(problem.data, problem.derived)[0].distribution, raw_k)
         unreported = (draws["true_catch"] - problem.data.catch.total)[:, self.n_exact(problem.data) :]
@@ -240,7 +252,8 @@ class PellaTomlinson(PellaTomlinsonOptions):
         """Give the common quantities, up to the last catch."""
         extended = problem.with_next_states()
         priors = self.parameter_priors(extended.data, extended.derived)
-        return up_to_last_catch(assessment(self, extended, priors, draws, rng), problem.data.catch.years)
+        kept = ["process_deviation"] if self.has_process_error else []
+        return up_to_last_catch(assessment(self, extended, priors, draws, rng), problem.data.catch.years, kept)
 
     def dynamics(self, result: Result) -> PellaTomlinsonStock:
         """Give the fitted stock, with this model's production limit."""

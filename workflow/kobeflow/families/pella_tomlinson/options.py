@@ -11,7 +11,7 @@ from kobeflow.families.joint_prior import PriorsWithJoint, ShapedFamily
 from kobeflow.families.options import CatchError, Shape, ShapeOrName, StatusPrior
 from kobeflow.study.base import Block, Fraction, Name, NonNegative, Positive, Range, mistake
 from kobeflow.study.marks import Mark
-from kobeflow.study.priors import DerivablePrior, Lognormal, PositivePrior, Prior, RatePrior
+from kobeflow.study.priors import DerivablePrior, Lognormal, NonNegativePrior, PositivePrior, Prior, RatePrior
 
 
 class PellaTomlinsonPriors(PriorsWithJoint):
@@ -27,10 +27,10 @@ class PellaTomlinsonPriors(PriorsWithJoint):
     """In place of `r`: the harvest rate at MSY, which is r over the shape."""
     initial_depletion: PositivePrior = Prior(lognormal=Lognormal(median=0.9, cv=0.25))
     """B/K in the first year, before process error."""
-    process_variance: PositivePrior | None = None
+    process_variance: NonNegativePrior | None = None
     """Variance of the log process error. Default: inverse gamma, shape 4, scale 0.01."""
-    sigma_process: PositivePrior | None = None
-    """In place of `process_variance`: its square root."""
+    sigma_process: NonNegativePrior | None = None
+    """In place of `process_variance`: its square root. With `{fixed: 0}` there is no process error, as in ASPIC."""
     obs_variance: PositivePrior | None = None
     """Extra variance of each index. Default: inverse gamma, shape 0.001, scale 0.001."""
     sigma_obs_add: PositivePrior | None = None
@@ -126,6 +126,14 @@ class PellaTomlinsonOptions(ShapedFamily):
         """Give the catch's log SD in each year, which is 0 if the catch is exact."""
         return self.catch_error.by_year(years) if self.catch_error else np.zeros(len(years))
 
+    @property
+    def has_process_error(self) -> bool:
+        """Say whether there is any, as there is unless its SD or its variance is fixed at 0."""
+        stated = self.priors.sigma_process or self.priors.process_variance
+        return stated is None or stated.fixed != 0
+
     def n_exact(self, data: StockData) -> int:
         """Count the first years, which have no process error."""
+        if not self.has_process_error:
+            return len(data.catch.years)
         return int(self.process_error_from - data.catch.years[0]) if self.process_error_from else 0

@@ -1,4 +1,4 @@
-"""Where the first pilot chains start."""
+"""Where the first pilot chains start, and the coordinates of a stock with no process error."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Distribution
 from kobeflow.families.pella_tomlinson.stock import PellaTomlinsonStock
-from kobeflow.families.reparameterisation import plain_reparameterisation
+from kobeflow.families.reparameterisation import plain_reparameterisation, whitening
 from kobeflow.families.stan_priors import to_raw, typical_value
 from kobeflow.renamed import keep_old_names
 
@@ -37,6 +37,17 @@ def first_reparameterisation(
     centre = [to_raw(prior, value) for prior, value in zip(priors, (sizes[chosen], rate, shape, initial), strict=True)]
     margins = np.maximum(paths[chosen] - catch / sizes[chosen], _LEAST_MARGIN)
     return plain_reparameterisation(centre, np.log(margins)[n_exact:])
+
+
+def with_size_for_k(draws: dict[str, Array]) -> Array:
+    """Give the main parameters' raw values as the sampler has them, before K is moved above its cliff."""
+    return np.column_stack([draws["raw_size"], draws["raw"][:, 1:]])
+
+
+def reparameterisation_without_states(draws: dict[str, Array]) -> dict[str, Any]:
+    """Whiten the main parameters of a stock with no process error. stan/functions/least_k.stan does the rest."""
+    bulk = ~draws.get("in_tail", np.zeros(len(draws["raw"]), bool))
+    return plain_reparameterisation(np.zeros(4), np.zeros(0)) | whitening(with_size_for_k(draws)[bulk])
 
 
 keep_old_names(__name__)

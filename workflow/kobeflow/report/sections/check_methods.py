@@ -43,6 +43,11 @@ class CheckMethods(Section):
     fewest_forecasts = FEWEST_FORECASTS
 
     @property
+    def has_process_error(self) -> bool:
+        """Say whether any model has process error."""
+        return bool(self.facts.with_process_error)
+
+    @property
     def has_index_fit(self) -> bool:
         """Say whether any model is fitted to an index."""
         return bool(self.facts.rows("index_fit"))

@@ -71,8 +71,8 @@ class History(Section):
         change = rows.get("change")
         if not change or change["upper"] >= 0 or change["median"] > -_SMALLEST_FALL:
             return None
-        # With no index, the process errors are only their prior.
-        has_causes = base.fits_series and "half_less_fishing" in rows
+        # With no index, the process errors are only their prior. With none, there is nothing to weigh fishing against.
+        has_causes = base.fits_series and base.options.has_process_error and "half_less_fishing" in rows
         return Decline(
             first_year=change["first_year"],
             last_year=change["year"],

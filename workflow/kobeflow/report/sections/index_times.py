@@ -38,4 +38,5 @@ class IndexTimes(AboutModels):
     def projects_from_fitted_errors(self) -> bool:
         """Say whether the projections start from process errors that were fitted beyond the last year."""
         follows_stock_further = self.after_catch or (self.timed and self.interpolates)
-        return bool(follows_stock_further and self.study.projections)
+        has_errors = any(model.options.has_process_error for model in self.members)
+        return bool(follows_stock_further and has_errors and self.study.projections)

@@ -16,6 +16,11 @@ class Introduction(Section):
         return passages(self.context, "introduction")
 
     @property
+    def has_process_error(self) -> bool:
+        """Say whether any model has process error."""
+        return bool(self.facts.with_process_error)
+
+    @property
     def has_one_kind(self) -> bool:
         """Say whether the models are all of one kind, such as surplus production."""
         return len(self.facts.family_words("kind")) == 1

@@ -44,6 +44,8 @@ class FutureError:
     kind: str
     for_models: str
     autocorrelation: Markup
+    lacks_only_recruitment: bool = False
+    """Whether these are all models with ages, in which what was not fitted is the deviations in recruitment."""
 
 
 class ProjectionMethods(Section):
@@ -165,7 +167,9 @@ class ProjectionMethods(Section):
         found = []
         for kind, bases in by_value(self._bases, "process_error"):
             autocorrelation = by_model(self.facts, bases, "autocorrelation", lambda value: number(value, 2))
-            found.append(FutureError(kind, for_models(self.facts, bases), autocorrelation))
+            with_ages = all(row["family"] == "age_structured" for row in bases)
+            of_recruitment = with_ages and self.spec.process_error != "deterministic"
+            found.append(FutureError(kind, for_models(self.facts, bases), autocorrelation, of_recruitment))
         return found
 
     @property

@@ -124,9 +124,14 @@ class Status(Section):
         return len(self.estimating_catch) == len(self.facts.models)
 
     @property
+    def has_process_error(self) -> bool:
+        """Say whether any model has process error."""
+        return bool(self.facts.with_process_error)
+
+    @property
     def with_error_in_stock(self) -> list[ModelFacts]:
         """Give the models whose process error is in the stock at the start of the year that labels it."""
-        return [model for model in self.facts.models if not model.words.process_error_in]
+        return [model for model in self.facts.with_process_error if not model.words.process_error_in]
 
     @property
     def with_error_elsewhere(self) -> list[tuple[str, list[ModelFacts]]]:
@@ -140,6 +145,8 @@ class Status(Section):
     @property
     def process_course(self) -> Course | None:
         """Describe the median process error, to the three decimals that matter on a log scale."""
+        if not self.facts.base.options.has_process_error:
+            return None
         rows = self.facts.base.rows("trajectories", quantity="process_deviation")
         estimated = dropwhile(lambda row: row["lower"] == row["upper"], rows)  # the years before the errors begin
         return course_of(((row["year"], row["median"]) for row in estimated), decimals=3)

@@ -49,6 +49,11 @@ class Summary(Answer):
         return min(model.first_year for model in self.facts.models)
 
     @property
+    def are_state_space(self) -> bool:
+        """Say whether every model has process error."""
+        return not self.facts.without_process_error
+
+    @property
     def kind(self) -> str | None:
         """Give the kind of production model, if all the models are of one kind."""
         kinds = self.facts.family_words("kind")

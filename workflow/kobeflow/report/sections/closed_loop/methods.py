@@ -6,6 +6,7 @@ from kobeflow.procedures.history import RECENT_YEARS
 from kobeflow.procedures.performance import CLOSED
 from kobeflow.report.formats import amount, number
 from kobeflow.report.markdown import Markup, join
+from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.answer_formats import by_value
 from kobeflow.report.sections.base import Figure, Table
 from kobeflow.report.sections.closed_loop.base import LoopSection, constant_words, years_of
@@ -137,6 +138,16 @@ class SimulationMethods(LoopSection):
     def projections(self) -> Projections:
         """Give the settings by which the true stock goes forward, which are the defaults where none are stated."""
         return self.study.projections or Projections()
+
+    @property
+    def without_process_error(self) -> list[ModelFacts]:
+        """Give the models whose stock follows its equation exactly."""
+        return self.facts.without_process_error
+
+    @property
+    def has_process_error(self) -> bool:
+        """Say whether any model has process error."""
+        return bool(self.facts.with_process_error)
 
     @property
     def interim_catches(self) -> list[str]:

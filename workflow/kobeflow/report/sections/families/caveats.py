@@ -5,7 +5,7 @@ from kobeflow.report.formats import number
 from kobeflow.report.markdown import Markup
 from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.answer_formats import Row, projections_of
-from kobeflow.report.sections.model_settings import AboutModels
+from kobeflow.report.sections.model_settings import AboutModels, Setting
 from kobeflow.report.sections.projection_basis import by_model
 
 
@@ -14,6 +14,11 @@ class SurplusProductionLimits(AboutModels):
 
     template = "families/surplus_production/limits.md.j2"
     name = "limits"
+
+    @property
+    def without_process_error(self) -> Setting | None:
+        """Give the models whose stock follows its equation exactly, if there are any."""
+        return self.shared_by(self.facts.without_process_error)
 
     @property
     def fits_indices(self) -> bool:

@@ -4,6 +4,7 @@ from typing import cast
 
 from kobeflow.families.index_options import DEFAULT_SD
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
+from kobeflow.report.model_facts import ModelFacts
 from kobeflow.report.sections.index_times import IndexTimes
 from kobeflow.report.sections.model_settings import AboutModels, Setting
 
@@ -20,6 +21,16 @@ class PellaTomlinsonMethods(AboutModels):
     def index_times(self) -> IndexTimes:
         """Give the sentences on the times of the indices."""
         return IndexTimes(self.context, self.members, interpolates=True)
+
+    @property
+    def with_process_error(self) -> list[ModelFacts]:
+        """Give the members that have process error."""
+        return [model for model in self.members if model.options.has_process_error]
+
+    @property
+    def without_process_error(self) -> Setting | None:
+        """Give the members whose stock follows its equation exactly, if there are any."""
+        return self.shared_by([model for model in self.members if not model.options.has_process_error])
 
     @property
     def shapes(self) -> list[Setting]:
@@ -39,7 +50,7 @@ class PellaTomlinsonMethods(AboutModels):
     @property
     def process_error_starts(self) -> list[Setting]:
         """Give the years before which there is no process error."""
-        return self.stated("options.process_error_from", self.members)
+        return self.stated("options.process_error_from", self.with_process_error)
 
     @property
     def fixed_errors(self) -> list[Setting]:
