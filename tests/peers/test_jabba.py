@@ -159,6 +159,10 @@ def test_jabbas_quirks_are_kept(tmp_path):
     assert "ignores a b.prior on the first year" in (done.folder / "study.yaml").read_text()
 
 
+def test_sigma_proc_false_is_no_process_error(tmp_path):
+    assert not Translated(inputs(sigma_proc=False), tmp_path).model.has_process_error
+
+
 def test_catch_alone_has_no_dummy_index(tmp_path):
     done = Translated(inputs(CatchOnly=True, sigma_est=False), tmp_path)
     assert not len(done.data.indices)
