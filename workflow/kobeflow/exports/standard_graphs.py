@@ -77,7 +77,7 @@ def notices(source: Source, info: StockInfo) -> list[str]:
     if _has_ages(source):
         found.append("MSYBtrigger and Blim are left out, for ICES's shares of Bmsy are those of production models.")
     if _counts_fish(source):
-        found.append("Some catch is in numbers, so Catches is the median fitted catch in weight.")
+        found.append("Some catch is in numbers, which Catches counts at its estimated mean weight.")
     return found
 
 
@@ -124,10 +124,9 @@ def _with_interval(name: str, draws: Array) -> pd.DataFrame:
 
 def _yearly_rows(source: Source) -> pd.DataFrame:
     fit = source.fit
-    catch = np.median(fit.draws("catch"), axis=0) if _counts_fish(source) else fit.values("observed_data", "catch")
     parts = [
         _with_interval("StockSize", _stock_size(source)),
-        pd.DataFrame({"Catches": catch}),
+        pd.DataFrame({"Catches": fit.values("observed_data", "catch")}),
         _with_interval("FishingPressure", fit.draws("f_fmsy")),
     ]
     rows = pd.concat(parts, axis=1)
