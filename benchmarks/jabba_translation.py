@@ -63,13 +63,15 @@ def agreement(file: Path, reference: pd.DataFrame | None) -> dict[str, Any]:
         study = api.load_study(Path(folder, STUDY_FILE))
         fit = api.fit_model(study)
     row: dict[str, Any] = {"converged": not fit.record["misses"]}
-    gaps = median_gaps(fit, jabba_estimates(file.stem, translation, reference))
-    if len(gaps):
-        row |= {"SDs": round(float(gaps.max()), 2), "in": gaps.idxmax()}
+    jabba = jabba_estimates(file.stem, translation, reference)
+    if jabba.empty:
+        return row | {"compared with": "nothing"}
+    gaps = median_gaps(fit, jabba)
+    row |= {"SDs": round(float(gaps.max()), 2), "in": gaps.idxmax()}
     matrix = file.with_name(f"{file.stem}-matrix.csv")
     if matrix.exists():
         row["points"] = round(matrix_gap(fit, study, pd.read_csv(matrix)), 1)
-    return row | {"agreed": len(gaps) > 0 and row["SDs"] <= ALLOWED_SDS and row.get("points", 0) <= ALLOWED_POINTS}
+    return row | {"agreed": row["SDs"] <= ALLOWED_SDS and row.get("points", 0) <= ALLOWED_POINTS}
 
 
 def main() -> None:
