@@ -309,7 +309,9 @@ def test_the_reference_points_are_of_the_regime_in_which_the_data_end(translated
 
 def test_a_fit_that_failed_is_said_to_have(translated):
     found = translated(fit(logMSY=np.nan) | {"opt": {"convergence": 1}})
-    assert "did not converge" in found.differences
+    assert "did not converge" in found.notices
+    assert not load_study(found.folder / "study.yaml").peer.converged
+    assert "converged" not in translated(fit()).study["peer"]
     assert not len(found.estimate("MSY"))
 
 

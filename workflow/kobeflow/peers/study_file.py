@@ -41,6 +41,8 @@ def _peer_block(translation: Translation) -> dict[tuple[str, ...], Setting]:
     block["model"] = Setting(MODEL, "")
     if translation.estimates:
         block["estimates"] = Setting(ESTIMATES_FILE, f"{program}'s stored estimates, which the paper sets beside ours")
+    if not translation.converged:
+        block["converged"] = Setting(False, f"{program}'s own fit did not")
     if translation.added_priors:
         block["added_priors"] = Setting(list(translation.added_priors), f"flat or wider in {program}")
     if translation.differences:

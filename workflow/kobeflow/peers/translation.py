@@ -42,6 +42,8 @@ class Translation:
     """What else the user should know. These are printed, and put at the top of the study file."""
     estimates: list[tuple[str, int | None, float, float, float]] = field(default_factory=list)
     """The peer's stored estimates, with the values of `ESTIMATE_COLUMNS`."""
+    converged: bool = True
+    """Whether the peer's own fit converged, so far as the object says."""
 
     def set(self, keys: str, value: Any, comment: str) -> None:
         """Give a setting of the study, such as `data.catch`. The comment gives the peer's name for it."""

@@ -33,7 +33,8 @@ def translate(
     """Add the estimates of the parameters, the reference points, the stock in each year, and any advice."""
     report = Report(top)
     if not report.has_converged:
-        translation.differences.append("SPiCT's own fit did not converge, so its estimates are not to be relied on.")
+        translation.converged = False
+        translation.notices.append("SPiCT's own fit did not converge, so its estimates are not to be relied on.")
     writer = _Writer(report, top.inner("inp"), observations, parameters, translation)
     writer.parameters_and_errors()
     writer.reference_points()
