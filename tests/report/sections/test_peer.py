@@ -5,7 +5,7 @@ import math
 import pytest
 from small_papers import alt_texts, interval, statistics, words_of
 
-from kobeflow.report.sections.peer import Peer, PeerHeadline, PeerLines
+from kobeflow.report.sections.peer.section import Peer, PeerHeadline, PeerLines
 from kobeflow.stored_tables.catalogue import declared
 
 

@@ -18,7 +18,7 @@ from kobeflow.report.sections.length_methods import LengthMethods
 from kobeflow.report.sections.lengths import Lengths
 from kobeflow.report.sections.models import ModelMethods
 from kobeflow.report.sections.modes import Modes
-from kobeflow.report.sections.peer import Peer
+from kobeflow.report.sections.peer.section import Peer
 from kobeflow.report.sections.previous.changes import Changes
 from kobeflow.report.sections.prior_simulation import PriorSimulation
 from kobeflow.report.sections.projections import Projections

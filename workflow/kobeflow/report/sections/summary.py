@@ -8,7 +8,7 @@ from kobeflow.report.sections.advice_points import AdvicePoints
 from kobeflow.report.sections.answer import Answer
 from kobeflow.report.sections.answer_formats import prints_as, stored_as
 from kobeflow.report.sections.base import Figure, Table
-from kobeflow.report.sections.peer import PeerHeadline
+from kobeflow.report.sections.peer.section import PeerHeadline
 from kobeflow.report.sections.previous.headline import PreviousHeadline
 from kobeflow.report.sections.reliability import Reliability
 from kobeflow.report.sections.shifts import Shifts, shifts_of

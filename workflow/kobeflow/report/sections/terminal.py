@@ -7,7 +7,7 @@ from kobeflow.report.sections.answer import Answer
 from kobeflow.report.sections.base import Context
 from kobeflow.report.sections.bounds import RefitsAtBounds, refits_at_bounds
 from kobeflow.report.sections.model_checks import ModelChecks
-from kobeflow.report.sections.peer import PeerLines
+from kobeflow.report.sections.peer.section import PeerLines
 from kobeflow.report.sections.shifts import DefaultPrior, Shifts, default_priors_of, shifts_of
 from kobeflow.report.study_fits import StudyModel
 

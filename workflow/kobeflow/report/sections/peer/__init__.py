@@ -1,0 +1,1 @@
+"""The sections on the same assessment in JABBA or SPiCT."""
