@@ -133,3 +133,22 @@ def test_a_model_other_than_the_base_is_named():
     text = said(PeerHeadline, rows, peer={"model": "theirs"}, models=("base", "theirs"))
     assert "Model theirs and JABBA differ" in text
     assert "and model theirs in the green" in text
+
+
+@pytest.mark.parametrize("kind", [Peer, PeerLines, PeerHeadline])
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        ({"catch_fractiles": [0.35, 0.2]}, "The catch by the ICES rule in 2022 is 120 t"),
+        ({"catch_fractiles": 0.2}, "The catch by the modified ICES rule in 2022 is 120 t"),
+        ({"years": 2}, "The yearly catch by the modified ICES rule in 2022–2023 is 120 t"),
+    ],
+)
+def test_the_advice_is_named_by_its_rule_and_its_years(kind, rule, words):
+    study = {"projections": {"years": 3, "ices_rule": True, "ices": rule}}
+    assert words in said(kind, [advice(80, "differs")], study=study)
+
+
+def test_advice_that_is_the_peer_s_alone_is_not_given_our_rule():
+    study = {"projections": {"years": 3, "ices_rule": True, "ices": {"years": 2}}}
+    assert "also gives the catch advice in 2022, which" in said(Peer, [advice(80, "not_compared")], study=study)

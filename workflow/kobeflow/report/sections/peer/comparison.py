@@ -8,8 +8,9 @@ from kobeflow.management.status import quadrant_of
 from kobeflow.report.formats import lower_first
 from kobeflow.report.markdown import Markup, join, text
 from kobeflow.report.model_facts import ModelFacts
-from kobeflow.report.sections.answer_formats import Row
+from kobeflow.report.sections.answer_formats import Row, upper_first
 from kobeflow.report.sections.base import Context, Section
+from kobeflow.report.sections.ices_rule import IcesRule
 from kobeflow.report.sections.peer.gaps import Gap, Quadrants
 from kobeflow.stored_tables import peer as stored
 from kobeflow.study.peer import ADVICE
@@ -66,16 +67,29 @@ class Comparison(Section):
         """Say whether the text must say which model that is."""
         return len(self.facts.models) > 1 or bool(self.study.report.headline)
 
+    def _advice_label(self, row: Row, unit: bool) -> Markup:
+        """Name the advice by the study's rule, unless it is the peer's alone."""
+        rule = IcesRule(self.study)
+        words = "catch advice"
+        n_years = 1
+        if row["verdict"] != stored.NOT_COMPARED:
+            words = f"{'yearly ' if rule.is_for_several_years else ''}catch by the {rule.name}"
+            n_years = rule.n_years
+        label = text(f"{upper_first(words)} ({self.study.stock.unit})" if unit else f"the {words}")
+        return self._with_years(label, row, unit, n_years)
+
+    def _with_years(self, label: Markup, row: Row, unit: bool, n_years: int = 1) -> Markup:
+        if math.isnan(row["year"]):
+            return label
+        first = int(row["year"])
+        return join([label, self.facts.year_labels.spans(range(first, first + n_years))], ", " if unit else " in ")
+
     def label(self, row: Row, unit: bool = False) -> Markup:
         """Name the quantity of a row within a sentence or, with `unit`, for a table."""
         if row["quantity"] == ADVICE:
-            label = text(f"Catch by the ICES rule ({self.study.stock.unit})" if unit else "the catch by the ICES rule")
-        else:
-            label = self.facts.label(row["quantity"], unit)
-            label = label if unit else Markup(lower_first(label))
-        if math.isnan(row["year"]):
-            return label
-        return join([label, str(self.facts.as_year(int(row["year"])))], ", " if unit else " in ")
+            return self._advice_label(row, unit)
+        label = self.facts.label(row["quantity"], unit)
+        return self._with_years(label if unit else Markup(lower_first(label)), row, unit)
 
     @cached_property
     def _all(self) -> list[Gap]:
