@@ -67,7 +67,7 @@ def test_the_quadrants_follow_the_threshold_and_advice_must_differ_beyond_chance
 def test_a_gap_from_jabba_is_not_put_down_to_skew(kind):
     rows = status(1.1, verdict="unexplained")
     text = said(kind, rows)
-    assert "This run explains little or none of the gap in B/BMSY in 2020." in text
+    assert "Little or none of the gap in B/BMSY in 2020 has a cause that this run could measure." in text
     assert "from Monte Carlo error in JABBA, whose chains are often short, or from an edit to the study." in text
     assert "skew" not in text.lower()
     assert "from a listed departure" in said(kind, rows, peer={"differences": ["q is unbounded."]})
@@ -86,9 +86,9 @@ def test_a_gap_from_spict_is_taken_apart(kind):
     text = said(kind, rows, "SPiCT", {"added_priors": ["K", "r", "shape"]}, peer_priors=priors)
     assert (
         "The gap in B/BMSY in 2020 is +1.21 SD. Skew, which is our median less our mode, makes +0.37 of it, and the "
-        "added priors about +0.40 (mostly that on K). That leaves +0.44 unexplained."
+        "added priors about +0.40 (mostly that on K). That leaves +0.44, whose cause was not measured."
     ) in text
-    assert "from the prior on r, whose part cannot be told, from SPiCT's approximation" in text
+    assert "from the prior on r, whose part cannot be told, from SPiCT's Laplace approximation" in text
     assert "The priors on K, r and the shape were added or narrowed: SPiCT's are flat or wider." in text
     if kind is Peer:
         assert "prior on K by one of its SDs changes B/BMSY in 2020 by about +10%; for that on r, it changes" in text
@@ -97,7 +97,7 @@ def test_a_gap_from_spict_is_taken_apart(kind):
     rows = [row("b_bmsy", 1.4, 1.29, "skew", 2020, left_sds=0.04, **measured)]
     text = said(kind, rows, "SPiCT")
     assert "makes +0.37 of it. That leaves +0.04, which is small enough to count as agreement." in text
-    assert "may come" not in text
+    assert "What is left" not in text
 
 
 @pytest.mark.parametrize("kind", [Peer, PeerLines, PeerHeadline])
@@ -152,3 +152,17 @@ def test_the_advice_is_named_by_its_rule_and_its_years(kind, rule, words):
 def test_advice_that_is_the_peer_s_alone_is_not_given_our_rule():
     study = {"projections": {"years": 3, "ices_rule": True, "ices": {"years": 2}}}
     assert "also gives the catch advice in 2022, which" in said(Peer, [advice(80, "not_compared")], study=study)
+
+
+@pytest.mark.parametrize("kind", [Peer, PeerLines, PeerHeadline])
+def test_a_gap_from_spict_is_told_with_the_joint_mode(kind):
+    """Our own mode can be further from the peer's than our median is."""
+    skewed = {"mode": 1.6, "skew_sds": -0.67, "skew_sds_mc_error": 0.03}
+    rows = [row("b_bmsy", 1.4, 0.9, "unexplained", 2020, **skewed)]
+    rows.append(row("f_fmsy", 0.6, 0.6, "agrees", 2020, **skewed))
+    reason = "Most of a posterior can lie far from that peak"
+    text = said(kind, rows, "SPiCT")
+    assert reason in text
+    assert "explained" not in text
+    assert kind is PeerHeadline or "This run did not measure that part of the gap" in text
+    assert reason not in said(kind, rows, "JABBA") + said(kind, rows, "SPiCT", {"converged": False})

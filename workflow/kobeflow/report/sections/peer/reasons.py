@@ -17,8 +17,8 @@ _VERDICTS = {
     stored.CHANCE: "Within chance",
     stored.SKEW: "Skew",
     stored.PRIOR: "Added priors",
-    stored.PARTLY: "Partly explained",
-    stored.UNEXPLAINED: "Not explained",
+    stored.PARTLY: "Partly measured",
+    stored.UNEXPLAINED: "Cause not measured",
 }
 
 
