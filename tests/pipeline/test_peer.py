@@ -69,10 +69,11 @@ def test_a_run_compares_and_an_archive_carries_the_table(tmp_path):
     assert table.loc["ices_advice", "median"] == pytest.approx(paper.value("advice", "catch", goal="ices"))
     assert paper.value("peer_priors", "shift", setting="K", quantity="K") > 0
     assert paper.tables["peer_priors"]["shift"].notna().all()
-    assert "SPiCT gives another answer" in paper.summary
+    for text in (paper.summary, paper.sheet):
+        assert "SPiCT gives another answer" in text
     section = paper.between("## Comparison with SPiCT", "# Discussion")
     assert "SPiCT also gives σF, which this run lacks" in section
-    for text in (section, paper.ending):
+    for text in (section, paper.ending, paper.summary, paper.sheet):
         assert "The priors on K and the process variance were added or narrowed" in text
     assert "Departure: It has *no* bounds." in paper.ending
 

@@ -5,7 +5,7 @@ import math
 import pytest
 from small_papers import alt_texts, interval, statistics, words_of
 
-from kobeflow.report.sections.peer.section import Peer, PeerHeadline, PeerLines
+from kobeflow.report.sections.peer.section import Peer, PeerHeadline, PeerLines, PeerOnSheet
 from kobeflow.stored_tables.catalogue import declared
 
 
@@ -33,6 +33,7 @@ def said(kind, rows, program="JABBA", peer=None, study=None, **more):
 def test_agreement_is_kept_off_the_first_page_and_given_no_reasons():
     rows = [*status(1.38), advice(115, "agrees")]
     assert said(PeerHeadline, rows) == ""
+    assert said(PeerOnSheet, rows, peer={"added_priors": ["K"]}) == ""
     text = said(Peer, rows)
     assert "All 2 of our medians that can be compared are within 0.25 posterior SD of JABBA's." in text
     assert "may come" not in text
@@ -100,7 +101,7 @@ def test_a_gap_from_spict_is_taken_apart(kind):
     assert "What is left" not in text
 
 
-@pytest.mark.parametrize("kind", [Peer, PeerLines, PeerHeadline])
+@pytest.mark.parametrize("kind", [Peer, PeerLines, PeerHeadline, PeerOnSheet])
 def test_a_fit_that_did_not_converge_gets_no_reasons(kind):
     rows = status(0.9, verdict="unexplained")
     ours = said(kind, rows, diagnostics=statistics(converged=0))
@@ -166,3 +167,9 @@ def test_a_gap_from_spict_is_told_with_the_joint_mode(kind):
     assert "explained" not in text
     assert kind is PeerHeadline or "This run did not measure that part of the gap" in text
     assert reason not in said(kind, rows, "JABBA") + said(kind, rows, "SPiCT", {"converged": False})
+
+
+def test_the_sheet_tells_of_another_status_and_of_the_added_priors():
+    text = said(PeerOnSheet, status(0.9, verdict="unexplained"), "SPiCT", {"added_priors": ["K"]})
+    assert text.startswith("SPiCT gives another answer. B/BMSY in 2020 is 1.40 here and 0.90 in SPiCT")
+    assert "The prior on K was added or narrowed: SPiCT's is flat or wider." in text

@@ -21,6 +21,7 @@ from kobeflow.report.sections.catch_options import (
 from kobeflow.report.sections.closed_loop.base import Limit
 from kobeflow.report.sections.courses import Course, course_of
 from kobeflow.report.sections.ices_rule import IcesRule
+from kobeflow.report.sections.peer.section import PeerOnSheet
 from kobeflow.report.sections.shifts import Shifts, shifts_of
 from kobeflow.study.projections import ICES_LIMIT, ICES_TRIGGER
 
@@ -91,6 +92,11 @@ class AdviceSheet(Answer):
     def shifts(self) -> Shifts | None:
         """Give the assumptions on which the answer rests, if there are any."""
         return shifts_of(self.context, most=2, brief=True, of_ices=True)
+
+    @property
+    def peer(self) -> PeerOnSheet | None:
+        """Give the warning that the same assessment in JABBA or SPiCT has another answer."""
+        return PeerOnSheet(self.context) if self.study.peer else None
 
     def _fishing_side(self, f_fmsy: float) -> Markup:
         if prints_as(f_fmsy, 1):

@@ -81,6 +81,12 @@ class PeerHeadline(Peer):
         return self.advice if self.advice and self.advice.row["verdict"] == stored.DIFFERS else None
 
 
+class PeerOnSheet(PeerHeadline):
+    """The same warning for the advice sheet, which is read without the paper."""
+
+    template = "peer/sheet.md.j2"
+
+
 class PeerLines(Peer):
     """What the terminal and the draft say of the peer."""
 
