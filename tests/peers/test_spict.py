@@ -96,6 +96,32 @@ def test_a_prior_counts_only_as_spict_counts_it(translated):
     assert all(f"does not use priors${name}," in found.notices for name in ("logsdb", "logbkfrac", "logB"))
 
 
+def test_a_stated_prior_that_is_too_wide_to_sample_is_narrowed_and_a_flat_one_loses_its_median(translated):
+    r, r_sd = WIDE_PRIORS["r"]
+    priors = {"logK": [0, 100.0], "logr": [log(16 * r), 2 * r_sd], "logn": [log(1.478), 0.6], "logsdb": [-2, 1.0]}
+    found = translated(inputs(priors=priors))
+    assert found.priors["K"] == translated(inputs()).priors["K"]
+    assert found.priors["r"] == lognormal(2 * r, r_sd)  # a quarter of its precision is the stated one's
+    assert found.model["shape"] == {"n": 1.478, "log_sd": 0.6}
+    assert found.priors["sigma_process"] == lognormal(exp(-2), 1)
+    assert found.added == ["r", "K", "initial_depletion", "sigma_f"]
+    assert "NARROWED: SPiCT's has a log SD of 100 (priors$logK)" in found.text
+    assert "sigma_process" in translated(inputs(**EFFORT)).added  # which has the prior on alpha
+
+
+def test_a_flat_prior_on_an_sd_is_narrowed_only_if_that_on_its_ratio_is_flat_too(translated):
+    flat = [log(0.2), 10, 1]
+    priors = {"logsdi": (flat, [-1, 0.5, 1], OFF), "logsdc": flat}
+    assert translated(inputs(**THREE, priors=priors)).priors["sigma_catch"] == lognormal(0.2, 10)
+    found = translated(inputs(**THREE, priors=priors | {"logalpha": flat, "logbeta": flat}))
+    assert found.added[-3:] == ["sigma_catch", "sigma_obs", "sigma_obs_of.Index1"]
+    assert found.priors["sigma_obs_of"] == {
+        "Index1": lognormal(*WIDE_PRIORS["sigma_obs"]),
+        "Index2": lognormal(exp(-1), 0.5),
+    }
+    assert found.priors["sigma_obs_ratio"] == lognormal(0.2, 10)
+
+
 def test_a_ratio_that_is_off_keeps_its_hidden_prior_unless_stabilise_is_off_too(translated):
     priors = {"logalpha": OFF, "logbeta": OFF, "logsdc": [log(0.05), 0.2, 1]}
     found = translated(inputs(priors=priors))
@@ -156,7 +182,7 @@ def test_regimes_turn_off_the_prior_on_r(translated):
 def test_a_drift_that_was_asked_for_after_check_inp_is_none(translated):
     drifting = translated(inputs(timevaryinggrowth=True, priors={"logpsi": [log(0.1), 1, 1]}))
     assert drifting.model["drift"] == {"autocorrelation": pytest.approx(exp(-0.1))}
-    assert drifting.priors["sigma_productivity"] == lognormal(0.2, 2)
+    assert "sigma_productivity" in drifting.added  # SPiCT's default has a log SD of 2
     assert "drift" not in translated(inputs(timevaryinggrowth=True, phases={"logmre": -1})).model
 
 
@@ -198,6 +224,15 @@ def test_fishing_years_move_every_time_alike(translated):
     assert found.layout.data.indices.decimal_year == pytest.approx(YEARS + 0.25)
     assert found.projections["start_year"] == 2013
     assert "fishing year" in found.differences
+
+
+def test_quarters_that_count_from_0_are_moved_to_calendar_years(translated):
+    found = translated(inputs(**QUARTERS | {"timeC": QUARTERS["timeC"] - 2000, "timeI": YEARS - 1999.5}))
+    calendar = translated(inputs(**QUARTERS))
+    assert (found.model, found.projections) == (calendar.model, calendar.projections)
+    assert found.layout.data.indices.decimal_year == pytest.approx(YEARS + 0.5)
+    assert "2000 is added to each" in found.differences
+    assert "fishing year" not in found.differences
 
 
 def test_the_stock_starts_when_spicts_does_or_the_study_says_not(translated):
@@ -315,6 +350,27 @@ def test_a_fit_that_failed_is_said_to_have(translated):
     assert not len(found.estimate("MSY"))
 
 
+@pytest.mark.parametrize("damage", [{"indlastobs": np.inf}, {"indlastobs": 0}, {"ir": TIME * np.nan}])
+def test_a_damaged_fit_is_refused_by_the_elements_name(translated, damage):
+    with pytest.raises(InputError, match=rf"inp\${next(iter(damage))} should"):
+        translated(fit(damage))
+
+
+def test_a_fit_without_scenarios_is_told_how_to_have_its_advice_compared(translated):
+    assert 'run fit <- manage(fit, "ices")' in translated(fit()).notices
+
+
+def test_a_fit_from_before_version_1_3_is_translated_without_its_scenarios(translated):
+    old = {"maninterval": None, "timepredc": 2012, "manstart": 2013, "dtpredc": 1, "dtpred": 1}
+    without_version = {"spict.version": None, "man": (fit(old), fit(old))}
+    found = translated(fit(old | {"priors": {"isdb2gamma": [1e-3, 1e-3, 0]}}) | without_version)
+    assert found.estimate("MSY")[0] == pytest.approx(90)
+    assert found.projections["start_year"] == 2013
+    assert "scenarios of $man are too old" in found.notices
+    with pytest.raises(InputError, match=r"priors\$isdb2gamma: "):
+        translated(fit(old | {"priors": {"isdb2gamma": [1e-3, 1e-3, 1]}}) | without_version)
+
+
 def test_scenarios_give_the_rule_the_options_and_the_advice(translated):
     rule = {"manBreakpointB": [0.5, 1 / 3], "manLimitB": 0.2}
     man = {
@@ -364,4 +420,4 @@ def test_the_manual_has_the_added_priors():
     manual = (Path(__file__).parents[2] / "docs/from-spict.md").read_text()
     for key, (median, log_sd) in WIDE_PRIORS.items():
         assert re.search(rf"\| `{key}` \|[^|]*\| {median:g}( times[^|]*)? \| {log_sd:g} \|", manual), key
-    assert f"| At most {WIDEST_SHAPE:g}," in manual
+    assert f"| `logn` | 2 | {WIDEST_SHAPE:g}," in manual

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from kobeflow.base.wording import listing
-from kobeflow.peers.elements import Elements, Malformed
+from kobeflow.peers.elements import Elements
 from kobeflow.peers.spict.observations import CLOSE, Observations, Series, is_whole, read_periods
 from kobeflow.peers.spict.reports import Report
 from kobeflow.peers.translation import Translation
@@ -16,6 +16,7 @@ _MEDIAN = 0.5
 _MOST_FRACTILES = 12
 _NO_FISHING = 0.001  # the multiple of F that `manage` takes for none
 _AT_FMSY = 0.02  # of log F/Fmsy
+_ADD_CATCH = "Add any catch of theirs to projections.catches."
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def translate(top: Elements, inp: Elements, observations: Observations, translat
     scenarios = _scenarios(top, inp, observations, translation)
     headline = _headline(scenarios)
     leading = headline or next(iter(scenarios), None)
-    interval = _own_interval(inp, observations)
+    interval = _own_interval(inp, observations, translation)
     start_year, n_years = _advice_years(leading.interval if leading else interval, observations, translation)
     n_interim = start_year - observations.last_catch_year - 1
     translation.set("projections.start_year", start_year, "the start of maninterval")
@@ -144,6 +145,10 @@ def _scenarios(top: Elements, inp: Elements, observations: Observations, transla
     if "spict.version" not in top and observations.catch.end > last_real_catch + CLOSE:
         hint = "Give the whole fit, of which this is an element of $man."
         translation.refuse("inp$obsC", f"it ends with a catch that a management scenario has assumed. {hint}")
+    if "maninterval" not in inp:  # before version 1.3, whose scenarios record neither a name nor a rule
+        if "man" in top:
+            translation.notices.append(f"The scenarios of $man are too old to read, and are left out. {_ADD_CATCH}")
+        return []
     if "man" not in top:
         itself = Scenario.read("this scenario", top, observations, translation)
         return [itself] if itself.is_a_rule else []
@@ -160,7 +165,7 @@ def _headline(scenarios: list[Scenario]) -> Scenario | None:
     return next(iter([*named, *at_ices_fractile, *cautious, *rules]), None)
 
 
-def _own_interval(inp: Elements, observations: Observations) -> tuple[float, float]:
+def _own_interval(inp: Elements, observations: Observations, translation: Translation) -> tuple[float, float]:
     """Give the management interval of the inputs. One that SPiCT cannot use gives way to its default."""
     after_data = math.ceil(observations.end + observations.year_start - CLOSE**2)
     stated = inp.numbers("maninterval", [])
@@ -169,7 +174,8 @@ def _own_interval(inp: Elements, observations: Observations) -> tuple[float, flo
     change_of_f = inp.numbers("manstart", start)
     if not len(stated) and len(start) == len(length) == 1:
         if not np.array_equal(change_of_f, start):
-            raise Malformed("manstart and timepredc should be the same, or give way to maninterval")
+            start = inp.numbers("manstart", count=1)
+            translation.notices.append("manstart and timepredc differ. The advice starts at manstart.")
         stated = np.append(start, start + length)
     times = np.sort(stated[:2]) - observations.year_start
     if len(times) < 2 or not (times[0] > observations.end - CLOSE and times[1] - times[0] > observations.step - CLOSE):
@@ -241,7 +247,7 @@ def _other_scenarios(scenarios: list[Scenario], headline: Scenario | None, trans
     if absent:
         translation.notices.append(
             f"The catch options leave out {listing(absent)}. A study has one rule and one period of advice, and no "
-            "option at a multiple of the current F. Add any catch of theirs to projections.catches."
+            f"option at a multiple of the current F. {_ADD_CATCH}"
         )
     return list(dict.fromkeys(fractiles))
 
@@ -252,7 +258,11 @@ def _rule(headline: Scenario | None, fractiles: list[float], translation: Transl
     if headline:
         translation.notices.append(f"The advice follows the rule of {source}.")
     else:
-        translation.notices.append(f"The object holds no rule of its own, so the advice is that of {source}.")
+        translation.notices.append(
+            f"The object holds no advice, so the rule is that of {source} in SPiCT 1.3.9. To have SPiCT's own advice "
+            'set beside it, run fit <- manage(fit, "ices") in R, or add.man.scenario() for another rule, and translate '
+            "that fit."
+        )
     if rule.looks_ahead:
         translation.refuse(
             source,

@@ -6,7 +6,7 @@ import numpy as np
 
 from kobeflow.base.arrays import Array
 from kobeflow.base.distributions import Z_95
-from kobeflow.peers.elements import Elements
+from kobeflow.peers.elements import Elements, Malformed
 from kobeflow.peers.spict.advice import Scenario
 from kobeflow.peers.spict.observations import CLOSE, EFFORT, Observations, is_whole, year_of
 from kobeflow.peers.spict.parameters import Parameters
@@ -66,7 +66,10 @@ class _Writer:
     @property
     def _last_step(self) -> int:
         """The position of the step that holds the last of the data."""
-        return int(self.inp.number("indlastobs")) - 1
+        number = self.inp.whole_number("indlastobs")
+        if number < 1:
+            raise Malformed(f"{self.inp.full_name('indlastobs')} should be the number of a step")
+        return number - 1
 
     def _add(self, quantity: str, log: float, sd: float, year: int | None = None) -> None:
         """Add an estimate with SPiCT's interval. A stochastic reference point that is negative has no logarithm."""
@@ -110,7 +113,10 @@ class _Writer:
         Ours are those of the end of the data, so with regimes or a drift SPiCT's are taken from then too.
         """
         regimes = self.inp.numbers("ir", [])
-        regime = int(regimes[self._last_step]) - 1 if len(regimes) > self._last_step else 0
+        regime = regimes[self._last_step] - 1 if len(regimes) > self._last_step else 0
+        if regime not in range(len(regimes) + 1):
+            raise Malformed(f"{self.inp.full_name('ir')} should number the regimes")
+        regime = int(regime)
         self._copy("r", "logr", regime)
         if not self.inp.number("timevaryinggrowth", False):
             for quantity in ("MSY", "Bmsy", "Fmsy"):

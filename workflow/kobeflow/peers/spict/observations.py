@@ -20,6 +20,8 @@ ROUNDED = 0.006
 LARGEST_LOG = 700
 """Beyond this, a logarithm is of no number that a computer holds."""
 EFFORT = "Effort"
+_FIRST_DECIMAL_YEAR = 1000  # in a smaller number, the reader takes the point for a separator of thousands
+_ADDED_YEARS = 2000
 _NEGLIGIBLE = 0.02  # of all the catch
 
 
@@ -81,7 +83,10 @@ class Observations:
     indices: list[Series]
     effort: Series | None
     year_start: float
-    """The fraction of the calendar year at which each yearly catch starts. It is 0 but for fishing years."""
+    """The fraction of the calendar year at which each yearly catch starts. It is 0 but for fishing years.
+
+    Any whole years that are added to SPiCT's times are taken from it.
+    """
     shortest_dtc: float
     """The shortest period of catch as it was stated, by which SPiCT chooses whether F has a season."""
     step: float
@@ -157,6 +162,10 @@ def read_observations(inp: Elements, translation: Translation) -> Observations:
         raise Malformed(f"{inp.full_name('nspinup')} should be a number of steps")
     start -= n_spin_up * step
     year_start = _year_start(catch)
+    times = np.concatenate([series.time for series in every]) - year_start
+    if times.max() < _FIRST_DECIMAL_YEAR and not (np.round(times, 9) % 1 == 0).all():
+        year_start -= _ADDED_YEARS
+        translation.differences.append(f"SPiCT's times are not in calendar years, so {_ADDED_YEARS} is added to each.")
     names = [index.name for index in indices]
     shares_one_sd = inp.number("onealpha", inp.number("onesdi", False))
     return Observations(

@@ -19,7 +19,8 @@ from kobeflow.peers.translation import Translation
 from kobeflow.study.starting_values import three_figures
 
 _HIDDEN_SD = 10  # of each prior that `stabilise` puts on a quantity which has no other
-_DEFAULT_SHAPE_SD = 2
+_DEFAULT_SD = 2  # of the priors on the shape and the ratios
+_KEPT_WITHIN = 1.5  # A prior of SPiCT's is narrowed only if its log SD is over this many times the added one's.
 _NEARLY_FIXED = 0.001  # the log SD of a q that SPiCT holds fixed
 _ON_A_FIXED_PARAMETER = "Priors on fixed parameters"
 
@@ -41,6 +42,17 @@ def translate(inp: Elements, observations: Observations, parameters: Parameters,
     stated.close()
 
 
+def _by_key(groups: list[list[str]], values: list[Any]) -> dict[str, Any]:
+    """Key what is said of the SD of each group of indices: once if it is the same for all, and otherwise by name."""
+    if values[0] is not None and values.count(values[0]) == len(values):
+        return {"sigma_obs": values[0]}
+    return {f"sigma_obs_of.{group[0]}": value for group, value in zip(groups, values, strict=True) if value is not None}
+
+
+def _in_words(median: float, log_sd: float) -> str:
+    return f"lognormal, with a median of {median:,.10g} and a log SD of {log_sd:g}."
+
+
 @dataclass(frozen=True)
 class _Writer:
     """The priors of one object. Each public method writes those of one part of the model."""
@@ -58,15 +70,37 @@ class _Writer:
     def _set(self, key: str, value: Any, comment: str) -> None:
         self.translation.set_in_model(f"priors.{key}", value, comment)
 
-    def _add(self, key: str, name: str) -> None:
-        """Write a wide prior, where SPiCT has none on the quantity that it calls `name`."""
-        median, log_sd = WIDE_PRIORS[key]
+    def _wide(self, key: str) -> tuple[float, float]:
+        """Give the median and the log SD of the widest prior that can be sampled."""
+        if key == "shape":
+            return 2, WIDEST_SHAPE
+        median, log_sd = WIDE_PRIORS["sigma_obs" if key.startswith("sigma_obs_of.") else key]
         if key == "K":
             catch = self.observations.catch
             years = year_of(catch.time)
             median = three_figures(median * np.bincount(years - years[0], catch.value).max())
+        return median, log_sd
+
+    def _add(self, key: str, name: str) -> None:
+        """Write a wide prior, where SPiCT has none on the quantity that it calls `name`."""
+        median, log_sd = self._wide(key)
         self._set(key, {"lognormal": {"median": median, "log_sd": log_sd}}, f"ADDED: SPiCT has no prior on {name}")
-        self.translation.added_priors[key] = f"lognormal, with a median of {median:,.10g} and a log SD of {log_sd:g}."
+        self.translation.added_priors[key] = _in_words(median, log_sd)
+
+    def _narrowed(self, key: str, prior: Normal) -> Normal:
+        """Give a prior of SPiCT's as it is, unless it is too wide to sample.
+
+        The result is then its product with a normal about the added prior's median, which is just narrow enough. So
+        the flatter it is, the less its own median counts.
+        """
+        median, log_sd = self._wide(key)
+        if prior.sd <= _KEPT_WITHIN * log_sd:
+            return prior
+        weight = (log_sd / prior.sd) ** 2
+        median = three_figures(math.exp(weight * prior.mean + (1 - weight) * math.log(median)))
+        theirs = f"SPiCT's has a log SD of {prior.sd:.3g}" if math.isfinite(prior.sd) else "SPiCT's is off"
+        self.translation.added_priors[key] = f"{_in_words(median, log_sd)} {theirs}."
+        return Normal(math.log(median), log_sd, f"NARROWED: {theirs} ({prior.source})")
 
     def _fix(self, key: str, name: str) -> bool:
         """Write a parameter's value if SPiCT holds it fixed, and say whether it does."""
@@ -77,18 +111,19 @@ class _Writer:
         return True
 
     def _write(self, key: str, name: str, is_needed: bool = True) -> None:
-        """Write a parameter's fixed value or its prior. If it has neither, and one `is_needed`, add a wide one."""
+        """Write a parameter's fixed value or its prior. If one `is_needed`, narrow it or add it."""
         if self._fix(key, name):
             return
         if prior := self.stated.on(name):
+            prior = self._narrowed(key, prior) if is_needed else prior
             self._set(key, prior.lognormal, prior.source)
         elif is_needed:
             self._add(key, name)
 
     def _ratio(self, name: str) -> tuple[Normal | None, bool]:
-        """Give the prior that counts on a ratio of SDs, and say whether that is more than the hidden one."""
+        """Give the prior that counts on a ratio of SDs, and say whether it is narrow enough to stand alone."""
         if prior := self.stated.on(name):
-            return prior, True
+            return prior, prior.sd <= _KEPT_WITHIN * _DEFAULT_SD
         hidden = Normal(0, _HIDDEN_SD, f"priors${name} is off, so stabilise = 1 puts this in its place")
         return hidden if self._is_stabilised else None, False
 
@@ -108,21 +143,14 @@ class _Writer:
         if gamma := self.stated.on("logngamma"):
             self._gamma_on_shape(gamma, normal)
             return
-        prior = normal or Normal(math.log(2), math.inf, "priors$logn is off")
-        comment = prior.source
-        if prior.sd > WIDEST_SHAPE:
-            theirs = f"SPiCT's has a log SD of {prior.sd:g}" if normal else "SPiCT's is off"
-            comment = f"NARROWED: {theirs} (priors$logn)"
-            prior = replace(prior, sd=WIDEST_SHAPE)
-            sentence = f"lognormal, with a median n of {math.exp(prior.mean):.3g} and a log SD of {prior.sd:g}."
-            translation.added_priors["shape"] = f"{sentence} {theirs}."
-        translation.set_in_model("shape", {"n": math.exp(prior.mean), "log_sd": prior.sd}, comment)
+        prior = self._narrowed("shape", normal or Normal(math.log(2), math.inf, "priors$logn"))
+        translation.set_in_model("shape", {"n": math.exp(prior.mean), "log_sd": prior.sd}, prior.source)
 
     def _gamma_on_shape(self, gamma: Normal, normal: Normal | None) -> None:
         """Write the gamma prior on log n, whose two numbers are its shape and rate. SPiCT counts the normal as well."""
         translation = self.translation
         translation.set_in_model("shape", {"log_n_gamma": {"shape": gamma.mean, "rate": gamma.sd}}, gamma.source)
-        if normal and normal.sd < _DEFAULT_SHAPE_SD:
+        if normal and normal.sd < _DEFAULT_SD:
             translation.refuse("priors$logn and priors$logngamma", "the shape can have only one prior. Turn one off.")
         elif normal or self._is_stabilised:
             sd = normal.sd if normal else _HIDDEN_SD
@@ -160,21 +188,22 @@ class _Writer:
             self._write("sigma_process", "logsdb")
             return
         own = self.stated.on("logsdb")
-        alpha, is_stated = self._ratio("logalpha")
-        if not (alpha and (own or is_stated)):
+        alpha, stands_alone = self._ratio("logalpha")
+        if not (alpha and (own or stands_alone)):
             self._write("sigma_process", "logsdb")
             return
         source = "the prior on logalpha, which falls on sdb where there is no index"
         prior = Normal(self.parameters.value("logsdi") - alpha.mean, alpha.sd, source)
         if own:
             prior = own.times(prior)
+        prior = self._narrowed("sigma_process", prior)
         self._set("sigma_process", prior.lognormal, prior.source)
 
     def catch_errors(self) -> None:
         """Write the priors on the SDs of F, of the catch and of any effort."""
-        beta, is_stated = self._ratio("logbeta")
+        beta, stands_alone = self._ratio("logbeta")
         self._write("sigma_f", "logsdf")
-        self._write("sigma_catch", "logsdc", is_needed=not is_stated)
+        self._write("sigma_catch", "logsdc", is_needed=not stands_alone)
         if beta:
             self._set("sigma_catch_ratio", beta.lognormal, beta.source)
         if self.observations.effort:
@@ -190,23 +219,19 @@ class _Writer:
             if self.parameters.is_fixed("logsdb"):
                 self.stated.leave(_ON_A_FIXED_PARAMETER, "logalpha")
             return
-        alpha, is_stated = self._ratio("logalpha")
-        own: list[Any]
+        alpha, stands_alone = self._ratio("logalpha")
         if self.parameters.is_fixed("logsdi"):
-            own = [{"fixed": math.exp(value)} for value in self.parameters.values("logsdi", len(groups))]
-            comment = "ini$logsdi, fixed by phases"
             self.stated.leave(_ON_A_FIXED_PARAMETER, "logsdi")
+            for key, value in _by_key(groups, self.parameters.values("logsdi", len(groups)).tolist()).items():
+                self._set(key, {"fixed": math.exp(value)}, "ini$logsdi, fixed by phases")
         else:
-            own = [prior and prior.lognormal for prior in self.stated.on_each("logsdi", len(groups))]
-            comment = "priors$logsdi"
-        if all(own) and own.count(own[0]) == len(own):
-            self._set("sigma_obs", own[0], comment)
-        else:
-            if not (all(own) or is_stated):
+            own = self.stated.on_each("logsdi", len(groups))
+            if not (all(own) or stands_alone):
                 self._add("sigma_obs", "logsdi")
-            for group, prior in zip(groups, own, strict=True):
-                if prior:
-                    self._set(f"sigma_obs_of.{group[0]}", prior, comment)
+            alike = [prior and replace(prior, source="priors$logsdi") for prior in own]
+            for key, prior in _by_key(groups, alike).items():
+                written = prior if stands_alone else self._narrowed(key, prior)
+                self._set(key, written.lognormal, written.source)
         if alpha:
             self._set("sigma_obs_ratio", alpha.lognormal, alpha.source)
 

@@ -12,6 +12,7 @@ from kobeflow.peers.spict.observations import CLOSE, LARGEST_LOG, Observations, 
 from kobeflow.peers.spict.unused import name_the_rest
 from kobeflow.peers.translation import Translation
 
+_OFF = "Priors whose use flag is off"
 _DEFAULTS = {
     "logn": (math.log(2), 2),
     "logalpha": (0, 2),
@@ -107,7 +108,10 @@ class StatedPriors:
             self._translation.leave(why, *(f"priors${name}" for name in present))
 
     def close(self) -> None:
-        """Name any prior that SPiCT does not have."""
+        """Name any prior that SPiCT does not have. One of an older version's cannot count if it is off."""
+        for name, numbers in self._priors.values.items():
+            if name.endswith("gamma") and isinstance(numbers, np.ndarray) and numbers.ravel()[2:3].tolist() == [0]:
+                self.leave(_OFF, name)
         name_the_rest(self._priors, self._translation)
 
     def _in_use(self, numbers: Array, source: str) -> Normal | None:
@@ -115,7 +119,7 @@ class StatedPriors:
             self._ignore(source, "it does not have two or three numbers")
             return None
         if len(numbers) == 3 and numbers[2] != 1:
-            self._translation.leave("Priors whose use flag is off", source)
+            self._translation.leave(_OFF, source)
             return None
         if not np.isfinite(numbers).all() or abs(numbers[0]) > LARGEST_LOG:
             raise Malformed(f"{source} should hold the finite mean and SD of a logarithm")

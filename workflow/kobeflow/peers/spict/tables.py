@@ -10,7 +10,6 @@ from kobeflow.peers.elements import Elements
 from kobeflow.peers.spict.observations import Observations, Series, is_whole, year_of
 from kobeflow.peers.translation import Translation
 
-_FIRST_DECIMAL_YEAR = 1000  # in a smaller number, the reader takes the point for a separator of thousands
 _LARGE_STEP = 100  # from one value to the next. The reader asks about a thousandfold one, or one near that.
 
 
@@ -20,9 +19,9 @@ def translate(inp: Elements, observations: Observations, translation: Translatio
     translation.set(
         "stock.unit", unit or "t", "catchunit" if unit else "catchunit is blank: correct this if it is not t"
     )
-    if observations.year_start:
+    if year_start := observations.year_start % 1:
         translation.differences.append(
-            f"Each yearly catch starts at {observations.year_start:.4g} of the calendar year. So every time here is "
+            f"Each yearly catch starts at {year_start:.4g} of the calendar year. So every time here is "
             "that much earlier than SPiCT's: a year is a fishing year, named for the calendar year in which it starts."
         )
     _catch(observations, translation)
@@ -39,8 +38,6 @@ def _rows(series: Series, heading: str) -> pd.DataFrame:
 
 def _add_table(key: str, file: str, rows: pd.DataFrame, how: dict[str, Any], comment: str, to: Translation) -> None:
     """Add a table. SPiCT takes any numbers as they stand, so the reader is told that a large step is no slip."""
-    if ((rows["year"] < _FIRST_DECIMAL_YEAR) & (rows["year"] % 1 != 0)).any():
-        to.refuse(comment.split(",")[0], "times within a year must be in calendar years, as 2001.25 is. Give them so.")
     change = np.log(rows.iloc[:, -2]).groupby(rows["series"]).diff().abs()
     if steps := sorted(set(year_of(rows["year"][change > np.log(_LARGE_STEP)].to_numpy()).tolist())):
         how = how | {"real_steps": steps}

@@ -10,11 +10,11 @@ NOT_IN_THE_MODEL = "For parts of SPiCT that this model does not use"
 _REASONS = {
     "For the optimiser and its report": """
         RE optimiser optimiser.control optim.method do.sd.report bias.correct bias.correct.control getReportCovariance
-        getJointPrecision reportall reportRel reportmode residFlag minfac maxfac ranges
+        getJointPrecision reportall reportRel reportmode residFlag minfac maxfac ranges likprof
     """,
     "For the residuals": "osar.method osar.trace osar.parallel osar.conditional osar.subset",
     "For simulation, or for other programs": """
-        sim.comm.cpue sim.random.effects sim.fit true otherobs euler recount aspic meyermillar
+        sim.comm.cpue sim.random.effects sim.fit true otherobs euler lamperti recount aspic meyermillar
     """,
     NOT_IN_THE_MODEL: """
         omega btype logmcovspar logmcovariatetime logmcovariatein mapsde nsde mapqf nqf timeE obsE dte stdevfacE
@@ -23,7 +23,7 @@ _REASONS = {
         ffac fcon ffacvec fconvec maneval timepredi timeprede dtprede
     """,
     AS_HERE: "simple effortmodel efforttype scriptname",
-    "Older names for maninterval": "timepredc dtpredc manstart",
+    "Older names for maninterval": "timepredc dtpredc dtpred manstart",
     "Set again by each management scenario": """
         manFractiles manBreakpointB manEvalBreakpointB manLimitB manEvalLimitB manSafeguardB manfacs
         manfractiles manbreakpointB mansafeguardB lastCatchObs timerangeObs
