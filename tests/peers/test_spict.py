@@ -362,9 +362,10 @@ def test_a_fit_without_scenarios_is_told_how_to_have_its_advice_compared(transla
 
 def test_a_fit_from_before_version_1_3_is_translated_without_its_scenarios(translated):
     old = {"maninterval": None, "timepredc": 2012, "manstart": 2013, "dtpredc": 1, "dtpred": 1}
-    without_version = {"spict.version": None, "man": (fit(old), fit(old))}
+    without_version = {"spict.version": None, "peer_version": "1.3.9", "man": (fit(old), fit(old))}
     found = translated(fit(old | {"priors": {"isdb2gamma": [1e-3, 1e-3, 0]}}) | without_version)
     assert found.estimate("MSY")[0] == pytest.approx(90)
+    assert "does not say which version" in found.text
     assert found.projections["start_year"] == 2013
     assert "scenarios of $man are too old" in found.notices
     with pytest.raises(InputError, match=r"priors\$isdb2gamma: "):

@@ -26,6 +26,8 @@ def translate(top: Elements, translation: Translation) -> None:
     is_fit = "inp" in top
     if "spict.version" in top:  # as in spict_v1.3.9@a1b2c3, where the last part is a commit
         translation.version = top.text("spict.version").removeprefix("spict_v").partition("@")[0]
+    elif is_fit and translation.version in KNOWN_VERSIONS:
+        translation.version = None  # These versions sign their fits, so this is only the one that R had loaded.
     inp = top.inner("inp") if is_fit else top
     observations = read_observations(inp, translation)
     parameters = Parameters(inp, observations, translation)
