@@ -235,6 +235,13 @@ def test_quarters_that_count_from_0_are_moved_to_calendar_years(translated):
     assert "fishing year" not in found.differences
 
 
+def test_an_index_is_fitted_however_far_it_is_from_the_catch(translated):
+    times = (YEARS + 0.9999, YEARS - 25, YEARS + 25)
+    found = translated(inputs(**THREE | {"timeI": times}, dteuler=1, priors={"logBBmsy": [0, 0.3, 1975]}))
+    assert found.layout.years[[0, -1]].tolist() == [1975, 2036]
+    assert found.model["status_priors"][0]["year"] == 1975
+
+
 def test_the_stock_starts_when_spicts_does_or_the_study_says_not(translated):
     found = translated(inputs(timeI=YEARS - 3, nspinup=32))
     assert found.layout.years[0] == 1995

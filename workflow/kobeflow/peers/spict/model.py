@@ -20,11 +20,12 @@ def translate(inp: Elements, observations: Observations, parameters: Parameters,
     """Write the model's keys, apart from its priors."""
     _refuse_other_models(inp, observations, translation)
     translation.set_in_model("family", "continuous_time", "SPiCT's model")
-    if at_year_start := [index.name for index in observations.indices if is_whole(index.time).all()]:
+    if at_year_start := [index.name for index in observations.indices if not (np.round(index.time, 9) % 1).any()]:
         comment = "timeI is in whole years, which SPiCT takes for 1 January. A yearly CPUE belongs at 0.5"
         translation.set_in_model("index_timing", dict.fromkeys(at_year_start, 0), comment)
     if observations.effort:
         translation.set_in_model("auxiliary", [{"series": EFFORT}], "obsE")
+    _outside_the_catch(observations, translation)
     per_year = _steps(inp, observations, translation)
     _start(inp, observations, per_year, translation)
     _season(inp, observations, parameters, per_year, translation)
@@ -57,6 +58,15 @@ def _refuse_other_models(inp: Elements, observations: Observations, translation:
     for name, neutral in (("ffacvec", 1), ("fconvec", 0)):
         if not np.allclose(inp.numbers(name, [])[:steps_of_data], neutral, atol=1e-6):
             translation.refuse(name, "it moves F within the years of the data, which kobeflow cannot. Set it to NULL.")
+
+
+def _outside_the_catch(observations: Observations, translation: Translation) -> None:
+    """Vouch for values before or after the years of catch, for SPiCT fits them however far away they are."""
+    years = np.floor(np.round(np.concatenate([series.time for series in observations.series]), 9))
+    if years.min() < year_of(observations.catch.time[0]):
+        translation.set_in_model("index_before_catch", True, "timeI or timeE begins before timeC")
+    if years.max() > observations.last_catch_year:
+        translation.set_in_model("index_after_catch", True, "timeI or timeE runs on after timeC")
 
 
 def _steps(inp: Elements, observations: Observations, translation: Translation) -> int:

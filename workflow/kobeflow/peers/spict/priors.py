@@ -313,12 +313,12 @@ class _Writer:
     def _status_entry(self, quantity: str, prior: Normal, time: float) -> dict[str, Any]:
         observations = self.observations
         year = int(year_of(time))
-        has_catch = year_of(observations.catch.time[0]) <= year <= observations.last_catch_year
-        if not (has_catch and (quantity == "f_fmsy" or is_whole(time))):
+        is_assessed = observations.first_year <= year <= observations.last_catch_year
+        if not (is_assessed and (quantity == "f_fmsy" or is_whole(time))):
             self.translation.refuse(
                 prior.source,
-                f"its time is {observations.as_in_r(time)}, and kobeflow takes this prior at the start of a year of "
-                "catch. Move it to one.",
+                f"its time is {observations.as_in_r(time)}, and kobeflow takes this prior at the start of a year, "
+                "from the first of the data to the last of the catch. Move it to one.",
             )
         if quantity == "f_fmsy":
             prior = prior.times(prior)
