@@ -1,7 +1,8 @@
 # Reducing a JABBA or SPiCT object to plain data, which Python can read. Nothing here knows what a setting means.
 
-# A fit, or a scenario within one, keeps its settings and data under these names. None is dropped for its size.
-parts_with_inputs <- c("inp", "settings", "inputseries")
+# A fit, or a scenario within one, keeps its settings and data under the first three names. The last has JABBA's
+# reference points, whose intervals are rounded elsewhere. None is dropped for its size.
+parts_kept_whole <- c("inp", "settings", "inputseries", "refpts_posterior")
 # Elsewhere in a fit, a table or an array with more cells than this holds draws or covariances.
 most_cells <- 20000
 kept_attributes <- c("dim", "dimnames", "names", "levels", "tsp")
@@ -22,7 +23,7 @@ plain <- function(x, limit) {
   values <- bare(x)
   if (is.list(values)) {
     limits <- rep(limit, length(values))
-    limits[attr(x, "names") %in% parts_with_inputs] <- Inf
+    limits[attr(x, "names") %in% parts_kept_whole] <- Inf
     values <- Map(plain, values, limits)
   } else if (is.character(values)) {
     values <- in_utf8(values)

@@ -16,7 +16,7 @@ kf_translate(x, dir)
 \details{
 A copy of the object is reduced to plain data, and given to \command{kobeflow init --from-r}. The copy loses functions,
 environments and pointers. That of a fit also loses any table or array of over 20,000 cells, which holds draws or
-covariances. Settings and data are kept whatever their size.
+covariances. Settings, data and JABBA's draws of the reference points are kept whatever their size.
 
 Where a live object does not hold its program's version, that of the loaded package is recorded. For a file it is left
 unknown.

@@ -37,8 +37,8 @@ draws <- data.frame(iter = 1:30000, run = "a")
 spict <- list(inp = list(data = large), value = 1:90000, cov = large)
 kept <- c(spict[1:2], list(cov = NULL))
 expect_same(plain_object(c(spict, list(man = list(spict)))), c(kept, list(man = list(kept))))
-jabba <- list(settings = list(I = large), inputseries = list(cpue = draws), kbtrj = draws)
-expect_same(plain_object(jabba), c(jabba[1:2], list(kbtrj = NULL)))
+jabba <- list(settings = list(I = large), inputseries = list(cpue = draws), refpts_posterior = draws, kbtrj = draws)
+expect_same(plain_object(jabba), c(jabba[1:3], list(kbtrj = NULL)))
 
 # Inputs lose nothing for its size.
 inputs <- list(data = list(cpue = draws), jagsdata = list(I = large), obsI = large)
