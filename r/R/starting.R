@@ -9,7 +9,8 @@ kf_translate <- function(x, dir) {
     file <- file.path(scratch, basename(x))
   } else {
     object <- with_peer_version(plain_object(require_list(x)))
-    file <- file.path(scratch, "object.rds")
+    # Messages and the study's first line give this name.
+    file <- file.path(scratch, "the R object")
   }
   # Version 2 writes out every vector in full, where version 3 has compact forms.
   saveRDS(object, file, version = 2, compress = FALSE)
