@@ -23,15 +23,17 @@ listed_tables <- function(results) {
 }
 
 papers <- c(
-  pdf = "report.pdf", html = "report.html", docx = "report.docx", summary = "summary.pdf", draft = "draft.pdf"
+  pdf = "report.pdf", html = "report.html", docx = "report.docx", summary = "summary.pdf", draft = "draft.pdf",
+  advice = "advice-sheet.pdf"
 )
 
-kf_paper <- function(results, which = c("pdf", "html", "docx", "summary", "draft"), open = interactive()) {
+kf_paper <- function(results, which = c("pdf", "html", "docx", "summary", "draft", "advice"), open = interactive()) {
   which <- match.arg(which)
   file <- file.path(full_path(results, "`results`"), papers[[which]])
   if (!file.exists(file)) {
     target <- if (which == "draft") "draft" else "report"
-    fail(file, ": there is no such file. kf_run() writes it, with target = \"", target, "\".")
+    condition <- if (which == "advice") ", if the study has `ices_rule: true` under `projections`"
+    fail(file, ": there is no such file. kf_run() writes it, with target = \"", target, "\"", condition, ".")
   }
   if (!open) {
     return(file)

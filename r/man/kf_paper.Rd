@@ -5,12 +5,14 @@
 Gives the path of a run's paper, and opens it in the system's own viewer.
 }
 \usage{
-kf_paper(results, which = c("pdf", "html", "docx", "summary", "draft"),
+kf_paper(results,
+         which = c("pdf", "html", "docx", "summary", "draft", "advice"),
          open = interactive())
 }
 \arguments{
 \item{results}{A results folder, as \code{\link{kf_run}} returns.}
-\item{which}{The paper in one of its three formats, the page for managers, or the one-page draft.}
+\item{which}{The paper in one of its three formats, the page for managers, the one-page draft, or ICES's advice
+  sheet.}
 \item{open}{Whether to open it.}
 }
 \details{

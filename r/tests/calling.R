@@ -88,3 +88,8 @@ expect_error(kf_run("study.yaml", quiet = TRUE), "stopped with status 137.\nFitt
 stand_in("echo 'Full log: results/a/logs/run.log'")
 expect_same(kf_run("study.yaml", quiet = TRUE), file.path(getwd(), "results/a"))
 expect_error(kf_run("study.yaml", cores = 1.5), "`cores` must be a whole number")
+
+# The advice sheet is found, or its absence explained.
+expect_error(kf_paper(".", "advice"), "`ices_rule: true`")
+invisible(file.create("advice-sheet.pdf"))
+expect_same(kf_paper(".", "advice"), file.path(getwd(), "advice-sheet.pdf"))
