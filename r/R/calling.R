@@ -4,7 +4,7 @@
 start_of_failure <- "^(Error: |The run failed at this stage|Traceback [(]|usage: kobeflow)"
 
 # Run kobeflow with these words, and hand each line to `show` as it comes. Any status but those `accepted` is an error.
-# Give the lines that were shown, those that were held back, and the status.
+# Give all the lines, those that were shown as they came, those that were held back, and the status.
 call_kobeflow <- function(words, show = show_nothing, accepted = 0) {
   shown <- character()
   held <- character()
@@ -22,7 +22,11 @@ call_kobeflow <- function(words, show = show_nothing, accepted = 0) {
   if (!status %in% accepted) {
     fail(failure_message(shown, held, status))
   }
-  list(shown = shown, held = held, status = status)
+  if (status == 0) {
+    # There was no failure after all, as when Python reports an exception that it ignored.
+    lapply(held, show)
+  }
+  list(lines = c(shown, held), shown = shown, held = held, status = status)
 }
 
 show_line <- function(line) {

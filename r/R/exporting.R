@@ -45,7 +45,7 @@ exported_frame <- function(results, form, words, text_columns = character()) {
 # Neither a data frame nor a CSV file shows that its fit did not converge, so kobeflow's warnings become R's.
 export <- function(results, form, file, words) {
   words <- c("export", full_path(results, "`results`"), option_word("as", form), option_word("output", file), words)
-  lines <- call_kobeflow(words)$shown
+  lines <- call_kobeflow(words)$lines
   for (line in lines[startsWith(lines, "Notice: ")]) {
     message(with_arguments(line))
   }

@@ -21,7 +21,7 @@ kf_run <- function(study, target = c("report", "tables", "draft"), results = NUL
     warn(doubts(run))
   }
   if (is.null(results)) {
-    results <- results_named_in(run$shown)
+    results <- results_named_in(run$lines)
   }
   invisible(results)
 }

@@ -89,6 +89,12 @@ stand_in("echo 'Full log: results/a/logs/run.log'")
 expect_same(kf_run("study.yaml", quiet = TRUE), file.path(getwd(), "results/a"))
 expect_error(kf_run("study.yaml", cores = 1.5), "`cores` must be a whole number")
 
+# What only looks like a failure hides neither the advice, nor the folder, nor a warning.
+stand_in("echo 'Traceback (most recent call last):'", "echo 'Warning: doubt'", "echo 'Full log: b/logs/run.log'")
+expect_words(utils::capture.output(results <- kf_run("study.yaml")), "Full log")
+expect_same(results, file.path(getwd(), "b"))
+expect_warning(kf_sag(results, "a.xml"), "doubt")
+
 # The advice sheet is found, or its absence explained.
 expect_error(kf_paper(".", "advice"), "`ices_rule: true`")
 invisible(file.create("advice-sheet.pdf"))
