@@ -42,7 +42,8 @@ failure_message <- function(shown, held, status) {
   if (!length(held)) {
     held <- c(paste0("kobeflow stopped with status ", status, "."), utils::tail(shown, 10))
   }
-  sub("^Error: ", "", paste(held, collapse = "\n"))
+  # The command's usage would be no help in R.
+  sub("^Error: |^usage: .*: error: ", "", paste(held, collapse = "\n"))
 }
 
 variables_for_python <- function() {

@@ -83,6 +83,8 @@ stand_in("echo Fitting", "echo 'The run failed at this stage: Fitting.'", "echo 
 expect_error(kf_run("study.yaml", quiet = TRUE), "The run failed at this stage: Fitting.\n  Error: no room")
 stand_in("echo Fitting", "kill -KILL $$")
 expect_error(kf_run("study.yaml", quiet = TRUE), "stopped with status 137.\nFitting")
+stand_in("echo 'usage: kobeflow init [-h]'", "echo '  DIR'", "echo 'kobeflow init: error: no such family'", "exit 2")
+expect_same(tryCatch(call_kobeflow("init"), kobeflow_error = conditionMessage), "no such family")
 
 # A sound run gives no warning, which would be an error here.
 stand_in("echo 'Full log: results/a/logs/run.log'")
