@@ -212,6 +212,7 @@ def test_all_refusals_are_told_together(tmp_path):
     ("given", "message"),
     [
         (inputs(K_bounds=[500, 3000]), "K_bounds"),
+        (fit_of(inputs(K_bounds=[0.01, 2700], proc_dyn=None)), "JABBA holds K between 0.01 and 2.7e+03"),
         (inputs(q1_pr=[0.05, 0.1]), "catchability of 'a'"),
         (fit_of(inputs(), q=np.array([950, 800, 998]) / CATCH.mean()), "catchability of 'a'"),
         (inputs(I=np.nan_to_num(INDEX)), "no logarithm in 2000–2002"),
@@ -224,6 +225,24 @@ def test_all_refusals_are_told_together(tmp_path):
 )
 def test_what_cannot_be_honoured_writes_nothing(tmp_path, given, message):
     assert message in refusal(given, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        inputs(K_bounds=[50, 1e6], proc_dyn=None),
+        fit_of(inputs(K_bounds=[50, 1e6])),
+        fit_of(inputs(proc_dyn=None), q=np.array([950, 800, 998]) / CATCH.mean()),
+        fit_of(inputs(), q=np.array([400, 250, 650]) / CATCH.mean()),
+    ],
+)
+def test_bounds_that_are_not_reached_in_the_units_of_their_version_stop_nothing(tmp_path, given):
+    assert not Translated(given, tmp_path).translation.differences
+
+
+def test_an_old_object_does_not_pass_for_the_version_that_is_loaded(tmp_path):
+    done = Translated(inputs(proc_dyn=None) | {"peer_version": "2.3.5"}, tmp_path)
+    assert "does not say which version" in done.translation.version_notice
 
 
 def test_a_default_bound_that_may_be_reached_is_stated(tmp_path):

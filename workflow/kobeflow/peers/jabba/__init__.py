@@ -24,6 +24,8 @@ def recognises(values: dict[str, Any]) -> bool:
 def translate(top: Elements, translation: Translation) -> None:
     """Fill in `translation` from the object, and account for each of its elements."""
     source = Source.of(top)
+    if source.is_old and translation.version in KNOWN_VERSIONS:
+        translation.version = None  # the R package gives that of the JABBA now loaded, which did not make the object
     translation.set_in_model("family", "pella_tomlinson", "JABBA's model")
     _names(source, translation)
     observations.catch(source, translation)

@@ -1,7 +1,7 @@
 """JABBA's bounds on the catchabilities and on K, which the family lacks, and whether they can change the answer.
 
 JABBA 2.3.5 fits in units of the mean catch, but leaves these bounds as they were given. So the bound on K is a
-multiple of the mean catch, and that on q is on q times the mean catch.
+multiple of the mean catch, and that on q is on q times the mean catch. Earlier versions take them as given.
 """
 
 import numpy as np
@@ -16,13 +16,22 @@ from kobeflow.peers.translation import Translation
 _DEFAULT_Q_BOUNDS = (1e-30, 1000)
 _ON_Q = ("q_bounds", "q1.pr", "qA_bounds")
 _FAR = 4  # log SDs, beyond which a prior has no mass that counts
+_SOFTNESS = 1.2  # the factor by which a posterior may pass a soft bound
 _OUT_OF_REACH = "Bounds that the stock does not reach"
 
 
 def _reach(stored: Array) -> tuple[float, float]:
-    """Give how far a fit's posterior reaches: twice as far from the median as its 95% interval, on the log scale."""
+    """Give how far a fit's posterior reaches: half as far again as its 95% interval, on the log scale."""
     median, lower, upper = stored
-    return lower**2 / median, upper**2 / median
+    return median * (lower / median) ** 1.5, median * (upper / median) ** 1.5
+
+
+def _as_applied(source: Source, bounds: Array, factor: float, stored: Array | None) -> Array:
+    """Give bounds in the user's units. `factor` converts them, if JABBA fitted in units of the mean catch."""
+    lower, upper = bounds * factor
+    # An interval beyond the converted bounds also shows a version that does not scale the catch.
+    is_beyond = stored is not None and (stored[1] < lower / _SOFTNESS or stored[2] > upper * _SOFTNESS)
+    return bounds if source.is_old or is_beyond else bounds * factor
 
 
 def _possible_stock(source: Source, years: Array) -> tuple[float, float]:
@@ -61,22 +70,19 @@ def _on_index(source: Source, number: int, members: list[Series], translation: T
     if is_first and source.settings.text("q1.dist") != "range":
         translation.refuse("q1.prior", "kobeflow has no lognormal prior on a catchability. Leave it and q1.dist out.")
         return
-    lower, upper = source.jags.numbers("q1.pr" if is_first else "q_bounds", count=2)
-    scale = source.catch.mean()
+    given = source.jags.numbers("q1.pr" if is_first else "q_bounds", count=2)
     stored = source.stored("pars", f"q.{number}" if source.jags.number("nq") > 1 else "q")
-    # An interval beyond the bounds comes from a version that does not scale the catch.
-    if stored is not None and not lower <= stored[1] * scale <= stored[2] * scale <= upper:
-        scale = 1
+    lower, upper = _as_applied(source, given, 1 / source.catch.mean(), stored)
     least, most = _possible_stock(source, np.any([one.observed for one in members], axis=0))
     typical = _typical(members)
     q_least, q_most = (typical / most, typical / least) if stored is None else _reach(stored)
-    if not (q_least * scale < lower or q_most * scale > upper):
+    if not (q_least < lower or q_most > upper):
         return
-    if stored is None and np.allclose((lower, upper), _DEFAULT_Q_BOUNDS, atol=0):
-        floor = significant(typical * scale / upper, 2)
+    if stored is None and np.allclose(given, _DEFAULT_Q_BOUNDS, atol=0):
+        floor = significant(typical / upper, 2)
         _held(f"the catchability of {name} keeps the stock above about {floor} in its years", translation)
         return
-    bounds = f"{lower / scale:.3g} and {upper / scale:.3g}"
+    bounds = f"{lower:.3g} and {upper:.3g}"
     why = f"JABBA holds the catchability of '{name}' between {bounds}, which can change the answer."
     hint = "kobeflow has no such bounds. Leave out q1.prior, and set q_bounds = c(1e-30, 1e30)."
     translation.refuse("q_bounds or q1.prior", f"{why} {hint}")
@@ -112,14 +118,16 @@ def _held(clause: str, translation: Translation) -> None:
 
 def on_carrying_capacity(source: Source, translation: Translation) -> None:
     """Refuse `K_bounds` if the fit, or else the prior, reaches them."""
-    lower, upper = source.jags.numbers("K_bounds", count=2) * source.catch.mean()
+    given = source.jags.numbers("K_bounds", count=2)
+    stored = source.stored("pars", "K")
+    lower, upper = _as_applied(source, given, source.catch.mean(), stored)
     median, log_sd = source.jags.numbers("K.pr", count=2)
     least = max(median * np.exp(-_FAR * log_sd), source.catch.max() / 2)
     most = median * np.exp(_FAR * log_sd)
-    stored = source.stored("pars", "K")
     if stored is not None:
         least, most = _reach(stored)
     if least < lower or most > upper:
-        why = f"JABBA takes them for multiples of the mean catch, and so holds K between {lower:.3g} and {upper:.3g}."
+        how = "" if (lower, upper) == tuple(given) else " takes them for multiples of the mean catch, and so"
+        why = f"JABBA{how} holds K between {lower:.3g} and {upper:.3g}."
         translation.refuse("K_bounds", f"{why} kobeflow has no such bounds. Leave them out, and narrow K.prior.")
     source.jags.leave(_OUT_OF_REACH, "K_bounds")

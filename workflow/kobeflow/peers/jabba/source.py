@@ -85,6 +85,11 @@ class Source:
         return values if np.isfinite(values).all() else None
 
     @property
+    def is_old(self) -> bool:
+        """Whether it was made before JABBA had `proc.dyn`, and so before JABBA fitted in units of the mean catch."""
+        return "proc.dyn" not in self.settings
+
+    @property
     def catch(self) -> Array:
         """The total catch of each year."""
         return self.by_year("TC", columns=1)[:, 0]
