@@ -152,6 +152,11 @@ def test_every_option_reaches_the_model(tmp_path):
     assert any("Before 2003" in sentence for sentence in done.study.peer.differences)
 
 
+@pytest.mark.parametrize(("metric", "unit"), [("(000 t)", "000 t"), ("fish (thousands)", "fish (thousands)")])
+def test_the_unit_loses_only_the_brackets_around_it(tmp_path, metric, unit):
+    assert Translated(inputs(catch_metric=metric), tmp_path).study.stock.unit == unit
+
+
 def test_jabbas_quirks_are_kept(tmp_path):
     done = Translated(inputs(sigma_est=0.05, b_yr=YEARS == 2000, b_pr=[0.3, 0.1, 2000, 0]), tmp_path)
     assert done.model.extra_variance is False

@@ -4,6 +4,7 @@ It goes by what JAGS is given and by the model that JABBA writes for it, and not
 most of which the object does not keep.
 """
 
+import re
 from typing import Any
 
 from kobeflow.peers.elements import Elements
@@ -45,7 +46,7 @@ def translate(top: Elements, translation: Translation) -> None:
 def _names(source: Source, translation: Translation) -> None:
     assessment = source.label("assessment")
     scenario = source.label("scenario")
-    unit = source.label("catch.metric").removeprefix("(").removesuffix(")").strip()
+    unit = re.sub(r"^\((.*)\)$", r"\1", source.label("catch.metric")).strip()
     for name, label in (("assessment", assessment), ("scenario", scenario), ("catch.metric", unit)):
         if label in _UNNAMED:
             source.settings.leave("Labels", name)
