@@ -225,7 +225,9 @@ def test_all_refusals_are_told_together(tmp_path):
         (inputs(r_pr=[0.2, -1]), "from r.prior"),
         (inputs(igamma=[4, -1]), "would not run"),
         (inputs(yr=YEARS[::-1]), "each one after the last"),
-        ({"a": inputs(), "b": inputs()}, "names begin: a, b"),
+        ({"a": 1, "b": 2}, "names begin: a, b"),
+        ({"base": fit_of(inputs()), "-2011": fit_of(inputs())}, "holds JABBA objects, and a study takes one"),
+        ((None, inputs()), "such as x[[2]]"),
     ],
 )
 def test_what_cannot_be_honoured_writes_nothing(tmp_path, given, message):

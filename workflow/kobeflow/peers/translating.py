@@ -4,6 +4,7 @@ import re
 import shutil
 import tempfile
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import pandas as pd
@@ -26,10 +27,10 @@ _EXPECTED = "Save what JABBA's build_jabba() or fit_jabba() returns, or SPiCT's 
 def translate(file: Path) -> Translation:
     """Translate the JABBA or SPiCT object in `file`, or say all that stands in the way."""
     values = read_rds(file)
-    peers = [peer for peer in (jabba, spict) if isinstance(values, dict) and peer.recognises(values)]
-    if not peers:
+    peer = _maker(values)
+    if peer is None:
+        _require_no_list_of_objects(file, values)
         raise InputError(f"{file}: this is no JABBA or SPiCT object. {_contents(values)} {_EXPECTED}")
-    peer = peers[0]
     translation = Translation(peer.PROGRAM, peer.KNOWN_VERSIONS)
     try:
         top = Elements(values, "", translation)
@@ -43,6 +44,20 @@ def translate(file: Path) -> Translation:
         lines += [f"  - {on_one_line(refusal)}" for refusal in dict.fromkeys(translation.refusals)]
         raise InputError("\n".join(filter(None, [*lines, translation.version and translation.version_notice])))
     return translation
+
+
+def _maker(values: Any) -> ModuleType | None:
+    """Give the translator that recognises an object, if either does."""
+    return next((peer for peer in (jabba, spict) if isinstance(values, dict) and peer.recognises(values)), None)
+
+
+def _require_no_list_of_objects(file: Path, values: Any) -> None:
+    """Say which element to save, of a list of scenarios or of what `hindcast_jabba` returns."""
+    elements = values.values() if isinstance(values, dict) else values if isinstance(values, list) else []
+    for position, element in enumerate(elements, 1):
+        if peer := _maker(element):
+            hint = f"Give one by itself, such as x[[{position}]]. Of a hindcast give the first, for the study has peels."
+            raise InputError(f"{file}: this is a list that holds {peer.PROGRAM} objects, and a study takes one. {hint}")
 
 
 def _contents(values: Any) -> str:
