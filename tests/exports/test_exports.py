@@ -13,6 +13,7 @@ from support import ROOT
 
 from kobeflow import api
 from kobeflow.commands.cli import main
+from kobeflow.ensembles.pooling import pool
 from kobeflow.exports import layouts, standard_graphs, writing
 from kobeflow.exports.source import open_source
 
@@ -169,6 +170,15 @@ def test_an_ensemble_says_that_it_leaves_members_out(results, capsys):
     pd.concat([members, members[:1].assign(member="failed", converged=0)]).to_csv(file, index=False)
     exported(results, "draws", "--model", "shapes")
     assert "leaves out 1 of its 3 members" in capsys.readouterr().err
+
+
+def test_an_ensemble_says_that_its_catch_is_a_mean(results):
+    source = open_source(results, "base")
+    other = open_source(results, "base").fit
+    other.tree["observed_data"]["catch"] = 2 * other.tree["observed_data"]["catch"]
+    for members, differ in (([source.fit, source.fit], False), ([source.fit, other], True)):
+        said = standard_graphs.notices(replace(source, fit=pool(members)), api.StockInfo())
+        assert any("weighted mean" in notice for notice in said) == differ
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,8 @@ def notices(source: Source, info: StockInfo) -> list[str]:
         found.append("The results do not record the unit of the catch. Fill in CatchesLandingsUnits.")
     if _has_ages(source):
         found.append("MSYBtrigger and Blim are left out, for ICES's shares of Bmsy are those of production models.")
+    if "catches" in source.fit.record:
+        found.append("The members were given different catches, and Catches is their weighted mean.")
     if _counts_fish(source):
         found.append("Some catch is in numbers, which Catches counts at its estimated mean weight.")
     return found
