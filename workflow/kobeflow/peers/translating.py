@@ -56,7 +56,7 @@ def _require_no_list_of_objects(file: Path, values: Any) -> None:
     elements = values.values() if isinstance(values, dict) else values if isinstance(values, list) else []
     for position, element in enumerate(elements, 1):
         if peer := _maker(element):
-            hint = f"Give one by itself, such as x[[{position}]]. Of a hindcast give the first, for the study has peels."
+            hint = f"Give one by itself, such as x[[{position}]]. Of a hindcast, give the first."
             raise InputError(f"{file}: this is a list that holds {peer.PROGRAM} objects, and a study takes one. {hint}")
 
 
