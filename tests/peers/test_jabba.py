@@ -218,6 +218,7 @@ def test_all_refusals_are_told_together(tmp_path):
     [
         (inputs(K_bounds=[500, 3000]), "K_bounds"),
         (fit_of(inputs(K_bounds=[0.01, 2700], proc_dyn=None)), "JABBA holds K between 0.01 and 2.7e+03"),
+        (fit_of(with_auxiliary(np.full(N, 70.0), "effort")), "qA_bounds: JABBA holds the factor"),
         (inputs(q1_pr=[0.05, 0.1]), "catchability of 'a'"),
         (fit_of(inputs(), q=np.array([950, 800, 998]) / CATCH.mean()), "catchability of 'a'"),
         (inputs(I=np.nan_to_num(INDEX)), "no logarithm in 2000–2002"),
@@ -245,6 +246,13 @@ def test_what_cannot_be_honoured_writes_nothing(tmp_path, given, message):
 )
 def test_bounds_that_are_not_reached_in_the_units_of_their_version_stop_nothing(tmp_path, given):
     assert not Translated(given, tmp_path).translation.differences
+
+
+def test_a_fit_shows_whether_it_reaches_the_bound_on_effort(tmp_path):
+    given = with_auxiliary(np.full(N, 20.0), "effort")
+    for name, one in (("inputs", given), ("fit", fit_of(given))):
+        differences = translate(save_rds(one, tmp_path / "a.rds")).differences
+        assert any("default bound on the factor" in sentence for sentence in differences) == (name == "inputs")
 
 
 def test_an_old_object_does_not_pass_for_the_version_that_is_loaded(tmp_path):

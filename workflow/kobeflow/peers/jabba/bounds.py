@@ -91,23 +91,24 @@ def _on_index(source: Source, number: int, members: list[Series], translation: T
 def _on_auxiliary(source: Source, series: Series, translation: Translation) -> None:
     """The factor of effort is effort over the harvest rate. That of a status has a prior about 1."""
     lower, upper = source.jags.numbers("qA_bounds", count=2)
-    if source.settings.text("auxiliary.type") == "effort":
-        years = np.roll(series.observed, -auxiliary.lag(source))
-        stock = np.array(_possible_stock(source, years))
-        fitted = source.stored("estimates", "K")
-        if fitted is not None:
-            stock[1] = _reach(fitted)[1]
-        least, most = _typical([series]) * stock / max(source.catch[years].mean(), 1e-30)
-    else:
+    years = np.roll(series.observed, -auxiliary.lag(source)) & (source.catch > 0)
+    harvest = source.trajectory("F")
+    if source.settings.text("auxiliary.type") != "effort":
         least, most = np.exp(np.array([-_FAR, _FAR]) * source.jags.number("qA.cv", 0))
+    elif not years.any():
+        return
+    elif harvest is None:
+        least, most = _typical([series]) * np.array(_possible_stock(source, years)) / source.catch[years].mean()
+    else:
+        most, least = _typical([series]) / np.array(_reach(np.exp(np.log(harvest[years]).mean(axis=0))))
     if not (least < lower or most > upper):
         return
-    if np.allclose((lower, upper), _DEFAULT_Q_BOUNDS, atol=0):
+    if harvest is None and np.allclose((lower, upper), _DEFAULT_Q_BOUNDS, atol=0):
         floor = significant(_typical([series]) / upper, 2)
         _held(f"the factor of {series.name} keeps the harvest rate above about {floor}", translation)
         return
-    why = f"they can change the fit to '{series.name}', and kobeflow has no such bounds."
-    translation.refuse("qA_bounds", f"{why} Set them to c(1e-30, 1e30).")
+    why = f"JABBA holds the factor of '{series.name}' between {lower:.3g} and {upper:.3g}, which can change the answer."
+    translation.refuse("qA_bounds", f"{why} kobeflow has no such bounds. Set them to c(1e-30, 1e30).")
 
 
 def _held(clause: str, translation: Translation) -> None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from kobeflow.base.arrays import Array
 from kobeflow.peers.jabba.model import estimates_process_error, estimates_shape
@@ -12,7 +11,6 @@ from kobeflow.peers.translation import Translation
 _PARAMETERS = {"K": "K", "r": "r", "initial_depletion": "psi"}
 _REFERENCE_POINTS = {"MSY": "MSY", "Bmsy": "SBmsy", "Fmsy": "Hmsy"}
 _TRAJECTORIES = {"biomass": "B", "depletion": "BB0", "b_bmsy": "BBmsy", "f_fmsy": "FFmsy"}
-_SUMMARIES = ["mu", "lci", "uci"]
 
 
 def translate(source: Source, translation: Translation) -> None:
@@ -48,12 +46,10 @@ def _reference_point(source: Source, quantity: str) -> Array | None:
 
 
 def _trajectories(source: Source, translation: Translation) -> None:
-    stored = source.top.values.get("timeseries")
-    if not isinstance(stored, xr.DataArray) or len(stored.coords) != 3 or len(stored) != len(source.years):
-        return
     for quantity, name in _TRAJECTORIES.items():
-        if name not in stored["dim_2"] or list(stored["dim_1"].values) != _SUMMARIES:
+        stored = source.trajectory(name)
+        if stored is None:
             continue
-        for year, values in zip(source.years, stored.sel(dim_2=name).values, strict=True):
+        for year, values in zip(source.years, stored, strict=True):
             if np.isfinite(values).all():
                 translation.estimate(quantity, values[0], values[1], values[2], int(year))

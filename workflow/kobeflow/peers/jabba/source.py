@@ -5,12 +5,14 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from kobeflow.base.arrays import Array
 from kobeflow.base.characters import on_one_line
 from kobeflow.peers.elements import Elements, Malformed
 
 LONGEST_NAME = 100
+_SUMMARIES = ["mu", "lci", "uci"]
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,15 @@ class Source:
             return None
         values = pd.to_numeric(frame.loc[row].iloc[:3], errors="coerce").to_numpy(float)
         return values if np.isfinite(values).all() else None
+
+    def trajectory(self, name: str) -> Array | None:
+        """Give one of a fit's series, if it is there. Each year has a row, of the median and its 95% interval."""
+        stored = self.top.values.get("timeseries")
+        if not isinstance(stored, xr.DataArray) or len(stored.coords) != 3 or len(stored) != len(self.years):
+            return None
+        if name not in stored["dim_2"] or list(stored["dim_1"].values) != _SUMMARIES:
+            return None
+        return stored.sel(dim_2=name).values
 
     @property
     def is_old(self) -> bool:
