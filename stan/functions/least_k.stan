@@ -14,7 +14,8 @@ real least_k(vector true_catch, real r, real shape, real initial_depletion, real
   vector[n] slope = rep_vector(1, n);  // as at Bmsy
   real least = 0;
   for (newton_step in 1:8) {
-    vector[n] log_touching = (log1p((1 - slope) * ((shape - 1) / r)) - log(shape)) / (shape - 1);
+    // Under a large shape, rounding can take a slope past the curve's steepest. The floor only raises that tangent.
+    vector[n] log_touching = (log1p(fmax((1 - slope) * ((shape - 1) / r), 1e-12 - 1)) - log(shape)) / (shape - 1);
     vector[n] growth = exp(cumulative_sum(log(slope)));
     // Each later year's depletion is unfished - lost / K.
     vector[n] unfished = growth .* (initial_depletion + cumulative_sum(r * exp(shape * log_touching) ./ growth));

@@ -79,6 +79,17 @@ def test_the_sampler_reaches_down_to_half_the_soft_bound_and_no_further(r, bmsy_
     assert draws["K"][1] > K_PRIORS[0][1].isf(1e-12)
 
 
+@pytest.mark.parametrize(("bmsy_k", "bound"), [(0.7, 0.001), (0.8, 0.02), (0.85, 0.001)])
+def test_a_large_shape_leaves_no_holes_in_the_posterior(bmsy_k, bound):
+    """Production is then a straight line at low depletion, to within rounding."""
+    # From above K, such a stock could truly crash.
+    priors = {"K": K_PRIORS[0][0], "r": {"fixed": 0.2}, "initial_depletion": {"uniform": [0.5, 1]}}
+    program = program_of(priors, shape={"bmsy_k": bmsy_k}, soft_bounds={"depletion": [bound, 1.3]})
+    for point in np.random.default_rng(1).normal(size=(50, program.n_unconstrained)):
+        density, gradient = program.log_prob_grad(point)
+        assert np.isfinite([density, *gradient]).all()
+
+
 @pytest.mark.parametrize("engine", ["stanli", pytest.param("cmdstan", marks=pytest.mark.cmdstan)])
 def test_a_depleted_stock_converges_to_the_posterior_that_quadrature_gives(engine):
     fit = api.fit_model(api.build_study(depleted_study() | {"sampler": {"engine": engine}}))
