@@ -3,12 +3,15 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
+from kobeflow.base.csv_tables import Tables
 from kobeflow.base.distributions import lognormal
 from kobeflow.families.base import ParameterPrior
 from kobeflow.fitting.vague_priors import prior_to_narrow
+from kobeflow.report.findings import unconverged
 from kobeflow.sampling.attempts import Attempt, until_converged
 from kobeflow.sampling.engines import Sample
 from kobeflow.study.settings import Gate, Sampler
@@ -43,6 +46,7 @@ def attempts_made(divergences=0, leapfrog_steps=15, autocorrelation=0, **gate):
         ({"divergences": 500, "retries": 6}, 5),
         ({"divergences": 1, "leapfrog_steps": 511}, 2),
         ({"autocorrelation": 0.9995}, 2),
+        ({"autocorrelation": 0.95, "min_ess": 5000}, 2),
     ],
 )
 def test_a_hopeless_fit_is_not_given_all_its_retries(chains, attempts):
@@ -78,3 +82,18 @@ def test_only_a_vague_prior_is_blamed_for_the_divergences_or_the_slow_mixing(nam
     assert prior_to_narrow(found, diverging, ["divergences"]) == blamed
     assert prior_to_narrow(assessment(slow=name), np.zeros(4000, bool), ["ESS"]) == blamed
     assert prior_to_narrow(found, diverging, []) == ""
+
+
+def test_a_vague_prior_is_blamed_where_its_slow_mixing_has_passed_to_a_narrow_one():
+    found = assessment(slow="r")
+    found.scalars["K"] = found.scalars["r"] * np.random.default_rng(2).lognormal(0, 3, 4000)
+    assert prior_to_narrow(found, np.zeros(4000, bool), ["ESS"]) == "K"
+
+
+def test_the_terminal_names_the_prior_of_a_fit_that_has_one():
+    rows = [
+        {"model": model, "peel": 0, "converged": 0, "misses": "ESS", "prior_to_narrow": blamed}
+        for model, blamed in (("base", "r"), ("other", np.nan))
+    ]
+    tables = Tables.of({"convergence": pd.DataFrame(rows)})
+    assert unconverged(tables) == ["base (ESS): try a narrower prior on r", "other (ESS)"]

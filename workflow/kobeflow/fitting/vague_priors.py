@@ -9,6 +9,7 @@ from kobeflow.sampling.gate import POOR_MIXING, mixing
 _VAGUE = 45  # the least ratio of the ends of a vague prior's central 95%. A log SD of 1 gives 50.
 _FEWEST_DIVERGENCES = 5  # from which to tell where they gather
 _LEAST_OFFSET = 0.15  # of the divergences' mean rank from a half
+_NEARLY_WORST = 2  # times the least ESS. One quantity's slow mixing passes to others, as that of r does to K.
 _CHAINS = 4  # that the draws are cut into. Pooled regions have no chains of their own.
 
 
@@ -37,7 +38,7 @@ def _where_divergences_gather(vague: dict[str, Array], diverging: Array) -> str:
 def prior_to_narrow(assessment: Assessment, diverging: Array, misses: list[str]) -> str:
     """Name the quantity with a vague prior that best accounts for a fit's misses, or give "" if none does.
 
-    That is the one at whose extreme the sampler diverges, or else the one that mixes worst of all the leading ones.
+    That is the one at whose extreme the sampler diverges, or else the slowest, if no leading one is far slower.
     """
     vague = _with_vague_priors(assessment)
     if not misses or not vague:
@@ -48,5 +49,6 @@ def prior_to_narrow(assessment: Assessment, diverging: Array, misses: list[str])
         return ""
     length = len(diverging) // _CHAINS
     chains = [assessment.scalars[name][: _CHAINS * length].reshape(_CHAINS, -1) for name in assessment.leading]
-    slowest = assessment.leading[int(np.argmin(mixing(np.array(chains))["ess_bulk"]))]
-    return slowest if slowest in vague else ""
+    ess = mixing(np.array(chains))["ess_bulk"]
+    slowest = [assessment.leading[i] for i in np.argsort(ess) if ess[i] <= _NEARLY_WORST * ess.min()]
+    return next((name for name in slowest if name in vague), "")

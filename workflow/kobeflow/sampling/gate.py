@@ -22,7 +22,7 @@ _ENOUGH_STORED = 1000  # draws in each chain, beyond which longer chains are thi
 # What a retry can do at best
 _MOST_CUT_IN_DIVERGENCES = 10
 _MOST_GAIN_IN_ESS = 3
-_STUCK = 0.01  # the ESS, as a share of the transitions, of chains that hardly move
+_STUCK = 0.05  # the ESS, as a share of the transitions, of chains that hardly move
 _MOST_LEAPFROG_STEPS = 250  # in the mean trajectory. A posterior that is nearly round takes 15 or 31.
 
 
