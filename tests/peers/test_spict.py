@@ -98,12 +98,12 @@ def test_a_prior_counts_only_as_spict_counts_it(translated):
 
 def test_a_stated_prior_that_is_too_wide_to_sample_is_narrowed_and_a_flat_one_loses_its_median(translated):
     r, r_sd = WIDE_PRIORS["r"]
-    priors = {"logK": [0, 100.0], "logr": [log(16 * r), 2 * r_sd], "logn": [log(1.478), 0.6], "logsdb": [-2, 1.0]}
+    priors = {"logK": [0, 100.0], "logr": [log(512 * r), 3 * r_sd], "logn": [log(1.478), 0.6], "logsdb": [-2, 2.0]}
     found = translated(inputs(priors=priors))
     assert found.priors["K"] == translated(inputs()).priors["K"]
-    assert found.priors["r"] == lognormal(2 * r, r_sd)  # a quarter of its precision is the stated one's
+    assert found.priors["r"] == lognormal(2 * r, r_sd)  # a ninth of its precision is the stated one's
     assert found.model["shape"] == {"n": 1.478, "log_sd": 0.6}
-    assert found.priors["sigma_process"] == lognormal(exp(-2), 1)
+    assert found.priors["sigma_process"] == lognormal(exp(-2), 2)
     assert found.added == ["r", "K", "initial_depletion", "sigma_f"]
     assert "NARROWED: SPiCT's has a log SD of 100 (priors$logK)" in found.text
     assert "sigma_process" in translated(inputs(**EFFORT)).added  # which has the prior on alpha

@@ -21,6 +21,7 @@ from kobeflow.study.starting_values import three_figures
 _HIDDEN_SD = 10  # of each prior that `stabilise` puts on a quantity which has no other
 _DEFAULT_SD = 2  # of the priors on the shape and the ratios
 _KEPT_WITHIN = 1.5  # A prior of SPiCT's is narrowed only if its log SD is over this many times the added one's.
+_ALWAYS_KEPT = 2  # Nor is one that the script states with no more than this log SD, for that is the assessor's choice.
 _NEARLY_FIXED = 0.001  # the log SD of a q that SPiCT holds fixed
 _ON_A_FIXED_PARAMETER = "Priors on fixed parameters"
 
@@ -115,7 +116,9 @@ class _Writer:
         if self._fix(key, name):
             return
         if prior := self.stated.on(name):
-            prior = self._narrowed(key, prior) if is_needed else prior
+            is_chosen = prior.sd <= _ALWAYS_KEPT and name != "logsdm"  # which SPiCT turns on by itself
+            if is_needed and not is_chosen:
+                prior = self._narrowed(key, prior)
             self._set(key, prior.lognormal, prior.source)
         elif is_needed:
             self._add(key, name)
