@@ -44,7 +44,7 @@ def attempts_made(divergences=0, leapfrog_steps=15, autocorrelation=0, **gate):
         ({"divergences": 500}, 2),
         ({"divergences": 50}, 3),
         ({"divergences": 500, "retries": 6}, 5),
-        ({"divergences": 1, "leapfrog_steps": 511}, 2),
+        ({"divergences": 50, "leapfrog_steps": 511}, 2),
         ({"autocorrelation": 0.9995}, 2),
         ({"autocorrelation": 0.95, "min_ess": 5000}, 2),
     ],
@@ -55,7 +55,7 @@ def test_a_hopeless_fit_is_not_given_all_its_retries(chains, attempts):
     assert record["misses"][-1] == "stopped early"
 
 
-@pytest.mark.parametrize("chains", [{"divergences": 5}, {"min_ess": 1e6}])
+@pytest.mark.parametrize("chains", [{"divergences": 5}, {"divergences": 5, "leapfrog_steps": 511}, {"min_ess": 1e6}])
 def test_a_fit_that_samples_well_but_misses_is_given_them_all(chains):
     record = attempts_made(**chains)
     assert record["attempts"] == 4

@@ -21,7 +21,7 @@ def _of_computation(gate: Gate) -> list[Check]:
         check("max_rhat", "Largest R-hat", longer, upper=gate.max_rhat, strict=True),
         check("min_ess_bulk", "Smallest bulk ESS", "Raise sampler.samples.", lower=gate.min_ess, strict=True),
         check("divergences", "Divergent transitions", smaller_steps, upper=0),
-        check("saturated", "Saturated tree depth", "Raise sampler.max_tree_depth.", upper=0),
+        check("saturated", "Saturated tree depth", "Narrow a vague prior, or raise sampler.max_tree_depth.", upper=0),
         check("min_ebfmi", "Smallest E-BFMI", "Narrow the prior on process error.", lower=gate.min_ebfmi, strict=True),
         check("max_weight_se", "Largest error in a mode's probability", "Raise sampler.samples.", upper=0.03),
         check("step_error", "Error of the time steps", "Raise steps_per_year.", upper=0.1),

@@ -117,13 +117,15 @@ def more_effort(sampler: Sampler, misses: list[str]) -> Sampler:
 def is_hopeless(found: Convergence, leapfrog_steps: Array, gate: Gate, retries_left: int) -> bool:
     """Say whether a retry that missed the gate shows that the rest would be wasted.
 
-    They would be if they could not end its divergences or its poor mixing, or if its steps are already so short that
-    each would take many times as long as a usual fit. `leapfrog_steps` has the count for each transition.
+    They would be if they could not end its divergences or its poor mixing. `leapfrog_steps` has the count for each
+    transition. Where those are already so many that a retry takes as long as a dozen usual fits, only one is worth it.
     """
+    if leapfrog_steps.mean() > _MOST_LEAPFROG_STEPS:
+        retries_left = 1
     diverges = found.divergences >= 2 * _MOST_CUT_IN_DIVERGENCES**retries_left
     best_ess = found.min_ess_bulk * _MOST_GAIN_IN_ESS**retries_left
     is_stuck = found.min_ess_bulk < _STUCK * leapfrog_steps.size and best_ess < gate.min_ess
-    return bool(diverges or is_stuck or leapfrog_steps.mean() > _MOST_LEAPFROG_STEPS)
+    return bool(diverges or is_stuck)
 
 
 def fit_summary(record: SamplingRecord | dict[str, Any]) -> dict[str, Any]:
