@@ -1,8 +1,8 @@
 """Floors on the SDs of the data, which keep the sampler's geometry the same as an SD goes to 0.
 
 The linear model takes each SD with a floor. stan/include/continuous_time/reparameterisation_of_errors.stan then
-shrinks each error to its true SD. A floor is a share of one step's noise, so those last moves hardly disturb either
-process, and they need no linear model.
+shrinks each error to its true SD. A floor is a small share of a process's own noise, so those last moves hardly disturb
+it, and they need no linear model.
 """
 
 from collections.abc import Mapping
@@ -22,9 +22,9 @@ from kobeflow.families.continuous_time.program import (
     log_centre_and_spread,
 )
 
-# Each floor's variance, over that of one step of the process that makes up for it
-_INDEX_FLOOR = 0.25
-_CATCH_FLOOR = 0.1
+# A lower floor on an index leaves the linear model's modes coupled, where the catch holds the stock too.
+_INDEX_FLOOR = 0.25**2  # its variance, over that of the process in a year
+_CATCH_FLOOR = 0.1  # its variance, over that of one step of the process that makes up for it
 _LOOSE_START = 0.2  # the least log SD of the initial depletion's prior under which the path's start may move
 _LEAST_FREE_SHARE = 0.1  # of a catch, that the free steps are asked to give
 
@@ -59,7 +59,7 @@ def floor_data(program: Program, obs_weight: Array, catch_weight: Array) -> dict
         catch_floors[0] = 0
         free[0] = True
     return {
-        "reparam_series_floor": _INDEX_FLOOR * layout.h * mean_weight,
+        "reparam_series_floor": _INDEX_FLOOR * mean_weight,
         "reparam_catch_floors": catch_floors,
         "reparam_obs_series": series + 1,
         "n_pinned": int(is_pinned.sum()),

@@ -22,7 +22,7 @@ from kobeflow.families.reparameterisation import N_FEATURES
 # What a residual moves with, besides the path: nothing, log r, raw K and log K
 _ONE, _R, _RAW_K, _LOG_K = np.eye(4)
 _SLOW = 14  # eigenmodes that are solved for together
-_MIX = 0.2
+_MIX = 0.02
 # The slopes are the linearisation point's, not each draw's. Damping keeps a step from running off where they cancel.
 _DAMPING = 1.5
 
