@@ -8,8 +8,13 @@ most_cells <- 20000
 kept_attributes <- c("dim", "dimnames", "names", "levels", "tsp")
 
 plain_object <- function(x) {
-  is_fit <- "inp" %in% names(x) || "inputseries" %in% names(x)
-  plain(x, if (is_fit) most_cells else Inf)
+  # A list of fits is refused later, and should not have its draws saved first.
+  has_fit <- is_fit(x) || any(vapply(bare(x), is_fit, NA))
+  plain(x, if (has_fit) most_cells else Inf)
+}
+
+is_fit <- function(x) {
+  any(c("inp", "inputseries") %in% attr(x, "names"))
 }
 
 # Give NULL for what is no data, such as a function, an environment or a pointer, and for tables above the limit.

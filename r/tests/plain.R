@@ -39,6 +39,7 @@ kept <- c(spict[1:2], list(cov = NULL))
 expect_same(plain_object(c(spict, list(man = list(spict)))), c(kept, list(man = list(kept))))
 jabba <- list(settings = list(I = large), inputseries = list(cpue = draws), refpts_posterior = draws, kbtrj = draws)
 expect_same(plain_object(jabba), c(jabba[1:3], list(kbtrj = NULL)))
+expect_same(plain_object(list(jabba, jabba)), rep(list(plain_object(jabba)), 2))
 
 # Inputs lose nothing for its size.
 inputs <- list(data = list(cpue = draws), jagsdata = list(I = large), obsI = large)

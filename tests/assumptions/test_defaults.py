@@ -48,8 +48,9 @@ def test_what_init_wrote_is_a_default_and_takes_at_most_five_fits(tmp_path, fami
     assert list(default_priors(written, 1.3 * STEADY)) == list(PARAMETERS)
     assert len(tried(written, STEADY)) == 5
     main(["check", str(tmp_path / "new/study.yaml")])
-    marked = [line.split()[0] for line in capsys.readouterr().out.splitlines() if line.endswith("(default)")]
-    assert {*PARAMETERS, "Future"} <= set(marked)
+    lines = capsys.readouterr().out.splitlines()
+    assert set(PARAMETERS) <= {line.split()[0] for line in lines if line.endswith("(default)")}
+    assert "Future process error: fresh" in lines  # a study that is silent has another kind
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,12 @@ def test_the_periods_are_given_with_their_defaults(tmp_path):
     assert not any(line.startswith("Status") for line in checked(tmp_path))
 
 
+def test_only_the_future_process_error_of_a_silent_study_is_called_the_default(tmp_path):
+    assert "Future process error: fresh" in checked(tmp_path, projections={"years": 3, "process_error": "fresh"})
+    [line] = (line for line in checked(tmp_path, projections={"years": 3}) if line.startswith("Future"))
+    assert line.endswith("(default)")
+
+
 def test_each_goal_is_given_with_its_default_year_and_level(tmp_path):
     goals = [{"probability": [0.6, 0.5], "year": [2010, 2008]}, {"goal": "depletion_above", "probability": 0.9}]
     lines = checked(tmp_path, projections={"years": 8, "advice": goals}, reference_points={"limit_depletion": 0.25})

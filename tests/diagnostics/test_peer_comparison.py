@@ -150,3 +150,10 @@ def test_the_end_of_the_data_is_not_compared_once_a_year_is_added(rng):
     assert compared(fit, [at_the_end, theirs("b_bmsy", 1.2, 2020)]).loc["b_bmsy_end", "verdict"] == "agrees"
     table = compared(fit, [at_the_end, theirs("b_bmsy", 1.2, 2019)])
     assert list(table["verdict"]) == ["not_compared", "agrees"]
+
+
+def test_nor_is_it_once_a_year_is_taken_away(rng):
+    fit = fit_of(rng, b_bmsy_end=rng.lognormal(0, 0.2, N))
+    table = compared(fit, [theirs("b_bmsy_end", 1), theirs("b_bmsy", 1.2, 2020), theirs("b_bmsy", 1, 2021)])
+    assert list(table["verdict"]) == ["not_compared", "agrees"]
+    assert set(table["peer_last_year"]) == {2021}

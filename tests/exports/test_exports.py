@@ -159,6 +159,17 @@ def test_a_fit_that_did_not_converge_leaves_with_a_warning(results, capsys, capl
     assert "DID NOT CONVERGE" in caplog.text
 
 
+@pytest.mark.parametrize("name", ["base", "shapes"])
+@pytest.mark.parametrize(
+    ("chosen", "result", "warned"), [("ices", "fail", True), ("ices", "slight", False), ("standard", "fail", False)]
+)
+def test_a_model_that_fails_the_ices_list_leaves_with_a_warning(results, capsys, name, chosen, result, warned):
+    record_study(results, diagnostics={"acceptance": chosen})
+    (results / "tables/acceptance.csv").write_text(f"model,result\nbase,{result}\nother,fail\n")
+    exported(results, "draws", "--model", name)
+    assert ("Warning: Model 'base' FAILS the ICES acceptance list" in capsys.readouterr().err) == warned
+
+
 def test_no_name_can_end_the_comment_that_holds_a_warning(results):
     source = replace(open_source(results), warnings=["Model 'a ---> <b>' DID NOT CONVERGE."])
     assert ElementTree.fromstring(standard_graphs.standard_graphs(source, api.StockInfo())).tag == "Assessment"

@@ -6,7 +6,7 @@ import yaml
 from no_process_error import cliff, compared, depleted_study, depletion_paths, quadrature
 from papers import Paper
 from scipy import stats
-from small_papers import words_of
+from small_papers import plain, small_writer, words_of
 from support import at_points, natural_log_density, stock
 
 from kobeflow import api
@@ -14,6 +14,7 @@ from kobeflow.families.base import Problem
 from kobeflow.families.pella_tomlinson.family import PellaTomlinson
 from kobeflow.figures import residuals, status
 from kobeflow.figures.canvas import Canvas
+from kobeflow.report.sections.families.caveats import SurplusProductionLimits
 from kobeflow.report.sections.families.pella_tomlinson import PellaTomlinsonMethods
 from kobeflow.report.sections.introduction import Introduction
 from kobeflow.sampling.engines import loaded
@@ -166,3 +167,11 @@ def test_a_paper_of_that_model_alone_describes_no_state_space_model():
     assert "meets lognormal process error" not in methods
     assert "state-space" not in words_of(Introduction, study=study)
     assert "state-space" in words_of(Introduction)
+
+
+@pytest.mark.parametrize(("sigma", "is_told"), [(0, True), (0.05, False)])
+def test_a_grid_member_that_alone_has_none_gets_the_caveat(sigma, is_told):
+    grid = {"factors": {"priors.sigma_process": {"usual": {"fixed": 0.1}, "other": {"fixed": sigma}}}}
+    writer = small_writer(study={"grids": {"g": grid}})
+    text = plain(writer.text_of(SurplusProductionLimits(writer.context, writer.context.facts.models)))
+    assert ("With no process error, as in some members of an ensemble, the stock" in text) == is_told

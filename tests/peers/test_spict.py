@@ -270,6 +270,7 @@ def test_the_advice_is_for_the_interval_that_spict_would_use(translated, changes
         ({"efforttype": 2, "sdfsplityear": 2005}, "(?s)efforttype: .*sdfsplityear: "),
         ({"logmcovariate": INDEX, "logmcovariatetime": YEARS}, "logmcovariate: "),
         (QUARTERS | {"seasontype": 3}, "seasontype: "),
+        ({"nseasons": 4}, "nseasons: no catch or effort is by quarter"),
         (QUARTERS | {"splineorder": 2}, "splineorder: "),
         ({"priors": {"logm": [5, 1, 1], "BmsyB0": [0.4, 0.1]}}, r"(?s)priors\$BmsyB0: .*priors\$logm: "),
         ({"priors": {"logF": [-1, 1, 2005]}}, r"priors\$logF: "),
@@ -429,3 +430,9 @@ def test_the_manual_has_the_added_priors():
     for key, (median, log_sd) in WIDE_PRIORS.items():
         assert re.search(rf"\| `{key}` \|[^|]*\| {median:g}( times[^|]*)? \| {log_sd:g} \|", manual), key
     assert f"| `logn` | 2 | {WIDEST_SHAPE:g}," in manual
+
+
+def test_the_advice_rests_on_one_fit_and_the_study_says_what_more_would_cost(translated):
+    found = translated(inputs())
+    assert found.projections["more_draws"] == 1
+    assert "another whole fit" in found.text

@@ -5,6 +5,7 @@ import math
 import pytest
 from small_papers import alt_texts, interval, statistics, words_of
 
+from kobeflow.report.sections.managers import TranslatedSummary
 from kobeflow.report.sections.peer.section import Peer, PeerHeadline, PeerLines, PeerOnSheet
 from kobeflow.stored_tables.catalogue import declared
 
@@ -69,7 +70,8 @@ def test_a_gap_from_jabba_is_not_put_down_to_skew(kind):
     rows = status(1.1, verdict="unexplained")
     text = said(kind, rows)
     assert "Little or none of the gap in B/BMSY in 2020 has a cause that this run could measure." in text
-    assert "from Monte Carlo error in JABBA, whose chains are often short, or from an edit to the study." in text
+    assert "from Monte Carlo error in JABBA, whose chains are often short, or from later edits" in text
+    assert "to the study, if there were any." in text
     assert "skew" not in text.lower()
     assert "from a listed departure" in said(kind, rows, peer={"differences": ["q is unbounded."]})
 
@@ -97,7 +99,8 @@ def test_a_gap_from_spict_is_taken_apart(kind):
 
     rows = [row("b_bmsy", 1.4, 1.29, "skew", 2020, left_sds=0.04, **measured)]
     text = said(kind, rows, "SPiCT")
-    assert "makes +0.37 of it. That leaves +0.04, which is small enough to count as agreement." in text
+    assert "That leaves +0.04, so the gap is accounted for, but the estimates still differ by +9%." in text
+    assert "agreement" not in text
     assert "What is left" not in text
 
 
@@ -173,3 +176,20 @@ def test_the_sheet_tells_of_another_status_and_of_the_added_priors():
     text = said(PeerOnSheet, status(0.9, verdict="unexplained"), "SPiCT", {"added_priors": ["K"]})
     assert text.startswith("SPiCT gives another answer. B/BMSY in 2020 is 1.40 here and 0.90 in SPiCT")
     assert "The prior on K was added or narrowed: SPiCT's is flat or wider." in text
+
+
+@pytest.mark.parametrize("kind", [Peer, PeerLines, PeerHeadline, PeerOnSheet])
+def test_a_trimmed_study_says_that_the_data_differ(kind):
+    rows = status(0.9, verdict="unexplained", peer_last_year=2022)
+    assert "JABBA's series end in 2022 and ours in 2020" in said(kind, rows)
+    assert "series end" not in said(kind, status(0.9, verdict="unexplained", peer_last_year=2020))
+
+
+def test_managers_are_told_of_another_answer():
+    rows = [*status(), advice(80, "differs")]
+    assert "SPiCT, gives another answer: a yearly catch of 80.0 t." in said(TranslatedSummary, rows, "SPiCT")
+    unconverged = said(TranslatedSummary, rows, "SPiCT", {"converged": False})
+    assert "SPiCT, gives another answer: see the full paper." in unconverged
+    of_two = said(TranslatedSummary, rows, "SPiCT", models=("base", "other"))
+    assert "SPiCT, does not give the same answer as model base: see the full paper." in of_two
+    assert "SPiCT" not in said(TranslatedSummary, [*status(), advice(115, "agrees")], "SPiCT")

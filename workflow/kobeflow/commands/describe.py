@@ -22,7 +22,6 @@ from kobeflow.loading.schema import Study
 from kobeflow.management.periods import periods_of
 from kobeflow.result.correlated_priors import CorrelatedPriors
 from kobeflow.study.projections import STANDARD_RULE, IcesSettings, Projections
-from kobeflow.study.starting_values import FUTURE_PROCESS_ERROR
 
 _OTHER_KEYS = {
     "sigma_process": ["process_variance"],
@@ -144,7 +143,7 @@ def _periods(study: Study, years: Array) -> Iterator[str]:
 def _projections(spec: Projections, last: int, has_process_error: bool) -> Iterator[str]:
     yield f"Projections: {last + 1}–{last + spec.years}"
     kind = spec.process_error
-    mark = " (default)" if kind in ("as_fitted", FUTURE_PROCESS_ERROR) else ""
+    mark = " (default)" if kind == "as_fitted" else ""
     words = f"{_PROCESS_ERROR_WORDS.get(kind, kind)}{mark}"
     yield f"Future process error: {words if has_process_error else 'none in the base model, which fits none'}"
     for goal in spec.advice:

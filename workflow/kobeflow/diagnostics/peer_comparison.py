@@ -159,10 +159,9 @@ def _leading(estimates: Sequence[PeerEstimate], years: Array) -> list[PeerEstima
     return [*chosen, *advice]
 
 
-def _ends_otherwise(estimates: Sequence[PeerEstimate], years: Array) -> bool:
-    """Say whether the peer's series end before ours, as when a study has been given another year of data."""
-    theirs = [one.year for one in estimates if one.quantity in SERIES and one.year is not None]
-    return bool(theirs and max(theirs) < years[-1])
+def _last_year(estimates: Sequence[PeerEstimate]) -> int | None:
+    """Give the year in which the peer's series end, if it has any."""
+    return max((one.year for one in estimates if one.quantity in SERIES and one.year is not None), default=None)
 
 
 def _table(name: str, rows: list[Row]) -> pd.DataFrame:
@@ -180,7 +179,9 @@ def peer_tables(
     sample = MonteCarlo.of(fit)
     parameters = {one.quantity: one.estimate for one in estimates if one.year is None}
     added = {key: added_priors_of(fit, key, parameters) for key in added_priors}
-    is_of_another_moment = _ends_otherwise(estimates, fit.years)
+    last_year = _last_year(estimates)
+    # The study may since have gained years of data, or lost some.
+    is_of_another_moment = last_year not in (None, fit.years[-1])
     compared = []
     priors = []
     for one in _leading(estimates, fit.years):
@@ -199,6 +200,7 @@ def peer_tables(
                 row |= _measured(row, draws, sample, gives_modes)
                 row |= _accounted(row, effects)
             compared.append(row | {"verdict": verdict_on(row)})
+    compared = [row | {"peer_last_year": last_year or math.nan} for row in compared]
 
     series = [one for one in estimates if one.quantity in SERIES]
     yearly = []

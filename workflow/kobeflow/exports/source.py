@@ -1,5 +1,6 @@
 """The fit or the ensemble that is exported, from the results folder of any release."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,11 +78,24 @@ def _draws(path: Path) -> Result:
     return Result.open(path, _GROUPS)
 
 
+def _rejections(run: StoredRun, models: Iterable[str]) -> list[str]:
+    """Warn of each of these models that fails the ICES list, if the study chose it. The standard list rejects none."""
+    if not run.study or run.study.diagnostics.acceptance != "ices":
+        return []
+    failed = _distinct(run, "acceptance", "model", result="fail")
+    return [
+        f"Model '{name}' FAILS the ICES acceptance list. Read the paper before using these estimates."
+        for name in models
+        if name in failed
+    ]
+
+
 def _model(run: StoredRun, name: str) -> Source:
     fit = _draws(run.path / "fits" / file_name(name) / "peel0.nc")
     warnings = []
     if misses := fit.record["misses"]:
         warnings.append(f"Model '{name}' DID NOT CONVERGE ({listing(misses)}). Do not use these estimates.")
+    warnings += _rejections(run, [name])
     return Source(name, fit, [family_of(fit)], run.study, warnings, _is_example(run))
 
 
@@ -104,5 +118,7 @@ def _ensemble(run: StoredRun, grid: str, weighting: str | None) -> Source:
             f"Grid '{grid}' leaves out {failed} of its {len(members)} members, which did not converge. "
             "That can shift the ensemble."
         )
+    if run.study:
+        warnings += _rejections(run, run.study.grids[grid].of or [run.study.base_model])
     name = grid if len(weightings) == 1 else f"{grid}, {weighting}"
     return Source(name, fit, families, run.study, warnings, _is_example(run))

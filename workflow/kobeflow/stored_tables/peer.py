@@ -40,6 +40,7 @@ TABLES = (
         Column("priors_sds", "The sum of `part_sds` in `peer_priors`"),
         Column("left_sds", "What `skew_sds` and `priors_sds` leave of `difference_sds`"),
         Column("verdict", "[What is known of the gap](peers.md#why-they-differ)", vocabulary=VERDICTS),
+        Column("peer_last_year", "The year in which the peer's series end. It is blank if it has none"),
     ),
     StoredTable("peer_trajectories", "The peer's series beside ours, in the years that both have.", *_SIDE_BY_SIDE),
     StoredTable(

@@ -130,6 +130,8 @@ def translate(top: Elements, inp: Elements, observations: Observations, translat
         translation.set("projections.interim_f", "status_quo", "no intermediatePeriodCatch, so F walks on")
     translation.set("projections.process_error", "fresh", "the model's own, as in SPiCT")
     translation.set("projections.future_f", "walk", "as in SPiCT")
+    more_draws = "not SPiCT's: 4 can halve the advice's Monte Carlo error, but each one more is another whole fit"
+    translation.set("projections.more_draws", 1, more_draws)
     translation.set("projections.ices_rule", True, "manage(), add.man.scenario(), get.TAC()")
     fractiles = _other_scenarios(scenarios, headline, translation)
     _rule(headline, fractiles, translation)

@@ -128,6 +128,10 @@ def _season(
     if has_spline and (n_seasons != _QUARTERS or order != 3):
         hint = "Set them to 4 and 3, or set nseasons to 1 for no season."
         translation.refuse("nseasons and splineorder", f"kobeflow's season is a quadratic spline by quarter. {hint}")
+    periods = filter(None, [observations.catch, observations.effort])
+    if has_spline and min(series.length.min() for series in periods) > 1 / _QUARTERS + CLOSE:
+        reason = "no catch or effort is by quarter or finer, so a season cannot be estimated."
+        translation.refuse("nseasons", f"{reason} Set it to 1.")
     if not has_spline:
         translation.set_in_model("season", "none", "nseasons, seasontype")
         inp.leave(NOT_IN_THE_MODEL, "splineorder")

@@ -6,6 +6,7 @@ from kobeflow.report.sections.answer import Answer
 from kobeflow.report.sections.base import Figure
 from kobeflow.report.sections.headlines import Headlines
 from kobeflow.report.sections.modes import PlainModes
+from kobeflow.report.sections.peer.section import PeerHeadline
 from kobeflow.report.sections.scenarios import StrategyMatrix, strategy_matrix
 from kobeflow.report.sections.shifts import Shifts, shifts_of
 
@@ -47,6 +48,12 @@ class Managers(Answer):
     def advice_points(self) -> AdvicePoints:
         """Give the advice, and as many other catches as the page has room for. It has their tables too."""
         return AdvicePoints(self.context, most=_MOST_GOALS)
+
+    @property
+    def differing_peer(self) -> PeerHeadline | None:
+        """Give the comparison with JABBA or SPiCT, if its status or its advice differs materially."""
+        peer = PeerHeadline(self.context) if self.study.peer else None
+        return peer if peer and (peer.far_ratios or peer.far_advice) else None
 
     @property
     def shifts(self) -> Shifts | None:

@@ -21,6 +21,12 @@ class SurplusProductionLimits(AboutModels):
         return self.shared_by(self.facts.without_process_error)
 
     @property
+    def has_member_without_process_error(self) -> bool:
+        """Say whether that is so of any member of a grid."""
+        samples = (member for grid in self.study.grids for member in self.study.grid_samples(grid).values())
+        return any(not member.has_process_error for member in samples)
+
+    @property
     def fits_indices(self) -> bool:
         """Say whether any model fits an index."""
         return bool(self.facts.fitted_indices)

@@ -165,10 +165,12 @@ class Comparison(Section):
         return next(iter(self.of(FMSY_CATCH)), None)
 
     @property
-    def earlier_end(self) -> int | None:
-        """Give the last year of the peer's series, if ours go on beyond it."""
-        years = [row["year"] for row in self.facts.rows("peer_trajectories")]
-        return max(years) if years and max(years) < self.facts.last_year else None
+    def other_end(self) -> int | None:
+        """Give the last year of the peer's series, if ours end in another."""
+        years = [row["year"] for row in self.facts.rows("peer_trajectories")]  # only those that both have
+        stated = (row.get("peer_last_year", math.nan) for row in self.facts.rows("peer_comparison"))
+        years += [int(year) for year in stated if not math.isnan(year)]
+        return max(years) if years and max(years) != self.facts.last_year else None
 
     @property
     def quadrants(self) -> Quadrants | None:

@@ -34,7 +34,7 @@ class Account:
     """The added prior that has most of those priors' part, if that part is large enough to speak of."""
     left: str
     is_closed: bool
-    """Whether what is left is as small as a gap that counts as agreement."""
+    """Whether the parts account for nearly all of the gap. The estimates differ none the less."""
 
 
 class Reasons:
