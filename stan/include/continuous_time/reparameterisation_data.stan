@@ -21,7 +21,7 @@ vector<lower=0>[2] reparam_catch_floors;  // over the process variance, and over
 array[n_obs] int<lower=1, upper=n_series> reparam_obs_series;
 int<lower=0> n_pinned;
 matrix[n_pinned, n_obs] reparam_pins;  // 1 where the observation is at that step
-array[n_steps + 1] int<lower=1, upper=n_pinned + 1> reparam_step_pin;
+matrix[n_steps + 1, n_pinned] reparam_pin_moves;  // 1 at its own step, and 0 at the other pinned ones
 array[n_steps] int<lower=1, upper=n_catches + 1> reparam_step_catch;
 vector<lower=0, upper=1>[n_steps] reparam_free;  // 1 where the stock moves towards the catch
 real<lower=0> reparam_least_free_share;  // of a catch, where the other steps would take nearly all of it

@@ -10,7 +10,7 @@ if (n_pinned > 0) {
   vector[n_pinned] index_shrinkage = sqrt(loosely_pinned ./ pinned);
   vector[n_pinned] to_index = (reparam_pins * (obs_precision .* miss)) ./ pinned
                               - index_shrinkage .* (reparam_pins * (floored_precision .* miss)) ./ loosely_pinned;
-  log_depletion += append_row(0, to_index)[reparam_step_pin];
+  log_depletion += reparam_pin_moves * to_index;
   log_jacobian += sum(log(index_shrinkage));
 }
 

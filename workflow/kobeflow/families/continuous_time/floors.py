@@ -25,8 +25,20 @@ from kobeflow.families.continuous_time.program import (
 # A lower floor on an index leaves the linear model's modes coupled, where the catch holds the stock too.
 _INDEX_FLOOR = 0.25**2  # its variance, over that of the process in a year
 _CATCH_FLOOR = 0.1  # its variance, over that of one step of the process that makes up for it
+_REACH = 0.25  # in years, of the move towards an index
 _LOOSE_START = 0.2  # the least log SD of the initial depletion's prior under which the path's start may move
 _LEAST_FREE_SHARE = 0.1  # of a catch, that the free steps are asked to give
+
+
+def _pin_moves(pinned: Array, may_move: Array, h: float) -> Array:
+    """Give how far the stock moves at each step for a unit move at each pinned one, as (step, pinned step).
+
+    The steps nearby follow in a straight line, for a spike of one short step would cost the process too much.
+    """
+    steps = np.arange(len(may_move))
+    distance = np.abs(steps[:, None] - pinned).min(axis=1, initial=len(steps))
+    knots = steps[(distance == 0) | (distance * h >= _REACH) | ~may_move]
+    return np.reshape([np.interp(steps, knots, knots == one) for one in pinned], (-1, len(steps))).T
 
 
 def floor_data(program: Program, obs_weight: Array, catch_weight: Array) -> dict[str, Any]:
@@ -64,7 +76,7 @@ def floor_data(program: Program, obs_weight: Array, catch_weight: Array) -> dict
         "reparam_obs_series": series + 1,
         "n_pinned": int(is_pinned.sum()),
         "reparam_pins": (np.flatnonzero(is_pinned)[:, None] == obs_step).astype(float),
-        "reparam_step_pin": np.cumsum(is_pinned) * is_pinned + 1,
+        "reparam_pin_moves": _pin_moves(np.flatnonzero(is_pinned), may_move, layout.h),
         "reparam_step_catch": (np.arange(1, len(members) + 1) @ members).astype(int) + 1,
         "reparam_free": free.astype(float),
         "reparam_least_free_share": _LEAST_FREE_SHARE,

@@ -45,7 +45,7 @@ def _before_meeting_indices(floored: Floored, draws: dict[str, Array]) -> dict[s
     loosely_pinned = floored_precision @ pins
     shrinkage = np.sqrt(loosely_pinned / pinned)
     to_index = (precision * miss) @ pins / (pinned * shrinkage) - (floored_precision * miss) @ pins / loosely_pinned
-    at_steps = np.pad(to_index, ((0, 0), (1, 0)))[:, floored.floors["reparam_step_pin"] - 1]
+    at_steps = to_index @ floored.floors["reparam_pin_moves"].T
     return draws | {"log_depletion": draws["log_depletion"] - at_steps}
 
 
