@@ -10,7 +10,7 @@ WIDE_PRIORS = {
     "r": (0.3, 1.0),
     "K": (8.0, 2.0),  # times the largest yearly catch
     "initial_depletion": (0.5, 1.5),
-    "sigma_process": (0.12, 0.75),
+    "sigma_process": (0.25, 1.0),
     "sigma_f": (0.3, 2.0),
     "sigma_catch": (0.1, 2.0),
     "sigma_obs": (0.2, 2.0),
