@@ -16,14 +16,13 @@ from kobeflow.commands.watching.work import fits_in, stage_of
 from kobeflow.loading.load import load_study
 from kobeflow.pipeline.plan import Plan
 from kobeflow.sampling.attempts import warn_if_unconverged
-from kobeflow.steps.projections import _logged_as_left_out
 
 LOG = """Model a, peel 0: R-hat 1.020, ESS 90, 0 divergences, 0.3 s; missed the gate on ESS
 Model a, peel 0, region 1: R-hat 1.001, ESS 900, 0 divergences, 0.3 s
 Model a, peel 0, region 2: R-hat 1.001, ESS 900, 0 divergences, 0.3 s
 Model a, peel 1: the sampler stopped on attempt 1.
 Model a, peel 1: R-hat 1.020, ESS 90, 0 divergences, 0.3 s; missed the gate on ESS
-Model a, peel 1 DID NOT CONVERGE. It is marked in the tables and the report.
+Model a, peel 1 DID NOT CONVERGE.
 Model a, peel 2: R-hat 1.020, ESS 90, 0 divergences, 0.3 s; missed the gate on ESS
 """
 
@@ -32,15 +31,12 @@ def test_a_log_gives_the_fits_that_ended_and_their_retries():
     assert fits_and_retries(LOG) == (2, 3)
 
 
-def test_a_further_fit_that_misses_the_gate_is_logged_as_left_out_and_still_counted(caplog):
-    with _logged_as_left_out():
-        warn_if_unconverged("Model a, further draws 2", ["ESS"])
-    warn_if_unconverged("Model b", ["ESS"])
-    assert caplog.messages == [
-        "Model a, further draws 2 DID NOT CONVERGE. Its draws are left out.",
-        "Model b DID NOT CONVERGE. It is marked in the tables and the report.",
-    ]
-    assert fits_and_retries("\n".join(caplog.messages)) == (2, 0)
+def test_a_fit_that_is_given_up_is_counted_and_the_log_promises_no_mark(caplog):
+    """A fit for further draws is dropped, so no table marks it."""
+    warn_if_unconverged("Model a, further draws 2", ["ESS"])
+    warn_if_unconverged("Model b", [])
+    assert caplog.messages == ["Model a, further draws 2 DID NOT CONVERGE."]
+    assert fits_and_retries("\n".join(caplog.messages)) == (1, 0)
 
 
 def test_fits_are_counted_by_outputs_whatever_the_rule(tmp_path):

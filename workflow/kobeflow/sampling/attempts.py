@@ -111,7 +111,7 @@ def until_converged(
 def warn_if_unconverged(label: str, misses: list[str]) -> None:
     """Say in the log that a fit has been given up. The progress display counts these lines."""
     if misses:
-        log.warning("%s DID NOT CONVERGE. It is marked in the tables and the report.", label)
+        log.warning("%s DID NOT CONVERGE.", label)
 
 
 @dataclass(frozen=True)

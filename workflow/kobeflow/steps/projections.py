@@ -1,8 +1,5 @@
 """The step that projects one model."""
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -18,26 +15,10 @@ from kobeflow.management.reported_catch import tidy_catch
 from kobeflow.management.source_forecast import source_tables
 from kobeflow.priors.tables import read_derived
 from kobeflow.result import Result
-from kobeflow.sampling import attempts
 from kobeflow.study.data import Observations
 from kobeflow.study.projections import Projections
 from kobeflow.study.report import SourceDefinitions
 from kobeflow.study.settings import Gate, ReferencePoints, Sampler
-
-
-@contextmanager
-def _logged_as_left_out() -> Iterator[None]:
-    """Have the log say that a fit which misses the gate is left out, for no table or report will mark it."""
-
-    def reword(record: logging.LogRecord) -> bool:
-        record.msg = record.msg.replace("It is marked in the tables and the report.", "Its draws are left out.")
-        return True
-
-    attempts.log.addFilter(reword)
-    try:
-        yield
-    finally:
-        attempts.log.removeFilter(reword)
 
 
 def project(
@@ -73,8 +54,7 @@ def project(
             return Paths(stored, spec, generator(seed, "projection", name), replicates, catch)
         assert model and sampler and gate and data and prepared
         plan = FitPlan(f"{name}, further draws {number}", model, 0, seed, sampler, gate)
-        with _logged_as_left_out():
-            further = fit(plan, read_observations(data, prepared), read_derived(derived or []))
+        further = fit(plan, read_observations(data, prepared), read_derived(derived or []))
         if further.record["misses"]:
             return None
         return Paths(further, spec, generator(seed, "projection", plan.name), replicates, catch)

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-# A log's lines such as `base, peel 1: R-hat 1.002, ...` and `base, region 2 DID NOT CONVERGE. ...`. The group is the
+# A log's lines such as `base, peel 1: R-hat 1.002, ...` and `base, region 2 DID NOT CONVERGE.`. The group is the
 # name of the fit, without any region of it.
 _ATTEMPT = re.compile(r"^(.*?)(?:, region \d+)?: R-hat .*$", re.MULTILINE)
-_GIVEN_UP = re.compile(r"^(.*?)(?:, region \d+)? DID NOT CONVERGE\. ", re.MULTILINE)
+_GIVEN_UP = re.compile(r"^(.*?)(?:, region \d+)? DID NOT CONVERGE\.", re.MULTILINE)
 # What the line of a failed attempt has in it.
 _MISSED = re.compile(r"; missed the gate on |: the sampler stopped on attempt ")
 _SECONDS_A_FIT = 3
