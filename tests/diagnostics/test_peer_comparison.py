@@ -157,3 +157,11 @@ def test_nor_is_it_once_a_year_is_taken_away(rng):
     table = compared(fit, [theirs("b_bmsy_end", 1), theirs("b_bmsy", 1.2, 2020), theirs("b_bmsy", 1, 2021)])
     assert list(table["verdict"]) == ["not_compared", "agrees"]
     assert set(table["peer_last_year"]) == {2021}
+
+
+@pytest.mark.parametrize(("last_year", "verdict"), [(2020, "agrees"), (2021, "not_compared")])
+def test_the_stock_at_the_start_of_the_next_year_is_no_sign_of_other_data(rng, last_year, verdict):
+    fit = fit_of(rng, b_bmsy_end=rng.lognormal(0, 0.2, N))
+    table = compared(fit, [theirs("b_bmsy_end", 1), theirs("b_bmsy", 1, 2021), theirs("f_fmsy", 1, last_year)])
+    assert table.loc["b_bmsy_end", "verdict"] == verdict
+    assert set(table["peer_last_year"]) == {last_year}

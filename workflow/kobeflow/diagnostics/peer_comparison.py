@@ -28,6 +28,7 @@ FMSY_CATCH = "fmsy_catch"
 _FAIR_SHARE = 0.25  # of a gap, below which it does not count as partly explained
 _ROUNDING = 0.005  # the share by which a peer's printed value may miss one that is fixed
 _CONSTANT = 1e-6  # a log SD below this is rounding, for series are stored in single precision
+_OF_THE_STOCK = ("biomass", "depletion", "b_bmsy")  # the series that are for the start of a year
 
 Row = dict[str, Any]
 
@@ -159,9 +160,15 @@ def _leading(estimates: Sequence[PeerEstimate], years: Array) -> list[PeerEstima
     return [*chosen, *advice]
 
 
-def _last_year(estimates: Sequence[PeerEstimate]) -> int | None:
-    """Give the year in which the peer's series end, if it has any."""
-    return max((one.year for one in estimates if one.quantity in SERIES and one.year is not None), default=None)
+def _last_year(estimates: Sequence[PeerEstimate], ours: int) -> int | None:
+    """Give the year in which the peer's series end, if it has any.
+
+    A table whose fishing ends with ours may add the stock at the start of the next year, which takes no more data.
+    """
+    rows = [(one.quantity, one.year) for one in estimates if one.quantity in SERIES and one.year is not None]
+    last = max((year for _, year in rows), default=None)
+    last_fished = max((year for quantity, year in rows if quantity not in _OF_THE_STOCK), default=None)
+    return ours if (last_fished, last) == (ours, ours + 1) else last
 
 
 def _table(name: str, rows: list[Row]) -> pd.DataFrame:
@@ -179,7 +186,7 @@ def peer_tables(
     sample = MonteCarlo.of(fit)
     parameters = {one.quantity: one.estimate for one in estimates if one.year is None}
     added = {key: added_priors_of(fit, key, parameters) for key in added_priors}
-    last_year = _last_year(estimates)
+    last_year = _last_year(estimates, int(fit.years[-1]))
     # The study may since have gained years of data, or lost some.
     is_of_another_moment = last_year not in (None, fit.years[-1])
     compared = []
