@@ -163,6 +163,12 @@ def test_without_an_index_the_prior_on_alpha_falls_on_the_process_error(translat
     assert found.layout.is_effort.all()
 
 
+def test_without_an_index_a_stated_prior_on_the_process_error_is_still_kept(translated):
+    found = translated(inputs(**EFFORT, priors={"logalpha": OFF, "logsdb": [log(0.2), 2, 1]}))
+    assert "sigma_process" not in found.added
+    assert found.priors["sigma_process"] == lognormal(0.2, 1 / sqrt(1 / 2**2 + 1 / 10**2))
+
+
 def test_the_prior_on_f_fmsy_counts_twice_and_a_checked_prior_goes_by_its_step(translated):
     priors = {"logFFmsy": [0, 0.4, 2004], "logBBmsy": [log(0.8), 0.3, 1, 1999, 33]}
     assert translated(inputs(priors=priors)).model["status_priors"] == [

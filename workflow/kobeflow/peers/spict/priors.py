@@ -199,7 +199,8 @@ class _Writer:
         prior = Normal(self.parameters.value("logsdi") - alpha.mean, alpha.sd, source)
         if own:
             prior = own.times(prior)
-        prior = self._narrowed("sigma_process", prior)
+        if not (own and own.sd <= _ALWAYS_KEPT):
+            prior = self._narrowed("sigma_process", prior)
         self._set("sigma_process", prior.lognormal, prior.source)
 
     def catch_errors(self) -> None:
