@@ -100,6 +100,8 @@ def main() -> None:
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a CSV file for every fit's row")
     arguments = parser.parse_args()
+    if arguments.vague and arguments.family != "continuous_time":
+        parser.error("--vague needs --family continuous_time")
     folder = Path(os.environ["KOBEFLOW_REFERENCE_DIR"], "data", "portfolio")
     stocks = portfolio(folder, arguments.family, arguments.vague)
     stocks = dict(list(stocks.items())[:: arguments.every])
