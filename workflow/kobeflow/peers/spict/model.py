@@ -80,8 +80,6 @@ def _steps(inp: Elements, observations: Observations, translation: Translation) 
     comment = f"dteuler = 1/{stated:.4g}"
     if per_year > 2 * _QUARTERS:
         comment += ". Fewer steps fit much faster"
-        why = "not SPiCT's: with so many steps, the usual 0.95 doubles the time and avoids no divergence"
-        translation.set("sampler.target_acceptance", 0.9, why)
     translation.set_in_model("steps_per_year", per_year, comment)
     if abs(per_year - stated) > CLOSE:
         why = "kobeflow takes no more" if per_year < stated else "each year and period must hold whole steps"
