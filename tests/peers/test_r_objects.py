@@ -51,7 +51,7 @@ def test_every_compression_is_read_whole_and_refused_if_cut(tmp_path, pack):
     ("content", "message"),
     [
         (serialised({"obj": {"fn": Function()}}), r"obj\$fn is a function.*R package"),
-        (gzip.compress(b"RDX3\n" + serialised(1.0)), r"workspace.*saveRDS"),
+        (gzip.compress(b"RDX3\n" + serialised(1.0), mtime=0), r"workspace.*saveRDS"),
         (b"year,catch\n2000,1\n", r"no \.rds file"),
         (b"", r"no \.rds file"),
         (None, "Check the path"),
