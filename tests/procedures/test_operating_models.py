@@ -32,7 +32,8 @@ OPTIONS = {
             "catchability": {"scale": 0.3, "rho": 1},
         }
     },
-    "continuous_time": {"reference_points": "deterministic"},
+    # An estimated shape lets Fmsy pass 0.6, where a limit set from last year's stock overshoots and need not settle.
+    "continuous_time": {"reference_points": "deterministic", "shape": {"n": 2.5}},
 }
 FIXED = procedure({"constant_catch": {"catch": 0}})
 
